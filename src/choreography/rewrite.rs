@@ -1,0 +1,104 @@
+//! The term after a step: the reduction rules, applied at the place that the search found.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::sequence::Replacement;
+use super::{Conditional, Instruction, Interaction, Payload, Procedures, Sequence, turns};
+use crate::value::{Action, Kind, Message, ProcedureId, Process, deep};
+
+/// Takes an enabled action in a term.
+pub fn rewrite(term: &Sequence, procedures: &Procedures, action: &Action) -> Sequence {
+    let (calls, conditionals) = Default::default();
+    Rewrite { procedures, r: action.process, kind: &action.kind, calls, conditionals, under: 0 }.sequence(term)
+}
+
+struct Rewrite<'a> {
+    procedures: &'a Procedures,
+    r: Process,
+    kind: &'a Kind,
+    /// What was shared between branches stays shared, or running k rounds ahead would make 2^k branches.
+    calls: FxHashMap<ProcedureId, Sequence>,
+    conditionals: FxHashMap<*const Conditional, Rc<Instruction>>,
+    under: usize,
+}
+
+impl Rewrite<'_> {
+    fn sequence(&mut self, term: &Sequence) -> Sequence {
+        let Some((index, instruction)) = term.first_naming(self.r) else { return term.clone() };
+        let replacement = match (&**instruction, self.kind) {
+            // Then and Else
+            (Instruction::Conditional(own), Kind::Decide(branch)) if own.test.decider == self.r => {
+                Replacement::Many(own.branch(*branch).clone())
+            }
+            (Instruction::Conditional(other), _) => Replacement::One(self.eta_cond(other)),
+            (Instruction::Call(call), _) => Replacement::Many(self.unfold(call.procedure)),
+            (Instruction::Parallel(parts), _) => self.parallel(parts),
+            (Instruction::Multicom(interactions), _) => Replacement::One(self.multicom(interactions)),
+            (Instruction::Interaction(interaction), Kind::Send { message, .. }) => {
+                Replacement::One(Rc::new(Instruction::Interaction(com_s(interaction, message))))
+            }
+            // Com-R and Sel-R, the synchronous Com and Sel, and Assign
+            (Instruction::Interaction(_) | Instruction::Assignment { .. }, _) => Replacement::Nothing,
+        };
+        term.replace(index, replacement)
+    }
+
+    /// Eta-Cond and Cond-Cond: both branches take the step.
+    fn eta_cond(&mut self, conditional: &Conditional) -> Rc<Instruction> {
+        if let Some(known) = self.conditionals.get(&std::ptr::from_ref(conditional)) {
+            return known.clone();
+        }
+        self.under += 1;
+        let branches = deep(|| conditional.branches().each_ref().map(|branch| self.sequence(branch)));
+        self.under -= 1;
+        let result = Rc::new(Instruction::Conditional(Conditional::new(conditional.test.clone(), branches)));
+        if self.under > 0 {
+            self.conditionals.insert(conditional, result.clone());
+        }
+        result
+    }
+
+    /// Unfold: the body, after the step.
+    fn unfold(&mut self, procedure: ProcedureId) -> Sequence {
+        if let Some(known) = self.calls.get(&procedure) {
+            return known.clone();
+        }
+        let body = deep(|| self.sequence(&self.procedures[procedure].body));
+        if self.under > 0 {
+            self.calls.insert(procedure, body.clone());
+        }
+        body
+    }
+
+    fn parallel(&mut self, parts: &[Sequence]) -> Replacement {
+        let stepped = parts.iter().map(|part| match part.pn().contains(self.r) {
+            true => deep(|| self.sequence(part)),
+            false => part.clone(),
+        });
+        let mut left: Vec<_> = stepped.filter(|part| !part.is_empty()).collect();
+        match left.len() {
+            0 | 1 => left.pop().map_or(Replacement::Nothing, Replacement::Many),
+            _ => Replacement::One(Rc::new(Instruction::Parallel(left.into()))),
+        }
+    }
+
+    fn multicom(&self, interactions: &[Interaction]) -> Rc<Instruction> {
+        let mut left = interactions.to_vec();
+        match (turns(interactions, self.r).next(), self.kind) {
+            (Some(at), Kind::Send { message, .. }) => left[at] = com_s(&left[at], message),
+            (Some(at), _) => drop(left.remove(at)),
+            (None, _) => {}
+        }
+        Rc::new(match <[Interaction; 1]>::try_from(left) {
+            Ok([last]) => Instruction::Interaction(last),
+            Err(several) => Instruction::Multicom(several.into()),
+        })
+    }
+}
+
+/// Com-Unfold then Com-S, or Sel-Unfold then Sel-S: the send is made, and its receive stays in place.
+fn com_s(interaction: &Interaction, message: &Message) -> Interaction {
+    Interaction { payload: Payload::InFlight(message.clone()), ..*interaction }
+}

@@ -1,0 +1,166 @@
+//! What a process does next in a term: the paper's `next`, which stands for every use of the swapping rules.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Call, Conditional, Instruction, Interaction, Procedures, Sequence, Test, turns};
+use crate::value::{Branch, Formula, Name, ProcedureId, Process, Span, deep};
+
+/// The first thing that a process has to do.
+#[derive(Clone, Copy)]
+pub enum Head<'a> {
+    Send(&'a Interaction),
+    Receive(&'a Interaction),
+    /// A receive whose sender has yet to send.
+    Await(&'a Interaction),
+    Assign(Name, &'a Formula, Span),
+    Decide(&'a Test),
+    /// The branches of another process's conditional disagree.
+    Undecided(&'a Test),
+    /// The search came back to a call that it was inside.
+    Starved(&'a Call),
+    Finished,
+}
+
+/// One move of a search. In order, they are the derivation of the step that it found.
+#[derive(Clone, Copy)]
+pub enum Hop<'a> {
+    /// Past this many instructions at the start of a sequence.
+    Past(&'a Sequence, usize),
+    Unfold(&'a Call),
+    /// Into one branch of another process's conditional.
+    Under(&'a Conditional, Branch),
+    /// Out of that conditional, having found the same in both branches.
+    Lift(&'a Conditional),
+    /// Into one of several parallel parts.
+    Beside(&'a [Sequence], usize),
+    /// To the instruction that was looked for.
+    Found(&'a Instruction),
+}
+
+pub struct Search<'a> {
+    procedures: &'a Procedures,
+    r: Process,
+    /// Results for the calls and conditionals met under a conditional, where they may be met again.
+    calls: FxHashMap<ProcedureId, Head<'a>>,
+    conditionals: FxHashMap<*const Conditional, Head<'a>>,
+    /// The calls that the search is inside.
+    inside: SmallVec<[ProcedureId; 4]>,
+    under: usize,
+    hops: Option<Vec<Hop<'a>>>,
+}
+
+impl<'a> Search<'a> {
+    #[inline]
+    pub fn new(procedures: &'a Procedures, r: Process) -> Search<'a> {
+        let (calls, conditionals) = Default::default();
+        Search { procedures, r, calls, conditionals, inside: SmallVec::new(), under: 0, hops: None }
+    }
+
+    /// The moves of the search in a term.
+    pub fn route(mut self, term: &'a Sequence) -> Vec<Hop<'a>> {
+        self.hops = Some(Vec::new());
+        self.head(term);
+        self.hops.unwrap_or_default()
+    }
+
+    #[inline]
+    fn note(&mut self, hop: Hop<'a>) {
+        if let Some(hops) = &mut self.hops {
+            hops.push(hop);
+        }
+    }
+
+    pub fn head(&mut self, term: &'a Sequence) -> Head<'a> {
+        let Some(instruction) = self.eta_eta(term) else { return Head::Finished };
+        let head = match &**instruction {
+            Instruction::Conditional(conditional) if conditional.test.decider != self.r => {
+                return self.eta_cond(conditional);
+            }
+            Instruction::Call(call) => return self.unfold(call),
+            Instruction::Parallel(parts) => return self.parallel(parts),
+            Instruction::Conditional(conditional) => Head::Decide(&conditional.test),
+            Instruction::Assignment { cell, value, place, .. } => Head::Assign(*cell, value, *place),
+            Instruction::Interaction(interaction) => self.part_in(interaction),
+            Instruction::Multicom(all) => turns(all, self.r).next().map_or(Head::Finished, |at| self.part_in(&all[at])),
+        };
+        self.note(Hop::Found(instruction));
+        head
+    }
+
+    fn part_in(&self, interaction: &'a Interaction) -> Head<'a> {
+        match (interaction.to == self.r, interaction.is_in_flight()) {
+            (false, _) => Head::Send(interaction),
+            (true, true) => Head::Receive(interaction),
+            (true, false) => Head::Await(interaction),
+        }
+    }
+
+    /// Eta-Eta: an instruction swaps past all those that do not name its process.
+    #[inline]
+    fn eta_eta(&mut self, term: &'a Sequence) -> Option<&'a Rc<Instruction>> {
+        let (skipped, instruction) = term.first_naming(self.r)?;
+        if skipped > 0 {
+            self.note(Hop::Past(term, skipped));
+        }
+        Some(instruction)
+    }
+
+    /// Eta-Cond and Cond-Cond: what a process does in both branches, it does before the conditional.
+    fn eta_cond(&mut self, conditional: &'a Conditional) -> Head<'a> {
+        if let Some(known) = self.conditionals.get(&std::ptr::from_ref(conditional)) {
+            return *known;
+        }
+        self.under += 1;
+        let [then, otherwise] = Branch::BOTH.map(|branch| {
+            self.note(Hop::Under(conditional, branch));
+            deep(|| self.head(conditional.branch(branch)))
+        });
+        self.under -= 1;
+        self.note(Hop::Lift(conditional));
+        let head = if same(then, otherwise) { then } else { Head::Undecided(&conditional.test) };
+        if self.under > 0 {
+            self.conditionals.insert(conditional, head);
+        }
+        head
+    }
+
+    /// Unfold: a call stands for its body.
+    fn unfold(&mut self, call: &'a Call) -> Head<'a> {
+        if self.inside.contains(&call.procedure) {
+            return Head::Starved(call);
+        }
+        if let Some(known) = self.calls.get(&call.procedure) {
+            return *known;
+        }
+        self.note(Hop::Unfold(call));
+        self.inside.push(call.procedure);
+        let head = deep(|| self.head(&self.procedures[call.procedure].body));
+        self.inside.pop();
+        if self.under > 0 {
+            self.calls.insert(call.procedure, head);
+        }
+        head
+    }
+
+    fn parallel(&mut self, parts: &'a [Sequence]) -> Head<'a> {
+        let Some(at) = parts.iter().position(|part| part.pn().contains(self.r)) else { return Head::Finished };
+        self.note(Hop::Beside(parts, at));
+        deep(|| self.head(&parts[at]))
+    }
+}
+
+/// Whether the heads in two branches are one action, or one reason to wait.
+fn same(then: Head, otherwise: Head) -> bool {
+    match (then, otherwise) {
+        (Head::Send(a), Head::Send(b)) => a.to == b.to && a.payload == b.payload,
+        (Head::Receive(a), Head::Receive(b)) => a.from == b.from && a.payload == b.payload && a.cell == b.cell,
+        (Head::Await(a), Head::Await(b)) => a.from == b.from && a.cell == b.cell,
+        (Head::Assign(x, a, _), Head::Assign(y, b, _)) => x == y && a == b,
+        (Head::Decide(a), Head::Decide(b)) => a.guard == b.guard,
+        (Head::Starved(_), Head::Starved(_)) => true,
+        _ => false,
+    }
+}

@@ -1,0 +1,289 @@
+//! A persistent sequence of instructions whose nodes know their `pn`.
+//!
+//! It is an AVL tree with short arrays for leaves: finding a process's first instruction, replacing one and
+//! joining two sequences all take logarithmic time, and share the rest. No rule of the calculus lives here.
+
+use std::cell::OnceCell;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::Instruction;
+use crate::value::{Fingerprint, Process, ProcessSet};
+
+const LEAF: usize = 8;
+
+type Leaf = SmallVec<[Rc<Instruction>; LEAF]>;
+
+#[derive(Clone)]
+pub struct Sequence(Rc<Node>);
+
+struct Node {
+    pn: ProcessSet,
+    len: usize,
+    height: u8,
+    in_flight: bool,
+    content: Content,
+    digest: OnceCell<Box<Digest>>,
+}
+
+enum Content {
+    Leaf(Leaf),
+    Join(Sequence, Sequence),
+}
+
+impl Default for Sequence {
+    fn default() -> Sequence {
+        Sequence::leaf(Leaf::new())
+    }
+}
+
+impl From<&[Rc<Instruction>]> for Sequence {
+    fn from(instructions: &[Rc<Instruction>]) -> Sequence {
+        if instructions.len() <= LEAF {
+            return Sequence::leaf(instructions.iter().cloned().collect());
+        }
+        let (left, right) = instructions.split_at(instructions.len() / 2);
+        Sequence::pair(left.into(), right.into())
+    }
+}
+
+/// What takes the place of one instruction.
+pub enum Replacement {
+    Nothing,
+    One(Rc<Instruction>),
+    Many(Sequence),
+}
+
+impl Sequence {
+    fn leaf(items: Leaf) -> Sequence {
+        let (mut pn, mut in_flight) = (ProcessSet::default(), false);
+        for item in &items {
+            item.add_pn(&mut pn);
+            in_flight |= item.holds_in_flight();
+        }
+        let (len, content) = (items.len(), Content::Leaf(items));
+        Sequence(Rc::new(Node { pn, len, height: 0, in_flight, content, digest: OnceCell::new() }))
+    }
+
+    fn pair(left: Sequence, right: Sequence) -> Sequence {
+        let mut pn = left.pn().clone();
+        pn.include(right.pn());
+        Sequence(Rc::new(Node {
+            pn,
+            len: left.len() + right.len(),
+            height: left.0.height.max(right.0.height) + 1,
+            in_flight: left.0.in_flight || right.0.in_flight,
+            content: Content::Join(left, right),
+            digest: OnceCell::new(),
+        }))
+    }
+
+    pub fn pn(&self) -> &ProcessSet {
+        &self.0.pn
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.len == 0
+    }
+
+    pub fn holds_in_flight(&self) -> bool {
+        self.0.in_flight
+    }
+
+    /// The two shared parts of a long sequence, for a caller that remembers results by part.
+    pub fn halves(&self) -> Option<[&Sequence; 2]> {
+        match &self.0.content {
+            Content::Leaf(_) => None,
+            Content::Join(left, right) => Some([left, right]),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Rc<Instruction>> {
+        self.leaves(|_| true).flatten()
+    }
+
+    /// The instructions that name a process, without visiting the parts that do not.
+    pub fn naming(&self, process: Process) -> impl Iterator<Item = &Rc<Instruction>> {
+        self.leaves(move |node| node.pn.contains(process)).flatten().filter(move |item| item.names(process))
+    }
+
+    /// The instructions that hold a message in flight.
+    pub fn in_flight(&self) -> impl Iterator<Item = &Rc<Instruction>> {
+        self.leaves(|node| node.in_flight).flatten().filter(|item| item.holds_in_flight())
+    }
+
+    fn leaves(&self, wanted: impl Fn(&Node) -> bool) -> impl Iterator<Item = &[Rc<Instruction>]> {
+        let mut pending: SmallVec<[&Node; 16]> = SmallVec::new();
+        pending.push(&self.0);
+        std::iter::from_fn(move || {
+            loop {
+                let node = pending.pop()?;
+                match &node.content {
+                    _ if !wanted(node) => {}
+                    Content::Leaf(items) => return Some(items.as_slice()),
+                    Content::Join(left, right) => pending.extend([&*right.0, &*left.0]),
+                }
+            }
+        })
+    }
+
+    /// The first instruction that names a process, and how many come before it.
+    #[inline]
+    pub fn first_naming(&self, process: Process) -> Option<(usize, &Rc<Instruction>)> {
+        let (mut sequence, mut skipped) = (self, 0);
+        loop {
+            match &sequence.0.content {
+                Content::Join(left, _) if left.pn().contains(process) => sequence = left,
+                Content::Join(left, right) => (sequence, skipped) = (right, skipped + left.len()),
+                Content::Leaf(items) => {
+                    return items.iter().position(|item| item.names(process)).map(|at| (skipped + at, &items[at]));
+                }
+            }
+        }
+    }
+
+    /// This sequence with the instruction at an index replaced.
+    pub fn replace(&self, index: usize, replacement: Replacement) -> Sequence {
+        match &self.0.content {
+            Content::Join(left, right) if index < left.len() => left.replace(index, replacement).then(right.clone()),
+            Content::Join(left, right) => left.clone().then(right.replace(index - left.len(), replacement)),
+            Content::Leaf(items) => {
+                let (before, after) = (&items[..index], &items[index + 1..]);
+                let around = |middle: &[Rc<Instruction>]| {
+                    Sequence::leaf(before.iter().chain(middle).chain(after).cloned().collect())
+                };
+                match replacement {
+                    Replacement::Nothing => around(&[]),
+                    Replacement::One(item) => around(&[item]),
+                    Replacement::Many(middle) => match &middle.0.content {
+                        Content::Leaf(few) if items.len() + few.len() <= LEAF + 1 => around(few),
+                        _ => Sequence::from(before).then(middle).then(after.into()),
+                    },
+                }
+            }
+        }
+    }
+
+    /// Concatenation.
+    fn then(self, other: Sequence) -> Sequence {
+        match (&self.0.content, &other.0.content) {
+            _ if self.is_empty() => other,
+            _ if other.is_empty() => self,
+            (Content::Leaf(left), Content::Leaf(right)) if left.len() + right.len() <= LEAF => {
+                Sequence::leaf(left.iter().chain(right).cloned().collect())
+            }
+            (Content::Join(outer, inner), _) if self.0.height > other.0.height + 1 => {
+                Sequence::balance(outer.clone(), inner.clone().then(other))
+            }
+            (_, Content::Join(inner, outer)) if other.0.height > self.0.height + 1 => {
+                Sequence::balance(self.then(inner.clone()), outer.clone())
+            }
+            _ => Sequence::pair(self, other),
+        }
+    }
+
+    /// Pairs two trees whose heights differ by at most two.
+    fn balance(left: Sequence, right: Sequence) -> Sequence {
+        let pair = |left: &Sequence, right: &Sequence| Sequence::pair(left.clone(), right.clone());
+        match (left.halves(), right.halves()) {
+            (Some([a, b]), _) if left.0.height > right.0.height + 1 => match b.halves() {
+                Some([b1, b2]) if b.0.height > a.0.height => Sequence::pair(pair(a, b1), pair(b2, &right)),
+                _ => Sequence::pair(a.clone(), pair(b, &right)),
+            },
+            (_, Some([b, c])) if right.0.height > left.0.height + 1 => match b.halves() {
+                Some([b1, b2]) if b.0.height > c.0.height => Sequence::pair(pair(&left, b1), pair(b2, c)),
+                _ => Sequence::pair(pair(&left, b), c.clone()),
+            },
+            _ => Sequence::pair(left, right),
+        }
+    }
+
+    /// Equal for equal instructions in equal order, whatever the shape of the tree.
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint(self.digest().sum)
+    }
+
+    fn digest(&self) -> Digest {
+        **self.0.digest.get_or_init(|| {
+            Box::new(match &self.0.content {
+                Content::Leaf(items) => items.iter().map(|item| Digest::of(item)).fold(Digest::EMPTY, Digest::then),
+                Content::Join(left, right) => left.digest().then(right.digest()),
+            })
+        })
+    }
+}
+
+impl Hash for Sequence {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        crate::value::deep(|| self.fingerprint()).hash(state);
+    }
+}
+
+/// Two polynomial hashes modulo a prime. Unlike a hash of the halves' hashes, joining them is associative.
+#[derive(Clone, Copy)]
+struct Digest {
+    sum: [u64; 2],
+    scale: [u64; 2],
+}
+
+impl Digest {
+    const PRIME: u64 = (1 << 61) - 1;
+    const BASES: [u64; 2] = [0x0b7e_1516_28ae_d2a7, 0x1243_f6a8_885a_308d];
+    const EMPTY: Digest = Digest { sum: [0; 2], scale: [1; 2] };
+
+    fn of(instruction: &Instruction) -> Digest {
+        Digest { sum: Fingerprint::of(instruction).0.map(|lane| lane % Self::PRIME), scale: Self::BASES }
+    }
+
+    fn then(self, next: Digest) -> Digest {
+        let multiply_add = |a: u64, b: u64, c: u64| {
+            let wide = u128::from(a) * u128::from(b) + u128::from(c);
+            ((wide as u64 & Self::PRIME) + (wide >> 61) as u64) % Self::PRIME
+        };
+        Digest {
+            sum: [0, 1].map(|lane| multiply_add(self.sum[lane], next.scale[lane], next.sum[lane])),
+            scale: [0, 1].map(|lane| multiply_add(self.scale[lane], next.scale[lane], 0)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::value::{Expr, Formula, Name, Shape, Span};
+
+    fn assignment(number: usize) -> Rc<Instruction> {
+        let value = Formula { expr: Expr::new(Shape::Int(number as i64)), place: Span::default() };
+        let process = Process::new(number % 100, Name::new("p"));
+        Rc::new(Instruction::Assignment { process, cell: Name::DEFAULT_CELL, value, place: Span::default() })
+    }
+
+    #[test]
+    fn edits_agree_with_a_vector_and_keep_the_tree_shallow() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut model: Vec<_> = (0..50).map(assignment).collect();
+        let mut sequence = Sequence::from(model.as_slice());
+        for round in 0..2000 {
+            let index = if round % 2 == 0 { model.len() - 1 } else { random.usize(..model.len()) };
+            let size = [0, 0, 1, 2, 3, 20][random.usize(..6)];
+            let middle: Vec<_> = (0..size).map(|_| assignment(random.usize(..1000))).collect();
+            sequence = sequence.replace(index, Replacement::Many(middle.as_slice().into()));
+            model.splice(index..=index, middle);
+
+            let process = Process::new(random.usize(..100), Name::new("p"));
+            let first = sequence.first_naming(process).map(|(at, _)| at);
+            assert_eq!(first, model.iter().position(|item| item.names(process)));
+        }
+        assert!(sequence.iter().map(Rc::as_ptr).eq(model.iter().map(Rc::as_ptr)));
+        assert!(u32::from(sequence.0.height) <= 3 * model.len().ilog2() / 2);
+        assert_eq!(sequence.fingerprint(), Sequence::from(model.as_slice()).fingerprint());
+        model.swap(0, 1);
+        assert_ne!(sequence.fingerprint(), Sequence::from(model.as_slice()).fingerprint());
+    }
+}

@@ -1,0 +1,239 @@
+//! The terms of aMC, and `pn`.
+
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use super::Sequence;
+use crate::value::{Branch, Formula, Message, Name, ProcedureId, Process, ProcessSet, Signature, Span, deep};
+
+/// The paper's `η`: a communication or a selection, before or after its send.
+#[derive(Clone)]
+pub struct Interaction {
+    pub from: Process,
+    pub to: Process,
+    pub payload: Payload,
+    /// Where the receiver stores a value; `None` for a label.
+    pub cell: Option<Name>,
+    pub place: Span,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Payload {
+    /// `p.e -> q`
+    Expression(Formula),
+    /// `p -> q[L]`
+    Label(Name),
+    /// `<p, v> -> q` or `<p, [L]> -> q`
+    InFlight(Message),
+}
+
+impl Interaction {
+    pub fn is_in_flight(&self) -> bool {
+        matches!(self.payload, Payload::InFlight(_))
+    }
+
+    pub fn label(&self) -> Option<Name> {
+        match self.payload {
+            Payload::Label(label) | Payload::InFlight(Message::Label(label)) => Some(label),
+            _ => None,
+        }
+    }
+
+    /// Whether a process has still to send it.
+    #[inline]
+    pub fn is_unsent_by(&self, process: Process) -> bool {
+        self.from == process && !self.is_in_flight()
+    }
+
+    /// A message in flight no longer names its sender. That is all it takes to make the calculus asynchronous.
+    #[inline]
+    fn names(&self, process: Process) -> bool {
+        self.to == process || self.is_unsent_by(process)
+    }
+
+    fn add_pn(&self, pn: &mut ProcessSet) {
+        pn.insert(self.to);
+        if !self.is_in_flight() {
+            pn.insert(self.from);
+        }
+    }
+}
+
+/// The part of a conditional that steps in its branches leave as it is.
+pub struct Test {
+    pub decider: Process,
+    pub guard: Formula,
+    /// From `if` to the end of the guard.
+    pub place: Span,
+    pub then: Layout,
+    /// `None` when the `else` was left out.
+    pub otherwise: Option<Layout>,
+}
+
+/// How a branch was written, so that an instruction can be suggested for it.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub place: Span,
+    pub bracketed: bool,
+}
+
+pub struct Conditional {
+    pub test: Rc<Test>,
+    branches: [Sequence; 2],
+    pn: ProcessSet,
+}
+
+impl Conditional {
+    pub fn new(test: Rc<Test>, branches: [Sequence; 2]) -> Conditional {
+        let mut pn = branches[0].pn().clone();
+        pn.include(branches[1].pn());
+        pn.insert(test.decider);
+        Conditional { test, branches, pn }
+    }
+
+    pub fn branches(&self) -> &[Sequence; 2] {
+        &self.branches
+    }
+
+    pub fn branch(&self, branch: Branch) -> &Sequence {
+        &self.branches[branch as usize]
+    }
+}
+
+impl Drop for Conditional {
+    fn drop(&mut self) {
+        thread_local!(static EMPTY: Sequence = Sequence::default());
+        // Running ahead nests conditionals without bound, so the branches are dropped where the stack can grow.
+        let _ = EMPTY.try_with(|empty| deep(|| self.branches = [empty.clone(), empty.clone()]));
+    }
+}
+
+pub struct Call {
+    pub procedure: ProcedureId,
+    pub signature: Signature,
+    /// The `pn` of the procedure's body.
+    pub pn: ProcessSet,
+    pub place: Span,
+}
+
+pub enum Instruction {
+    Interaction(Interaction),
+    /// Two or more interactions.
+    Multicom(Box<[Interaction]>),
+    Assignment {
+        process: Process,
+        cell: Name,
+        value: Formula,
+        place: Span,
+    },
+    Conditional(Conditional),
+    Call(Call),
+    /// Two or more choreographies with disjoint processes.
+    Parallel(Box<[Sequence]>),
+}
+
+impl Instruction {
+    /// Whether a process is in its `pn`.
+    #[inline]
+    pub fn names(&self, r: Process) -> bool {
+        match self {
+            Instruction::Interaction(interaction) => interaction.names(r),
+            Instruction::Multicom(interactions) => interactions.iter().any(|interaction| interaction.names(r)),
+            Instruction::Assignment { process, .. } => *process == r,
+            Instruction::Conditional(Conditional { pn, .. }) | Instruction::Call(Call { pn, .. }) => pn.contains(r),
+            Instruction::Parallel(parts) => parts.iter().any(|part| part.pn().contains(r)),
+        }
+    }
+
+    #[inline]
+    pub fn add_pn(&self, set: &mut ProcessSet) {
+        match self {
+            Instruction::Interaction(interaction) => interaction.add_pn(set),
+            Instruction::Multicom(interactions) => interactions.iter().for_each(|interaction| interaction.add_pn(set)),
+            Instruction::Assignment { process, .. } => set.insert(*process),
+            Instruction::Conditional(Conditional { pn, .. }) | Instruction::Call(Call { pn, .. }) => set.include(pn),
+            Instruction::Parallel(parts) => parts.iter().for_each(|part| set.include(part.pn())),
+        }
+    }
+
+    /// Its own interactions: one, those of a multicom, or none.
+    #[inline]
+    pub fn interactions(&self) -> &[Interaction] {
+        match self {
+            Instruction::Interaction(interaction) => std::slice::from_ref(interaction),
+            Instruction::Multicom(interactions) => interactions,
+            _ => &[],
+        }
+    }
+
+    /// The sequences directly inside it.
+    #[inline]
+    pub fn sequences(&self) -> &[Sequence] {
+        match self {
+            Instruction::Conditional(conditional) => &conditional.branches,
+            Instruction::Parallel(parts) => parts,
+            _ => &[],
+        }
+    }
+
+    #[inline]
+    pub fn holds_in_flight(&self) -> bool {
+        self.interactions().iter().any(Interaction::is_in_flight)
+            || self.sequences().iter().any(Sequence::holds_in_flight)
+    }
+}
+
+/// The positions of the interactions that a process takes part in, in the order in which it does: all its sends,
+/// then all its receives.
+pub fn turns(interactions: &[Interaction], r: Process) -> impl DoubleEndedIterator<Item = usize> {
+    let sends = (0..interactions.len()).filter(move |&at| interactions[at].is_unsent_by(r));
+    sends.chain((0..interactions.len()).filter(move |&at| interactions[at].to == r))
+}
+
+/// `def X = C`
+pub struct Procedure {
+    pub signature: Signature,
+    pub body: Sequence,
+    /// The position of its definition among those written.
+    pub definition: usize,
+    pub calls: Vec<ProcedureId>,
+    pub place: Span,
+}
+
+/// The definitions of a choreography. They never change, and never block a step.
+#[derive(Default)]
+pub struct Procedures {
+    /// One for each list of arguments that a definition is called with.
+    pub specialised: Vec<Procedure>,
+    /// As written, with stand-ins for their parameters.
+    pub written: Vec<Procedure>,
+}
+
+impl std::ops::Index<ProcedureId> for Procedures {
+    type Output = Procedure;
+
+    fn index(&self, id: ProcedureId) -> &Procedure {
+        &self.specialised[id.index()]
+    }
+}
+
+impl Hash for Interaction {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.from, self.to, &self.payload, self.cell).hash(state);
+    }
+}
+
+impl Hash for Instruction {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::mem::discriminant(self).hash(state);
+        match self {
+            Instruction::Interaction(_) | Instruction::Multicom(_) => self.interactions().hash(state),
+            Instruction::Assignment { process, cell, value, .. } => (process, cell, value).hash(state),
+            Instruction::Conditional(Conditional { test, branches, .. }) => {
+                (test.decider, &test.guard, branches).hash(state)
+            }
+            Instruction::Call(call) => call.procedure.hash(state),
+            Instruction::Parallel(parts) => parts.hash(state),
+        }
+    }
+}

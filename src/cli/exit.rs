@@ -1,0 +1,108 @@
+//! Exit statuses, and messages on standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use crate::lockstep::{Program, Rejected};
+use crate::syntax::{Diagnostic, Severity, Sources, count};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Clean = 0,
+    ProgramAtFault = 1,
+    CallAtFault = 2,
+    LimitReached = 3,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> ExitCode {
+        ExitCode::from(exit as u8)
+    }
+}
+
+impl From<Severity> for Exit {
+    fn from(severity: Severity) -> Exit {
+        match severity {
+            Severity::Note | Severity::Warning => Exit::Clean,
+            Severity::Error => Exit::ProgramAtFault,
+            Severity::Usage => Exit::CallAtFault,
+            Severity::Limit => Exit::LimitReached,
+        }
+    }
+}
+
+/// A diagnostic that ends a command, already rendered.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Stop {
+    exit: Exit,
+    message: String,
+}
+
+impl From<Rejected> for Stop {
+    fn from(Rejected { diagnostic, sources }: Rejected) -> Stop {
+        Stop { exit: diagnostic.severity.into(), message: render(&diagnostic, &sources) }
+    }
+}
+
+impl From<Rejected> for anyhow::Error {
+    fn from(rejected: Rejected) -> anyhow::Error {
+        Stop::from(rejected).into()
+    }
+}
+
+impl From<Diagnostic> for anyhow::Error {
+    fn from(diagnostic: Diagnostic) -> anyhow::Error {
+        Rejected::from(diagnostic).into()
+    }
+}
+
+impl Exit {
+    /// Prints the error that ended a command. Any but a `Stop` comes from a file that cannot be read or written.
+    pub fn report(error: &anyhow::Error) -> Exit {
+        if let Some(stop) = error.downcast_ref::<Stop>() {
+            say(&stop.message);
+            stop.exit
+        } else if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            Exit::Clean
+        } else {
+            show(&Diagnostic::usage(format!("{error:#}")), &Sources::default());
+            Exit::CallAtFault
+        }
+    }
+}
+
+pub fn wants_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+fn render(diagnostic: &Diagnostic, sources: &Sources) -> String {
+    let terminal = io::stderr().is_terminal();
+    let width =
+        terminal.then(crossterm::terminal::size).and_then(Result::ok).map_or(120, |(columns, _)| columns.into());
+    diagnostic.render(sources, width, terminal && wants_colour())
+}
+
+/// A line on standard error. If that is closed, there is nobody to tell.
+pub fn say(message: &str) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
+    say(&render(diagnostic, sources));
+}
+
+/// Prints a program's warnings of at least some severity, then why it cannot be projected.
+pub fn complain(program: &Program, least: Severity) -> Exit {
+    const SHOWN: usize = 10;
+    let warnings = program.warnings.iter().filter(|warning| warning.severity >= least);
+    warnings.chain(program.unprojectable.iter().take(SHOWN)).for_each(|diagnostic| show(diagnostic, &program.sources));
+    if let Some(more @ 1..) = program.unprojectable.len().checked_sub(SHOWN) {
+        show(
+            &Diagnostic::error(format!("selections are missing from {} more", count(more, "conditional"))),
+            &program.sources,
+        );
+    }
+    if program.unprojectable.is_empty() { Exit::Clean } else { Exit::ProgramAtFault }
+}

@@ -1,0 +1,93 @@
+//! The options that several commands share.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint};
+
+use super::files::{self, Replaces};
+use crate::lockstep::{Program, Semantics, Setup, State};
+use crate::recording;
+use crate::syntax::{Diagnostic, Source};
+use crate::value::Step;
+
+/// How to run a program.
+#[derive(Args, Default)]
+pub struct ProgramOptions {
+    /// aMC and aSP, MC and SP, or the older rule that lets sends overtake [default: async]
+    #[arg(long, value_name = "NAME", value_parser = semantics())]
+    pub semantics: Option<Semantics>,
+    /// Give a variable its first value; may be repeated
+    #[arg(long = "set", value_name = "p.x=e")]
+    pub settings: Vec<String>,
+    /// Put a hand-written network in the place of the projection
+    #[arg(long, value_name = "NETWORK", value_hint = ValueHint::FilePath)]
+    pub against: Option<PathBuf>,
+}
+
+fn semantics() -> impl TypedValueParser<Value = Semantics> {
+    PossibleValuesParser::new(Semantics::ALL.map(Semantics::name))
+        .map(|name| Semantics::named(&name).unwrap_or_default())
+}
+
+impl ProgramOptions {
+    pub fn start(&self, file: &Path) -> Result<State> {
+        if self.inputs(file).iter().filter(|input| files::is_standard_input(input)).count() > 1 {
+            return Err(Diagnostic::usage("standard input can be only one of the two files").into());
+        }
+        self.start_from(files::source(file)?)
+    }
+
+    pub fn start_from(&self, program: Source) -> Result<State> {
+        let against = self.against.as_deref().map(files::source).transpose()?;
+        let program = Program::load(Setup { program, against, settings: self.settings.clone() })?;
+        Ok(program.start(self.semantics.unwrap_or_default())?)
+    }
+
+    pub fn inputs<'a>(&'a self, file: &'a Path) -> Vec<&'a Path> {
+        [file].into_iter().chain(self.against.as_deref()).collect()
+    }
+}
+
+#[derive(Args, Default)]
+pub struct RecordOptions {
+    /// Write a recording, for `replay` and `export`
+    #[arg(long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    pub record: Option<PathBuf>,
+    /// Replace an output file that exists
+    #[arg(long)]
+    pub force: bool,
+}
+
+impl RecordOptions {
+    pub fn replaces(&self) -> Replaces {
+        Replaces::Nothing.or_forced(self.force)
+    }
+
+    /// Starts the recording of a straight run, if one was asked for.
+    pub fn begin(&self, first: &State, inputs: &[&Path]) -> Result<Option<StepRecorder>> {
+        let Some(path) = &self.record else { return Ok(None) };
+        let mut recorder = StepRecorder { file: files::create(path, inputs, self.replaces())?, path: path.clone() };
+        recorder.write(&recording::header_line(first))?;
+        Ok(Some(recorder))
+    }
+}
+
+/// Writes each step as it is taken, unbuffered, so that a kill loses none that was printed.
+pub struct StepRecorder {
+    file: File,
+    path: PathBuf,
+}
+
+impl StepRecorder {
+    pub fn step(&mut self, step: &Step) -> Result<()> {
+        self.write(&recording::step_line(&step.action))
+    }
+
+    fn write(&mut self, line: &str) -> Result<()> {
+        self.file.write_all(line.as_bytes()).with_context(|| format!("cannot write {}", self.path.display()))
+    }
+}

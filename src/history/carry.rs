@@ -1,0 +1,131 @@
+//! Carrying a run over to another semantics, or to an edited program.
+
+use std::collections::VecDeque;
+use std::mem::discriminant;
+
+use super::{Cause, History};
+use crate::lockstep::{Semantics, State};
+use crate::value::{Action, Kind, Step};
+
+/// How much of a run carried over.
+pub struct Carried {
+    /// Of the old run's steps.
+    pub kept: usize,
+    pub of: usize,
+    /// The first old step that did not, and its number.
+    pub lost: Option<(usize, Step)>,
+}
+
+impl History {
+    /// Goes on from `start`, the first state of the same program under another semantics.
+    pub fn switch(&mut self, start: State) -> Carried {
+        let old: Vec<_> = self.steps().into_iter().cloned().collect();
+        let mut run = Run { state: start.clone(), steps: Vec::new(), kept: vec![false; old.len()] };
+        match start.semantics {
+            Semantics::Async => run.split(&old),
+            Semantics::Sync | Semantics::Overtake => run.join(&old),
+        }
+        self.carry_on(Cause::Switch, start, run, old)
+    }
+
+    /// Goes on from `start`, the first state of an edited program, for as long as the same processes take the same
+    /// kinds of step with the same peers. Their values may have changed.
+    pub fn reload(&mut self, start: State) -> Carried {
+        let old: Vec<_> = self.steps().into_iter().cloned().collect();
+        let mut run = Run { state: start.clone(), steps: Vec::new(), kept: vec![false; old.len()] };
+        for (at, Step { action, .. }) in old.iter().enumerate() {
+            let next = start.program.process(action.process.name()).map(|process| run.state.next(process));
+            let Some(step) = next.and_then(|next| next.steps().find(|new| alike(&new.action, action))) else { break };
+            run.take(step);
+            run.kept[at] = true;
+        }
+        self.carry_on(Cause::Reload, start, run, old)
+    }
+
+    fn carry_on(&mut self, cause: Cause, start: State, run: Run, old: Vec<Step>) -> Carried {
+        self.restart(cause, start, &run.steps);
+        let lost = run.kept.iter().position(|kept| !kept).map(|at| (at + 1, old[at].clone()));
+        Carried { kept: run.kept.iter().filter(|kept| **kept).count(), of: old.len(), lost }
+    }
+}
+
+fn alike(new: &Action, old: &Action) -> bool {
+    let peer = |action: &Action| action.peer().map(|peer| peer.name());
+    match (&new.kind, &old.kind) {
+        (Kind::Decide(one), Kind::Decide(other)) => one == other,
+        (one, other) => discriminant(one) == discriminant(other) && peer(new) == peer(old),
+    }
+}
+
+/// The new run, and which steps of the old one it stands for.
+struct Run {
+    state: State,
+    steps: Vec<Step>,
+    kept: Vec<bool>,
+}
+
+impl Run {
+    fn take(&mut self, step: Step) {
+        self.state.fire(&step);
+        self.steps.push(step);
+    }
+
+    fn attempt(&mut self, action: &Action) -> bool {
+        self.state.enabled(action).map(|step| self.take(step)).is_some()
+    }
+
+    /// Each communication becomes its send, after any that it overtook, and its receive.
+    fn split(&mut self, old: &[Step]) {
+        for (at, Step { action, .. }) in old.iter().enumerate() {
+            self.kept[at] = match &action.kind {
+                Kind::Communicate { from, message } => {
+                    let receive = Action { kind: Kind::Receive { from: *from, message: message.clone() }, ..*action };
+                    let mut delivered = self.attempt(&receive);
+                    while let Some(send) = self.state.next(*from).step().filter(|_| !delivered) {
+                        let Kind::Send { to, .. } = send.action.kind else { break };
+                        self.take(send.clone());
+                        if to == action.process {
+                            delivered = self.attempt(&receive);
+                            break;
+                        }
+                    }
+                    delivered
+                }
+                _ => self.attempt(action),
+            };
+            if !self.kept[at] {
+                return;
+            }
+        }
+    }
+
+    /// Each receive becomes a communication, and stands for its send too. A send that was never received is lost,
+    /// and so is whatever its process did after it. The rest keep their order as far as they can.
+    fn join(&mut self, old: &[Step]) {
+        let mut waiting = vec![VecDeque::new(); self.state.processes().len()];
+        let mut sends = rustc_hash::FxHashMap::<_, VecDeque<usize>>::default();
+        for (at, Step { action, .. }) in old.iter().enumerate() {
+            let (wanted, send) = match &action.kind {
+                Kind::Send { to, .. } => {
+                    sends.entry((action.process, *to)).or_default().push_back(at);
+                    continue;
+                }
+                Kind::Receive { from, message } => {
+                    let send = sends.get_mut(&(*from, action.process)).and_then(VecDeque::pop_front);
+                    (Action { kind: Kind::Communicate { from: *from, message: message.clone() }, ..*action }, send)
+                }
+                _ => (action.clone(), None),
+            };
+            waiting[action.process.index()].push_back((at, send, wanted));
+        }
+        loop {
+            let mut heads: Vec<_> = waiting.iter().filter_map(VecDeque::front).collect();
+            heads.sort_by_key(|head| head.0);
+            let Some(&(at, send, Action { process, .. })) = heads.into_iter().find(|head| self.attempt(&head.2)) else {
+                return;
+            };
+            send.into_iter().chain([at]).for_each(|at| self.kept[at] = true);
+            waiting[process.index()].pop_front();
+        }
+    }
+}

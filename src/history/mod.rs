@@ -1,0 +1,200 @@
+//! The tree of states that a user has visited, and the ways to move in it.
+//!
+//! It knows nothing of files, clocks or the screen.
+
+mod breakpoint;
+mod carry;
+mod causality;
+mod chart;
+mod tree;
+
+pub use breakpoint::Breakpoint;
+pub use causality::dependents;
+pub use chart::{Chart, Flight};
+pub use tree::{StateId, Tree};
+
+use std::collections::BTreeMap;
+
+use crate::lockstep::State;
+use crate::value::Step;
+
+/// What the user did. With its time, this is all that a recording holds.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// The step into this state.
+    Step(StateId),
+    Move(Motion, StateId),
+    /// Several steps at once, from `base` to `tip`.
+    Rebuild {
+        cause: Cause,
+        base: StateId,
+        tip: StateId,
+    },
+    Note(StateId, String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Motion {
+    Undo,
+    Redo,
+    Jump,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Switch,
+    Reload,
+    TakeBack,
+}
+
+impl Event {
+    /// The state that it leads to.
+    pub fn destination(&self) -> Option<StateId> {
+        match *self {
+            Event::Step(id) | Event::Move(_, id) | Event::Rebuild { tip: id, .. } => Some(id),
+            Event::Note(..) => None,
+        }
+    }
+}
+
+/// Milliseconds since the start.
+pub type Time = u64;
+
+pub struct History {
+    pub tree: Tree,
+    current: StateId,
+    state: State,
+    notes: BTreeMap<StateId, String>,
+    journal: Vec<(Time, Event)>,
+    /// The time that new events get. Whoever has a clock sets it.
+    pub now: Time,
+}
+
+impl History {
+    pub fn new(start: State) -> History {
+        let mut tree = Tree::default();
+        let current = tree.plant(&start);
+        History { tree, current, state: start, notes: BTreeMap::new(), journal: Vec::new(), now: 0 }
+    }
+
+    pub fn current(&self) -> StateId {
+        self.current
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub fn journal(&self) -> &[(Time, Event)] {
+        &self.journal
+    }
+
+    fn log(&mut self, event: Event) {
+        self.journal.push((self.now, event));
+    }
+
+    /// Takes an enabled step. After an undo, another step makes a branch, and the same one is a redo.
+    pub fn fire(&mut self, step: &Step) {
+        self.advance(step);
+        self.log(Event::Step(self.current));
+    }
+
+    fn advance(&mut self, step: &Step) {
+        self.state.fire(step);
+        self.current = self.tree.grow(self.current, step, &self.state);
+    }
+
+    /// Goes to a state without that being an event, as a replay does.
+    pub fn visit(&mut self, id: StateId) {
+        match self.tree.step(id) {
+            _ if id == self.current => {}
+            Some(step) if self.tree.parent(id) == Some(self.current) => self.state.fire(step),
+            _ => self.state = self.tree.state(id),
+        }
+        self.current = id;
+    }
+
+    /// False if it is there already.
+    pub fn go(&mut self, motion: Motion, id: StateId) -> bool {
+        if id == self.current {
+            return false;
+        }
+        match motion {
+            Motion::Undo => self.tree.redo_leads(id, self.current),
+            Motion::Redo => self.tree.undo_leads(id, self.current),
+            Motion::Jump => self.tree.favour(id),
+        }
+        self.visit(id);
+        self.log(Event::Move(motion, id));
+        true
+    }
+
+    pub fn undo(&mut self) -> bool {
+        self.tree.before(self.current).is_some_and(|id| self.go(Motion::Undo, id))
+    }
+
+    pub fn redo(&mut self) -> bool {
+        self.tree.after(self.current).is_some_and(|id| self.go(Motion::Redo, id))
+    }
+
+    pub fn first(&mut self) -> bool {
+        self.tree.favour(self.current);
+        self.go(Motion::Jump, self.tree.root(self.current))
+    }
+
+    pub fn latest(&mut self) -> bool {
+        let onwards = std::iter::successors(Some(self.current), |&id| self.tree.after(id));
+        self.go(Motion::Jump, onwards.last().unwrap_or(self.current))
+    }
+
+    /// Starts another run, of another program or under another semantics, and takes steps in it.
+    pub fn restart(&mut self, cause: Cause, start: State, steps: &[Step]) {
+        let (old, base) = (self.current, self.tree.plant(&start));
+        self.rebuild(cause, base, steps);
+        if cause == Cause::Switch {
+            self.tree.undo_leads(self.current, old);
+        }
+    }
+
+    /// Takes steps from an earlier state, as one event.
+    pub fn rebuild(&mut self, cause: Cause, base: StateId, steps: &[Step]) {
+        self.visit(base);
+        steps.iter().for_each(|step| self.advance(step));
+        self.log(Event::Rebuild { cause, base, tip: self.current });
+    }
+
+    /// The steps from the start of this run to here.
+    pub fn steps(&self) -> Vec<&Step> {
+        self.tree.steps_between(self.tree.root(self.current), self.current)
+    }
+
+    pub fn note(&self, id: StateId) -> Option<&str> {
+        self.notes.get(&id).map(String::as_str)
+    }
+
+    /// An empty note removes the one that is there.
+    pub fn annotate(&mut self, id: StateId, text: String) {
+        match text.is_empty() {
+            true => self.notes.remove(&id),
+            false => self.notes.insert(id, text.clone()),
+        };
+        self.log(Event::Note(id, text));
+    }
+
+    /// Every state that was shown, in order and from the first, with when it was and what led there.
+    pub fn script(&self) -> Vec<Slide> {
+        let events = self
+            .journal
+            .iter()
+            .filter_map(|(at, event)| Some(Slide { at: *at, state: event.destination()?, event: Some(event.clone()) }));
+        std::iter::once(Slide { at: 0, state: StateId::FIRST, event: None }).chain(events).collect()
+    }
+}
+
+#[derive(Clone)]
+pub struct Slide {
+    pub at: Time,
+    pub state: StateId,
+    /// `None` for the first.
+    pub event: Option<Event>,
+}

@@ -1,0 +1,245 @@
+//! Steps, waits, failures and breaks of lockstep in words. The screen, `run` and the exports all use these.
+
+use super::{End, Failure, Menu, Mismatch, Semantics, State, Waiting};
+use crate::network::{Behaviour, Prefix};
+use crate::projection::Difference;
+use crate::syntax::print::{BehaviourPrinter, Role, Style, Text};
+use crate::value::{Action, Awaited, Kind, Message, Name, Next, Process, Span, Step, Wait};
+
+/// Phrases start after the name of their process, unless they say otherwise.
+#[derive(Clone, Copy)]
+pub struct Narrator<'a> {
+    pub state: &'a State,
+    pub style: Style,
+}
+
+impl Style {
+    /// `receives 12 from buyer into budget`
+    pub fn step(self, step: &Step) -> Text {
+        self.conjugated(step, true)
+    }
+
+    fn conjugated(self, step: &Step, present: bool) -> Text {
+        let verb = |stem: &str| Text::from(format!("{stem}{} ", if present { "s" } else { "" }));
+        let stored = |text: Text| match step.cell {
+            Some(cell) if cell != Name::DEFAULT_CELL => text.plain(" into ").cell(cell),
+            _ => text,
+        };
+        match &step.action.kind {
+            Kind::Send { to, message } => verb("send").and(self.message(message)).plain(" to ").process(*to),
+            Kind::Receive { from, message } => {
+                stored(verb("receive").and(self.message(message)).plain(" from ").process(*from))
+            }
+            Kind::Communicate { from, message } => {
+                stored(verb("get").and(self.message(message)).plain(" from ").process(*from))
+            }
+            Kind::Assign(value) => {
+                verb("set").cell(step.cell.unwrap_or(Name::DEFAULT_CELL)).plain(" to ").and(self.value(value))
+            }
+            Kind::Decide(branch) => {
+                let text = verb("take").keyword(branch.keyword());
+                step.guard.iter().fold(text, |text, guard| text.plain(" on ").and(self.expr(guard)))
+            }
+        }
+    }
+
+    /// `seller?12`, with the process.
+    pub fn brief(self, step: &Step) -> Text {
+        let actor = Text::from(step.action.process);
+        match &step.action.kind {
+            Kind::Send { message, .. } => actor.plain("!").and(self.message(message)),
+            Kind::Receive { message, .. } => actor.plain("?").and(self.message(message)),
+            Kind::Communicate { from, message } => {
+                Text::from(*from).plain(self.notation.arrow().trim()).and(actor).plain(":").and(self.message(message))
+            }
+            Kind::Assign(value) => {
+                actor.plain(".").cell(step.cell.unwrap_or(Name::DEFAULT_CELL)).plain(":=").and(self.value(value))
+            }
+            Kind::Decide(branch) => actor.plain(":").keyword(branch.keyword()),
+        }
+    }
+
+    /// One link of a chain: what a process can do now, or why it cannot.
+    pub fn link(self, next: &Next) -> Text {
+        match next {
+            Next::Ready(step) => Text::from("can now ").and(self.conjugated(step, false)),
+            Next::Open(step) => {
+                let text = Text::from("can now take either branch");
+                step.guard.iter().fold(text, |text, guard| text.plain(" on ").and(self.expr(guard)))
+            }
+            Next::Partner(to) => Text::from("can now communicate with ").process(*to),
+            Next::Waits(Wait { on, awaited, .. }) => match awaited {
+                Awaited::Value => Text::from("waits for a value from ").process(*on),
+                Awaited::Label => Text::from("waits for a label from ").process(*on),
+                Awaited::Receiver => Text::from("waits for ").process(*on).plain(" to receive"),
+                Awaited::Decision => Text::from("waits for ").process(*on).plain(" to take a branch"),
+                Awaited::Wrong(message) => {
+                    let why = match message {
+                        Message::Value(_) => ": it expects a label",
+                        Message::Label(_) => ": it offers no such label",
+                    };
+                    Text::from("cannot take ").and(self.message(message)).plain(" from ").process(*on).plain(why)
+                }
+            },
+            Next::Starved(name, _) => {
+                Text::from("never has its turn: ").with(Role::Procedure, name.as_str()).plain(" calls itself first")
+            }
+            Next::Faulted(fault) => Text::from(format!("has a fault: {}", self.cut(&fault.kind.to_string()))),
+            Next::Finished => "has finished".into(),
+        }
+    }
+
+    /// Shortens a sentence that may quote a long value.
+    pub fn cut(self, text: &str) -> String {
+        match text.char_indices().nth(self.longest.saturating_add(60)) {
+            Some((end, _)) => format!("{}{}", &text[..end], self.notation.ellipsis()),
+            None => text.to_owned(),
+        }
+    }
+
+    /// Why a process has no step: who it waits for, down to one that can move or never will.
+    pub fn blocked(self, waiting: &Waiting, r: Process) -> Text {
+        const TOLD: usize = 4;
+        let chain: Vec<_> = waiting.chain(r).take(TOLD + 1).collect();
+        let link = |r: Process| self.link(&waiting.next[r.index()]);
+        // "waits for a value from p" says it all, if p is about to send it.
+        let obvious = |other: Process| {
+            let sent = waiting.next[other.index()].step().map(|step| &step.action);
+            matches!(sent, Some(Action { kind: Kind::Send { to, .. }, .. }) if *to == r)
+        };
+        let text = match chain[..] {
+            [_, other] if obvious(other) => link(r),
+            _ => chain
+                .iter()
+                .take(TOLD)
+                .skip(1)
+                .fold(link(r), |text, &r| text.plain("; ").process(r).plain(" ").and(link(r))),
+        };
+        match waiting.end(r) {
+            End::Cycle(_) if chain.len() > TOLD => text.plain("; and so on, in a cycle"),
+            End::Cycle(_) => text.plain(": a cycle"),
+            end if chain.len() > TOLD => {
+                text.plain("; in the end ").process(end.process()).plain(" ").and(link(end.process()))
+            }
+            _ => text,
+        }
+    }
+}
+
+impl<'a> Narrator<'a> {
+    pub fn plain(state: &'a State) -> Narrator<'a> {
+        Narrator { state, style: Style::PLAIN }
+    }
+
+    /// ` (file:line:column)`
+    pub fn at(self, place: Option<Span>) -> Text {
+        let located = place.map(|place| format!(" ({})", self.state.program.sources.locate(place)));
+        Text::default().with(Role::Aside, located.unwrap_or_default())
+    }
+
+    /// A whole sentence, led by the kind of failure.
+    pub fn failure(self, failure: &Failure) -> Text {
+        match failure {
+            Failure::Fault(r, fault) => Text::from("fault at ")
+                .process(*r)
+                .plain(format!(": {}", self.style.cut(&fault.kind.to_string())))
+                .and(self.at(Some(fault.place))),
+            Failure::Orphan { to, from, message } => {
+                let text = Text::from("orphan: ").process(*to).plain(" has finished, and will never receive ");
+                text.and(self.style.message(message)).plain(" from ").process(*from)
+            }
+            Failure::Deadlock(r, next) => {
+                let why = self.style.blocked(&Waiting::new(self.state.processes(), next), *r);
+                Text::from("deadlock: ").process(*r).plain(" ").and(why)
+            }
+        }
+    }
+
+    /// A whole sentence: the process, and what differs.
+    pub fn mismatch(self, mismatch: &Mismatch) -> Text {
+        let sides = |lead: Text, [ours, theirs]: [Text; 2]| {
+            lead.plain(" ").and(ours).plain(" in the choreography, but ").and(theirs).plain(" in the network")
+        };
+        match mismatch {
+            Mismatch::Next(r, both) => {
+                let side = |next: &Next| {
+                    let does = if let Next::Ready(step) = next { self.style.step(step) } else { self.style.link(next) };
+                    does.and(self.at(next.place()))
+                };
+                sides((*r).into(), both.each_ref().map(side))
+            }
+            Mismatch::Memory(r, cell) => {
+                let theirs =
+                    self.state.network.as_ref().and_then(|network| network.actors[r.index()].memory.get(*cell));
+                let values = [self.state.memory(*r).get(*cell), theirs];
+                let said = values.map(|value| {
+                    value.map_or("has no value".into(), |value| Text::from("is ").and(self.style.value(value)))
+                });
+                sides(Text::from(*r).plain(".").cell(*cell), said)
+            }
+            Mismatch::Queue { to, from, messages: [None, Some(sent)], .. }
+                if self.state.semantics == Semantics::Overtake =>
+            {
+                let text =
+                    Text::from(*from).plain(" has sent ").and(self.style.message(sent)).plain(" to ").process(*to);
+                text.plain(" in the network, since it sends in order, but the choreography overtook that send and has yet to make it")
+            }
+            Mismatch::Queue { to, from, position, messages } => {
+                let lead =
+                    Text::from(format!("message {} from ", position + 1)).process(*from).plain(" to ").process(*to);
+                let said = |message: &Option<_>| {
+                    Text::from("is ").and(message.as_ref().map_or("missing".into(), |m| self.style.message(m)))
+                };
+                sides(lead, messages.each_ref().map(said))
+            }
+            Mismatch::Behaviour(r, difference) => {
+                sides(Text::from("further on, ").process(*r), self.difference(*r, difference))
+            }
+            Mismatch::Strayed(step) => {
+                let text = Text::from(step.action.process)
+                    .plain(" ")
+                    .and(self.style.step(step))
+                    .and(self.at(Some(step.place)));
+                text.plain(" in the choreography, a step that the network could not take")
+            }
+        }
+    }
+
+    fn difference(self, r: Process, Difference { projected, running }: &Difference) -> [Text; 2] {
+        let said = |prefix: Option<Text>| prefix.map_or("ends".into(), |prefix| Text::from("does ").and(prefix));
+        let ours = self.state.choreography.as_ref().zip(projected.as_ref()).map(|(choreography, (prefix, place))| {
+            let printer = BehaviourPrinter::styled(self.style, |id| choreography.procedures[id].signature.clone());
+            printer.prefix(prefix).and(self.at(Some(*place)))
+        });
+        let theirs = running.node().map(|node| self.prefix(r, &node.prefix).and(self.at(Some(node.place))));
+        [said(ours), said(theirs)]
+    }
+
+    /// Prints the running behaviours of one process.
+    pub fn printer(self, r: Process) -> Option<BehaviourPrinter<'a>> {
+        let definitions = &self.state.network.as_ref()?.actors[r.index()].definitions;
+        Some(BehaviourPrinter::styled(self.style, |id| definitions[id].signature.clone()))
+    }
+
+    pub fn prefix(self, r: Process, prefix: &Prefix) -> Text {
+        self.printer(r).map(|printer| printer.prefix(prefix)).unwrap_or_default()
+    }
+
+    /// A process's behaviour on one line of about this width.
+    pub fn behaviour(self, r: Process, width: usize) -> Option<Text> {
+        Some(self.printer(r)?.summary(
+            self.state.network.as_ref()?.actors[r.index()].behaviour(),
+            &Behaviour::END,
+            width,
+        ))
+    }
+
+    /// Which steps are enabled, as a sentence.
+    pub fn enabled(self, menu: &Menu) -> String {
+        let steps = menu.steps().map(|step| format!("{} {}", step.action.process, self.style.step(&step)));
+        match menu.is_stuck() {
+            true => format!("no step is enabled: the status is {}", self.state.status(menu).name()),
+            false => format!("enabled: {}", crate::syntax::list(steps, "and")),
+        }
+    }
+}

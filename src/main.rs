@@ -1,0 +1,15 @@
+//! chordbg: a terminal stepping debugger for choreographies. `docs/architecture.md` is the map of these modules.
+
+mod choreography;
+mod cli;
+mod history;
+mod lockstep;
+mod network;
+mod projection;
+mod recording;
+mod syntax;
+mod value;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

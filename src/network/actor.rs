@@ -1,0 +1,102 @@
+//! One process of a network, apart from its queues: what it does next, and what that leaves of it.
+
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use super::{Behaviour, Definitions, Prefix};
+use crate::value::{Awaited, Kind, Memory, Message, Name, Next, Process, Step, Wait};
+
+/// The paper's `p ▷ B` with its memory.
+#[derive(Clone)]
+pub struct Actor {
+    pub process: Process,
+    pub memory: Memory,
+    pub definitions: Rc<Definitions>,
+    folded: Behaviour,
+    exposed: Behaviour,
+}
+
+impl Actor {
+    pub fn new(process: Process, behaviour: Behaviour, definitions: Rc<Definitions>, memory: Memory) -> Actor {
+        Actor { process, memory, exposed: definitions.expose(&behaviour), definitions, folded: behaviour }
+    }
+
+    /// Its behaviour, with any call at the head unfolded.
+    pub fn behaviour(&self) -> &Behaviour {
+        &self.exposed
+    }
+
+    /// Its behaviour as the last step left it.
+    pub fn folded(&self) -> &Behaviour {
+        &self.folded
+    }
+
+    /// The process whose message it needs now.
+    #[inline]
+    pub fn listens_to(&self) -> Option<Process> {
+        match self.exposed.node()?.prefix {
+            Prefix::Receive(from, _) | Prefix::Offer(from, _) => Some(from),
+            _ => None,
+        }
+    }
+
+    /// What it does next, given the first message from the process that it listens to.
+    pub fn next(&self, incoming: Option<&Message>) -> Next {
+        let Some(node) = self.exposed.node() else { return Next::Finished };
+        let ready = |kind, cell| Next::Ready(Step::new(self.process, kind, cell, node.place));
+        let receive =
+            |from, message: &Message, cell: Option<Name>| ready(Kind::Receive { from, message: message.clone() }, cell);
+        let waits = |on, awaited| Next::Waits(Wait { on, awaited, place: node.place });
+        match (&node.prefix, incoming) {
+            // Com-S
+            (&Prefix::Send(to, ref value), _) => match value.evaluate(&self.memory) {
+                Ok(value) => ready(Kind::Send { to, message: Message::Value(value) }, None),
+                Err(fault) => Next::Faulted(fault),
+            },
+            (&Prefix::Select(to, label), _) => ready(Kind::Send { to, message: Message::Label(label) }, None),
+            // Com-R
+            (&Prefix::Receive(from, cell), Some(value @ Message::Value(_))) => receive(from, value, Some(cell)),
+            (Prefix::Offer(from, labels), Some(message @ Message::Label(label))) if labels.contains(label) => {
+                receive(*from, message, None)
+            }
+            (&(Prefix::Receive(from, _) | Prefix::Offer(from, _)), Some(other)) => {
+                waits(from, Awaited::Wrong(other.clone()))
+            }
+            (&Prefix::Receive(from, _), None) => waits(from, Awaited::Value),
+            (&Prefix::Offer(from, _), None) => waits(from, Awaited::Label),
+            (Prefix::Assign(cell, value), _) => Next::assign(self.process, *cell, value, &self.memory, node.place),
+            // Then and Else
+            (Prefix::If(guard), _) => Next::decide(self.process, guard, &self.memory, node.place),
+            (Prefix::Call(_), _) => unreachable!("an exposed behaviour does not start with a call"),
+        }
+    }
+
+    /// Takes its own part in an enabled step.
+    pub fn advance(&mut self, step: &Step) {
+        let Some(node) = self.exposed.node() else { return };
+        let chosen = match (&step.action.kind, step.action.message()) {
+            (Kind::Decide(branch), _) => node.branches().get(*branch as usize),
+            (_, Some(Message::Label(label))) => node.offered(*label),
+            _ => None,
+        };
+        self.folded = chosen.unwrap_or(&node.after).clone();
+        self.exposed = self.definitions.expose(&self.folded);
+        if step.action.process == self.process {
+            step.store(&mut self.memory);
+        }
+    }
+}
+
+impl PartialEq for Actor {
+    fn eq(&self, other: &Actor) -> bool {
+        self.process == other.process && self.exposed == other.exposed && self.memory == other.memory
+    }
+}
+
+impl Eq for Actor {}
+
+impl Hash for Actor {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.process, &self.exposed, &self.memory).hash(state);
+    }
+}

@@ -1,0 +1,222 @@
+//! The behaviours of SP.
+//!
+//! A behaviour is a graph in which every branch runs on into what follows it. So `p&{L: 0}; B` and `p&{L: B}` are
+//! one behaviour by construction, and `B` is shared by the branches, never copied.
+
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::value::{Fingerprint, Formula, Name, ProcedureId, Process, Signature, Span};
+
+/// What a behaviour does first. Each has one continuation, except where noted.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Prefix {
+    /// `q!e`
+    Send(Process, Formula),
+    /// `q+L`
+    Select(Process, Name),
+    /// `p?x`
+    Receive(Process, Name),
+    /// `p&{L: …, M: …}`, with a continuation for each label.
+    Offer(Process, SmallVec<[Name; 4]>),
+    /// `x := e`
+    Assign(Name, Formula),
+    /// `if e`, with a continuation for `then` and one for `else`.
+    If(Formula),
+    Call(ProcedureId),
+}
+
+impl Prefix {
+    pub fn peer(&self) -> Option<Process> {
+        match self {
+            Prefix::Send(peer, _) | Prefix::Select(peer, _) | Prefix::Receive(peer, _) | Prefix::Offer(peer, _) => {
+                Some(*peer)
+            }
+            Prefix::Assign(..) | Prefix::If(_) | Prefix::Call(_) => None,
+        }
+    }
+}
+
+/// Equal behaviours compare equal wherever they were written.
+#[derive(Clone, Default)]
+pub struct Behaviour(Option<Rc<Node>>);
+
+pub struct Node {
+    pub prefix: Prefix,
+    pub place: Span,
+    branching: Option<Box<[Behaviour]>>,
+    /// Where all the branches meet again, which for a single branch is that branch.
+    pub after: Behaviour,
+    /// The number of prefixes on its longest path.
+    length: u32,
+    fingerprint: Fingerprint,
+}
+
+impl Node {
+    /// The continuations, each of which runs to the very end.
+    #[inline]
+    pub fn branches(&self) -> &[Behaviour] {
+        self.branching.as_deref().unwrap_or(std::slice::from_ref(&self.after))
+    }
+
+    /// The continuation for an offered label.
+    pub fn offered(&self, label: Name) -> Option<&Behaviour> {
+        let Prefix::Offer(_, labels) = &self.prefix else { return None };
+        labels.iter().position(|offered| *offered == label).map(|at| &self.branches()[at])
+    }
+}
+
+impl Behaviour {
+    /// `0`
+    pub const END: Behaviour = Behaviour(None);
+
+    /// `prefix; after`
+    pub fn new(prefix: Prefix, place: Span, after: Behaviour) -> Behaviour {
+        Behaviour::branching(prefix, place, std::slice::from_ref(&after), after.clone())
+    }
+
+    /// A conditional or an offer, whose branches all run on into `after`.
+    pub fn branching(prefix: Prefix, place: Span, branches: &[Behaviour], after: Behaviour) -> Behaviour {
+        let fingerprint = match &prefix {
+            // The order of the labels means nothing.
+            Prefix::Offer(from, labels) if labels.len() > 1 => {
+                Fingerprint::of((u8::MAX, from, labels.iter().zip(branches).collect::<BTreeMap<_, _>>()))
+            }
+            _ => Fingerprint::of((&prefix, branches)),
+        };
+        let length = 1 + branches.iter().map(Behaviour::length).max().unwrap_or(0);
+        let (branching, after) = match branches {
+            [only] => (None, only.clone()),
+            _ => (Some(branches.into()), after),
+        };
+        Behaviour(Some(Rc::new(Node { prefix, place, branching, after, length, fingerprint })))
+    }
+
+    #[inline]
+    pub fn node(&self) -> Option<&Node> {
+        self.0.as_deref()
+    }
+
+    pub fn is_end(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// Tells this very node from an equal one.
+    pub fn address(&self) -> *const Node {
+        self.0.as_ref().map_or(std::ptr::null(), Rc::as_ptr)
+    }
+
+    pub fn length(&self) -> u32 {
+        self.node().map_or(0, |node| node.length)
+    }
+
+    #[inline]
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.node().map_or_else(Fingerprint::default, |node| node.fingerprint)
+    }
+
+    /// `self; next`
+    pub fn then(&self, next: &Behaviour) -> Behaviour {
+        if next.is_end() {
+            return self.clone();
+        }
+        let mut rebuilt = FxHashMap::default();
+        rebuilt.insert(Behaviour::END.address(), next.clone());
+        let mut pending = vec![self];
+        while let Some(&behaviour) = pending.last() {
+            let Some(node) = behaviour.node().filter(|_| !rebuilt.contains_key(&behaviour.address())) else {
+                pending.pop();
+                continue;
+            };
+            let waiting = pending.len();
+            pending.extend(node.branches().iter().chain([&node.after]).filter(|b| !rebuilt.contains_key(&b.address())));
+            if pending.len() == waiting {
+                let branches: SmallVec<[_; 2]> =
+                    node.branches().iter().map(|b| rebuilt[&b.address()].clone()).collect();
+                let after = rebuilt[&node.after.address()].clone();
+                rebuilt.insert(
+                    behaviour.address(),
+                    Behaviour::branching(node.prefix.clone(), node.place, &branches, after),
+                );
+            }
+        }
+        rebuilt[&self.address()].clone()
+    }
+}
+
+impl Drop for Node {
+    /// A loop, since a long behaviour would overflow the stack.
+    fn drop(&mut self) {
+        let mut orphans: SmallVec<[Behaviour; 4]> = SmallVec::new();
+        let release = |node: &mut Node, orphans: &mut SmallVec<_>| {
+            orphans.push(std::mem::take(&mut node.after));
+            orphans.extend(node.branching.take().into_iter().flatten());
+        };
+        if self.after.is_end() && self.branching.is_none() {
+            return;
+        }
+        release(self, &mut orphans);
+        while let Some(Behaviour(orphan)) = orphans.pop() {
+            if let Some(mut node) = orphan.and_then(Rc::into_inner) {
+                release(&mut node, &mut orphans);
+            }
+        }
+    }
+}
+
+impl PartialEq for Behaviour {
+    #[inline]
+    fn eq(&self, other: &Behaviour) -> bool {
+        self.fingerprint() == other.fingerprint()
+    }
+}
+
+impl Eq for Behaviour {}
+
+impl Hash for Behaviour {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.fingerprint().hash(state);
+    }
+}
+
+/// `def X = B`. Its body acts before it can come back to itself.
+pub struct Definition {
+    pub signature: Signature,
+    pub body: Behaviour,
+}
+
+/// The procedures of one process.
+#[derive(Default)]
+pub struct Definitions(pub BTreeMap<ProcedureId, Definition>);
+
+impl Definitions {
+    /// Unfold, once, if the behaviour starts with a call.
+    #[inline]
+    pub fn unfold(&self, behaviour: &Behaviour) -> Option<Behaviour> {
+        let node = behaviour.node()?;
+        let Prefix::Call(procedure) = node.prefix else { return None };
+        Some(self[procedure].body.then(&node.after))
+    }
+
+    /// Unfolds until an action or the end comes first.
+    #[inline]
+    pub fn expose(&self, behaviour: &Behaviour) -> Behaviour {
+        let mut exposed = behaviour.clone();
+        while let Some(unfolded) = self.unfold(&exposed) {
+            exposed = unfolded;
+        }
+        exposed
+    }
+}
+
+impl std::ops::Index<ProcedureId> for Definitions {
+    type Output = Definition;
+
+    fn index(&self, id: ProcedureId) -> &Definition {
+        &self.0[&id]
+    }
+}

@@ -1,0 +1,122 @@
+//! The network interpreter: aSP and SP.
+//!
+//! It knows nothing of choreographies.
+
+mod actor;
+mod behaviour;
+
+use std::hash::{Hash, Hasher};
+
+pub use actor::Actor;
+pub use behaviour::{Behaviour, Definition, Definitions, Node, Prefix};
+
+use crate::value::{Action, Awaited, Kind, Message, Next, Process, Step, Wait};
+
+pub type Queue = rpds::Queue<Message>;
+
+/// The paper's `ρ`: a FIFO queue for each sender.
+#[derive(Clone, Default)]
+pub struct Inbox(
+    /// Sorted by sender. A queue stays once it is empty, since it is likely to fill again.
+    Vec<(Process, Queue)>,
+);
+
+impl Inbox {
+    fn position(&self, sender: Process) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&sender.index(), |(from, _)| from.index())
+    }
+
+    #[inline]
+    pub fn queue(&self, sender: Process) -> Option<&Queue> {
+        self.position(sender).ok().map(|at| &self.0[at].1)
+    }
+
+    /// The queues that hold something, by sender.
+    pub fn queues(&self) -> impl Iterator<Item = (Process, &Queue)> {
+        self.0.iter().filter(|(_, queue)| !queue.is_empty()).map(|(from, queue)| (*from, queue))
+    }
+
+    pub fn push(&mut self, sender: Process, message: Message) {
+        let at = self.position(sender).unwrap_or_else(|at| {
+            self.0.insert(at, (sender, Queue::new()));
+            at
+        });
+        self.0[at].1.enqueue_mut(message);
+    }
+
+    fn pop(&mut self, sender: Process) {
+        if let Ok(at) = self.position(sender) {
+            self.0[at].1.dequeue_mut();
+        }
+    }
+}
+
+impl Hash for Inbox {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.queues().count().hash(state);
+        self.queues().for_each(|queue| queue.hash(state));
+    }
+}
+
+/// The paper's `N`. Both lists are by process.
+#[derive(Clone, Hash)]
+pub struct Network {
+    pub actors: Vec<Actor>,
+    pub inboxes: Vec<Inbox>,
+}
+
+impl Network {
+    /// What a process does next in aSP.
+    #[inline]
+    pub fn next_async(&self, r: Process) -> Next {
+        let actor = &self.actors[r.index()];
+        actor.next(actor.listens_to().and_then(|from| self.inboxes[r.index()].queue(from)?.peek()))
+    }
+
+    /// What a process does next in SP, where Com and Sel join a send and its receive.
+    pub fn next_sync(&self, r: Process) -> Next {
+        let actor = &self.actors[r.index()];
+        if let Some(from) = actor.listens_to() {
+            let offered = self.actors[from.index()].next(None);
+            let sent =
+                offered.step().filter(|step| step.action.peer() == Some(r)).and_then(|step| step.action.message());
+            return match (actor.next(sent), sent) {
+                (Next::Ready(step), Some(message)) => Next::Ready(Step::new(
+                    r,
+                    Kind::Communicate { from, message: message.clone() },
+                    step.cell,
+                    step.place,
+                )),
+                (waiting, _) => waiting,
+            };
+        }
+        match actor.next(None) {
+            Next::Ready(Step { action: Action { kind: Kind::Send { to, message }, .. }, place, .. }) => {
+                let receiver = &self.actors[to.index()];
+                match receiver.listens_to() == Some(r) && receiver.next(Some(&message)).step().is_some() {
+                    true => Next::Partner(to),
+                    false => Next::Waits(Wait { on: to, awaited: Awaited::Receiver, place }),
+                }
+            }
+            local => local,
+        }
+    }
+
+    /// Takes a step that one of the `next` functions returned for this state.
+    pub fn fire(&mut self, step: &Step) {
+        let r = step.action.process;
+        match &step.action.kind {
+            Kind::Send { to, message } => self.inboxes[to.index()].push(r, message.clone()),
+            Kind::Receive { from, .. } => self.inboxes[r.index()].pop(*from),
+            Kind::Communicate { from, .. } => self.actors[from.index()].advance(step),
+            Kind::Assign(_) | Kind::Decide(_) => {}
+        }
+        self.actors[r.index()].advance(step);
+    }
+
+    /// Every queue that holds something: its receiver, its sender and its messages.
+    pub fn queues(&self) -> impl Iterator<Item = (Process, Process, &Queue)> {
+        let inboxes = self.actors.iter().zip(&self.inboxes);
+        inboxes.flat_map(|(actor, inbox)| inbox.queues().map(|(from, queue)| (actor.process, from, queue)))
+    }
+}

@@ -1,0 +1,124 @@
+//! The lines of a recording, version 1. A released field never changes its meaning.
+
+use serde::{Deserialize, Serialize};
+
+use crate::lockstep::Setup;
+use crate::syntax::Source;
+use crate::value::{Action, Kind};
+
+pub const FORMAT: &str = "chordbg";
+pub const VERSION: u64 = 1;
+
+/// What every version starts with.
+#[derive(Serialize, Deserialize)]
+pub struct Stamp {
+    pub recording: String,
+    pub version: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    #[serde(flatten)]
+    pub stamp: Stamp,
+    #[serde(flatten)]
+    pub start: Start,
+}
+
+/// A program and its options.
+#[derive(Serialize, Deserialize)]
+pub struct Start {
+    pub semantics: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub set: Vec<String>,
+    pub program: File,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub against: Option<File>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct File {
+    pub name: String,
+    pub text: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct EventLine {
+    /// Milliseconds since the start.
+    pub at: u64,
+    #[serde(flatten)]
+    pub entry: Entry,
+}
+
+/// An event that takes several steps lists them, so that it does not depend on how a version chooses them.
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "event", rename_all = "snake_case")]
+pub enum Entry {
+    Step(ActionLine),
+    Undo {
+        to: usize,
+    },
+    Redo {
+        to: usize,
+    },
+    Jump {
+        to: usize,
+    },
+    TakeBack {
+        from: usize,
+        steps: Vec<ActionLine>,
+    },
+    Switch {
+        semantics: String,
+        steps: Vec<ActionLine>,
+    },
+    Reload {
+        #[serde(flatten)]
+        start: Start,
+        steps: Vec<ActionLine>,
+    },
+    Note {
+        state: usize,
+        text: String,
+    },
+}
+
+/// An action by what it is. `run --json` prints the same.
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ActionLine {
+    pub process: String,
+    pub kind: String,
+    pub peer: Option<String>,
+    pub value: Option<String>,
+}
+
+impl From<&Action> for ActionLine {
+    fn from(action: &Action) -> ActionLine {
+        let kind = match action.kind {
+            Kind::Send { .. } => "send",
+            Kind::Receive { .. } => "receive",
+            Kind::Communicate { .. } => "communicate",
+            Kind::Assign(_) => "assign",
+            Kind::Decide(branch) => branch.keyword(),
+        };
+        let value = action.message().map(ToString::to_string).or_else(|| action.value().map(ToString::to_string));
+        ActionLine {
+            process: action.process.to_string(),
+            kind: kind.to_owned(),
+            peer: action.peer().map(|peer| peer.to_string()),
+            value,
+        }
+    }
+}
+
+impl From<&Source> for File {
+    fn from(source: &Source) -> File {
+        File { name: source.name.clone(), text: source.text.clone() }
+    }
+}
+
+impl Start {
+    pub fn setup(&self) -> Setup {
+        let source = |file: &File| Source::new(&file.name, &file.text);
+        Setup { program: source(&self.program), against: self.against.as_ref().map(source), settings: self.set.clone() }
+    }
+}

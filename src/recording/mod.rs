@@ -1,0 +1,11 @@
+//! The recording format: JSON Lines that hold a program and all that was done with it.
+//!
+//! It turns a history into lines and back, and touches no file.
+
+mod format;
+mod read;
+mod write;
+
+pub use format::ActionLine;
+pub use read::{Recording, is_recording, read};
+pub use write::{event_line, header_line, line as json_line, step_line};

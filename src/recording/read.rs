@@ -1,0 +1,171 @@
+//! From lines to a history. Every step is run again, and must still be the step that was recorded.
+
+use std::borrow::Cow;
+
+use encoding_rs::Encoding;
+
+use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
+use crate::history::{Cause, History, Motion, StateId};
+use crate::lockstep::{Narrator, Program, Rejected, Semantics, State};
+use crate::syntax::{Diagnostic, normalise};
+use crate::value::Step;
+
+pub struct Recording {
+    pub history: History,
+    /// Set if the last line was cut short and has been dropped.
+    pub torn: Option<Diagnostic>,
+    /// Its whole lines, in UTF-8, each with its end. New events go after these.
+    pub lines: Vec<u8>,
+}
+
+/// The file in UTF-8, without a byte-order mark.
+fn utf8(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match Encoding::for_bom(bytes) {
+        Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => bytes[mark..].into(),
+        Some((encoding, _)) => encoding.decode(bytes).0.into_owned().into_bytes().into(),
+        None => bytes.into(),
+    }
+}
+
+/// No program starts with a brace and a quote.
+pub fn is_recording(bytes: &[u8]) -> bool {
+    utf8(&bytes[..bytes.len().min(64)])
+        .trim_ascii_start()
+        .strip_prefix(b"{")
+        .is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
+}
+
+pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {
+    let text = utf8(bytes);
+    let all: Vec<_> = text.split_inclusive(|&byte| byte == b'\n').collect();
+    let mut lines = (1..).zip(&all).filter(|(_, line)| !line.trim_ascii().is_empty()).map(|(number, text)| Line {
+        name,
+        number,
+        text,
+    });
+    let first = lines.next().unwrap_or(Line { name, number: 1, text: b"" });
+    let mut history = History::new(first.start(&first.header()?.start)?);
+    let (mut torn, mut whole) = (None, all.len());
+    for line in lines {
+        match serde_json::from_slice::<EventLine>(line.text) {
+            Ok(event) => line.apply(event, &mut history)?,
+            // Each line is written with its end, so only the last can lack one.
+            Err(error) if !line.text.ends_with(b"\n") && !error.is_data() => {
+                let warning = Diagnostic::warning(format!(
+                    "{name}:{}: the last line was cut short, and is left out",
+                    line.number
+                ));
+                (torn, whole) = (Some(warning.note("the recording ended while it was being written")), line.number - 1);
+            }
+            Err(error) => return Err(line.damaged(&error)),
+        }
+    }
+    let mut lines = all[..whole].concat();
+    lines.extend((!lines.ends_with(b"\n")).then_some(b'\n'));
+    Ok(Recording { history, torn, lines })
+}
+
+struct Line<'a> {
+    name: &'a str,
+    number: usize,
+    text: &'a [u8],
+}
+
+impl Line<'_> {
+    fn error(&self, what: impl std::fmt::Display) -> Diagnostic {
+        let error = Diagnostic::error(format!("{}:{}: {what}", self.name, self.number));
+        match self.number {
+            1 => error.help("a recording is made with `--record`, or with Ctrl-s in the debugger"),
+            _ => error.help("correct this line, or remove it and those after it to keep the rest"),
+        }
+    }
+
+    fn damaged(&self, error: &serde_json::Error) -> Rejected {
+        let why = error.to_string();
+        let why: String = why.split(" at line ").next().unwrap_or_default().chars().take(200).collect();
+        self.error("this line is damaged").note(format!("at column {}: {why}", error.column().max(1))).into()
+    }
+
+    fn header(&self) -> Result<Header, Rejected> {
+        match serde_json::from_slice::<Stamp>(self.text) {
+            Ok(stamp) if stamp.recording == FORMAT && stamp.version == VERSION => {
+                serde_json::from_slice(self.text).map_err(|error| self.damaged(&error))
+            }
+            Ok(stamp) if stamp.recording == FORMAT && stamp.version > VERSION => {
+                let newer = self.error(format!(
+                    "this recording has version {}, and this chordbg reads up to {VERSION}",
+                    stamp.version
+                ));
+                Err(newer.help("open it with a newer chordbg").into())
+            }
+            Err(error) if !error.is_data() && is_recording(self.text) => Err(self.damaged(&error)),
+            _ => Err(self.error("this is not a chordbg recording").into()),
+        }
+    }
+
+    fn semantics(&self, name: &str) -> Result<Semantics, Rejected> {
+        Semantics::named(name).ok_or_else(|| self.error(format!("there is no semantics `{name}`")).into())
+    }
+
+    fn start(&self, start: &Start) -> Result<State, Rejected> {
+        let semantics = self.semantics(&start.semantics)?;
+        Program::load(start.setup())
+            .and_then(|program| program.start(semantics))
+            .map_err(|rejected| self.inside(rejected))
+    }
+
+    fn inside(&self, mut rejected: Rejected) -> Rejected {
+        rejected.diagnostic.notes.push(format!("this program is stored at {}:{}", self.name, self.number));
+        rejected
+    }
+
+    fn state(&self, number: usize, history: &History) -> Result<StateId, Rejected> {
+        history.tree.numbered(number).ok_or_else(|| self.error(format!("there is no state {number} yet")).into())
+    }
+
+    fn step(&self, recorded: &ActionLine, state: &State) -> Result<Step, Rejected> {
+        let next = state.program.process(normalise(&recorded.process)).map(|process| state.next(process));
+        next.and_then(|next| next.steps().find(|step| ActionLine::from(&step.action) == *recorded)).ok_or_else(|| {
+            let words =
+                [Some(&recorded.process), Some(&recorded.kind), recorded.peer.as_ref(), recorded.value.as_ref()];
+            let action: String =
+                words.into_iter().flatten().cloned().collect::<Vec<_>>().join(" ").chars().take(100).collect();
+            self.error(format!("the step `{action}` does not apply"))
+                .note(Narrator::plain(state).enabled(&state.menu()))
+                .into()
+        })
+    }
+
+    fn steps(&self, recorded: &[ActionLine], mut state: State) -> Result<Vec<Step>, Rejected> {
+        recorded.iter().map(|action| self.step(action, &state).inspect(|step| state.fire(step))).collect()
+    }
+
+    fn apply(&self, EventLine { at, entry }: EventLine, history: &mut History) -> Result<(), Rejected> {
+        history.now = at.max(history.now);
+        let mut go = |motion, to| self.state(to, history).map(|id| drop(history.go(motion, id)));
+        match entry {
+            Entry::Undo { to } => go(Motion::Undo, to)?,
+            Entry::Redo { to } => go(Motion::Redo, to)?,
+            Entry::Jump { to } => go(Motion::Jump, to)?,
+            Entry::Step(action) => history.fire(&self.step(&action, history.state())?),
+            Entry::Note { state, text } => history.annotate(self.state(state, history)?, text),
+            Entry::TakeBack { from, steps } => {
+                let base = self.state(from, history)?;
+                history.rebuild(Cause::TakeBack, base, &self.steps(&steps, history.tree.state(base))?);
+            }
+            Entry::Switch { semantics, steps } => {
+                let start = history
+                    .state()
+                    .program
+                    .start(self.semantics(&semantics)?)
+                    .map_err(|rejected| self.inside(rejected))?;
+                history.restart(Cause::Switch, start.clone(), &self.steps(&steps, start)?);
+            }
+            Entry::Reload { start, steps } => {
+                let start = self.start(&start)?;
+                history.restart(Cause::Reload, start.clone(), &self.steps(&steps, start)?);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,212 @@
+//! A file as it was written, with every name resolved. One tree serves both languages.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+
+use super::Refusal;
+use crate::choreography::Layout;
+use crate::value::{Formula, Name, Process, Span, limit};
+
+/// The processes of a program, numbered by first mention across its files.
+#[derive(Default)]
+pub struct Roster(IndexMap<Name, Mentions, rustc_hash::FxBuildHasher>);
+
+pub struct Mentions {
+    pub first: Span,
+    pub count: usize,
+}
+
+impl Roster {
+    pub fn mention(&mut self, name: Name, place: Span) -> Result<Process, Refusal> {
+        let entry = self.0.entry(name);
+        let index = entry.index();
+        if index >= limit::PROCESSES {
+            return Err(Refusal::TooManyProcesses(place));
+        }
+        entry.or_insert(Mentions { first: place, count: 0 }).count += 1;
+        Ok(Process::new(index, name))
+    }
+
+    pub fn find(&self, name: Name) -> Option<Process> {
+        self.0.get_index_of(&name).map(|index| Process::new(index, name))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Process, &Mentions)> {
+        self.0.iter().enumerate().map(|(index, (name, mentions))| (Process::new(index, *name), mentions))
+    }
+}
+
+/// A process as it is named in a definition.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Who {
+    Process(Process),
+    /// By its position among the parameters in scope, outermost first.
+    Parameter(u32),
+}
+
+impl Who {
+    pub fn given(self, arguments: &[Process]) -> Process {
+        match self {
+            Who::Process(process) => process,
+            Who::Parameter(position) => arguments[position as usize],
+        }
+    }
+}
+
+pub struct File {
+    pub init: Vec<Initial>,
+    pub body: Body,
+}
+
+/// `p.x = e`
+#[derive(Clone)]
+pub struct Initial {
+    pub process: Process,
+    pub cell: Name,
+    pub value: Formula,
+    pub place: Span,
+}
+
+pub enum Body {
+    Choreography(Unit),
+    Network(Vec<Actor>),
+}
+
+pub struct Actor {
+    pub process: Process,
+    pub place: Span,
+    pub queue: Vec<Queued>,
+    pub unit: Unit,
+}
+
+/// `<p, v>` or `<p, [L]>`
+pub struct Queued {
+    pub from: Who,
+    pub content: Content,
+    pub place: Span,
+}
+
+pub enum Content {
+    Value(Formula),
+    Label(Name),
+}
+
+/// A choreography or one process's behaviour, with all its definitions lifted out of it.
+#[derive(Default)]
+pub struct Unit {
+    pub definitions: Vec<Definition>,
+    pub main: Code,
+}
+
+pub struct Definition {
+    /// Unique in its unit: one that shadows another gets a prime.
+    pub name: Name,
+    /// Those of the definitions around it, then its own.
+    pub parameters: Vec<Name>,
+    pub inherited: usize,
+    pub place: Span,
+    pub code: Code,
+}
+
+/// A block, with what specialising it needs to know.
+#[derive(Default)]
+pub struct Code {
+    pub block: Block,
+    pub calls: Vec<Call>,
+    /// The processes that its own instructions name.
+    pub names: BTreeSet<Who>,
+    pub instructions: usize,
+}
+
+pub type Block = Vec<Statement>;
+
+pub struct Statement {
+    pub form: Form,
+    pub place: Span,
+}
+
+#[derive(Clone)]
+pub struct Call {
+    pub definition: usize,
+    pub arguments: Box<[Who]>,
+    pub place: Span,
+}
+
+pub struct Interaction {
+    pub from: Who,
+    pub to: Who,
+    pub content: Content,
+    pub in_flight: bool,
+    pub cell: Option<Name>,
+    pub place: Span,
+}
+
+pub struct Conditional {
+    /// `None` in a behaviour.
+    pub decider: Option<Who>,
+    pub guard: Formula,
+    pub branches: [Block; 2],
+    pub then: Layout,
+    pub otherwise: Option<Layout>,
+}
+
+pub enum Form {
+    Conditional(Box<Conditional>),
+    /// The process is `None` in a behaviour.
+    Assignment(Option<Who>, Name, Formula),
+    Call(Call),
+    Group(Block),
+    Zero,
+    Stop,
+
+    Interaction(Interaction),
+    Multicom(Vec<Interaction>),
+    Parallel(Vec<Block>),
+
+    Send(Who, Formula),
+    Receive(Who, Name),
+    Select(Who, Name),
+    Offer(Who, Vec<Name>, Vec<Block>),
+}
+
+impl Statement {
+    /// The blocks directly inside it.
+    pub fn blocks(&self) -> &[Block] {
+        match &self.form {
+            Form::Conditional(conditional) => &conditional.branches,
+            Form::Group(block) => std::slice::from_ref(block),
+            Form::Parallel(blocks) | Form::Offer(_, _, blocks) => blocks,
+            _ => &[],
+        }
+    }
+
+    /// Whether just one of its blocks runs.
+    pub fn branches(&self) -> bool {
+        matches!(self.form, Form::Conditional(_) | Form::Offer(..))
+    }
+
+    /// Whether it is only a way to write the end.
+    pub fn is_end(&self) -> bool {
+        match &self.form {
+            Form::Group(block) => block.iter().all(Statement::is_end),
+            form => matches!(form, Form::Zero | Form::Stop),
+        }
+    }
+}
+
+impl Unit {
+    /// The main block and every body.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.definitions.iter().map(|definition| &definition.code.block).chain([&self.main.block])
+    }
+}
+
+impl Body {
+    pub fn units(&self) -> Vec<&Unit> {
+        match self {
+            Body::Choreography(unit) => vec![unit],
+            Body::Network(actors) => actors.iter().map(|actor| &actor.unit).collect(),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Reads the files of a program into terms, and gives each process its first memory.
+
+use std::rc::Rc;
+
+use super::ast::{Body, File, Initial, Roster};
+use super::lint::{self, Usage};
+use super::{Diagnostic, Refusal, Severity, Sources, closest, control, parse, source, to_choreography, to_network};
+use crate::choreography::Choreography;
+use crate::network::Network;
+use crate::value::{Memory, Process, Span};
+
+/// What the files say, before anything is projected.
+pub struct Loaded {
+    pub processes: Vec<Process>,
+    pub choreography: Option<Choreography>,
+    /// A hand-written network, alone or beside the choreography.
+    pub network: Option<Network>,
+    /// The assignments that make the first memory, in order.
+    pub init: Vec<Initial>,
+    /// Something that only the asynchronous semantics can run.
+    pub asynchronous: Option<Span>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The sources are the program, then the network to set against it if there is one, then each `--set`.
+pub fn load(sources: &Sources, against: bool) -> Result<Loaded, Diagnostic> {
+    // The parser refuses what would overflow this stack, and the syntax tree is dropped on it too.
+    stacker::grow(64 << 20, || {
+        let (files, settings) = sources.files().split_at(1 + usize::from(against));
+        let mut roster = Roster::default();
+        let trees = files.iter().map(|file| read(file, &mut roster)).collect::<Result<Vec<_>, _>>()?;
+        if let [first, second] = &trees[..] {
+            expect_sides(first, second, files)?;
+        }
+        let warnings = lint::misspelt_processes(&roster).collect();
+        let settings = settings.iter().map(|setting| read_setting(setting, &roster)).collect::<Result<Vec<_>, _>>()?;
+        let processes = roster.iter().map(|(process, _)| process).collect();
+        let mut loaded =
+            Loaded { processes, choreography: None, network: None, init: vec![], asynchronous: None, warnings };
+        for (tree, file) in trees.iter().zip(files) {
+            loaded.add(tree, file, &settings)?;
+        }
+        loaded
+            .warnings
+            .sort_by_key(|warning| (warning.severity == Severity::Note, warning.labels.first().map(|label| label.0)));
+        Ok(loaded)
+    })
+}
+
+/// The language of a file is told by its content, and its extension must not contradict that.
+fn read(file: &source::File, roster: &mut Roster) -> Result<File, Diagnostic> {
+    let mut tree = parse::parse(file, roster)?;
+    let name = &file.source.name;
+    let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
+    match (&tree.body, extension.as_deref()) {
+        (Body::Network(actors), Some("mc")) => {
+            return Err(Diagnostic::error(format!("{name} holds a network, and a `.mc` file is for a choreography"))
+                .at(actors[0].place, "this starts a process")
+                .help("rename the file to end in `.sp`"));
+        }
+        // `0` is the network with no processes too.
+        (Body::Choreography(unit), Some("sp")) => {
+            if let Some(statement) = unit.blocks().flatten().find(|statement| !statement.is_end()) {
+                return Err(Diagnostic::error(format!("{name} holds no network, which a `.sp` file is for"))
+                    .at(statement.place, "this is outside any process")
+                    .help("start each process with its name, as in `p |> q!1`; a choreography goes in a `.mc` file"));
+            }
+            tree.body = Body::Network(Vec::new());
+        }
+        _ => {}
+    }
+    Ok(tree)
+}
+
+fn expect_sides(first: &File, second: &File, files: &[source::File]) -> Result<(), Diagnostic> {
+    let (wrong, is, wanted) = match (&first.body, &second.body) {
+        (Body::Network(_), _) => (&files[0], "network", "choreography"),
+        (_, Body::Choreography(_)) => (&files[1], "choreography", "network"),
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::usage(format!("{} is a {is}, where a {wanted} belongs", wrong.source.name))
+        .help("give the choreography first: `protocol.mc --against processes.sp`"))
+}
+
+fn read_setting(file: &source::File, roster: &Roster) -> Result<Initial, Diagnostic> {
+    let usage = |diagnostic: Diagnostic| Diagnostic { severity: Severity::Usage, ..diagnostic };
+    let setting = parse::parse_setting(file, &mut Roster::default()).map_err(|refusal| {
+        usage(Diagnostic::from(refusal).help("write it as `--set p.x=1`, or `--set 'p.x=\"text\"'`"))
+    })?;
+    let name = setting.process.name();
+    let Some(process) = roster.find(name) else {
+        let names = || roster.iter().map(|(process, _)| process.name().as_str());
+        let help = match closest(name.as_str(), names()) {
+            Some(similar) => format!("did you mean `{similar}`?"),
+            None => format!("its processes are {}", super::list(names().map(str::to_owned), "and")),
+        };
+        return Err(Diagnostic::usage(format!("the program has no process {name}")).at(setting.place, "").help(help));
+    };
+    setting.value.evaluate(&Memory::default()).map_err(|fault| usage(Refusal::Initial(fault).into()))?;
+    Ok(Initial { process, ..setting })
+}
+
+impl Loaded {
+    fn add(&mut self, tree: &File, file: &source::File, settings: &[Initial]) -> Result<(), Refusal> {
+        let mut warnings = Vec::new();
+        for unit in tree.body.units() {
+            control::guarded(unit)?;
+            control::stops(unit)?;
+            lint::control_flow(unit, file, &mut warnings);
+        }
+        // Settings go first, so that the rest of `init` can be computed from them.
+        let is_set = |cell: &&Initial| settings.iter().any(|set| (set.process, set.cell) == (cell.process, cell.cell));
+        let init: Vec<_> = match &self.choreography {
+            Some(_) if tree.init.is_empty() => self.init.clone(),
+            _ => settings.iter().chain(tree.init.iter().filter(|cell| !is_set(cell))).cloned().collect(),
+        };
+        let (mut usage, mut memories) = (Usage::default(), vec![Memory::default(); self.processes.len()]);
+        for Initial { process, cell, value, .. } in &init {
+            let value = value.evaluate(&memories[process.index()]).map_err(Refusal::Initial)?;
+            memories[process.index()].update(*cell, value);
+            usage.writes(*process, *cell);
+        }
+
+        match &tree.body {
+            Body::Choreography(unit) => {
+                let lowered = to_choreography::lower(unit, &self.processes, &mut usage)?;
+                self.choreography =
+                    Some(Choreography { term: lowered.term, procedures: Rc::new(lowered.procedures), memories });
+                (self.asynchronous, self.init) = (lowered.asynchronous, init);
+            }
+            Body::Network(actors) => {
+                let mut network = to_network::lower(actors, &self.processes, &mut usage)?;
+                network.actors.iter_mut().zip(memories).for_each(|(actor, memory)| actor.memory = memory);
+                self.asynchronous =
+                    self.asynchronous.or(actors.iter().find_map(|actor| Some(actor.queue.first()?.place)));
+                self.network = Some(network);
+            }
+        }
+        if file.source.legacy {
+            let title = format!("{} is not valid UTF-8, so it was read as Windows-1252", file.source.name);
+            warnings.push(Diagnostic::warning(title).help("if its letters look wrong, save it as UTF-8"));
+        }
+        self.warnings.extend(warnings.into_iter().chain(usage.report()));
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! Lexical scope: which definition a call reaches, and which names are parameters.
+
+use rustc_hash::FxHashMap;
+
+use crate::syntax::ast::{Block, Call, Code, Definition, Unit, Who};
+use crate::syntax::{Refusal, closest};
+use crate::value::{Name, Span};
+
+#[derive(Default)]
+pub struct Scopes {
+    definitions: Vec<Definition>,
+    /// Innermost last.
+    visible: Vec<FxHashMap<Name, usize>>,
+    /// How many definitions have each name.
+    uses: FxHashMap<Name, usize>,
+    frame: Frame,
+}
+
+/// The body that is being read.
+#[derive(Default)]
+pub struct Frame {
+    parameters: Vec<Name>,
+    code: Code,
+}
+
+type Word = (Name, Span);
+
+impl Scopes {
+    pub fn open(&mut self) {
+        self.visible.push(FxHashMap::default());
+    }
+
+    pub fn close(&mut self) {
+        self.visible.pop();
+    }
+
+    pub fn declare(&mut self, (name, place): Word, own: &[Word]) -> Result<usize, Refusal> {
+        let index = self.definitions.len();
+        if let Some(earlier) = self.visible.last_mut().and_then(|scope| scope.insert(name, index)) {
+            return Err(Refusal::Twice {
+                what: "procedure",
+                name,
+                first: self.definitions[earlier].place,
+                second: place,
+            });
+        }
+        no_repeats("parameter", own.iter().copied())?;
+        let inherited = self.frame.parameters.len();
+        let parameters = self.frame.parameters.iter().copied().chain(own.iter().map(|word| word.0)).collect();
+        let name = self.unique(name);
+        self.definitions.push(Definition { name, parameters, inherited, place, code: Code::default() });
+        Ok(index)
+    }
+
+    /// Tells apart definitions with one name, since the screen lists them side by side.
+    fn unique(&mut self, name: Name) -> Name {
+        let count = self.uses.entry(name).or_default();
+        *count += 1;
+        match *count {
+            1 => name,
+            2 => self.unique(Name::new(&format!("{name}'"))),
+            count => self.unique(Name::new(&format!("{name}'{count}"))),
+        }
+    }
+
+    /// Starts on a body, and returns the frame to go back to.
+    pub fn enter(&mut self, definition: usize) -> Frame {
+        let parameters = self.definitions[definition].parameters.clone();
+        std::mem::replace(&mut self.frame, Frame { parameters, code: Code::default() })
+    }
+
+    pub fn leave(&mut self, definition: usize, block: Block, outer: Frame) {
+        self.definitions[definition].code = Code { block, ..std::mem::replace(&mut self.frame, outer).code };
+    }
+
+    pub fn finish(self, block: Block) -> Unit {
+        Unit { definitions: self.definitions, main: Code { block, ..self.frame.code } }
+    }
+
+    pub fn parameter(&self, name: Name) -> Option<Who> {
+        self.frame.parameters.iter().rposition(|parameter| *parameter == name).map(|at| Who::Parameter(at as u32))
+    }
+
+    pub fn code(&mut self) -> &mut Code {
+        &mut self.frame.code
+    }
+
+    pub fn find(&self, name: Name) -> Option<usize> {
+        self.visible.iter().rev().find_map(|scope| scope.get(&name).copied())
+    }
+
+    pub fn call(&mut self, (name, at): Word, arguments: Box<[Who]>, place: Span) -> Result<Call, Refusal> {
+        let Some(definition) = self.find(name) else {
+            let in_scope = self.visible.iter().flat_map(|scope| scope.keys().map(|name| name.as_str()));
+            let elsewhere = self.definitions.iter().find(|other| other.name == name).map(|other| other.place);
+            return Err(Refusal::Undefined { name, place: at, similar: closest(name.as_str(), in_scope), elsewhere });
+        };
+        let called = &self.definitions[definition];
+        let wanted = called.parameters.len() - called.inherited;
+        if arguments.len() != wanted {
+            return Err(Refusal::Arity { name, given: arguments.len(), wanted, place, definition: called.place });
+        }
+        let call = Call { definition, arguments, place };
+        self.frame.code.calls.push(call.clone());
+        Ok(call)
+    }
+}
+
+pub fn no_repeats(what: &'static str, words: impl Iterator<Item = Word>) -> Result<(), Refusal> {
+    let mut seen = FxHashMap::default();
+    for (name, second) in words {
+        if let Some(first) = seen.insert(name, second) {
+            return Err(Refusal::Twice { what, name, first, second });
+        }
+    }
+    Ok(())
+}

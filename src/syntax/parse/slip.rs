@@ -1,0 +1,288 @@
+//! Turns the place where the grammar gave up into the slip that was most likely made there.
+
+use super::Rule;
+use super::token::{QUOTES, Token, tokens};
+use crate::syntax::Diagnostic;
+use crate::syntax::source::File;
+use crate::value::Span;
+
+pub fn explain(file: &File, at: usize, expected: &[Rule]) -> Diagnostic {
+    let scene = Scene::new(file, at, expected);
+    let slips = [
+        Scene::unclosed_text,
+        Scene::wrong_arrow,
+        Scene::wrong_equals,
+        Scene::nothing_sent,
+        Scene::wrong_literal,
+        Scene::missing_then,
+        Scene::unbalanced,
+        Scene::missing_in,
+        Scene::misplaced_word,
+        Scene::missing_semicolon,
+    ];
+    let diagnostic = slips.iter().find_map(|slip| slip(&scene)).unwrap_or_else(|| scene.unexpected());
+    match file.source.legacy {
+        true => diagnostic.note("the file is not valid UTF-8, so it was read as Windows-1252"),
+        false => diagnostic,
+    }
+}
+
+/// What lies around the place of the error.
+struct Scene<'a> {
+    file: &'a File,
+    expected: &'a [Rule],
+    /// Empty at the end of the file.
+    found: Token<'a>,
+    previous: Option<Token<'a>>,
+    /// The tokens of this instruction before the one found.
+    instruction: Vec<Token<'a>>,
+    open_brackets: Vec<Token<'a>>,
+    /// The `def`s before this place that have had no `in`.
+    open_definitions: Vec<Token<'a>>,
+    is_network: bool,
+}
+
+impl<'a> Scene<'a> {
+    fn new(file: &'a File, at: usize, expected: &'a [Rule]) -> Scene<'a> {
+        let text = &file.source.text;
+        let (mut instruction, mut open_brackets, mut open_definitions) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut previous, mut found, mut is_network) = (None::<Token>, None, false);
+        for token in tokens(text) {
+            if token.end() > at {
+                found = Some(token);
+                break;
+            }
+            match token.text {
+                "{" | "(" | "[" => open_brackets.push(token),
+                "}" | ")" | "]" => drop(open_brackets.pop()),
+                "def" => open_definitions.push(token),
+                "in" => drop(open_definitions.pop()),
+                "|>" | "▷" | "?" => is_network = true,
+                _ => {}
+            }
+            match token.text {
+                ";" | "{" | "}" | "then" | "else" | "in" | "|" | "|>" | "=" | ":" => instruction.clear(),
+                _ => instruction.push(token),
+            }
+            previous = Some(token);
+        }
+        let found = found.unwrap_or(Token { text: "", start: previous.map_or(0, Token::end) });
+        Scene { file, expected, found, previous, instruction, open_brackets, open_definitions, is_network }
+    }
+
+    fn wants(&self, rule: Rule) -> bool {
+        self.expected.contains(&rule)
+    }
+
+    fn place(&self, token: Token) -> Span {
+        Span::new(self.file.base + token.start, self.file.base + token.end())
+    }
+
+    /// Just after the last token that made sense.
+    fn gap(&self) -> Span {
+        self.place(self.previous.unwrap_or(self.found)).after()
+    }
+
+    fn here(&self, title: impl Into<String>, label: &str) -> Diagnostic {
+        Diagnostic::error(title).at(self.place(self.found), label)
+    }
+
+    fn rest(&self) -> impl Iterator<Item = Token<'a>> {
+        tokens(&self.file.source.text[self.found.start..])
+    }
+
+    fn unclosed_text(&self) -> Option<Diagnostic> {
+        match self.found.text {
+            "/*" => Some(self.here("this comment is never closed", "it starts here").help("end it with `*/`")),
+            quote if quote.chars().count() == 1 && quote.starts_with(QUOTES) => Some(
+                self.here("this string is never closed", "it starts here")
+                    .help("end it with `\"` on the same line; write `\\n` for a line break"),
+            ),
+            _ => None,
+        }
+    }
+
+    fn wrong_arrow(&self) -> Option<Diagnostic> {
+        let mut nearby = self.instruction.iter().chain([&self.found]);
+        if let Some(&arrow) = nearby.find(|token| matches!(token.text, "<-" | "←")) {
+            let diagnostic = Diagnostic::error("an arrow points from the sender to the receiver")
+                .at(self.place(arrow), "this one points back");
+            return Some(diagnostic.help("put the sender first and use `->`, as in `p.e -> q.x`"));
+        }
+        matches!(self.found.text, "=>" | "⇒" | "-->" | "~>" | "↦").then(|| {
+            self.here(format!("`{}` is not the arrow of a communication", self.found.text), "write `->` here")
+                .help("a communication is `p.e -> q`, and a selection is `p -> q[L]`")
+        })
+    }
+
+    fn wrong_equals(&self) -> Option<Diagnostic> {
+        let texts: Vec<_> = self.instruction.iter().map(|token| token.text).collect();
+        if self.wants(Rule::want_equals) && matches!(self.found.text, ":=" | "==") {
+            return Some(self.here(format!("`def` and `init` take `=`, not `{}`", self.found.text), "write `=` here"));
+        }
+        let is_procedure = match texts[..] {
+            [name] => !self.is_network || name.starts_with(char::is_uppercase),
+            [_, "(", .., ")"] => !matches!(texts[0], "if" | "def"),
+            _ => false,
+        };
+        match (self.found.text, &texts[..]) {
+            ("=" | "{", _) if is_procedure && self.instruction[0].is_word() => Some(
+                Diagnostic::error("a procedure starts with `def`")
+                    .at(self.place(self.instruction[0]), "write `def` before this name")
+                    .help(format!("define it as `def {} = … in …`", texts.concat().replace(',', ", "))),
+            ),
+            ("=", [_, ".", _] | [_]) if texts[0] != "def" => Some(
+                self.here("an assignment is written with `:=`", "write `:=` here")
+                    .help("`=` is for `def` and `init` only"),
+            ),
+            ("=", [_, _, ..]) if texts[0] != "def" && self.wants(Rule::equality) => Some(
+                self.here("a comparison is written with `==`", "write `==` here")
+                    .help("`=` is for `def` and `init` only"),
+            ),
+            _ => None,
+        }
+    }
+
+    fn nothing_sent(&self) -> Option<Diagnostic> {
+        let [.., from, _, to] = self.instruction[..] else { return None };
+        self.wants(Rule::want_label_brackets).then(|| {
+            let (p, q) = (from.text, to.text);
+            Diagnostic::error(format!("{p} sends nothing to {q}"))
+                .at(self.place(from).to(self.place(to)), "no value and no label")
+                .help(format!("send a value with `{p}.e -> {q}`, or a label with `{p} -> {q}[L]`"))
+        })
+    }
+
+    fn wrong_literal(&self) -> Option<Diagnostic> {
+        let after_digits = self.previous.is_some_and(|token| token.text.bytes().all(|byte| byte.is_ascii_digit()));
+        match self.found.text {
+            "." if after_digits => {
+                Some(self.here("numbers are whole", "no fractions").help("count in smaller units, such as cents"))
+            }
+            "[" if self.instruction.iter().any(|token| token.text == ".") && self.wants(Rule::want_semicolon) => Some(
+                self.here("one message cannot carry both a value and a label", "")
+                    .help("send them one after the other: `p -> q[L]; p.e -> q`"),
+            ),
+            text if text.starts_with(['\'', '‘']) => {
+                Some(self.here("a string goes in double quotes", "").help("write `\"text\"`"))
+            }
+            _ => None,
+        }
+    }
+
+    fn missing_then(&self) -> Option<Diagnostic> {
+        self.wants(Rule::want_then).then(|| {
+            Diagnostic::error("this conditional has no `then`")
+                .at(self.gap(), "write `then` here")
+                .help("a conditional is `if p.e then { … } else { … }`")
+        })
+    }
+
+    fn unbalanced(&self) -> Option<Diagnostic> {
+        let closes = matches!(self.found.text, "}" | ")" | "]");
+        let Some(&open) = self.open_brackets.last() else {
+            let stray = || {
+                self.here(format!("this `{}` closes nothing", self.found.text), "")
+                    .help("remove it, or open a bracket before it")
+            };
+            return (closes && !self.wants(Rule::want_close)).then(stray);
+        };
+        let closing = match open.text {
+            "{" => "}",
+            "(" => ")",
+            _ => "]",
+        };
+        let ends_something = closes || matches!(self.found.text, "" | "else" | "in" | "def" | "then");
+        let stuck = ends_something || !(self.wants(Rule::want_semicolon) || self.wants(Rule::want_instruction));
+        (stuck && self.wants(Rule::want_close)).then(|| {
+            Diagnostic::error(format!("this `{}` is never closed", open.text))
+                .at(self.place(open), "opened here")
+                .at(self.gap(), format!("a `{closing}` is needed by here"))
+                .help(format!("add the missing `{closing}`"))
+        })
+    }
+
+    fn missing_in(&self) -> Option<Diagnostic> {
+        let count = |word| self.rest().filter(|token| token.text == word).count();
+        let definition = self.open_definitions.last()?;
+        (self.wants(Rule::want_in) && count("in") < count("def") + self.open_definitions.len()).then(|| {
+            Diagnostic::error("this definition has no `in`")
+                .at(self.gap(), "write `in` where its body ends")
+                .at(self.place(*definition), "it starts here")
+                .help("a definition is followed by what uses it: `def X = … in X`")
+        })
+    }
+
+    fn misplaced_word(&self) -> Option<Diagnostic> {
+        let after_init =
+            self.instruction.first().is_some_and(|token| token.text == "init") && self.wants(Rule::want_semicolon);
+        let (title, help) = match self.found.text {
+            _ if after_init => {
+                ("`init` comes first in the file, and only once", "list all the cells there: `init p.x = 1, q.y = 2;`")
+            }
+            "" | "def" if self.wants(Rule::want_main) => {
+                ("these procedures have no `main`", "end the program with `main { … }`")
+            }
+            "else" if self.wants(Rule::want_semicolon) || self.wants(Rule::EOI) => (
+                "this `else` follows no open `if`",
+                "a group or a `0` after `then` ends the branch; put the whole branch in one pair of braces",
+            ),
+            "in" if self.open_definitions.is_empty() => {
+                ("this `in` follows no `def`", "a definition is `def X = … in …`")
+            }
+            "," if self.wants(Rule::want_semicolon) => {
+                ("instructions are separated by `;`", "a comma belongs in a multicom only: `{ p.e -> q, q.f -> p }`")
+            }
+            _ => return None,
+        };
+        Some(self.here(title, "").help(help))
+    }
+
+    fn missing_semicolon(&self) -> Option<Diagnostic> {
+        let starts_instruction = self.found.is_word() || matches!(self.found.text, "{" | "(" | "<" | "⟨");
+        (self.wants(Rule::want_semicolon) && starts_instruction).then(|| {
+            let next_process =
+                self.is_network && self.rest().nth(1).is_some_and(|token| matches!(token.text, "|>" | "▷"));
+            let (sign, between) = if next_process { ("|", "processes") } else { (";", "instructions") };
+            Diagnostic::error(format!("a `{sign}` is missing"))
+                .at(self.gap(), format!("write `{sign}` here"))
+                .help(format!("{between} are separated by `{sign}`"))
+        })
+    }
+
+    fn unexpected(&self) -> Diagnostic {
+        let phrases = [
+            (
+                Rule::want_instruction,
+                "an instruction",
+                "an instruction is such as `p.e -> q`, `p -> q[L]` or `p.x := e`",
+            ),
+            (Rule::want_operand, "a value", "a value is a number, a string, a variable, or an expression in brackets"),
+            (Rule::want_equals, "`=`", "write `def X = … in …`, or `init p.x = e;`"),
+            (Rule::want_close, "a closing bracket", "check that the brackets before this place pair up"),
+            (Rule::want_semicolon, "`;`", "instructions are separated by `;`"),
+            (Rule::want_arrow, "`->` and a receiver", "a communication is `p.e -> q`, and an assignment is `p.x := e`"),
+            (Rule::want_dot, "`.` and a variable", "a cell is written with its process, as in `p.x`"),
+            (Rule::want_comma, "`,`", "a message is written `<p, v>` or `<p, [L]>`"),
+            (Rule::want_open_brace, "`{`", "write `def X { … }`, or `p&{ L: …, M: … }`"),
+            (Rule::want_main, "`main`", "end the program with `main { … }`"),
+            (Rule::label, "a label", "a label is any word or number"),
+            (Rule::choice, "a label", "an offer is `p&{ L: …, M: … }`"),
+            (Rule::cell, "a variable", "a variable is a name, or `*`"),
+            (Rule::actor, "a process", "a process is `p |> …`"),
+            (Rule::name, "a name", "a name starts with a letter, and is not `if`, `then`, `else` or `def`"),
+            (Rule::signature, "the procedure's name", "a definition is `def X = … in …`"),
+            (Rule::EOI, "the end of the program", "remove what follows, or join it with `;` or `|`"),
+        ];
+        let (_, wanted, help) = phrases.iter().find(|phrase| self.wants(phrase.0)).unwrap_or(&phrases[0]);
+        let help = match self.is_network && *wanted == phrases[0].1 {
+            true => "an instruction is such as `q!e`, `p?x`, `q+L` or `p&{ L: … }`",
+            false => help,
+        };
+        let found = match self.found.text {
+            "" => "the end of the file".to_owned(),
+            text => format!("`{}`", text.chars().take(30).collect::<String>()),
+        };
+        self.here(format!("expected {wanted}, found {found}"), &format!("{wanted} belongs here")).help(help)
+    }
+}

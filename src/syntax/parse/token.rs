@@ -1,0 +1,77 @@
+//! Words and signs, for looking around a place that the grammar has already rejected or accepted.
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::value::Name;
+
+/// One name for all the ways to spell it.
+pub fn normalise(word: &str) -> Name {
+    match word {
+        _ if word.is_ascii() => Name::new(word),
+        "∗" => Name::DEFAULT_CELL,
+        _ => Name::new(&word.nfc().collect::<String>().replace(['′', '’'], "'").replace('″', "''")),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Token<'a> {
+    pub text: &'a str,
+    pub start: usize,
+}
+
+impl Token<'_> {
+    pub fn end(self) -> usize {
+        self.start + self.text.len()
+    }
+
+    pub fn is_word(self) -> bool {
+        self.text.starts_with(|c| is_word_part(c) && c != '\'')
+    }
+}
+
+fn is_word_part(c: char) -> bool {
+    c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '_' | '\'' | '′' | '″' | '’')
+}
+
+pub const QUOTES: [char; 4] = ['"', '“', '”', '„'];
+
+const SIGNS: [&str; 14] = ["-->", "->", "<-", "=>", ":=", "==", "!=", "<=", ">=", "||", "&&", "|>", "/*", "~>"];
+
+/// A string is one token, comments are skipped, and one that is not closed yields just its opening.
+pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        loop {
+            rest = rest.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+            if rest.starts_with("//") || rest.starts_with('#') {
+                rest = rest.split_once('\n').map_or("", |(_, after)| after);
+            } else if let Some((_, after)) = rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
+                rest = after;
+            } else {
+                break;
+            }
+        }
+        let first = rest.chars().next()?;
+        let length = match first {
+            _ if is_word_part(first) => rest.find(|c| !is_word_part(c)).unwrap_or(rest.len()),
+            _ if QUOTES.contains(&first) => string_length(rest, first).unwrap_or(first.len_utf8()),
+            _ => SIGNS.iter().find(|sign| rest.starts_with(**sign)).map_or(first.len_utf8(), |sign| sign.len()),
+        };
+        let token = Token { text: &rest[..length], start: text.len() - rest.len() };
+        // Nothing after an unclosed comment is a token.
+        rest = if token.text == "/*" { "" } else { &rest[length..] };
+        Some(token)
+    })
+}
+
+fn string_length(text: &str, opening: char) -> Option<usize> {
+    let mut escaped = false;
+    let mut inside = text.char_indices().skip(1).take_while(|&(_, c)| c != '\n');
+    let closing = inside.find(|&(_, c)| {
+        let closes = !escaped && (c == '"' || (opening != '"' && QUOTES.contains(&c)));
+        escaped = !escaped && c == '\\';
+        closes
+    });
+    closing.map(|(at, c)| at + c.len_utf8())
+}

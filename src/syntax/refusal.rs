@@ -1,0 +1,197 @@
+//! Why a file is refused, and how each reason is put to the user.
+
+use super::Diagnostic;
+use crate::choreography::IllFormed;
+use crate::value::{Fault, Name, Process, Span, limit};
+
+pub enum Refusal {
+    Syntax(Box<Diagnostic>),
+    Empty(String),
+    Integer(Span),
+    Escape(Span),
+    /// `q.y` inside an expression.
+    Foreign(Name, Name, Span),
+    StoredLabel(Span),
+    /// `p? X`, where `X` could be a variable or an instruction.
+    ReceiveOrCall(Name, Span),
+    Twice {
+        what: &'static str,
+        name: Name,
+        first: Span,
+        second: Span,
+    },
+    Undefined {
+        name: Name,
+        place: Span,
+        similar: Option<&'static str>,
+        elsewhere: Option<Span>,
+    },
+    Arity {
+        name: Name,
+        given: usize,
+        wanted: usize,
+        place: Span,
+        definition: Span,
+    },
+    RepeatedArgument(Process, Span),
+    SelfCommunication {
+        process: Process,
+        place: Span,
+        called: Option<Span>,
+    },
+    Unguarded {
+        name: Name,
+        call: Span,
+        definition: Span,
+    },
+    SharedProcess {
+        process: Process,
+        place: Span,
+    },
+    StopContinues {
+        stop: Span,
+        follows: Span,
+    },
+    IllFormed(IllFormed),
+    /// An instruction of a behaviour in a choreography.
+    LocalForm(Span),
+    /// An instruction of a choreography in a behaviour.
+    GlobalForm(Span),
+    Absent {
+        process: Process,
+        place: Span,
+        similar: Option<&'static str>,
+    },
+    Initial(Fault),
+    TooDeep(Span),
+    TooManyProcesses(Span),
+    TooManyProcedures(Span),
+    TooManyInstructions(Span),
+}
+
+impl From<Refusal> for Diagnostic {
+    fn from(refusal: Refusal) -> Diagnostic {
+        let error = |title: &str| Diagnostic::error(title);
+        match refusal {
+            Refusal::Syntax(diagnostic) => *diagnostic,
+            Refusal::Empty(file) => {
+                error(&format!("{file} is empty: it holds no program")).help("a first program is `p.\"hello\" -> q`")
+            }
+            Refusal::Integer(place) => error("this number does not fit in 64 bits").at(place, "").help(format!(
+                "numbers run from {} to {}",
+                i64::MIN,
+                i64::MAX
+            )),
+            Refusal::Escape(place) => error("this backslash starts no escape")
+                .at(place, "")
+                .help(r#"write `\\` for a backslash; the others are \", \n, \r, \t, \0, \x41 and \u{e9}"#),
+            Refusal::Foreign(process, cell, place) => {
+                error("an expression runs at one process, and cannot name another")
+                    .at(place, format!("`{cell}` is in the memory of {process}"))
+                    .help(format!("send `{cell}` first, with `{process}.{cell} -> ….{cell}`, then write just `{cell}`"))
+            }
+            Refusal::StoredLabel(place) => {
+                error("a label is not stored").at(place, "remove this variable").help("write `<p, [L]> -> q`")
+            }
+            Refusal::ReceiveOrCall(name, place) => error("a `;` seems to be missing")
+                .at(place, "this would be the variable that receives the value")
+                .help(format!("write `?; {name}`, or `?{name}` without a space if it is the variable")),
+            Refusal::Twice { what, name, first, second } => error(&format!("the {what} `{name}` is given twice"))
+                .at(second, "again here")
+                .at(first, "first here")
+                .help("rename or remove one of them"),
+            Refusal::Undefined { name, place, similar, elsewhere } => {
+                let undefined = error(&format!("there is no procedure `{name}` here")).at(place, "called here");
+                match (elsewhere, similar) {
+                    (Some(other), _) => undefined
+                        .at(other, "this definition does not reach the call")
+                        .help("move the definition outwards, or write all of them as `def X { … } main { … }`"),
+                    (_, Some(similar)) => undefined.help(format!("did you mean `{similar}`?")),
+                    _ => undefined.help(format!(
+                        "define it with `def {name} = … in …`, or as `def {name} {{ … }}` if procedures call each other"
+                    )),
+                }
+            }
+            Refusal::Arity { name, given, wanted, place, definition } => {
+                error(&format!("`{name}` takes {}, and is given {given}", super::count(wanted, "process")))
+                    .at(place, "called here")
+                    .at(definition, "defined here")
+                    .help("give one process for each parameter")
+            }
+            Refusal::RepeatedArgument(process, place) => error(&format!("{process} is passed twice in one call"))
+                .at(place, "")
+                .help("the arguments of a call are distinct processes"),
+            Refusal::SelfCommunication { process, place, called } => {
+                let diagnostic = error(&format!("{process} communicates with itself")).at(place, "");
+                let diagnostic = called.into_iter().fold(diagnostic, |d, call| d.at(call, "in this call"));
+                diagnostic.help("name another process, or assign with `:=` to change its own memory")
+            }
+            Refusal::Unguarded { name, call, definition } => {
+                error(&format!("`{name}` calls itself before anything happens"))
+                    .at(call, "this call comes first")
+                    .at(definition, "defined here")
+                    .help("put an instruction before the call")
+            }
+            Refusal::SharedProcess { process, place } => error(&format!("{process} is in two parallel parts"))
+                .at(place, format!("this part names {process}, as an earlier one does"))
+                .help("parallel parts have different processes; join these with `;` instead"),
+            Refusal::StopContinues { stop, follows } => error("this `stop` would not stop")
+                .at(stop, "after this…")
+                .at(follows, "…this still runs")
+                .help("write `0` to go on, or move what follows into the branches that should run it"),
+            Refusal::IllFormed(ill_formed) => ill_formed_diagnostic(ill_formed),
+            Refusal::LocalForm(place) => error("this does not say who acts")
+                .at(place, "a choreography names the processes in each instruction")
+                .help(
+                    "write `p.e -> q`, `p -> q[L]`, `p.x := e` or `if p.e`; a network starts each process with `p |>`",
+                ),
+            Refusal::GlobalForm(place) => error("this belongs in a choreography, not in a process")
+                .at(place, "")
+                .help("a process says only its own part: `q!e`, `p?x`, `q+L`, `p&{ L: … }`, `x := e` or `if e`"),
+            Refusal::Absent { process, place, similar } => {
+                error(&format!("the network has no process {process}")).at(place, "").help(match similar {
+                    Some(similar) => format!("did you mean `{similar}`?"),
+                    None => format!("add it: `| {process} |> 0`"),
+                })
+            }
+            Refusal::Initial(fault) => error("this value cannot be computed")
+                .at(fault.place, fault.kind.to_string())
+                .help("it is needed before the first step; correct the expression"),
+            Refusal::TooDeep(place) => {
+                Diagnostic::limit(format!("nesting is deeper than the limit of {}", limit::NESTING))
+                    .at(place, "")
+                    .help("write it as a sequence, or move inner parts into procedures or variables")
+            }
+            Refusal::TooManyProcesses(place) => {
+                Diagnostic::limit(format!("more processes than the limit of {}", limit::PROCESSES))
+                    .at(place, "this is one too many")
+                    .help("try a smaller instance of the protocol")
+            }
+            Refusal::TooManyProcedures(place) => specialised(limit::SPECIALISED_PROCEDURES, "procedures", place),
+            Refusal::TooManyInstructions(place) => specialised(limit::SPECIALISED_INSTRUCTIONS, "instructions", place),
+        }
+    }
+}
+
+fn specialised(most: usize, what: &str, place: Span) -> Diagnostic {
+    Diagnostic::limit(format!("more specialised {what} than the limit of {most}"))
+        .at(place, "")
+        .note("a procedure is copied for each list of processes that it is called with")
+        .help("pass fewer processes, or in fewer orders")
+}
+
+fn ill_formed_diagnostic(ill_formed: IllFormed) -> Diagnostic {
+    match ill_formed {
+        IllFormed::Overtakes { from, to, in_flight, unsent } => Diagnostic::error("this term is not well-formed")
+            .at(in_flight, format!("{from} has sent this to {to} already…"))
+            .at(unsent, "…but not this, which comes first")
+            .note(format!("{to}'s queue would deliver them in the other order"))
+            .help("put messages in flight before the unsent communications of their channel"),
+        IllFormed::Uneven { from, to, conditional } => Diagnostic::error("this term is not well-formed")
+            .at(conditional, format!("its branches hold different messages from {from} to {to}"))
+            .help("what is already sent cannot depend on a choice still to be made; put the same messages in both"),
+        IllFormed::InProcedure(place) => Diagnostic::error("a procedure cannot hold a message in flight")
+            .at(place, "this would be sent once, and received at every call")
+            .help("move it before the call, or write it as a communication `p.e -> q`"),
+    }
+}

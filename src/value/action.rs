@@ -1,0 +1,203 @@
+//! The vocabulary in which both interpreters say what a process can do next.
+
+use std::fmt;
+
+use super::{Expr, Fault, Formula, Guard, Memory, Name, Process, Span, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Message {
+    Value(Value),
+    Label(Name),
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Message::Value(value) => value.fmt(f),
+            Message::Label(label) => write!(f, "[{label}]"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Branch {
+    Then,
+    Else,
+}
+
+impl Branch {
+    pub const BOTH: [Branch; 2] = [Branch::Then, Branch::Else];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Branch::Then => "then",
+            Branch::Else => "else",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Send {
+        to: Process,
+        message: Message,
+    },
+    Receive {
+        from: Process,
+        message: Message,
+    },
+    /// A send and its receive in one step. It belongs to the receiver.
+    Communicate {
+        from: Process,
+        message: Message,
+    },
+    Assign(Value),
+    Decide(Branch),
+}
+
+/// What the two sides must agree on for a step to be the same.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Action {
+    pub process: Process,
+    pub kind: Kind,
+}
+
+impl Action {
+    pub fn peer(&self) -> Option<Process> {
+        match self.kind {
+            Kind::Send { to: peer, .. } | Kind::Receive { from: peer, .. } | Kind::Communicate { from: peer, .. } => {
+                Some(peer)
+            }
+            Kind::Assign(_) | Kind::Decide(_) => None,
+        }
+    }
+
+    pub fn message(&self) -> Option<&Message> {
+        match &self.kind {
+            Kind::Send { message, .. } | Kind::Receive { message, .. } | Kind::Communicate { message, .. } => {
+                Some(message)
+            }
+            Kind::Assign(_) | Kind::Decide(_) => None,
+        }
+    }
+
+    /// The value that it sends, receives or assigns.
+    pub fn value(&self) -> Option<&Value> {
+        match (&self.kind, self.message()) {
+            (Kind::Assign(value), _) | (_, Some(Message::Value(value))) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The processes whose behaviour it advances.
+    pub fn actors(&self) -> impl Iterator<Item = Process> + use<> {
+        let sender = self.peer().filter(|_| matches!(self.kind, Kind::Communicate { .. }));
+        std::iter::once(self.process).chain(sender)
+    }
+}
+
+/// An enabled action, with what one side knows about it.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub action: Action,
+    /// The cell that it writes.
+    pub cell: Option<Name>,
+    /// The guard that it decides: as written if its value is known, else that symbolic value.
+    pub guard: Option<Expr>,
+    pub place: Span,
+}
+
+impl Step {
+    pub fn new(process: Process, kind: Kind, cell: Option<Name>, place: Span) -> Step {
+        Step { action: Action { process, kind }, cell, guard: None, place }
+    }
+
+    /// The paper's `upd`, for a step that writes a cell.
+    pub fn store(&self, memory: &mut Memory) {
+        if let (Some(cell), Some(value)) = (self.cell, self.action.value()) {
+            memory.update(cell, value.clone());
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Awaited {
+    Value,
+    Label,
+    /// A synchronous send, whose receiver is not there yet.
+    Receiver,
+    /// What the process does next depends on a conditional of the other.
+    Decision,
+    /// The other's message is here, and is not one that the process takes.
+    Wrong(Message),
+}
+
+#[derive(Clone, Debug)]
+pub struct Wait {
+    pub on: Process,
+    pub awaited: Awaited,
+    pub place: Span,
+}
+
+/// What one process can do.
+#[derive(Clone, Debug)]
+pub enum Next {
+    Ready(Step),
+    /// A symbolic guard: this `then` step, or its `else`.
+    Open(Step),
+    /// The sender of a communication that is ready, and is listed under this receiver.
+    Partner(Process),
+    Waits(Wait),
+    /// A call of this procedure recurses for ever before the process has its turn.
+    Starved(Name, Span),
+    Faulted(Fault),
+    Finished,
+}
+
+impl Next {
+    pub fn decide(process: Process, guard: &Formula, memory: &Memory, place: Span) -> Next {
+        let step = |branch, guard| Step { guard: Some(guard), ..Step::new(process, Kind::Decide(branch), None, place) };
+        match guard.guard(memory) {
+            Ok(Guard::Known(branch)) => Next::Ready(step(branch, guard.expr.clone())),
+            Ok(Guard::Open(value)) => Next::Open(step(Branch::Then, value)),
+            Err(fault) => Next::Faulted(fault),
+        }
+    }
+
+    pub fn assign(process: Process, cell: Name, formula: &Formula, memory: &Memory, place: Span) -> Next {
+        match formula.evaluate(memory) {
+            Ok(value) => Next::Ready(Step::new(process, Kind::Assign(value), Some(cell), place)),
+            Err(fault) => Next::Faulted(fault),
+        }
+    }
+
+    /// Its step, which for an open guard is the `then`.
+    pub fn step(&self) -> Option<&Step> {
+        match self {
+            Next::Ready(step) | Next::Open(step) => Some(step),
+            _ => None,
+        }
+    }
+
+    /// Its steps: none, one, or the two branches of an open guard.
+    pub fn steps(&self) -> impl Iterator<Item = Step> + use<> {
+        let otherwise = match self {
+            Next::Open(step) => {
+                Some(Step { action: Action { kind: Kind::Decide(Branch::Else), ..step.action }, ..step.clone() })
+            }
+            _ => None,
+        };
+        self.step().cloned().into_iter().chain(otherwise)
+    }
+
+    /// Where the process stands in the source.
+    pub fn place(&self) -> Option<Span> {
+        match self {
+            Next::Ready(step) | Next::Open(step) => Some(step.place),
+            Next::Waits(Wait { place, .. }) | Next::Starved(_, place) | Next::Faulted(Fault { place, .. }) => {
+                Some(*place)
+            }
+            Next::Partner(_) | Next::Finished => None,
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! Expressions and their source text. A symbolic value is an expression too.
+
+use std::fmt::{self, Write};
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use super::{Fingerprint, Name, deep};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Negate,
+    Not,
+}
+
+impl Unary {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Unary::Negate => "-",
+            Unary::Not => "!",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Binary {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Binary::Or => "||",
+            Binary::And => "&&",
+            Binary::Equal => "==",
+            Binary::NotEqual => "!=",
+            Binary::Less => "<",
+            Binary::LessOrEqual => "<=",
+            Binary::Greater => ">",
+            Binary::GreaterOrEqual => ">=",
+            Binary::Add => "+",
+            Binary::Subtract => "-",
+            Binary::Multiply => "*",
+            Binary::Divide => "/",
+            Binary::Remainder => "%",
+        }
+    }
+
+    /// Higher binds tighter. Every operator groups to the left.
+    pub fn precedence(self) -> u8 {
+        match self {
+            Binary::Or => 1,
+            Binary::And => 2,
+            Binary::Equal | Binary::NotEqual => 3,
+            Binary::Less | Binary::LessOrEqual | Binary::Greater | Binary::GreaterOrEqual => 4,
+            Binary::Add | Binary::Subtract => 5,
+            Binary::Multiply | Binary::Divide | Binary::Remainder => 6,
+        }
+    }
+}
+
+const UNARY: u8 = 7;
+const ATOM: u8 = 8;
+
+#[derive(Hash)]
+pub enum Shape {
+    Int(i64),
+    Bool(bool),
+    Text(Rc<str>),
+    Variable(Name),
+    Apply(Name, Box<[Expr]>),
+    Unary(Unary, Expr),
+    Binary(Binary, Expr, Expr),
+}
+
+#[derive(Clone)]
+pub struct Expr(Rc<Node>);
+
+struct Node {
+    shape: Shape,
+    fingerprint: Fingerprint,
+    /// Shared operands make the text exponentially longer than the expression, so it is counted, not built.
+    text_bytes: u32,
+    depth: u32,
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if self.depth % 64 == 63 {
+            deep(|| self.shape = Shape::Int(0));
+        }
+    }
+}
+
+/// A piece of an expression's text.
+enum Part<'a> {
+    Word(&'a dyn fmt::Display),
+    Operator(Binary),
+    Operand(&'a Expr),
+}
+
+impl Expr {
+    pub fn new(shape: Shape) -> Expr {
+        let (mut length, mut depth) = (Length(0), 0);
+        // Counting cannot fail.
+        let _ = shape.parts(&mut |part| match part {
+            Part::Word(word) => write!(length, "{word}"),
+            Part::Operator(operator) => write!(length, " {} ", operator.symbol()),
+            Part::Operand(operand) => {
+                length.0 += operand.text_bytes();
+                depth = depth.max(operand.0.depth + 1);
+                Ok(())
+            }
+        });
+        let text_bytes = length.0.try_into().unwrap_or(u32::MAX);
+        Expr(Rc::new(Node { fingerprint: Fingerprint::of(&shape), shape, text_bytes, depth }))
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.0.shape
+    }
+
+    pub fn text_bytes(&self) -> usize {
+        self.0.text_bytes as usize
+    }
+
+    /// How many operators and applications are nested in it.
+    pub fn depth(&self) -> usize {
+        self.0.depth as usize
+    }
+
+    /// Whether it can follow `p.` or `q!` without brackets.
+    pub fn is_atom(&self) -> bool {
+        self.precedence() == ATOM
+    }
+
+    fn precedence(&self) -> u8 {
+        match self.shape() {
+            Shape::Binary(operator, ..) => operator.precedence(),
+            Shape::Unary(..) | Shape::Int(..0) => UNARY,
+            _ => ATOM,
+        }
+    }
+
+    pub fn each_variable(&self, visit: &mut impl FnMut(Name)) {
+        match self.shape() {
+            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) => {}
+            Shape::Variable(name) => visit(*name),
+            Shape::Apply(_, operands) => operands.iter().for_each(|operand| deep(|| operand.each_variable(visit))),
+            Shape::Unary(_, operand) => deep(|| operand.each_variable(visit)),
+            Shape::Binary(_, left, right) => deep(|| [left, right].iter().for_each(|side| side.each_variable(visit))),
+        }
+    }
+
+    /// Writes the source text, with the caller's spelling of the operators.
+    pub fn write(&self, out: &mut dyn Write, spell: fn(Binary) -> &'static str) -> fmt::Result {
+        self.shape().parts(&mut |part| match part {
+            Part::Word(word) => write!(out, "{word}"),
+            Part::Operator(operator) => write!(out, " {} ", spell(operator)),
+            Part::Operand(operand) => deep(|| operand.write(out, spell)),
+        })
+    }
+}
+
+type Emit<'a> = dyn FnMut(Part) -> fmt::Result + 'a;
+
+impl Shape {
+    fn parts(&self, emit: &mut Emit) -> fmt::Result {
+        match self {
+            Shape::Int(number) => emit(Part::Word(number)),
+            Shape::Bool(truth) => emit(Part::Word(truth)),
+            Shape::Text(text) => emit(Part::Word(&Quoted(text))),
+            Shape::Variable(name) => emit(Part::Word(name)),
+            Shape::Apply(function, operands) => {
+                emit(Part::Word(&format_args!("{function}(")))?;
+                for (index, operand) in operands.iter().enumerate() {
+                    emit(Part::Word(&if index == 0 { "" } else { ", " }))?;
+                    emit(Part::Operand(operand))?;
+                }
+                emit(Part::Word(&")"))
+            }
+            Shape::Unary(operator, operand) => {
+                emit(Part::Word(&operator.symbol()))?;
+                // `-1` would read back as a literal.
+                operand_part(operand, operand.precedence() < UNARY || matches!(operand.shape(), Shape::Int(_)), emit)
+            }
+            Shape::Binary(operator, left, right) => {
+                operand_part(left, left.precedence() < operator.precedence(), emit)?;
+                emit(Part::Operator(*operator))?;
+                operand_part(right, right.precedence() <= operator.precedence(), emit)
+            }
+        }
+    }
+}
+
+fn operand_part(operand: &Expr, bracketed: bool, emit: &mut Emit) -> fmt::Result {
+    if !bracketed {
+        return emit(Part::Operand(operand));
+    }
+    [Part::Word(&"("), Part::Operand(operand), Part::Word(&")")].into_iter().try_for_each(emit)
+}
+
+struct Length(usize);
+
+impl Write for Length {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0 += text.len();
+        Ok(())
+    }
+}
+
+/// Characters that would steer a terminal, or reorder or break a line, and so are always shown escaped.
+pub fn is_invisible(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// A string as a literal.
+pub(super) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_char('"')?;
+        for c in self.0.chars() {
+            match c {
+                '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default())?,
+                _ if is_invisible(c) => write!(f, "{}", c.escape_unicode())?,
+                _ => f.write_char(c)?,
+            }
+        }
+        f.write_char('"')
+    }
+}
+
+impl PartialEq for Expr {
+    fn eq(&self, other: &Expr) -> bool {
+        self.0.fingerprint == other.0.fingerprint
+    }
+}
+
+impl Eq for Expr {}
+
+impl Hash for Expr {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.fingerprint.hash(state);
+    }
+}
+
+impl fmt::Display for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.write(f, Binary::symbol)
+    }
+}
+
+impl fmt::Debug for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,74 @@
+//! Interned names of processes, variables, labels and procedures.
+
+use std::fmt;
+use std::rc::Rc;
+use std::sync::{LazyLock, PoisonError, RwLock};
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::Process;
+
+static NAMES: LazyLock<RwLock<IndexSet<&'static str, FxBuildHasher>>> =
+    LazyLock::new(|| RwLock::new(["*"].into_iter().collect()));
+
+/// Names are ordered by when they were first seen, so sort by `as_str` for anything that is shown.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Name(u32);
+
+impl Name {
+    /// `*`, the one cell that the paper gives each process.
+    pub const DEFAULT_CELL: Name = Name(0);
+
+    pub fn new(text: &str) -> Name {
+        let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
+        let index = match names.get_index_of(text) {
+            Some(index) => index,
+            None => names.insert_full(String::leak(text.to_owned())).0,
+        };
+        Name(index as u32)
+    }
+
+    pub fn as_str(self) -> &'static str {
+        NAMES.read().unwrap_or_else(PoisonError::into_inner)[self.0 as usize]
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+/// One procedure of a file, specialised to one list of arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ProcedureId(pub u32);
+
+impl ProcedureId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A procedure as it is written: `X` or `X(p, q)`.
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub name: Name,
+    pub processes: Rc<[Process]>,
+}
+
+impl fmt::Display for Signature {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let processes: Vec<_> = self.processes.iter().map(|process| process.name().as_str()).collect();
+        match processes.is_empty() {
+            true => write!(f, "{}", self.name),
+            false => write!(f, "{}({})", self.name, processes.join(", ")),
+        }
+    }
+}
