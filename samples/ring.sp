@@ -1,0 +1,6 @@
+// The paper's ring as a network: it finishes in aSP and deadlocks in SP.
+//
+// Everyone sends before receiving. Step it to the end, then press Home and s.
+  p |> q!e1; r?
+| q |> r!e2; p?
+| r |> p!e3; q?

@@ -1,0 +1,26 @@
+// Single sign-on with retries: you decide whether each password is right.
+//
+// The guard valid(password) is symbolic, so the provider offers both branches.
+// Take else three times to be locked out, then undo and take then; h shows both.
+init provider.tries = 3, user.attempt = 1;
+
+def Login =
+  user.guess(attempt) -> provider.password;
+  if provider.valid(password) then {
+    provider -> user[welcome];
+    provider -> service[admit];
+    provider.token(password) -> service.token;
+    service.page(token) -> user.page
+  } else {
+    provider.tries := tries - 1;
+    if provider.(tries > 0) then {
+      provider -> user[retry];
+      provider -> service[wait];
+      user.attempt := attempt + 1;
+      Login
+    } else {
+      provider -> user[locked];
+      provider -> service[deny]
+    }
+  }
+in Login

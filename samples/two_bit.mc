@@ -1,0 +1,13 @@
+// The alternating two-bit protocol: the next bit crosses the last acknowledgement.
+//
+// It runs for ever. Take a dozen steps with r, then press m.
+// `chordbg explore` shows that no queue ever needs more than two places.
+init sender.bit = 0;
+
+def Exchange =
+  sender.bit := 1 - bit;
+  { sender.bit -> receiver.bit, receiver.bit -> sender.ack };
+  Exchange
+in
+sender.bit -> receiver.bit;
+Exchange
