@@ -2,12 +2,15 @@
 
 mod choreography;
 mod cli;
+mod explore;
 mod history;
 mod lockstep;
 mod network;
 mod projection;
 mod recording;
 mod syntax;
+#[cfg(test)]
+mod testing;
 mod value;
 
 fn main() -> std::process::ExitCode {

@@ -2,6 +2,7 @@
 
 mod check;
 mod exit;
+mod explore;
 mod files;
 mod json;
 mod options;
@@ -29,6 +30,8 @@ enum Command {
     Project(project::Project),
     /// Take steps, at random or as told, and print them
     Run(run::Run),
+    /// Visit every schedule, and check the theorems of the paper
+    Explore(explore::Explore),
 }
 
 pub fn main() -> ExitCode {
@@ -36,6 +39,7 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Project(command) => command.run(),
         Command::Run(command) => command.run(),
+        Command::Explore(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| Exit::report(&error)).into()
 }
