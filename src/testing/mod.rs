@@ -1,5 +1,7 @@
 //! What the tests inside the crate share.
 
+pub mod generate;
+
 use crate::lockstep::{Program, Schedule, Semantics, State};
 use crate::syntax::Source;
 
