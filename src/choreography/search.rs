@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::{Call, Conditional, Instruction, Interaction, Procedures, Sequence, Test, turns};
 use crate::value::{Branch, Formula, Name, ProcedureId, Process, Span, deep};
@@ -43,12 +42,12 @@ pub enum Hop<'a> {
 pub struct Search<'a> {
     procedures: &'a Procedures,
     r: Process,
-    /// Results for the calls and conditionals met under a conditional, where they may be met again.
-    calls: FxHashMap<ProcedureId, Head<'a>>,
+    /// Results for the calls and conditionals met inside others, where they may be met again.
+    /// A call that the search is still inside has `None`.
+    calls: FxHashMap<ProcedureId, Option<Head<'a>>>,
     conditionals: FxHashMap<*const Conditional, Head<'a>>,
-    /// The calls that the search is inside.
-    inside: SmallVec<[ProcedureId; 4]>,
-    under: usize,
+    /// How many calls and conditionals the search is inside.
+    depth: usize,
     hops: Option<Vec<Hop<'a>>>,
 }
 
@@ -56,7 +55,7 @@ impl<'a> Search<'a> {
     #[inline]
     pub fn new(procedures: &'a Procedures, r: Process) -> Search<'a> {
         let (calls, conditionals) = Default::default();
-        Search { procedures, r, calls, conditionals, inside: SmallVec::new(), under: 0, hops: None }
+        Search { procedures, r, calls, conditionals, depth: 0, hops: None }
     }
 
     /// The moves of the search in a term.
@@ -113,15 +112,15 @@ impl<'a> Search<'a> {
         if let Some(known) = self.conditionals.get(&std::ptr::from_ref(conditional)) {
             return *known;
         }
-        self.under += 1;
+        self.depth += 1;
         let [then, otherwise] = Branch::BOTH.map(|branch| {
             self.note(Hop::Under(conditional, branch));
             deep(|| self.head(conditional.branch(branch)))
         });
-        self.under -= 1;
+        self.depth -= 1;
         self.note(Hop::Lift(conditional));
         let head = if same(then, otherwise) { then } else { Head::Undecided(&conditional.test) };
-        if self.under > 0 {
+        if self.depth > 0 {
             self.conditionals.insert(conditional, head);
         }
         head
@@ -129,18 +128,19 @@ impl<'a> Search<'a> {
 
     /// Unfold: a call stands for its body.
     fn unfold(&mut self, call: &'a Call) -> Head<'a> {
-        if self.inside.contains(&call.procedure) {
-            return Head::Starved(call);
-        }
         if let Some(known) = self.calls.get(&call.procedure) {
-            return *known;
+            return known.unwrap_or(Head::Starved(call));
         }
         self.note(Hop::Unfold(call));
-        self.inside.push(call.procedure);
+        let nested = self.depth > 0;
+        if nested {
+            self.calls.insert(call.procedure, None);
+        }
+        self.depth += 1;
         let head = deep(|| self.head(&self.procedures[call.procedure].body));
-        self.inside.pop();
-        if self.under > 0 {
-            self.calls.insert(call.procedure, head);
+        self.depth -= 1;
+        if nested {
+            self.calls.insert(call.procedure, Some(head));
         }
         head
     }

@@ -193,6 +193,8 @@ pub fn turns(interactions: &[Interaction], r: Process) -> impl DoubleEndedIterat
 /// `def X = C`
 pub struct Procedure {
     pub signature: Signature,
+    /// Those of the definitions around it, then those of its signature.
+    pub arguments: Rc<[Process]>,
     pub body: Sequence,
     /// The position of its definition among those written.
     pub definition: usize,

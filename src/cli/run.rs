@@ -73,10 +73,10 @@ impl Run {
                 report::step(&mut out, &state, &step)?;
             }
             state.fire(&step);
-            state.fill(&mut menu);
+            state.refresh(&mut menu, &step.action);
             fired = Some(step);
         }
-        let exit = self.last_state(&mut out, &state, &menu, fired.as_ref())?;
+        let exit = self.last_state(&mut out, &state, &state.menu(), fired.as_ref())?;
         out.flush()?;
         Ok(exit.max(projection))
     }

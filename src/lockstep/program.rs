@@ -114,7 +114,10 @@ impl Program {
                 Ok(projection) => {
                     (pruning, network) = (Some(RefCell::new(Pruning::new(&projection))), Some(projection))
                 }
-                Err(failure) => unprojectable = syntax::unprojectable::explain(&failure, &choreography.procedures),
+                Err(failure) => {
+                    unprojectable =
+                        syntax::unprojectable::explain(&failure, &choreography.procedures, &sources.files()[0])
+                }
             }
         }
         Ok(Rc::new(Program {

@@ -108,6 +108,22 @@ impl State {
         }
     }
 
+    /// `fill`, given the menu from before a step. An asynchronous step that decides nothing touches the instructions,
+    /// memory and queues of its own process and its receiver only, so the others need not be asked again.
+    pub fn refresh(&self, menu: &mut Menu, fired: &Action) {
+        let reveals_a_branch = self.choreography.is_some() && matches!(fired.kind, Kind::Decide(_));
+        if self.semantics != Semantics::Async || reveals_a_branch {
+            return self.fill(menu);
+        }
+        let receiver = fired.peer().filter(|_| matches!(fired.kind, Kind::Send { .. }));
+        for r in std::iter::once(fired.process).chain(receiver) {
+            menu.next[r.index()] = self.next(r);
+            if let Some(next) = menu.follower.get_mut(r.index()) {
+                *next = self.next_in_network(r);
+            }
+        }
+    }
+
     pub fn has_both_sides(&self) -> bool {
         self.choreography.is_some() && self.network.is_some()
     }

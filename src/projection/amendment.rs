@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::merge::Clash;
 use crate::choreography::{Conditional, Sequence, Test};
 use crate::network::{Behaviour, Prefix};
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{Name, ProcedureId, Process, Span};
 
 /// One process whose behaviours in the two branches of a conditional do not merge.
 pub struct Conflict {
@@ -22,17 +22,44 @@ pub struct Conflict {
     pub direct: bool,
 }
 
-/// A conditional whose decider should send a label to some processes at the start of each branch.
+/// A process as a definition names it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Party {
+    Process(Process),
+    /// By its position among the arguments.
+    Parameter(usize),
+}
+
+impl Party {
+    pub fn of(process: Process, arguments: &[Process]) -> Party {
+        arguments.iter().rposition(|argument| *argument == process).map_or(Party::Process(process), Party::Parameter)
+    }
+
+    pub fn given(self, arguments: &[Process]) -> Process {
+        match self {
+            Party::Process(process) => process,
+            Party::Parameter(position) => arguments[position],
+        }
+    }
+}
+
+/// A conditional whose decider should send a label to some processes at the start of each branch. It is written
+/// once, so every copy of its definition gets the same selections.
 pub struct Amendment {
+    /// The first copy in which a merge failed, to which `within` and `conflicts` belong.
     pub test: Rc<Test>,
     pub within: Option<ProcedureId>,
+    pub told: Vec<Party>,
     pub labels: [Name; 2],
     pub conflicts: Vec<Conflict>,
 }
 
+/// The procedure that is being projected, and its arguments.
+pub type Within<'a> = (Option<ProcedureId>, &'a [Process]);
+
 #[derive(Default)]
 pub struct Amendments {
-    by_conditional: IndexMap<*const Test, Amendment, FxBuildHasher>,
+    by_conditional: IndexMap<Span, Amendment, FxBuildHasher>,
     selections: usize,
     repeating: bool,
 }
@@ -52,36 +79,39 @@ impl Amendments {
         list
     }
 
-    pub fn add(&mut self, conditional: &Conditional, within: Option<ProcedureId>, conflict: Conflict) {
+    pub fn add(&mut self, conditional: &Conditional, (within, arguments): Within, conflict: Conflict) {
         let test = &conditional.test;
-        let amendment = self.by_conditional.entry(Rc::as_ptr(test)).or_insert_with(|| Amendment {
+        let amendment = self.by_conditional.entry(test.place).or_insert_with(|| Amendment {
             test: test.clone(),
             within,
+            told: Vec::new(),
             labels: labels(conditional),
             conflicts: Vec::new(),
         });
-        if amendment.conflicts.iter().all(|known| known.process != conflict.process) {
-            amendment.conflicts.push(Conflict { direct: conflict.direct && !self.repeating, ..conflict });
+        let party = Party::of(conflict.process, arguments);
+        if !amendment.told.contains(&party) {
+            amendment.told.push(party);
             self.selections += 1;
+            let direct = conflict.direct && !self.repeating;
+            amendment.conflicts.extend((amendment.within == within).then_some(Conflict { direct, ..conflict }));
         }
     }
 
     /// The decider's branches, with the missing selections made first.
-    pub fn with_selections(&self, test: &Rc<Test>, branches: [Behaviour; 2]) -> [Behaviour; 2] {
-        let Some(amendment) = self.by_conditional.get(&Rc::as_ptr(test)) else { return branches };
+    pub fn with_selections(&self, test: &Test, arguments: &[Process], branches: [Behaviour; 2]) -> [Behaviour; 2] {
+        let Some(amendment) = self.by_conditional.get(&test.place) else { return branches };
         [0, 1].map(|side| {
-            amendment.conflicts.iter().rev().fold(branches[side].clone(), |next, conflict| {
-                Behaviour::new(Prefix::Select(conflict.process, amendment.labels[side]), test.place, next)
+            amendment.told.iter().rev().fold(branches[side].clone(), |next, party| {
+                Behaviour::new(Prefix::Select(party.given(arguments), amendment.labels[side]), test.place, next)
             })
         })
     }
 
-    /// The behaviour of a process once it is told of this choice, if it is to be.
-    pub fn offer(&self, test: &Rc<Test>, r: Process, branches: &[Behaviour; 2], next: &Behaviour) -> Option<Behaviour> {
-        let amendment = self.by_conditional.get(&Rc::as_ptr(test))?;
-        let told = amendment.conflicts.iter().any(|conflict| conflict.process == r);
-        let offer = Prefix::Offer(test.decider, amendment.labels.into_iter().collect());
-        told.then(|| Behaviour::branching(offer, test.place, branches, next.clone()))
+    /// The offer by which a process is told of this choice, if it is to be.
+    pub fn offer(&self, test: &Test, arguments: &[Process], r: Process) -> Option<Prefix> {
+        let amendment = self.by_conditional.get(&test.place)?;
+        let told = amendment.told.iter().any(|party| party.given(arguments) == r);
+        told.then(|| Prefix::Offer(test.decider, amendment.labels.into_iter().collect()))
     }
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::amendment::{Amendments, Conflict};
+use super::amendment::{Amendments, Conflict, Within};
 use super::merge::merge;
 use super::renaming::Renaming;
 use crate::choreography::{Choreography, Conditional, Instruction, Interaction, Payload, Sequence, turns};
@@ -27,13 +27,13 @@ pub fn prefix(interaction: &Interaction, r: Process) -> Prefix {
 /// Projects the term and the procedures that it can call. Where a merge fails, it adds to the amendments and goes
 /// on as if they had been made, so that one message can list them all.
 pub fn behaviour(choreography: &Choreography, r: Process, amendments: &mut Amendments) -> (Behaviour, Definitions) {
-    let mut projector = Projector { r, amendments, within: None, called: Vec::new(), merged_calls: Vec::new() };
+    let mut projector = Projector { r, amendments, within: (None, &[]), called: Vec::new(), merged_calls: Vec::new() };
     let main = projector.sequence(&choreography.term, Behaviour::END);
     let mut definitions = BTreeMap::new();
     while let Some(id) = projector.called.pop() {
         definitions.entry(id).or_insert_with(|| {
             let procedure = &choreography.procedures[id];
-            projector.within = Some(id);
+            projector.within = (Some(id), &procedure.arguments);
             Definition {
                 signature: procedure.signature.clone(),
                 body: projector.sequence(&procedure.body, Behaviour::END),
@@ -69,14 +69,14 @@ pub fn unguarded(definitions: &Definitions) -> Option<ProcedureId> {
 struct MergedCalls<'a> {
     calls: [ProcedureId; 2],
     conditional: &'a Conditional,
-    within: Option<ProcedureId>,
+    within: Within<'a>,
     conflict: Conflict,
 }
 
 struct Projector<'a, 'b> {
     r: Process,
     amendments: &'b mut Amendments,
-    within: Option<ProcedureId>,
+    within: Within<'a>,
     called: Vec<ProcedureId>,
     merged_calls: Vec<MergedCalls<'a>>,
 }
@@ -111,15 +111,16 @@ impl<'a> Projector<'a, '_> {
     }
 
     fn conditional(&mut self, conditional: &'a Conditional, next: Behaviour) -> Behaviour {
-        let (r, test, within) = (self.r, &conditional.test, self.within);
+        let (r, test, within @ (_, arguments)) = (self.r, &conditional.test, self.within);
         let amended_before = self.amendments.selections();
         let branches = conditional.branches().each_ref().map(|branch| self.sequence(branch, next.clone()));
         if r == test.decider {
-            let branches = self.amendments.with_selections(test, branches);
+            let branches = self.amendments.with_selections(test, arguments, branches);
             return Behaviour::branching(Prefix::If(test.guard.clone()), test.place, &branches, next);
         }
-        if let Some(told) = self.amendments.offer(test, r, &branches, &next) {
-            return told;
+        let told = |offer| Behaviour::branching(offer, test.place, &branches, next.clone());
+        if let Some(offer) = self.amendments.offer(test, arguments, r) {
+            return told(offer);
         }
 
         let direct = self.amendments.selections() == amended_before;
@@ -143,7 +144,7 @@ impl<'a> Projector<'a, '_> {
             }
             Err(clash) => {
                 self.amendments.add(conditional, within, conflict(clash));
-                self.amendments.offer(test, r, &branches, &next).unwrap_or(next)
+                self.amendments.offer(test, arguments, r).map_or_else(|| next.clone(), told)
             }
         }
     }

@@ -6,11 +6,12 @@ mod merge;
 mod pruning;
 mod queues;
 mod renaming;
+mod running;
 
 use std::rc::Rc;
 
 use amendment::Amendments;
-pub use amendment::{Amendment, Conflict};
+pub use amendment::{Amendment, Conflict, Party};
 pub use pruning::{Difference, Pruning};
 pub use queues::queues;
 

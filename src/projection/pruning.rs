@@ -11,11 +11,13 @@ use smallvec::{SmallVec, smallvec};
 
 use super::epp::prefix;
 use super::renaming::Renaming;
+use super::running::Running;
 use crate::choreography::{Call, Choreography, Conditional, Instruction, Procedures, Sequence, turns};
 use crate::network::{Actor, Behaviour, Definitions, Network, Prefix};
 use crate::value::{Fingerprint, ProcedureId, Process, Span, deep};
 
 /// The first place where a running behaviour is not the projected one.
+#[derive(Clone)]
 pub struct Difference {
     /// `None` where the projection ends.
     pub projected: Option<(Prefix, Span)>,
@@ -23,10 +25,10 @@ pub struct Difference {
 }
 
 /// What may be left of the running behaviour after a part of the term, one for each way through it.
-type Rest = SmallVec<[Behaviour; 2]>;
+type Rest = SmallVec<[Running; 2]>;
 
 /// A step leaves most parts of the term as they were, so their results are kept from state to state.
-type Known = FxHashMap<(Process, Fingerprint, Fingerprint), Rest>;
+type Known = FxHashMap<(Process, Fingerprint, Fingerprint), Outcome>;
 
 /// Compares the states of one run of one program.
 pub struct Pruning {
@@ -60,9 +62,9 @@ impl Pruning {
             inside: FxHashSet::default(),
             assumed: false,
         };
-        let rest = walk.sequence(&choreography.term, actor.folded().clone())?;
-        match rest.iter().map(|rest| actor.definitions.expose(rest)).find(|rest| !rest.is_end()) {
-            Some(running) => Err(Difference { projected: None, running }),
+        let rest = walk.sequence(&choreography.term, actor.folded().clone().into())?;
+        match rest.into_iter().map(|rest| rest.expose(&actor.definitions)).find(|rest| rest.node().is_some()) {
+            Some(running) => Err(Difference { projected: None, running: running.top().clone() }),
             None => Ok(()),
         }
     }
@@ -83,8 +85,12 @@ struct Walk<'a> {
 
 type Outcome = Result<Rest, Difference>;
 
+fn differs(projected: Prefix, place: Span, running: &Running) -> Difference {
+    Difference { projected: Some((projected, place)), running: running.top().clone() }
+}
+
 impl Walk<'_> {
-    fn sequence(&mut self, term: &Sequence, running: Behaviour) -> Outcome {
+    fn sequence(&mut self, term: &Sequence, running: Running) -> Outcome {
         match term.halves() {
             _ if !term.pn().contains(self.r) => Ok(smallvec![running]),
             Some(halves) if term.len() >= Pruning::WORTH_KEEPING => {
@@ -96,16 +102,16 @@ impl Walk<'_> {
         }
     }
 
-    fn instruction(&mut self, instruction: &Instruction, running: Behaviour) -> Outcome {
+    fn instruction(&mut self, instruction: &Instruction, running: Running) -> Outcome {
         match instruction {
             Instruction::Interaction(_) | Instruction::Multicom(_) => {
                 let all = instruction.interactions();
                 let rest = turns(all, self.r)
-                    .try_fold(running, |running, at| self.after(prefix(&all[at], self.r), all[at].place, &running));
+                    .try_fold(running, |running, at| self.after(prefix(&all[at], self.r), all[at].place, running));
                 Ok(smallvec![rest?])
             }
             Instruction::Assignment { cell, value, place, .. } => {
-                Ok(smallvec![self.after(Prefix::Assign(*cell, value.clone()), *place, &running)?])
+                Ok(smallvec![self.after(Prefix::Assign(*cell, value.clone()), *place, running)?])
             }
             Instruction::Conditional(conditional) => {
                 self.remember(Fingerprint::of(instruction), running, |walk, running| {
@@ -118,25 +124,23 @@ impl Walk<'_> {
     }
 
     /// Takes one projected prefix off the running behaviour.
-    fn after(&self, projected: Prefix, place: Span, running: &Behaviour) -> Result<Behaviour, Difference> {
-        let running = self.running.expose(running);
+    fn after(&self, projected: Prefix, place: Span, running: Running) -> Result<Running, Difference> {
+        let running = running.expose(self.running);
         let rest = running.node().and_then(|node| match (&projected, &node.prefix) {
             (Prefix::Offer(p, label), Prefix::Offer(q, _)) if p == q => node.offered(label[0]),
             (ours, theirs) => (ours == theirs).then_some(&node.after),
         });
-        rest.cloned()
-            .ok_or(())
-            .map_err(|()| Difference { projected: Some((projected, place)), running: running.clone() })
+        rest.map(|rest| running.at(rest)).ok_or_else(|| differs(projected, place, &running))
     }
 
-    fn conditional(&mut self, conditional: &Conditional, running: Behaviour) -> Outcome {
+    fn conditional(&mut self, conditional: &Conditional, running: Running) -> Outcome {
         let test = &conditional.test;
         let mut starts = [running.clone(), running];
         if test.decider == self.r {
-            let (running, projected) = (self.running.expose(&starts[0]), Prefix::If(test.guard.clone()));
+            let (running, projected) = (starts[0].clone().expose(self.running), Prefix::If(test.guard.clone()));
             match running.node().filter(|node| node.prefix == projected) {
-                Some(node) => starts.clone_from_slice(node.branches()),
-                None => return Err(Difference { projected: Some((projected, test.place)), running }),
+                Some(node) => starts = [0, 1].map(|side| running.at(&node.branches()[side])),
+                None => return Err(differs(projected, test.place, &running)),
             }
         }
         let mut rest = Rest::new();
@@ -146,12 +150,12 @@ impl Walk<'_> {
         Ok(rest)
     }
 
-    fn call(&mut self, call: &Call, mut running: Behaviour) -> Outcome {
+    fn call(&mut self, call: &Call, mut running: Running) -> Outcome {
         while let Some((node, &Prefix::Call(theirs))) = running.node().map(|node| (node, &node.prefix)) {
             if self.renaming.equal((self.projected, call.procedure), (self.running, theirs)) {
-                return Ok(smallvec![node.after.clone()]);
+                return Ok(smallvec![running.at(&node.after)]);
             }
-            running = self.running.unfold(&running).unwrap_or_default();
+            running = running.unfold(self.running).unwrap_or_default();
         }
         let key = (call.procedure, running.fingerprint());
         if self.inside.contains(&key) {
@@ -160,7 +164,7 @@ impl Walk<'_> {
         }
         // Recursions that grow out of phase would never come round.
         if self.inside.len() > self.procedures.specialised.len() + 1_000 {
-            return Err(Difference { projected: Some((Prefix::Call(call.procedure), call.place)), running });
+            return Err(differs(Prefix::Call(call.procedure), call.place, &running));
         }
         self.inside.insert(key);
         let rest = deep(|| self.sequence(&self.procedures[call.procedure].body, running));
@@ -171,8 +175,8 @@ impl Walk<'_> {
     fn in_turn<'t, T: 't>(
         &mut self,
         parts: impl IntoIterator<Item = &'t T>,
-        running: Behaviour,
-        follow: impl Fn(&mut Self, &T, Behaviour) -> Outcome,
+        running: Running,
+        follow: impl Fn(&mut Self, &T, Running) -> Outcome,
     ) -> Outcome {
         let mut rest: Rest = smallvec![running];
         for part in parts {
@@ -183,21 +187,30 @@ impl Walk<'_> {
         Ok(rest)
     }
 
+    /// A part that stays inside one procedure of the running behaviour is compared once for all its callers.
+    /// Running k rounds ahead through calls that are not last makes 2^k of those.
     fn remember(
         &mut self,
         part: Fingerprint,
-        running: Behaviour,
-        follow: impl FnOnce(&mut Self, Behaviour) -> Outcome,
+        running: Running,
+        follow: impl Fn(&mut Self, Running) -> Outcome,
     ) -> Outcome {
-        let key = (self.r, part, running.fingerprint());
-        if let Some(rest) = self.known.get(&key) {
-            return Ok(rest.clone());
+        let mut remembered = |running: Running| {
+            let key = (self.r, part, running.fingerprint());
+            if let Some(outcome) = self.known.get(&key) {
+                return outcome.clone();
+            }
+            let outcome = follow(self, running);
+            if !self.assumed {
+                self.known.insert(key, outcome.clone());
+            }
+            outcome
+        };
+        match (remembered(running.top().clone().into()), running.below()) {
+            (outcome, None) => outcome,
+            (Ok(rest), Some(below)) => Ok(rest.iter().map(|rest| rest.then(below)).collect()),
+            (Err(_), Some(_)) => remembered(running),
         }
-        let rest = follow(self, running)?;
-        if !self.assumed {
-            self.known.insert(key, rest.clone());
-        }
-        Ok(rest)
     }
 }
 

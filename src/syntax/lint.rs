@@ -125,9 +125,7 @@ impl Walk<'_> {
 
     /// The indentation of an instruction that is the first on its line.
     fn indent(&self, place: Span) -> Option<usize> {
-        let before = &self.file.source.text[..self.file.range(place).start];
-        let code = before.trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
-        code.ends_with('\n').then(|| width(&before[code.len()..]))
+        self.file.indentation(place).map(width)
     }
 
     /// Compares where a last branch without brackets ends with where its indentation says that it does.

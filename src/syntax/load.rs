@@ -134,6 +134,9 @@ impl Loaded {
                 self.asynchronous =
                     self.asynchronous.or(actors.iter().find_map(|actor| Some(actor.queue.first()?.place)));
                 self.network = Some(network);
+                if self.choreography.is_none() {
+                    self.init = init;
+                }
             }
         }
         if file.source.legacy {

@@ -64,6 +64,7 @@ pub enum Refusal {
     },
     Initial(Fault),
     TooDeep(Span),
+    TooDense(Span),
     TooManyProcesses(Span),
     TooManyProcedures(Span),
     TooManyInstructions(Span),
@@ -161,6 +162,12 @@ impl From<Refusal> for Diagnostic {
                 Diagnostic::limit(format!("nesting is deeper than the limit of {}", limit::NESTING))
                     .at(place, "")
                     .help("write it as a sequence, or move inner parts into procedures or variables")
+            }
+            Refusal::TooDense(place) => {
+                Diagnostic::limit(format!("more words and signs than the limit of {}", limit::SYNTAX_WEIGHT))
+                    .at(place, "the limit is reached here")
+                    .note("an operator or a separator counts twice, and an opening bracket three times")
+                    .help("put repeated parts in procedures")
             }
             Refusal::TooManyProcesses(place) => {
                 Diagnostic::limit(format!("more processes than the limit of {}", limit::PROCESSES))

@@ -139,6 +139,13 @@ impl File {
         &self.source.text[self.range(place)]
     }
 
+    /// The blanks before a place, if it is the first thing on its line.
+    pub fn indentation(&self, place: Span) -> Option<&str> {
+        let before = &self.source.text[..self.range(place).start];
+        let code = before.trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
+        code.ends_with('\n').then(|| &before[code.len()..])
+    }
+
     pub fn lines(&self) -> usize {
         self.line_starts().len()
     }

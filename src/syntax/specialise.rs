@@ -75,22 +75,23 @@ impl<'a> Instances<'a> {
     /// What a call reaches. A definition that is only displayed may call one that has no copy.
     pub fn resolve(&self, call: &Call, caller: &[Process]) -> Result<(Option<ProcedureId>, Signature), Refusal> {
         let key = self.key(call, caller)?;
-        Ok((self.table.get_index_of(&key).map(|index| ProcedureId(index as u32)), self.signature(&key)))
+        Ok((self.table.get_index_of(&key).map(|index| ProcedureId(index as u32)), self.signature(key.0, &key.1)))
     }
 
-    fn signature(&self, (definition, processes): &Key) -> Signature {
-        Signature { name: self.unit.definitions[*definition].name, processes: processes.clone() }
+    /// As it was written, and so without the arguments of the definitions around it.
+    pub fn signature(&self, definition: usize, arguments: &[Process]) -> Signature {
+        let written = &self.unit.definitions[definition];
+        Signature { name: written.name, processes: arguments[written.inherited..].into() }
     }
 
-    /// Each copy in the order of their numbers, with the position of its definition.
-    pub fn iter(&self) -> impl Iterator<Item = (usize, Signature, &Instance)> {
-        self.table.iter().map(|(key, instance)| (key.0, self.signature(key), instance))
+    /// Each copy in the order of their numbers, with the position of its definition and its arguments.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &Rc<[Process]>, &Instance)> {
+        self.table.iter().map(|(key, instance)| (key.0, &key.1, instance))
     }
 
-    /// A definition with stand-ins for its parameters.
-    pub fn as_written(&self, definition: usize) -> Signature {
-        let parameters = self.unit.definitions[definition].parameters.iter().copied().map(Process::parameter);
-        self.signature(&(definition, parameters.collect()))
+    /// Arguments that stand for the parameters of a definition.
+    pub fn stand_ins(&self, definition: usize) -> Rc<[Process]> {
+        self.unit.definitions[definition].parameters.iter().copied().map(Process::parameter).collect()
     }
 
     /// The `pn` of each copy: the least sets that hold what it names and what it calls.

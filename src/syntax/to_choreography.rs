@@ -25,32 +25,24 @@ pub fn lower(unit: &Unit, processes: &[Process], usage: &mut Usage) -> Result<Lo
 
     let mut procedures = Procedures::default();
     let mut bodies = vec![None; unit.definitions.len()];
-    for (index, signature, instance) in instances.iter() {
-        let definition = &unit.definitions[index];
-        let called = (!signature.processes.is_empty()).then_some(instance.called);
-        let body =
-            lowering.block(&definition.code.block, &Frame { arguments: &signature.processes, called, runs: true })?;
+    let procedure = |definition, arguments: Rc<[Process]>, body, calls| {
+        let (signature, place) = (instances.signature(definition, &arguments), unit.definitions[definition].place);
+        Procedure { signature, arguments, body, definition, calls, place }
+    };
+    for (index, arguments, instance) in instances.iter() {
+        let called = (!arguments.is_empty()).then_some(instance.called);
+        let body = lowering.block(&unit.definitions[index].code.block, &Frame { arguments, called, runs: true })?;
         bodies[index] = Some(called.is_none().then(|| body.clone()));
-        let calls = instance.calls.clone();
-        procedures.specialised.push(Procedure { signature, body, definition: index, calls, place: definition.place });
+        procedures.specialised.push(procedure(index, arguments.clone(), body, instance.calls.clone()));
     }
     for (index, (definition, body)) in unit.definitions.iter().zip(bodies).enumerate() {
-        let signature = instances.as_written(index);
+        let arguments = instances.stand_ins(index);
         if body.is_none() {
             lowering.usage.never_called(definition);
         }
-        let body = match body.flatten() {
-            Some(body) => body,
-            None => lowering
-                .block(&definition.code.block, &Frame { arguments: &signature.processes, called: None, runs: false })?,
-        };
-        procedures.written.push(Procedure {
-            signature,
-            body,
-            definition: index,
-            calls: vec![],
-            place: definition.place,
-        });
+        let frame = Frame { arguments: &arguments, called: None, runs: false };
+        let body = body.flatten().map_or_else(|| lowering.block(&definition.code.block, &frame), Ok)?;
+        procedures.written.push(procedure(index, arguments, body, Vec::new()));
     }
     well_formed(&term, &procedures).map_err(Refusal::IllFormed)?;
     Ok(Lowered { term, procedures, asynchronous: lowering.asynchronous })

@@ -55,14 +55,15 @@ impl Lowering<'_> {
     fn definitions(&mut self) -> Result<Definitions, Refusal> {
         let (mut definitions, written) = (Definitions::default(), &self.instances.unit.definitions);
         let mut called = vec![false; written.len()];
-        for (id, (index, signature, _)) in self.instances.iter().enumerate() {
-            let body = self.block(&written[index].code.block, &signature.processes, Behaviour::END)?;
+        for (id, (index, arguments, _)) in self.instances.iter().enumerate() {
+            let body = self.block(&written[index].code.block, arguments, Behaviour::END)?;
+            let signature = self.instances.signature(index, arguments);
             definitions.0.insert(ProcedureId(id as u32), Definition { signature, body });
             called[index] = true;
         }
         for (index, definition) in written.iter().enumerate().filter(|(index, _)| !called[*index]) {
             self.usage.never_called(definition);
-            self.block(&definition.code.block, &self.instances.as_written(index).processes, Behaviour::END)?;
+            self.block(&definition.code.block, &self.instances.stand_ins(index), Behaviour::END)?;
         }
         Ok(definitions)
     }

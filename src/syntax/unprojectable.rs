@@ -1,20 +1,20 @@
 //! Explains a failed projection: who cannot know which choice, and which selections to add.
 
 use super::print::{BehaviourPrinter, Notation};
+use super::source::File;
 use super::{Diagnostic, list};
 use crate::choreography::{Layout, Procedures};
 use crate::network::Behaviour;
-use crate::projection::{Amendment, Conflict, Unprojectable};
-use crate::value::{Branch, Name, Process, Span};
+use crate::projection::{Amendment, Conflict, Party, Unprojectable};
+use crate::value::{Branch, Span};
 
 /// One diagnostic for each conditional as written. Those that need selections only because others do come last.
-pub fn explain(failure: &Unprojectable, procedures: &Procedures) -> Vec<Diagnostic> {
+pub fn explain(failure: &Unprojectable, procedures: &Procedures, file: &File) -> Vec<Diagnostic> {
     match failure {
         Unprojectable::Unaware(amendments) => {
-            let mut by_place: Vec<_> = amendments.chunk_by(|one, other| one.test.place == other.test.place).collect();
-            by_place
-                .sort_by_key(|copies| copies.iter().flat_map(|copy| &copy.conflicts).all(|conflict| !conflict.direct));
-            by_place.into_iter().map(|copies| unaware(copies, procedures)).collect()
+            let mut ordered: Vec<_> = amendments.iter().collect();
+            ordered.sort_by_key(|amendment| amendment.conflicts.iter().all(|conflict| !conflict.direct));
+            ordered.into_iter().map(|amendment| unaware(amendment, procedures, file)).collect()
         }
         Unprojectable::Unguarded(process, procedure) => {
             let procedure = &procedures[*procedure];
@@ -30,52 +30,75 @@ pub fn explain(failure: &Unprojectable, procedures: &Procedures) -> Vec<Diagnost
     }
 }
 
-/// A process as it is named inside the definition that holds a conditional.
-fn as_written(process: Process, amendment: &Amendment, procedures: &Procedures) -> Name {
-    let parameter = amendment.within.and_then(|id| {
-        let position = procedures[id].signature.processes.iter().rposition(|argument| *argument == process)?;
-        Some(procedures.written[procedures[id].definition].signature.processes[position])
-    });
-    parameter.unwrap_or(process).name()
-}
-
-/// `copies` are one conditional in the specialisations of its definition.
-fn unaware(copies: &[Amendment], procedures: &Procedures) -> Diagnostic {
-    let (first, test) = (&copies[0], &copies[0].test);
-    let unaware = list(first.conflicts.iter().map(|conflict| conflict.process.to_string()), "and");
+fn unaware(amendment: &Amendment, procedures: &Procedures, file: &File) -> Diagnostic {
+    const DESCRIBED: usize = 3;
+    const QUOTED: usize = 8;
+    let test = &amendment.test;
+    let unaware = list(amendment.conflicts.iter().map(|conflict| conflict.process.to_string()), "and");
     let mut diagnostic = Diagnostic::error(format!("{unaware} cannot know which branch {} takes", test.decider))
         .at(test.place, format!("{} chooses here, and does not tell {unaware}", test.decider));
-    for conflict in first.conflicts.iter().take(3) {
+    for conflict in amendment.conflicts.iter().take(DESCRIBED) {
         diagnostic.notes.extend(in_each_branch(conflict, procedures));
     }
 
-    let receivers = copies
-        .iter()
-        .flat_map(|copy| copy.conflicts.iter().map(|conflict| as_written(conflict.process, copy, procedures)));
-    let (receivers, decider): (indexmap::IndexSet<_>, _) =
-        (receivers.collect(), as_written(test.decider, first, procedures));
-    let [then, otherwise] = first.labels.map(|label| {
-        receivers.iter().map(|receiver| format!("{decider} -> {receiver}[{label}]")).collect::<Vec<_>>().join("; ")
+    let procedure = amendment.within.map(|id| &procedures[id]);
+    let (arguments, parameters) = procedure.map_or((&[][..], &[][..]), |procedure| {
+        (&procedure.arguments, &procedures.written[procedure.definition].arguments)
     });
-    let help = format!("add `{then}` at the start of `then`, and `{otherwise}` at the start of `else`");
+    if let Some(procedure) = procedure.filter(|procedure| !procedure.signature.processes.is_empty()) {
+        diagnostic.notes.push(format!("this is in the call `{}`", procedure.signature));
+    }
+    let decider = Party::of(test.decider, arguments).given(parameters);
+    let [then, otherwise] = amendment.labels.map(|label| {
+        amendment
+            .told
+            .iter()
+            .map(|party| format!("{decider} -> {}[{label}]", party.given(parameters)))
+            .collect::<Vec<_>>()
+    });
     diagnostic.edits = match test.otherwise {
-        Some(layout) => vec![at_start(test.then, &then), at_start(layout, &otherwise)],
+        Some(layout) => vec![at_start(test.then, &then, file), at_start(layout, &otherwise, file)],
         None if test.then.bracketed => {
-            vec![at_start(test.then, &then), (test.then.place.after(), format!(" else {{ {otherwise} }}"))]
+            vec![at_start(test.then, &then, file), (test.then.place.after(), new_else(test.then, &otherwise, file))]
         }
         None => vec![
-            (test.then.place.before(), format!("{{ {then}; ")),
-            (test.then.place.after(), format!(" }} else {{ {otherwise} }}")),
+            (test.then.place.before(), format!("{{ {}; ", then.join("; "))),
+            (test.then.place.after(), format!(" }} else {{ {} }}", otherwise.join("; "))),
         ],
     };
-    diagnostic.help(help)
+    let [then, otherwise] = [then, otherwise].map(|selections| match selections.len() {
+        ..=QUOTED => format!("`{}`", selections.join("; ")),
+        all => format!("`{}` and {} more like it", selections[0], all - 1),
+    });
+    diagnostic.help(format!("add {then} at the start of `then`, and {otherwise} at the start of `else`"))
 }
 
-fn at_start(branch: Layout, selections: &str) -> (Span, String) {
+/// The first instruction of a branch and the blanks before it, if it starts a line.
+fn own_line(branch: Layout, file: &File) -> Option<(Span, &str)> {
+    let inside = Span { start: branch.place.start + u32::from(branch.bracketed), ..branch.place };
+    let first = inside.start + super::parse::first_token(file.text(inside))? as u32;
+    let first = Span { start: first, end: first };
+    let is_closing = branch.bracketed && first.start + 1 == branch.place.end;
+    file.indentation(first).filter(|_| !is_closing).map(|indentation| (first, indentation))
+}
+
+fn at_start(branch: Layout, selections: &[String], file: &File) -> (Span, String) {
     let inside = branch.place.start as usize + 1;
-    match branch.bracketed {
-        true => (Span::new(inside, inside), format!(" {selections};")),
-        false => (branch.place.before(), format!("{selections}; ")),
+    match (own_line(branch, file), branch.bracketed) {
+        (Some((first, indentation)), _) => {
+            let line = first.start as usize - indentation.len();
+            (Span::new(line, line), selections.iter().map(|selection| format!("{indentation}{selection};\n")).collect())
+        }
+        (None, true) => (Span::new(inside, inside), format!(" {};", selections.join("; "))),
+        (None, false) => (branch.place.before(), format!("{}; ", selections.join("; "))),
+    }
+}
+
+/// An `else` that is laid out like a bracketed `then`.
+fn new_else(then: Layout, selections: &[String], file: &File) -> String {
+    match own_line(then, file).zip(file.indentation(Span { start: then.place.end - 1, ..then.place })) {
+        Some(((_, inner), outer)) => format!(" else {{\n{inner}{}\n{outer}}}", selections.join(&format!(";\n{inner}"))),
+        None => format!(" else {{ {} }}", selections.join("; ")),
     }
 }
 

@@ -233,13 +233,19 @@ pub(super) struct Quoted<'a>(pub &'a str);
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_char('"')?;
-        for c in self.0.chars() {
-            match c {
-                '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default())?,
-                _ if is_invisible(c) => write!(f, "{}", c.escape_unicode())?,
-                _ => f.write_char(c)?,
+        let mut rest = self.0;
+        while let Some(at) = rest.bytes().position(|byte| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\'))
+        {
+            let mut chars = rest[at..].chars();
+            f.write_str(&rest[..at])?;
+            match chars.next().unwrap_or_default() {
+                c @ ('"' | '\\' | '\n' | '\r' | '\t') => write!(f, "{}", c.escape_default())?,
+                c if is_invisible(c) => write!(f, "{}", c.escape_unicode())?,
+                c => f.write_char(c)?,
             }
+            rest = chars.as_str();
         }
+        f.write_str(rest)?;
         f.write_char('"')
     }
 }

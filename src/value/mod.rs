@@ -21,6 +21,8 @@ pub use span::Span;
 /// The limits that the manual states.
 pub mod limit {
     pub const FILE_BYTES: usize = 16 << 20;
+    /// A word counts 1, an operator or separator 2 and an opening bracket 3. This much is read within 2 GB.
+    pub const SYNTAX_WEIGHT: usize = 12_000_000;
     pub const NESTING: usize = 1_000;
     pub const PROCESSES: usize = 4_096;
     pub const SPECIALISED_PROCEDURES: usize = 10_000;

@@ -44,7 +44,7 @@ impl Reader<'_> {
         }
         let place = self.place(&own[0]).to(self.place(&own[own.len() - 1]));
         let expr = PRECEDENCE
-            .map_primary(|atom| self.atom(atom, brackets))
+            .map_primary(|atom| self.shared_atom(atom, brackets))
             .map_prefix(|sign, operand| {
                 let operator = if sign.as_rule() == Rule::not { Unary::Not } else { Unary::Negate };
                 self.shallow(Shape::Unary(operator, operand?), &sign)
@@ -57,7 +57,17 @@ impl Reader<'_> {
     fn shallow(&self, shape: Shape, at: &Pair) -> Result<Expr, Refusal> {
         Some(Expr::new(shape))
             .filter(|expr| expr.depth() <= limit::NESTING)
-            .ok_or(Refusal::TooDeep(self.place(at).before()))
+            .ok_or_else(|| Refusal::TooDeep(self.place(at).before()))
+    }
+
+    fn shared_atom(&self, pair: Pair, brackets: usize) -> Result<Expr, Refusal> {
+        let text = pair.as_str();
+        if text.len() > 2 {
+            return self.atom(pair, brackets);
+        } else if let Some(known) = self.atoms.borrow().get(text) {
+            return Ok(known.clone());
+        }
+        self.atom(pair, brackets).inspect(|atom| drop(self.atoms.borrow_mut().insert(text.to_owned(), atom.clone())))
     }
 
     fn atom(&self, pair: Pair, brackets: usize) -> Result<Expr, Refusal> {

@@ -6,14 +6,17 @@ mod slip;
 mod statement;
 mod token;
 
+use std::cell::RefCell;
+
 use pest::Parser;
 use pest::error::ErrorVariant;
-pub use token::normalise;
+use rustc_hash::FxHashMap;
+pub use token::{first_token, normalise};
 
 use self::scope::Scopes;
 use super::ast::{Actor, Body, File, Form, Initial, Roster, Statement, Unit};
 use super::{Refusal, source};
-use crate::value::{Name, Span};
+use crate::value::{Expr, Name, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar.pest"]
@@ -23,6 +26,9 @@ type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 
 pub fn parse(file: &source::File, roster: &mut Roster) -> Result<File, Refusal> {
+    if let Some(at) = token::too_dense(&file.source.text) {
+        return Err(Refusal::TooDense(Span::new(file.base + at, file.base + at)));
+    }
     let mut reader = Reader::new(file, roster);
     let mut pairs = reader.run(Rule::file)?;
     let init = take(&mut pairs, Rule::init);
@@ -59,6 +65,8 @@ struct Reader<'a> {
     roster: &'a mut Roster,
     scopes: Scopes,
     nesting: usize,
+    /// The shortest numbers and variables, of which a file can hold millions.
+    atoms: RefCell<FxHashMap<String, Expr>>,
 }
 
 /// The next part, which the grammar guarantees.
@@ -77,7 +85,7 @@ fn name(pair: &Pair) -> Name {
 
 impl<'a> Reader<'a> {
     fn new(file: &'a source::File, roster: &'a mut Roster) -> Reader<'a> {
-        Reader { file, roster, scopes: Scopes::default(), nesting: 0 }
+        Reader { file, roster, scopes: Scopes::default(), nesting: 0, atoms: RefCell::default() }
     }
 
     fn run(&self, rule: Rule) -> Result<Pairs<'a>, Refusal> {

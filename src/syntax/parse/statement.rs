@@ -88,7 +88,8 @@ impl Reader<'_> {
     /// The parser's span, less the blanks and comments that it skipped in search of an optional ending.
     pub(super) fn tight_place(&self, pair: &Pair) -> Span {
         let (place, mut last) = (self.place(pair), pair.clone());
-        while let Some(inner) = last.clone().into_inner().next_back() {
+        let is_closed = |pair: &Pair| matches!(pair.as_rule(), Rule::offer | Rule::group | Rule::multicom);
+        while let Some(inner) = last.clone().into_inner().next_back().filter(|_| !is_closed(&last)) {
             last = inner;
         }
         let end = self.place(&last).end;

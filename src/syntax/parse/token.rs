@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::value::Name;
+use crate::value::{Name, limit};
 
 /// One name for all the ways to spell it.
 pub fn normalise(word: &str) -> Name {
@@ -56,6 +56,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         let length = match first {
             _ if is_word_part(first) => rest.find(|c| !is_word_part(c)).unwrap_or(rest.len()),
             _ if QUOTES.contains(&first) => string_length(rest, first).unwrap_or(first.len_utf8()),
+            ';' | '.' | ',' | '(' | ')' | '{' | '}' => 1,
             _ => SIGNS.iter().find(|sign| rest.starts_with(**sign)).map_or(first.len_utf8(), |sign| sign.len()),
         };
         let token = Token { text: &rest[..length], start: text.len() - rest.len() };
@@ -63,6 +64,30 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         rest = if token.text == "/*" { "" } else { &rest[length..] };
         Some(token)
     })
+}
+
+/// Where the first word or sign starts.
+pub fn first_token(text: &str) -> Option<usize> {
+    tokens(text).next().map(|token| token.start)
+}
+
+/// Where a text passes the limit on its density. The parser cannot be stopped once it runs out of memory.
+pub fn too_dense(text: &str) -> Option<usize> {
+    const HEAVIEST: usize = 3;
+    let weight = |token: &Token| match token.text {
+        "(" | "{" => HEAVIEST,
+        "." | "->" | "→" | ":=" | "[" | "]" | ")" | "}" => 0,
+        _ if token.is_word() || token.text.starts_with(QUOTES) => 1,
+        _ => 2,
+    };
+    let mut total = 0;
+    let mut counted = tokens(if text.len() * HEAVIEST > limit::SYNTAX_WEIGHT { text } else { "" });
+    counted
+        .find(|token| {
+            total += weight(token);
+            total > limit::SYNTAX_WEIGHT
+        })
+        .map(|token| token.start)
 }
 
 fn string_length(text: &str, opening: char) -> Option<usize> {

@@ -97,7 +97,7 @@ impl<'a> Outline<'a> {
             while let Some((_, process)) = firsts.pop_if(|first| first.0 == index) {
                 here.push(process);
             }
-            self.instruction(instruction, depth, &here, term.len() == 1);
+            self.instruction(instruction, depth, &here, term.len() == 1 && depth == 0);
             if let Some(last) = self.rows.last_mut() {
                 last.semicolon = index + 1 < term.len();
             }

@@ -1,0 +1,155 @@
+//! What is printed reads back, and what is suggested works, on generated programs.
+
+use std::collections::BTreeMap;
+
+use super::generate::{self, Features};
+use super::{seeds, start, walk};
+use crate::choreography::{Choreography, Instruction, Payload, Sequence};
+use crate::lockstep::{Depth, Program, Semantics, Setup, State};
+use crate::syntax::print::{Notation, Outline, Style, network_source};
+use crate::syntax::{self, Source};
+use crate::value::{Binary, Expr, Name, Shape, Unary};
+
+/// A term by its names, without the printer. It adds the procedures that the term calls to a table.
+fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, String>) -> String {
+    let instructions = term.iter().map(|instruction| {
+        let own = match &**instruction {
+            Instruction::Assignment { process, cell, value, .. } => format!("{process} {cell} {:?}", value.expr),
+            Instruction::Conditional(conditional) => {
+                format!("if {} {:?}", conditional.test.decider, conditional.test.guard.expr)
+            }
+            Instruction::Call(call) => {
+                let name = call.signature.to_string();
+                if !called.contains_key(&name) {
+                    called.insert(name.clone(), String::new());
+                    let body = structure(&of.procedures[call.procedure].body, of, called);
+                    called.insert(name.clone(), body);
+                }
+                name
+            }
+            _ => String::new(),
+        };
+        let interactions = instruction.interactions().iter().map(|one| {
+            let payload = match &one.payload {
+                Payload::Expression(value) => format!("{:?}", value.expr),
+                Payload::Label(label) => format!("label {label}"),
+                Payload::InFlight(message) => format!("{message:?}"),
+            };
+            format!("{} {} {payload} {:?}", one.from, one.to, one.cell)
+        });
+        let inner: Vec<_> = instruction.sequences().iter().map(|inner| structure(inner, of, called)).collect();
+        format!("{own}{:?}({})", interactions.collect::<Vec<_>>(), inner.join(" | "))
+    });
+    instructions.collect::<Vec<_>>().join("; ")
+}
+
+#[test]
+fn a_printed_term_parses_to_the_same_term() {
+    let whole = |state: &State| {
+        let (choreography, mut called) = (state.choreography.as_ref().unwrap(), BTreeMap::new());
+        (structure(&choreography.term, choreography, &mut called), called)
+    };
+    for seed in seeds(200) {
+        let text = generate::choreography(seed, Features::ALL);
+        let style = Style { notation: [Notation::Ascii, Notation::Unicode][seed as usize % 2], ..Style::SOURCE };
+        let first = start(&text, Semantics::Async);
+        // Definitions are listed side by side, so an inner one would lose the parameters of those around it.
+        let written = &first.choreography.as_ref().unwrap().procedures.written;
+        if written.iter().any(|procedure| procedure.arguments.len() > procedure.signature.processes.len()) {
+            continue;
+        }
+        for (state, steps) in walk(first, seed, 20).step_by(4) {
+            let choreography = state.choreography.as_ref().unwrap();
+            let outline = Outline::whole(&choreography.term).with_definitions(&choreography.procedures);
+            let lines: Vec<_> = outline.rows.iter().map(|row| format!("{}\n", row.line(style))).collect();
+            let (term, definitions) = lines.split_at(outline.term_rows);
+            let printed = format!("{}main {{\n{}}}", definitions.concat(), term.concat());
+            let read = start(&printed, Semantics::Async);
+            assert_eq!(whole(&read), whole(&state), "after \"{steps}\" in\n{text}\nprinted as\n{printed}");
+        }
+    }
+}
+
+#[test]
+fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
+    for seed in seeds(300) {
+        let text = generate::choreography(seed, Features::ALL);
+        let program = start(&text, Semantics::Async).program;
+        let printed = network_source(program.network.as_ref().unwrap(), &program.init);
+        let setup = Setup { against: Some(Source::new("printed.sp", &printed)), ..program.setup.clone() };
+        let first = Program::load(setup).and_then(|program| program.start(Semantics::Async));
+        for (state, steps) in walk(first.unwrap_or_else(|why| panic!("{why:?}\n{text}")), seed, 80) {
+            let verdict = state.lockstep(&state.menu(), Depth::Projection);
+            assert!(matches!(verdict, Some(Ok(()))), "after \"{steps}\" in\n{text}\nprinted as\n{printed}");
+        }
+    }
+}
+
+#[test]
+fn a_printed_network_is_the_same_network() {
+    for seed in seeds(300) {
+        let text = generate::network(seed);
+        let first = start(&text, Semantics::Async);
+        let printed = network_source(first.network.as_ref().unwrap(), &first.program.init);
+        assert!(start(&printed, Semantics::Async).same_as(&first), "{text}\nprinted as\n{printed}");
+    }
+}
+
+#[test]
+fn the_suggested_selections_make_a_program_projectable() {
+    let mut amended = 0;
+    for seed in seeds(400) {
+        let mut text = generate::choreography(seed, Features::MISSING_SELECTIONS);
+        if seed % 2 == 0 {
+            text = text.replace('\n', " ");
+        }
+        let program = start(&text, Semantics::Async).program;
+        amended += usize::from(program.network.is_none());
+        let edited = super::edited(&text, &program.unprojectable);
+        let state = start(&edited, Semantics::Async);
+        assert!(state.has_both_sides(), "{text}\nbecame\n{edited}");
+    }
+    assert!(amended > 100, "{amended}");
+}
+
+fn expression(random: &mut fastrand::Rng, depth: u32) -> Expr {
+    use Binary::*;
+    let operators = [
+        Or,
+        And,
+        Equal,
+        NotEqual,
+        Less,
+        LessOrEqual,
+        Greater,
+        GreaterOrEqual,
+        Add,
+        Subtract,
+        Multiply,
+        Divide,
+        Remainder,
+    ];
+    let (choice, detail) = (random.u32(..if depth == 0 { 4 } else { 12 }), random.u32(..) as usize);
+    let mut operand = || expression(random, depth - 1);
+    Expr::new(match choice {
+        0 => Shape::Int([0, 1, -1, i64::MAX, i64::MIN][detail % 5]),
+        1 => Shape::Bool(detail % 2 == 0),
+        2 => Shape::Text(["", "a\"b\\", "\u{1b}[0m\n\0", "“é” // #", "\u{202e}"][detail % 5].into()),
+        3 => Shape::Variable(Name::new(["x", "*", "e'", "in", "é₁"][detail % 5])),
+        4 => Shape::Apply(Name::new("f"), (0..detail % 3).map(|_| operand()).collect()),
+        5 | 6 => Shape::Unary([Unary::Negate, Unary::Not][detail % 2], operand()),
+        _ => Shape::Binary(operators[detail % operators.len()], operand(), operand()),
+    })
+}
+
+#[test]
+fn a_printed_expression_parses_to_the_same_expression() {
+    for seed in seeds(3000) {
+        let expr = expression(&mut fastrand::Rng::with_seed(seed), 4);
+        assert_eq!(expr.text_bytes(), expr.to_string().len(), "{expr}");
+        for notation in [Notation::Ascii, Notation::Unicode] {
+            let text = Style { notation, ..Style::SOURCE }.expr(&expr).to_string();
+            assert!(syntax::expression(&text).is_ok_and(|read| read.expr == expr), "{text}");
+        }
+    }
+}
