@@ -8,6 +8,8 @@ mod program;
 mod schedule;
 mod sentence;
 mod state;
+#[cfg(test)]
+mod tests;
 mod waiting;
 
 pub use compare::{Depth, Mismatch};

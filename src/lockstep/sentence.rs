@@ -76,7 +76,7 @@ impl Style {
                 Awaited::Wrong(message) => {
                     let why = match message {
                         Message::Value(_) => ": it expects a label",
-                        Message::Label(_) => ": it offers no such label",
+                        Message::Label(_) => ": it does not offer that label here",
                     };
                     Text::from("cannot take ").and(self.message(message)).plain(" from ").process(*on).plain(why)
                 }

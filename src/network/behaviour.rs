@@ -110,6 +110,11 @@ impl Behaviour {
         self.0.as_ref().map_or(std::ptr::null(), Rc::as_ptr)
     }
 
+    /// False if there is only one way to come to this node.
+    pub fn is_shared(&self) -> bool {
+        self.0.as_ref().is_some_and(|node| Rc::strong_count(node) > 1)
+    }
+
     pub fn length(&self) -> u32 {
         self.node().map_or(0, |node| node.length)
     }

@@ -207,9 +207,9 @@ impl Walk<'_> {
             outcome
         };
         match (remembered(running.top().clone().into()), running.below()) {
-            (outcome, None) => outcome,
             (Ok(rest), Some(below)) => Ok(rest.iter().map(|rest| rest.then(below)).collect()),
-            (Err(_), Some(_)) => remembered(running),
+            (Err(difference), Some(_)) if difference.running.is_end() => remembered(running),
+            (outcome, _) => outcome,
         }
     }
 }

@@ -9,8 +9,13 @@ pub enum Refusal {
     Empty(String),
     Integer(Span),
     Escape(Span),
-    /// `q.y` inside an expression.
-    Foreign(Name, Name, Span),
+    /// `q.y` inside an expression, and the process written before that expression.
+    Foreign {
+        process: Name,
+        cell: Name,
+        place: Span,
+        evaluator: Option<Name>,
+    },
     StoredLabel(Span),
     /// `p? X`, where `X` could be a variable or an instruction.
     ReceiveOrCall(Name, Span),
@@ -86,11 +91,7 @@ impl From<Refusal> for Diagnostic {
             Refusal::Escape(place) => error("this backslash starts no escape")
                 .at(place, "")
                 .help(r#"write `\\` for a backslash; the others are \", \n, \r, \t, \0, \x41 and \u{e9}"#),
-            Refusal::Foreign(process, cell, place) => {
-                error("an expression runs at one process, and cannot name another")
-                    .at(place, format!("`{cell}` is in the memory of {process}"))
-                    .help(format!("send `{cell}` first, with `{process}.{cell} -> ….{cell}`, then write just `{cell}`"))
-            }
+            Refusal::Foreign { process, cell, place, evaluator } => foreign(process, cell, place, evaluator),
             Refusal::StoredLabel(place) => {
                 error("a label is not stored").at(place, "remove this variable").help("write `<p, [L]> -> q`")
             }
@@ -177,6 +178,27 @@ impl From<Refusal> for Diagnostic {
             Refusal::TooManyProcedures(place) => specialised(limit::SPECIALISED_PROCEDURES, "procedures", place),
             Refusal::TooManyInstructions(place) => specialised(limit::SPECIALISED_INSTRUCTIONS, "instructions", place),
         }
+    }
+}
+
+fn foreign(process: Name, cell: Name, place: Span, evaluator: Option<Name>) -> Diagnostic {
+    match evaluator {
+        Some(here) if here != process => {
+            Diagnostic::error("an expression runs at one process, and cannot name another")
+                .at(place, format!("`{cell}` is in the memory of {process}, and this runs at {here}"))
+                .help(format!(
+                    "send `{cell}` first, with `{process}.{cell} -> {here}.{cell}`, then write just `{cell}`"
+                ))
+        }
+        Some(_) => Diagnostic::error(format!("this expression runs at {process} already"))
+            .at(place, format!("write just `{cell}`"))
+            .help(format!("a process is named once, before the expression, as in `{process}.({cell} + 1)`")),
+        None => Diagnostic::error("an expression names variables only, not their process")
+            .at(place, format!("write just `{cell}`"))
+            .help(format!(
+                "a choreography names the process before the bracket, as in `if {process}.({cell} > 0)`; \
+                 a value from another process must be sent first"
+            )),
     }
 }
 

@@ -8,6 +8,8 @@ mod memory;
 mod name;
 mod process;
 mod span;
+#[cfg(test)]
+mod tests;
 
 pub use action::{Action, Awaited, Branch, Kind, Message, Next, Step, Wait};
 pub use eval::{Fault, FaultKind, Formula, Guard, Value};

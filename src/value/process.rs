@@ -13,7 +13,7 @@ pub struct Process {
 }
 
 impl Process {
-    const PARAMETER: u16 = u16::MAX;
+    const PARAMETER: u16 = super::limit::PROCESSES as u16;
 
     pub fn new(index: usize, name: Name) -> Process {
         debug_assert!(index < super::limit::PROCESSES);
@@ -44,12 +44,12 @@ impl fmt::Display for Process {
     }
 }
 
-/// The first 64 processes are bits, so that most programs never allocate a set.
+/// A bit for each process. The first 64 are in place, so that most programs never allocate a set.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ProcessSet {
     low: u64,
-    /// Sorted, and never empty.
-    high: Option<Rc<Vec<u16>>>,
+    /// The last word is never zero.
+    high: Option<Rc<Vec<u64>>>,
 }
 
 impl ProcessSet {
@@ -59,35 +59,50 @@ impl ProcessSet {
 
     #[inline]
     pub fn contains(&self, process: Process) -> bool {
-        match process.index {
-            bit @ 0..64 => self.low >> bit & 1 == 1,
-            index => self.high.as_ref().is_some_and(|high| high.binary_search(&index).is_ok()),
-        }
+        let word = match process.index() / 64 {
+            0 => self.low,
+            at => self.high.as_ref().and_then(|high| high.get(at - 1).copied()).unwrap_or(0),
+        };
+        word >> (process.index % 64) & 1 == 1
     }
 
     #[inline]
     pub fn insert(&mut self, process: Process) {
-        if process.index < 64 {
-            self.low |= 1 << process.index;
+        let (at, bit) = (process.index() / 64, 1 << (process.index % 64));
+        if at == 0 {
+            self.low |= bit;
         } else if !self.contains(process) {
-            let high = Rc::make_mut(self.high.get_or_insert_default());
-            high.insert(high.partition_point(|&index| index < process.index), process.index);
+            self.high_words(at)[at - 1] |= bit;
         }
     }
 
     #[inline]
     pub fn include(&mut self, other: &ProcessSet) {
         self.low |= other.low;
-        if let Some(theirs) = &other.high {
-            self.high = Some(self.high.as_ref().map_or_else(|| theirs.clone(), |ours| union(ours, theirs)));
+        // An operand that is already the union is shared, which is the common case high in a sequence.
+        match (&self.high, &other.high) {
+            (_, None) => {}
+            (Some(ours), Some(theirs)) if is_subset(theirs, ours) => {}
+            (Some(ours), Some(theirs)) if !is_subset(ours, theirs) => {
+                self.high_words(theirs.len()).iter_mut().zip(theirs.iter()).for_each(|(ours, theirs)| *ours |= theirs);
+            }
+            _ => self.high.clone_from(&other.high),
         }
+    }
+
+    fn high_words(&mut self, at_least: usize) -> &mut [u64] {
+        let high = Rc::make_mut(self.high.get_or_insert_default());
+        high.resize(high.len().max(at_least), 0);
+        high
     }
 
     /// The positions of the members, in order.
     pub fn indices(&self) -> impl Iterator<Item = usize> {
-        let remaining = std::iter::successors(Some(self.low), |bits| Some(bits & bits.wrapping_sub(1)));
-        let low = remaining.take_while(|&bits| bits != 0).map(|bits| bits.trailing_zeros() as usize);
-        low.chain(self.high.iter().flat_map(|high| high.iter().map(|&index| index.into())))
+        let words = std::iter::once(&self.low).chain(self.high.iter().flat_map(|high| high.iter()));
+        words.enumerate().flat_map(|(at, &word)| {
+            let remaining = std::iter::successors(Some(word), |bits| Some(bits & bits.wrapping_sub(1)));
+            remaining.take_while(|&bits| bits != 0).map(move |bits| 64 * at + bits.trailing_zeros() as usize)
+        })
     }
 
     /// The members, given all the processes of the program.
@@ -96,16 +111,8 @@ impl ProcessSet {
     }
 }
 
-/// Reuses an operand that is already the union, which is the common case high in a sequence.
-fn union(left: &Rc<Vec<u16>>, right: &Rc<Vec<u16>>) -> Rc<Vec<u16>> {
-    if Rc::ptr_eq(left, right) {
-        return left.clone();
-    }
-    let mut both = [left.as_slice(), right.as_slice()].concat();
-    // The stable sort merges two sorted runs in linear time.
-    both.sort();
-    both.dedup();
-    [left, right].into_iter().find(|operand| operand.len() == both.len()).cloned().unwrap_or_else(|| Rc::new(both))
+fn is_subset(part: &[u64], whole: &[u64]) -> bool {
+    part.len() <= whole.len() && part.iter().zip(whole).all(|(part, whole)| part & !whole == 0)
 }
 
 #[cfg(test)]

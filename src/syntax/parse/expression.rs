@@ -33,6 +33,16 @@ impl Reader<'_> {
         self.expression(parts, 0)
     }
 
+    /// The same, for an expression that follows the name of its process.
+    pub(super) fn formula_at(&mut self, evaluator: Option<&Pair>, parts: &mut Pairs) -> Result<Formula, Refusal> {
+        self.formula(parts).map_err(|refusal| match refusal {
+            Refusal::Foreign { process, cell, place, .. } => {
+                Refusal::Foreign { process, cell, place, evaluator: evaluator.map(name) }
+            }
+            other => other,
+        })
+    }
+
     fn expression(&self, parts: &mut Pairs, brackets: usize) -> Result<Formula, Refusal> {
         let (mut own, mut signs) = (Vec::new(), 0);
         while let Some(part) = parts.peek().filter(|part| is_expression(part.as_rule())) {
@@ -75,7 +85,10 @@ impl Reader<'_> {
         let inner = |parts: &mut Pairs| deep(|| self.expression(parts, brackets + 1)).map(|formula| formula.expr);
         let shape = match pair.as_rule() {
             Rule::bracketed => return inner(&mut parts),
-            Rule::foreign => return Err(Refusal::Foreign(name(&next(&mut parts)), name(&next(&mut parts)), place)),
+            Rule::foreign => {
+                let (process, cell) = (name(&next(&mut parts)), name(&next(&mut parts)));
+                return Err(Refusal::Foreign { process, cell, place, evaluator: None });
+            }
             Rule::application => {
                 let function = name(&next(&mut parts));
                 Shape::Apply(
@@ -97,7 +110,7 @@ fn operator(sign: &str) -> Binary {
         "||" | "∨" => Binary::Or,
         "&&" | "∧" => Binary::And,
         "==" => Binary::Equal,
-        "!=" | "≠" => Binary::NotEqual,
+        "!=" | "≠" | "=\u{338}" => Binary::NotEqual,
         "<" => Binary::Less,
         "<=" | "≤" => Binary::LessOrEqual,
         ">" => Binary::Greater,
@@ -132,7 +145,8 @@ fn unquote(literal: &str, place: Span) -> Result<String, Refusal> {
 
 /// The character that the text after a backslash stands for, and how many bytes it takes.
 fn escape(text: &str) -> Option<(char, usize)> {
-    let code = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
+    let code =
+        |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?);
     Some(match text.chars().next()? {
         'n' => ('\n', 1),
         'r' => ('\r', 1),
@@ -141,7 +155,7 @@ fn escape(text: &str) -> Option<(char, usize)> {
         'x' => (code(text.get(1..3)?)?, 3),
         'u' if text.starts_with("u{") => text.find('}').and_then(|end| Some((code(&text[2..end])?, end + 1)))?,
         'u' => (code(text.get(1..5)?)?, 5),
-        c @ ('\\' | '"' | '\'' | '“' | '”') => (c, c.len_utf8()),
+        c @ ('\\' | '"' | '\'' | '“' | '”' | '„') => (c, c.len_utf8()),
         _ => return None,
     })
 }

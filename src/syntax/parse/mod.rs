@@ -115,7 +115,7 @@ impl<'a> Reader<'a> {
         Ok(Initial {
             process: self.roster.mention(name(&process), place)?,
             cell,
-            value: self.formula(&mut parts)?,
+            value: self.formula_at(Some(&process), &mut parts)?,
             place,
         })
     }

@@ -10,12 +10,16 @@ pub fn explain(file: &File, at: usize, expected: &[Rule]) -> Diagnostic {
     let scene = Scene::new(file, at, expected);
     let slips = [
         Scene::unclosed_text,
+        Scene::other_language,
+        Scene::wrong_operator,
         Scene::wrong_arrow,
+        Scene::wrong_receiver,
         Scene::wrong_equals,
         Scene::nothing_sent,
         Scene::wrong_literal,
         Scene::missing_then,
         Scene::unbalanced,
+        Scene::mixed_definitions,
         Scene::missing_in,
         Scene::misplaced_word,
         Scene::missing_semicolon,
@@ -102,12 +106,82 @@ impl<'a> Scene<'a> {
         }
     }
 
+    /// Whether the token found touches the one before it.
+    fn is_joined(&self) -> bool {
+        self.previous.is_some_and(|previous| previous.end() == self.found.start)
+    }
+
+    fn other_language(&self) -> Option<Diagnostic> {
+        let follows = Some(self.found).filter(|_| self.wants(Rule::want_semicolon));
+        let leads = self.instruction.first().copied().filter(|_| self.instruction.len() == 1);
+        leads.into_iter().chain(follows).find_map(|word| {
+            let help = match word.text {
+                "while" | "for" | "loop" | "repeat" => "a loop is a procedure that calls itself: `def X = …; X in X`",
+                "elif" | "elsif" | "elseif" => "write `else if`",
+                "end" | "fi" | "endif" => "put each branch in braces: `if p.e then { … } else { … }`",
+                "let" | "var" => "a variable needs no declaration: write `p.x := e`",
+                _ => return None,
+            };
+            Some(Diagnostic::error(format!("the language has no `{}`", word.text)).at(self.place(word), "").help(help))
+        })
+    }
+
+    fn wrong_operator(&self) -> Option<Diagnostic> {
+        let previous = self.previous?;
+        let (token, meant) = match (previous.text, self.found.text) {
+            ("+" | "-" | "*" | "/", "=") if self.is_joined() => {
+                let title = format!("the language has no `{}=`", previous.text);
+                let diagnostic = Diagnostic::error(title).at(self.place(previous).to(self.place(self.found)), "");
+                return Some(diagnostic.help(format!("write the assignment out, as in `x := x {} 1`", previous.text)));
+            }
+            _ if !self.wants(Rule::equality) => return None,
+            ("not", _) => (previous, "!"),
+            (_, "and" | "&") => (self.found, "&&"),
+            (_, "or") => (self.found, "||"),
+            (_, "mod") => (self.found, "%"),
+            _ => return None,
+        };
+        let diagnostic = Diagnostic::error(format!("`{}` is not an operator", token.text));
+        Some(
+            diagnostic
+                .at(self.place(token), format!("write `{meant}` here"))
+                .help("the operators are `|| && == != < <= > >= + - * / % !`"),
+        )
+    }
+
+    fn wrong_receiver(&self) -> Option<Diagnostic> {
+        let arrow = self.instruction.iter().rposition(|token| matches!(token.text, "->" | "→"))?;
+        let (title, help) = match self.found.text {
+            _ if arrow + 1 == self.instruction.len() => {
+                ("the arrow is not followed by a receiver", "name a process, as in `p.e -> q` or `p.e -> q.x`")
+            }
+            "->" | "→" => ("a communication has one arrow", "write one for each hop: `p.e -> q.x; q.x -> r`"),
+            _ => return None,
+        };
+        Some(self.here(title, "").help(help))
+    }
+
+    /// The two ways to write procedures, in one file.
+    fn mixed_definitions(&self) -> Option<Diagnostic> {
+        let title = match self.found.text {
+            "in" if self.wants(Rule::want_main) => "`in` does not follow a definition in braces",
+            "main" if self.wants(Rule::want_in) => "`main` does not follow a definition with `=`",
+            "def" if self.wants(Rule::EOI) && !self.wants(Rule::want_semicolon) => "`main` comes after all procedures",
+            _ => return None,
+        };
+        Some(self.here(title, "").help("write either `def X = … in …` or `def X { … } main { … }`"))
+    }
+
     fn wrong_arrow(&self) -> Option<Diagnostic> {
         let mut nearby = self.instruction.iter().chain([&self.found]);
         if let Some(&arrow) = nearby.find(|token| matches!(token.text, "<-" | "←")) {
             let diagnostic = Diagnostic::error("an arrow points from the sender to the receiver")
                 .at(self.place(arrow), "this one points back");
             return Some(diagnostic.help("put the sender first and use `->`, as in `p.e -> q.x`"));
+        }
+        if let Some(dash) = self.previous.filter(|dash| dash.text == "-" && self.found.text == ">") {
+            let diagnostic = Diagnostic::error("there is a space in this arrow");
+            return Some(diagnostic.at(self.place(dash).to(self.place(self.found)), "").help("write `->`"));
         }
         matches!(self.found.text, "=>" | "⇒" | "-->" | "~>" | "↦").then(|| {
             self.here(format!("`{}` is not the arrow of a communication", self.found.text), "write `->` here")
@@ -118,7 +192,9 @@ impl<'a> Scene<'a> {
     fn wrong_equals(&self) -> Option<Diagnostic> {
         let texts: Vec<_> = self.instruction.iter().map(|token| token.text).collect();
         if self.wants(Rule::want_equals) && matches!(self.found.text, ":=" | "==") {
-            return Some(self.here(format!("`def` and `init` take `=`, not `{}`", self.found.text), "write `=` here"));
+            let diagnostic =
+                self.here(format!("`def` and `init` take `=`, not `{}`", self.found.text), "write `=` here");
+            return Some(diagnostic.help("`:=` is for an assignment, and `==` for a comparison"));
         }
         let is_procedure = match texts[..] {
             [name] => !self.is_network || name.starts_with(char::is_uppercase),
@@ -193,7 +269,10 @@ impl<'a> Scene<'a> {
             _ => "]",
         };
         let ends_something = closes || matches!(self.found.text, "" | "else" | "in" | "def" | "then");
-        let stuck = ends_something || !(self.wants(Rule::want_semicolon) || self.wants(Rule::want_instruction));
+        let count = |text| self.rest().filter(|token| token.text == text).count();
+        let opened = self.open_brackets.iter().filter(|token| token.text == open.text).count();
+        let goes_on = self.wants(Rule::want_semicolon) || self.wants(Rule::want_instruction);
+        let stuck = ends_something || (!goes_on && count(closing) < opened + count(open.text));
         (stuck && self.wants(Rule::want_close)).then(|| {
             Diagnostic::error(format!("this `{}` is never closed", open.text))
                 .at(self.place(open), "opened here")
@@ -230,6 +309,9 @@ impl<'a> Scene<'a> {
             "in" if self.open_definitions.is_empty() => {
                 ("this `in` follows no `def`", "a definition is `def X = … in …`")
             }
+            "|>" | "▷" if self.instruction.iter().any(|token| token.text == "||") => {
+                ("processes are separated by `|`, not `||`", "write `p |> … | q |> …`")
+            }
             "," if self.wants(Rule::want_semicolon) => {
                 ("instructions are separated by `;`", "a comma belongs in a multicom only: `{ p.e -> q, q.f -> p }`")
             }
@@ -250,7 +332,23 @@ impl<'a> Scene<'a> {
         })
     }
 
+    /// What could come before the closing bracket.
+    fn unfinished(&self) -> (&'static str, &'static str) {
+        let in_angles = self.instruction.iter().any(|token| matches!(token.text, "<" | "⟨"));
+        match self.open_brackets.last().map(|open| open.text) {
+            Some("(") if self.wants(Rule::equality) => {
+                ("an operator or `)`", "join two values with an operator, and arguments with `,`")
+            }
+            Some("(") => ("`,` or `)`", "separate the parts with `,`"),
+            Some("[") => ("`]`", "a label is one word or number"),
+            _ if in_angles => ("`>`", "angle brackets hold a message, as in `<p, v> -> q` or `q!<e>`"),
+            _ if self.is_network => ("`:`, `,` or `}`", "an offer is `p&{ L: …, M: … }`"),
+            _ => ("`,` or `}`", "a multicom is `{ p.e -> q, q.f -> p }`"),
+        }
+    }
+
     fn unexpected(&self) -> Diagnostic {
+        let (closing, unfinished) = self.unfinished();
         let phrases = [
             (
                 Rule::want_instruction,
@@ -258,9 +356,10 @@ impl<'a> Scene<'a> {
                 "an instruction is such as `p.e -> q`, `p -> q[L]` or `p.x := e`",
             ),
             (Rule::want_operand, "a value", "a value is a number, a string, a variable, or an expression in brackets"),
+            (Rule::argument, "a value", "a function is applied as `f(a, b)`"),
             (Rule::want_equals, "`=`", "write `def X = … in …`, or `init p.x = e;`"),
-            (Rule::want_close, "a closing bracket", "check that the brackets before this place pair up"),
             (Rule::want_semicolon, "`;`", "instructions are separated by `;`"),
+            (Rule::want_close, closing, unfinished),
             (Rule::want_arrow, "`->` and a receiver", "a communication is `p.e -> q`, and an assignment is `p.x := e`"),
             (Rule::want_dot, "`.` and a variable", "a cell is written with its process, as in `p.x`"),
             (Rule::want_comma, "`,`", "a message is written `<p, v>` or `<p, [L]>`"),
@@ -283,6 +382,6 @@ impl<'a> Scene<'a> {
             "" => "the end of the file".to_owned(),
             text => format!("`{}`", text.chars().take(30).collect::<String>()),
         };
-        self.here(format!("expected {wanted}, found {found}"), &format!("{wanted} belongs here")).help(help)
+        self.here(format!("expected {wanted}, found {found}"), &format!("write {wanted} here")).help(help)
     }
 }

@@ -65,8 +65,9 @@ impl Reader<'_> {
             Rule::conditional => Form::Conditional(Box::new(self.nested(place, |reader| reader.conditional(parts))?)),
             Rule::multicom => Form::Multicom(parts.map(|part| self.interaction(part)).collect::<Result<_, _>>()?),
             Rule::assignment => {
-                let process = take(&mut parts, Rule::name).map(|word| self.named(&word)).transpose()?;
-                Form::Assignment(process, name(&next(&mut parts)), self.formula(&mut parts)?)
+                let word = take(&mut parts, Rule::name);
+                let process = word.as_ref().map(|word| self.named(word)).transpose()?;
+                Form::Assignment(process, name(&next(&mut parts)), self.formula_at(word.as_ref(), &mut parts)?)
             }
             Rule::call => {
                 let word = next(&mut parts);
@@ -147,7 +148,11 @@ impl Reader<'_> {
                 let (from, to) = (self.named(&next(&mut parts))?, self.named(&next(&mut parts))?);
                 (from, self.content(&mut parts)?, to)
             }
-            _ => (self.named(&next(&mut parts))?, self.content(&mut parts)?, self.named(&next(&mut parts))?),
+            _ => {
+                let sender = next(&mut parts);
+                let (from, value) = (self.named(&sender)?, self.formula_at(Some(&sender), &mut parts)?);
+                (from, Content::Value(value), self.named(&next(&mut parts))?)
+            }
         };
         let cell = match (&content, parts.next()) {
             (Content::Label(_), Some(cell)) => return Err(Refusal::StoredLabel(self.place(&cell))),
@@ -158,8 +163,9 @@ impl Reader<'_> {
     }
 
     fn conditional(&mut self, mut parts: Pairs) -> Result<Conditional, Refusal> {
-        let decider = take(&mut parts, Rule::name).map(|word| self.named(&word)).transpose()?;
-        let guard = self.formula(&mut parts)?;
+        let word = take(&mut parts, Rule::name);
+        let decider = word.as_ref().map(|word| self.named(word)).transpose()?;
+        let guard = self.formula_at(word.as_ref(), &mut parts)?;
         let (then_block, then) = self.branch(next(&mut parts))?;
         let (else_block, otherwise) = parts.next().map(|branch| self.branch(branch)).transpose()?.unzip();
         Ok(Conditional { decider, guard, branches: [then_block, else_block.unwrap_or_default()], then, otherwise })

@@ -62,17 +62,16 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Vec<Line> {
 
     let (mut lines, alone) = (vec![Line { depth: 0, text: head }], blocks.is_empty());
     for (name, body) in blocks.into_iter().chain(main) {
-        let indented = |by| body.iter().map(move |line| Line { depth: line.depth + by, text: line.text.clone() });
+        let indented = |body: Vec<Line>, by| body.into_iter().map(move |line| Line { depth: line.depth + by, ..line });
         let lead = name.map_or("main {".into(), |name| Text::from(format!("def {name} {{")));
         match &body[..] {
-            _ if alone => lines.extend(indented(1)),
+            _ if alone => lines.extend(indented(body, 1)),
             [only] => lines.push(Line { depth: 1, text: lead.plain(" ").and(only.text.clone()).plain(" }") }),
-            _ => lines.extend(
-                [Line { depth: 1, text: lead }]
-                    .into_iter()
-                    .chain(indented(2))
-                    .chain([Line { depth: 1, text: "}".into() }]),
-            ),
+            _ => {
+                lines.push(Line { depth: 1, text: lead });
+                lines.extend(indented(body, 2));
+                lines.push(Line { depth: 1, text: "}".into() });
+            }
         }
     }
     lines
@@ -114,10 +113,12 @@ impl Shared {
 
     fn visit(&mut self, from: &Behaviour, until: &Behaviour) {
         for (behaviour, node) in nodes(from, until) {
-            let visits = self.visits.entry((behaviour.address(), until.fingerprint())).or_default();
-            *visits += 1;
-            if *visits > 1 {
-                return;
+            if behaviour.is_shared() {
+                let visits = self.visits.entry((behaviour.address(), until.fingerprint())).or_default();
+                *visits += 1;
+                if *visits > 1 {
+                    return;
+                }
             }
             node.branches().iter().for_each(|branch| deep(|| self.visit(branch, &node.after)));
         }

@@ -1,0 +1,206 @@
+//! Every message about a program, with the source that it is about.
+
+mod common;
+
+use common::Folder;
+
+/// Checks each source, which must exit with this status and be told its own phrase.
+fn transcript(file: &str, exit: i32, cases: &[(&str, &str)]) -> String {
+    let entries = cases.iter().map(|(source, phrase)| {
+        let outcome = Folder::with(file, source).run(&["check", file]);
+        assert!(outcome.exit == Some(exit) && outcome.stderr.contains(phrase), "{source}\n{}", outcome.excerpt());
+        for inner_word in ["want_", "_word", "open_branch", "EOI", "Rule"] {
+            assert!(!outcome.stderr.contains(inner_word), "{}", outcome.stderr);
+        }
+        assert!(outcome.stderr.contains("help: "), "no way forward in\n{}", outcome.stderr);
+        format!("───── {file}\n{source}\n─────\n{}", outcome.stderr)
+    });
+    entries.collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn a_missing_word() {
+    let cases = [
+        ("p.1 -> q\nq.2 -> r", "a `;` is missing"),
+        ("init p.x = 1\np.x -> q", "a `;` is missing"),
+        ("if p.e p.1 -> q else 0", "has no `then`"),
+        ("if p.e { p.1 -> q } else { 0 }", "has no `then`"),
+        ("def X = p.1 -> q; X\nX", "has no `in`"),
+        ("def X = p.1 -> q\ndef Y = q.1 -> p\nin X; Y", "has no `in`"),
+        ("def X { p.1 -> q }\nX", "expected `main`"),
+        ("def X { p.1 -> q }", "no `main`"),
+        ("X(p, q) = p.1 -> q in X(a, b)", "starts with `def`"),
+        ("X(p) { p.1 -> q } main { X(a) }", "starts with `def`"),
+        ("p -> q;\nq.1 -> r", "p sends nothing to q"),
+        ("p.1 -> ;", "not followed by a receiver"),
+        ("p. -> q", "expected a value"),
+        ("p.f(1, ) -> q", "expected a value"),
+        ("p -> q[]", "expected a label"),
+        ("init x = 1; p.x -> q", "`.` and a variable"),
+        ("if p.e then else p.1 -> q", "expected an instruction"),
+        ("def X(p q) = p.1 -> q in X(a, b)", "expected `,` or `)`"),
+        ("p.(a b) -> q", "expected an operator"),
+        ("{ p.1 -> q, q.1 -> p; p.2 -> q }", "expected `,` or `}`"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_wrong_sign() {
+    let cases = [
+        ("p.1 => q", "not the arrow"),
+        ("p => q[L]", "not the arrow"),
+        ("q.x <- p.1", "points back"),
+        ("q.x <- p.y; p.1 -> q", "points back"),
+        ("p.1 - > q", "a space in this arrow"),
+        ("p.1 -> q -> r", "one arrow"),
+        ("p.x = 1", "written with `:=`"),
+        ("if p.(x = 1) then p.1 -> q", "written with `==`"),
+        ("init p.x := 1; p.x -> q", "take `=`"),
+        ("p.x += 1", "no `+=`"),
+        ("p.(a and b) -> q", "write `&&`"),
+        ("if p.(not a) then p.x := 1", "write `!`"),
+        ("p.1 -> q, q.1 -> p", "separated by `;`"),
+        ("p.1 -> q[L]", "both a value and a label"),
+        ("p.1.5 -> q", "numbers are whole"),
+        ("p.'a' -> q", "double quotes"),
+        ("p.1 -> q @", "found `@`"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn something_left_open() {
+    let cases = [
+        ("p.(1 + 2 -> q", "`(` is never closed"),
+        ("p -> q[L; q.1 -> p", "`[` is never closed"),
+        ("if p.e then {\n  p.1 -> q;\nq.1 -> r", "`{` is never closed"),
+        ("if p.e then { p -> q[L] else { p -> q[R] }", "`{` is never closed"),
+        ("<p, 1 -> q", "expected `>`"),
+        ("p.1 -> q }", "closes nothing"),
+        ("p.\"abc -> q;\nq.\"d\" -> p", "string is never closed"),
+        ("p.1 -> q; /* note\nq.1 -> p", "comment is never closed"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_word_out_of_place() {
+    let cases = [
+        ("p.1 -> q; init p.x = 1;", "`init` comes first"),
+        ("if p.e then { p.1 -> q }; p.2 -> q else 0", "follows no open `if`"),
+        ("p.1 -> q in X", "follows no `def`"),
+        ("def X { p.1 -> q } in X", "in braces"),
+        ("def X = p.1 -> q\nmain { X }", "`main` does not follow"),
+        ("main { X } def X { p.1 -> q }", "after all procedures"),
+        ("while p.e do p.1 -> q", "no `while`"),
+        ("if p.e then p.x := 1 elif p.f then p.x := 2", "`else if`"),
+        ("if p.e then p.x := 1 end", "no `end`"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_refused_choreography() {
+    let cases = [
+        ("// nothing yet", "is empty"),
+        ("p.9223372036854775808 -> q", "64 bits"),
+        ("p.\"C:\\dir\" -> q", "starts no escape"),
+        ("p.\"\\u{+41}\" -> q", "starts no escape"),
+        ("p.(x + q.y) -> r", "`q.y -> p.y`"),
+        ("p.x := p.x + 1", "runs at p already"),
+        ("if (p.x > 1) then p.x := 0", "`if p.(x > 0)`"),
+        ("<p, [L]> -> q.x", "not stored"),
+        ("def X { p.1 -> q }\ndef X { p.2 -> q }\nmain { X }", "given twice"),
+        ("def X(p, p) = p.1 -> q in X(a, b)", "given twice"),
+        ("def Haggle = p.1 -> q; Hagle in Haggle", "did you mean `Haggle`"),
+        ("def X = p.1 -> q; Y in def Y = X in Y", "no procedure `Y`"),
+        ("{ def X = p.1 -> q in X }; X", "does not reach"),
+        ("def X(p, q) = p.1 -> q in X(a)", "takes 2 processes"),
+        ("def X(p, q) = p.1 -> q in X(a, a)", "passed twice"),
+        ("p.1 -> p", "with itself"),
+        ("def X(p) = p.1 -> q in X(q)", "in this call"),
+        ("def X = X in X", "before anything happens"),
+        ("p.1 -> q | q.2 -> r", "two parallel parts"),
+        ("if p.e then { stop } else { p.x := 1 };\np.1 -> q", "would not stop"),
+        ("p.1 -> q;\n<p, 2> -> q", "not well-formed"),
+        ("if r.e then <p, 1> -> q else <p, 2> -> q", "different messages"),
+        ("def X = <p, 1> -> q in X", "cannot hold"),
+        ("p.1 -> q; r!2", "who acts"),
+        ("init p.x = 1 / 0; p.x -> q", "cannot be computed"),
+        ("p |> q!1 | q |> p?", "holds a network"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_refused_network() {
+    let cases = [
+        ("p |> q!1\nq |> p?", "a `|` is missing"),
+        ("p |> q!1 || q |> p?", "not `||`"),
+        ("p |> q+L | q |> p&{ L p?x }", "expected `:`"),
+        ("p |> q!<1 | q |> p?", "expected `>`"),
+        ("p |> x = 1", "written with `:=`"),
+        ("p |> def X = q? X in X | q |> 0", "seems to be missing"),
+        ("p |> p!1", "with itself"),
+        ("p |> 0 | p |> 0", "given twice"),
+        ("p |> q&{ L: 0, L: 0 } | q |> 0", "given twice"),
+        ("buyer |> seler!1 | seller |> buyer?", "did you mean `seller`"),
+        ("p |> q!1", "no process q"),
+        ("p |> p.1 -> q | q |> p?", "belongs in a choreography"),
+        ("p.1 -> q", "holds no network"),
+    ];
+    insta::assert_snapshot!(transcript("a.sp", 1, &cases));
+}
+
+#[test]
+fn a_failed_projection() {
+    let cases = [
+        ("if buyer.true then seller.1 -> shipper else 0", "seller and shipper cannot know"),
+        ("if p.true then q.x := 1", "q cannot know"),
+        ("if p.true then {\n  p -> q[buy];\n  q.1 -> r\n} else {\n  p -> q[quit]\n}", "`p -> r[buy]`"),
+        ("if p.true then {\n  // the cheap way\n  q.1 -> r\n}", "q and r cannot know"),
+        ("if p.true then\n\tq.1 -> p\nelse\n\tq.2 -> p", "q cannot know"),
+        ("if p.true then { p -> q[L]; q.1 -> p } else { p -> q[L]; q.2 -> p }", "goes on with"),
+        ("def X(a, b) = if a.true then b.x := 1 in X(p, q); X(q, p)", "`a -> b[yes]`"),
+        ("if p.true then { def X = q.1 -> r in X } else { def X = q.2 -> r in X }", "q cannot know"),
+        ("if p.true then {\n  if q.true then r.x := 1\n} else {\n  if q.true then r.x := 2\n}", "r cannot know"),
+        ("def X = p.1 -> q; X; r.1 -> s in X", "for ever without acting"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_warning() {
+    let cases = [
+        ("if p.true then\n  p.x := 1\nelse\n  p.x := 2;\np.y := x", "only in the `else`"),
+        ("if p.true then\n  p.x := 1;\np.y := 2", "only in the `then`"),
+        ("if p.true then\n  p.x := 1\nelse\n  p.x := 2; 0;\n  p.y := x", "after both branches"),
+        ("init p.price = 1;\np.prise -> q", "did you mean `price`"),
+        ("buyer.1 -> seller;\nseller.2 -> buyer;\nbuyer.3 -> seler", "did you mean `seller`"),
+        ("def X = p.1 -> q in p.2 -> q", "never called"),
+        ("def X = p.1 -> q; X in X; r.1 -> p", "never returns"),
+        ("p.e -> q; q.f(y) -> r", "symbolic: p.e, q.y"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 0, &cases));
+}
+
+#[test]
+fn a_run_that_fails() {
+    let cases = [
+        ("a.mc", "init p.x = 0; p.(1 / x) -> q; r.1 -> s", "async"),
+        ("a.mc", "if p.3 then p.x := 1", "async"),
+        ("a.mc", "{ p.1 -> q, q.2 -> p }", "sync"),
+        ("a.sp", "p |> q?; q!1 | q |> p?; p!1", "async"),
+        ("a.sp", "p |> q+maybe | q |> p&{ yes: 0, no: 0 }", "async"),
+        ("a.sp", "p |> q+yes | q |> p?x", "async"),
+        ("a.sp", "p |> q!1 | q |> p&{ yes: 0 }", "sync"),
+        ("a.sp", "p |> q!1 | q |> 0", "async"),
+        ("a.sp", "p |> q!1 | q |> p?", "overtake"),
+    ];
+    let entries = cases.map(|(file, source, semantics)| {
+        let outcome = Folder::with(file, source).run(&["run", file, "--quiet", "--semantics", semantics]).exits(1);
+        format!("───── {file}, {semantics}\n{source}\n─────\n{}{}", outcome.stdout, outcome.stderr)
+    });
+    insta::assert_snapshot!(entries.join("\n"));
+}
