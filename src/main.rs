@@ -3,6 +3,7 @@
 mod choreography;
 mod cli;
 mod explore;
+mod export;
 mod history;
 mod lockstep;
 mod network;
@@ -11,6 +12,7 @@ mod recording;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod tui;
 mod value;
 
 fn main() -> std::process::ExitCode {

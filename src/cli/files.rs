@@ -8,7 +8,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result};
 
 use crate::lockstep::Rejected;
-use crate::recording::is_recording;
+use crate::recording::{self, Recording, is_recording};
 use crate::syntax::{Diagnostic, Source};
 use crate::value::limit;
 
@@ -51,6 +51,19 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, Rejected> {
 
 pub fn source(path: &Path) -> Result<Source> {
     Ok(decode(path, &read(path)?)?)
+}
+
+/// Reads a recording, and warns if its last line was torn.
+pub fn recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
+    let name = name(path);
+    if !is_recording(bytes) {
+        let other =
+            Diagnostic::usage(format!("{name} is {}", if bytes.is_empty() { "empty" } else { "not a recording" }));
+        return Err(other.help("make a recording with `--record OUT`, or with Ctrl-s in the debugger").into());
+    }
+    let recording = recording::read(&name, bytes)?;
+    recording.torn.iter().for_each(|warning| super::exit::show(warning, &Default::default()));
+    Ok(recording)
 }
 
 /// What a new file may take the place of. An input of the command it never may.

@@ -1,25 +1,46 @@
 //! The commands. With the debugger's event loop, this is the only code that touches files or the terminal.
 
 mod check;
+mod debug;
 mod exit;
 mod explore;
+mod export;
 mod files;
 mod json;
 mod options;
 mod project;
 mod report;
 mod run;
+mod samples;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
 use exit::Exit;
 
+use crate::value::is_invisible;
+
+const EXAMPLES: &str = "\
+Examples:
+  chordbg                                     pick a sample, and step it
+  chordbg samples haggle > haggle.mc          get a copy to edit
+  chordbg haggle.mc --record talk.jsonl       step it, and record that
+  chordbg haggle.mc --against mine.sp         compare it with a hand-written network
+  chordbg run haggle.mc --steps \"seller buyer\" --json
+  chordbg explore haggle.mc --dot states.dot
+  chordbg export talk.jsonl -o talk.html
+
+Exit status: 0 no fault found, 1 the program is at fault, 2 the call is, 3 a limit was reached.";
+
 #[derive(Parser)]
-#[command(version, about, max_term_width = 100)]
+#[command(version, about, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    debug: debug::Debug,
 }
 
 #[derive(Subcommand)]
@@ -32,14 +53,43 @@ enum Command {
     Run(run::Run),
     /// Visit every schedule, and check the theorems of the paper
     Explore(explore::Explore),
+    /// Present a recording
+    Replay(debug::Replay),
+    /// Turn a recording into a web page, a cast, a chart or a TeX document
+    Export(export::Export),
+    /// List the built-in samples, or print one
+    Samples(samples::Samples),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
 }
 
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Check(command) => command.run(),
-        Command::Project(command) => command.run(),
-        Command::Run(command) => command.run(),
-        Command::Explore(command) => command.run(),
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        // The message quotes arguments, which may hold anything.
+        if error.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_invisible)) {
+            error.render().to_string().lines().for_each(|line| exit::say(&crate::syntax::visible(line)));
+            std::process::exit(Exit::CallAtFault as i32);
+        }
+        error.exit()
+    });
+    let outcome = match cli.command {
+        None => cli.debug.run(),
+        Some(Command::Check(command)) => command.run(),
+        Some(Command::Project(command)) => command.run(),
+        Some(Command::Run(command)) => command.run(),
+        Some(Command::Explore(command)) => command.run(),
+        Some(Command::Replay(command)) => command.run(),
+        Some(Command::Export(command)) => command.run(),
+        Some(Command::Samples(command)) => command.run(),
+        Some(Command::Completions { shell }) => completions(shell),
     };
     outcome.unwrap_or_else(|error| Exit::report(&error)).into()
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit> {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "chordbg", &mut script);
+    io::stdout().write_all(&script)?;
+    Ok(Exit::Clean)
 }

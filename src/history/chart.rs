@@ -21,13 +21,12 @@ pub struct Flight<'a> {
 }
 
 pub struct Chart<'a> {
-    pub steps: Vec<&'a Step>,
     /// In the order of their sends.
     pub flights: Vec<Flight<'a>>,
 }
 
 impl<'a> Chart<'a> {
-    pub fn new(start: &'a State, steps: Vec<&'a Step>) -> Chart<'a> {
+    pub fn new(start: &'a State, steps: &[&'a Step]) -> Chart<'a> {
         let initial: Vec<((Process, Process), Vec<&Message>)> = match (&start.choreography, &start.network) {
             (Some(choreography), _) => queues(&choreography.term).into_iter().collect(),
             (None, network) => network
@@ -42,7 +41,7 @@ impl<'a> Chart<'a> {
             in_flight.insert((to.index(), from.index()), (flights.len()..flights.len() + messages.len()).collect());
             flights.extend(messages.into_iter().map(|message| Flight { from, to, message, sent: 0, received: None }));
         }
-        for (time, step) in (1..).zip(&steps) {
+        for (time, step) in (1..).zip(steps) {
             let r = step.action.process;
             match &step.action.kind {
                 Kind::Send { to, message } => {
@@ -60,6 +59,6 @@ impl<'a> Chart<'a> {
                 Kind::Assign(_) | Kind::Decide(_) => {}
             }
         }
-        Chart { steps, flights }
+        Chart { flights }
     }
 }

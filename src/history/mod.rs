@@ -9,9 +9,10 @@ mod chart;
 mod tree;
 
 pub use breakpoint::Breakpoint;
+pub use carry::Carried;
 pub use causality::dependents;
 pub use chart::{Chart, Flight};
-pub use tree::{StateId, Tree};
+pub use tree::{StateId, Tree, Twig};
 
 use std::collections::BTreeMap;
 
@@ -143,8 +144,13 @@ impl History {
     }
 
     pub fn latest(&mut self) -> bool {
-        let onwards = std::iter::successors(Some(self.current), |&id| self.tree.after(id));
-        self.go(Motion::Jump, onwards.last().unwrap_or(self.current))
+        self.go(Motion::Jump, self.tip())
+    }
+
+    /// The last state of this run that redo leads to.
+    pub fn tip(&self) -> StateId {
+        let child = |&id: &StateId| self.tree.after(id).filter(|&next| self.tree.parent(next) == Some(id));
+        std::iter::successors(Some(self.current), child).last().unwrap_or(self.current)
     }
 
     /// Starts another run, of another program or under another semantics, and takes steps in it.
@@ -170,6 +176,10 @@ impl History {
 
     pub fn note(&self, id: StateId) -> Option<&str> {
         self.notes.get(&id).map(String::as_str)
+    }
+
+    pub fn has_notes(&self) -> bool {
+        !self.notes.is_empty()
     }
 
     /// An empty note removes the one that is there.

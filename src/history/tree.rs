@@ -18,6 +18,15 @@ impl StateId {
     }
 }
 
+/// A state in a listing of the tree.
+#[derive(Clone, Copy)]
+pub struct Twig {
+    pub state: StateId,
+    pub depth: usize,
+    /// Whether it is the first of a side branch.
+    pub forks: bool,
+}
+
 struct Node {
     /// The parent, and the step from it.
     edge: Option<(StateId, Step)>,
@@ -150,9 +159,21 @@ impl Tree {
         self.node(id).root
     }
 
-    /// The first state of each run.
-    pub fn roots(&self) -> impl Iterator<Item = StateId> {
-        self.nodes.iter().filter(|node| node.edge.is_none()).map(|node| node.root)
+    /// Every state, run by run. At a fork the older branches come first, one level in, and the newest goes straight on.
+    pub fn twigs(&self) -> Vec<Twig> {
+        let roots = self.nodes.iter().rev().filter(|node| node.edge.is_none());
+        let mut pending: Vec<_> = roots.map(|node| Twig { state: node.root, depth: 0, forks: false }).collect();
+        let mut twigs = Vec::with_capacity(self.nodes.len());
+        while let Some(twig) = pending.pop() {
+            twigs.push(twig);
+            let children = self.children(twig.state).iter().rev().enumerate();
+            pending.extend(children.map(|(age, &state)| Twig {
+                state,
+                depth: twig.depth + usize::from(age > 0),
+                forks: age > 0,
+            }));
+        }
+        twigs
     }
 
     /// How many steps lead to a state.

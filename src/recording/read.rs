@@ -142,7 +142,7 @@ impl Line<'_> {
 
     fn apply(&self, EventLine { at, entry }: EventLine, history: &mut History) -> Result<(), Rejected> {
         history.now = at.max(history.now);
-        let mut go = |motion, to| self.state(to, history).map(|id| drop(history.go(motion, id)));
+        let mut go = |motion, to| self.state(to, history).map(|id| _ = history.go(motion, id));
         match entry {
             Entry::Undo { to } => go(Motion::Undo, to)?,
             Entry::Redo { to } => go(Motion::Redo, to)?,

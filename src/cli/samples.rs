@@ -1,0 +1,84 @@
+//! `chordbg samples`, and the samples that are built into the binary.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use clap::Args;
+
+use super::exit::Exit;
+use crate::syntax::{Diagnostic, closest};
+use crate::tui::Sample;
+
+macro_rules! samples {
+    ($($name:literal,)*) => { &[$(Sample { name: $name, text: include_str!(concat!("../../samples/", $name)) }),*] };
+}
+
+/// In the order in which a course might use them.
+pub const SAMPLES: &[Sample] = samples![
+    "three_party.mc",
+    "haggle.mc",
+    "stream.mc",
+    "under_conditional.mc",
+    "missing_selection.mc",
+    "example1.mc",
+    "example2.mc",
+    "example3.mc",
+    "ring.mc",
+    "ring.sp",
+    "orphan.sp",
+    "cash_machine.mc",
+    "cash_machine.sp",
+    "two_buyers.mc",
+    "single_sign_on.mc",
+    "two_phase_commit.mc",
+    "diffie_hellman.mc",
+    "two_bit.mc",
+];
+
+/// The lecture on the first sample. It is printed like the others, but is no program to pick.
+const LECTURE: Sample = Sample { name: "three_party.jsonl", text: include_str!("../../samples/three_party.jsonl") };
+
+#[derive(Args)]
+pub struct Samples {
+    /// The sample to print; the extension may be left out
+    name: Option<String>,
+}
+
+impl Samples {
+    pub fn run(self) -> Result<Exit> {
+        let all = || SAMPLES.iter().chain([&LECTURE]);
+        let Some(name) = self.name else {
+            let lecture = (LECTURE.name, "A recorded lecture on three_party.mc, with notes.");
+            let listed = SAMPLES.iter().map(|sample| (sample.name, sample.description())).chain([lecture]);
+            io::stdout()
+                .write_all(listed.map(|(name, about)| format!("{name:21} {about}\n")).collect::<String>().as_bytes())?;
+            return Ok(Exit::Clean);
+        };
+        let stem = |sample: &Sample| sample.name.split_once('.').map_or(sample.name, |(stem, _)| stem);
+        let wanted = name.trim_start_matches("samples/");
+        let Some(sample) = all().find(|sample| sample.name == wanted || stem(sample) == wanted) else {
+            let similar = closest(wanted, all().flat_map(|sample| [sample.name, stem(sample)]));
+            let help = similar
+                .map_or("`chordbg samples` lists them".to_owned(), |similar| format!("did you mean `{similar}`?"));
+            return Err(Diagnostic::usage(format!("there is no sample `{name}`")).help(help).into());
+        };
+        io::stdout().write_all(sample.text.as_bytes())?;
+        Ok(Exit::Clean)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_file_in_the_folder_is_built_in() {
+        let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/samples")).unwrap();
+        let mut files: Vec<_> = folder.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut built_in: Vec<_> = SAMPLES.iter().chain([&LECTURE]).map(|sample| sample.name).collect();
+        files.sort();
+        built_in.sort();
+        assert_eq!(files, built_in);
+        assert!(SAMPLES.iter().all(|sample| !sample.description().is_empty() && !sample.advice().is_empty()));
+    }
+}

@@ -1,0 +1,1 @@
+//! A recording as a web page, a cast, a picture or a document.

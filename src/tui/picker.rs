@@ -1,0 +1,116 @@
+//! The list of built-in samples, for a start without a file.
+
+use crossterm::event::KeyEvent;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::keys::{self, Command};
+use super::view::{BOLD, Canvas, Mark, Sheet, Theme, Viewport, blank, error_lines, hint_bar, paragraph};
+use crate::lockstep::{Program, Rejected, Semantics, State};
+use crate::syntax::Source;
+
+#[derive(Clone, Copy)]
+pub struct Sample {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+impl Sample {
+    fn comment(self) -> impl Iterator<Item = &'static str> {
+        self.text.lines().map_while(|line| line.strip_prefix("//")).map(str::trim).filter(|line| !line.is_empty())
+    }
+
+    /// The first line of its comment.
+    pub fn description(self) -> &'static str {
+        self.comment().next().unwrap_or_default()
+    }
+
+    /// The rest of its comment, which says what to try.
+    pub fn advice(self) -> String {
+        self.comment().skip(1).collect::<Vec<_>>().join(" ")
+    }
+}
+
+pub struct Picker<'a> {
+    samples: &'a [Sample],
+    theme: Theme,
+    cursor: usize,
+    /// One sample is there to be refused.
+    refused: Option<Rejected>,
+}
+
+pub enum Picked {
+    Sample(Sample, State),
+    Nothing,
+}
+
+impl<'a> Picker<'a> {
+    pub fn new(samples: &'a [Sample], theme: Theme) -> Picker<'a> {
+        Picker { samples, theme, cursor: 0, refused: None }
+    }
+
+    pub fn key(&mut self, event: KeyEvent) -> Option<Picked> {
+        let (count, sample) = (self.samples.len(), self.samples[self.cursor]);
+        self.refused = None;
+        match keys::command(event)? {
+            Command::Previous => self.cursor = (self.cursor + count - 1) % count,
+            Command::Next => self.cursor = (self.cursor + 1) % count,
+            Command::First => self.cursor = 0,
+            Command::Latest => self.cursor = count - 1,
+            Command::Quit => return Some(Picked::Nothing),
+            Command::Fire => match Program::load(Source::new(sample.name, sample.text).into())
+                .and_then(|program| program.start(Semantics::Async))
+            {
+                Ok(state) => return Some(Picked::Sample(sample, state)),
+                Err(rejected) => self.refused = Some(rejected),
+            },
+            _ => {}
+        }
+        None
+    }
+
+    pub fn render(&self, buffer: &mut Buffer) {
+        let (theme, screen, sample) = (self.theme, buffer.area, self.samples[self.cursor]);
+        let columns = usize::from(screen.width);
+        let names = self.samples.iter().map(|sample| sample.name.len()).max().unwrap_or(0);
+        let list = Sheet::new("chordbg: pick a sample, or start with `chordbg FILE`", self.samples.len(), |at| {
+            let (sample, mark) = (self.samples[at], Mark::of(at == self.cursor, false));
+            let name = theme.fit(theme.marked(sample.name, mark), names);
+            vec![
+                theme
+                    .clip(
+                        [vec![theme.sign(mark)], name, vec![blank(1)], theme.spans(sample.description())].concat(),
+                        columns,
+                    )
+                    .into(),
+            ]
+        });
+        let about = match &self.refused {
+            Some(rejected) => error_lines(theme, rejected, columns),
+            None => [
+                paragraph(theme.styled(sample.description(), BOLD), columns),
+                paragraph(theme.spans(sample.advice()), columns),
+            ]
+            .concat(),
+        };
+        let lower = (about.len().max(4) as u16 + 1).min(screen.height.saturating_sub(1) * 2 / 3);
+        let upper = screen.height.saturating_sub(lower + 1);
+        let key = |command: Command, does| (command.label(theme.notation), does);
+        let hints = [key(Command::Next, "select"), key(Command::Fire, "open"), key(Command::Quit, "quit")];
+
+        let mut canvas = Canvas { buffer, theme };
+        canvas.panel(
+            Rect { height: upper, ..screen },
+            &list.anchored(Some(self.cursor), None),
+            Viewport::default(),
+            true,
+        );
+        canvas.panel(
+            Rect { y: upper, height: lower, ..screen },
+            &Sheet::of_lines(sample.name, about),
+            Viewport::default(),
+            false,
+        );
+        canvas.lines(Rect { y: upper + lower, height: 1, ..screen }, &[hint_bar(theme, &hints, columns)]);
+    }
+}

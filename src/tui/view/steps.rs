@@ -1,0 +1,126 @@
+//! The pane of the steps: what each process can do or waits for, under how the run has ended or failed.
+
+use ratatui::text::Span;
+
+use super::sheet::Lines;
+use super::theme::{FAINT, Mark};
+use super::wrap::{blank, width, wrap};
+use super::{Room, Sheet};
+use crate::lockstep::{Narrator, Side, Status, Waiting, rule_name};
+use crate::syntax::count;
+use crate::syntax::print::Text;
+use crate::tui::app::App;
+use crate::value::{Next, Process, Step};
+
+#[derive(Clone, Copy)]
+enum Row {
+    /// By its position among the enabled steps.
+    Enabled(usize),
+    Idle(Process),
+}
+
+/// The lines that it needs, given the most that its rows should take.
+pub fn height(app: &App, room: Room) -> usize {
+    let rows =
+        app.state().processes().len() + app.facts.menu.next.iter().filter(|next| matches!(next, Next::Open(_))).count();
+    verdicts(app, room).len() + rows.min(room.lines)
+}
+
+/// The end of the run, each failure, and a break of lockstep, in words.
+fn verdicts(app: &App, room: Room) -> Lines {
+    const MOST_LINES: usize = 4;
+    let (theme, state, facts) = (app.theme, app.state(), &app.facts);
+    let narrator = Narrator { state, style: theme.terms(if room.zoomed { usize::MAX } else { 32 }) };
+    let say = |sign: &'static str, style, text: Text| {
+        let lines = wrap(vec![blank(1), Span::styled(sign, style), blank(1)], theme.spans(text), 3, room.columns);
+        theme.at_most(lines, if room.zoomed { usize::MAX } else { MOST_LINES }, room.columns)
+    };
+    let broken = facts.lockstep.iter().filter_map(|verdict| verdict.as_ref().err());
+    let broken =
+        broken.map(|mismatch| Text::default().keyword("lockstep is broken: ").and(narrator.mismatch(mismatch)));
+    let troubles = broken.chain(facts.failures.iter().map(|failure| narrator.failure(failure)));
+    let mut lines: Lines = troubles.flat_map(|text| say(theme.pick("✗", "!"), theme.bad(), text)).collect();
+    if lines.is_empty() && state.status(&facts.menu) == Status::Finished {
+        let text = Text::default()
+            .keyword("finished")
+            .plain(format!(" after {}: every process is done", count(state.steps, "step")));
+        lines = say(theme.pick("✓", "*"), theme.good(), text);
+    }
+    lines
+}
+
+pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
+    let (theme, state, facts) = (app.theme, app.state(), &app.facts);
+    let pinned = verdicts(app, room);
+    let mut positions = 0..;
+    let rows = state.processes().iter().flat_map(|&r| match facts.menu.next[r.index()].steps().count() {
+        0 => vec![Row::Idle(r)],
+        steps => positions.by_ref().take(steps).map(Row::Enabled).collect(),
+    });
+    let mut rows: Vec<_> = rows.collect();
+    // With more processes than lines, those that can move come first.
+    if pinned.len() + rows.len() > room.lines && !room.zoomed {
+        rows.sort_by_key(|row| match row {
+            Row::Enabled(_) => 0,
+            Row::Idle(r) => 1 + u8::from(matches!(facts.menu.next[r.index()], Next::Finished)),
+        });
+    }
+    let anchor = rows.iter().position(|row| matches!(row, Row::Enabled(at) if *at == app.selected));
+    let title =
+        if rows.len() > room.lines { format!("Steps, {} enabled", facts.enabled.len()) } else { "Steps".to_owned() };
+
+    let waiting = Waiting::new(state.processes(), &facts.menu.next);
+    let digits = state.processes().len().max(1).ilog10() as usize + 1;
+    let names = state.processes().iter().map(|&r| Text::from(r).width()).max().unwrap_or(0).min(room.columns / 5);
+    let style = theme.terms(if room.zoomed { usize::MAX } else { (room.columns / 3).max(8) });
+    let sheet = Sheet::new(title, rows.len(), move |at| {
+        let (r, mark, sentence, rules) = match rows[at] {
+            Row::Enabled(at) => {
+                let (step, mark) = (&facts.enabled[at], Mark::of(at == app.selected, false));
+                (step.action.process, mark, theme.marked(style.step(step), mark), theme.spans(rules(app, step)))
+            }
+            Row::Idle(r) => {
+                let (next, room_left) = (&facts.menu.next[r.index()], room.columns.saturating_sub(digits + names + 4));
+                let chain =
+                    Some(next).filter(|next| matches!(next, Next::Waits(_))).map(|_| style.blocked(&waiting, r));
+                let text =
+                    chain.filter(|chain| room.zoomed || chain.width() <= room_left).unwrap_or_else(|| style.link(next));
+                (
+                    r,
+                    Mark::None,
+                    theme.styled(text, if matches!(next, Next::Faulted(_)) { theme.bad() } else { FAINT }),
+                    Vec::new(),
+                )
+            }
+        };
+        let lead = [
+            vec![theme.sign(mark), theme.number(r, digits), blank(1)],
+            theme.fit(theme.spans(r), names),
+            vec![blank(2)],
+        ]
+        .concat();
+        let (indent, rules) = (width(&lead), if room.columns < 50 { Vec::new() } else { rules });
+        match room.columns.min(110).saturating_sub(indent + width(&rules)) {
+            left if room.zoomed && width(&sentence) > left => {
+                wrap(lead, [sentence, rules].concat(), indent, room.columns)
+            }
+            _ if rules.is_empty() => {
+                vec![[lead, theme.clip(sentence, room.columns.saturating_sub(indent))].concat().into()]
+            }
+            left => vec![[lead, theme.fit(sentence, left), rules].concat().into()],
+        }
+    });
+    sheet.under(pinned).anchored(anchor, None)
+}
+
+/// The rule that takes the step on each side.
+fn rules(app: &App, step: &Step) -> String {
+    let state = app.state();
+    let sides =
+        [("C", Side::Choreography, state.choreography.is_some()), ("P", Side::Network, state.network.is_some())];
+    sides
+        .into_iter()
+        .filter(|side| side.2)
+        .map(|(letter, side, _)| format!(" {letter}|{:6}", rule_name(state, step, side)))
+        .collect()
+}
