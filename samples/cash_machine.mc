@@ -1,4 +1,4 @@
-// A cash machine, with a wrong hand projection in cash_machine.sp.
+// A cash machine, to compare with cash_machine.sp.
 //
 // Try --against samples/cash_machine.sp: all goes well until the bank refuses.
 // Then add --set card.amount=50, and the mistake stays hidden.

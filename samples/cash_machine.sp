@@ -1,6 +1,6 @@
-// A wrong hand projection of cash_machine.mc. Can you find the mistake?
+// A wrong hand projection. Can you find the mistake?
 //
-// Open the choreography with --against this file, and step until lockstep breaks.
+// Open cash_machine.mc with --against this file, and step until lockstep breaks.
   card |> atm!amount; atm&{ cash: atm?notes, sorry: atm?left }
 | atm |>
     card?amount;

@@ -1,4 +1,4 @@
-// The paper's Example 2: a term that is not well-formed, and is refused.
+// The paper's Example 2: a term that is not well-formed.
 //
 // Read the error, then swap the two lines and step the result.
 p.1 -> q;

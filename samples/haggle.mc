@@ -1,4 +1,4 @@
-// A loop with real arithmetic: the seller cuts the price until the buyer accepts.
+// A loop with real arithmetic: haggling over a price.
 //
 // Press b, type buyer.offer < 25, then press c to run to that round.
 init seller.price = 40, buyer.limit = 20;

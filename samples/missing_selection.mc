@@ -1,4 +1,4 @@
-// A missing selection: the courier cannot know whether there is a parcel.
+// A missing selection: the courier is not told the choice.
 //
 // The choreography still steps. Add the selections that the error suggests
 // and save the file: the debugger reloads it, and the processes appear.

@@ -1,4 +1,4 @@
-// The paper's ring as a multicom, which only an asynchronous semantics can run.
+// The paper's ring as a multicom, which needs asynchrony.
 //
 // Try 1 2 3, then m: three messages are in flight at once.
 // It is in lockstep with the network: --against samples/ring.sp

@@ -1,4 +1,4 @@
-// The paper's ring as a network: it finishes in aSP and deadlocks in SP.
+// The paper's ring: it finishes in aSP, deadlocks in SP.
 //
 // Everyone sends before receiving. Step it to the end, then press Home and s.
   p |> q!e1; r?

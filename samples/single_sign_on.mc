@@ -1,4 +1,4 @@
-// Single sign-on with retries: you decide whether each password is right.
+// Single sign-on with retries, and a guard that you decide.
 //
 // The guard valid(password) is symbolic, so the provider offers both branches.
 // Take else three times to be locked out, then undo and take then; h shows both.

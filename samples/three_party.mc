@@ -1,4 +1,4 @@
-// A guest orders soup, the cook checks the pot, and the waiter brings the answer.
+// A guest orders soup, a cook decides, a waiter answers.
 //
 // Try 1 1 1: the guest runs ahead, and two messages wait in the cook's queue.
 // Then 3: the waiter receives the last message before the cook has the first.

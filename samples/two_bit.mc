@@ -1,4 +1,4 @@
-// The alternating two-bit protocol: the next bit crosses the last acknowledgement.
+// The alternating two-bit protocol: bits cross their acks.
 //
 // It runs for ever. Take a dozen steps with r, then press m.
 // `chordbg explore` shows that no queue ever needs more than two places.

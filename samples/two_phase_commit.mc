@@ -1,4 +1,4 @@
-// Two-phase commit: both databases commit, or neither does.
+// Two-phase commit: both databases commit, or neither.
 //
 // The vote is one procedure with a process parameter.
 // Try --set south.ready=false, and `chordbg explore` to see a single outcome.

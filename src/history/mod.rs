@@ -6,6 +6,8 @@ mod breakpoint;
 mod carry;
 mod causality;
 mod chart;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use breakpoint::Breakpoint;

@@ -4,6 +4,8 @@
 
 mod format;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use format::ActionLine;

@@ -187,11 +187,7 @@ impl App {
             None if of == 0 => now,
             None => now.plain(format!("The whole run carried over, as {}. ", count(self.state().steps, "step"))),
             Some((number, step)) => now
-                .plain(format!(
-                    "Kept {kept} of {}, as {}; the first one lost is step {number}, ",
-                    count(of, "step"),
-                    self.state().steps
-                ))
+                .plain(format!("Kept {kept} of {}; the first one lost is step {number}, ", count(of, "step")))
                 .and(self.theme.sentences().brief(&step))
                 .plain(". "),
         };

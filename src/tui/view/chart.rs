@@ -189,21 +189,23 @@ impl Row<'_> {
             .for_each(|x| self.stroke(x, if x > left { LEFT } else { 0 } | if x < right { RIGHT } else { 0 }, style));
     }
 
-    /// Writes beside `x`, in the free cells on one side and as far as they go.
+    /// Writes beside `x`, in cells that no lane runs through: on one side, or on the other if that has too few.
     fn label(&mut self, x: isize, towards: isize, text: Text, most: usize) {
-        let free = (1..)
-            .take(most + 2)
-            .take_while(|step| self.cell(x + step * towards).is_some_and(|cell| cell.strokes & (UP | DOWN) == 0))
-            .count();
-        if free > 3 {
-            let text = self.theme.clip(self.theme.spans(text), free - 2);
+        let mut free = |towards: isize| {
+            let is_free = |step: &isize| self.cell(x + step * towards).is_some_and(|cell| cell.strokes == 0);
+            ((1..).take(most + 2).take_while(is_free).count().saturating_sub(1), towards)
+        };
+        let (preferred, other) = (free(towards), free(-towards));
+        let (room, towards) = if preferred.0 < text.width() && other.0 > preferred.0 { other } else { preferred };
+        if room >= text.width().min(4) {
+            let text = self.theme.clip(self.theme.spans(text), room);
             self.write(if towards > 0 { x + 2 } else { x - 1 - width(&text) as isize }, text);
         }
     }
 
     fn step(&mut self, step: &Step, channels: &[Channel]) {
         let (theme, lifelines, r) = (self.theme, self.lifelines, step.action.process);
-        let (style, x, most) = (theme.terms(24), lifelines.x(r), lifelines.spacing - 3);
+        let (style, x, most) = (theme.terms(24), lifelines.x(r), lifelines.spacing - 4);
         let lane = |from, to| {
             channels
                 .iter()

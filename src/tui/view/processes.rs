@@ -1,15 +1,18 @@
 //! The pane of the processes: each one's memory and behaviour, or why there are none.
 
+use std::cell::RefCell;
+
+use indexmap::IndexSet;
+
 use super::sheet::Lines;
 use super::theme::{BOLD, FAINT, Mark};
-use super::wrap::{Spans, blank, paragraph, width, wrap, wrap_code};
+use super::wrap::{Spans, blank, paragraph, wrap, wrap_code};
 use super::{Room, Sheet};
-use crate::lockstep::Narrator;
 use crate::network::{Actor, Behaviour, Prefix};
-use crate::syntax::print::{Line, Text};
+use crate::syntax::print::{BehaviourPrinter, Line, Text};
 use crate::syntax::{Diagnostic, count};
 use crate::tui::app::App;
-use crate::value::{Memory, Process};
+use crate::value::{Memory, Process, Step};
 
 /// No behaviour is laid out further than this, even when zoomed.
 const MOST_LINES: usize = 2_000;
@@ -56,7 +59,7 @@ impl Block<'_> {
     fn lines(&self, allowed: usize) -> Lines {
         let (app, r) = (self.app, self.actor.process);
         let finished = self.actor.behaviour().is_end();
-        let for_memory = if finished { allowed } else { allowed.div_ceil(3) };
+        let for_memory = if finished { allowed } else { allowed.div_ceil(2) };
         let mut lines = heading(app, r, &self.actor.memory, finished, self.room, for_memory);
         if !finished {
             lines.extend(self.behaviour(allowed.saturating_sub(lines.len()).max(1)));
@@ -64,14 +67,17 @@ impl Block<'_> {
         lines
     }
 
-    /// With its definitions if they fit, else an instruction to a line, else run together and elided.
+    /// With the definitions that it calls if they fit, else an instruction to a line, else run together and elided.
     fn behaviour(&self, allowed: usize) -> Lines {
         let (app, theme, columns) = (self.app, self.app.theme, self.room.columns);
-        let narrator = Narrator { state: app.state(), style: theme.terms(self.room.longest()) };
-        let (r, behaviour) = (self.actor.process, self.actor.behaviour());
-        let (Some(printer), Some(head)) = (narrator.printer(r), behaviour.node()) else { return Lines::new() };
-        let is =
-            |step: Option<&crate::value::Step>| step.is_some_and(|step| step.action.actors().any(|actor| actor == r));
+        let (r, behaviour, definitions) = (self.actor.process, self.actor.behaviour(), &self.actor.definitions);
+        let Some(head) = behaviour.node() else { return Lines::new() };
+        let called = RefCell::new(IndexSet::new());
+        let printer = BehaviourPrinter::styled(theme.terms(self.room.longest()), |id| {
+            called.borrow_mut().insert(id);
+            definitions[id].signature.clone()
+        });
+        let is = |step: Option<&Step>| step.is_some_and(|step| step.action.actors().any(|actor| actor == r));
         let mark = Mark::of(is(app.selected_step()), is(app.last_step()));
         // An offer is marked as far as its brace, since its labels are apart.
         let head_pieces =
@@ -79,7 +85,7 @@ impl Block<'_> {
         let first = |mut text: Text| {
             let rest = Text(text.0.split_off(head_pieces.min(text.0.len())));
             let head = theme.marked(text, if mark == Mark::Selected { mark } else { Mark::None });
-            wrap_code(vec![blank(1), theme.sign(mark)], [head, theme.spans(rest)].concat(), columns)
+            wrap_code(vec![blank(1), theme.sign(mark)], [head, theme.spans(rest)].concat(), 2, columns)
         };
         let later = |line: Line| {
             let indent = 2 + (2 * line.depth).min(columns / 2);
@@ -98,14 +104,19 @@ impl Block<'_> {
             return theme.at_most(best.unwrap_or_default(), allowed, columns);
         }
         let own = lines.len();
-        for definition in self.actor.definitions.0.values() {
+        for id in (0..).map_while(|at| called.borrow().get_index(at).copied()) {
             if lines.len() >= most {
                 break;
             }
-            let lead = Text::default().keyword("def ").signature(&definition.signature).plain(" =");
-            let body = printer.lines(&definition.body, columns.saturating_sub(4), most - lines.len());
-            lines.extend(later(Line { depth: 0, text: lead }));
-            lines.extend(body.into_iter().flat_map(|line| later(Line { depth: line.depth + 1, ..line })));
+            let lead = Text::default().keyword("def ").signature(&definitions[id].signature).plain(" = ");
+            let body = printer.lines(&definitions[id].body, columns.saturating_sub(4), most);
+            let joined = lead.clone().join(body.iter().map(|line| line.text.clone()), " ");
+            if joined.width() + 2 <= columns {
+                lines.extend(later(Line { depth: 0, text: joined }));
+            } else {
+                lines.extend(later(Line { depth: 0, text: lead }));
+                lines.extend(body.into_iter().flat_map(|line| later(Line { depth: line.depth + 1, ..line })));
+            }
         }
         lines.truncate(if lines.len() > allowed { own } else { lines.len() });
         lines
@@ -136,7 +147,7 @@ pub fn heading(app: &App, r: Process, memory: &Memory, finished: bool, room: Roo
                     .chain(theme.marked(theme.terms(room.longest()).binding(cell, value), mark))
             })
             .collect();
-        wrap(lead.clone(), spans, (width(&lead) + 1).min(12), room.columns)
+        wrap_code(lead.clone(), spans, 4, room.columns)
     };
     let lines = lay_out(&cells);
     if lines.len() <= most {

@@ -27,8 +27,10 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     let depth = reference.and_then(|row| outline.rows.get(row)).map_or(0, |row| row.depth());
     let hidden = if depth > levels { depth - levels / 2 - 1 } else { 0 };
 
-    let mut title = format!("Choreography {} {}", theme.pick("·", "-"), state.semantics.calculi()[0]);
-    title += &if hidden > 0 { format!(", {hidden} deep") } else { String::new() };
+    let title = match hidden {
+        0 => format!("Choreography {} {}", theme.pick("·", "-"), state.semantics.calculi()[0]),
+        _ => format!("Choreography, {hidden} deep"),
+    };
     let digits = state.processes().len().max(1).ilog10() as usize + 1;
     let chosen = app.selected_step().map(|step| step.action.process);
     let rows = outline.rows.len();

@@ -45,8 +45,8 @@ pub fn wrap(lead: Spans, text: Spans, hang: usize, columns: usize) -> Vec<Line<'
     lines
 }
 
-/// Wraps a behaviour between instructions, choosing for each line the break that is least deep in braces.
-pub fn wrap_code(lead: Spans, text: Spans, columns: usize) -> Vec<Line<'static>> {
+/// Wraps a behaviour or a memory between its items, choosing for each line the break that is least deep in braces.
+pub fn wrap_code(lead: Spans, text: Spans, margin: usize, columns: usize) -> Vec<Line<'static>> {
     // Each phrase, with the depth at its start, and whether that is the start of a branch.
     let (mut phrases, mut depth) = (vec![(Spans::new(), 0_usize, false)], 0_usize);
     for span in text {
@@ -61,7 +61,7 @@ pub fn wrap_code(lead: Spans, text: Spans, columns: usize) -> Vec<Line<'static>>
         phrases.last_mut().into_iter().for_each(|phrase| phrase.0.push(span.clone()));
         phrases.extend(ends.then(|| (Spans::new(), depth, branch)));
     }
-    let (margin, mut lead, mut lines, mut rest) = (width(&lead), lead, Vec::new(), &mut phrases[..]);
+    let (mut lead, mut lines, mut rest) = (lead, Vec::new(), &mut phrases[..]);
     while !rest.is_empty() {
         let mut used = width(&lead);
         let fitting = rest.iter().take_while(|phrase| {
@@ -71,7 +71,7 @@ pub fn wrap_code(lead: Spans, text: Spans, columns: usize) -> Vec<Line<'static>>
         let breaks = (1..=fitting.count()).rev();
         let taken = breaks.min_by_key(|&at| rest.get(at).map(|(_, depth, branch)| (*depth, !branch))).unwrap_or(1);
         let (line, later) = rest.split_at_mut(taken);
-        let hang = width(&lead) + 2;
+        let hang = (width(&lead) + 2).min(margin + 8);
         lines.extend(wrap(lead, line.iter().flat_map(|phrase| phrase.0.clone()).collect(), hang, columns));
         lead = vec![blank(margin + later.first().map_or(0, |phrase| (2 * phrase.1).min(columns / 4)))];
         if let Some(first) = later.first_mut().and_then(|phrase| phrase.0.first_mut()) {

@@ -1,0 +1,141 @@
+//! The debugger, driven by keys and read from its screen.
+
+mod actions;
+mod presenting;
+mod random;
+mod screens;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use unicode_width::UnicodeWidthStr;
+
+use super::app::Request;
+use super::{App, Theme};
+use crate::history::{History, StateId};
+use crate::lockstep::{Program, Rejected, Semantics, Setup, State};
+use crate::recording::{self, event_line, header_line};
+use crate::syntax::Source;
+
+fn load(setup: Setup) -> Result<State, Rejected> {
+    Program::load(setup).and_then(|program| program.start(Semantics::Async))
+}
+
+fn sample_source(name: &str) -> Source {
+    Source::new(name, &std::fs::read_to_string(format!("{}/samples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap())
+}
+
+fn open(setup: impl Into<Setup>) -> App {
+    App::new(History::new(load(setup.into()).unwrap()), Theme::default())
+}
+
+fn sample(name: &str) -> App {
+    open(sample_source(name))
+}
+
+fn program(text: &str) -> App {
+    open(Source::new("test", text))
+}
+
+fn key(name: &str) -> KeyEvent {
+    let mut named = [
+        KeyCode::Enter,
+        KeyCode::Esc,
+        KeyCode::Up,
+        KeyCode::Down,
+        KeyCode::Left,
+        KeyCode::Right,
+        KeyCode::Home,
+        KeyCode::End,
+    ]
+    .into_iter()
+    .chain([
+        KeyCode::PageUp,
+        KeyCode::PageDown,
+        KeyCode::Tab,
+        KeyCode::BackTab,
+        KeyCode::Delete,
+        KeyCode::Backspace,
+        KeyCode::F(5),
+    ]);
+    match (named.find(|code| format!("{code:?}") == name), name.strip_prefix("Ctrl-")) {
+        (Some(code), _) => code.into(),
+        (_, Some(letter)) => KeyEvent::new(KeyCode::Char(letter.parse().unwrap()), KeyModifiers::CONTROL),
+        _ => KeyCode::Char(name.parse().unwrap()).into(),
+    }
+}
+
+impl App {
+    /// Presses keys, named and apart, and lets any run that they start come to its end.
+    fn press(&mut self, keys: &str) -> Option<Request> {
+        let requests = keys.split(' ').map(|name| {
+            let request = self.key(key(name));
+            self.run_while(|| true);
+            request
+        });
+        requests.fold(None, |_, last| last)
+    }
+
+    fn after(mut self, keys: &str) -> App {
+        self.press(keys);
+        self
+    }
+
+    /// Types into the open prompt, and confirms.
+    fn enter(&mut self, text: &str) {
+        self.paste(text);
+        self.press("Enter");
+    }
+
+    fn buffer(&mut self, columns: u16, lines: u16) -> Buffer {
+        let mut buffer = Buffer::empty(Rect::new(0, 0, columns, lines));
+        self.render(&mut buffer);
+        buffer
+    }
+
+    fn screen_of(&mut self, columns: u16, lines: u16) -> String {
+        text(&self.buffer(columns, lines))
+    }
+
+    fn screen(&mut self) -> String {
+        self.screen_of(80, 24)
+    }
+
+    #[track_caller]
+    fn shows(&mut self, wanted: &str) {
+        let screen = self.screen();
+        let flowed = screen.split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(flowed.contains(wanted), "no `{wanted}` in\n{screen}");
+    }
+
+    /// The run so far, in brief.
+    fn trail(&self) -> String {
+        let steps =
+            self.history.steps().into_iter().map(|step| crate::syntax::print::Style::PLAIN.brief(step).to_string());
+        steps.collect::<Vec<_>>().join(" ")
+    }
+
+    fn recorded(&self) -> String {
+        let tree = &self.history.tree;
+        let events = self.history.journal().iter().map(|(at, event)| event_line(tree, *at, event));
+        std::iter::once(header_line(&tree.state(StateId::FIRST))).chain(events).collect()
+    }
+}
+
+fn replay(recorded: &str) -> App {
+    App::presenting("talk.jsonl", recording::read("talk.jsonl", recorded.as_bytes()).unwrap().history, Theme::default())
+}
+
+fn text(buffer: &Buffer) -> String {
+    let lines = buffer.area.rows().map(|row| {
+        let mut line = String::new();
+        for (x, position) in row.positions().enumerate() {
+            // A wide character covers the cell after it.
+            if line.width() <= x {
+                line += buffer[position].symbol();
+            }
+        }
+        line.trim_end().to_owned() + "\n"
+    });
+    lines.collect()
+}
