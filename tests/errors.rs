@@ -65,6 +65,7 @@ fn a_wrong_sign() {
         ("p.1.5 -> q", "numbers are whole"),
         ("p.'a' -> q", "double quotes"),
         ("p.1 -> q @", "found `@`"),
+        ("p.1 -> q\u{37e} q.1 -> p", "U+037E"),
     ];
     insta::assert_snapshot!(transcript("a.mc", 1, &cases));
 }

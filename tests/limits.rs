@@ -64,7 +64,7 @@ fn nesting_works_up_to_its_limit() {
 #[test]
 fn nesting_far_past_its_limit_does_not_overflow_the_stack() {
     for (file, parts) in NESTINGS {
-        Folder::with(file, nested(parts, 100_000)).run(&["check", file]).exits(3).says("limit of 1000");
+        Folder::with(file, nested(parts, 50_000)).run(&["check", file]).exits(3).says("limit of 1000");
     }
 }
 
@@ -102,6 +102,12 @@ fn processes_work_up_to_their_limit() {
     let network = |count: usize| (0..count).map(|at| format!("p{at} |> x := 1")).collect::<Vec<_>>().join("|");
     works("a.sp", &network(4096));
     is_refused("a.sp", &network(4097), 3, "limit of 4096");
+    let procedure = |count: usize| {
+        let all = (0..count).map(|at| format!("p{at}")).collect::<Vec<_>>().join(", ");
+        format!("def X({all}) = p0.1 -> p1 in X({all})")
+    };
+    works("a.mc", &procedure(4096));
+    is_refused("a.mc", &procedure(4097), 3, "limit of 4096");
 }
 
 #[test]

@@ -111,11 +111,12 @@ fn the_mark_stands_under_the_error_after_wide_characters_and_tabs() {
 fn a_file_that_is_no_program_gets_its_cause() {
     let binary: Vec<u8> = (0..4000_u32).map(|at| (at.wrapping_mul(2_654_435_761) >> 13) as u8).collect();
     let utf32: Vec<u8> = "\u{feff}p.1 -> q".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
-    let cases: [(&[u8], &str); 8] = [
+    let cases: [(&[u8], &str); 9] = [
         (b"", "a.mc is empty"),
         (b"\xef\xbb\xbf \r\n", "a.mc is empty"),
         (b"S\xc3\xb8ren.1 -> q;\nq.\"caf\xe9\" -> p", "stray byte"),
         (b"p.1 -> q;\nq.2 \xa7 -> p", "not valid UTF-8"),
+        (b"\x1b[32mp.1 -> q\x1b[0m", "colour code"),
         (&binary, "binary file"),
         (&[0; 100], "binary file"),
         (&utf32, "UTF-32"),
@@ -161,5 +162,16 @@ fn control_characters_never_reach_the_terminal() {
             assert!(matches!(outcome.exit, Some(0..=2)) && !outcome.stderr.contains("binary"), "{}", outcome.excerpt());
             assert_eq!(outcome.raw_control(), None, "{command:?} on {program:?}\n{:?}", outcome.excerpt());
         }
+    }
+}
+
+#[test]
+fn only_four_words_cannot_name_a_process() {
+    for word in ["in", "as", "main", "init", "stop", "true"] {
+        let text = "W.0 -> q; def X = if W.true then W -> q[L]; W.1 -> q else W -> q[R] in if q.true then q -> W[L]; X else q -> W[R]";
+        let folder = Folder::with("a.mc", text.replace('W', word));
+        folder.write("a.sp", folder.run(&["project", "a.mc"]).exits(0).stdout);
+        let state = folder.run(&["run", "a.mc", "--against", "a.sp", "--json"]).exits(0).last_state();
+        assert_eq!((&state["memory"]["q"]["*"], &state["status"]), (&"1".into(), &"finished".into()), "{word}");
     }
 }

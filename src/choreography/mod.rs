@@ -69,7 +69,7 @@ impl Choreography {
 
     /// Takes a step that one of the `next` functions returned for this state.
     pub fn fire(&mut self, step: &Step) {
-        self.term = rewrite::rewrite(&self.term, &self.procedures, &step.action);
+        rewrite::rewrite(&mut self.term, &self.procedures, &step.action);
         step.store(&mut self.memories[step.action.process.index()]);
     }
 

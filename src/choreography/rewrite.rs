@@ -9,9 +9,13 @@ use super::{Conditional, Instruction, Interaction, Payload, Procedures, Sequence
 use crate::value::{Action, Kind, Message, ProcedureId, Process, deep};
 
 /// Takes an enabled action in a term.
-pub fn rewrite(term: &Sequence, procedures: &Procedures, action: &Action) -> Sequence {
+pub fn rewrite(term: &mut Sequence, procedures: &Procedures, action: &Action) {
     let (calls, conditionals) = Default::default();
-    Rewrite { procedures, r: action.process, kind: &action.kind, calls, conditionals, under: 0 }.sequence(term)
+    let mut rewrite = Rewrite { procedures, r: action.process, kind: &action.kind, calls, conditionals, under: 0 };
+    if let Some((index, instruction)) = term.first_naming(action.process) {
+        let replacement = rewrite.instruction(instruction);
+        term.replace_in_place(index, replacement);
+    }
 }
 
 struct Rewrite<'a> {
@@ -27,7 +31,11 @@ struct Rewrite<'a> {
 impl Rewrite<'_> {
     fn sequence(&mut self, term: &Sequence) -> Sequence {
         let Some((index, instruction)) = term.first_naming(self.r) else { return term.clone() };
-        let replacement = match (&**instruction, self.kind) {
+        term.replace(index, self.instruction(instruction))
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) -> Replacement {
+        match (instruction, self.kind) {
             // Then and Else
             (Instruction::Conditional(own), Kind::Decide(branch)) if own.test.decider == self.r => {
                 Replacement::Many(own.branch(*branch).clone())
@@ -41,8 +49,7 @@ impl Rewrite<'_> {
             }
             // Com-R and Sel-R, the synchronous Com and Sel, and Assign
             (Instruction::Interaction(_) | Instruction::Assignment { .. }, _) => Replacement::Nothing,
-        };
-        term.replace(index, replacement)
+        }
     }
 
     /// Eta-Cond and Cond-Cond: both branches take the step.

@@ -33,6 +33,20 @@ enum Content {
     Join(Sequence, Sequence),
 }
 
+impl Node {
+    /// Works out what a join knows from its two halves.
+    #[inline]
+    fn sum_up(&mut self) {
+        let Content::Join(Sequence(left), Sequence(right)) = &self.content else { return };
+        self.pn.clone_from(&left.pn);
+        self.pn.include(&right.pn);
+        self.len = left.len + right.len;
+        self.height = left.height.max(right.height) + 1;
+        self.in_flight = left.in_flight || right.in_flight;
+        self.digest.take();
+    }
+}
+
 impl Default for Sequence {
     fn default() -> Sequence {
         Sequence::leaf(Leaf::new())
@@ -68,16 +82,11 @@ impl Sequence {
     }
 
     fn pair(left: Sequence, right: Sequence) -> Sequence {
-        let mut pn = left.pn().clone();
-        pn.include(right.pn());
-        Sequence(Rc::new(Node {
-            pn,
-            len: left.len() + right.len(),
-            height: left.0.height.max(right.0.height) + 1,
-            in_flight: left.0.in_flight || right.0.in_flight,
-            content: Content::Join(left, right),
-            digest: OnceCell::new(),
-        }))
+        let content = Content::Join(left, right);
+        let mut node =
+            Node { pn: ProcessSet::default(), len: 0, height: 0, in_flight: false, content, digest: OnceCell::new() };
+        node.sum_up();
+        Sequence(Rc::new(node))
     }
 
     pub fn pn(&self) -> &ProcessSet {
@@ -167,6 +176,22 @@ impl Sequence {
                     },
                 }
             }
+        }
+    }
+
+    /// `replace`, reusing the nodes that no other sequence shares. In a run without history that is most of them.
+    pub fn replace_in_place(&mut self, index: usize, replacement: Replacement) {
+        let Some(node) = Rc::get_mut(&mut self.0) else { return *self = self.replace(index, replacement) };
+        let Content::Join(left, right) = &mut node.content else { return *self = self.replace(index, replacement) };
+        match index.checked_sub(left.len()) {
+            None => left.replace_in_place(index, replacement),
+            Some(index) => right.replace_in_place(index, replacement),
+        }
+        let balanced = left.0.height.abs_diff(right.0.height) <= 1;
+        if balanced && !left.is_empty() && !right.is_empty() && left.len() + right.len() > LEAF {
+            node.sum_up();
+        } else {
+            *self = left.clone().then(right.clone());
         }
     }
 
@@ -273,8 +298,13 @@ mod tests {
             let index = if round % 2 == 0 { model.len() - 1 } else { random.usize(..model.len()) };
             let size = [0, 0, 1, 2, 3, 20][random.usize(..6)];
             let middle: Vec<_> = (0..size).map(|_| assignment(random.usize(..1000))).collect();
-            sequence = sequence.replace(index, Replacement::Many(middle.as_slice().into()));
+            let kept = (round % 3 == 0).then(|| (sequence.clone(), model.clone()));
+            sequence.replace_in_place(index, Replacement::Many(middle.as_slice().into()));
+            assert!(kept.is_none_or(|(old, model)| old.iter().map(Rc::as_ptr).eq(model.iter().map(Rc::as_ptr))));
             model.splice(index..=index, middle);
+            if round % 100 == 0 {
+                assert_eq!(sequence.fingerprint(), Sequence::from(model.as_slice()).fingerprint());
+            }
 
             let process = Process::new(random.usize(..100), Name::new("p"));
             let first = sequence.first_naming(process).map(|(at, _)| at);

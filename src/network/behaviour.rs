@@ -3,7 +3,8 @@
 //! A behaviour is a graph in which every branch runs on into what follows it. So `p&{L: 0}; B` and `p&{L: B}` are
 //! one behaviour by construction, and `B` is shared by the branches, never copied.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, VecDeque};
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
@@ -192,6 +193,32 @@ impl Hash for Behaviour {
 pub struct Definition {
     pub signature: Signature,
     pub body: Behaviour,
+    /// The latest continuations, each with the body before it. A call in a loop would copy the body every round.
+    recent: RefCell<VecDeque<[Behaviour; 2]>>,
+}
+
+impl Definition {
+    const RECENT: usize = 8;
+
+    pub fn new(signature: Signature, body: Behaviour) -> Definition {
+        Definition { signature, body, recent: RefCell::default() }
+    }
+
+    /// `B; next`
+    #[inline]
+    fn then(&self, next: &Behaviour) -> Behaviour {
+        if next.is_end() {
+            return self.body.clone();
+        }
+        let mut recent = self.recent.borrow_mut();
+        if let Some([_, whole]) = recent.iter().find(|[known, _]| known.address() == next.address()) {
+            return whole.clone();
+        }
+        let whole = self.body.then(next);
+        recent.truncate(Self::RECENT - 1);
+        recent.push_front([next.clone(), whole.clone()]);
+        whole
+    }
 }
 
 /// The procedures of one process.
@@ -204,7 +231,7 @@ impl Definitions {
     pub fn unfold(&self, behaviour: &Behaviour) -> Option<Behaviour> {
         let node = behaviour.node()?;
         let Prefix::Call(procedure) = node.prefix else { return None };
-        Some(self[procedure].body.then(&node.after))
+        Some(self[procedure].then(&node.after))
     }
 
     /// Unfolds until an action or the end comes first.

@@ -34,10 +34,7 @@ pub fn behaviour(choreography: &Choreography, r: Process, amendments: &mut Amend
         definitions.entry(id).or_insert_with(|| {
             let procedure = &choreography.procedures[id];
             projector.within = (Some(id), &procedure.arguments);
-            Definition {
-                signature: procedure.signature.clone(),
-                body: projector.sequence(&procedure.body, Behaviour::END),
-            }
+            Definition::new(procedure.signature.clone(), projector.sequence(&procedure.body, Behaviour::END))
         });
     }
     let definitions = Definitions(definitions);

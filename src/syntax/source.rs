@@ -19,7 +19,10 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Source {
-        let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+        // A word processor has line ends of its own, and a comment must end at those too.
+        const ENDS: [&str; 6] = ["\r\n", "\r", "\u{b}", "\u{85}", "\u{2028}", "\u{2029}"];
+        let present = ENDS.into_iter().filter(|end| text.contains(end));
+        let text = present.fold(text.to_owned(), |text, end| text.replace(end, "\n"));
         Source { name: name.to_owned(), text, legacy: false }
     }
 
@@ -47,6 +50,7 @@ impl Source {
                 let diagnostic =
                     Diagnostic::error(format!("a stray byte in a file that is otherwise {}", encoding.name()))
                         .at(Span::new(at, at + '\u{fffd}'.len_utf8()), "this is no character")
+                        .note("UTF-8, UTF-16 and Windows-1252 are read, and no other encoding")
                         .help("type the character again, and save the file as UTF-8");
                 Err(Box::new((diagnostic, Sources::new([source]))))
             }

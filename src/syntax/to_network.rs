@@ -58,7 +58,7 @@ impl Lowering<'_> {
         for (id, (index, arguments, _)) in self.instances.iter().enumerate() {
             let body = self.block(&written[index].code.block, arguments, Behaviour::END)?;
             let signature = self.instances.signature(index, arguments);
-            definitions.0.insert(ProcedureId(id as u32), Definition { signature, body });
+            definitions.0.insert(ProcedureId(id as u32), Definition::new(signature, body));
             called[index] = true;
         }
         for (index, definition) in written.iter().enumerate().filter(|(index, _)| !called[*index]) {

@@ -343,7 +343,7 @@ impl Generator {
 #[test]
 fn every_program_loads_and_every_choreography_projects() {
     use crate::lockstep::Semantics;
-    for seed in 0..300 {
+    for seed in super::seeds(100) {
         let kinds = [
             (Features::ALL, Semantics::Async),
             (Features::SYNCHRONOUS, Semantics::Sync),

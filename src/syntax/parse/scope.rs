@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::syntax::ast::{Block, Call, Code, Definition, Unit, Who};
 use crate::syntax::{Refusal, closest};
-use crate::value::{Name, Span};
+use crate::value::{Name, Span, limit};
 
 #[derive(Default)]
 pub struct Scopes {
@@ -46,6 +46,9 @@ impl Scopes {
         }
         no_repeats("parameter", own.iter().copied())?;
         let inherited = self.frame.parameters.len();
+        if let Some(&(_, place)) = own.get(limit::PROCESSES - inherited) {
+            return Err(Refusal::TooManyProcesses(place));
+        }
         let parameters = self.frame.parameters.iter().copied().chain(own.iter().map(|word| word.0)).collect();
         let name = self.unique(name);
         self.definitions.push(Definition { name, parameters, inherited, place, code: Code::default() });

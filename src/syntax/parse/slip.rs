@@ -239,6 +239,10 @@ impl<'a> Scene<'a> {
                 self.here("one message cannot carry both a value and a label", "")
                     .help("send them one after the other: `p -> q[L]; p.e -> q`"),
             ),
+            "\u{1b}" => Some(
+                self.here("this is a terminal's colour code, not part of a program", "")
+                    .help("copy the program again as plain text"),
+            ),
             text if text.starts_with(['\'', '‘']) => {
                 Some(self.here("a string goes in double quotes", "").help("write `\"text\"`"))
             }
@@ -380,6 +384,10 @@ impl<'a> Scene<'a> {
         };
         let found = match self.found.text {
             "" => "the end of the file".to_owned(),
+            // It may be invisible, or look just like the sign that was meant.
+            sign if !sign.is_ascii() && !self.found.is_word() && sign.chars().count() == 1 => {
+                format!("`{sign}` (U+{:04X})", sign.chars().next().map_or(0, u32::from))
+            }
             text => format!("`{}`", text.chars().take(30).collect::<String>()),
         };
         self.here(format!("expected {wanted}, found {found}"), &format!("write {wanted} here")).help(help)

@@ -57,12 +57,16 @@ impl Reader<'_> {
 
     fn statement(&mut self, pair: Pair) -> Result<Statement, Refusal> {
         let (rule, mut parts) = (pair.as_rule(), pair.clone().into_inner());
-        let place = self.tight_place(&pair);
+        let mut place = if rule == Rule::conditional { self.place(&pair) } else { self.tight_place(&pair) };
         let form = match rule {
             Rule::zero => Form::Zero,
             Rule::stop => Form::Stop,
             Rule::group => Form::Group(self.nested(place, |reader| reader.optional_term(parts.next()))?),
-            Rule::conditional => Form::Conditional(Box::new(self.nested(place, |reader| reader.conditional(parts))?)),
+            Rule::conditional => {
+                let conditional = self.nested(place, |reader| reader.conditional(parts))?;
+                place = place.to(conditional.otherwise.unwrap_or(conditional.then).place);
+                Form::Conditional(Box::new(conditional))
+            }
             Rule::multicom => Form::Multicom(parts.map(|part| self.interaction(part)).collect::<Result<_, _>>()?),
             Rule::assignment => {
                 let word = take(&mut parts, Rule::name);
@@ -87,7 +91,7 @@ impl Reader<'_> {
     }
 
     /// The parser's span, less the blanks and comments that it skipped in search of an optional ending.
-    pub(super) fn tight_place(&self, pair: &Pair) -> Span {
+    fn tight_place(&self, pair: &Pair) -> Span {
         let (place, mut last) = (self.place(pair), pair.clone());
         let is_closed = |pair: &Pair| matches!(pair.as_rule(), Rule::offer | Rule::group | Rule::multicom);
         while let Some(inner) = last.clone().into_inner().next_back().filter(|_| !is_closed(&last)) {
