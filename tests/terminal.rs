@@ -68,7 +68,7 @@ fn it_follows_a_resize() {
     for (columns, rows) in [(1, 1), (7, 90), (200, 60)] {
         pty.master.resize(size(columns, rows)).unwrap();
     }
-    pty.emulator.screen_mut().set_size(60, 200);
+    pty.emulator.screen_mut().set_size(60.try_into().unwrap(), 200.try_into().unwrap());
     pty.expect("Messages").send("1").expect("step 1 ");
 }
 

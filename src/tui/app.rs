@@ -122,6 +122,11 @@ impl App {
         self.facts.enabled.get(self.selected)
     }
 
+    /// Whether a process takes part in the selected step.
+    pub(super) fn selects(&self, r: Process) -> bool {
+        self.selected_step().is_some_and(|step| step.action.actors().any(|actor| actor == r))
+    }
+
     /// The step into the current state.
     pub(super) fn last_step(&self) -> Option<&Step> {
         self.history.tree.step(self.history.current())
@@ -178,7 +183,7 @@ impl App {
         let start = match loaded {
             Ok(start) => start,
             Err(rejected) => {
-                self.stale = Some(rejected);
+                (self.stale, self.notice) = (Some(rejected), None);
                 self.dialog = self.dialog.take().filter(Dialog::is_typed_in).or(Some(Dialog::Stale));
                 return;
             }

@@ -178,9 +178,7 @@ impl App {
             (_, Some(by), _) => self.viewports.dialog.scroll(by),
             (Dialog::Why(r), _, Command::FireProcess(index)) => *r = self.ask_about(index).unwrap_or(*r),
             (Dialog::Why(r), ..) if turn.is_some() => *r = self.ask_about((r.index() + turn?) % processes)?,
-            (Dialog::Why(r), _, Command::Fire)
-                if self.selected_step().is_none_or(|step| step.action.actors().all(|a| a != *r)) =>
-            {
+            (Dialog::Why(r), _, Command::Fire) if !self.selects(*r) => {
                 return None;
             }
             (Dialog::History { twigs, cursor }, _, Command::Fire) => {

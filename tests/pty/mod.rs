@@ -40,7 +40,7 @@ impl Pty {
             }
         });
         let keyboard = pair.master.take_writer().unwrap();
-        Pty { child, master: pair.master, emulator: vt100::Parser::new(24, 80, 0), keyboard, output }
+        Pty { child, master: pair.master, emulator: vt100::Parser::default(), keyboard, output }
     }
 
     pub fn send(&mut self, keys: &str) -> &mut Pty {

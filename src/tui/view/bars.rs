@@ -97,7 +97,7 @@ pub fn footer(app: &App, columns: usize, most: usize) -> Lines {
         Some(notice) => theme.at_most(paragraph(theme.styled(notice, BOLD), columns), most.max(1), columns),
         None => vec![trail(app, columns)],
     };
-    if lines.len() == 1 || app.dialog.is_some() {
+    if lines.len() == 1 || app.dialog.is_some() || app.notice.is_none() {
         lines.push(hint_bar(theme, &hints(app), columns));
     }
     lines
@@ -146,7 +146,10 @@ fn hints(app: &App) -> Vec<Hint> {
         (|does| pair([Previous, Next], does), |does| typed(notation.pick("←→", "Left/Right"), does));
     let own = match &app.dialog {
         Some(Dialog::Help | Dialog::Stale) => vec![arrows("scroll")],
-        Some(Dialog::Why(_)) => vec![sideways("other process"), arrows("scroll"), key(Fire, "fire")],
+        Some(Dialog::Why(r)) => {
+            let fire = app.selects(*r).then(|| key(Fire, "fire"));
+            [sideways("other process"), arrows("scroll")].into_iter().chain(fire).collect()
+        }
         Some(Dialog::History { .. }) => vec![arrows("pick a state"), key(Fire, "go there")],
         Some(Dialog::TakeBack { .. }) => vec![arrows("pick a step"), key(Fire, "take it back")],
         Some(Dialog::Branch(_)) => {

@@ -178,11 +178,11 @@ impl Canvas<'_> {
                 cell.set_symbol(theme.pick(unicode, "+"));
             }
         };
+        areas().for_each(|area| put((area.right(), area.y), &["│", "|"], "┤"));
         for area in areas().filter(|area| area.x > left_edge) {
             put((area.x, area.bottom()), &["─", "-"], "┴");
             put((area.x, area.bottom()), &["━", "="], "┷");
             put((area.x, area.bottom()), &["┬"], "├");
-            put((area.right(), area.y), &["│", "|"], "┤");
         }
     }
 }

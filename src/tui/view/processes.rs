@@ -12,7 +12,7 @@ use crate::network::{Actor, Behaviour, Prefix};
 use crate::syntax::print::{BehaviourPrinter, Line, Text};
 use crate::syntax::{Diagnostic, count};
 use crate::tui::app::App;
-use crate::value::{Memory, Process, Step};
+use crate::value::{Memory, Process};
 
 /// No behaviour is laid out further than this, even when zoomed.
 const MOST_LINES: usize = 2_000;
@@ -77,8 +77,8 @@ impl Block<'_> {
             called.borrow_mut().insert(id);
             definitions[id].signature.clone()
         });
-        let is = |step: Option<&Step>| step.is_some_and(|step| step.action.actors().any(|actor| actor == r));
-        let mark = Mark::of(is(app.selected_step()), is(app.last_step()));
+        let moved = app.last_step().is_some_and(|step| step.action.actors().any(|actor| actor == r));
+        let mark = Mark::of(app.selects(r), moved);
         // An offer is marked as far as its brace, since its labels are apart.
         let head_pieces =
             if matches!(head.prefix, Prefix::Offer(..)) { 2 } else { printer.prefix(&head.prefix).0.len() };
