@@ -1,0 +1,98 @@
+//! The set of states that a search has found, each packed into a few bytes.
+
+use hashbrown::HashTable;
+
+use super::graph::StateId;
+use super::parts::PartId;
+
+/// The numbers of a state's parts, seven bits to a byte. Most take one.
+#[derive(Default)]
+pub struct Key(Vec<u8>);
+
+impl Key {
+    #[inline]
+    pub fn pack(&mut self, parts: &[PartId]) {
+        self.0.clear();
+        if parts.iter().fold(0, |all, part| all | part) < 0x80 {
+            return self.0.extend(parts.iter().map(|&part| part as u8));
+        }
+        for mut part in parts.iter().copied() {
+            while part >= 0x80 {
+                self.0.push(part as u8 | 0x80);
+                part >>= 7;
+            }
+            self.0.push(part as u8);
+        }
+    }
+
+    #[inline]
+    fn digest(&self) -> u32 {
+        xxhash_rust::xxh3::xxh3_64(&self.0) as u32
+    }
+}
+
+#[derive(Default)]
+pub struct Keys {
+    /// All the keys, end to end.
+    bytes: Vec<u8>,
+    /// By state.
+    ends: Vec<usize>,
+    /// With each key's digest, so that growing the table reads no key.
+    table: HashTable<(StateId, u32)>,
+}
+
+/// The table takes bits from both ends of a hash.
+fn spread(digest: u32) -> u64 {
+    u64::from(digest) << 32 | u64::from(digest)
+}
+
+impl Keys {
+    #[inline]
+    fn packed(&self, id: StateId) -> &[u8] {
+        let start = id.index().checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.bytes[start..self.ends[id.index()]]
+    }
+
+    #[inline]
+    pub fn find(&self, key: &Key) -> Option<StateId> {
+        let digest = key.digest();
+        self.table.find(spread(digest), |&(id, own)| own == digest && self.packed(id) == key.0).map(|&(id, _)| id)
+    }
+
+    /// Adds a key that `find` did not find.
+    pub fn insert(&mut self, key: &Key) -> StateId {
+        let (id, digest) = (StateId::new(self.ends.len()), key.digest());
+        self.bytes.extend_from_slice(&key.0);
+        self.ends.push(self.bytes.len());
+        self.table.insert_unique(spread(digest), (id, digest), |&(_, digest)| spread(digest));
+        id
+    }
+
+    #[inline]
+    pub fn parts(&self, id: StateId) -> impl Iterator<Item = PartId> {
+        let numbers = self.packed(id).split_inclusive(|&byte| byte < 0x80);
+        numbers.map(|bytes| bytes.iter().rfold(0, |part, &byte| part << 7 | PartId::from(byte & 0x7f)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_width_read_back_and_are_told_apart() {
+        let edges = [0, 1, 127, 128, 129, 16_383, 16_384, 1 << 21, PartId::MAX];
+        let all: Vec<_> = edges.iter().flat_map(|&a| edges.map(|b| [a, b])).collect();
+        let (mut keys, mut key) = (Keys::default(), Key::default());
+        for parts in &all {
+            key.pack(parts);
+            assert_eq!(keys.find(&key), None);
+            keys.insert(&key);
+        }
+        for (index, parts) in all.iter().enumerate() {
+            key.pack(parts);
+            assert_eq!(keys.find(&key), Some(StateId::new(index)));
+            assert_eq!(keys.parts(StateId::new(index)).collect::<Vec<_>>(), parts);
+        }
+    }
+}
