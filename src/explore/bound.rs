@@ -1,5 +1,9 @@
 //! The queue bound: which sends a search leaves out, so that a sender cannot run ahead for ever.
 
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
 use super::search::Halt;
 use crate::lockstep::{End, Menu, Semantics, State, Waiting};
 use crate::network::Queue;
@@ -10,47 +14,32 @@ use crate::value::{Awaited, Kind, Next, Process, Step, Wait};
 /// take hours to reach the limit on states.
 pub const MOST_EXCESS: usize = 4_096;
 
-pub struct Bound {
-    most: usize,
-    /// The processes whose step is held in the last state, in order.
-    held: Vec<Process>,
-    /// That state's menu, in which each of those waits for its receiver.
-    next: Vec<Next>,
+/// The processes whose step is held in a state.
+pub type Held = SmallVec<[Process; 4]>;
+
+pub fn held(state: &State, menu: &Menu, bound: usize) -> Result<Held, Halt> {
+    let side = if menu.follower.is_empty() { &menu.next } else { &menu.follower };
+    let (mut held, mut next) = (Held::new(), Cow::from(side));
+    for step in side.iter().filter_map(Next::step) {
+        let Some((to, excess)) = overflow(state, step, bound) else { continue };
+        if excess > MOST_EXCESS {
+            return Err(Halt::Queue);
+        }
+        let r = step.action.process;
+        next.to_mut()[r.index()] = Next::Waits(Wait { on: to, awaited: Awaited::Receiver, place: step.place });
+        held.push(r);
+    }
+    if !held.is_empty() {
+        // A send is followed after all if nobody can move to make room for it: the bound never jams a program.
+        let waiting = Waiting::new(state.processes(), &next);
+        held.retain(|r| matches!(waiting.end(*r), End::Moves(_)));
+    }
+    Ok(held)
 }
 
-impl Bound {
-    pub fn new(most: usize) -> Bound {
-        Bound { most, held: Vec::new(), next: Vec::new() }
-    }
-
-    /// Works out which steps of a state are held.
-    pub fn apply(&mut self, state: &State, menu: &Menu) -> Result<(), Halt> {
-        let side = if menu.follower.is_empty() { &menu.next } else { &menu.follower };
-        self.held.clear();
-        for step in side.iter().filter_map(Next::step) {
-            let Some((to, length)) = lengthens(state, step).filter(|&(_, length)| length > self.most) else { continue };
-            if length - self.most > MOST_EXCESS {
-                return Err(Halt::Queue);
-            }
-            if self.held.is_empty() {
-                self.next.clone_from(side);
-            }
-            let r = step.action.process;
-            self.next[r.index()] = Next::Waits(Wait { on: to, awaited: Awaited::Receiver, place: step.place });
-            self.held.push(r);
-        }
-        if !self.held.is_empty() {
-            // A send is followed after all if nobody can move to make room for it: the bound never jams a program.
-            let waiting = Waiting::new(state.processes(), &self.next);
-            self.held.retain(|&r| matches!(waiting.end(r), End::Moves(_)));
-        }
-        Ok(())
-    }
-
-    #[inline]
-    pub fn holds(&self, r: Process) -> bool {
-        self.held.binary_search(&r).is_ok()
-    }
+/// Whose queue a step would make longer than the bound, and by how much.
+pub fn overflow(state: &State, step: &Step, bound: usize) -> Option<(Process, usize)> {
+    lengthens(state, step).filter(|&(_, length)| length > bound).map(|(to, length)| (to, length - bound))
 }
 
 /// The receiver of the longest queue that a step adds to, and its length afterwards.

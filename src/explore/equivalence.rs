@@ -3,6 +3,7 @@
 use super::counterexample::Counterexample;
 use super::graph::{Graph, StateId};
 use super::keys::Key;
+use super::parts::Parts;
 use super::search::{Halt, Limits, Progress, Search, Watch};
 use super::verdict::Property;
 use crate::lockstep::{Narrator, State};
@@ -23,7 +24,7 @@ pub fn check(
     }
     // If there are more than the first search found, one of these is already missing from it.
     let limits = Limits { max_states: search.graph.states() as u32 + 1, ..search.limits };
-    let mut twin = Search::with_parts(&twin, limits, search.parts.hand_over(first));
+    let mut twin = Search::with_parts(&twin, limits, std::mem::replace(&mut search.parts, Parts::new(first)));
     match twin.run(&mut |_| watch(Progress::Checking(PROPERTY))) {
         Ok(()) | Err(Halt::States) => {}
         Err(halt) => return Err(halt),

@@ -121,6 +121,10 @@ impl Graph {
         self.violations[id.index()].insert(violated);
     }
 
+    pub fn mark_all(&mut self, id: StateId, violations: Violations) {
+        self.violations[id.index()] = violations;
+    }
+
     pub fn violations(&self, id: StateId) -> Violations {
         self.violations[id.index()]
     }

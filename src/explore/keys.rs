@@ -31,7 +31,6 @@ impl Key {
     }
 }
 
-#[derive(Default)]
 pub struct Keys {
     /// All the keys, end to end.
     bytes: Vec<u8>,
@@ -39,6 +38,9 @@ pub struct Keys {
     ends: Vec<usize>,
     /// With each key's digest, so that growing the table reads no key.
     table: HashTable<(StateId, u32)>,
+    /// The last entry used for each of a few digests. The sides of a diamond are followed close together, and this
+    /// fits in the processor's cache where the table does not.
+    recent: Vec<Option<(StateId, u32)>>,
 }
 
 /// The table takes bits from both ends of a hash.
@@ -47,6 +49,12 @@ fn spread(digest: u32) -> u64 {
 }
 
 impl Keys {
+    const RECENT: usize = 1 << 14;
+
+    pub fn new() -> Keys {
+        Keys { bytes: Vec::new(), ends: Vec::new(), table: HashTable::new(), recent: vec![None; Self::RECENT] }
+    }
+
     #[inline]
     fn packed(&self, id: StateId) -> &[u8] {
         let start = id.index().checked_sub(1).map_or(0, |before| self.ends[before]);
@@ -54,9 +62,13 @@ impl Keys {
     }
 
     #[inline]
-    pub fn find(&self, key: &Key) -> Option<StateId> {
+    pub fn find(&mut self, key: &Key) -> Option<StateId> {
         let digest = key.digest();
-        self.table.find(spread(digest), |&(id, own)| own == digest && self.packed(id) == key.0).map(|&(id, _)| id)
+        let is_it = |&(id, own): &(StateId, u32)| own == digest && self.packed(id) == key.0;
+        let at = digest as usize % Self::RECENT;
+        let entry = self.recent[at].filter(is_it).or_else(|| self.table.find(spread(digest), is_it).copied())?;
+        self.recent[at] = Some(entry);
+        Some(entry.0)
     }
 
     /// Adds a key that `find` did not find.
@@ -65,6 +77,7 @@ impl Keys {
         self.bytes.extend_from_slice(&key.0);
         self.ends.push(self.bytes.len());
         self.table.insert_unique(spread(digest), (id, digest), |&(_, digest)| spread(digest));
+        self.recent[digest as usize % Self::RECENT] = Some((id, digest));
         id
     }
 
@@ -83,7 +96,7 @@ mod tests {
     fn numbers_of_every_width_read_back_and_are_told_apart() {
         let edges = [0, 1, 127, 128, 129, 16_383, 16_384, 1 << 21, PartId::MAX];
         let all: Vec<_> = edges.iter().flat_map(|&a| edges.map(|b| [a, b])).collect();
-        let (mut keys, mut key) = (Keys::default(), Key::default());
+        let (mut keys, mut key) = (Keys::new(), Key::default());
         for parts in &all {
             key.pack(parts);
             assert_eq!(keys.find(&key), None);

@@ -11,6 +11,7 @@ mod equivalence;
 mod graph;
 mod growth;
 mod keys;
+mod memo;
 mod parts;
 mod report;
 mod search;

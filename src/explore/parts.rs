@@ -1,4 +1,4 @@
-//! A state as a row of small numbers, and the memo of what the network's steps do to them.
+//! A state as a row of small numbers.
 //!
 //! The row has a slot for each actor, then one for each inbox, then one for the term if that is part of the state.
 
@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lockstep::{Semantics, State};
 use crate::network::{Actor, Inbox, Network};
-use crate::value::{Branch, Fingerprint, Kind, Step};
+use crate::value::Fingerprint;
 
 /// Tells apart the things that have been in one slot.
 pub type PartId = u32;
@@ -40,20 +40,11 @@ impl<T: Clone + Hash> Slot<T> {
     }
 }
 
-/// All that a step of the network depends on: its process's actor, and what is in the other slot that it touches.
-#[derive(PartialEq, Eq, Hash)]
-struct Cause {
-    slot: u32,
-    parts: [PartId; 2],
-    otherwise: bool,
-}
-
 pub struct Parts {
     actors: Vec<Slot<Actor>>,
     inboxes: Vec<Slot<Inbox>>,
     /// Terms are only numbered: each state of the frontier carries its own.
     terms: Option<Slot<()>>,
-    effects: FxHashMap<Cause, [PartId; 2]>,
     /// How many actors and inboxes are kept, and how many may be before the unused ones are dropped.
     kept: usize,
     room: usize,
@@ -61,7 +52,6 @@ pub struct Parts {
 
 impl Parts {
     const LEAST_ROOM: usize = 4_096;
-    const MOST_EFFECTS: usize = 1 << 20;
 
     pub fn new(first: &State) -> Parts {
         let processes = first.network.as_ref().map_or(0, |network| network.actors.len());
@@ -70,15 +60,9 @@ impl Parts {
             actors: (0..processes).map(|_| Slot::new()).collect(),
             inboxes: (0..processes).map(|_| Slot::new()).collect(),
             terms: (paired || first.network.is_none()).then(Slot::new),
-            effects: FxHashMap::default(),
             kept: 0,
             room: Self::LEAST_ROOM,
         }
-    }
-
-    /// The same numbering for a search under another semantics, in which the steps differ.
-    pub fn hand_over(&mut self, first: &State) -> Parts {
-        Parts { effects: FxHashMap::default(), ..std::mem::replace(self, Parts::new(first)) }
     }
 
     /// Whether the term is part of a state, rather than riding along with the network or absent.
@@ -97,7 +81,7 @@ impl Parts {
         row
     }
 
-    fn intern(&mut self, network: &Network, slot: usize) -> PartId {
+    pub fn intern(&mut self, network: &Network, slot: usize) -> PartId {
         match slot.checked_sub(self.actors.len()) {
             None => self.actors[slot].intern(&network.actors[slot], &mut self.kept),
             Some(r) => self.inboxes[r].intern(&network.inboxes[r], &mut self.kept),
@@ -112,32 +96,6 @@ impl Parts {
             Some(r) if r < self.inboxes.len() => network.inboxes[r].clone_from(&self.inboxes[r].kept[&id]),
             Some(_) => {}
         }
-    }
-
-    /// The slots that a step changes in the network with this row, and their new parts. Only the first time is the
-    /// step really taken, and then taken back.
-    #[inline]
-    pub fn effect(&mut self, network: &mut Network, row: &[PartId], step: &Step) -> [(usize, PartId); 2] {
-        let (r, inboxes) = (step.action.process.index(), self.actors.len());
-        let other = match step.action.kind {
-            Kind::Send { to, .. } => inboxes + to.index(),
-            Kind::Receive { .. } => inboxes + r,
-            Kind::Communicate { from, .. } => from.index(),
-            Kind::Assign(_) | Kind::Decide(_) => r,
-        };
-        let otherwise = matches!(step.action.kind, Kind::Decide(Branch::Else));
-        let cause = Cause { slot: r as u32, parts: [row[r], row[other]], otherwise };
-        let [own, others] = self.effects.get(&cause).copied().unwrap_or_else(|| {
-            network.fire(step);
-            let effect = [r, other].map(|slot| self.intern(network, slot));
-            [r, other].into_iter().for_each(|slot| self.load(network, slot, row[slot]));
-            if self.effects.len() == Self::MOST_EFFECTS {
-                self.effects.clear();
-            }
-            self.effects.insert(cause, effect);
-            effect
-        });
-        [(r, own), (other, others)]
     }
 
     /// Whether enough has piled up to pay for a look at every state of the frontier.
@@ -155,9 +113,37 @@ impl Parts {
             actors.kept.retain(|&id, _| used.contains(&(r, id)));
             inbox.kept.retain(|&id, _| used.contains(&(inboxes + r, id)));
         }
-        // A remembered effect may name a part that has gone.
-        self.effects.clear();
         self.kept = used.iter().filter(|(slot, _)| *slot < 2 * inboxes).count();
         self.room = Self::LEAST_ROOM + 2 * self.kept;
+    }
+}
+
+/// The state being visited. Neighbours in the frontier differ little, so it is patched, and only when it is needed.
+pub struct Cursor {
+    pub row: Vec<PartId>,
+    /// Its network is the one with the row `loaded`.
+    pub state: State,
+    loaded: Vec<PartId>,
+}
+
+impl Cursor {
+    pub fn new(state: State, row: &[PartId]) -> Cursor {
+        Cursor { row: row.to_vec(), state, loaded: row.to_vec() }
+    }
+
+    #[inline]
+    pub fn move_to(&mut self, row: impl Iterator<Item = PartId>) {
+        self.row.iter_mut().zip(row).for_each(|(old, new)| *old = new);
+    }
+
+    pub fn load(&mut self, parts: &Parts) -> &mut State {
+        if let Some(network) = &mut self.state.network {
+            for (slot, (loaded, &part)) in self.loaded.iter_mut().zip(&self.row).enumerate() {
+                if std::mem::replace(loaded, part) != part {
+                    parts.load(network, slot, part);
+                }
+            }
+        }
+        &mut self.state
     }
 }

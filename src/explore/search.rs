@@ -5,12 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::bound::Bound;
+use super::bound;
 use super::graph::{Graph, Label, StateId};
 use super::growth;
 use super::keys::{Key, Keys};
-use super::parts::{PartId, Parts};
-use super::verdict::Property;
+use super::memo::{Judgement, Memo};
+use super::parts::{Cursor, PartId, Parts};
+use super::verdict::{Property, Violations};
 use crate::choreography::Choreography;
 use crate::lockstep::{Depth, Menu, Semantics, State};
 use crate::value::{Branch, Fingerprint, Next, Step, limit};
@@ -56,6 +57,14 @@ pub struct Findings {
 
 impl Findings {
     const EXAMPLES: usize = 8;
+
+    fn add_outcome(&mut self, id: StateId, state: &State, menu: &Menu) {
+        let memories: Vec<_> = state.processes().iter().map(|&r| state.memory(r)).collect();
+        let is_new = self.outcomes.insert(Fingerprint::of((state.status(menu).name(), memories)));
+        if is_new && self.examples.len() < Self::EXAMPLES {
+            self.examples.push(id);
+        }
+    }
 }
 
 /// What a state of the frontier needs besides its key.
@@ -72,12 +81,10 @@ pub struct Search {
     pub findings: Findings,
     /// One for each state of the frontier, if there is a choreography.
     riders: VecDeque<Rider>,
-    /// The state being visited, and its row. Neighbours in the frontier differ little, so it is patched, not built.
-    state: State,
-    row: Vec<PartId>,
-    bound: Bound,
+    cursor: Cursor,
+    menu: Menu,
     /// Room for a successor.
-    next_row: Vec<PartId>,
+    row: Vec<PartId>,
     key: Key,
 }
 
@@ -88,29 +95,38 @@ impl Search {
 
     /// A search whose keys can be compared with those of the one that had these parts.
     pub fn with_parts(first: &State, limits: Limits, mut parts: Parts) -> Search {
-        let (mut graph, mut keys, mut key) = (Graph::default(), Keys::default(), Key::default());
+        let (mut graph, mut keys, mut key) = (Graph::default(), Keys::new(), Key::default());
         let row = parts.row(first);
         key.pack(&row);
         keys.insert(&key);
         graph.add_state();
         let riders = first.choreography.iter().map(|own| Rider { choreography: own.clone(), strayed: None }).collect();
-        let (findings, state, bound) = (Findings::default(), first.clone(), Bound::new(limits.queue_bound));
-        Search { limits, graph, keys, parts, findings, riders, state, row, bound, next_row: Vec::new(), key }
+        let (findings, cursor) = (Findings::default(), Cursor::new(first.clone(), &row));
+        Search { limits, graph, keys, parts, findings, riders, cursor, menu: Menu::default(), row, key }
     }
 
     pub fn run(&mut self, watch: &mut Watch) -> Result<(), Halt> {
-        let mut menu = Menu::default();
-        let (deepest, mut measure_at) = (growth::nesting(&self.state) + limit::NESTING, 64);
+        let mut memo = Memo::new(&self.cursor.state, self.limits.queue_bound);
+        let (deepest, mut measure_at) = (growth::nesting(&self.cursor.state) + limit::NESTING, 64);
         while let Some(id) = self.graph.visit() {
-            self.load(id);
-            self.state.fill(&mut menu);
-            if self.judge(id, &menu) {
-                self.expand(&menu)?;
+            let frontier = id.index()..self.graph.states();
+            if self.parts.are_crowded(frontier.len()) {
+                self.parts.keep_only(frontier.map(|index| self.keys.parts(StateId::new(index))));
+                memo.forget_parts();
+            }
+            self.cursor.move_to(self.keys.parts(id));
+            if let Some(Rider { choreography, strayed }) = self.riders.pop_front() {
+                (self.cursor.state.choreography, self.cursor.state.strayed) = (Some(choreography), strayed);
+            }
+            if self.parts.include_the_term() {
+                self.visit_whole(id)?;
+            } else {
+                self.visit_network(id, &mut memo)?;
             }
             // Measuring walks the whole term, so it is done ever more rarely.
             if id.index() == measure_at {
                 measure_at += measure_at / 8;
-                if growth::nesting(&self.state) > deepest {
+                if growth::nesting(&self.cursor.state) > deepest {
                     return Err(Halt::Nesting);
                 }
             }
@@ -119,101 +135,102 @@ impl Search {
         Ok(())
     }
 
-    fn load(&mut self, id: StateId) {
-        let frontier = id.index()..self.graph.states();
-        if self.parts.are_crowded(frontier.len()) {
-            self.parts.keep_only(frontier.map(|index| self.keys.parts(StateId::new(index))));
+    /// Checks the state with the interpreters, and fills the menu. `None` if no run goes on from it.
+    fn judge(&mut self, id: StateId) -> Result<Option<Judgement>, Halt> {
+        let (state, menu) = (self.cursor.load(&self.parts), &mut self.menu);
+        state.fill(menu);
+        let mut violations = Violations::default();
+        state.failures(menu).iter().for_each(|failure| violations.insert(Property::violated_by(failure)));
+        let is_broken = matches!(state.lockstep(menu, Depth::Projection), Some(Err(_)));
+        if is_broken {
+            violations.insert(Property::Lockstep);
         }
-        if let Some(network) = &mut self.state.network {
-            for (slot, (loaded, part)) in self.row.iter_mut().zip(self.keys.parts(id)).enumerate() {
-                if std::mem::replace(loaded, part) != part {
-                    self.parts.load(network, slot, part);
-                }
-            }
-        }
-        if let Some(Rider { choreography, strayed }) = self.riders.pop_front() {
-            (self.state.choreography, self.state.strayed) = (Some(choreography), strayed);
+        self.graph.mark_all(id, violations);
+        // Under the older rule the sides meet again, unless the network has missed a step.
+        if is_broken && (state.semantics != Semantics::Overtake || state.strayed.is_some()) {
+            self.findings.parted = true;
+            Ok(None)
+        } else if menu.is_stuck() {
+            self.findings.add_outcome(id, state, menu);
+            Ok(None)
+        } else {
+            Ok(Some(Judgement { violations, held: bound::held(state, menu, self.limits.queue_bound)? }))
         }
     }
 
-    /// Notes what the state violates and whether a run ends there. Says whether a run can go on from it.
-    fn judge(&mut self, id: StateId, menu: &Menu) -> bool {
-        let state = &self.state;
-        state.failures(menu).iter().for_each(|failure| self.graph.mark(id, Property::violated_by(failure)));
-        if let Some(Err(_)) = state.lockstep(menu, Depth::Projection) {
-            self.graph.mark(id, Property::Lockstep);
-            // Under the older rule the sides meet again, unless the network has missed a step.
-            if state.semantics != Semantics::Overtake || state.strayed.is_some() {
-                self.findings.parted = true;
-                return false;
-            }
-        }
-        if menu.is_stuck() {
-            let memories: Vec<_> = state.processes().iter().map(|&r| state.memory(r)).collect();
-            let is_new = self.findings.outcomes.insert(Fingerprint::of((state.status(menu).name(), memories)));
-            if is_new && self.findings.examples.len() < Findings::EXAMPLES {
-                self.findings.examples.push(id);
-            }
-        }
-        true
-    }
-
-    fn expand(&mut self, menu: &Menu) -> Result<(), Halt> {
-        self.bound.apply(&self.state, menu)?;
-        for (at, next) in menu.next.iter().enumerate() {
-            let in_network = menu.follower.get(at).unwrap_or(next);
-            match (next, in_network.step()) {
-                (Next::Ready(step), _) if self.bound.holds(step.action.process) => {
-                    self.graph.add_edge(Label::new(step.action.process, None), None);
+    /// Where the term is part of the state, every step is really taken.
+    fn visit_whole(&mut self, id: StateId) -> Result<(), Halt> {
+        let Some(Judgement { held, .. }) = self.judge(id)? else { return Ok(()) };
+        for r in 0..self.menu.next.len() {
+            let next = &self.menu.next[r];
+            let branches = if let Next::Open(_) = next { Branch::BOTH.map(Some) } else { [None; 2] };
+            for (step, branch) in next.steps().zip(branches) {
+                let label = Label::new(step.action.process, branch);
+                if held.contains(&step.action.process) {
+                    self.graph.add_edge(label, None);
+                    continue;
                 }
-                (Next::Ready(step), Some(own)) => self.follow(None, step, own)?,
-                (Next::Open(_), _) => {
-                    for (branch, (step, own)) in Branch::BOTH.into_iter().zip(next.steps().zip(in_network.steps())) {
-                        self.follow(Some(branch), &step, &own)?;
-                    }
+                let mut after = self.cursor.state.clone();
+                after.fire(&step);
+                self.row = self.parts.row(&after);
+                if self.follow(label)? {
+                    let strayed = after.strayed;
+                    self.riders.extend(after.choreography.map(|choreography| Rider { choreography, strayed }));
                 }
-                _ => {}
             }
         }
         Ok(())
     }
 
-    /// Adds the edge for a step, which the network knows as `in_network`, and its target if that is new.
-    #[inline]
-    fn follow(&mut self, branch: Option<Branch>, step: &Step, in_network: &Step) -> Result<(), Halt> {
-        let mut whole = None;
-        match &mut self.state.network {
-            Some(network) if !self.parts.include_the_term() => {
-                self.next_row.clone_from(&self.row);
-                for (slot, part) in self.parts.effect(network, &self.row, in_network) {
-                    self.next_row[slot] = part;
-                }
+    /// Where the state is the network's, its steps come from the memo. A choreography that rides along is compared
+    /// at every state, and takes only the steps that lead to new ones.
+    fn visit_network(&mut self, id: StateId, memo: &mut Memo) -> Result<(), Halt> {
+        memo.survey(&mut self.cursor, &mut self.parts);
+        let is_alone = self.cursor.state.choreography.is_none();
+        let judgement = match is_alone.then(|| memo.judgement()).flatten() {
+            Some(known) => {
+                self.graph.mark_all(id, known.violations);
+                known
             }
-            _ => {
-                let after = whole.insert(self.state.clone());
-                after.fire(step);
-                self.next_row = self.parts.row(after);
-            }
-        }
-        self.key.pack(&self.next_row);
-        let target = match self.keys.find(&self.key) {
-            Some(known) => known,
-            None if self.graph.states() >= self.limits.max_states as usize => return Err(Halt::States),
             None => {
-                self.riders.extend(match whole {
-                    Some(State { choreography, strayed, .. }) => {
-                        choreography.map(|choreography| Rider { choreography, strayed })
-                    }
-                    None => self.state.choreography.clone().map(|mut choreography| {
-                        choreography.fire(step);
-                        Rider { choreography, strayed: None }
-                    }),
-                });
-                self.graph.add_state();
-                self.keys.insert(&self.key)
+                let Some(judgement) = self.judge(id)? else { return Ok(()) };
+                if is_alone {
+                    memo.remember(judgement.clone());
+                }
+                judgement
             }
         };
-        self.graph.add_edge(Label::new(step.action.process, branch), Some(target));
+        for effect in memo.effects() {
+            let label = Label::new(effect.process, effect.branch);
+            if judgement.held.contains(&effect.process) {
+                self.graph.add_edge(label, None);
+                continue;
+            }
+            self.row.clone_from(&self.cursor.row);
+            effect.apply(&mut self.row);
+            if self.follow(label)?
+                && let Some(mut choreography) = self.cursor.state.choreography.clone()
+            {
+                let step = self.menu.next[label.process()].steps().nth(effect.branch.map_or(0, |b| b as usize));
+                choreography.fire(&step.expect("in lockstep, both sides have the same steps"));
+                self.riders.push_back(Rider { choreography, strayed: None });
+            }
+        }
         Ok(())
+    }
+
+    /// Adds an edge to the state that is in `row`. Says whether that state is new.
+    #[inline]
+    fn follow(&mut self, label: Label) -> Result<bool, Halt> {
+        self.key.pack(&self.row);
+        let known = self.keys.find(&self.key);
+        if known.is_none() {
+            if self.graph.states() >= self.limits.max_states as usize {
+                return Err(Halt::States);
+            }
+            self.graph.add_state();
+        }
+        self.graph.add_edge(label, Some(known.unwrap_or_else(|| self.keys.insert(&self.key))));
+        Ok(known.is_none())
     }
 }
