@@ -56,11 +56,12 @@ impl Explore {
         let mut watcher = Watcher::new(self.max_states)?;
         let limits = Limits { queue_bound: self.queue_bound, max_states: self.max_states };
         let exploration = explore::explore(&first, limits, &mut |progress| watcher.watch(progress));
-        drop(watcher);
+        watcher.finish();
 
         // Neither a closed pipe nor a full disk should cost the other results of a long search.
         let printed = self.print(&exploration);
         explore::explain_halt(&exploration).inspect(|halt| exit::show(halt, &Sources::default()));
+        drop(watcher);
         let recorded = self.write_recording(&exploration, &inputs);
         self.write_dot(&exploration, &inputs).and(recorded)?;
         printed?;
@@ -209,8 +210,9 @@ impl From<&Exploration> for Summary {
 
 /// Shows a long search's progress on a terminal, and ends the search at Ctrl-C or when it takes too much memory.
 struct Watcher {
-    /// Once it is set, Ctrl-C ends the process as usual.
     interrupted: Arc<AtomicBool>,
+    /// Once it is set, Ctrl-C ends the process as usual.
+    released: Arc<AtomicBool>,
     most_bytes: u64,
     calls: u32,
     due: Instant,
@@ -224,12 +226,12 @@ impl Watcher {
     const LEAST_BYTES: u64 = 2 << 30;
 
     fn new(max_states: u32) -> Result<Watcher> {
-        let interrupted = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register_conditional_default(SIGINT, interrupted.clone())
+        let (interrupted, released): (Arc<AtomicBool>, Arc<AtomicBool>) = Default::default();
+        signal_hook::flag::register_conditional_default(SIGINT, released.clone())
             .and_then(|_| signal_hook::flag::register(SIGINT, interrupted.clone()))
             .context("cannot listen for Ctrl-C")?;
         let most_bytes = Self::LEAST_BYTES.max(u64::from(max_states) * Self::BYTES_PER_STATE);
-        Ok(Watcher { interrupted, most_bytes, calls: 0, due: Instant::now() + Self::PERIOD, spinner: None })
+        Ok(Watcher { interrupted, released, most_bytes, calls: 0, due: Instant::now() + Self::PERIOD, spinner: None })
     }
 
     fn watch(&mut self, progress: Progress) -> Result<(), Halt> {
@@ -259,12 +261,17 @@ impl Watcher {
             _ => Ok(()),
         }
     }
+
+    /// One interruption may arrive as several signals, and the later ones must not cut its report short.
+    fn finish(&mut self) {
+        self.spinner.take().inspect(ProgressBar::finish_and_clear);
+        self.released.store(!self.interrupted.load(Ordering::Relaxed), Ordering::Relaxed);
+    }
 }
 
 impl Drop for Watcher {
     fn drop(&mut self) {
-        self.spinner.iter().for_each(ProgressBar::finish_and_clear);
-        self.interrupted.store(true, Ordering::Relaxed);
+        self.released.store(true, Ordering::Relaxed);
     }
 }
 

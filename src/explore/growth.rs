@@ -11,7 +11,11 @@ use crate::choreography::{Instruction, Sequence};
 use crate::lockstep::State;
 use crate::syntax::print::Style;
 use crate::syntax::{Diagnostic, count, list};
-use crate::value::{Fingerprint, Name, Process, deep, limit};
+use crate::value::{Fingerprint, Name, Process, deep};
+
+/// How much deeper than at the start conditionals may come to nest, besides a round for each place in a queue. A
+/// step costs their depth, so a term that grows for ever would take days to reach the limit on states.
+pub const MOST_NESTING: usize = 100;
 
 /// The message for a search that ended early.
 pub fn explain_halt(exploration: &Exploration) -> Option<Diagnostic> {
@@ -25,7 +29,7 @@ pub fn explain_halt(exploration: &Exploration) -> Option<Diagnostic> {
         Halt::Queue => {
             (format!("a queue grew {MOST_EXCESS} messages past the bound, after {states}"), Some("--queue-bound"))
         }
-        Halt::Nesting => (format!("the term grew {} conditionals deeper, after {states}", limit::NESTING), None),
+        Halt::Nesting => (format!("the term grew over {MOST_NESTING} conditionals deeper, after {states}"), None),
     };
     let Hint { grows, remedy } = Run::to_furthest_state(exploration).hint(exploration.limits.queue_bound);
     let help = more.map_or_else(|| remedy.to_owned(), |flag| format!("{remedy}; or raise `{flag}`"));

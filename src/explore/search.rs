@@ -7,14 +7,14 @@ use rustc_hash::FxHashSet;
 
 use super::bound;
 use super::graph::{Graph, Label, StateId};
-use super::growth;
+use super::growth::{self, MOST_NESTING};
 use super::keys::{Key, Keys};
 use super::memo::{Judgement, Memo};
 use super::parts::{Cursor, PartId, Parts};
 use super::verdict::{Property, Violations};
 use crate::choreography::Choreography;
 use crate::lockstep::{Depth, Menu, Semantics, State};
-use crate::value::{Branch, Fingerprint, Next, Step, limit};
+use crate::value::{Branch, Fingerprint, Next, Step};
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -67,9 +67,10 @@ impl Findings {
     }
 }
 
-/// What a state of the frontier needs besides its key.
+/// The choreography of a state in the frontier, as that of its parent and one step. Siblings share the parent's.
 struct Rider {
-    choreography: Choreography,
+    before: Rc<Choreography>,
+    step: Step,
     strayed: Option<Rc<Step>>,
 }
 
@@ -79,8 +80,10 @@ pub struct Search {
     pub keys: Keys,
     pub parts: Parts,
     pub findings: Findings,
-    /// One for each state of the frontier, if there is a choreography.
+    /// One for each state of the frontier but the first, if there is a choreography.
     riders: VecDeque<Rider>,
+    /// The choreography of the state being visited, once a rider needs it.
+    shared: Option<Rc<Choreography>>,
     cursor: Cursor,
     menu: Menu,
     /// Room for a successor.
@@ -100,14 +103,15 @@ impl Search {
         key.pack(&row);
         keys.insert(&key);
         graph.add_state();
-        let riders = first.choreography.iter().map(|own| Rider { choreography: own.clone(), strayed: None }).collect();
-        let (findings, cursor) = (Findings::default(), Cursor::new(first.clone(), &row));
-        Search { limits, graph, keys, parts, findings, riders, cursor, menu: Menu::default(), row, key }
+        let (findings, riders, shared, menu) = Default::default();
+        let cursor = Cursor::new(first.clone(), &row);
+        Search { limits, graph, keys, parts, findings, riders, shared, cursor, menu, row, key }
     }
 
     pub fn run(&mut self, watch: &mut Watch) -> Result<(), Halt> {
         let mut memo = Memo::new(&self.cursor.state, self.limits.queue_bound);
-        let (deepest, mut measure_at) = (growth::nesting(&self.cursor.state) + limit::NESTING, 64);
+        let deepest = (growth::nesting(&self.cursor.state) + MOST_NESTING).saturating_add(self.limits.queue_bound);
+        let mut measure_at = 64;
         while let Some(id) = self.graph.visit() {
             let frontier = id.index()..self.graph.states();
             if self.parts.are_crowded(frontier.len()) {
@@ -115,8 +119,10 @@ impl Search {
                 memo.forget_parts();
             }
             self.cursor.move_to(self.keys.parts(id));
-            if let Some(Rider { choreography, strayed }) = self.riders.pop_front() {
-                (self.cursor.state.choreography, self.cursor.state.strayed) = (Some(choreography), strayed);
+            self.shared = None;
+            if let Some(Rider { before, step, strayed }) = self.riders.pop_front() {
+                self.cursor.state.choreography.insert(Rc::unwrap_or_clone(before)).fire(&step);
+                self.cursor.state.strayed = strayed;
             }
             if self.parts.include_the_term() {
                 self.visit_whole(id)?;
@@ -174,8 +180,7 @@ impl Search {
                 after.fire(&step);
                 self.row = self.parts.row(&after);
                 if self.follow(label)? {
-                    let strayed = after.strayed;
-                    self.riders.extend(after.choreography.map(|choreography| Rider { choreography, strayed }));
+                    self.add_rider(step, after.strayed);
                 }
             }
         }
@@ -208,15 +213,19 @@ impl Search {
             }
             self.row.clone_from(&self.cursor.row);
             effect.apply(&mut self.row);
-            if self.follow(label)?
-                && let Some(mut choreography) = self.cursor.state.choreography.clone()
-            {
+            if self.follow(label)? && !is_alone {
                 let step = self.menu.next[label.process()].steps().nth(effect.branch.map_or(0, |b| b as usize));
-                choreography.fire(&step.expect("in lockstep, both sides have the same steps"));
-                self.riders.push_back(Rider { choreography, strayed: None });
+                self.add_rider(step.expect("in lockstep, both sides have the same steps"), None);
             }
         }
         Ok(())
+    }
+
+    fn add_rider(&mut self, step: Step, strayed: Option<Rc<Step>>) {
+        if let Some(choreography) = &self.cursor.state.choreography {
+            let before = self.shared.get_or_insert_with(|| Rc::new(choreography.clone())).clone();
+            self.riders.push_back(Rider { before, step, strayed });
+        }
     }
 
     /// Adds an edge to the state that is in `row`. Says whether that state is new.
