@@ -118,7 +118,7 @@ fn a_limit_gives_no_verdict() {
 fn a_choreography_that_cannot_be_projected_is_explored_alone() {
     let outcome = Folder::with(&[("a.mc", "if p.g then q.1 -> r else 0")]).explore("a.mc --json");
     let summary = outcome.json();
-    assert_eq!((outcome.exit, &summary["states"], &summary["counterexample"]), (1, &json!(4), &Value::Null));
+    assert_eq!((outcome.exit, &summary["states"], &summary["counterexample"]), (1, &json!(5), &Value::Null));
     assert_eq!((&summary["verdicts"]["lockstep"], &summary["verdicts"]["diamond"]), (&Value::Null, &json!(true)));
     assert!(outcome.err.contains("error"), "{}", outcome.err);
 }

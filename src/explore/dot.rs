@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
+use std::rc::Rc;
 
 use super::Exploration;
 use super::graph::StateId;
@@ -9,6 +10,7 @@ use super::report::memories;
 use crate::lockstep::{Narrator, State, Status};
 use crate::syntax::print::{Notation, Outline, Style};
 use crate::syntax::visible;
+use crate::value::Step;
 
 const STYLE: Style = Style { notation: Notation::Unicode, longest: 24 };
 /// Of a term, of behaviours and of queues, a state shows this many lines, each cut to this many characters.
@@ -23,10 +25,17 @@ pub fn write_dot(out: &mut impl Write, exploration: &Exploration) -> io::Result<
     writeln!(out, "  graph [nodesep=0.6];")?;
     writeln!(out, "  node [shape=box, style=rounded, fontname=\"monospace\", fontsize=11];")?;
     writeln!(out, "  edge [fontname=\"monospace\", fontsize=11];")?;
-    // The states are rebuilt in the order in which they were found.
-    let mut frontier = VecDeque::from([exploration.first.clone()]);
+    // The states are rebuilt in the order in which they were found, each from its parent and a step.
+    let mut frontier: VecDeque<(Rc<State>, Step)> = VecDeque::new();
     for id in graph.ids() {
-        let Some(state) = frontier.pop_front() else { break };
+        let state = Rc::new(frontier.pop_front().map_or_else(
+            || exploration.first.clone(),
+            |(parent, step)| {
+                let mut state = Rc::unwrap_or_clone(parent);
+                state.fire(&step);
+                state
+            },
+        ));
         node(out, exploration, id, &state)?;
         for edge in graph.edges(id) {
             let Some(target) = edge.target else { continue };
@@ -36,9 +45,7 @@ pub fn write_dot(out: &mut impl Write, exploration: &Exploration) -> io::Result<
             let (from, to) = (id.index(), target.index());
             writeln!(out, "  {from} -> {to} [label=\" {label} \", color=\"{colour}\", fontcolor=\"{colour}\"];")?;
             if to == from + frontier.len() + 1 {
-                let mut next = state.clone();
-                next.fire(&step);
-                frontier.push_back(next);
+                frontier.push_back((state.clone(), step));
             }
         }
     }

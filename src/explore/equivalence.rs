@@ -6,7 +6,9 @@ use super::keys::Key;
 use super::parts::Parts;
 use super::search::{Halt, Limits, Progress, Search, Watch};
 use super::verdict::Property;
-use crate::lockstep::{Narrator, State};
+use crate::lockstep::State;
+use crate::syntax::list;
+use crate::syntax::print::Style;
 
 const PROPERTY: Property = Property::SyncEquivalent;
 
@@ -48,12 +50,12 @@ pub fn check(
 }
 
 fn stranded(state: &State) -> String {
-    let style = Narrator::plain(state).style;
+    let style = Style::PLAIN;
     let waiting = state.queues().into_iter().map(|((to, from), messages)| {
         format!("{} from {from} to {to}", style.some_of(messages.iter().map(|m| style.message(m)), messages.len(), 3))
     });
     let reason = "no state that `sync` reaches can be reached from here";
-    match crate::syntax::list(waiting, "and") {
+    match list(waiting, "and") {
         none if none.is_empty() => reason.to_owned(),
         some => format!("{reason}, with {some} in flight"),
     }

@@ -11,7 +11,6 @@ use super::bound::{self, Held};
 use super::parts::{Cursor, PartId, Parts};
 use super::verdict::Violations;
 use crate::lockstep::{Semantics, State};
-use crate::network::Actor;
 use crate::value::{Awaited, Branch, Next, Process, Wait};
 
 /// An enabled step, and the parts that it leaves in two slots.
@@ -141,7 +140,7 @@ impl Memo {
 #[cold]
 fn other_slot(state: &State, r: usize) -> u16 {
     let inbox = |owner: usize| state.processes().len() + owner;
-    let actor: Option<&Actor> = state.network.as_ref().map(|network| &network.actors[r]);
+    let actor = state.network.as_ref().map(|network| &network.actors[r]);
     let slot = match actor.and_then(|actor| Some((actor.behaviour().node()?.prefix.peer(), actor.listens_to()))) {
         Some((None, _)) => r,
         Some((Some(partner), _)) if state.semantics == Semantics::Sync => partner.index(),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::graph::StateId;
 use super::{Counterexample, Exploration, Property, Verdict};
-use crate::lockstep::State;
+use crate::lockstep::{Semantics, State};
 use crate::syntax::count;
 use crate::syntax::print::{Style, Text};
 
@@ -44,7 +44,7 @@ fn verdict(exploration: &Exploration, property: Property) -> String {
             let why = match property {
                 _ if first.choreography.is_none() => "there is no choreography",
                 Property::Lockstep => "there is no network",
-                _ if first.semantics != crate::lockstep::Semantics::Async => "it is checked under async",
+                _ if first.semantics != Semantics::Async => "it is checked under async",
                 _ => "sync cannot run this program",
             };
             format!("does not apply: {why}")

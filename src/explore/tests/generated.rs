@@ -153,6 +153,7 @@ fn every_counterexample_replays_to_the_failure_that_it_claims() {
     let mut replayed = BTreeMap::new();
     for first in programs.chain(overtaking) {
         let counterexamples = explored(&first, 2, MOST_STATES).counterexamples;
+        assert!(counterexamples.iter().all(|found| found.property != Property::Diamond), "{:?}", first.program.setup);
         for found in counterexamples.iter().filter(|found| Property::OF_ONE_STATE.contains(&found.property)) {
             for schedule in [found.schedule(), found.short_schedule()] {
                 let last = after(first.clone(), &schedule);
