@@ -1,1 +1,58 @@
-//! A recording as a web page, a cast, a picture or a document.
+//! A recording as a web page, a cast, a message chart or a TeX document.
+//!
+//! Terms, sentences and panes come from the code that draws the screen. Nothing here touches a file.
+
+mod caption;
+mod cast;
+mod excerpt;
+mod html;
+mod look;
+mod svg;
+mod tex;
+
+use crate::history::History;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Html,
+    Cast,
+    Svg,
+    Tex,
+}
+
+impl Format {
+    pub const ALL: [Format; 4] = [Format::Html, Format::Cast, Format::Svg, Format::Tex];
+
+    /// Also its extension.
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Html => "html",
+            Format::Cast => "cast",
+            Format::Svg => "svg",
+            Format::Tex => "tex",
+        }
+    }
+
+    pub fn of_extension(extension: &str) -> Option<Format> {
+        let extension = extension.to_ascii_lowercase();
+        let name = if extension == "htm" { "html" } else { &extension };
+        Format::ALL.into_iter().find(|format| format.name() == name)
+    }
+
+    /// `name` is the recording's, and becomes the title.
+    pub fn export(self, name: &str, history: History) -> Exported {
+        let name = caption::base_name(name);
+        match self {
+            Format::Html => html::page(&name, history),
+            Format::Cast => cast::cast(&name, history),
+            Format::Svg => svg::chart(&history),
+            Format::Tex => tex::document(&history),
+        }
+    }
+}
+
+pub struct Exported {
+    pub text: String,
+    /// A sentence for each part of the recording that the text does not hold.
+    pub left_out: Vec<String>,
+}

@@ -1,0 +1,105 @@
+//! What is kept of a recording that is too long for a format, and the words for what is not.
+
+use crate::history::{History, Slide, StateId};
+use crate::syntax::{count, visible};
+
+/// One of the items that are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kept {
+    pub index: usize,
+    /// How many were left out just before it.
+    pub skipped: usize,
+}
+
+pub struct Excerpt {
+    pub kept: Vec<Kept>,
+    total: usize,
+    noun: &'static str,
+}
+
+impl Excerpt {
+    /// At most so many items: the first, the last, those with a note, and then as many from each end as fit.
+    pub fn new(total: usize, noun: &'static str, most: usize, noted: impl Fn(usize) -> bool) -> Excerpt {
+        let from_both_ends = || (0..total).flat_map(|at| [at, total - 1 - at]);
+        let by_worth = from_both_ends().take(2).chain((0..total).filter(|&at| noted(at))).chain(from_both_ends());
+        let mut chosen = std::collections::BTreeSet::new();
+        for index in by_worth {
+            if chosen.len() == most.min(total) {
+                break;
+            }
+            chosen.insert(index);
+        }
+        let mut next = 0;
+        let kept =
+            chosen.into_iter().map(|index| Kept { index, skipped: index - std::mem::replace(&mut next, index + 1) });
+        Excerpt { kept: kept.collect(), total, noun }
+    }
+
+    pub fn of_slides(history: &History, script: &[Slide], most: usize) -> Excerpt {
+        Excerpt::new(script.len(), "slide", most, |at| history.note(script[at].state).is_some())
+    }
+
+    /// For the place where some are missing.
+    pub fn gap(&self, kept: Kept) -> Option<String> {
+        (kept.skipped > 0).then(|| format!("{} left out", count(kept.skipped, self.noun)))
+    }
+
+    pub fn left_out(&self) -> Option<String> {
+        let (kept, all) = (self.kept.len(), count(self.total, self.noun));
+        (kept < self.total)
+            .then(|| format!("only {kept} of {all} fit: those with notes, the first and the last are kept"))
+    }
+}
+
+/// Reads notes for an export, and remembers whether it had to cut any.
+pub struct Notes {
+    cut: bool,
+}
+
+impl Notes {
+    /// Many slides can show one note, so its length would multiply.
+    const LONGEST: usize = 4_000;
+
+    pub fn new() -> Notes {
+        Notes { cut: false }
+    }
+
+    /// The lines of a state's note, with control characters spelt out as on the screen.
+    pub fn lines(&mut self, history: &History, id: StateId) -> Vec<String> {
+        let note = history.note(id).unwrap_or_default();
+        let end = note.char_indices().nth(Self::LONGEST).map(|(end, _)| end);
+        self.cut |= end.is_some();
+        end.map_or(note.to_owned(), |end| format!("{}…", &note[..end])).lines().map(visible).collect()
+    }
+
+    pub fn left_out(&self) -> Option<String> {
+        self.cut.then(|| format!("notes are cut after {} characters", Self::LONGEST))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn kept(total: usize, most: usize, noted: &[usize]) -> Vec<(usize, usize)> {
+        let excerpt = Excerpt::new(total, "slide", most, |at| noted.contains(&at));
+        assert_eq!(excerpt.left_out().is_some(), total > most);
+        excerpt.kept.iter().map(|kept| (kept.index, kept.skipped)).collect()
+    }
+
+    #[test]
+    fn what_fits_is_kept_whole() {
+        assert_eq!(kept(1, 3, &[]), [(0, 0)]);
+        assert_eq!(kept(3, 3, &[1]), [(0, 0), (1, 0), (2, 0)]);
+    }
+
+    #[test]
+    fn notes_come_before_the_ends() {
+        assert_eq!(kept(100, 5, &[40]), [(0, 0), (1, 0), (40, 38), (98, 57), (99, 0)]);
+    }
+
+    #[test]
+    fn the_first_and_the_last_come_before_notes() {
+        assert_eq!(kept(100, 3, &[40, 41, 42]), [(0, 0), (40, 39), (99, 58)]);
+    }
+}

@@ -1,0 +1,125 @@
+// Shows one slide of the data at a time. Text reaches the page only through textContent.
+"use strict";
+const byId = (id) => document.getElementById(id);
+const { total, lines, slides } = JSON.parse(byId("data").textContent);
+const root = document.documentElement;
+let current = 0;
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+function run([text, classes]) {
+  const span = element("span", classes);
+  span.textContent = text;
+  return span;
+}
+
+const line = (id) => element("div", "", ...lines[id].map(run));
+
+function arrival(slide) {
+  const words = line(slide.arrival);
+  if (slide.gap) words.prepend(run([`(${slide.gap}) `, "faint"]));
+  return words;
+}
+
+function panel({ name, title, lines }) {
+  return element("section", name, element("h2", "", line(title)), element("div", "lines", ...lines.map(line)));
+}
+
+// Scrolls each pane to its marked line, and the chart to its latest step.
+function reveal() {
+  for (const box of document.querySelectorAll(".lines")) {
+    const marked = box.parentNode.matches(".chart")
+      ? box.lastChild
+      : box.querySelector(".selected") ?? box.querySelector(".changed");
+    if (marked) box.scrollTop = marked.offsetTop + marked.offsetHeight - box.clientHeight * 0.75;
+  }
+}
+
+function show(index) {
+  current = Math.max(0, Math.min(index, slides.length - 1));
+  const slide = slides[current];
+  byId("facts").replaceChildren(...slide.facts.map(line));
+  byId("arrival").replaceChildren(arrival(slide));
+  byId("note").replaceChildren(...slide.note.map(line));
+  byId("panes").replaceChildren(...slide.panes.map(panel));
+  byId("position").textContent = `${slide.number}/${total}`;
+  for (const id of ["first", "back"]) byId(id).setAttribute("aria-disabled", current === 0);
+  for (const id of ["next", "last"]) byId(id).setAttribute("aria-disabled", current === slides.length - 1);
+  reveal();
+}
+
+// The address follows the slide, so that it can be copied, without filling the browser's history.
+function go(index) {
+  show(index);
+  try {
+    history.replaceState(null, "", `#${slides[current].number}`);
+  } catch {
+    // Some embedded frames forbid this, and Safari limits its rate. The slide is shown all the same.
+  }
+}
+
+// A slide that was left out gives the next one that was kept.
+function followAddress() {
+  const wanted = Number(location.hash.slice(1)) || 1;
+  const index = slides.findIndex((slide) => slide.number >= wanted);
+  show(index < 0 ? slides.length - 1 : index);
+}
+
+function listSlides() {
+  const links = slides.map((slide, index) => {
+    const note = element("div", "bold", ...slide.note.map(line));
+    const link = element("a", "", run([slide.number, ""]), arrival(slide), note);
+    link.href = `#${slide.number}`;
+    link.onclick = () => byId("list").close();
+    if (index === current) link.setAttribute("aria-current", "step");
+    return link;
+  });
+  byId("links").replaceChildren(...links);
+  byId("list").showModal();
+  links[current].focus();
+}
+
+const commands = {
+  first: () => go(0),
+  back: () => go(current - 1),
+  next: () => go(current + 1),
+  last: () => go(slides.length - 1),
+  position: listSlides,
+  chart() {
+    byId("chart").setAttribute("aria-pressed", root.classList.toggle("charted"));
+    reveal();
+  },
+};
+
+// Clickers send the page keys or the arrows. Their Esc and full stop do nothing, and their F5 reloads this slide.
+const keys = {
+  ArrowRight: "next", ArrowDown: "next", PageDown: "next", " ": "next", Enter: "next",
+  ArrowLeft: "back", ArrowUp: "back", PageUp: "back", Backspace: "back",
+  Home: "first", End: "last", l: "position", m: "chart",
+};
+
+addEventListener("keydown", (event) => {
+  const pressesButton = event.target.closest?.("button") && [" ", "Enter"].includes(event.key);
+  const scrollsPage = ["ArrowUp", "ArrowDown"].includes(event.key) && root.scrollHeight > innerHeight + 1;
+  const modified = event.ctrlKey || event.altKey || event.metaKey;
+  if (!Object.hasOwn(keys, event.key) || pressesButton || scrollsPage || modified || byId("list").open) return;
+  event.preventDefault();
+  commands[keys[event.key]]();
+});
+
+for (const [id, command] of Object.entries(commands)) {
+  byId(id).onclick = (event) => {
+    // After a click, Space should still mean the next slide and not this button again.
+    if (event.detail > 0) byId(id).blur();
+    command();
+  };
+}
+addEventListener("hashchange", followAddress);
+addEventListener("resize", reveal);
+root.classList.toggle("noted", slides.some((slide) => slide.note.length > 0));
+followAddress();

@@ -1,0 +1,93 @@
+//! The printer's styled text as LaTeX: a font for each role, and the paper's signs.
+
+use std::collections::BTreeSet;
+
+use super::letters::{self, Font};
+use crate::syntax::print::{Piece, Role, Text};
+use crate::syntax::{count, list, visible};
+
+#[derive(Default)]
+pub struct Typesetter {
+    /// The characters that no font of a plain TeX installation has.
+    missing: BTreeSet<char>,
+}
+
+impl Typesetter {
+    /// A sentence or a note.
+    pub fn prose(&mut self, text: impl Into<Text>) -> String {
+        text.into().0.iter().map(|piece| self.piece(piece)).collect()
+    }
+
+    /// Part of a term, whose plain pieces are signs of the calculus.
+    pub fn term(&mut self, text: Text) -> String {
+        let pieces = text.0.iter().map(|piece| match (piece.role, &*piece.text) {
+            // The paper keeps the plain arrow for reductions.
+            (Role::Plain, " → ") => "~\\texttt{->}~".to_owned(),
+            (Role::Plain, " ↦ ") => "~$\\mapsto$~".to_owned(),
+            (Role::Plain, ", ") => ",\\,\\allowbreak ".to_owned(),
+            (Role::Plain, "0") => "$\\mathbf{0}$".to_owned(),
+            _ => self.piece(piece),
+        });
+        pieces.collect()
+    }
+
+    fn piece(&mut self, Piece { text, role }: &Piece) -> String {
+        let text = visible(text);
+        match role {
+            Role::Plain | Role::Aside => self.words(&text, Font::Text),
+            Role::Keyword | Role::Process(_) => format!("\\textsf{{{}}}", self.words(&text, Font::Name)),
+            Role::Label | Role::Procedure => format!("\\textit{{{}}}", self.words(&text, Font::Name)),
+            Role::Expression | Role::Value | Role::Symbolic => self.expression(&text),
+        }
+    }
+
+    /// Variables in italics, strings in typewriter type, and the rest upright.
+    fn expression(&mut self, mut rest: &str) -> String {
+        let mut set = String::new();
+        while let Some(first) = rest.chars().next() {
+            let (token, later) = rest.split_at(token_length(rest, first));
+            set += &match token {
+                "true" | "false" => format!("\\textsf{{{token}}}"),
+                "-" => "$-$".to_owned(),
+                "*" => "$\\ast$".to_owned(),
+                _ if first == '"' => format!("\\texttt{{{}}}", self.words(token, Font::Typewriter)),
+                _ if starts_name(first) => format!("\\textit{{{}}}", self.words(token, Font::Name)),
+                _ => self.words(token, Font::Text),
+            };
+            rest = later;
+        }
+        set
+    }
+
+    fn words(&mut self, text: &str, font: Font) -> String {
+        letters::set(text, font, &mut self.missing)
+    }
+
+    pub fn left_out(&self) -> Option<String> {
+        let (many, some) =
+            (count(self.missing.len(), "character"), list(self.missing.iter().map(char::to_string), "and"));
+        (!self.missing.is_empty()).then(|| format!("pdflatex has no font for {many}, set as code points: {some}"))
+    }
+}
+
+fn starts_name(c: char) -> bool {
+    c.is_alphabetic() || c == '_'
+}
+
+fn token_length(text: &str, first: char) -> usize {
+    let (mut later, mut escaped) = (text.char_indices().skip(1), false);
+    let end = match first {
+        '"' => later
+            .find(|&(_, c)| {
+                let closes = c == '"' && !escaped;
+                escaped = c == '\\' && !escaped;
+                closes
+            })
+            .map(|(at, _)| at + 1),
+        _ if starts_name(first) => {
+            later.find(|&(_, c)| c.is_ascii() && !c.is_alphanumeric() && !"_'".contains(c)).map(|(at, _)| at)
+        }
+        _ => later.find(|&(_, c)| !(first.is_ascii_digit() && c.is_ascii_digit())).map(|(at, _)| at),
+    };
+    end.unwrap_or(text.len())
+}
