@@ -106,7 +106,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(&[letter('?', Command::Help), (Plain(Esc), Command::Close)], "this help; close what is open"),
     bind(
         &[letter('q', Command::Quit), (Ctrl('c'), Command::Quit), (Ctrl('z'), Command::Suspend)],
-        "quit, quit; suspend",
+        "quit; Ctrl-z suspends instead",
     ),
 ];
 

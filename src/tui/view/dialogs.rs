@@ -35,6 +35,7 @@ pub fn sheet<'a>(app: &'a App, dialog: &'a Dialog, columns: usize) -> Option<She
 
 pub fn error_lines(theme: Theme, rejected: &Rejected, columns: usize) -> Lines {
     let rendered = rejected.diagnostic.render(&rejected.sources, columns.saturating_sub(2), false);
+    let rendered = rendered.replace('…', theme.notation.ellipsis());
     let lines = rendered
         .lines()
         .enumerate()
