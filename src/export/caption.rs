@@ -39,7 +39,7 @@ pub fn step(step: &Step) -> Text {
 pub fn arrival(history: &History, slide: &Slide) -> Text {
     let (tree, state) = (&history.tree, history.state());
     let last_step = || tree.step(slide.state).map(step).unwrap_or_default();
-    let steps = count(state.steps, "step");
+    let keeping = if state.steps > 0 { format!(", keeping {}", count(state.steps, "step")) } else { String::new() };
     match &slide.event {
         None | Some(Event::Note(..)) => "the start".into(),
         Some(Event::Step(_)) => last_step(),
@@ -47,9 +47,9 @@ pub fn arrival(history: &History, slide: &Slide) -> Text {
         Some(Event::Move(Motion::Undo, _)) => format!("undo, back to step {}", state.steps).into(),
         Some(Event::Move(..)) => format!("jump to step {}", state.steps).into(),
         Some(Event::Rebuild { cause, .. }) => match cause {
-            Cause::Switch => format!("switch to {}, keeping {steps}", state.semantics),
-            Cause::Reload => format!("reload the program, keeping {steps}"),
-            Cause::TakeBack => format!("take back an earlier step, keeping {steps}"),
+            Cause::Switch => format!("switch to {}{keeping}", state.semantics),
+            Cause::Reload => format!("reload the program{keeping}"),
+            Cause::TakeBack => format!("take back an earlier step{keeping}"),
         }
         .into(),
     }

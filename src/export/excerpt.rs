@@ -36,7 +36,7 @@ impl Excerpt {
     }
 
     pub fn of_slides(history: &History, script: &[Slide], most: usize) -> Excerpt {
-        Excerpt::new(script.len(), "slide", most, |at| history.note(script[at].state).is_some())
+        Excerpt::new(script.len(), "slide", affordable(history, most), |at| history.note(script[at].state).is_some())
     }
 
     /// For the place where some are missing.
@@ -49,6 +49,19 @@ impl Excerpt {
         (kept < self.total)
             .then(|| format!("only {kept} of {all} fit: those with notes, the first and the last are kept"))
     }
+}
+
+/// Drawing a state takes time in proportion to its program, so a very large program gets fewer states.
+pub fn affordable(history: &History, most: usize) -> usize {
+    const BUDGET: usize = 30_000_000;
+    const PER_PROCESS: usize = 200;
+    const FEWEST: usize = 50;
+    let tree = &history.tree;
+    let starts = (0..tree.len()).filter_map(|number| tree.numbered(number)).filter(|&id| tree.parent(id).is_none());
+    let weights = starts
+        .map(|id| tree.state(id))
+        .map(|start| start.program.setup.program.text.len() + PER_PROCESS * start.processes().len());
+    (BUDGET / weights.fold(1, usize::max)).clamp(FEWEST, most)
 }
 
 /// Reads notes for an export, and remembers whether it had to cut any.

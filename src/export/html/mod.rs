@@ -13,6 +13,8 @@ use crate::tui::{self, App, Pane, Theme};
 const MOST_SLIDES: usize = 1_000;
 /// A pane of this width fits a phone, and two of them a projector.
 const COLUMNS: usize = 44;
+/// What a projector shows of a pane without scrolling.
+const PROJECTED_LINES: usize = 14;
 
 /// Each pane with its name in the style sheet, its columns and its most lines.
 const PANES: [(Pane, &str, usize, usize); 5] = [
@@ -77,6 +79,16 @@ pub fn page(name: &str, history: History) -> Exported {
     Exported { text, left_out: excerpt.left_out().into_iter().chain(notes.left_out()).collect() }
 }
 
+/// Whether the behaviours can be run together into the lines of a projector with nothing elided.
+fn processes_fit(app: &App) -> bool {
+    if app.state().processes().len() > PROJECTED_LINES {
+        return false;
+    }
+    let (_, window) = tui::pane(app, Pane::Processes, COLUMNS, PROJECTED_LINES);
+    let elides = window.lines.iter().flatten().any(|span| span.content.contains(app.theme.notation.ellipsis()));
+    !elides && !window.more_above && !window.more_below
+}
+
 impl Data {
     fn line<'a>(&mut self, spans: impl IntoIterator<Item = Span<'a>>) -> LineId {
         self.lines.insert_full(look::runs(spans)).0
@@ -98,6 +110,7 @@ impl Data {
     }
 
     fn panel(&mut self, app: &App, (pane, name, columns, lines): (Pane, &'static str, usize, usize)) -> Panel {
+        let lines = if pane == Pane::Processes && processes_fit(app) { PROJECTED_LINES } else { lines };
         let (title, window) = tui::pane(app, pane, columns, lines);
         let more = |shown: bool, words| shown.then(|| vec![Span::styled(words, ratatui::style::Modifier::DIM)]);
         // The chart's first line names the lifelines, and its rows are numbered, so a gap there is plain.

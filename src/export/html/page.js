@@ -26,8 +26,34 @@ function arrival(slide) {
   return words;
 }
 
+// On a phone, a step's rules go on a line of their own.
+function stepLine(id) {
+  const made = line(id);
+  const [, before, rules] = made.lastChild?.textContent.match(/^(.*?)((?: +[CP]\|[\w-]+)+ *)$/) ?? [];
+  if (rules) made.lastChild.replaceChildren(before, run([rules, "rules"]));
+  return made;
+}
+
 function panel({ name, title, lines }) {
-  return element("section", name, element("h2", "", line(title)), element("div", "lines", ...lines.map(line)));
+  const body = element("div", "lines", ...lines.map(name === "steps" ? stepLine : line));
+  return element("section", name, element("h2", "", line(title)), body);
+}
+
+// Keeps room for the longest note, up to three lines, so that the panes do not jump.
+function reserveRoom() {
+  const length = (note) => note.flatMap((id) => lines[id]).reduce((sum, [text]) => sum + text.length, 0);
+  const longest = slides.map((slide) => slide.note).reduce((one, other) => (length(other) > length(one) ? other : one));
+  const note = byId("note");
+  const shown = [...note.children];
+  note.style.minHeight = 0;
+  note.replaceChildren(...longest.map(line));
+  note.style.minHeight = `min(${note.getBoundingClientRect().height}px, 3.75em)`;
+  note.replaceChildren(...shown);
+}
+
+function fit() {
+  reserveRoom();
+  reveal();
 }
 
 // Scrolls each pane to its marked line, and the chart to its latest step.
@@ -92,7 +118,7 @@ const commands = {
   position: listSlides,
   chart() {
     byId("chart").setAttribute("aria-pressed", root.classList.toggle("charted"));
-    reveal();
+    fit();
   },
 };
 
@@ -120,6 +146,6 @@ for (const [id, command] of Object.entries(commands)) {
   };
 }
 addEventListener("hashchange", followAddress);
-addEventListener("resize", reveal);
-root.classList.toggle("noted", slides.some((slide) => slide.note.length > 0));
+addEventListener("resize", fit);
 followAddress();
+fit();

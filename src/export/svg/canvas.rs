@@ -91,7 +91,19 @@ impl Canvas {
             Anchor::Middle => r#" text-anchor="middle""#,
             Anchor::End => r#" text-anchor="end""#,
         };
-        let _ = write!(self.texts, r#"<text x="{x:.0}" y="{:.0}"{anchor}>"#, y + 5.0);
+        self.element(&format!(r#"x="{x:.0}" y="{:.0}"{anchor}"#, y + 5.0), spans);
+    }
+
+    /// Text that lies on an arrow, some way from its start.
+    pub fn text_along(&mut self, [from, to]: [Point; 2], offset: f64, spans: Vec<Span>) {
+        let (Point { x, y }, degrees) = (from, ((to.y - from.y) / (to.x - from.x)).atan().to_degrees());
+        let place =
+            if from.x < to.x { format!(r#"x="{offset}""#) } else { format!(r#"x="-{offset}" text-anchor="end""#) };
+        self.element(&format!(r#"transform="translate({x:.0} {y:.0}) rotate({degrees:.1})" y="-7" {place}"#), spans);
+    }
+
+    fn element(&mut self, attributes: &str, spans: Vec<Span>) {
+        let _ = write!(self.texts, "<text {attributes}>");
         for (text, classes) in look::runs(spans) {
             let _ = match classes.as_str() {
                 "" => write!(self.texts, "{}", encode_text(&text)),

@@ -3,6 +3,7 @@
 use ratatui::text::Span;
 
 use super::canvas::{self, Anchor, Arrival, COLUMN, Canvas, Point};
+use super::fit::{clear_offset, wrap};
 use crate::export::{caption, look};
 use crate::history::{Chart, Flight};
 use crate::syntax::print::{Notation, Role, Style, Text};
@@ -11,11 +12,13 @@ use crate::value::{Kind, Name, Process, Step};
 
 type Spans = Vec<Span<'static>>;
 
-const ROW: f64 = 28.0;
+const ROW: f64 = 30.0;
 const MARGIN: f64 = 20.0;
 /// Between a lifeline and a label beside it.
 const GAP: f64 = 14.0;
 const VALUES: Style = Style { notation: Notation::Unicode, longest: 24 };
+/// As a slope.
+const STEEPEST_LABEL: f64 = 0.62;
 /// With more processes than this, those that take no part get no lifeline.
 const MOST_IDLE_SHOWN: usize = 40;
 
@@ -25,8 +28,8 @@ struct Label {
     row: usize,
     /// `Start` is to the right of the lifeline.
     anchor: Anchor,
-    /// Above an arrow that leaves from here.
-    raised: bool,
+    /// The flight whose arrow it lies on. Other labels are level.
+    along: Option<usize>,
     spans: Spans,
 }
 
@@ -67,12 +70,22 @@ impl<'a> Drawing<'a> {
             lifelines.dedup();
         }
         let (idle, initial) = (processes.len() - lifelines.len(), flights.partition_point(|flight| flight.sent == 0));
-        let sent = flights.iter().enumerate().map(|(at, flight)| Label {
-            process: flight.from,
-            row: if flight.sent == 0 { at } else { initial + flight.sent - 1 },
-            anchor: if flight.from < flight.to { Anchor::Start } else { Anchor::End },
-            raised: true,
-            spans: spans(VALUES.message(flight.message)),
+        let least_spacing = if lifelines.len() > 5 { 100.0 } else { 200.0 };
+        let sent = flights.iter().enumerate().map(|(at, flight)| {
+            // A steep arrow has no room for text, which then goes behind its sender.
+            let [start, end] = rows(at, flight, initial, steps.len());
+            let across = lifelines
+                .binary_search(&flight.from)
+                .unwrap_or(0)
+                .abs_diff(lifelines.binary_search(&flight.to).unwrap_or(0));
+            let gentle = (y(end) - y(start)) / (least_spacing * across as f64) <= STEEPEST_LABEL;
+            Label {
+                process: flight.from,
+                row: start,
+                anchor: if (flight.from < flight.to) == gentle { Anchor::Start } else { Anchor::End },
+                along: gentle.then_some(at),
+                spans: spans(VALUES.message(flight.message)),
+            }
         });
         let labels: Vec<_> = sent.chain((initial..).zip(steps).filter_map(|(row, step)| effect(row, step))).collect();
 
@@ -85,7 +98,7 @@ impl<'a> Drawing<'a> {
         let (first, last) = (|r: &Process| Some(r) == lifelines.first(), |r: &Process| Some(r) == lifelines.last());
         let names = lifelines.iter().map(|&r| canvas::width(&heading(r))).fold(0.0, f64::max);
         let between = reach(Anchor::Start, &|r| !last(r)).max(reach(Anchor::End, &|r| !first(r))).max(names);
-        let spacing = (between + GAP).max(if lifelines.len() > 5 { 90.0 } else { 190.0 }).ceil();
+        let spacing = (between + GAP).max(least_spacing).ceil();
         let numbers = COLUMN * steps.len().to_string().len() as f64;
         let first_x = (MARGIN + numbers + GAP + reach(Anchor::End, &first).max(GAP)).ceil();
         let width = first_x + spacing * lifelines.len().saturating_sub(1) as f64 + reach(Anchor::Start, &last) + MARGIN;
@@ -99,22 +112,32 @@ impl<'a> Drawing<'a> {
 
     /// `titles` has the words for each step. The summary and the remarks go below the chart.
     pub fn draw(self, title: &str, titles: &[String], summary: Spans, mut remarks: Vec<Spans>) -> String {
-        let (mut canvas, rows) = (Canvas::default(), self.initial + self.steps.len());
-        // Messages that never arrive need room to fly in.
-        let last_row = rows + usize::from(self.flights.iter().any(|flight| flight.received.is_none()));
+        let (mut canvas, in_flight) = (Canvas::default(), self.flights.iter().any(|flight| flight.received.is_none()));
+        let end = y(self.initial + self.steps.len()) + if in_flight { GAP } else { -GAP / 2.0 };
         for &r in &self.lifelines {
             let x = self.at(r, 0).x;
             canvas.text(Point { x, y: MARGIN + 6.0 }, Anchor::Middle, heading(r));
-            canvas.lifeline(x, MARGIN + 20.0, y(last_row), &colour(r));
+            canvas.lifeline(x, MARGIN + 20.0, end, &colour(r));
         }
-        self.flights.iter().enumerate().for_each(|(at, flight)| self.flight(&mut canvas, at, flight, last_row));
+        let arrows: Vec<_> = (0..self.flights.len()).map(|at| self.ends(at)).collect();
+        for (flight, &[from, to]) in self.flights.iter().zip(&arrows) {
+            let arrival = if flight.received.is_some() { Arrival::Received } else { Arrival::InFlight };
+            canvas.arrow(from, to, arrival, &colour(flight.from));
+        }
         for (number, (step, title)) in (1..).zip(self.steps.iter().zip(titles)) {
             self.step(&mut canvas, number, step, title);
         }
         for label in &self.labels {
             let Point { x, y } = self.at(label.process, label.row);
             let x = if label.anchor == Anchor::Start { x + GAP } else { x - GAP };
-            canvas.text(Point { x, y: if label.raised { y - 11.0 } else { y } }, label.anchor, label.spans.clone());
+            match label.along {
+                Some(at) => canvas.text_along(
+                    arrows[at],
+                    clear_offset(&arrows, at, canvas::width(&label.spans)),
+                    label.spans.clone(),
+                ),
+                None => canvas.text(Point { x, y }, label.anchor, label.spans.clone()),
+            }
         }
 
         if self.idle > 0 {
@@ -123,7 +146,7 @@ impl<'a> Drawing<'a> {
         }
         let width = self.width.max(canvas::width(&summary) + 2.0 * MARGIN);
         let columns = ((width - 2.0 * MARGIN) / COLUMN) as usize;
-        let mut bottom = y(last_row) + 4.0;
+        let mut bottom = end + 4.0;
         for line in std::iter::once(summary).chain(remarks.iter().flat_map(|remark| wrap(remark, columns))) {
             bottom += 22.0;
             canvas.text(Point { x: MARGIN, y: bottom }, Anchor::Start, line);
@@ -131,16 +154,12 @@ impl<'a> Drawing<'a> {
         canvas.finish(title, Point { x: width, y: bottom + MARGIN + 4.0 })
     }
 
-    fn flight(&self, canvas: &mut Canvas, at: usize, flight: &Flight, last_row: usize) {
-        let from = self.at(flight.from, if flight.sent == 0 { at } else { self.initial + flight.sent - 1 });
-        let (to, arrival) = match flight.received {
-            Some(time) => (self.at(flight.to, self.initial + time - 1), Arrival::Received),
-            None => {
-                let Point { x, y } = self.at(flight.to, last_row);
-                (Point { x: x - GAP * (x - from.x).signum(), y }, Arrival::InFlight)
-            }
-        };
-        canvas.arrow(from, to, arrival, &colour(flight.from));
+    fn ends(&self, at: usize) -> [Point; 2] {
+        let flight = &self.flights[at];
+        let [start, end] = rows(at, flight, self.initial, self.steps.len());
+        let (from, to) = (self.at(flight.from, start), self.at(flight.to, end));
+        let short = if flight.received.is_some() { 0.0 } else { GAP * (to.x - from.x).signum() };
+        [from, Point { x: to.x - short, ..to }]
     }
 
     fn step(&self, canvas: &mut Canvas, number: usize, step: &Step, title: &str) {
@@ -154,6 +173,12 @@ impl<'a> Drawing<'a> {
             }
         }
     }
+}
+
+/// Where a flight starts and ends. One that is never received ends below the last step.
+fn rows(at: usize, flight: &Flight, initial: usize, steps: usize) -> [usize; 2] {
+    let start = if flight.sent == 0 { at } else { initial + flight.sent - 1 };
+    [start, initial + flight.received.map_or(steps, |time| time - 1)]
 }
 
 fn y(row: usize) -> f64 {
@@ -174,24 +199,5 @@ fn effect(row: usize, step: &Step) -> Option<Label> {
             (Anchor::Start, step.guard.iter().fold(text, |text, guard| text.plain(": ").and(VALUES.expr(guard))))
         }
     };
-    Some(Label { process, row, anchor, raised: false, spans: spans(text) })
-}
-
-/// Breaks a remark at spaces, since SVG does not.
-fn wrap(remark: &Spans, columns: usize) -> Vec<Spans> {
-    let (mut lines, mut line, mut used) = (Vec::new(), Spans::new(), 0);
-    for span in remark {
-        for word in span.content.split_inclusive(' ') {
-            let word = Theme::default().clip(vec![Span::styled(word.to_owned(), span.style)], columns);
-            let width: usize = word.iter().map(Span::width).sum();
-            if used + width > columns {
-                lines.push(std::mem::take(&mut line));
-                used = 0;
-            }
-            used += width;
-            line.extend(word);
-        }
-    }
-    lines.push(line);
-    lines
+    Some(Label { process, row, anchor, along: None, spans: spans(text) })
 }

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod drawing;
+mod fit;
 
 use super::caption::{self, Verdict};
 use super::excerpt::Notes;

@@ -24,7 +24,11 @@ impl Typesetter {
             // The paper keeps the plain arrow for reductions.
             (Role::Plain, " → ") => "~\\texttt{->}~".to_owned(),
             (Role::Plain, " ↦ ") => "~$\\mapsto$~".to_owned(),
-            (Role::Plain, ", ") => ",\\,\\allowbreak ".to_owned(),
+            (Role::Plain, ", ") => ",\\,\\penalty99 ".to_owned(),
+            // A line breaks between instructions rather than inside one.
+            (Role::Plain, " {") => "~$\\{$".to_owned(),
+            (Role::Plain, ": ") => ":~".to_owned(),
+            (Role::Keyword, "if ") => "\\textsf{if}~".to_owned(),
             (Role::Plain, "0") => "$\\mathbf{0}$".to_owned(),
             _ => self.piece(piece),
         });
@@ -43,11 +47,13 @@ impl Typesetter {
 
     /// Variables in italics, strings in typewriter type, and the rest upright.
     fn expression(&mut self, mut rest: &str) -> String {
-        let mut set = String::new();
+        const UNBROKEN: usize = 24;
+        let (mut set, short) = (String::new(), rest.len() <= UNBROKEN);
         while let Some(first) = rest.chars().next() {
             let (token, later) = rest.split_at(token_length(rest, first));
             set += &match token {
                 "true" | "false" => format!("\\textsf{{{token}}}"),
+                " " if short => "~".to_owned(),
                 "-" => "$-$".to_owned(),
                 "*" => "$\\ast$".to_owned(),
                 _ if first == '"' => format!("\\texttt{{{}}}", self.words(token, Font::Typewriter)),

@@ -7,7 +7,7 @@ mod state;
 
 use super::Exported;
 use super::caption::{self, Tone, Verdict};
-use super::excerpt::{Excerpt, Notes};
+use super::excerpt::{Excerpt, Notes, affordable};
 use crate::history::{History, StateId, Tree};
 use crate::lockstep::{Semantics, Side, State, rule_name};
 use crate::syntax::print::Text;
@@ -21,7 +21,8 @@ const MOST_STATES: usize = 300;
 pub fn document(history: &History) -> Exported {
     let tree = &history.tree;
     let ids: Vec<_> = (0..tree.len()).filter_map(|number| tree.numbered(number)).collect();
-    let excerpt = Excerpt::new(ids.len(), "state", MOST_STATES, |at| history.note(ids[at]).is_some());
+    let excerpt =
+        Excerpt::new(ids.len(), "state", affordable(history, MOST_STATES), |at| history.note(ids[at]).is_some());
     let mut writer = Writer { tree, tex: Typesetter::default(), body: String::new(), elided: false };
     let mut notes = Notes::new();
     for &kept in &excerpt.kept {
@@ -54,15 +55,22 @@ impl Writer<'_> {
         let mut items = state::Items::new(&mut self.tex, &state, number, self.tree.step(id));
         items.describe();
         self.elided |= items.elided;
-        let mut items = items.items;
+        let described = items.items;
+        let mut items = Vec::new();
+        for (at, line) in note.iter().filter(|line| !line.trim().is_empty()).enumerate() {
+            items.push(format!(
+                "\\item[{}] \\textsl{{{}}}",
+                if at == 0 { "\\textbf{Note}" } else { "" },
+                self.tex.prose(line.clone())
+            ));
+        }
+        items.extend(described);
         let verdict = Verdict::of(&state);
         let end = verdict.end.filter(|(tone, _)| *tone == Tone::Good).map(|(_, word)| Text::from(word));
         for words in verdict.troubles.into_iter().chain(end) {
             items.push(format!("\\item[] \\textbf{{{}}}", self.tex.prose(words)));
         }
-        for line in note.iter().filter(|line| !line.trim().is_empty()) {
-            items.push(format!("\\item[] \\textsl{{{}}}", self.tex.prose(line.clone())));
-        }
+
         let (heading, items) = (heading.join("\\par\\nopagebreak\n"), items.join("\n"));
         self.body += &format!(include_str!("state.tex"), number = number, heading = heading, items = items);
     }
