@@ -62,14 +62,15 @@ impl Export {
         Ok(Exit::Clean)
     }
 
-    fn format(&self) -> Result<Format, Diagnostic> {
+    fn format(&self) -> Result<Format> {
         let by_extension = || Format::of_extension(self.output.extension()?.to_str()?);
-        self.to.or_else(by_extension).ok_or_else(|| match self.output == Path::new("-") {
+        let unknown = || match self.output == Path::new("-") {
             true => Diagnostic::usage("standard output has no extension to tell the format by")
                 .help("add `--to html`, `--to cast`, `--to svg` or `--to tex`"),
             false => Diagnostic::usage(format!("cannot tell the format from the name {}", self.output.display()))
                 .help("end it in `.html`, `.cast`, `.svg` or `.tex`, or name one of these with `--to`"),
-        })
+        };
+        Ok(self.to.or_else(by_extension).ok_or_else(unknown)?)
     }
 }
 
