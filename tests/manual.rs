@@ -120,3 +120,10 @@ fn the_examples_in_the_manual_work() {
     let examples: usize = pages.chain([Path::new(ROOT).join("README.md")]).map(|page| run(&page)).sum();
     assert!(examples > 30, "only {examples} examples were found");
 }
+
+#[test]
+fn the_picture_in_the_readme_is_what_export_draws() {
+    let arguments = ["export", "samples/three_party.jsonl", "-o", "-", "--to", "svg"];
+    let drawn = Command::new(CHORDBG).args(arguments).current_dir(ROOT).output().unwrap().stdout;
+    assert!(drawn == include_bytes!("../docs/three_party.svg"), "export docs/three_party.svg again");
+}
