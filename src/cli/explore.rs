@@ -77,22 +77,22 @@ impl Explore {
     }
 
     /// Refuses now what could not be written after the search.
-    fn check_outputs(&self, inputs: &[&Path]) -> Result<(), Diagnostic> {
+    fn check_outputs(&self, inputs: &[&Path]) -> Result<()> {
         let mut places = Vec::new();
         for (path, replaces) in [(&self.dot, self.dot_replaces()), (&self.record.record, self.record.replaces())] {
             let Some(path) = path else { continue };
             files::check_output(path, inputs, replaces)?;
             let refuse = |why: &str| Diagnostic::usage(format!("cannot write {}: {why}", path.display()));
             if path.is_dir() {
-                return Err(refuse("it is a folder").help("name a file in it"));
+                return Err(refuse("it is a folder").help("name a file in it").into());
             }
             let folder = Path::new(".").join(path).parent().and_then(|folder| folder.canonicalize().ok());
             let Some(folder) = folder.filter(|folder| folder.is_dir()) else {
-                return Err(refuse("its folder does not exist").help("create the folder, or write to another"));
+                return Err(refuse("its folder does not exist").help("create the folder, or write to another").into());
             };
             let place = path.canonicalize().unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
             if places.contains(&place) {
-                return Err(refuse("both `--dot` and `--record` name it").help("give each a file of its own"));
+                return Err(refuse("both `--dot` and `--record` name it").help("give each a file of its own").into());
             }
             places.push(place);
         }
