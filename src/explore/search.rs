@@ -111,7 +111,6 @@ impl Search {
     pub fn run(&mut self, watch: &mut Watch) -> Result<(), Halt> {
         let mut memo = Memo::new(&self.cursor.state, self.limits.queue_bound);
         let deepest = (growth::nesting(&self.cursor.state) + MOST_NESTING).saturating_add(self.limits.queue_bound);
-        let mut measure_at = 64;
         while let Some(id) = self.graph.visit() {
             let frontier = id.index()..self.graph.states();
             if self.parts.are_crowded(frontier.len()) {
@@ -129,12 +128,9 @@ impl Search {
             } else {
                 self.visit_network(id, &mut memo)?;
             }
-            // Measuring walks the whole term, so it is done ever more rarely.
-            if id.index() == measure_at {
-                measure_at += measure_at / 8;
-                if growth::nesting(&self.cursor.state) > deepest {
-                    return Err(Halt::Nesting);
-                }
+            // Measuring walks the whole term, so only some states are measured.
+            if id.index().is_multiple_of(128) && growth::nesting(&self.cursor.state) > deepest {
+                return Err(Halt::Nesting);
             }
             watch(Progress::Searching { states: self.graph.states(), transitions: self.graph.transitions() })?;
         }
