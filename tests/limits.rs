@@ -172,11 +172,22 @@ fn a_file_that_would_not_fit_in_memory_is_refused() {
     Folder::with("a.mc", filled("", "{{{}}};", "")).run(&["check", "a.mc"]).exits(3).says("limit of 12000000");
 }
 
+fn calls_of_a_thousand_processes(count: usize) -> String {
+    let body: String = (0..1000).map(|at| format!("p{at}.x := 1;")).collect();
+    format!("def X = {body} 0 in {}", "X;".repeat(count))
+}
+
+#[test]
+fn a_projection_that_would_not_fit_in_memory_is_refused() {
+    is_refused("a.mc", &calls_of_a_thousand_processes(3001), 3, "limit of 3000000");
+}
+
 #[test]
 #[ignore = "takes minutes: cargo test --release --test limits -- --ignored"]
 fn the_densest_files_fit_in_memory() {
     works("a.mc", &filled("", "p.1->q;", ""));
     works("a.mc", &filled("", "p.(x + 1) -> q;\n", ""));
-    works("a.mc", &format!("def X = p.1 -> q in {}", "X;".repeat(3_999_990)));
+    works("a.mc", &format!("def X = p.1 -> q in {}", "X;".repeat(1_500_000)));
+    works("a.mc", &calls_of_a_thousand_processes(3000));
     is_refused("a.mc", &filled("", "p.1 -> q;", "p.1 => q"), 1, "not the arrow");
 }

@@ -137,7 +137,7 @@ fn control_characters_never_reach_the_terminal() {
     let padding = " ".repeat(200);
     let programs = [
         format!("p.\"{steer}\" -> q; q.(* + 1) -> p{padding}"),
-        format!("p.\"\\x1b\\u{{9b}}\\r\" -> q; q.f(*) -> p"),
+        r#"p."\x1b\u{9b}\r" -> q; q.f(*) -> p"#.to_owned(),
         format!("p.1 -> q {steer}{padding}"),
         format!("p.1 -> p // {steer}{padding}"),
         format!("if p.e then q.\"{steer}\" -> r{padding}"),

@@ -32,7 +32,7 @@ pub enum Hop<'a> {
     /// Into one branch of another process's conditional.
     Under(&'a Conditional, Branch),
     /// Out of that conditional, having found the same in both branches.
-    Lift(&'a Conditional),
+    Lift,
     /// Into one of several parallel parts.
     Beside(&'a [Sequence], usize),
     /// To the instruction that was looked for.
@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
             deep(|| self.head(conditional.branch(branch)))
         });
         self.depth -= 1;
-        self.note(Hop::Lift(conditional));
+        self.note(Hop::Lift);
         let head = if same(then, otherwise) { then } else { Head::Undecided(&conditional.test) };
         if self.depth > 0 {
             self.conditionals.insert(conditional, head);

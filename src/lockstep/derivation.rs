@@ -269,7 +269,7 @@ impl Narrator<'_> {
 fn read_route<'a>(route: &mut Peekable<impl Iterator<Item = Hop<'a>>>, step: &Step, out: &mut Vec<Rewrite<'a>>) {
     const ENDS: usize = 2;
     // A result that the search remembered has no hops of its own.
-    let Some(hop) = route.next_if(|hop| !matches!(hop, Hop::Under(_, Branch::Else) | Hop::Lift(_))) else { return };
+    let Some(hop) = route.next_if(|hop| !matches!(hop, Hop::Under(_, Branch::Else) | Hop::Lift)) else { return };
     match hop {
         Hop::Past(sequence, count) => {
             deep(|| read_route(route, step, out));
@@ -304,6 +304,6 @@ fn read_route<'a>(route: &mut Peekable<impl Iterator<Item = Hop<'a>>>, step: &St
                 instruction.interactions().iter().find(|one| one.is_unsent_by(step.action.process)).map(Rewrite::Split),
             );
         }
-        Hop::Found(_) | Hop::Lift(_) => {}
+        Hop::Found(_) | Hop::Lift => {}
     }
 }

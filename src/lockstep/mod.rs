@@ -13,7 +13,7 @@ mod tests;
 mod waiting;
 
 pub use compare::{Depth, Mismatch};
-pub use derivation::{Derivation, Inference, Side, rule_name};
+pub use derivation::{Inference, Side, rule_name};
 pub use program::{Program, Rejected, Semantics, Setup};
 pub use schedule::{Move, Random, Schedule};
 pub use sentence::Narrator;

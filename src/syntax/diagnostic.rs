@@ -28,12 +28,12 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     pub help: Option<String>,
     /// Replacements that carry out the help, in order.
-    pub edits: Vec<(Span, String)>,
+    pub edits: Box<[(Span, String)]>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, title: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity, title: title.into(), labels: vec![], notes: vec![], help: None, edits: vec![] }
+        Diagnostic { severity, title: title.into(), labels: vec![], notes: vec![], help: None, edits: Box::default() }
     }
 
     pub fn error(title: impl Into<String>) -> Diagnostic {

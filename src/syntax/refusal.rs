@@ -71,6 +71,7 @@ pub enum Refusal {
     TooDeep(Span),
     TooDense(Span),
     TooManyProcesses(Span),
+    TooManyCalls(Span),
     TooManyProcedures(Span),
     TooManyInstructions(Span),
 }
@@ -174,6 +175,12 @@ impl From<Refusal> for Diagnostic {
                 Diagnostic::limit(format!("more processes than the limit of {}", limit::PROCESSES))
                     .at(place, "this is one too many")
                     .help("try a smaller instance of the protocol")
+            }
+            Refusal::TooManyCalls(place) => {
+                Diagnostic::limit(format!("more calls than the limit of {}", limit::PROJECTED_CALLS))
+                    .at(place, "the limit is reached here")
+                    .note("a call counts once for each process that takes part in it")
+                    .help("repeat a procedure with a loop instead of writing out its calls")
             }
             Refusal::TooManyProcedures(place) => specialised(limit::SPECIALISED_PROCEDURES, "procedures", place),
             Refusal::TooManyInstructions(place) => specialised(limit::SPECIALISED_INSTRUCTIONS, "instructions", place),

@@ -9,7 +9,7 @@ use super::{Refusal, constant};
 use crate::choreography::{
     Call, Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence, Test, well_formed,
 };
-use crate::value::{Name, ProcedureId, Process, ProcessSet, Span, deep};
+use crate::value::{Name, ProcedureId, Process, ProcessSet, Span, deep, limit};
 
 pub struct Lowered {
     pub term: Sequence,
@@ -20,7 +20,14 @@ pub struct Lowered {
 
 pub fn lower(unit: &Unit, processes: &[Process], usage: &mut Usage) -> Result<Lowered, Refusal> {
     let instances = Instances::new(unit, &mut Copied::default())?;
-    let mut lowering = Lowering { pn: instances.pn(), instances: &instances, processes, usage, asynchronous: None };
+    let mut lowering = Lowering {
+        pn: instances.pn(),
+        instances: &instances,
+        processes,
+        usage,
+        asynchronous: None,
+        projected_calls: 0,
+    };
     let term = lowering.block(&unit.main.block, &Frame { arguments: &[], called: None, runs: true })?;
 
     let mut procedures = Procedures::default();
@@ -62,6 +69,7 @@ struct Lowering<'a> {
     processes: &'a [Process],
     usage: &'a mut Usage,
     asynchronous: Option<Span>,
+    projected_calls: usize,
 }
 
 impl Lowering<'_> {
@@ -97,6 +105,10 @@ impl Lowering<'_> {
             Form::Call(call) => {
                 let (procedure, signature) = self.instances.resolve(call, frame.arguments)?;
                 let pn = procedure.map(|id| self.pn[id.index()].clone()).unwrap_or_default();
+                self.projected_calls += pn.indices().count();
+                if self.projected_calls > limit::PROJECTED_CALLS {
+                    return Err(Refusal::TooManyCalls(place));
+                }
                 // A call without a copy names no process, so no search enters it.
                 Instruction::Call(Call { procedure: procedure.unwrap_or(ProcedureId(u32::MAX)), signature, pn, place })
             }

@@ -56,7 +56,7 @@ fn unaware(amendment: &Amendment, procedures: &Procedures, file: &File) -> Diagn
             .map(|party| format!("{decider} -> {}[{label}]", party.given(parameters)))
             .collect::<Vec<_>>()
     });
-    diagnostic.edits = match test.otherwise {
+    let edits = match test.otherwise {
         Some(layout) => vec![at_start(test.then, &then, file), at_start(layout, &otherwise, file)],
         None if test.then.bracketed => {
             vec![at_start(test.then, &then, file), (test.then.place.after(), new_else(test.then, &otherwise, file))]
@@ -66,6 +66,7 @@ fn unaware(amendment: &Amendment, procedures: &Procedures, file: &File) -> Diagn
             (test.then.place.after(), format!(" }} else {{ {} }}", otherwise.join("; "))),
         ],
     };
+    diagnostic.edits = edits.into();
     let [then, otherwise] = [then, otherwise].map(|selections| match selections.len() {
         ..=QUOTED => format!("`{}`", selections.join("; ")),
         all => format!("`{}` and {} more like it", selections[0], all - 1),

@@ -12,7 +12,7 @@ mod span;
 mod tests;
 
 pub use action::{Action, Awaited, Branch, Kind, Message, Next, Step, Wait};
-pub use eval::{Fault, FaultKind, Formula, Guard, Value};
+pub use eval::{Fault, Formula, Guard, Value};
 pub use expr::{Binary, Expr, Shape, Unary, is_invisible};
 pub use fingerprint::Fingerprint;
 pub use memory::Memory;
@@ -29,6 +29,8 @@ pub mod limit {
     pub const PROCESSES: usize = 4_096;
     pub const SPECIALISED_PROCEDURES: usize = 10_000;
     pub const SPECIALISED_INSTRUCTIONS: usize = 2_000_000;
+    /// A call counts once for each process that takes part in it, since each has it in its behaviour.
+    pub const PROJECTED_CALLS: usize = 3_000_000;
     pub const VALUE_BYTES: usize = 64 << 10;
 }
 
