@@ -29,8 +29,7 @@ impl Check {
 fn check(path: &Path) -> Result<Exit> {
     let (name, bytes) = (files::name(path), files::read(path)?);
     let summary = if recording::is_recording(&bytes) {
-        let recording = recording::read(&name, &bytes)?;
-        recording.torn.iter().for_each(|warning| exit::show(warning, &Default::default()));
+        let recording = files::recording(path, &bytes)?;
         format!("a recording of {}", count(recording.history.script().len(), "slide"))
     } else {
         let program = Program::load(files::decode(path, &bytes)?.into())?;

@@ -3,7 +3,7 @@
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
 
-use super::caption::Tone;
+use crate::lockstep::Tone;
 use crate::tui::Theme;
 
 /// What the classes look like, on light and on dark.
@@ -44,10 +44,5 @@ pub fn runs<'a>(spans: impl IntoIterator<Item = Span<'a>>) -> Vec<(String, Strin
 }
 
 pub fn badge((tone, words): (Tone, String)) -> Span<'static> {
-    let theme = Theme::default();
-    match tone {
-        Tone::Neutral => Span::raw(words),
-        Tone::Good => Span::styled(words, theme.good()),
-        Tone::Bad => Span::styled(words, theme.bad()),
-    }
+    Span::styled(words, Theme::default().tone(tone))
 }

@@ -41,7 +41,7 @@ impl Format {
 
     /// `name` is the recording's, and becomes the title.
     pub fn export(self, name: &str, history: History) -> Exported {
-        let name = caption::base_name(name);
+        let name = crate::syntax::base_name(name);
         match self {
             Format::Html => html::page(&name, history),
             Format::Cast => cast::cast(&name, history),

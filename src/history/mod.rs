@@ -6,6 +6,7 @@ mod breakpoint;
 mod carry;
 mod causality;
 mod chart;
+mod slide;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -14,6 +15,7 @@ pub use breakpoint::Breakpoint;
 pub use carry::Carried;
 pub use causality::dependents;
 pub use chart::{Chart, Flight};
+pub use slide::Slide;
 pub use tree::{StateId, Tree, Twig};
 
 use std::collections::BTreeMap;
@@ -192,21 +194,4 @@ impl History {
         };
         self.log(Event::Note(id, text));
     }
-
-    /// Every state that was shown, in order and from the first, with when it was and what led there.
-    pub fn script(&self) -> Vec<Slide> {
-        let events = self
-            .journal
-            .iter()
-            .filter_map(|(at, event)| Some(Slide { at: *at, state: event.destination()?, event: Some(event.clone()) }));
-        std::iter::once(Slide { at: 0, state: StateId::FIRST, event: None }).chain(events).collect()
-    }
-}
-
-#[derive(Clone)]
-pub struct Slide {
-    pub at: Time,
-    pub state: StateId,
-    /// `None` for the first.
-    pub event: Option<Event>,
 }

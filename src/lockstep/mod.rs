@@ -10,6 +10,7 @@ mod sentence;
 mod state;
 #[cfg(test)]
 mod tests;
+mod verdict;
 mod waiting;
 
 pub use compare::{Depth, Mismatch};
@@ -18,4 +19,5 @@ pub use program::{Program, Rejected, Semantics, Setup};
 pub use schedule::{Move, Random, Schedule};
 pub use sentence::Narrator;
 pub use state::{Menu, State, Status};
+pub use verdict::{Tone, Verdict};
 pub use waiting::{End, Failure, Waiting};

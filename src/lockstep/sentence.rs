@@ -150,7 +150,9 @@ impl<'a> Narrator<'a> {
             }
             Failure::Deadlock(r, next) => {
                 let why = self.style.blocked(&Waiting::new(self.state.processes(), next), *r);
-                Text::from("deadlock: ").process(*r).plain(" ").and(why)
+                // A choreography cannot deadlock, so beside one the processes that wait are the network's.
+                let lead = if self.state.has_both_sides() { "deadlock in the network: " } else { "deadlock: " };
+                Text::from(lead).process(*r).plain(" ").and(why)
             }
         }
     }

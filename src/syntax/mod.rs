@@ -21,7 +21,7 @@ pub use diagnostic::{Diagnostic, Severity, closest};
 pub use load::{Loaded, load};
 pub use parse::normalise;
 use refusal::Refusal;
-pub use source::{Source, Sources, visible};
+pub use source::{Source, Sources, base_name, visible};
 
 use crate::value::{Formula, Memory, Message};
 

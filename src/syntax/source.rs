@@ -88,6 +88,11 @@ pub fn visible(text: &str) -> String {
     shown
 }
 
+/// A file's name without its folders, safe to print.
+pub fn base_name(path: &str) -> String {
+    visible(path.rsplit(['/', '\\']).next().unwrap_or(path))
+}
+
 /// The files of a program, numbered as if joined, with one byte between each and the next.
 #[derive(Default)]
 pub struct Sources(Vec<File>);

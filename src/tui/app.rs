@@ -7,8 +7,8 @@ use super::replay::Replay;
 use super::running::Running;
 use super::view::{Theme, Viewports};
 use crate::history::{Breakpoint, Event, History, StateId};
-use crate::lockstep::{Depth, Failure, Menu, Mismatch, Narrator, Random, Rejected, State};
-use crate::syntax::print::Text;
+use crate::lockstep::{Depth, Failure, Menu, Mismatch, Narrator, Random, Rejected, State, Verdict};
+use crate::syntax::print::{Style, Text};
 use crate::syntax::{Severity, count};
 use crate::value::{Process, Step};
 
@@ -116,6 +116,11 @@ impl App {
 
     pub(super) fn narrator(&self) -> Narrator<'_> {
         Narrator { state: self.state(), style: self.theme.sentences() }
+    }
+
+    pub(super) fn verdict(&self, style: Style) -> Verdict {
+        let Facts { menu, lockstep, failures, .. } = &self.facts;
+        Narrator { state: self.state(), style }.verdict(menu, lockstep, failures)
     }
 
     pub(super) fn selected_step(&self) -> Option<&Step> {

@@ -241,9 +241,8 @@ impl App {
                 return Some(Request::Save { to: Some(input.value().trim().into()), quit: *quit });
             }
             (Dialog::Breakpoints { input, .. }, KeyCode::Enter) => {
-                if input.value().trim().is_empty() || self.toggle_breakpoint(input.value()) {
-                    return None;
-                }
+                let done = input.value().trim().is_empty() || self.toggle_breakpoint(input.value());
+                return if done { None } else { self.keep(dialog) };
             }
             (Dialog::Breakpoints { cursor, .. }, KeyCode::Up | KeyCode::Down) => {
                 let count = self.breakpoints.len();

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::app::App;
 use super::keys::Command;
 use super::view::Theme;
-use crate::history::{History, Slide, StateId};
+use crate::history::{Event, History, Slide, StateId};
 
 pub struct Replay {
     pub name: String,
@@ -53,7 +53,13 @@ impl App {
 
     pub fn next_slide(&mut self) {
         match self.replay.as_ref().map(|replay| replay.position + 1) {
-            Some(next) if next < self.script().len() => self.show_slide(next),
+            Some(next) if next < self.script().len() => {
+                self.show_slide(next);
+                // A step speaks for itself in the trail. Anything else would look like a jump cut.
+                if !matches!(self.script()[next].event, Some(Event::Step(_))) {
+                    self.tell(self.history.arrival(&self.script()[next], self.theme.sentences()));
+                }
+            }
             _ => self.tell("This is the last slide."),
         }
     }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use ratatui::text::Span;
 use serde::Serialize;
 
-use super::caption::{self, Verdict};
+use super::caption;
 use super::excerpt::{Excerpt, Kept, Notes};
 use super::{Exported, look};
 use crate::history::History;
@@ -95,12 +95,16 @@ impl Data {
     }
 
     fn add_slide(&mut self, app: &App, kept: Kept, gap: Option<String>, note: Vec<String>) {
-        let (state, verdict) = (app.state(), Verdict::of(app.state()));
+        let (state, verdict) = (app.state(), caption::verdict(app.state()));
         let facts = [Span::raw(state.semantics.name()), Span::raw(format!("step {}", state.steps))];
         let panes = PANES.into_iter().filter(|(pane, ..)| *pane != Pane::Term || state.choreography.is_some());
         let slide = Slide {
             number: kept.index + 1,
-            facts: facts.into_iter().chain(verdict.badges().map(look::badge)).map(|fact| self.line([fact])).collect(),
+            facts: facts
+                .into_iter()
+                .chain(verdict.badges(caption::SENTENCES.notation).map(look::badge))
+                .map(|fact| self.line([fact]))
+                .collect(),
             arrival: self.line(app.theme.spans(caption::arrival(&app.history, &app.script()[kept.index]))),
             gap,
             note: note.into_iter().map(|line| self.line([Span::raw(line)])).collect(),

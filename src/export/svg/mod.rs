@@ -4,7 +4,7 @@ mod canvas;
 mod drawing;
 mod fit;
 
-use super::caption::{self, Verdict};
+use super::caption;
 use super::excerpt::Notes;
 use super::{Exported, look};
 use crate::history::{Chart, History, StateId};
@@ -36,10 +36,10 @@ pub fn chart(history: &History) -> Exported {
         missing.push(format!("only {MOST_INITIAL} of the {initial} messages that it starts with are drawn"));
     }
 
-    let (verdict, name) = (Verdict::of(&last), caption::program_name(&last));
+    let (verdict, name) = (caption::verdict(&last), caption::program_name(&last));
     let facts = format!("{name}  {}  {}", last.semantics, count(last.steps, "step"));
     let mut summary = theme.spans(caption::clip(Text::default().with(Role::Aside, facts), 100));
-    summary.extend(verdict.badges().flat_map(|badge| ["  ".into(), look::badge(badge)]));
+    summary.extend(verdict.badges(caption::SENTENCES.notation).flat_map(|badge| ["  ".into(), look::badge(badge)]));
     let in_flight = chart.flights.iter().any(|flight| flight.received.is_none());
     let legend = in_flight.then(|| "dashed: sent, and not received by the last step drawn".to_owned());
     let asides = legend.into_iter().chain(missing.clone()).map(|words| Text::default().with(Role::Aside, words));

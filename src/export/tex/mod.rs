@@ -6,9 +6,10 @@ mod markup;
 mod state;
 
 use super::Exported;
-use super::caption::{self, Tone, Verdict};
+use super::caption;
 use super::excerpt::{Excerpt, Notes, affordable};
 use crate::history::{History, StateId, Tree};
+use crate::lockstep::Tone;
 use crate::lockstep::{Semantics, Side, State, rule_name};
 use crate::syntax::print::Text;
 use crate::value::Step;
@@ -65,7 +66,7 @@ impl Writer<'_> {
             ));
         }
         items.extend(described);
-        let verdict = Verdict::of(&state);
+        let verdict = caption::verdict(&state);
         let end = verdict.end.filter(|(tone, _)| *tone == Tone::Good).map(|(_, word)| Text::from(word));
         for words in verdict.troubles.into_iter().chain(end) {
             items.push(format!("\\item[] \\textbf{{{}}}", self.tex.prose(words)));

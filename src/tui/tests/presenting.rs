@@ -37,6 +37,12 @@ fn slides_follow_undos_and_switches_both_ways() {
 }
 
 #[test]
+fn a_slide_that_is_no_step_says_what_happened() {
+    lecture().after("Right Right Right Right").shows("undo, back to step 2");
+    lecture().after("End Left Right").shows("switch to sync, keeping 1 step");
+}
+
+#[test]
 fn no_clicker_key_derails_it() {
     let mut app = lecture().after("PageDown");
     for keys in ["Esc", "F(5)", ".", "Esc Esc", "Up", "Down", "Tab", "b b PageDown PageUp"] {

@@ -2,42 +2,27 @@
 
 use ratatui::text::{Line, Span};
 
-use super::processes::base_name;
 use super::sheet::Lines;
 use super::theme::{BOLD, FAINT, REVERSED, Theme};
 use super::wrap::{Spans, blank, paragraph, width, wrap};
-use crate::lockstep::Status;
-use crate::syntax::count;
+use crate::lockstep::Tone;
 use crate::syntax::print::Text;
+use crate::syntax::{base_name, count};
 use crate::tui::app::{App, Pane, Saving};
 use crate::tui::dialog::Dialog;
 use crate::tui::keys::Command;
 
 pub fn header(app: &App, columns: usize) -> Line<'static> {
     let (theme, state) = (app.theme, app.state());
-    let bad = |text: &str| theme.styled(format!("{} {text}", theme.pick("✗", "!")), theme.bad());
-    let verdict = match (&app.facts.lockstep, &state.choreography) {
-        (Some(Ok(())), _) => theme.styled(theme.pick("✓ lockstep", "lockstep ok"), theme.good()),
-        (Some(Err(_)), _) => bad("lockstep broken"),
-        (None, Some(_)) => bad("no projection"),
-        (None, None) => theme.spans("network alone"),
-    };
-    let status = match state.status(&app.facts.menu) {
-        Status::Running => None,
-        Status::Finished => Some(theme.styled("finished", BOLD)),
-        failed => Some(bad(failed.name())),
-    };
-    let facts = [
-        Some(theme.styled(state.semantics.name(), BOLD)),
-        Some(theme.spans(format!("step {}", state.steps))),
-        Some(verdict),
-        status,
-    ];
+    let bad = |text: &str| theme.styled(format!("{}{text}", Tone::Bad.sign(theme.notation)), theme.bad());
+    let verdict = app.verdict(theme.sentences());
+    let badges = verdict.badges(theme.notation).map(|(tone, words)| theme.styled(words, theme.tone(tone)));
+    let facts = [theme.styled(state.semantics.name(), BOLD), theme.spans(format!("step {}", state.steps))];
     let gap = if columns < 80 { 2 } else { 3 };
     let spaced = |parts: Vec<Option<Spans>>| {
         parts.into_iter().flatten().flat_map(|part| [vec![blank(gap)], part].concat()).collect::<Spans>()
     };
-    let facts = spaced(facts.into());
+    let facts = spaced(facts.into_iter().chain(badges).map(Some).collect());
 
     let position = app.replay.as_ref().map(|replay| {
         let state = if app.on_script().is_none() {
@@ -60,7 +45,7 @@ pub fn header(app: &App, columns: usize) -> Line<'static> {
 
     let name = app.replay.as_ref().map_or(&state.program.setup.program.name, |replay| &replay.name);
     let room = columns.saturating_sub(2 + width(&facts) + width(&right)).max(4);
-    let left = [vec![blank(1)], theme.clip(theme.spans(base_name(name).to_owned()), room), facts].concat();
+    let left = [vec![blank(1)], theme.clip(theme.spans(base_name(name)), room), facts].concat();
     [theme.fit(left, columns.saturating_sub(width(&right) + 1)), right].concat().into()
 }
 

@@ -3,12 +3,11 @@
 use ratatui::text::Span;
 
 use super::Sheet;
-use super::processes::base_name;
 use super::theme::{BOLD, FAINT, Mark};
 use super::wrap::{blank, paragraph};
 use crate::history::{StateId, Twig, dependents};
-use crate::syntax::count;
 use crate::syntax::print::Text;
+use crate::syntax::{base_name, count};
 use crate::tui::app::App;
 
 fn sentence(app: &App, id: StateId) -> Text {

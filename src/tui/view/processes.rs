@@ -10,7 +10,7 @@ use super::wrap::{Spans, blank, paragraph, wrap, wrap_code};
 use super::{Room, Sheet};
 use crate::network::{Actor, Behaviour, Prefix};
 use crate::syntax::print::{BehaviourPrinter, Line, Text};
-use crate::syntax::{Diagnostic, count};
+use crate::syntax::{Diagnostic, base_name, count};
 use crate::tui::app::App;
 use crate::value::{Memory, Process};
 
@@ -20,16 +20,12 @@ const MOST_LINES: usize = 2_000;
 pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     let (theme, state) = (app.theme, app.state());
     let Some(network) = &state.network else { return unprojectable(app, room) };
-    let source = state.program.setup.against.as_ref().map_or("Processes", |source| base_name(&source.name));
+    let source = state.program.setup.against.as_ref().map_or("Processes".to_owned(), |source| base_name(&source.name));
     let title = format!("{source} {} {}", theme.pick("·", "-"), state.semantics.calculi()[1]);
     let block = move |at: usize, lines| Block { app, actor: &network.actors[at], room }.lines(lines);
     let allowances = allowances(network.actors.len(), room, |at, share| block(at, share).len());
     let anchors = [app.selected_step(), app.last_step()].map(|step| step.map(|step| step.action.process.index()));
     Sheet::new(title, network.actors.len(), move |at| block(at, allowances(at))).anchored(anchors[0], anchors[1])
-}
-
-pub fn base_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 /// Shares out the lines: every process gets two, and those that need few leave theirs to the others.

@@ -6,7 +6,7 @@ use super::sheet::Lines;
 use super::theme::{FAINT, Mark};
 use super::wrap::{blank, width, wrap};
 use super::{Room, Sheet};
-use crate::lockstep::{Narrator, Side, Status, Waiting, rule_name};
+use crate::lockstep::{Side, Tone, Waiting, rule_name};
 use crate::syntax::count;
 use crate::syntax::print::Text;
 use crate::tui::app::App;
@@ -29,24 +29,20 @@ pub fn height(app: &App, room: Room) -> usize {
 /// The end of the run, each failure, and a break of lockstep, in words.
 fn verdicts(app: &App, room: Room) -> Lines {
     const MOST_LINES: usize = 4;
-    let (theme, state, facts) = (app.theme, app.state(), &app.facts);
-    let narrator = Narrator { state, style: theme.terms(if room.zoomed { usize::MAX } else { 32 }) };
-    let say = |sign: &'static str, style, text: Text| {
-        let lines = wrap(vec![blank(1), Span::styled(sign, style), blank(1)], theme.spans(text), 3, room.columns);
+    let theme = app.theme;
+    let verdict = app.verdict(theme.terms(if room.zoomed { usize::MAX } else { 32 }));
+    let say = |tone: Tone, text: Text| {
+        let lead = vec![blank(1), Span::styled(tone.sign(theme.notation), theme.tone(tone))];
+        let lines = wrap(lead, theme.spans(text), 3, room.columns);
         theme.at_most(lines, if room.zoomed { usize::MAX } else { MOST_LINES }, room.columns)
     };
-    let broken = facts.lockstep.iter().filter_map(|verdict| verdict.as_ref().err());
-    let broken =
-        broken.map(|mismatch| Text::default().keyword("lockstep is broken: ").and(narrator.mismatch(mismatch)));
-    let troubles = broken.chain(facts.failures.iter().map(|failure| narrator.failure(failure)));
-    let mut lines: Lines = troubles.flat_map(|text| say(theme.pick("✗", "!"), theme.bad(), text)).collect();
-    if lines.is_empty() && state.status(&facts.menu) == Status::Finished {
-        let text = Text::default()
-            .keyword("finished")
-            .plain(format!(" after {}: every process is done", count(state.steps, "step")));
-        lines = say(theme.pick("✓", "*"), theme.good(), text);
+    match verdict.end {
+        Some((Tone::Good, finished)) if verdict.troubles.is_empty() => {
+            let when = format!(" after {}: every process is done", count(app.state().steps, "step"));
+            say(Tone::Good, Text::default().keyword(finished).plain(when))
+        }
+        _ => verdict.troubles.into_iter().flat_map(|text| say(Tone::Bad, text)).collect(),
     }
-    lines
 }
 
 pub fn sheet(app: &App, room: Room) -> Sheet<'_> {

@@ -3,6 +3,7 @@
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
 
+use crate::lockstep::Tone;
 use crate::syntax::print::{self, Notation, Role, Text};
 use crate::syntax::visible;
 use crate::value::{Process, is_invisible};
@@ -63,12 +64,16 @@ impl Theme {
         if self.colour { Style::new().fg(colour) } else { Style::new() }
     }
 
-    pub fn good(self) -> Style {
-        self.coloured(Color::Green).patch(BOLD)
+    pub fn tone(self, tone: Tone) -> Style {
+        match tone {
+            Tone::Neutral => Style::new(),
+            Tone::Good => self.coloured(Color::Green).patch(BOLD),
+            Tone::Bad => self.coloured(Color::Red).patch(BOLD),
+        }
     }
 
     pub fn bad(self) -> Style {
-        self.coloured(Color::Red).patch(BOLD)
+        self.tone(Tone::Bad)
     }
 
     pub fn process(self, process: Process) -> Style {

@@ -1,0 +1,59 @@
+//! How a state stands, in the few words that head the screen and each export.
+
+use super::{Failure, Menu, Mismatch, Narrator, Status};
+use crate::syntax::print::{Notation, Text};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tone {
+    Neutral,
+    Good,
+    Bad,
+}
+
+pub struct Verdict {
+    pub lockstep: (Tone, &'static str),
+    /// `None` while it is running.
+    pub end: Option<(Tone, &'static str)>,
+    /// A sentence for a break of lockstep and for each failure.
+    pub troubles: Vec<Text>,
+}
+
+impl Narrator<'_> {
+    pub fn verdict(self, menu: &Menu, lockstep: &Option<Result<(), Box<Mismatch>>>, failures: &[Failure]) -> Verdict {
+        let broken = lockstep.iter().filter_map(|comparison| comparison.as_ref().err());
+        let broken = broken.map(|why| Text::from("lockstep is broken: ").and(self.mismatch(why)));
+        Verdict {
+            lockstep: match (lockstep, &self.state.choreography) {
+                (Some(Ok(())), _) => (Tone::Good, "lockstep"),
+                (Some(Err(_)), _) => (Tone::Bad, "lockstep broken"),
+                (None, Some(_)) => (Tone::Bad, "no projection"),
+                (None, None) => (Tone::Neutral, "network alone"),
+            },
+            end: match self.state.status(menu) {
+                Status::Running => None,
+                status => Some((if status == Status::Finished { Tone::Good } else { Tone::Bad }, status.name())),
+            },
+            troubles: broken.chain(failures.iter().map(|failure| self.failure(failure))).collect(),
+        }
+    }
+}
+
+impl Verdict {
+    /// Each with a sign, since nothing is told by colour alone.
+    pub fn badges(&self, notation: Notation) -> impl Iterator<Item = (Tone, String)> {
+        std::iter::once(self.lockstep)
+            .chain(self.end)
+            .map(move |(tone, words)| (tone, format!("{}{words}", tone.sign(notation))))
+    }
+}
+
+impl Tone {
+    /// With the space after it.
+    pub fn sign(self, notation: Notation) -> &'static str {
+        match self {
+            Tone::Neutral => "",
+            Tone::Good => notation.pick("✓ ", "ok: "),
+            Tone::Bad => notation.pick("✗ ", "! "),
+        }
+    }
+}
