@@ -24,6 +24,8 @@ struct Node {
     len: usize,
     height: u8,
     in_flight: bool,
+    /// Of a leaf: it holds no call, and nothing with a sequence inside.
+    flat: bool,
     content: Content,
     digest: OnceCell<Box<Digest>>,
 }
@@ -34,6 +36,14 @@ enum Content {
 }
 
 impl Node {
+    #[inline]
+    fn items(&self) -> &[Rc<Instruction>] {
+        match &self.content {
+            Content::Leaf(items) => items,
+            Content::Join(..) => &[],
+        }
+    }
+
     /// Works out what a join knows from its two halves.
     #[inline]
     fn sum_up(&mut self) {
@@ -72,19 +82,19 @@ pub enum Replacement {
 
 impl Sequence {
     fn leaf(items: Leaf) -> Sequence {
-        let (mut pn, mut in_flight) = (ProcessSet::default(), false);
+        let (mut pn, mut in_flight, mut flat) = (ProcessSet::default(), false, true);
         for item in &items {
             item.add_pn(&mut pn);
             in_flight |= item.holds_in_flight();
+            flat &= item.sequences().is_empty() && !matches!(**item, Instruction::Call(_));
         }
         let (len, content) = (items.len(), Content::Leaf(items));
-        Sequence(Rc::new(Node { pn, len, height: 0, in_flight, content, digest: OnceCell::new() }))
+        Sequence(Rc::new(Node { pn, len, height: 0, in_flight, flat, content, digest: OnceCell::new() }))
     }
 
     fn pair(left: Sequence, right: Sequence) -> Sequence {
-        let content = Content::Join(left, right);
-        let mut node =
-            Node { pn: ProcessSet::default(), len: 0, height: 0, in_flight: false, content, digest: OnceCell::new() };
+        let (pn, digest, content) = (ProcessSet::default(), OnceCell::new(), Content::Join(left, right));
+        let mut node = Node { pn, len: 0, height: 0, in_flight: false, flat: false, content, digest };
         node.sum_up();
         Sequence(Rc::new(node))
     }
@@ -114,20 +124,26 @@ impl Sequence {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(|_| true).flatten()
+        self.leaves(|_| true).flat_map(Node::items)
+    }
+
+    /// Its instructions a few at a time, each few with whether none is a call or has a sequence inside. Knowing that
+    /// saves reading them, which in a long term is most of the cost of a frame.
+    pub fn stretches(&self) -> impl Iterator<Item = (&[Rc<Instruction>], bool)> {
+        self.leaves(|_| true).map(|leaf| (leaf.items(), leaf.flat))
     }
 
     /// The instructions that name a process, without visiting the parts that do not.
     pub fn naming(&self, process: Process) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(move |node| node.pn.contains(process)).flatten().filter(move |item| item.names(process))
+        self.leaves(move |node| node.pn.contains(process)).flat_map(Node::items).filter(move |item| item.names(process))
     }
 
     /// The instructions that hold a message in flight.
     pub fn in_flight(&self) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(|node| node.in_flight).flatten().filter(|item| item.holds_in_flight())
+        self.leaves(|node| node.in_flight).flat_map(Node::items).filter(|item| item.holds_in_flight())
     }
 
-    fn leaves(&self, wanted: impl Fn(&Node) -> bool) -> impl Iterator<Item = &[Rc<Instruction>]> {
+    fn leaves(&self, wanted: impl Fn(&Node) -> bool) -> impl Iterator<Item = &Node> {
         let mut pending: SmallVec<[&Node; 16]> = SmallVec::new();
         pending.push(&self.0);
         std::iter::from_fn(move || {
@@ -135,7 +151,7 @@ impl Sequence {
                 let node = pending.pop()?;
                 match &node.content {
                     _ if !wanted(node) => {}
-                    Content::Leaf(items) => return Some(items.as_slice()),
+                    Content::Leaf(_) => return Some(node),
                     Content::Join(left, right) => pending.extend([&*right.0, &*left.0]),
                 }
             }

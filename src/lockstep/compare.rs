@@ -3,7 +3,7 @@
 use super::{Menu, Semantics, State};
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::projection::{Difference, queues};
+use crate::projection::{Difference, QueuesOfParts};
 use crate::value::{Message, Name, Next, Process, Step};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,18 +41,20 @@ impl State {
     }
 
     fn projected_again(&self, choreography: &Choreography, network: &Network) -> Option<Mismatch> {
-        messages(choreography, network).or_else(|| match &self.program.pruning {
-            Some(pruning) => network.actors.iter().find_map(|actor| {
-                let difference = pruning.borrow_mut().compare(choreography, actor).err()?;
-                Some(Mismatch::Behaviour(actor.process, difference))
-            }),
-            // Under the older rule no actions are compared, but a process that has finished has on both sides.
-            None if self.semantics == Semantics::Overtake => self.processes().iter().find_map(|&r| {
-                let sides = [self.next(r), self.next_in_network(r)];
-                (matches!(sides[0], Next::Finished) != matches!(sides[1], Next::Finished))
-                    .then(|| Mismatch::Next(r, sides))
-            }),
-            None => None,
+        messages(&mut self.program.in_flight.borrow_mut(), choreography, network).or_else(|| {
+            match &self.program.pruning {
+                Some(pruning) => network.actors.iter().find_map(|actor| {
+                    let difference = pruning.borrow_mut().compare(choreography, actor).err()?;
+                    Some(Mismatch::Behaviour(actor.process, difference))
+                }),
+                // Under the older rule no actions are compared, but a process that has finished has on both sides.
+                None if self.semantics == Semantics::Overtake => self.processes().iter().find_map(|&r| {
+                    let sides = [self.next(r), self.next_in_network(r)];
+                    (matches!(sides[0], Next::Finished) != matches!(sides[1], Next::Finished))
+                        .then(|| Mismatch::Next(r, sides))
+                }),
+                None => None,
+            }
         })
     }
 }
@@ -80,8 +82,8 @@ fn memories(choreography: &Choreography, network: &Network) -> Option<Mismatch> 
     Some(Mismatch::Memory(actor.process, cells.find(|&cell| ours.get(cell) != actor.memory.get(cell))?))
 }
 
-fn messages(choreography: &Choreography, network: &Network) -> Option<Mismatch> {
-    let mut in_flight = queues(&choreography.term);
+fn messages(kept: &mut QueuesOfParts, choreography: &Choreography, network: &Network) -> Option<Mismatch> {
+    let mut in_flight = kept.queues(&choreography.term);
     let differ = |to, from, ours: &[&Message], mut theirs: &mut dyn Iterator<Item = &Message>| {
         (0..=ours.len()).find_map(|position| {
             let messages = [ours.get(position).copied(), Iterator::next(&mut theirs)];

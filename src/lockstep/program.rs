@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::State;
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::projection::{Pruning, project};
+use crate::projection::{Pruning, QueuesOfParts, project};
 use crate::syntax::{self, Diagnostic, Initial, Source, Sources};
 use crate::value::{Name, Process, Span};
 
@@ -97,6 +97,7 @@ pub struct Program {
     pub warnings: Vec<Diagnostic>,
     /// Compares behaviours, if the network is the projection.
     pub(super) pruning: Option<RefCell<Pruning>>,
+    pub(super) in_flight: RefCell<QueuesOfParts>,
     asynchronous: Option<Span>,
 }
 
@@ -130,6 +131,7 @@ impl Program {
             unprojectable,
             warnings,
             pruning,
+            in_flight: RefCell::default(),
             asynchronous,
         }))
     }

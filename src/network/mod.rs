@@ -4,15 +4,15 @@
 
 mod actor;
 mod behaviour;
+mod queue;
 
 use std::hash::{Hash, Hasher};
 
 pub use actor::Actor;
 pub use behaviour::{Behaviour, Definition, Definitions, Node, Prefix};
+pub use queue::Queue;
 
 use crate::value::{Action, Awaited, Kind, Message, Next, Process, Step, Wait};
-
-pub type Queue = rpds::Queue<Message>;
 
 /// The paper's `ρ`: a FIFO queue for each sender.
 #[derive(Clone, Default)]
@@ -38,15 +38,15 @@ impl Inbox {
 
     pub fn push(&mut self, sender: Process, message: Message) {
         let at = self.position(sender).unwrap_or_else(|at| {
-            self.0.insert(at, (sender, Queue::new()));
+            self.0.insert(at, (sender, Queue::default()));
             at
         });
-        self.0[at].1.enqueue_mut(message);
+        self.0[at].1.push(message);
     }
 
     fn pop(&mut self, sender: Process) {
         if let Ok(at) = self.position(sender) {
-            self.0[at].1.dequeue_mut();
+            self.0[at].1.pop();
         }
     }
 }

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use amendment::Amendments;
 pub use amendment::{Amendment, Conflict, Party};
 pub use pruning::{Difference, Pruning};
-pub use queues::queues;
+pub use queues::{QueuesOfParts, queues};
 
 use crate::choreography::Choreography;
 use crate::network::{Actor, Inbox, Network};

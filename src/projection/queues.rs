@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use crate::choreography::{Instruction, Payload, Sequence};
-use crate::value::{Branch, Message, Process, deep};
+use rustc_hash::FxHashMap;
 
-/// By receiver, then sender.
-type Queues<'a> = BTreeMap<(Process, Process), Vec<&'a Message>>;
+use crate::choreography::{Instruction, Payload, Sequence};
+use crate::value::{Branch, Fingerprint, Message, Process, deep};
+
+/// A receiver and a sender.
+type Channel = (Process, Process);
+
+type Queues<'a> = BTreeMap<Channel, Vec<&'a Message>>;
 
 /// The messages in flight on each channel, in order.
 pub fn queues(term: &Sequence) -> Queues<'_> {
@@ -26,6 +30,63 @@ fn collect<'a>(term: &'a Sequence, queues: &mut Queues<'a>) {
             // Both branches of a well-formed conditional hold the same.
             Instruction::Conditional(conditional) => deep(|| collect(conditional.branch(Branch::Then), queues)),
             _ => instruction.sequences().iter().for_each(|part| deep(|| collect(part, queues))),
+        }
+    }
+}
+
+/// `queues` for one state after another. A step leaves most parts of a long term as they were, so it keeps theirs.
+#[derive(Default)]
+pub struct QueuesOfParts(FxHashMap<Fingerprint, Vec<(Channel, Vec<Message>)>>);
+
+impl QueuesOfParts {
+    const LONGEST_PART: usize = 512;
+    const MOST_PARTS: usize = 4_096;
+
+    pub fn queues<'a>(&'a mut self, term: &'a Sequence) -> Queues<'a> {
+        if term.len() <= Self::LONGEST_PART {
+            return queues(term);
+        }
+        if self.0.len() > Self::MOST_PARTS {
+            self.0.clear();
+        }
+        let (mut parts, mut all) = (Vec::new(), Queues::new());
+        self.split(term, &mut parts);
+        for (channel, messages) in parts.iter().flat_map(|part| &self.0[part]) {
+            all.entry(*channel).or_default().extend(messages);
+        }
+        all
+    }
+
+    fn split(&mut self, term: &Sequence, parts: &mut Vec<Fingerprint>) {
+        match term.halves() {
+            _ if !term.holds_in_flight() => {}
+            Some(halves) if term.len() > Self::LONGEST_PART => {
+                halves.into_iter().for_each(|half| self.split(half, parts))
+            }
+            _ => {
+                let owned =
+                    |(channel, messages): (_, Vec<&Message>)| (channel, messages.into_iter().cloned().collect());
+                self.0.entry(term.fingerprint()).or_insert_with(|| queues(term).into_iter().map(owned).collect());
+                parts.push(term.fingerprint());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lockstep::Semantics;
+    use crate::testing::{after, start};
+
+    #[test]
+    fn keeping_the_parts_of_a_long_term_changes_nothing() {
+        let text = "init p.n = 0; def X = p.n -> q; p.n := (n + 1) % 7; p.n -> r; X in X";
+        let (mut state, mut kept) = (start(text, Semantics::Async), QueuesOfParts::default());
+        for steps in ["p*3000", "q*5", "p*7", "r*900", "q", "p*1000 q*1000"] {
+            state = after(state, steps);
+            let term = &state.choreography.as_ref().unwrap().term;
+            assert!(term.len() > QueuesOfParts::LONGEST_PART && kept.queues(term) == queues(term));
         }
     }
 }

@@ -92,12 +92,16 @@ impl<'a> Outline<'a> {
         let mut firsts: Vec<_> = watched.iter().filter_map(|&r| Some((term.first_naming(r)?.0, r))).collect();
         firsts.sort_by(|a, b| b.cmp(a));
         let mut here = Vec::new();
-        for (index, instruction) in term.iter().enumerate() {
+        let instructions = term.stretches().flat_map(|(few, flat)| few.iter().map(move |one| (one, flat)));
+        for (index, (instruction, flat)) in instructions.enumerate() {
             here.clear();
             while let Some((_, process)) = firsts.pop_if(|first| first.0 == index) {
                 here.push(process);
             }
-            self.instruction(instruction, depth, &here, term.len() == 1 && depth == 0);
+            match flat {
+                true => self.marked(Part::Instruction(instruction), depth, &here),
+                false => self.instruction(instruction, depth, &here, term.len() == 1 && depth == 0),
+            }
             if let Some(last) = self.rows.last_mut() {
                 last.semicolon = index + 1 < term.len();
             }

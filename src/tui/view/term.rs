@@ -78,8 +78,11 @@ fn changed_rows(app: &App, outline: &Outline) -> Vec<usize> {
                     found.push(at);
                     covered = Some(row.depth());
                 }
+                if covered == Some(0) || found.len() == MOST {
+                    break;
+                }
             }
-            found.into_iter().rev().take(MOST).collect()
+            found.into_iter().rev().collect()
         }
         Kind::Decide(branch) => {
             let Some(before) = tree.state(parent).choreography else { return Vec::new() };

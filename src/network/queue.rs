@@ -1,0 +1,96 @@
+//! A persistent FIFO queue of messages. They lie side by side in blocks, so that a long queue is quick to read.
+
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use crate::value::Message;
+
+const BLOCK: usize = 32;
+
+#[derive(Clone, Default)]
+pub struct Queue {
+    full: rpds::Queue<Rc<Vec<Message>>>,
+    /// The block being filled, which comes after the full ones.
+    last: Rc<Vec<Message>>,
+    /// How many messages of the first block have been received.
+    taken: usize,
+}
+
+impl Queue {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.full.len() * BLOCK + self.last.len() - self.taken
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn peek(&self) -> Option<&Message> {
+        self.full.peek().unwrap_or(&self.last).get(self.taken)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Message> {
+        self.full.iter().chain([&self.last]).flat_map(|block| block.iter()).skip(self.taken)
+    }
+
+    pub(super) fn push(&mut self, message: Message) {
+        if self.full.is_empty() && self.taken > 0 && Rc::strong_count(&self.last) > 1 {
+            // A shared block has to be copied anyway, and what has been received need not be.
+            (self.last, self.taken) = (Rc::new(self.last[self.taken..].to_vec()), 0);
+        }
+        Rc::make_mut(&mut self.last).push(message);
+        if self.last.len() == BLOCK {
+            self.full.enqueue_mut(std::mem::take(&mut self.last));
+        }
+    }
+
+    pub(super) fn pop(&mut self) {
+        self.taken += usize::from(!self.is_empty());
+        if self.taken == BLOCK {
+            self.full.dequeue_mut();
+            self.taken = 0;
+        }
+    }
+}
+
+impl PartialEq for Queue {
+    fn eq(&self, other: &Queue) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl Hash for Queue {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.len().hash(state);
+        self.iter().for_each(|message| message.hash(state));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::VecDeque;
+
+    use super::*;
+    use crate::value::Value;
+
+    #[test]
+    fn it_agrees_with_a_plain_queue_and_its_copies_stay_as_they_were() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut queue, mut model, mut copies) = (Queue::default(), VecDeque::new(), Vec::new());
+        for round in 0..4000 {
+            if random.u32(..10) < if round % 800 < 300 { 8 } else { 3 } {
+                queue.push(Message::Value(Value::Int(round)));
+                model.push_back(Message::Value(Value::Int(round)));
+            } else {
+                queue.pop();
+                model.pop_front();
+            }
+            assert_eq!((queue.len(), queue.peek()), (model.len(), model.front()));
+            copies.extend((random.u32(..20) == 0).then(|| (queue.clone(), model.clone())));
+        }
+        assert!(copies.iter().all(|(queue, model)| queue.iter().eq(model)));
+    }
+}
