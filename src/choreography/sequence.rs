@@ -130,7 +130,19 @@ impl Sequence {
     /// Its instructions a few at a time, each few with whether none is a call or has a sequence inside. Knowing that
     /// saves reading them, which in a long term is most of the cost of a frame.
     pub fn stretches(&self) -> impl Iterator<Item = (&[Rc<Instruction>], bool)> {
-        self.leaves(|_| true).map(|leaf| (leaf.items(), leaf.flat))
+        // A level at a time, so that the processor can fetch many nodes at once.
+        let leaves = (0..self.0.height).fold(vec![self], |level, _| {
+            let mut below = Vec::with_capacity(2 * level.len());
+            for part in level {
+                match part.halves() {
+                    Some(halves) => below.extend(halves),
+                    None => below.push(part),
+                }
+            }
+            below
+        });
+        let stretches: Vec<_> = leaves.into_iter().map(|leaf| (leaf.0.items(), leaf.0.flat)).collect();
+        stretches.into_iter()
     }
 
     /// The instructions that name a process, without visiting the parts that do not.

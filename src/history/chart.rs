@@ -32,7 +32,7 @@ impl<'a> Chart<'a> {
             (None, network) => network
                 .iter()
                 .flat_map(|n| n.queues())
-                .map(|(to, from, queue)| ((to, from), queue.iter().collect()))
+                .map(|(to, from, queue)| ((to, from), queue.messages()))
                 .collect(),
         };
         let mut flights = Vec::with_capacity(steps.len());

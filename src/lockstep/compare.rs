@@ -84,20 +84,13 @@ fn memories(choreography: &Choreography, network: &Network) -> Option<Mismatch> 
 
 fn messages(kept: &mut QueuesOfParts, choreography: &Choreography, network: &Network) -> Option<Mismatch> {
     let mut in_flight = kept.queues(&choreography.term);
-    let differ = |to, from, ours: &[&Message], mut theirs: &mut dyn Iterator<Item = &Message>| {
-        (0..=ours.len()).find_map(|position| {
-            let messages = [ours.get(position).copied(), Iterator::next(&mut theirs)];
-            (messages[0] != messages[1]).then(|| Mismatch::Queue {
-                to,
-                from,
-                position,
-                messages: messages.map(Option::<&_>::cloned),
-            })
-        })
+    let differ = |to, from, ours: &[&Message], theirs: &[&Message]| {
+        let position = ours.iter().zip(theirs).take_while(|(ours, theirs)| ours == theirs).count();
+        let messages = [ours, theirs].map(|side| side.get(position).copied().cloned());
+        (messages != [None, None]).then_some(Mismatch::Queue { to, from, position, messages })
     };
     let in_network = network.queues().find_map(|(to, from, queue)| {
-        differ(to, from, &in_flight.remove(&(to, from)).unwrap_or_default(), &mut queue.iter())
+        differ(to, from, &in_flight.remove(&(to, from)).unwrap_or_default(), &queue.messages())
     });
-    in_network
-        .or_else(|| in_flight.iter().find_map(|(&(to, from), ours)| differ(to, from, ours, &mut std::iter::empty())))
+    in_network.or_else(|| in_flight.iter().find_map(|(&(to, from), ours)| differ(to, from, ours, &[])))
 }

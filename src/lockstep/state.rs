@@ -181,9 +181,7 @@ impl State {
     /// The messages that wait, by receiver and then sender: the network's, or the term's if there is no network.
     pub fn queues(&self) -> Vec<((Process, Process), Vec<&Message>)> {
         match (&self.network, &self.choreography) {
-            (Some(network), _) => {
-                network.queues().map(|(to, from, queue)| ((to, from), queue.iter().collect())).collect()
-            }
+            (Some(network), _) => network.queues().map(|(to, from, queue)| ((to, from), queue.messages())).collect(),
             (None, choreography) => {
                 choreography.iter().flat_map(|choreography| projection::queues(&choreography.term)).collect()
             }

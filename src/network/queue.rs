@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::value::Message;
 
-const BLOCK: usize = 32;
+const BLOCK: usize = 128;
 
 #[derive(Clone, Default)]
 pub struct Queue {
@@ -33,7 +33,15 @@ impl Queue {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Message> {
-        self.full.iter().chain([&self.last]).flat_map(|block| block.iter()).skip(self.taken)
+        let mut taken = self.taken;
+        self.full.iter().chain([&self.last]).flat_map(move |block| &block[std::mem::take(&mut taken)..])
+    }
+
+    /// `iter`, collected without a check at each message.
+    pub fn messages(&self) -> Vec<&Message> {
+        let mut messages = Vec::with_capacity(self.len());
+        self.iter().for_each(|message| messages.push(message));
+        messages
     }
 
     pub(super) fn push(&mut self, message: Message) {
@@ -81,7 +89,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let (mut queue, mut model, mut copies) = (Queue::default(), VecDeque::new(), Vec::new());
         for round in 0..4000 {
-            if random.u32(..10) < if round % 800 < 300 { 8 } else { 3 } {
+            if random.u32(..10) < if round % 1600 < 600 { 8 } else { 3 } {
                 queue.push(Message::Value(Value::Int(round)));
                 model.push_back(Message::Value(Value::Int(round)));
             } else {
