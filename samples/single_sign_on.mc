@@ -1,7 +1,7 @@
 // Single sign-on with retries, and a guard that you decide.
 //
 // The guard valid(password) is symbolic, so the provider offers both branches.
-// Take else three times to be locked out, then undo and take then; h shows both.
+// Try 1 2 2 e, then u 2 t for the other branch; h shows both. Three failures lock you out.
 init provider.tries = 3, user.attempt = 1;
 
 def Login =

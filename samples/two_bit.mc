@@ -1,7 +1,7 @@
 // The alternating two-bit protocol: bits cross their acks.
 //
 // It runs for ever. Take a dozen steps with r, then press m.
-// `chordbg explore` shows that no queue ever needs more than two places.
+// `chordbg explore --queue-bound 2` holds no send back: two places are enough.
 init sender.bit = 0;
 
 def Exchange =

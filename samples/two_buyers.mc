@@ -1,6 +1,6 @@
 // Two buyers share the price of a book.
 //
-// Fire the seller twice: either buyer may see the price first.
+// Try 1 2 2 2: now either buyer may see the price first.
 // With --set bob.purse=10 there is no sale.
 init seller.price = 60, bob.purse = 45;
 

@@ -27,7 +27,7 @@ fn a_missing_word() {
         ("if p.e { p.1 -> q } else { 0 }", "has no `then`"),
         ("def X = p.1 -> q; X\nX", "has no `in`"),
         ("def X = p.1 -> q\ndef Y = q.1 -> p\nin X; Y", "has no `in`"),
-        ("def X { p.1 -> q }\nX", "expected `main`"),
+        ("def X { p.1 -> q }\nX", "have no `main`"),
         ("def X { p.1 -> q }", "no `main`"),
         ("X(p, q) = p.1 -> q in X(a, b)", "starts with `def`"),
         ("X(p) { p.1 -> q } main { X(a) }", "starts with `def`"),
@@ -142,6 +142,8 @@ fn a_refused_network() {
         ("p |> q+L | q |> p&{ L p?x }", "expected `:`"),
         ("p |> q!<1 | q |> p?", "expected `>`"),
         ("p |> x = 1", "written with `:=`"),
+        ("p |> q&{ a: q!1; b: 0 } | q |> p+a", "separated by `,`"),
+        ("p |> q![a] | q |> p&{ a: 0 }", "`q+L`"),
         ("p |> def X = q? X in X | q |> 0", "seems to be missing"),
         ("p |> p!1", "with itself"),
         ("p |> 0 | p |> 0", "given twice"),
@@ -204,4 +206,21 @@ fn a_run_that_fails() {
         format!("───── {file}, {semantics}\n{source}\n─────\n{}{}", outcome.stdout, outcome.stderr)
     });
     insta::assert_snapshot!(entries.join("\n"));
+}
+
+#[test]
+fn a_setting_that_nothing_reads_is_warned_of() {
+    let folder = Folder::with("a.mc", "init p.limit = base; p.limit -> q");
+    folder
+        .run(&["run", "a.mc", "--set", "p.limt=1"])
+        .exits(0)
+        .says("p never reads `limt`")
+        .says("did you mean `limit`?");
+    assert_eq!(folder.run(&["run", "a.mc", "--set", "p.base=1"]).exits(0).stderr, "");
+}
+
+#[test]
+fn one_label_in_both_branches_is_pointed_out() {
+    let folder = Folder::with("a.mc", "if p.e then { p -> q[go]; q.1 -> p } else { p -> q[go]; q.2 -> p }");
+    folder.run(&["check", "a.mc"]).exits(1).says("both branches send q the label `go`");
 }

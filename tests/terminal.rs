@@ -183,6 +183,13 @@ fn ctrl_s_saves_from_the_start_and_goes_on_without_overwriting() {
 }
 
 #[test]
+fn quitting_asks_nothing_when_the_note_is_recorded() {
+    let folder = folder();
+    assert_eq!(debug(&folder, &["soup.mc", "--record", "talk.jsonl"]).send("nlast words\x03").finish(), 0);
+    assert!(read(&folder, "talk.jsonl").contains("last words"));
+}
+
+#[test]
 fn a_full_disk_is_reported_while_the_debugger_goes_on() {
     let folder = folder();
     // A limit on the size of files fills the disk part of the way through a line.

@@ -13,7 +13,7 @@ use super::memo::{Judgement, Memo};
 use super::parts::{Cursor, PartId, Parts};
 use super::verdict::{Property, Violations};
 use crate::choreography::Choreography;
-use crate::lockstep::{Depth, Menu, Semantics, State};
+use crate::lockstep::{Depth, Menu, Semantics, State, Stray};
 use crate::value::{Branch, Fingerprint, Next, Step};
 
 #[derive(Clone, Copy)]
@@ -71,7 +71,7 @@ impl Findings {
 struct Rider {
     before: Rc<Choreography>,
     step: Step,
-    strayed: Option<Rc<Step>>,
+    strayed: Option<Rc<Stray>>,
 }
 
 pub struct Search {
@@ -217,7 +217,7 @@ impl Search {
         Ok(())
     }
 
-    fn add_rider(&mut self, step: Step, strayed: Option<Rc<Step>>) {
+    fn add_rider(&mut self, step: Step, strayed: Option<Rc<Stray>>) {
         if let Some(choreography) = &self.cursor.state.choreography {
             let before = self.shared.get_or_insert_with(|| Rc::new(choreography.clone())).clone();
             self.riders.push_back(Rider { before, step, strayed });

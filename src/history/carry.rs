@@ -1,6 +1,6 @@
 //! Carrying a run over to another semantics, or to an edited program.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
 
 use super::{Cause, History};
@@ -29,7 +29,7 @@ impl History {
     }
 
     /// Goes on from `start`, the first state of an edited program, for as long as the same processes take the same
-    /// kinds of step with the same peers. Their values may have changed.
+    /// kinds of step with the same peers. Their values may have changed. The states that carry over keep their notes.
     pub fn reload(&mut self, start: State) -> Carried {
         let old: Vec<_> = self.steps().into_iter().cloned().collect();
         let mut run = Run { state: start.clone(), steps: Vec::new(), kept: vec![false; old.len()] };
@@ -39,7 +39,13 @@ impl History {
             run.take(step);
             run.kept[at] = true;
         }
-        self.carry_on(Cause::Reload, start, run, old)
+        let noted =
+            self.tree.ancestry(self.current).filter_map(|id| Some((self.tree.depth(id), self.note(id)?.to_owned())));
+        let mut notes: BTreeMap<_, _> = noted.collect();
+        let carried = self.carry_on(Cause::Reload, start, run, old);
+        let moved = self.tree.ancestry(self.current).filter_map(|id| Some((id, notes.remove(&self.tree.depth(id))?)));
+        moved.collect::<Vec<_>>().into_iter().for_each(|(id, text)| self.annotate(id, text));
+        carried
     }
 
     fn carry_on(&mut self, cause: Cause, start: State, run: Run, old: Vec<Step>) -> Carried {

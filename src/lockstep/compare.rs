@@ -1,10 +1,12 @@
 //! Lockstep: the comparison of the two sides.
 
-use super::{Menu, Semantics, State};
+use std::rc::Rc;
+
+use super::{Menu, Semantics, State, Stray};
 use crate::choreography::Choreography;
 use crate::network::Network;
 use crate::projection::{Difference, QueuesOfParts};
-use crate::value::{Message, Name, Next, Process, Step};
+use crate::value::{Message, Name, Next, Process};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
@@ -26,14 +28,14 @@ pub enum Mismatch {
     },
     Behaviour(Process, Difference),
     /// The network could not take this earlier step.
-    Strayed(Step),
+    Strayed(Rc<Stray>),
 }
 
 impl State {
     /// `None` when only one side runs.
     pub fn lockstep(&self, menu: &Menu, depth: Depth) -> Option<Result<(), Box<Mismatch>>> {
         let (choreography, network) = (self.choreography.as_ref()?, self.network.as_ref()?);
-        let mismatch = (self.strayed.as_deref().cloned().map(Mismatch::Strayed))
+        let mismatch = (self.strayed.clone().map(Mismatch::Strayed))
             .or_else(|| actions(self.processes(), menu))
             .or_else(|| memories(choreography, network))
             .or_else(|| (depth == Depth::Projection).then(|| self.projected_again(choreography, network)).flatten());

@@ -18,6 +18,6 @@ pub use derivation::{Inference, Side, rule_name};
 pub use program::{Program, Rejected, Semantics, Setup};
 pub use schedule::{Move, Random, Schedule};
 pub use sentence::Narrator;
-pub use state::{Menu, State, Status};
+pub use state::{Menu, State, Status, Stray};
 pub use verdict::{Tone, Verdict};
 pub use waiting::{End, Failure, Waiting};

@@ -197,12 +197,10 @@ impl<'a> Narrator<'a> {
             Mismatch::Behaviour(r, difference) => {
                 sides(Text::from("further on, ").process(*r), self.difference(*r, difference))
             }
-            Mismatch::Strayed(step) => {
-                let text = Text::from(step.action.process)
-                    .plain(" ")
-                    .and(self.style.step(step))
-                    .and(self.at(Some(step.place)));
-                text.plain(" in the choreography, a step that the network could not take")
+            Mismatch::Strayed(stray) => {
+                let both = [Next::Ready(stray.step.clone()), stray.instead.clone()];
+                let then = self.mismatch(&Mismatch::Next(stray.step.action.process, both));
+                Text::from("the network could not take an earlier step, where ").and(then)
             }
         }
     }

@@ -17,8 +17,14 @@ pub struct State {
     pub network: Option<Network>,
     /// How many steps led here.
     pub steps: usize,
-    /// The first step of the choreography that the network could not follow.
-    pub strayed: Option<Rc<Step>>,
+    pub strayed: Option<Rc<Stray>>,
+}
+
+/// The first step of the choreography that the network could not follow.
+pub struct Stray {
+    pub step: Step,
+    /// What its process stood at in the network then.
+    pub instead: Next,
 }
 
 /// What each process can do next.
@@ -136,7 +142,8 @@ impl State {
     /// Takes an enabled step. A network beside a choreography takes it by its own rules, if it can.
     pub fn fire(&mut self, step: &Step) {
         if self.has_both_sides() && !self.follow(&step.action) && self.strayed.is_none() {
-            self.strayed = Some(Rc::new(step.clone()));
+            self.strayed =
+                Some(Rc::new(Stray { step: step.clone(), instead: self.next_in_network(step.action.process) }));
         }
         match (&mut self.choreography, &mut self.network) {
             (Some(choreography), _) => choreography.fire(step),

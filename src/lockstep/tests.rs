@@ -63,7 +63,9 @@ fn a_wrong_queue_is_reported() {
 #[test]
 fn a_step_that_the_network_could_not_take_stays_reported() {
     let state = after(beside("p.x := 1", "p |> 0"), "p");
-    assert!(verdict(&state, Depth::Actions).ends_with("a step that the network could not take"));
+    let said = verdict(&state, Depth::Actions);
+    assert!(said.starts_with("the network could not take an earlier step, where p sets x to 1"), "{said}");
+    assert!(said.ends_with("but has finished in the network"), "{said}");
 }
 
 #[test]

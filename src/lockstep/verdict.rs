@@ -31,6 +31,8 @@ impl Narrator<'_> {
             },
             end: match self.state.status(menu) {
                 Status::Running => None,
+                // The status is the choreography's, and says nothing of a network that has parted from it.
+                Status::Finished if matches!(lockstep, Some(Err(_))) => Some((Tone::Neutral, "choreography finished")),
                 status => Some((if status == Status::Finished { Tone::Good } else { Tone::Bad }, status.name())),
             },
             troubles: broken.chain(failures.iter().map(|failure| self.failure(failure))).collect(),

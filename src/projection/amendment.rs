@@ -18,6 +18,8 @@ pub struct Conflict {
     pub until: Behaviour,
     /// Whether the clash comes after some actions that the branches share.
     pub later: bool,
+    /// The label that the decider sends it first in both branches, which so tells it nothing.
+    pub same_label: Option<Name>,
     /// False if it shows only once other selections have been added.
     pub direct: bool,
 }

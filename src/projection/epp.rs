@@ -121,8 +121,13 @@ impl<'a> Projector<'a, '_> {
         }
 
         let direct = self.amendments.selections() == amended_before;
+        let first_label = |branch: &Behaviour| match &branch.node().filter(|_| *branch != next)?.prefix {
+            Prefix::Offer(from, labels) if *from == test.decider && labels.len() == 1 => Some(labels[0]),
+            _ => None,
+        };
         let conflict = |clash: [Behaviour; 2]| Conflict {
             process: r,
+            same_label: first_label(&branches[0]).filter(|&label| first_label(&branches[1]) == Some(label)),
             later: clash[0] != branches[0],
             clash,
             until: next.clone(),

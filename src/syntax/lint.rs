@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::ast::{Block, Conditional, Definition, Form, Roster, Unit};
+use super::ast::{Block, Conditional, Definition, Form, Initial, Roster, Unit};
 use super::source::File;
 use super::{Diagnostic, Severity, closest, control};
 use crate::value::{Formula, Name, Process, Span, deep};
@@ -35,6 +35,17 @@ impl Usage {
 
     pub fn never_called(&mut self, definition: &Definition) {
         self.unused.push((definition.name, definition.place));
+    }
+
+    /// Warns of each `--set` for a variable that nothing reads.
+    pub fn idle_settings<'a>(&'a self, settings: &'a [Initial]) -> impl Iterator<Item = Diagnostic> {
+        let idle = settings.iter().filter(|set| !self.read.contains_key(&(set.process, set.cell)));
+        idle.take(MOST).map(|Initial { process, cell, place, .. }| {
+            let own = self.read.keys().filter(|read| read.0 == *process).take(1_000).map(|read| read.1.as_str());
+            let help = closest(cell.as_str(), own)
+                .map_or("so this changes no step".to_owned(), |similar| format!("did you mean `{similar}`?"));
+            Diagnostic::warning(format!("{process} never reads `{cell}`")).at(*place, "").help(help)
+        })
     }
 
     pub fn report(&self) -> Vec<Diagnostic> {

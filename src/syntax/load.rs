@@ -102,7 +102,7 @@ fn read_setting(file: &source::File, roster: &Roster) -> Result<Initial, Diagnos
 
 impl Loaded {
     fn add(&mut self, tree: &File, file: &source::File, settings: &[Initial]) -> Result<(), Refusal> {
-        let mut warnings = Vec::new();
+        let (mut warnings, is_first) = (Vec::new(), self.choreography.is_none());
         for unit in tree.body.units() {
             control::guarded(unit)?;
             control::stops(unit)?;
@@ -134,7 +134,7 @@ impl Loaded {
                 self.asynchronous =
                     self.asynchronous.or(actors.iter().find_map(|actor| Some(actor.queue.first()?.place)));
                 self.network = Some(network);
-                if self.choreography.is_none() {
+                if is_first {
                     self.init = init;
                 }
             }
@@ -144,6 +144,10 @@ impl Loaded {
             warnings.push(Diagnostic::warning(title).help("if its letters look wrong, save it as UTF-8"));
         }
         self.warnings.extend(warnings.into_iter().chain(usage.report()));
+        if is_first {
+            tree.init.iter().for_each(|cell| usage.reads(cell.process, &cell.value));
+            self.warnings.extend(usage.idle_settings(settings));
+        }
         Ok(())
     }
 }

@@ -123,5 +123,9 @@ fn in_each_branch(conflict: &Conflict, procedures: &Procedures) -> Vec<String> {
         }
     };
     let sides = Branch::BOTH.iter().zip(&conflict.clash);
-    sides.map(|(branch, behaviour)| format!("in `{}`, {process} {}", branch.keyword(), does(behaviour))).collect()
+    let sides = sides.map(|(branch, behaviour)| format!("in `{}`, {process} {}", branch.keyword(), does(behaviour)));
+    let same = |label| {
+        format!("both branches send {process} the label `{label}`; giving them different labels would tell it too")
+    };
+    sides.chain(conflict.same_label.map(same)).collect()
 }

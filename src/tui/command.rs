@@ -45,12 +45,8 @@ impl App {
             },
             Command::FireProcess(index) => self.fire_process(index),
             Command::Undo => self.travel(|app| app.history.undo(), "This is the first state."),
-            Command::Redo if self.history.tree.after(self.history.current()).is_none() && self.replay.is_none() => {
-                self.fire_selected()
-            }
-            Command::Redo => {
-                self.travel(|app| app.history.redo(), "There is nothing to redo. Press g to go back to the script.")
-            }
+            Command::Redo if self.history.tree.after(self.history.current()).is_none() => self.fire_selected(),
+            Command::Redo => self.travel(|app| app.history.redo(), "There is nothing to redo."),
             Command::First => self.travel(|app| app.history.first(), "This is the first state."),
             Command::Latest => self.travel(|app| app.history.latest(), "This is the latest state."),
             Command::FocusNext => self.cycle_focus(1),

@@ -81,16 +81,14 @@ impl App {
                 Some(Dialog::TakeBack { cursor: path.len() - 1, path })
             }
             Command::Breakpoints => Some(Dialog::Breakpoints { input: Input::default(), cursor: None }),
-            Command::Note if self.replay.as_ref().is_some_and(|replay| here.number() >= replay.recorded) => {
-                return self.tell(
-                    "This state is not in the recording, so it can have no note. Press g to go back to the script.",
-                );
-            }
             Command::Note => {
-                let draft = self.draft.take_if(|draft| draft.0 == here).map(|draft| draft.1);
+                // The recording has no state for a what-if, so its note goes on the slide that was left.
+                let unrecorded = self.replay.as_ref().filter(|replay| here.number() >= replay.recorded);
+                let id = unrecorded.map_or(here, |replay| replay.script[replay.position].state);
+                let draft = self.draft.take_if(|draft| draft.0 == id).map(|draft| draft.1);
                 Some(Dialog::Note(
-                    here,
-                    draft.unwrap_or_else(|| self.history.note(here).unwrap_or_default().to_owned()).into(),
+                    id,
+                    draft.unwrap_or_else(|| self.history.note(id).unwrap_or_default().to_owned()).into(),
                 ))
             }
             _ => Some(Dialog::Help),
@@ -126,8 +124,8 @@ impl App {
     pub(super) fn dialog_key(&mut self, dialog: Dialog, event: KeyEvent, command: Option<Command>) -> Option<Request> {
         let clicker = self.replay.is_some() && matches!(event.code, KeyCode::PageUp | KeyCode::PageDown);
         match dialog {
-            // Some clickers send `b`. Their next click must still turn the page.
-            Dialog::Breakpoints { .. } | Dialog::Help if clicker => self.command(command?),
+            // A click turns the page whatever is being shown. Some clickers send `b` too.
+            Dialog::Breakpoints { .. } | Dialog::Help | Dialog::Why(_) if clicker => self.command(command?),
             dialog if dialog.is_typed_in() => self.typing_key(dialog, event, command),
             Dialog::Quit => match (event.code, command) {
                 (KeyCode::Char('s'), _) => Some(Request::Save { to: None, quit: true }),

@@ -91,6 +91,10 @@ impl App {
         match command {
             Command::Autoplay if position == last => self.show_slide(0),
             Command::Script | Command::Autoplay => self.show_slide(position),
+            // A clicker has no other key to come back with.
+            Command::Redo if !on_script && self.history.tree.after(self.history.current()).is_none() => {
+                self.show_slide(position)
+            }
             _ if !on_script => return false,
             Command::Redo => self.next_slide(),
             Command::Undo if position == 0 => self.tell("This is the first slide."),

@@ -303,8 +303,21 @@ impl<'a> Scene<'a> {
             _ if after_init => {
                 ("`init` comes first in the file, and only once", "list all the cells there: `init p.x = 1, q.y = 2;`")
             }
-            "" | "def" if self.wants(Rule::want_main) => {
-                ("these procedures have no `main`", "end the program with `main { … }`")
+            text if self.wants(Rule::want_main) && (text.is_empty() || self.found.is_word()) => (
+                "these procedures have no `main`",
+                "end the program with `main { … }`, with what is to run in the braces",
+            ),
+            ":" if self.is_network
+                && self.instruction.len() == 1
+                && self.open_brackets.last().is_some_and(|open| open.text == "{") =>
+            {
+                (
+                    "the labels of an offer are separated by `,`",
+                    "write `p&{ L: …, M: … }`; a `;` goes on within one label",
+                )
+            }
+            "[" if self.is_network && self.previous.is_some_and(|token| token.text == "!") => {
+                ("a label is not sent with `!`", "select it with `q+L`")
             }
             "else" if self.wants(Rule::want_semicolon) || self.wants(Rule::EOI) => (
                 "this `else` follows no open `if`",

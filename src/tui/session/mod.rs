@@ -124,12 +124,15 @@ impl Session<'_> {
         match input {
             Input::Event(Event::Key(key)) => {
                 self.slide_shown = Instant::now();
-                // The question on quitting depends on what is saved.
-                self.record();
                 match self.app.key(key) {
                     Some(Request::Quit) => return true,
                     Some(Request::Suspend) => self.terminal.suspend(),
                     Some(Request::Save { to, quit }) => return self.save(to, quit) && quit,
+                    // There is no need to ask about notes that can be saved now.
+                    None if matches!(self.app.dialog, Some(Dialog::Quit)) => {
+                        self.record();
+                        return !self.app.has_unsaved_notes();
+                    }
                     None => {}
                 }
             }

@@ -121,6 +121,22 @@ fn a_reload_replays_as_far_as_the_run_applies() {
 }
 
 #[test]
+fn notes_carry_over_a_reload() {
+    let mut app = program("p.1 -> q").after("n a Enter 1 n b Enter");
+    app.reload(load(Source::new("test", "p.2 -> q").into()));
+    app.shows("┃ b");
+    app.after("u").shows("┃ a");
+}
+
+#[test]
+fn a_network_left_behind_is_not_said_to_have_finished() {
+    let against = Some(sample_source("cash_machine.sp"));
+    let mut app = open(Setup { against, ..sample_source("cash_machine.mc").into() }).after("c c");
+    app.shows("lockstep broken choreography finished");
+    app.shows("(cash_machine.sp:10:15)");
+}
+
+#[test]
 fn no_note_is_dropped_without_asking() {
     let mut app = sample("example1.mc").after("n h i Esc n ! Enter");
     app.shows("┃ hi!");

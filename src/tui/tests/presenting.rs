@@ -55,10 +55,10 @@ fn no_clicker_key_derails_it() {
 fn what_if_and_back() {
     let mut app = lecture().after("PageDown 2 1");
     app.shows("off script 2/7");
-    assert_eq!(app.after("PageDown").trail(), "p!e q?e p!e'");
-    let mut app = lecture().after("PageDown 2 1 n");
-    app.shows("This state is not in the recording");
-    assert_eq!(position(&app.after("g PageDown")), Some(3));
+    assert_eq!(position(&app.after("PageDown")), Some(2));
+    let mut app = lecture().after("PageDown 2 1 n Ctrl-u q ? Enter g");
+    app.shows("┃ q?");
+    assert_eq!(position(&app.after("w PageDown")), Some(3));
 }
 
 #[test]

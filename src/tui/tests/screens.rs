@@ -28,6 +28,7 @@ fn from_start_to_finish() {
 fn sizes() {
     assert_snapshot!("large", sample("two_phase_commit.mc").after("1 1 3 2 2 3 1").screen_of(200, 60));
     assert_snapshot!("small", sample("three_party.mc").after("1 1").screen_of(50, 14));
+    assert_snapshot!("multicom", sample("ring.mc").after("1 2 3").screen_of(80, 16));
     assert_snapshot!("five_processes", program(&ring(5)).after("1 2 2").screen());
     assert_snapshot!("thirty_processes", program(&ring(30)).after(&["Enter"; 41].join(" ")).screen());
 }

@@ -23,7 +23,8 @@ pub fn sheet<'a>(app: &'a App, dialog: &'a Dialog, columns: usize) -> Option<She
         Dialog::History { twigs, cursor } => history::tree(app, twigs, *cursor, columns),
         Dialog::TakeBack { path, cursor } => history::take_back(app, path, *cursor, columns),
         Dialog::Breakpoints { input, cursor } => breakpoints(app, input, *cursor, columns),
-        Dialog::Note(_, input) => field("Note on this state", theme, input, columns),
+        Dialog::Note(id, input) if *id == app.history.current() => field("Note on this state", theme, input, columns),
+        Dialog::Note(_, input) => field("Note on the state that you left", theme, input, columns),
         Dialog::SaveAs { input, .. } => field("Save the recording as", theme, input, columns),
         Dialog::Stale => {
             let error = app.stale.iter().flat_map(|rejected| error_lines(theme, rejected, columns));

@@ -180,5 +180,5 @@ fn error_lines(app: &App, error: &Diagnostic, room: Room) -> Lines {
         theme.styled(format!("{} {}{}", theme.pick("✗", "!"), error.title, place.unwrap_or_default()), theme.bad());
     let notes = error.notes.iter().map(|note| theme.spans(note.clone()));
     let help = error.help.iter().map(|help| [theme.styled("Fix: ", BOLD), theme.spans(help.clone())].concat());
-    [title].into_iter().chain(notes).chain(help).flat_map(|text| wrap(vec![blank(1)], text, 3, room.columns)).collect()
+    [title].into_iter().chain(help).chain(notes).flat_map(|text| wrap(vec![blank(1)], text, 3, room.columns)).collect()
 }

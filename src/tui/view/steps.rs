@@ -62,8 +62,9 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
         });
     }
     let anchor = rows.iter().position(|row| matches!(row, Row::Enabled(at) if *at == app.selected));
+    let whose = if matches!(facts.lockstep, Some(Err(_))) { "Steps of the choreography" } else { "Steps" };
     let title =
-        if rows.len() > room.lines { format!("Steps, {} enabled", facts.enabled.len()) } else { "Steps".to_owned() };
+        if rows.len() > room.lines { format!("{whose}, {} enabled", facts.enabled.len()) } else { whose.to_owned() };
 
     let waiting = Waiting::new(state.processes(), &facts.menu.next);
     let digits = state.processes().len().max(1).ilog10() as usize + 1;
@@ -109,14 +110,12 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     sheet.under(pinned).anchored(anchor, None)
 }
 
-/// The rule that takes the step on each side.
+/// The rule that takes the step on each side, or that the network has no such step.
 fn rules(app: &App, step: &Step) -> String {
     let state = app.state();
-    let sides =
-        [("C", Side::Choreography, state.choreography.is_some()), ("P", Side::Network, state.network.is_some())];
-    sides
-        .into_iter()
-        .filter(|side| side.2)
-        .map(|(letter, side, _)| format!(" {letter}|{:6}", rule_name(state, step, side)))
-        .collect()
+    let follower = app.facts.menu.follower.get(step.action.process.index());
+    let follows = follower.is_none_or(|next| next.steps().any(|own| own.action == step.action));
+    let ours = state.choreography.as_ref().map(|_| format!(" C|{:6}", rule_name(state, step, Side::Choreography)));
+    let theirs = state.network.as_ref().map(|_| if follows { rule_name(state, step, Side::Network) } else { "cannot" });
+    ours.into_iter().chain(theirs.map(|rule| format!(" P|{rule:6}"))).collect()
 }

@@ -3,7 +3,7 @@
 use ratatui::text::Span;
 
 use super::theme::Mark;
-use super::wrap::{blank, wrap};
+use super::wrap::{blank, wrap, wrap_code};
 use super::{Room, Sheet};
 use crate::choreography::{Hop, Instruction};
 use crate::syntax::print::Outline;
@@ -43,7 +43,12 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
         let indent = 2 * line.depth.saturating_sub(hidden).min(levels + 1);
         let lead: Vec<Span> =
             vec![mover.map_or(blank(digits), |r| theme.number(r, digits)), theme.sign(mark), blank(indent)];
-        wrap(lead, theme.marked(line.text, mark), digits + indent + 5, room.columns)
+        match outline.rows[at].instruction() {
+            Some(Instruction::Multicom(_)) => {
+                wrap_code(lead, theme.marked(line.text, mark), digits + indent + 3, room.columns)
+            }
+            _ => wrap(lead, theme.marked(line.text, mark), digits + indent + 5, room.columns),
+        }
     };
     Sheet::new(title, rows, row).anchored(anchors[0], anchors[1])
 }
@@ -78,7 +83,7 @@ fn changed_rows(app: &App, outline: &Outline) -> Vec<usize> {
                     found.push(at);
                     covered = Some(row.depth());
                 }
-                if covered == Some(0) || found.len() == MOST {
+                if covered == Some(0) {
                     break;
                 }
             }

@@ -45,7 +45,7 @@ pub fn wrap(lead: Spans, text: Spans, hang: usize, columns: usize) -> Vec<Line<'
     lines
 }
 
-/// Wraps a behaviour or a memory between its items, choosing for each line the break that is least deep in braces.
+/// Wraps a behaviour, a memory or a multicom between its items, choosing for each line the break that is least deep in braces.
 pub fn wrap_code(lead: Spans, text: Spans, margin: usize, columns: usize) -> Vec<Line<'static>> {
     // Each phrase, with the depth at its start, and whether that is the start of a branch.
     let (mut phrases, mut depth) = (vec![(Spans::new(), 0_usize, false)], 0_usize);
@@ -53,8 +53,8 @@ pub fn wrap_code(lead: Spans, text: Spans, margin: usize, columns: usize) -> Vec
         let (ends, starts) = (matches!(&*span.content, "; " | ", "), matches!(&*span.content, " then" | " else"));
         phrases.extend(starts.then(|| (Spans::new(), depth + 1, true)));
         match &*span.content {
-            "&{" | " {" => depth += 1,
-            "}" => depth = depth.saturating_sub(1),
+            "&{" | " {" | "⟨" | "<" => depth += 1,
+            "}" | "⟩" | ">" => depth = depth.saturating_sub(1),
             _ => {}
         }
         let branch = span.content == ", ";
