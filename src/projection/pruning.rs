@@ -98,7 +98,20 @@ impl Walk<'_> {
                     walk.in_turn(halves, running, Self::sequence)
                 })
             }
-            _ => self.in_turn(term.naming(self.r).map(|instruction| &**instruction), running, Self::instruction),
+            _ => self.instructions(term.naming(self.r).map(|instruction| &**instruction), running),
+        }
+    }
+
+    /// Most are single interactions and assignments, which leave one way through and need no list of ways.
+    fn instructions<'t>(&mut self, mut all: impl Iterator<Item = &'t Instruction>, mut running: Running) -> Outcome {
+        loop {
+            running = match all.next() {
+                Some(Instruction::Interaction(one)) => self.after(prefix(one, self.r), one.place, running)?,
+                Some(Instruction::Assignment { cell, value, place, .. }) => {
+                    self.after(Prefix::Assign(*cell, value.clone()), *place, running)?
+                }
+                other => return self.in_turn(other.into_iter().chain(all), running, Self::instruction),
+            };
         }
     }
 
