@@ -137,6 +137,12 @@ fn control_characters_are_shown_escaped() {
 }
 
 #[test]
+fn a_brace_is_not_left_alone_on_a_line() {
+    let screen = sample("two_buyers.mc").screen();
+    assert!(screen.contains("      then {") && !screen.contains("      {"), "{screen}");
+}
+
+#[test]
 fn a_long_value_is_elided_and_whole_when_zoomed() {
     let long = "x".repeat(3000) + "END";
     let mut app = program(&format!("p.\"{long}\" -> q")).after("1");

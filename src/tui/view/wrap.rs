@@ -25,8 +25,9 @@ pub fn wrap(lead: Spans, text: Spans, hang: usize, columns: usize) -> Vec<Line<'
     let cells: Vec<_> =
         text.iter().flat_map(|span| span.content.graphemes(true).map(|cell| (cell, span.style))).collect();
     let (hang, mut lines, mut line) = (hang.min(columns / 2), Vec::new(), lead);
-    for word in cells.split_inclusive(|(cell, _)| *cell == " ") {
-        let length: usize = word.iter().filter(|(cell, _)| *cell != " ").map(|(cell, _)| cell.width()).sum();
+    // An opening brace stays with the word before it.
+    for word in cells.chunk_by(|(cell, _), (next, _)| *cell != " " || *next == "{") {
+        let length: usize = word.iter().rev().skip_while(|(cell, _)| *cell == " ").map(|(cell, _)| cell.width()).sum();
         for (at, &(cell, style)) in word.iter().enumerate() {
             let starts_line = at == 0 && used > hang && length <= columns - hang && used + length > columns;
             if cell != " " && (starts_line || used + cell.width() > columns) {
