@@ -1,7 +1,5 @@
 //! Runs the built binary in a scratch folder.
-
-// Each test file uses its own part of this.
-#![allow(dead_code)]
+#![allow(dead_code, reason = "each test file uses a part")]
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
