@@ -2,21 +2,7 @@
 
 mod common;
 
-use common::Folder;
-
-/// Checks each source, which must exit with this status and be told its own phrase.
-fn transcript(file: &str, exit: i32, cases: &[(&str, &str)]) -> String {
-    let entries = cases.iter().map(|(source, phrase)| {
-        let outcome = Folder::with(file, source).run(&["check", file]);
-        assert!(outcome.exit == Some(exit) && outcome.stderr.contains(phrase), "{source}\n{}", outcome.excerpt());
-        for inner_word in ["want_", "_word", "open_branch", "EOI", "Rule"] {
-            assert!(!outcome.stderr.contains(inner_word), "{}", outcome.stderr);
-        }
-        assert!(outcome.stderr.contains("help: "), "no way forward in\n{}", outcome.stderr);
-        format!("───── {file}\n{source}\n─────\n{}", outcome.stderr)
-    });
-    entries.collect::<Vec<_>>().join("\n")
-}
+use common::{Folder, transcript};
 
 #[test]
 fn a_missing_word() {
@@ -75,8 +61,14 @@ fn something_left_open() {
     let cases = [
         ("p.(1 + 2 -> q", "`(` is never closed"),
         ("p -> q[L; q.1 -> p", "`[` is never closed"),
-        ("if p.e then {\n  p.1 -> q;\nq.1 -> r", "`{` is never closed"),
-        ("if p.e then { p -> q[L] else { p -> q[R] }", "`{` is never closed"),
+        (
+            "if p.e then {\n  p.1 -> q;\nq.1 -> r",
+            "`{` is never closed",
+        ),
+        (
+            "if p.e then { p -> q[L] else { p -> q[R] }",
+            "`{` is never closed",
+        ),
         ("<p, 1 -> q", "expected `>`"),
         ("p.1 -> q }", "closes nothing"),
         ("p.\"abc -> q;\nq.\"d\" -> p", "string is never closed"),
@@ -89,7 +81,10 @@ fn something_left_open() {
 fn a_word_out_of_place() {
     let cases = [
         ("p.1 -> q; init p.x = 1;", "`init` comes first"),
-        ("if p.e then { p.1 -> q }; p.2 -> q else 0", "follows no open `if`"),
+        (
+            "if p.e then { p.1 -> q }; p.2 -> q else 0",
+            "follows no open `if`",
+        ),
         ("p.1 -> q in X", "follows no `def`"),
         ("def X { p.1 -> q } in X", "in braces"),
         ("def X = p.1 -> q\nmain { X }", "`main` does not follow"),
@@ -112,9 +107,15 @@ fn a_refused_choreography() {
         ("p.x := p.x + 1", "runs at p already"),
         ("if (p.x > 1) then p.x := 0", "`if p.(x > 0)`"),
         ("<p, [L]> -> q.x", "not stored"),
-        ("def X { p.1 -> q }\ndef X { p.2 -> q }\nmain { X }", "given twice"),
+        (
+            "def X { p.1 -> q }\ndef X { p.2 -> q }\nmain { X }",
+            "given twice",
+        ),
         ("def X(p, p) = p.1 -> q in X(a, b)", "given twice"),
-        ("def Haggle = p.1 -> q; Hagle in Haggle", "did you mean `Haggle`"),
+        (
+            "def Haggle = p.1 -> q; Hagle in Haggle",
+            "did you mean `Haggle`",
+        ),
         ("def X = p.1 -> q; Y in def Y = X in Y", "no procedure `Y`"),
         ("{ def X = p.1 -> q in X }; X", "does not reach"),
         ("def X(p, q) = p.1 -> q in X(a)", "takes 2 processes"),
@@ -123,9 +124,15 @@ fn a_refused_choreography() {
         ("def X(p) = p.1 -> q in X(q)", "in this call"),
         ("def X = X in X", "before anything happens"),
         ("p.1 -> q | q.2 -> r", "two parallel parts"),
-        ("if p.e then { stop } else { p.x := 1 };\np.1 -> q", "would not stop"),
+        (
+            "if p.e then { stop } else { p.x := 1 };\np.1 -> q",
+            "would not stop",
+        ),
         ("p.1 -> q;\n<p, 2> -> q", "not well-formed"),
-        ("if r.e then <p, 1> -> q else <p, 2> -> q", "different messages"),
+        (
+            "if r.e then <p, 1> -> q else <p, 2> -> q",
+            "different messages",
+        ),
         ("def X = <p, 1> -> q in X", "cannot hold"),
         ("p.1 -> q; r!2", "who acts"),
         ("init p.x = 1 / 0; p.x -> q", "cannot be computed"),
@@ -148,7 +155,10 @@ fn a_refused_network() {
         ("p |> p!1", "with itself"),
         ("p |> 0 | p |> 0", "given twice"),
         ("p |> q&{ L: 0, L: 0 } | q |> 0", "given twice"),
-        ("buyer |> seler!1 | seller |> buyer?", "did you mean `seller`"),
+        (
+            "buyer |> seler!1 | seller |> buyer?",
+            "did you mean `seller`",
+        ),
         ("p |> q!1", "no process q"),
         ("p |> p.1 -> q | q |> p?", "belongs in a choreography"),
         ("p.1 -> q", "holds no network"),
@@ -157,30 +167,25 @@ fn a_refused_network() {
 }
 
 #[test]
-fn a_failed_projection() {
-    let cases = [
-        ("if buyer.true then seller.1 -> shipper else 0", "seller and shipper cannot know"),
-        ("if p.true then q.x := 1", "q cannot know"),
-        ("if p.true then {\n  p -> q[buy];\n  q.1 -> r\n} else {\n  p -> q[quit]\n}", "`p -> r[buy]`"),
-        ("if p.true then {\n  // the cheap way\n  q.1 -> r\n}", "q and r cannot know"),
-        ("if p.true then\n\tq.1 -> p\nelse\n\tq.2 -> p", "q cannot know"),
-        ("if p.true then { p -> q[L]; q.1 -> p } else { p -> q[L]; q.2 -> p }", "goes on with"),
-        ("def X(a, b) = if a.true then b.x := 1 in X(p, q); X(q, p)", "`a -> b[yes]`"),
-        ("if p.true then { def X = q.1 -> r in X } else { def X = q.2 -> r in X }", "q cannot know"),
-        ("if p.true then {\n  if q.true then r.x := 1\n} else {\n  if q.true then r.x := 2\n}", "r cannot know"),
-        ("def X = p.1 -> q; X; r.1 -> s in X", "for ever without acting"),
-    ];
-    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
-}
-
-#[test]
 fn a_warning() {
     let cases = [
-        ("if p.true then\n  p.x := 1\nelse\n  p.x := 2;\np.y := x", "only in the `else`"),
-        ("if p.true then\n  p.x := 1;\np.y := 2", "only in the `then`"),
-        ("if p.true then\n  p.x := 1\nelse\n  p.x := 2; 0;\n  p.y := x", "after both branches"),
+        (
+            "if p.true then\n  p.x := 1\nelse\n  p.x := 2;\np.y := x",
+            "only in the `else`",
+        ),
+        (
+            "if p.true then\n  p.x := 1;\np.y := 2",
+            "only in the `then`",
+        ),
+        (
+            "if p.true then\n  p.x := 1\nelse\n  p.x := 2; 0;\n  p.y := x",
+            "after both branches",
+        ),
         ("init p.price = 1;\np.prise -> q", "did you mean `price`"),
-        ("buyer.1 -> seller;\nseller.2 -> buyer;\nbuyer.3 -> seler", "did you mean `seller`"),
+        (
+            "buyer.1 -> seller;\nseller.2 -> buyer;\nbuyer.3 -> seler",
+            "did you mean `seller`",
+        ),
         ("def X = p.1 -> q in p.2 -> q", "never called"),
         ("def X = p.1 -> q; X in X; r.1 -> p", "never returns"),
         ("p.e -> q; q.f(y) -> r", "symbolic: p.e, q.y"),
@@ -202,8 +207,13 @@ fn a_run_that_fails() {
         ("a.sp", "p |> q!1 | q |> p?", "overtake"),
     ];
     let entries = cases.map(|(file, source, semantics)| {
-        let outcome = Folder::with(file, source).run(&["run", file, "--quiet", "--semantics", semantics]).exits(1);
-        format!("───── {file}, {semantics}\n{source}\n─────\n{}{}", outcome.stdout, outcome.stderr)
+        let outcome = Folder::with(file, source)
+            .run(&["run", file, "--quiet", "--semantics", semantics])
+            .exits(1);
+        format!(
+            "───── {file}, {semantics}\n{source}\n─────\n{}{}",
+            outcome.stdout, outcome.stderr
+        )
     });
     insta::assert_snapshot!(entries.join("\n"));
 }
@@ -216,11 +226,11 @@ fn a_setting_that_nothing_reads_is_warned_of() {
         .exits(0)
         .says("p never reads `limt`")
         .says("did you mean `limit`?");
-    assert_eq!(folder.run(&["run", "a.mc", "--set", "p.base=1"]).exits(0).stderr, "");
-}
-
-#[test]
-fn one_label_in_both_branches_is_pointed_out() {
-    let folder = Folder::with("a.mc", "if p.e then { p -> q[go]; q.1 -> p } else { p -> q[go]; q.2 -> p }");
-    folder.run(&["check", "a.mc"]).exits(1).says("both branches send q the label `go`");
+    assert_eq!(
+        folder
+            .run(&["run", "a.mc", "--set", "p.base=1"])
+            .exits(0)
+            .stderr,
+        ""
+    );
 }

@@ -23,8 +23,13 @@ struct Outcome {
 
 impl From<Output> for Outcome {
     fn from(output: Output) -> Outcome {
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Outcome { exit: output.status.code().unwrap(), out, err }
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome {
+            exit: output.status.code().unwrap(),
+            out,
+            err,
+        }
     }
 }
 
@@ -34,14 +39,19 @@ impl Outcome {
     }
 
     fn transcript(&self) -> String {
-        format!("{}--- standard error\n{}--- exit {}", self.out, self.err, self.exit)
+        format!(
+            "{}--- standard error\n{}--- exit {}",
+            self.out, self.err, self.exit
+        )
     }
 }
 
 impl Folder {
     fn with(files: &[(&str, &str)]) -> Folder {
         let folder = Folder(TempDir::new().unwrap());
-        files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+        files
+            .iter()
+            .for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
         folder
     }
 
@@ -54,11 +64,21 @@ impl Folder {
     }
 
     fn call(&self, words: &[&str]) -> Outcome {
-        Command::new(CHORDBG).args(words).current_dir(self.path()).output().unwrap().into()
+        Command::new(CHORDBG)
+            .args(words)
+            .current_dir(self.path())
+            .output()
+            .unwrap()
+            .into()
     }
 
     fn explore(&self, line: &str) -> Outcome {
-        self.call(&["explore"].into_iter().chain(line.split(' ')).collect::<Vec<_>>())
+        self.call(
+            &["explore"]
+                .into_iter()
+                .chain(line.split(' '))
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -70,7 +90,10 @@ fn the_json_has_exactly_the_documented_fields() {
         r#""orphan_free":true,"fault_free":true,"lockstep":true,"diamond":true,"sync_equivalent":true},"#,
         r#""counterexample":null}"#,
     );
-    assert_eq!((outcome.exit, outcome.out.trim_end(), outcome.err.as_str()), (0, expected, ""));
+    assert_eq!(
+        (outcome.exit, outcome.out.trim_end(), outcome.err.as_str()),
+        (0, expected, "")
+    );
 }
 
 #[test]
@@ -89,7 +112,10 @@ fn reports() {
         ("choice.sp", CHOICE),
         ("flood.mc", "def X = p.1 -> q; X in X"),
         ("counter.mc", COUNTER),
-        ("both_ways.sp", "p |> if g then { if g then 0 else q!1 } | q |> 0"),
+        (
+            "both_ways.sp",
+            "p |> if g then { if g then 0 else q!1 } | q |> 0",
+        ),
         ("many.mc", "if p.a then p.a := 1; if p.b then p.b := 1"),
         ("wrong.mc", "p.1 -> q; q.2 -> p"),
         ("wrong.sp", "p |> q!1; q? | q |> p?; p!3"),
@@ -110,16 +136,34 @@ fn reports() {
 fn a_limit_gives_no_verdict() {
     let outcome = Folder::with(&[("a.mc", COUNTER)]).explore("a.mc --max-states 50 --json");
     let summary = outcome.json();
-    assert_eq!((outcome.exit, &summary["states"], &summary["complete"]), (3, &json!(50), &json!(false)));
-    assert!(summary["verdicts"].as_object().unwrap().values().all(Value::is_null));
+    assert_eq!(
+        (outcome.exit, &summary["states"], &summary["complete"]),
+        (3, &json!(50), &json!(false))
+    );
+    assert!(
+        summary["verdicts"]
+            .as_object()
+            .unwrap()
+            .values()
+            .all(Value::is_null)
+    );
 }
 
 #[test]
 fn a_choreography_that_cannot_be_projected_is_explored_alone() {
     let outcome = Folder::with(&[("a.mc", "if p.g then q.1 -> r else 0")]).explore("a.mc --json");
     let summary = outcome.json();
-    assert_eq!((outcome.exit, &summary["states"], &summary["counterexample"]), (1, &json!(5), &Value::Null));
-    assert_eq!((&summary["verdicts"]["lockstep"], &summary["verdicts"]["diamond"]), (&Value::Null, &json!(true)));
+    assert_eq!(
+        (outcome.exit, &summary["states"], &summary["counterexample"]),
+        (1, &json!(5), &Value::Null)
+    );
+    assert_eq!(
+        (
+            &summary["verdicts"]["lockstep"],
+            &summary["verdicts"]["diamond"]
+        ),
+        (&Value::Null, &json!(true))
+    );
     assert!(outcome.err.contains("error"), "{}", outcome.err);
 }
 
@@ -129,17 +173,43 @@ fn a_choreography_that_cannot_be_projected_is_explored_alone() {
 fn the_printed_command_survives_the_shell_and_leads_to_the_failure() {
     let (choreography, network) = ("-it's $a `b`.mc", "two\nlines.sp");
     let folder = Folder::with(&[
-        (choreography, "if p'.g then { p'.s -> q; q.1 -> p' } else { p'.s -> q; q.1 -> p' }"),
-        (network, "p' |> if g then { q!s; q? } else { q!s; q? } | q |> p'?; p'!2"),
+        (
+            choreography,
+            "if p'.g then { p'.s -> q; q.1 -> p' } else { p'.s -> q; q.1 -> p' }",
+        ),
+        (
+            network,
+            "p' |> if g then { q!s; q? } else { q!s; q? } | q |> p'?; p'!2",
+        ),
     ]);
     let setting = r#"p'.s="a \"b\" $HOME!""#;
-    let report =
-        folder.call(&["explore", "--semantics", "sync", "--set", setting, "--against", network, "--", choreography]);
-    let (_, arguments) = report.out.trim_end().rsplit_once("open it with: chordbg ").expect(&report.err);
+    let report = folder.call(&[
+        "explore",
+        "--semantics",
+        "sync",
+        "--set",
+        setting,
+        "--against",
+        network,
+        "--",
+        choreography,
+    ]);
+    let (_, arguments) = report
+        .out
+        .trim_end()
+        .rsplit_once("open it with: chordbg ")
+        .expect(&report.err);
     let script = format!("\"$0\" run --json --quiet {arguments}");
-    let run = Command::new("bash").args(["-c", &script, CHORDBG]).current_dir(folder.path()).output().unwrap();
+    let run = Command::new("bash")
+        .args(["-c", &script, CHORDBG])
+        .current_dir(folder.path())
+        .output()
+        .unwrap();
     let last = Outcome::from(run).json();
-    assert_eq!((&last["step"], &last["lockstep"]), (&json!(2), &json!(false)));
+    assert_eq!(
+        (&last["step"], &last["lockstep"]),
+        (&json!(2), &json!(false))
+    );
     assert_eq!(last["memory"]["q"]["*"], r#""a \"b\" $HOME!""#);
 }
 
@@ -147,11 +217,20 @@ fn the_printed_command_survives_the_shell_and_leads_to_the_failure() {
 fn the_recording_is_the_one_that_run_makes_of_the_same_steps() {
     let folder = Folder::with(&[("a.sp", CHOICE), ("fine.mc", EXAMPLE_1)]);
     assert_eq!(folder.explore("a.sp --record found").exit, 1);
-    assert_eq!(folder.call(&["run", "a.sp", "--steps", "p:then p q", "--record", "run"]).exit, 1);
+    assert_eq!(
+        folder
+            .call(&["run", "a.sp", "--steps", "p:then p q", "--record", "run"])
+            .exit,
+        1
+    );
     assert_eq!(folder.read("found"), folder.read("run"));
 
     let fine = folder.explore("fine.mc --record found --force");
-    assert!(fine.exit == 0 && fine.err.contains("no counterexample"), "{}", fine.err);
+    assert!(
+        fine.exit == 0 && fine.err.contains("no counterexample"),
+        "{}",
+        fine.err
+    );
     assert_eq!(folder.read("found"), folder.read("run"));
 }
 
@@ -177,13 +256,19 @@ fn a_bad_output_is_refused_before_the_search() {
             outcome.err
         );
     }
-    assert_eq!((folder.read("a.sp"), folder.read("kept")), (CHOICE.to_owned(), recording));
+    assert_eq!(
+        (folder.read("a.sp"), folder.read("kept")),
+        (CHOICE.to_owned(), recording)
+    );
 }
 
 #[test]
 fn graphs() {
-    let folder =
-        Folder::with(&[("example1.mc", EXAMPLE_1), ("choice.sp", CHOICE), ("flood.mc", "def X = p.1 -> q; X in X")]);
+    let folder = Folder::with(&[
+        ("example1.mc", EXAMPLE_1),
+        ("choice.sp", CHOICE),
+        ("flood.mc", "def X = p.1 -> q; X in X"),
+    ]);
     for (name, line) in [
         ("dot_example1", "example1.mc"),
         ("dot_deadlock", "choice.sp"),
@@ -199,7 +284,10 @@ fn text_in_a_graph_stays_text() {
     let folder = Folder::with(&[("a.mc", r#"p."\"]; \\N &lt; <b>\n" -> q"#)]);
     assert_eq!(folder.explore("a.mc --dot out.dot").exit, 0);
     let graph = folder.read("out.dot");
-    assert!(graph.contains(r#"[label=" p!\"\\\"]; \\\\N &amp;lt; <b>\\n\" ", "#), "{graph}");
+    assert!(
+        graph.contains(r#"[label=" p!\"\\\"]; \\\\N &amp;lt; <b>\\n\" ", "#),
+        "{graph}"
+    );
 }
 
 #[cfg(target_os = "linux")]
@@ -208,7 +296,9 @@ fn a_terminal_shows_progress_and_ctrl_c_reports_what_is_known() {
     use std::io::{Read, Write};
 
     let folder = Folder::with(&[("a.mc", COUNTER)]);
-    let terminal = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+    let terminal = portable_pty::native_pty_system()
+        .openpty(portable_pty::PtySize::default())
+        .unwrap();
     let mut command = portable_pty::CommandBuilder::new(CHORDBG);
     command.args(["explore", "a.mc"]);
     command.cwd(folder.path());
@@ -216,7 +306,10 @@ fn a_terminal_shows_progress_and_ctrl_c_reports_what_is_known() {
     let mut child = terminal.slave.spawn_command(command).unwrap();
     drop(terminal.slave);
 
-    let (mut screen, mut keys) = (terminal.master.try_clone_reader().unwrap(), terminal.master.take_writer().unwrap());
+    let (mut screen, mut keys) = (
+        terminal.master.try_clone_reader().unwrap(),
+        terminal.master.take_writer().unwrap(),
+    );
     let (mut shown, mut chunk, mut pressed) = (String::new(), [0; 4096], false);
     while let Ok(length @ 1..) = screen.read(&mut chunk) {
         shown += &String::from_utf8_lossy(&chunk[..length]);
@@ -226,5 +319,8 @@ fn a_terminal_shows_progress_and_ctrl_c_reports_what_is_known() {
         }
     }
     assert_eq!(child.wait().unwrap().exit_code(), 3, "{shown}");
-    assert!(shown.contains("transitions so far") && shown.contains("interrupted after"), "{shown}");
+    assert!(
+        shown.contains("transitions so far") && shown.contains("interrupted after"),
+        "{shown}"
+    );
 }

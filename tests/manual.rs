@@ -25,7 +25,10 @@ struct Page {
 }
 
 fn with_path(command: &str) -> String {
-    format!("PATH='{}':$PATH; {command}", Path::new(CHORDBG).parent().unwrap().display())
+    format!(
+        "PATH='{}':$PATH; {command}",
+        Path::new(CHORDBG).parent().unwrap().display()
+    )
 }
 
 fn matches(expected: &[&str], actual: &[&str]) -> bool {
@@ -33,7 +36,10 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
         None => actual.is_empty(),
         Some((&"...", rest)) => (0..=actual.len()).any(|skipped| matches(rest, &actual[skipped..])),
         Some((line, rest)) => {
-            actual.first().is_some_and(|first| first.trim_end() == *line) && matches(rest, &actual[1..])
+            actual
+                .first()
+                .is_some_and(|first| first.trim_end() == *line)
+                && matches(rest, &actual[1..])
         }
     }
 }
@@ -41,8 +47,15 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
 impl Page {
     fn shell(&self, command: &str) -> (bool, String) {
         let script = with_path(&format!("exec 2>&1; {command}"));
-        let done = Command::new("sh").args(["-c", &script]).current_dir(self.folder.path()).output().unwrap();
-        (done.status.success(), String::from_utf8(done.stdout).unwrap())
+        let done = Command::new("sh")
+            .args(["-c", &script])
+            .current_dir(self.folder.path())
+            .output()
+            .unwrap();
+        (
+            done.status.success(),
+            String::from_utf8(done.stdout).unwrap(),
+        )
     }
 
     fn block(&mut self, info: &str, text: &str) {
@@ -52,23 +65,33 @@ impl Page {
                     let lines: Vec<_> = example.lines().collect();
                     let (_, output) = self.shell(lines[0]);
                     let actual: Vec<_> = output.lines().collect();
-                    assert!(matches(&lines[1..], &actual), "{}: `{}` prints\n{output}", self.name, lines[0]);
+                    assert!(
+                        matches(&lines[1..], &actual),
+                        "{}: `{}` prints\n{output}",
+                        self.name,
+                        lines[0]
+                    );
                 }
             }
             (language @ ("mc" | "sp"), "") => {
                 fs::write(self.folder.path().join(format!("example.{language}")), text).unwrap();
                 let (passed, output) = self.shell(&format!("chordbg check example.{language}"));
-                assert!(passed && !output.contains("warning"), "{}: {output}", self.name);
+                assert!(
+                    passed && !output.contains("warning"),
+                    "{}: {output}",
+                    self.name
+                );
             }
             ("mc" | "sp", file) => fs::write(self.folder.path().join(file), text).unwrap(),
             ("sh", _) if text.starts_with("chordbg") => {
                 for command in text.lines() {
-                    self.debugger =
-                        Some(Pty::spawn(self.folder.path(), &["sh", "-c", &with_path(&format!("exec {command}"))]));
-                    self.debugger
-                        .as_mut()
-                        .unwrap()
-                        .until(command, |screen| screen.alternate_screen() && screen.contents().contains('─'));
+                    self.debugger = Some(Pty::spawn(
+                        self.folder.path(),
+                        &["sh", "-c", &with_path(&format!("exec {command}"))],
+                    ));
+                    self.debugger.as_mut().unwrap().until(command, |screen| {
+                        screen.alternate_screen() && screen.contents().contains('─')
+                    });
                 }
             }
             _ => return,
@@ -80,50 +103,101 @@ impl Page {
     fn press(&mut self, row: &str) {
         let cells: Vec<_> = row.split(" | ").collect();
         let quoted = |cell| str::split(cell, '`').skip(1).step_by(2);
-        let debugger = self.debugger.as_mut().expect("a table of keys follows a command");
+        let debugger = self
+            .debugger
+            .as_mut()
+            .expect("a table of keys follows a command");
         for key in quoted(cells[0]) {
-            let named =
-                [("Enter", "\r"), ("Up", "\x1b[A"), ("Home", "\x1b[H"), ("PageDown", "\x1b[6~"), ("Ctrl-s", "\x13")];
-            debugger.send(named.iter().find(|(name, _)| *name == key).map_or(key, |(_, bytes)| bytes));
+            let named = [
+                ("Enter", "\r"),
+                ("Up", "\x1b[A"),
+                ("Home", "\x1b[H"),
+                ("PageDown", "\x1b[6~"),
+                ("Ctrl-s", "\x13"),
+            ];
+            debugger.send(
+                named
+                    .iter()
+                    .find(|(name, _)| *name == key)
+                    .map_or(key, |(_, bytes)| bytes),
+            );
         }
         quoted(cells[1]).for_each(|words| _ = debugger.expect(&words.replace("\\|", "|")));
     }
 }
 
 fn run(path: &Path) -> usize {
-    let mut page =
-        Page { name: path.display().to_string(), folder: TempDir::new().unwrap(), debugger: None, examples: 0 };
+    let mut page = Page {
+        name: path.display().to_string(),
+        folder: TempDir::new().unwrap(),
+        debugger: None,
+        examples: 0,
+    };
     assert!(page.shell(&format!("cp -R '{ROOT}/samples' samples")).0);
     let text = fs::read_to_string(path).unwrap();
     let mut lines = text.lines();
     while let Some(line) = lines.next() {
         if let Some(info) = line.strip_prefix("```") {
-            let block: String =
-                lines.by_ref().take_while(|line| *line != "```").map(|line| format!("{line}\n")).collect();
+            let block: String = lines
+                .by_ref()
+                .take_while(|line| *line != "```")
+                .map(|line| format!("{line}\n"))
+                .collect();
             page.block(info, &block);
         } else if line.starts_with("| Press |") {
-            lines.by_ref().skip(1).take_while(|row| row.starts_with('|')).for_each(|row| page.press(row));
+            lines
+                .by_ref()
+                .skip(1)
+                .take_while(|row| row.starts_with('|'))
+                .for_each(|row| page.press(row));
         }
     }
-    for link in
-        text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()).filter(|link| !link.contains("://"))
+    for link in text
+        .split("](")
+        .skip(1)
+        .filter_map(|rest| rest.split([')', '#']).next())
+        .filter(|link| !link.contains("://"))
     {
-        assert!(path.with_file_name(link).exists() || link.is_empty(), "{}: no {link}", page.name);
+        assert!(
+            path.with_file_name(link).exists() || link.is_empty(),
+            "{}: no {link}",
+            page.name
+        );
     }
     page.examples
 }
 
 #[test]
 fn the_examples_in_the_manual_work() {
-    let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs = fs::read_dir(Path::new(ROOT).join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let pages = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    let examples: usize = pages.chain([Path::new(ROOT).join("README.md")]).map(|page| run(&page)).sum();
+    let examples: usize = pages
+        .chain([Path::new(ROOT).join("README.md")])
+        .map(|page| run(&page))
+        .sum();
     assert!(examples > 30, "only {examples} examples were found");
 }
 
 #[test]
 fn the_picture_in_the_readme_is_what_export_draws() {
-    let arguments = ["export", "samples/three_party.jsonl", "-o", "-", "--to", "svg"];
-    let drawn = Command::new(CHORDBG).args(arguments).current_dir(ROOT).output().unwrap().stdout;
-    assert!(drawn == include_bytes!("../docs/three_party.svg"), "export docs/three_party.svg again");
+    let arguments = [
+        "export",
+        "samples/three_party.jsonl",
+        "-o",
+        "-",
+        "--to",
+        "svg",
+    ];
+    let drawn = Command::new(CHORDBG)
+        .args(arguments)
+        .current_dir(ROOT)
+        .output()
+        .unwrap()
+        .stdout;
+    assert!(
+        drawn == include_bytes!("../docs/three_party.svg"),
+        "export docs/three_party.svg again"
+    );
 }

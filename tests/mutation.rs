@@ -27,19 +27,28 @@ fn mutated(random: &mut Rng, original: &[u8]) -> Vec<u8> {
         let mut parts: Vec<&[u8]> = match random.u32(..8) {
             0 => bytes.chunks(1).collect(),
             1..4 => bytes.split_inclusive(|&byte| byte == b'\n').collect(),
-            _ => bytes.chunk_by(|a, b| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric()).collect(),
+            _ => bytes
+                .chunk_by(|a, b| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric())
+                .collect(),
         };
         if parts.is_empty() {
             break;
         }
         let (at, noise) = (random.u32(..parts.len() as u32) as usize, [random.u8(..)]);
         let kind = |part: &[u8]| (part[0].is_ascii_digit(), part[0].is_ascii_alphabetic());
-        let alike: Vec<_> = parts.iter().copied().filter(|part| kind(part) == kind(parts[at])).collect();
+        let alike: Vec<_> = parts
+            .iter()
+            .copied()
+            .filter(|part| kind(part) == kind(parts[at]))
+            .collect();
         match random.u32(..12) {
             0 | 1 => drop(parts.remove(at)),
             2 => parts.truncate(at),
             3 => parts[at] = &noise,
-            4 | 5 => parts.insert(at, pick(random, &WORDS.split(' ').collect::<Vec<_>>()).as_bytes()),
+            4 | 5 => parts.insert(
+                at,
+                pick(random, &WORDS.split(' ').collect::<Vec<_>>()).as_bytes(),
+            ),
             6 | 7 => parts.insert(at, pick::<&[u8]>(random, &alike)),
             _ => parts[at] = pick::<&[u8]>(random, &alike),
         }
@@ -51,51 +60,97 @@ fn mutated(random: &mut Rng, original: &[u8]) -> Vec<u8> {
 /// Runs a command on a damaged file, and returns its exit status.
 fn survives(folder: &Folder, arguments: &[&str], seed: u64, bytes: &[u8]) -> i32 {
     let outcome = folder.run(arguments);
-    let case = || format!("seed {seed}, {arguments:?} on\n{}\n{}", String::from_utf8_lossy(bytes), outcome.excerpt());
-    let exit = outcome.exit.filter(|exit| (0..=3).contains(exit)).unwrap_or_else(|| panic!("{}", case()));
+    let case = || {
+        format!(
+            "seed {seed}, {arguments:?} on\n{}\n{}",
+            String::from_utf8_lossy(bytes),
+            outcome.excerpt()
+        )
+    };
+    let exit = outcome
+        .exit
+        .filter(|exit| (0..=3).contains(exit))
+        .unwrap_or_else(|| panic!("{}", case()));
     assert_eq!(outcome.raw_control(), None, "{}", case());
-    assert!(!(outcome.stdout.is_empty() && outcome.stderr.is_empty()), "silence: {}", case());
+    assert!(
+        !(outcome.stdout.is_empty() && outcome.stderr.is_empty()),
+        "silence: {}",
+        case()
+    );
     // A projection that leaves its choreography is the debugger's fault, whatever the program.
     let compares_projection = !arguments.contains(&"--against") && !arguments.contains(&"overtake");
-    assert!(!(compares_projection && outcome.stdout.contains("out of lockstep")), "{}", case());
+    assert!(
+        !(compares_projection && outcome.stdout.contains("out of lockstep")),
+        "{}",
+        case()
+    );
     exit
 }
 
 fn without_comments(bytes: &[u8]) -> Vec<u8> {
-    bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.starts_with(b"//")).flatten().copied().collect()
+    bytes
+        .split_inclusive(|&byte| byte == b'\n')
+        .filter(|line| !line.starts_with(b"//"))
+        .flatten()
+        .copied()
+        .collect()
 }
 
 #[test]
 fn damaged_samples_are_refused_or_run() {
     let (samples, mut exits) = (sample_programs(), [0; 4]);
-    let folder = samples.iter().fold(Folder::new(), |folder, (name, bytes)| folder.and(name, bytes));
+    let folder = samples.iter().fold(Folder::new(), |folder, (name, bytes)| {
+        folder.and(name, bytes)
+    });
     for seed in seeds(400) {
         let random = &mut Rng::with_seed(seed);
         let (name, original) = pick(random, &samples);
-        let (bytes, file) =
-            (mutated(random, &without_comments(original)), format!("damaged.{}", &name[name.len() - 2..]));
+        let (bytes, file) = (
+            mutated(random, &without_comments(original)),
+            format!("damaged.{}", &name[name.len() - 2..]),
+        );
         folder.write(&file, &bytes);
         let semantics = *pick(random, &["async", "async", "sync", "overtake"]);
         let arguments = match random.u32(..8) {
             0 => vec!["check", &file],
             1 => vec!["project", &file],
             2 => vec!["run", &file, "--max-steps", "60", "--json"],
-            3 if file.ends_with(".sp") => vec!["run", "cash_machine.mc", "--against", &file, "--semantics", semantics],
+            3 if file.ends_with(".sp") => vec![
+                "run",
+                "cash_machine.mc",
+                "--against",
+                &file,
+                "--semantics",
+                semantics,
+            ],
             _ => vec!["run", &file, "--max-steps", "200", "--semantics", semantics],
         };
         exits[survives(&folder, &arguments, seed, &bytes) as usize] += 1;
     }
-    assert!(exits[0] > 20 && exits[1] > 20, "the damage is too light or too heavy: {exits:?}");
+    assert!(
+        exits[0] > 20 && exits[1] > 20,
+        "the damage is too light or too heavy: {exits:?}"
+    );
 }
 
 #[test]
 fn damaged_recordings_are_refused_or_read() {
     let kept = ["samples", "tests/fixtures"].into_iter().flat_map(files_in);
-    let mut recordings: Vec<_> = kept.filter(|(name, _)| name.ends_with(".jsonl")).map(|(_, bytes)| bytes).collect();
+    let mut recordings: Vec<_> = kept
+        .filter(|(name, _)| name.ends_with(".jsonl"))
+        .map(|(_, bytes)| bytes)
+        .collect();
     let folder = Folder::new();
     for (name, bytes) in sample_programs() {
         folder.write(&name, without_comments(&bytes));
-        folder.run(&["run", &name, "--max-steps", "12", "--record", &format!("{name}.jsonl")]);
+        folder.run(&[
+            "run",
+            &name,
+            "--max-steps",
+            "12",
+            "--record",
+            &format!("{name}.jsonl"),
+        ]);
         recordings.extend(std::fs::read(folder.path(&format!("{name}.jsonl"))));
     }
     let mut exits = [0; 4];
@@ -106,5 +161,8 @@ fn damaged_recordings_are_refused_or_read() {
         folder.write("damaged.jsonl", &bytes);
         exits[survives(&folder, &["check", "damaged.jsonl"], seed, &bytes) as usize] += 1;
     }
-    assert!(exits[0] > 10 && exits[1] > 10, "the damage is too light or too heavy: {exits:?}");
+    assert!(
+        exits[0] > 10 && exits[1] > 10,
+        "the damage is too light or too heavy: {exits:?}"
+    );
 }

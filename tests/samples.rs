@@ -6,21 +6,36 @@ use common::{Folder, sample_programs};
 use serde_json::json;
 
 fn samples() -> Folder {
-    sample_programs().into_iter().fold(Folder::new(), |folder, (name, bytes)| folder.and(&name, bytes))
+    sample_programs()
+        .into_iter()
+        .fold(Folder::new(), |folder, (name, bytes)| {
+            folder.and(&name, bytes)
+        })
 }
 
 /// For one sample: options of `run`, its exit status, and some fields of the last state by their JSON pointers.
 fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Value)> {
-    let finished =
-        |cell: &str, value: &str| json!({ "/status": "finished", "/lockstep": true, format!("/memory/{cell}"): value });
+    let finished = |cell: &str, value: &str| json!({ "/status": "finished", "/lockstep": true, format!("/memory/{cell}"): value });
     match sample {
         "cash_machine.mc" => vec![
             (&[], 0, finished("card/left", "80")),
-            (&["--against", "cash_machine.sp"], 1, json!({ "/lockstep": false })),
-            (&["--against", "cash_machine.sp", "--set", "card.amount=50"], 0, finished("card/notes", "50")),
+            (
+                &["--against", "cash_machine.sp"],
+                1,
+                json!({ "/lockstep": false }),
+            ),
+            (
+                &["--against", "cash_machine.sp", "--set", "card.amount=50"],
+                0,
+                finished("card/notes", "50"),
+            ),
         ],
         "cash_machine.sp" => {
-            vec![(&["--set", "card.amount=9", "--set", "bank.balance=1"], 0, json!({ "/memory/card/left": "1" }))]
+            vec![(
+                &["--set", "card.amount=9", "--set", "bank.balance=1"],
+                0,
+                json!({ "/memory/card/left": "1" }),
+            )]
         }
         "diffie_hellman.mc" => vec![
             (&[], 0, finished("alice/key", "pow(pow(g, b), a)")),
@@ -31,26 +46,55 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
             ),
         ],
         "example1.mc" => vec![
-            (&["--steps", "p p r"], 0, json!({ "/memory/r/*": "e'", "/queues/q/p/0": "e", "/lockstep": true })),
-            (&["--semantics", "sync"], 0, json!({ "/step": 2, "/fired/process": "r" })),
+            (
+                &["--steps", "p p r"],
+                0,
+                json!({ "/memory/r/*": "e'", "/queues/q/p/0": "e", "/lockstep": true }),
+            ),
+            (
+                &["--semantics", "sync"],
+                0,
+                json!({ "/step": 2, "/fired/process": "r" }),
+            ),
         ],
         "example2.mc" => vec![(&[], 1, json!({}))],
         "example3.mc" => vec![
-            (&["--semantics", "overtake", "--steps", "r"], 1, json!({ "/lockstep": false })),
-            (&["--semantics", "overtake", "--steps", "r q"], 0, finished("q/*", "1")),
+            (
+                &["--semantics", "overtake", "--steps", "r"],
+                1,
+                json!({ "/lockstep": false }),
+            ),
+            (
+                &["--semantics", "overtake", "--steps", "r q"],
+                0,
+                finished("q/*", "1"),
+            ),
         ],
         "haggle.mc" => vec![(&[], 0, finished("seller/paid", "16"))],
-        "missing_selection.mc" => vec![(&[], 1, json!({ "/status": "finished", "/lockstep": null }))],
+        "missing_selection.mc" => {
+            vec![(&[], 1, json!({ "/status": "finished", "/lockstep": null }))]
+        }
         "orphan.sp" => vec![
             (&[], 1, json!({ "/status": "orphan" })),
-            (&["--semantics", "sync"], 1, json!({ "/status": "deadlock" })),
+            (
+                &["--semantics", "sync"],
+                1,
+                json!({ "/status": "deadlock" }),
+            ),
         ],
         "ring.mc" => {
-            vec![(&["--against", "ring.sp"], 0, finished("p/*", "e3")), (&["--semantics", "sync"], 1, json!({}))]
+            vec![
+                (&["--against", "ring.sp"], 0, finished("p/*", "e3")),
+                (&["--semantics", "sync"], 1, json!({})),
+            ]
         }
         "ring.sp" => vec![
             (&[], 0, json!({ "/status": "finished", "/step": 6 })),
-            (&["--semantics", "sync"], 1, json!({ "/status": "deadlock", "/step": 0 })),
+            (
+                &["--semantics", "sync"],
+                1,
+                json!({ "/status": "deadlock", "/step": 0 }),
+            ),
         ],
         "single_sign_on.mc" => vec![
             (
@@ -59,7 +103,14 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
                 finished("user/page", "page(token(guess(1)))"),
             ),
             (
-                &["--set", "provider.tries=1", "--steps", "user provider provider:else", "--seed", "0"],
+                &[
+                    "--set",
+                    "provider.tries=1",
+                    "--steps",
+                    "user provider provider:else",
+                    "--seed",
+                    "0",
+                ],
                 0,
                 finished("provider/tries", "0"),
             ),
@@ -76,21 +127,41 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
                 json!({ "/queues/cook/guest": ["\"soup\"", "2"], "/memory/waiter/table": "7" }),
             ),
             (&[], 0, finished("guest/meal", "\"soup\"")),
-            (&["--set", "cook.pot=1"], 0, json!({ "/status": "finished", "/fired/value": "[sorry]" })),
+            (
+                &["--set", "cook.pot=1"],
+                0,
+                json!({ "/status": "finished", "/fired/value": "[sorry]" }),
+            ),
         ],
         "two_bit.mc" => {
-            vec![(&["--max-steps", "500"], 0, json!({ "/status": "running", "/step": 500, "/lockstep": true }))]
+            vec![(
+                &["--max-steps", "500"],
+                0,
+                json!({ "/status": "running", "/step": 500, "/lockstep": true }),
+            )]
         }
         "two_buyers.mc" => vec![
             (&[], 0, finished("bob/date", "\"Friday\"")),
-            (&["--set", "bob.purse=10"], 0, json!({ "/status": "finished", "/fired/value": "[quit]" })),
+            (
+                &["--set", "bob.purse=10"],
+                0,
+                json!({ "/status": "finished", "/fired/value": "[quit]" }),
+            ),
         ],
         "two_phase_commit.mc" => vec![
             (&[], 0, finished("north/state", "\"committed\"")),
-            (&["--set", "south.ready=false"], 0, finished("north/state", "\"aborted\"")),
+            (
+                &["--set", "south.ready=false"],
+                0,
+                finished("north/state", "\"aborted\""),
+            ),
         ],
         "under_conditional.mc" => {
-            vec![(&["--steps", "clock log"], 0, json!({ "/memory/log/*": "\"tick\"", "/enabled/1/kind": "else" }))]
+            vec![(
+                &["--steps", "clock log"],
+                0,
+                json!({ "/memory/log/*": "\"tick\"", "/enabled/1/kind": "else" }),
+            )]
         }
         _ => panic!("give the outcome of samples/{sample} in this test"),
     }
@@ -103,12 +174,25 @@ fn every_sample_has_its_outcome() {
     for (sample, _) in sample_programs() {
         for (options, exit, fields) in outcomes(&sample) {
             let outcome = folder.run(&[&["run", &sample, "--json", "--quiet"], options].concat());
-            assert_eq!(outcome.exit, Some(exit), "{sample} {options:?}\n{}", outcome.excerpt());
+            assert_eq!(
+                outcome.exit,
+                Some(exit),
+                "{sample} {options:?}\n{}",
+                outcome.excerpt()
+            );
             let fields = fields.as_object().unwrap();
             // A program that is refused has no state.
-            assert_eq!(outcome.stdout.is_empty(), fields.is_empty(), "{sample} {options:?}");
+            assert_eq!(
+                outcome.stdout.is_empty(),
+                fields.is_empty(),
+                "{sample} {options:?}"
+            );
             for (pointer, value) in fields {
-                assert_eq!(outcome.last_state().pointer(pointer), Some(value), "{pointer} of {sample} {options:?}");
+                assert_eq!(
+                    outcome.last_state().pointer(pointer),
+                    Some(value),
+                    "{pointer} of {sample} {options:?}"
+                );
             }
         }
     }

@@ -25,15 +25,24 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 const UNICODE: [(&str, Encoder); 6] = [
     ("UTF-8", |text| text.into()),
     ("UTF-8 with a mark", |text| format!("\u{feff}{text}").into()),
-    ("UTF-16LE with a mark", |text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
-    ("UTF-16BE with a mark", |text| utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
+    ("UTF-16LE with a mark", |text| {
+        utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)
+    }),
+    ("UTF-16BE with a mark", |text| {
+        utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)
+    }),
     ("UTF-16LE", |text| utf16(text, u16::to_le_bytes)),
     ("UTF-16BE", |text| utf16(text, u16::to_be_bytes)),
 ];
-const LEGACY: (&str, Encoder) = ("Windows-1252", |text| encoding_rs::WINDOWS_1252.encode(text).0.into_owned());
+const LEGACY: (&str, Encoder) = ("Windows-1252", |text| {
+    encoding_rs::WINDOWS_1252.encode(text).0.into_owned()
+});
 
 fn run(name: &str, bytes: impl AsRef<[u8]>) -> String {
-    Folder::with(name, bytes).run(&["run", name, "--json"]).exits(0).stdout
+    Folder::with(name, bytes)
+        .run(&["run", name, "--json"])
+        .exits(0)
+        .stdout
 }
 
 #[test]
@@ -42,7 +51,11 @@ fn every_encoding_and_line_end_gives_the_same_run() {
     assert!(clean.contains(r#""Søren":{"café":"1"}"#));
     for (encoding, encode) in UNICODE.into_iter().chain([LEGACY]) {
         for end in ["\n", "\r\n", "\r"] {
-            assert_eq!(run("a.mc", encode(&CLEAN.replace('\n', end))), clean, "{encoding}, {end:?}");
+            assert_eq!(
+                run("a.mc", encode(&CLEAN.replace('\n', end))),
+                clean,
+                "{encoding}, {end:?}"
+            );
         }
     }
     for name in ["A.MC", "a.txt", "a"] {
@@ -77,14 +90,27 @@ fn every_spelling_gives_the_same_run() {
         ("\n", "\u{85}"),
     ] {
         assert!(CLEAN.contains(plain));
-        assert_eq!(run("a.mc", CLEAN.replace(plain, typed)), clean, "{typed:?} for {plain:?}");
+        assert_eq!(
+            run("a.mc", CLEAN.replace(plain, typed)),
+            clean,
+            "{typed:?} for {plain:?}"
+        );
     }
 }
 
 #[test]
 fn a_network_may_use_the_signs_of_the_paper() {
-    let clean = run("a.sp", "p |> q+L; q!<1> | q <p, [M]> |> p&{ M: p&{ L: p?x } }");
-    assert_eq!(run("A.SP", "p ▷ q⊕L; q!⟨1⟩ | q ⟨p, [M]⟩ ▷ p&{ M: p&{ L: p?x } }"), clean);
+    let clean = run(
+        "a.sp",
+        "p |> q+L; q!<1> | q <p, [M]> |> p&{ M: p&{ L: p?x } }",
+    );
+    assert_eq!(
+        run(
+            "A.SP",
+            "p ▷ q⊕L; q!⟨1⟩ | q ⟨p, [M]⟩ ▷ p&{ M: p&{ L: p?x } }"
+        ),
+        clean
+    );
 }
 
 #[test]
@@ -92,25 +118,44 @@ fn an_error_has_the_same_column_in_every_encoding() {
     for (encoding, encode) in UNICODE.into_iter().chain([LEGACY]) {
         let folder = Folder::with("a.mc", encode("p.1 -> q;\r\nSøren.\"é€\" => q"));
         let outcome = folder.run(&["check", "a.mc"]).exits(1).says("a.mc:2:12");
-        assert!(outcome.stderr.contains("2 | Søren.\"é€\" => q\n  |            ^^"), "{encoding}\n{}", outcome.stderr);
+        assert!(
+            outcome
+                .stderr
+                .contains("2 | Søren.\"é€\" => q\n  |            ^^"),
+            "{encoding}\n{}",
+            outcome.stderr
+        );
     }
     for (_, encode) in UNICODE {
-        Folder::with("a.mc", encode("p.1 => q")).run(&["check", "a.mc"]).exits(1).says("a.mc:1:5");
+        Folder::with("a.mc", encode("p.1 => q"))
+            .run(&["check", "a.mc"])
+            .exits(1)
+            .says("a.mc:1:5");
     }
 }
 
 #[test]
 fn the_mark_stands_under_the_error_after_wide_characters_and_tabs() {
     for (_, encode) in UNICODE {
-        let outcome = Folder::with("a.mc", encode("\t顧客.\"🙂\" => seller")).run(&["check", "a.mc"]).exits(1);
-        outcome.says("a.mc:1:9").says(&format!("1 |     顧客.\"🙂\" => seller\n  | {}^^", " ".repeat(14)));
+        let outcome = Folder::with("a.mc", encode("\t顧客.\"🙂\" => seller"))
+            .run(&["check", "a.mc"])
+            .exits(1);
+        outcome.says("a.mc:1:9").says(&format!(
+            "1 |     顧客.\"🙂\" => seller\n  | {}^^",
+            " ".repeat(14)
+        ));
     }
 }
 
 #[test]
 fn a_file_that_is_no_program_gets_its_cause() {
-    let binary: Vec<u8> = (0..4000_u32).map(|at| (at.wrapping_mul(2_654_435_761) >> 13) as u8).collect();
-    let utf32: Vec<u8> = "\u{feff}p.1 -> q".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+    let binary: Vec<u8> = (0..4000_u32)
+        .map(|at| (at.wrapping_mul(2_654_435_761) >> 13) as u8)
+        .collect();
+    let utf32: Vec<u8> = "\u{feff}p.1 -> q"
+        .chars()
+        .flat_map(|c| u32::from(c).to_le_bytes())
+        .collect();
     let cases: [(&[u8], &str); 9] = [
         (b"", "a.mc is empty"),
         (b"\xef\xbb\xbf \r\n", "a.mc is empty"),
@@ -124,11 +169,19 @@ fn a_file_that_is_no_program_gets_its_cause() {
     ];
     for command in ["check", "project", "run"] {
         for (bytes, cause) in cases {
-            Folder::with("a.mc", bytes).run(&[command, "a.mc"]).exits(1).says(cause);
+            Folder::with("a.mc", bytes)
+                .run(&[command, "a.mc"])
+                .exits(1)
+                .says(cause);
         }
-        Folder::new().run(&[command, "."]).exits(2).says("is a folder");
+        Folder::new()
+            .run(&[command, "."])
+            .exits(2)
+            .says("is a folder");
     }
-    Folder::with("a.mc", cases[2].0).run(&["check", "a.mc"]).says("a.mc:2:7");
+    Folder::with("a.mc", cases[2].0)
+        .run(&["check", "a.mc"])
+        .says("a.mc:2:7");
 }
 
 #[test]
@@ -143,7 +196,11 @@ fn control_characters_never_reach_the_terminal() {
         format!("if p.e then q.\"{steer}\" -> r{padding}"),
         format!("init p.x = \"{steer}\"; p.x -> q{padding}"),
     ];
-    let name = if cfg!(unix) { format!("a{steer}.mc") } else { "a.mc".to_owned() };
+    let name = if cfg!(unix) {
+        format!("a{steer}.mc")
+    } else {
+        "a.mc".to_owned()
+    };
     let (setting, process) = (format!("p.x={steer}"), format!("p{steer}"));
     let commands: [&[&str]; 8] = [
         &["check"],
@@ -159,8 +216,17 @@ fn control_characters_never_reach_the_terminal() {
         let folder = Folder::with(&name, &program);
         for command in commands {
             let outcome = folder.run(&[command, &[&name]].concat());
-            assert!(matches!(outcome.exit, Some(0..=2)) && !outcome.stderr.contains("binary"), "{}", outcome.excerpt());
-            assert_eq!(outcome.raw_control(), None, "{command:?} on {program:?}\n{:?}", outcome.excerpt());
+            assert!(
+                matches!(outcome.exit, Some(0..=2)) && !outcome.stderr.contains("binary"),
+                "{}",
+                outcome.excerpt()
+            );
+            assert_eq!(
+                outcome.raw_control(),
+                None,
+                "{command:?} on {program:?}\n{:?}",
+                outcome.excerpt()
+            );
         }
     }
 }
@@ -171,7 +237,14 @@ fn only_four_words_cannot_name_a_process() {
         let text = "W.0 -> q; def X = if W.true then W -> q[L]; W.1 -> q else W -> q[R] in if q.true then q -> W[L]; X else q -> W[R]";
         let folder = Folder::with("a.mc", text.replace('W', word));
         folder.write("a.sp", folder.run(&["project", "a.mc"]).exits(0).stdout);
-        let state = folder.run(&["run", "a.mc", "--against", "a.sp", "--json"]).exits(0).last_state();
-        assert_eq!((&state["memory"]["q"]["*"], &state["status"]), (&"1".into(), &"finished".into()), "{word}");
+        let state = folder
+            .run(&["run", "a.mc", "--against", "a.sp", "--json"])
+            .exits(0)
+            .last_state();
+        assert_eq!(
+            (&state["memory"]["q"]["*"], &state["status"]),
+            (&"1".into(), &"finished".into()),
+            "{word}"
+        );
     }
 }

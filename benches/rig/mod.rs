@@ -19,9 +19,18 @@ pub fn is_benchmarking() -> bool {
 }
 
 pub fn output(folder: &Path, words: &[&str]) -> Result<String> {
-    let done = Command::new(words[0]).args(&words[1..]).current_dir(folder).output();
-    let done = done.with_context(|| format!("cannot run `{}`; install spin, gcc and GNU time", words[0]))?;
-    ensure!(done.status.success(), "`{}` failed: {}", words.join(" "), String::from_utf8_lossy(&done.stderr));
+    let done = Command::new(words[0])
+        .args(&words[1..])
+        .current_dir(folder)
+        .output();
+    let done =
+        done.with_context(|| format!("cannot run `{}`; install spin, gcc and GNU time", words[0]))?;
+    ensure!(
+        done.status.success(),
+        "`{}` failed: {}",
+        words.join(" "),
+        String::from_utf8_lossy(&done.stderr)
+    );
     Ok(String::from_utf8(done.stdout)?)
 }
 
@@ -33,14 +42,25 @@ pub struct Usage {
 
 pub fn measure(folder: &Path, words: &[&str]) -> Result<Usage> {
     let start = Instant::now();
-    let output = output(folder, &[&["time", "-o", "usage", "-f", "%M"], words].concat())?;
+    let output = output(
+        folder,
+        &[&["time", "-o", "usage", "-f", "%M"], words].concat(),
+    )?;
     let seconds = start.elapsed().as_secs_f64();
     let kibibytes: f64 = fs::read_to_string(folder.join("usage"))?.trim().parse()?;
-    Ok(Usage { seconds, megabytes: kibibytes * 1024.0 / 1e6, output })
+    Ok(Usage {
+        seconds,
+        megabytes: kibibytes * 1024.0 / 1e6,
+        output,
+    })
 }
 
 /// The run of each command with the median time. They take turns, so that a slow spell falls on them alike.
-pub fn medians<const N: usize>(folder: &Path, rounds: usize, commands: [&[&str]; N]) -> Result<[Usage; N]> {
+pub fn medians<const N: usize>(
+    folder: &Path,
+    rounds: usize,
+    commands: [&[&str]; N],
+) -> Result<[Usage; N]> {
     let mut runs = [(); N].map(|()| Vec::new());
     for _ in 0..rounds {
         for (runs, words) in runs.iter_mut().zip(commands) {
@@ -65,7 +85,10 @@ impl Report {
     }
 
     pub fn row(&mut self, work: &str, measured: &str, target: &str, is_met: bool) {
-        println!("| {work} | {measured} | {target}{} |", if is_met { "" } else { ": **missed**" });
+        println!(
+            "| {work} | {measured} | {target}{} |",
+            if is_met { "" } else { ": **missed**" }
+        );
         self.missed += usize::from(!is_met);
     }
 

@@ -26,7 +26,11 @@ impl Debugger {
     const SILENCE: Duration = Duration::from_millis(20);
 
     pub fn open(folder: &Path, arguments: &[&str]) -> Result<Debugger> {
-        let pair = native_pty_system().openpty(PtySize { rows: 24, cols: 80, ..PtySize::default() })?;
+        let pair = native_pty_system().openpty(PtySize {
+            rows: 24,
+            cols: 80,
+            ..PtySize::default()
+        })?;
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader()?, mpsc::channel());
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
@@ -40,34 +44,52 @@ impl Debugger {
         let (start, mut screen) = (Instant::now(), vt100::Parser::default());
         let child = pair.slave.spawn_command(command)?;
         let started_in = loop {
-            let (at, bytes) = output.recv_timeout(Self::PATIENCE).context("the debugger drew nothing")?;
+            let (at, bytes) = output
+                .recv_timeout(Self::PATIENCE)
+                .context("the debugger drew nothing")?;
             screen.process(&bytes);
             if screen.screen().contents().contains("q quit") {
                 break at - start;
             }
         };
         while output.recv_timeout(Self::SILENCE).is_ok() {}
-        Ok(Debugger { started_in, child, keyboard: pair.master.take_writer()?, output, _terminal: pair.master })
+        Ok(Debugger {
+            started_in,
+            child,
+            keyboard: pair.master.take_writer()?,
+            output,
+            _terminal: pair.master,
+        })
     }
 
     /// From the key to the last byte of its frame.
     pub fn press(&mut self, key: &str) -> Result<Duration> {
         let start = Instant::now();
         self.keyboard.write_all(key.as_bytes())?;
-        let first = self.output.recv_timeout(Self::PATIENCE).context("the key drew nothing")?;
+        let first = self
+            .output
+            .recv_timeout(Self::PATIENCE)
+            .context("the key drew nothing")?;
         let rest = std::iter::from_fn(|| self.output.recv_timeout(Self::SILENCE).ok());
         Ok(rest.last().unwrap_or(first).0 - start)
     }
 
     fn process_folder(&self) -> Result<String> {
-        Ok(format!("/proc/{}", self.child.process_id().context("the debugger has ended")?))
+        Ok(format!(
+            "/proc/{}",
+            self.child.process_id().context("the debugger has ended")?
+        ))
     }
 
     pub fn resident_bytes(&self) -> Result<f64> {
         let status = fs::read_to_string(self.process_folder()? + "/status")?;
-        let kibibytes = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+        let kibibytes = status.lines().find_map(|line| {
+            line.strip_prefix("VmRSS:")?
+                .trim()
+                .strip_suffix(" kB")?
+                .parse::<f64>()
+                .ok()
+        });
         Ok(1024.0 * kibibytes.context("no VmRSS")?)
     }
 
@@ -75,7 +97,9 @@ impl Debugger {
     pub fn cpu(&self) -> Result<Duration> {
         let threads = fs::read_dir(self.process_folder()? + "/task")?.map(|thread| {
             let statistics = fs::read_to_string(thread?.path().join("schedstat"))?;
-            Ok(Duration::from_nanos(statistics.split(' ').next().unwrap_or_default().parse()?))
+            Ok(Duration::from_nanos(
+                statistics.split(' ').next().unwrap_or_default().parse()?,
+            ))
         });
         threads.sum()
     }

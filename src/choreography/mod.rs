@@ -14,7 +14,10 @@ use std::rc::Rc;
 pub use search::Hop;
 use search::{Head, Search};
 pub use sequence::Sequence;
-pub use term::{Call, Conditional, Instruction, Interaction, Layout, Payload, Procedure, Procedures, Test, turns};
+pub use term::{
+    Call, Conditional, Instruction, Interaction, Layout, Payload, Procedure, Procedures, Test,
+    turns,
+};
 pub use well_formed::{IllFormed, well_formed};
 
 use crate::value::{Awaited, Fault, Kind, Memory, Message, Next, Process, Step, Wait};
@@ -78,47 +81,88 @@ impl Choreography {
         let memory = &self.memories[r.index()];
         match head {
             Head::Send(sent) => self.message(sent).map_or_else(Next::Faulted, |message| {
-                Next::Ready(Step::new(r, Kind::Send { to: sent.to, message }, None, sent.place))
+                Next::Ready(Step::new(
+                    r,
+                    Kind::Send {
+                        to: sent.to,
+                        message,
+                    },
+                    None,
+                    sent.place,
+                ))
             }),
             Head::Receive(sent) => self.message(sent).map_or_else(Next::Faulted, |message| {
-                Next::Ready(Step::new(r, Kind::Receive { from: sent.from, message }, sent.cell, sent.place))
+                Next::Ready(Step::new(
+                    r,
+                    Kind::Receive {
+                        from: sent.from,
+                        message,
+                    },
+                    sent.cell,
+                    sent.place,
+                ))
             }),
             Head::Assign(cell, value, place) => Next::assign(r, cell, value, memory, place),
             Head::Decide(test) => Next::decide(r, &test.guard, memory, test.place),
             Head::Await(unsent) => {
-                let awaited = if unsent.label().is_some() { Awaited::Label } else { Awaited::Value };
-                Next::Waits(Wait { on: unsent.from, awaited, place: unsent.place })
+                let awaited = if unsent.label().is_some() {
+                    Awaited::Label
+                } else {
+                    Awaited::Value
+                };
+                Next::Waits(Wait {
+                    on: unsent.from,
+                    awaited,
+                    place: unsent.place,
+                })
             }
-            Head::Undecided(test) => {
-                Next::Waits(Wait { on: test.decider, awaited: Awaited::Decision, place: test.place })
-            }
+            Head::Undecided(test) => Next::Waits(Wait {
+                on: test.decider,
+                awaited: Awaited::Decision,
+                place: test.place,
+            }),
             Head::Starved(call) => Next::Starved(call.signature.name, call.place),
             Head::Finished => Next::Finished,
         }
     }
 
     /// Com and Sel. `offered` finds the communication that one process is ready to make to another.
-    fn synchronous<'a>(&'a self, r: Process, offered: impl Fn(Process, Process) -> Option<&'a Interaction>) -> Next {
+    fn synchronous<'a>(
+        &'a self,
+        r: Process,
+        offered: impl Fn(Process, Process) -> Option<&'a Interaction>,
+    ) -> Next {
         let head = self.head(r);
         match head {
             Head::Send(sent) => match (self.message(sent), self.head(sent.to)) {
                 (Err(fault), _) => Next::Faulted(fault),
                 (Ok(_), Head::Await(awaited)) if awaited.from == r => Next::Partner(sent.to),
-                _ => Next::Waits(Wait { on: sent.to, awaited: Awaited::Receiver, place: sent.place }),
+                _ => Next::Waits(Wait {
+                    on: sent.to,
+                    awaited: Awaited::Receiver,
+                    place: sent.place,
+                }),
             },
-            Head::Await(awaited @ &Interaction { from, .. }) => match offered(from, r).map(|sent| self.message(sent)) {
-                Some(Ok(message)) => {
-                    Next::Ready(Step::new(r, Kind::Communicate { from, message }, awaited.cell, awaited.place))
+            Head::Await(awaited @ &Interaction { from, .. }) => {
+                match offered(from, r).map(|sent| self.message(sent)) {
+                    Some(Ok(message)) => Next::Ready(Step::new(
+                        r,
+                        Kind::Communicate { from, message },
+                        awaited.cell,
+                        awaited.place,
+                    )),
+                    _ => self.alone(r, head),
                 }
-                _ => self.alone(r, head),
-            },
+            }
             _ => self.alone(r, head),
         }
     }
 
     fn message(&self, interaction: &Interaction) -> Result<Message, Fault> {
         match &interaction.payload {
-            Payload::Expression(value) => value.evaluate(&self.memories[interaction.from.index()]).map(Message::Value),
+            Payload::Expression(value) => value
+                .evaluate(&self.memories[interaction.from.index()])
+                .map(Message::Value),
             Payload::Label(label) => Ok(Message::Label(*label)),
             Payload::InFlight(message) => Ok(message.clone()),
         }

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Instruction, Interaction, Procedures, Sequence};
-use crate::value::{ProcedureId, Process, deep};
+use crate::base::deep;
+use crate::value::{ProcedureId, Process};
 
 /// How a sender's instructions look on the way to its first communication with one receiver.
 #[derive(Clone, Copy)]
@@ -22,7 +23,15 @@ pub fn overtaking<'a>(
     p: Process,
     r: Process,
 ) -> Option<(&'a Interaction, usize)> {
-    match (Walk { procedures, p, r, calls: FxHashMap::default(), conditionals: FxHashMap::default() }).sequence(term) {
+    match (Walk {
+        procedures,
+        p,
+        r,
+        calls: FxHashMap::default(),
+        conditionals: FxHashMap::default(),
+    })
+    .sequence(term)
+    {
         Way::Reaches(interaction, passed) => Some((interaction, passed)),
         Way::Clear(_) | Way::Barred => None,
     }
@@ -42,7 +51,9 @@ impl<'a> Walk<'a> {
         for instruction in term.naming(self.p) {
             match self.instruction(instruction) {
                 Way::Clear(more) => passed = passed.saturating_add(more),
-                Way::Reaches(interaction, more) => return Way::Reaches(interaction, passed.saturating_add(more)),
+                Way::Reaches(interaction, more) => {
+                    return Way::Reaches(interaction, passed.saturating_add(more));
+                }
                 Way::Barred => return Way::Barred,
             }
         }
@@ -51,14 +62,23 @@ impl<'a> Walk<'a> {
 
     fn instruction(&mut self, instruction: &'a Instruction) -> Way<'a> {
         match instruction {
-            Instruction::Interaction(sent) if sent.from == self.p && sent.to == self.r => Way::Reaches(sent, 0),
+            Instruction::Interaction(sent) if sent.from == self.p && sent.to == self.r => {
+                Way::Reaches(sent, 0)
+            }
             Instruction::Interaction(sent) if sent.from == self.p => Way::Clear(1),
             Instruction::Conditional(conditional) if conditional.test.decider != self.p => {
                 if let Some(known) = self.conditionals.get(&std::ptr::from_ref(instruction)) {
                     return *known;
                 }
-                let way = match deep(|| conditional.branches().each_ref().map(|branch| self.sequence(branch))) {
-                    [Way::Reaches(a, m), Way::Reaches(b, n)] if a.payload == b.payload => Way::Reaches(a, m.max(n)),
+                let way = match deep(|| {
+                    conditional
+                        .branches()
+                        .each_ref()
+                        .map(|branch| self.sequence(branch))
+                }) {
+                    [Way::Reaches(a, m), Way::Reaches(b, n)] if a.payload == b.payload => {
+                        Way::Reaches(a, m.max(n))
+                    }
                     [Way::Clear(m), Way::Clear(n)] => Way::Clear(m.max(n)),
                     _ => Way::Barred,
                 };
@@ -75,10 +95,12 @@ impl<'a> Walk<'a> {
                 self.calls.insert(call.procedure, way);
                 way
             }
-            Instruction::Parallel(parts) => match parts.iter().find(|part| part.pn().contains(self.p)) {
-                Some(part) => deep(|| self.sequence(part)),
-                None => Way::Clear(0),
-            },
+            Instruction::Parallel(parts) => {
+                match parts.iter().find(|part| part.pn().contains(self.p)) {
+                    Some(part) => deep(|| self.sequence(part)),
+                    None => Way::Clear(0),
+                }
+            }
             _ => Way::Barred,
         }
     }

@@ -6,12 +6,20 @@ use rustc_hash::FxHashMap;
 
 use super::sequence::Replacement;
 use super::{Conditional, Instruction, Interaction, Payload, Procedures, Sequence, turns};
-use crate::value::{Action, Kind, Message, ProcedureId, Process, deep};
+use crate::base::deep;
+use crate::value::{Action, Kind, Message, ProcedureId, Process};
 
 /// Takes an enabled action in a term.
 pub fn rewrite(term: &mut Sequence, procedures: &Procedures, action: &Action) {
     let (calls, conditionals) = Default::default();
-    let mut rewrite = Rewrite { procedures, r: action.process, kind: &action.kind, calls, conditionals, under: 0 };
+    let mut rewrite = Rewrite {
+        procedures,
+        r: action.process,
+        kind: &action.kind,
+        calls,
+        conditionals,
+        under: 0,
+    };
     if let Some((index, instruction)) = term.first_naming(action.process) {
         let replacement = rewrite.instruction(instruction);
         term.replace_in_place(index, replacement);
@@ -30,7 +38,9 @@ struct Rewrite<'a> {
 
 impl Rewrite<'_> {
     fn sequence(&mut self, term: &Sequence) -> Sequence {
-        let Some((index, instruction)) = term.first_naming(self.r) else { return term.clone() };
+        let Some((index, instruction)) = term.first_naming(self.r) else {
+            return term.clone();
+        };
         term.replace(index, self.instruction(instruction))
     }
 
@@ -43,12 +53,19 @@ impl Rewrite<'_> {
             (Instruction::Conditional(other), _) => Replacement::One(self.eta_cond(other)),
             (Instruction::Call(call), _) => Replacement::Many(self.unfold(call.procedure)),
             (Instruction::Parallel(parts), _) => self.parallel(parts),
-            (Instruction::Multicom(interactions), _) => Replacement::One(self.multicom(interactions)),
+            (Instruction::Multicom(interactions), _) => {
+                Replacement::One(self.multicom(interactions))
+            }
             (Instruction::Interaction(interaction), Kind::Send { message, .. }) => {
-                Replacement::One(Rc::new(Instruction::Interaction(com_s(interaction, message))))
+                Replacement::One(Rc::new(Instruction::Interaction(com_s(
+                    interaction,
+                    message,
+                ))))
             }
             // Com-R and Sel-R, the synchronous Com and Sel, and Assign
-            (Instruction::Interaction(_) | Instruction::Assignment { .. }, _) => Replacement::Nothing,
+            (Instruction::Interaction(_) | Instruction::Assignment { .. }, _) => {
+                Replacement::Nothing
+            }
         }
     }
 
@@ -58,9 +75,17 @@ impl Rewrite<'_> {
             return known.clone();
         }
         self.under += 1;
-        let branches = deep(|| conditional.branches().each_ref().map(|branch| self.sequence(branch)));
+        let branches = deep(|| {
+            conditional
+                .branches()
+                .each_ref()
+                .map(|branch| self.sequence(branch))
+        });
         self.under -= 1;
-        let result = Rc::new(Instruction::Conditional(Conditional::new(conditional.test.clone(), branches)));
+        let result = Rc::new(Instruction::Conditional(Conditional::new(
+            conditional.test.clone(),
+            branches,
+        )));
         if self.under > 0 {
             self.conditionals.insert(conditional, result.clone());
         }
@@ -107,5 +132,8 @@ impl Rewrite<'_> {
 
 /// Com-Unfold then Com-S, or Sel-Unfold then Sel-S: the send is made, and its receive stays in place.
 fn com_s(interaction: &Interaction, message: &Message) -> Interaction {
-    Interaction { payload: Payload::InFlight(message.clone()), ..*interaction }
+    Interaction {
+        payload: Payload::InFlight(message.clone()),
+        ..*interaction
+    }
 }

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Call, Conditional, Instruction, Interaction, Procedures, Sequence, Test, turns};
-use crate::value::{Branch, Formula, Name, ProcedureId, Process, Span, deep};
+use crate::base::{Span, deep};
+use crate::value::{Branch, Formula, Name, ProcedureId, Process};
 
 /// The first thing that a process has to do.
 #[derive(Clone, Copy)]
@@ -55,7 +56,14 @@ impl<'a> Search<'a> {
     #[inline]
     pub fn new(procedures: &'a Procedures, r: Process) -> Search<'a> {
         let (calls, conditionals) = Default::default();
-        Search { procedures, r, calls, conditionals, depth: 0, hops: None }
+        Search {
+            procedures,
+            r,
+            calls,
+            conditionals,
+            depth: 0,
+            hops: None,
+        }
     }
 
     /// The moves of the search in a term.
@@ -73,7 +81,9 @@ impl<'a> Search<'a> {
     }
 
     pub fn head(&mut self, term: &'a Sequence) -> Head<'a> {
-        let Some(instruction) = self.eta_eta(term) else { return Head::Finished };
+        let Some(instruction) = self.eta_eta(term) else {
+            return Head::Finished;
+        };
         let head = match &**instruction {
             Instruction::Conditional(conditional) if conditional.test.decider != self.r => {
                 return self.eta_cond(conditional);
@@ -81,9 +91,13 @@ impl<'a> Search<'a> {
             Instruction::Call(call) => return self.unfold(call),
             Instruction::Parallel(parts) => return self.parallel(parts),
             Instruction::Conditional(conditional) => Head::Decide(&conditional.test),
-            Instruction::Assignment { cell, value, place, .. } => Head::Assign(*cell, value, *place),
+            Instruction::Assignment {
+                cell, value, place, ..
+            } => Head::Assign(*cell, value, *place),
             Instruction::Interaction(interaction) => self.part_in(interaction),
-            Instruction::Multicom(all) => turns(all, self.r).next().map_or(Head::Finished, |at| self.part_in(&all[at])),
+            Instruction::Multicom(all) => turns(all, self.r)
+                .next()
+                .map_or(Head::Finished, |at| self.part_in(&all[at])),
         };
         self.note(Hop::Found(instruction));
         head
@@ -119,7 +133,11 @@ impl<'a> Search<'a> {
         });
         self.depth -= 1;
         self.note(Hop::Lift);
-        let head = if same(then, otherwise) { then } else { Head::Undecided(&conditional.test) };
+        let head = if same(then, otherwise) {
+            then
+        } else {
+            Head::Undecided(&conditional.test)
+        };
         if self.depth > 0 {
             self.conditionals.insert(conditional, head);
         }
@@ -146,7 +164,9 @@ impl<'a> Search<'a> {
     }
 
     fn parallel(&mut self, parts: &'a [Sequence]) -> Head<'a> {
-        let Some(at) = parts.iter().position(|part| part.pn().contains(self.r)) else { return Head::Finished };
+        let Some(at) = parts.iter().position(|part| part.pn().contains(self.r)) else {
+            return Head::Finished;
+        };
         self.note(Hop::Beside(parts, at));
         deep(|| self.head(&parts[at]))
     }
@@ -156,7 +176,9 @@ impl<'a> Search<'a> {
 fn same(then: Head, otherwise: Head) -> bool {
     match (then, otherwise) {
         (Head::Send(a), Head::Send(b)) => a.to == b.to && a.payload == b.payload,
-        (Head::Receive(a), Head::Receive(b)) => a.from == b.from && a.payload == b.payload && a.cell == b.cell,
+        (Head::Receive(a), Head::Receive(b)) => {
+            a.from == b.from && a.payload == b.payload && a.cell == b.cell
+        }
         (Head::Await(a), Head::Await(b)) => a.from == b.from && a.cell == b.cell,
         (Head::Assign(x, a, _), Head::Assign(y, b, _)) => x == y && a == b,
         (Head::Decide(a), Head::Decide(b)) => a.guard == b.guard,

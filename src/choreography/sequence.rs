@@ -10,7 +10,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Instruction;
-use crate::value::{Fingerprint, Process, ProcessSet};
+use crate::base::Fingerprint;
+use crate::value::{Process, ProcessSet};
 
 const LEAF: usize = 8;
 
@@ -47,7 +48,9 @@ impl Node {
     /// Works out what a join knows from its two halves.
     #[inline]
     fn sum_up(&mut self) {
-        let Content::Join(Sequence(left), Sequence(right)) = &self.content else { return };
+        let Content::Join(Sequence(left), Sequence(right)) = &self.content else {
+            return;
+        };
         self.pn.clone_from(&left.pn);
         self.pn.include(&right.pn);
         self.len = left.len + right.len;
@@ -89,12 +92,32 @@ impl Sequence {
             flat &= item.sequences().is_empty() && !matches!(**item, Instruction::Call(_));
         }
         let (len, content) = (items.len(), Content::Leaf(items));
-        Sequence(Rc::new(Node { pn, len, height: 0, in_flight, flat, content, digest: OnceCell::new() }))
+        Sequence(Rc::new(Node {
+            pn,
+            len,
+            height: 0,
+            in_flight,
+            flat,
+            content,
+            digest: OnceCell::new(),
+        }))
     }
 
     fn pair(left: Sequence, right: Sequence) -> Sequence {
-        let (pn, digest, content) = (ProcessSet::default(), OnceCell::new(), Content::Join(left, right));
-        let mut node = Node { pn, len: 0, height: 0, in_flight: false, flat: false, content, digest };
+        let (pn, digest, content) = (
+            ProcessSet::default(),
+            OnceCell::new(),
+            Content::Join(left, right),
+        );
+        let mut node = Node {
+            pn,
+            len: 0,
+            height: 0,
+            in_flight: false,
+            flat: false,
+            content,
+            digest,
+        };
         node.sum_up();
         Sequence(Rc::new(node))
     }
@@ -141,18 +164,25 @@ impl Sequence {
             }
             below
         });
-        let stretches: Vec<_> = leaves.into_iter().map(|leaf| (leaf.0.items(), leaf.0.flat)).collect();
+        let stretches: Vec<_> = leaves
+            .into_iter()
+            .map(|leaf| (leaf.0.items(), leaf.0.flat))
+            .collect();
         stretches.into_iter()
     }
 
     /// The instructions that name a process, without visiting the parts that do not.
     pub fn naming(&self, process: Process) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(move |node| node.pn.contains(process)).flat_map(Node::items).filter(move |item| item.names(process))
+        self.leaves(move |node| node.pn.contains(process))
+            .flat_map(Node::items)
+            .filter(move |item| item.names(process))
     }
 
     /// The instructions that hold a message in flight.
     pub fn in_flight(&self) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(|node| node.in_flight).flat_map(Node::items).filter(|item| item.holds_in_flight())
+        self.leaves(|node| node.in_flight)
+            .flat_map(Node::items)
+            .filter(|item| item.holds_in_flight())
     }
 
     fn leaves(&self, wanted: impl Fn(&Node) -> bool) -> impl Iterator<Item = &Node> {
@@ -179,7 +209,10 @@ impl Sequence {
                 Content::Join(left, _) if left.pn().contains(process) => sequence = left,
                 Content::Join(left, right) => (sequence, skipped) = (right, skipped + left.len()),
                 Content::Leaf(items) => {
-                    return items.iter().position(|item| item.names(process)).map(|at| (skipped + at, &items[at]));
+                    return items
+                        .iter()
+                        .position(|item| item.names(process))
+                        .map(|at| (skipped + at, &items[at]));
                 }
             }
         }
@@ -188,8 +221,12 @@ impl Sequence {
     /// This sequence with the instruction at an index replaced.
     pub fn replace(&self, index: usize, replacement: Replacement) -> Sequence {
         match &self.0.content {
-            Content::Join(left, right) if index < left.len() => left.replace(index, replacement).then(right.clone()),
-            Content::Join(left, right) => left.clone().then(right.replace(index - left.len(), replacement)),
+            Content::Join(left, right) if index < left.len() => {
+                left.replace(index, replacement).then(right.clone())
+            }
+            Content::Join(left, right) => left
+                .clone()
+                .then(right.replace(index - left.len(), replacement)),
             Content::Leaf(items) => {
                 let (before, after) = (&items[..index], &items[index + 1..]);
                 let around = |middle: &[Rc<Instruction>]| {
@@ -209,8 +246,12 @@ impl Sequence {
 
     /// `replace`, reusing the nodes that no other sequence shares. In a run without history that is most of them.
     pub fn replace_in_place(&mut self, index: usize, replacement: Replacement) {
-        let Some(node) = Rc::get_mut(&mut self.0) else { return *self = self.replace(index, replacement) };
-        let Content::Join(left, right) = &mut node.content else { return *self = self.replace(index, replacement) };
+        let Some(node) = Rc::get_mut(&mut self.0) else {
+            return *self = self.replace(index, replacement);
+        };
+        let Content::Join(left, right) = &mut node.content else {
+            return *self = self.replace(index, replacement);
+        };
         match index.checked_sub(left.len()) {
             None => left.replace_in_place(index, replacement),
             Some(index) => right.replace_in_place(index, replacement),
@@ -246,11 +287,15 @@ impl Sequence {
         let pair = |left: &Sequence, right: &Sequence| Sequence::pair(left.clone(), right.clone());
         match (left.halves(), right.halves()) {
             (Some([a, b]), _) if left.0.height > right.0.height + 1 => match b.halves() {
-                Some([b1, b2]) if b.0.height > a.0.height => Sequence::pair(pair(a, b1), pair(b2, &right)),
+                Some([b1, b2]) if b.0.height > a.0.height => {
+                    Sequence::pair(pair(a, b1), pair(b2, &right))
+                }
                 _ => Sequence::pair(a.clone(), pair(b, &right)),
             },
             (_, Some([b, c])) if right.0.height > left.0.height + 1 => match b.halves() {
-                Some([b1, b2]) if b.0.height > c.0.height => Sequence::pair(pair(&left, b1), pair(b2, c)),
+                Some([b1, b2]) if b.0.height > c.0.height => {
+                    Sequence::pair(pair(&left, b1), pair(b2, c))
+                }
                 _ => Sequence::pair(pair(&left, b), c.clone()),
             },
             _ => Sequence::pair(left, right),
@@ -265,7 +310,10 @@ impl Sequence {
     fn digest(&self) -> Digest {
         **self.0.digest.get_or_init(|| {
             Box::new(match &self.0.content {
-                Content::Leaf(items) => items.iter().map(|item| Digest::of(item)).fold(Digest::EMPTY, Digest::then),
+                Content::Leaf(items) => items
+                    .iter()
+                    .map(|item| Digest::of(item))
+                    .fold(Digest::EMPTY, Digest::then),
                 Content::Join(left, right) => left.digest().then(right.digest()),
             })
         })
@@ -274,7 +322,7 @@ impl Sequence {
 
 impl Hash for Sequence {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        crate::value::deep(|| self.fingerprint()).hash(state);
+        crate::base::deep(|| self.fingerprint()).hash(state);
     }
 }
 
@@ -288,10 +336,18 @@ struct Digest {
 impl Digest {
     const PRIME: u64 = (1 << 61) - 1;
     const BASES: [u64; 2] = [0x0b7e_1516_28ae_d2a7, 0x1243_f6a8_885a_308d];
-    const EMPTY: Digest = Digest { sum: [0; 2], scale: [1; 2] };
+    const EMPTY: Digest = Digest {
+        sum: [0; 2],
+        scale: [1; 2],
+    };
 
     fn of(instruction: &Instruction) -> Digest {
-        Digest { sum: Fingerprint::of(instruction).0.map(|lane| lane % Self::PRIME), scale: Self::BASES }
+        Digest {
+            sum: Fingerprint::of(instruction)
+                .0
+                .map(|lane| lane % Self::PRIME),
+            scale: Self::BASES,
+        }
     }
 
     fn then(self, next: Digest) -> Digest {
@@ -309,12 +365,21 @@ impl Digest {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::{Expr, Formula, Name, Shape, Span};
+    use crate::base::Span;
+    use crate::value::{Expr, Formula, Name, Shape};
 
     fn assignment(number: usize) -> Rc<Instruction> {
-        let value = Formula { expr: Expr::new(Shape::Int(number as i64)), place: Span::default() };
+        let value = Formula {
+            expr: Expr::new(Shape::Int(number as i64)),
+            place: Span::default(),
+        };
         let process = Process::new(number % 100, Name::new("p"));
-        Rc::new(Instruction::Assignment { process, cell: Name::DEFAULT_CELL, value, place: Span::default() })
+        Rc::new(Instruction::Assignment {
+            process,
+            cell: Name::DEFAULT_CELL,
+            value,
+            place: Span::default(),
+        })
     }
 
     #[test]
@@ -323,25 +388,47 @@ mod tests {
         let mut model: Vec<_> = (0..50).map(assignment).collect();
         let mut sequence = Sequence::from(model.as_slice());
         for round in 0..2000 {
-            let index = if round % 2 == 0 { model.len() - 1 } else { random.usize(..model.len()) };
+            let index = if round % 2 == 0 {
+                model.len() - 1
+            } else {
+                random.usize(..model.len())
+            };
             let size = [0, 0, 1, 2, 3, 20][random.usize(..6)];
-            let middle: Vec<_> = (0..size).map(|_| assignment(random.usize(..1000))).collect();
+            let middle: Vec<_> = (0..size)
+                .map(|_| assignment(random.usize(..1000)))
+                .collect();
             let kept = (round % 3 == 0).then(|| (sequence.clone(), model.clone()));
             sequence.replace_in_place(index, Replacement::Many(middle.as_slice().into()));
-            assert!(kept.is_none_or(|(old, model)| old.iter().map(Rc::as_ptr).eq(model.iter().map(Rc::as_ptr))));
+            assert!(kept.is_none_or(|(old, model)| {
+                old.iter().map(Rc::as_ptr).eq(model.iter().map(Rc::as_ptr))
+            }));
             model.splice(index..=index, middle);
             if round % 100 == 0 {
-                assert_eq!(sequence.fingerprint(), Sequence::from(model.as_slice()).fingerprint());
+                assert_eq!(
+                    sequence.fingerprint(),
+                    Sequence::from(model.as_slice()).fingerprint()
+                );
             }
 
             let process = Process::new(random.usize(..100), Name::new("p"));
             let first = sequence.first_naming(process).map(|(at, _)| at);
             assert_eq!(first, model.iter().position(|item| item.names(process)));
         }
-        assert!(sequence.iter().map(Rc::as_ptr).eq(model.iter().map(Rc::as_ptr)));
+        assert!(
+            sequence
+                .iter()
+                .map(Rc::as_ptr)
+                .eq(model.iter().map(Rc::as_ptr))
+        );
         assert!(u32::from(sequence.0.height) <= 3 * model.len().ilog2() / 2);
-        assert_eq!(sequence.fingerprint(), Sequence::from(model.as_slice()).fingerprint());
+        assert_eq!(
+            sequence.fingerprint(),
+            Sequence::from(model.as_slice()).fingerprint()
+        );
         model.swap(0, 1);
-        assert_ne!(sequence.fingerprint(), Sequence::from(model.as_slice()).fingerprint());
+        assert_ne!(
+            sequence.fingerprint(),
+            Sequence::from(model.as_slice()).fingerprint()
+        );
     }
 }

@@ -4,7 +4,8 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use super::Sequence;
-use crate::value::{Branch, Formula, Message, Name, ProcedureId, Process, ProcessSet, Signature, Span, deep};
+use crate::base::{Span, deep};
+use crate::value::{Branch, Formula, Message, Name, ProcedureId, Process, ProcessSet, Signature};
 
 /// The paper's `η`: a communication or a selection, before or after its send.
 #[derive(Clone)]
@@ -138,9 +139,12 @@ impl Instruction {
     pub fn names(&self, r: Process) -> bool {
         match self {
             Instruction::Interaction(interaction) => interaction.names(r),
-            Instruction::Multicom(interactions) => interactions.iter().any(|interaction| interaction.names(r)),
+            Instruction::Multicom(interactions) => {
+                interactions.iter().any(|interaction| interaction.names(r))
+            }
             Instruction::Assignment { process, .. } => *process == r,
-            Instruction::Conditional(Conditional { pn, .. }) | Instruction::Call(Call { pn, .. }) => pn.contains(r),
+            Instruction::Conditional(Conditional { pn, .. })
+            | Instruction::Call(Call { pn, .. }) => pn.contains(r),
             Instruction::Parallel(parts) => parts.iter().any(|part| part.pn().contains(r)),
         }
     }
@@ -149,9 +153,12 @@ impl Instruction {
     pub fn add_pn(&self, set: &mut ProcessSet) {
         match self {
             Instruction::Interaction(interaction) => interaction.add_pn(set),
-            Instruction::Multicom(interactions) => interactions.iter().for_each(|interaction| interaction.add_pn(set)),
+            Instruction::Multicom(interactions) => interactions
+                .iter()
+                .for_each(|interaction| interaction.add_pn(set)),
             Instruction::Assignment { process, .. } => set.insert(*process),
-            Instruction::Conditional(Conditional { pn, .. }) | Instruction::Call(Call { pn, .. }) => set.include(pn),
+            Instruction::Conditional(Conditional { pn, .. })
+            | Instruction::Call(Call { pn, .. }) => set.include(pn),
             Instruction::Parallel(parts) => parts.iter().for_each(|part| set.include(part.pn())),
         }
     }
@@ -229,8 +236,15 @@ impl Hash for Instruction {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::mem::discriminant(self).hash(state);
         match self {
-            Instruction::Interaction(_) | Instruction::Multicom(_) => self.interactions().hash(state),
-            Instruction::Assignment { process, cell, value, .. } => (process, cell, value).hash(state),
+            Instruction::Interaction(_) | Instruction::Multicom(_) => {
+                self.interactions().hash(state)
+            }
+            Instruction::Assignment {
+                process,
+                cell,
+                value,
+                ..
+            } => (process, cell, value).hash(state),
             Instruction::Conditional(Conditional { test, branches, .. }) => {
                 (test.decider, &test.guard, branches).hash(state)
             }

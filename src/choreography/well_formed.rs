@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Instruction, Payload, Procedures, Sequence, Test};
-use crate::value::{Message, ProcedureId, Process, Span, deep};
+use crate::base::{Span, deep};
+use crate::value::{Message, ProcedureId, Process};
 
 pub enum IllFormed {
     /// A message in flight comes after an unsent communication on its channel.
@@ -23,19 +24,30 @@ pub enum IllFormed {
 }
 
 pub fn well_formed(term: &Sequence, procedures: &Procedures) -> Result<(), IllFormed> {
-    if let Some(place) = procedures.written.iter().find_map(|procedure| first_in_flight(&procedure.body)) {
+    if let Some(place) = procedures
+        .written
+        .iter()
+        .find_map(|procedure| first_in_flight(&procedure.body))
+    {
         return Err(IllFormed::InProcedure(place));
     }
     if !term.holds_in_flight() {
         return Ok(());
     }
-    let mut path = Path { procedures, unsent: BTreeMap::new(), called: Default::default() };
+    let mut path = Path {
+        procedures,
+        unsent: BTreeMap::new(),
+        called: Default::default(),
+    };
     path.sequence(term, &mut Channels::new())
 }
 
 fn first_in_flight(term: &Sequence) -> Option<Span> {
     let instruction = term.in_flight().next()?;
-    let own = instruction.interactions().iter().find(|interaction| interaction.is_in_flight());
+    let own = instruction
+        .interactions()
+        .iter()
+        .find(|interaction| interaction.is_in_flight());
     own.map(|interaction| interaction.place)
         .or_else(|| deep(|| instruction.sequences().iter().find_map(first_in_flight)))
 }
@@ -57,9 +69,16 @@ impl<'a> Path<'a> {
                 let (from, to, place) = (interaction.from, interaction.to, interaction.place);
                 match (&interaction.payload, self.unsent.get(&(from, to))) {
                     (Payload::InFlight(_), Some(&unsent)) => {
-                        return Err(IllFormed::Overtakes { from, to, in_flight: place, unsent });
+                        return Err(IllFormed::Overtakes {
+                            from,
+                            to,
+                            in_flight: place,
+                            unsent,
+                        });
                     }
-                    (Payload::InFlight(message), None) => held.entry((from, to)).or_default().push(message),
+                    (Payload::InFlight(message), None) => {
+                        held.entry((from, to)).or_default().push(message)
+                    }
                     _ => drop(self.unsent.entry((from, to)).or_insert(place)),
                 }
             }
@@ -70,7 +89,10 @@ impl<'a> Path<'a> {
                 Instruction::Call(call) if self.called.insert(call.procedure) => {
                     deep(|| self.sequence(&self.procedures[call.procedure].body, held))?;
                 }
-                _ => instruction.sequences().iter().try_for_each(|inner| deep(|| self.sequence(inner, held)))?,
+                _ => instruction
+                    .sequences()
+                    .iter()
+                    .try_for_each(|inner| deep(|| self.sequence(inner, held)))?,
             }
         }
         Ok(())
@@ -86,10 +108,19 @@ impl<'a> Path<'a> {
         self.sequence(&branches[0], &mut then)?;
         other.sequence(&branches[1], &mut otherwise)?;
         self.unsent.append(&mut other.unsent);
-        if let Some(&(from, to)) = then.keys().chain(otherwise.keys()).find(|key| then.get(key) != otherwise.get(key)) {
-            return Err(IllFormed::Uneven { from, to, conditional: test.place });
+        if let Some(&(from, to)) = then
+            .keys()
+            .chain(otherwise.keys())
+            .find(|key| then.get(key) != otherwise.get(key))
+        {
+            return Err(IllFormed::Uneven {
+                from,
+                to,
+                conditional: test.place,
+            });
         }
-        then.into_iter().for_each(|(channel, messages)| held.entry(channel).or_default().extend(messages));
+        then.into_iter()
+            .for_each(|(channel, messages)| held.entry(channel).or_default().extend(messages));
         Ok(())
     }
 }

@@ -8,9 +8,10 @@ use clap::{Args, ValueHint};
 
 use super::exit::{self, Exit};
 use super::files;
-use crate::lockstep::Program;
+use crate::base::{count, visible};
 use crate::recording;
-use crate::syntax::{Severity, count, visible};
+use crate::run::Program;
+use crate::syntax::Severity;
 
 #[derive(Args)]
 pub struct Check {
@@ -21,7 +22,10 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<Exit> {
-        let exits = self.files.iter().map(|path| check(path).unwrap_or_else(|error| Exit::report(&error)));
+        let exits = self
+            .files
+            .iter()
+            .map(|path| check(path).unwrap_or_else(|error| Exit::report(&error)));
         Ok(exits.max().unwrap_or(Exit::Clean))
     }
 }
@@ -30,7 +34,10 @@ fn check(path: &Path) -> Result<Exit> {
     let (name, bytes) = (files::name(path), files::read(path)?);
     let summary = if recording::is_recording(&bytes) {
         let recording = files::recording(path, &bytes)?;
-        format!("a recording of {}", count(recording.history.script().len(), "slide"))
+        format!(
+            "a recording of {}",
+            count(recording.history.script().len(), "slide")
+        )
     } else {
         let program = Program::load(files::decode(path, &bytes)?.into())?;
         if exit::complain(&program, Severity::Note) != Exit::Clean {

@@ -9,12 +9,14 @@ use super::exit::{self, Exit};
 use super::files;
 use super::options::{ProgramOptions, RecordOptions};
 use super::samples::SAMPLES;
+use crate::base::visible;
 use crate::history::History;
-use crate::lockstep::{Rejected, Schedule, Setup};
+use crate::print::Notation;
 use crate::recording::{self, is_recording};
-use crate::syntax::print::Notation;
-use crate::syntax::{Diagnostic, Source, visible};
-use crate::tui::{App, Ending, Files, Recorder, Saving, Terminal, Theme};
+use crate::run::{Rejected, Schedule, Setup};
+use crate::syntax::{Diagnostic, Source};
+use crate::tui::{App, Ending, Files, Recorder, Saving, Terminal};
+use crate::view::Theme;
 
 #[derive(Args)]
 pub struct Look {
@@ -25,7 +27,14 @@ pub struct Look {
 
 impl Look {
     fn theme(&self) -> Theme {
-        Theme { notation: if self.ascii { Notation::Ascii } else { Notation::Unicode }, colour: exit::wants_colour() }
+        Theme {
+            notation: if self.ascii {
+                Notation::Ascii
+            } else {
+                Notation::Unicode
+            },
+            colour: exit::wants_colour(),
+        }
     }
 }
 
@@ -47,39 +56,59 @@ pub struct Debug {
 
 impl Debug {
     pub fn run(self) -> Result<Exit> {
-        let Some(path) = &self.file else { return self.pick() };
+        let Some(path) = &self.file else {
+            return self.pick();
+        };
         let bytes = files::read(path)?;
         if is_recording(&bytes) {
             self.no_options("a recording holds its own program and steps")?;
             return present(path, bytes, &self.look);
         }
         let mut history = History::new(self.program.start_from(files::decode(path, &bytes)?)?);
-        for wanted in self.steps.clone().unwrap_or_default().moves(history.state())? {
-            history.fire(&Schedule::step(history.state(), wanted)?);
+        for wanted in self
+            .steps
+            .clone()
+            .unwrap_or_default()
+            .moves(history.state())?
+        {
+            history.fire(&crate::explain::scheduled_step(history.state(), wanted)?);
         }
         need_terminal("`chordbg run FILE` steps a program without one")?;
         let inputs = self.program.inputs(path);
-        let create =
-            |out: &PathBuf| files::create(out, &inputs, self.record.replaces()).map(|file| Recorder::new(out, file));
+        let create = |out: &PathBuf| {
+            files::create(out, &inputs, self.record.replaces()).map(|file| Recorder::new(out, file))
+        };
         let recorder = self.record.record.as_ref().map(create).transpose()?;
 
         let read = |old: &Setup| {
-            let against =
-                self.program.against.as_deref().zip(old.against.as_ref()).map(|(path, old)| read_again(path, old));
+            let against = self
+                .program
+                .against
+                .as_deref()
+                .zip(old.against.as_ref())
+                .map(|(path, old)| read_again(path, old));
             Ok(Setup {
                 program: read_again(path, &old.program)?,
                 against: against.transpose()?,
                 settings: old.settings.clone(),
             })
         };
-        let paths: Vec<_> = inputs.into_iter().filter(|input| is_watchable(input)).map(Path::to_owned).collect();
+        let paths: Vec<_> = inputs
+            .into_iter()
+            .filter(|input| is_watchable(input))
+            .map(Path::to_owned)
+            .collect();
         let files = (!paths.is_empty()).then_some(Files { paths, read: &read });
         let app = App::new(history, self.look.theme());
         Ok(finish(open()?.debug(app, recorder, files), true))
     }
 
     fn no_options(&self, why: &str) -> Result<(), Diagnostic> {
-        let ProgramOptions { semantics, settings, against } = &self.program;
+        let ProgramOptions {
+            semantics,
+            settings,
+            against,
+        } = &self.program;
         let given = [
             ("--semantics", semantics.is_some()),
             ("--set", !settings.is_empty()),
@@ -88,7 +117,9 @@ impl Debug {
             ("--record", self.record.record.is_some()),
         ];
         let first = given.into_iter().find(|(_, given)| *given);
-        first.map_or(Ok(()), |(flag, _)| Err(Diagnostic::usage(format!("`{flag}` needs a program's file")).note(why)))
+        first.map_or(Ok(()), |(flag, _)| {
+            Err(Diagnostic::usage(format!("`{flag}` needs a program's file")).note(why))
+        })
     }
 
     fn pick(&self) -> Result<Exit> {
@@ -128,10 +159,15 @@ impl Replay {
 fn present(path: &Path, bytes: Vec<u8>, look: &Look) -> Result<Exit> {
     let recording = files::recording(path, &bytes)?;
     need_terminal("`chordbg export` turns a recording into a page without one")?;
-    let recording::Recording { history, torn, lines } = recording;
+    let recording::Recording {
+        history,
+        torn,
+        lines,
+    } = recording;
     let recorder = Recorder::annotating(path, &history, lines, bytes);
     let mut app = App::presenting(&files::name(path), history, look.theme());
-    torn.into_iter().for_each(|warning| app.tell(format!("Warning: {}.", warning.title)));
+    torn.into_iter()
+        .for_each(|warning| app.tell(format!("Warning: {}.", warning.title)));
     let ending = open()?.debug(app, Some(recorder), None);
     let elsewhere = ending.saving != Saving::To(path.display().to_string());
     Ok(finish(ending, elsewhere))
@@ -146,7 +182,10 @@ fn read_again(path: &Path, old: &Source) -> Result<Source, Rejected> {
     if files::is_standard_input(path) || (path.exists() && !is_watchable(path)) {
         return Ok(old.clone());
     }
-    files::decode(path, &files::read(path).map_err(|error| Diagnostic::usage(format!("{error:#}")))?)
+    files::decode(
+        path,
+        &files::read(path).map_err(|error| Diagnostic::usage(format!("{error:#}")))?,
+    )
 }
 
 fn need_terminal(instead: &str) -> Result<(), Diagnostic> {
@@ -168,8 +207,12 @@ fn finish(ending: Ending, name_the_file: bool) -> Exit {
             exit::say(&format!("The recording is in {}.", visible(&name)));
             Exit::Clean
         }
-        Saving::Failed(why) => Exit::report(&Diagnostic::usage(format!("the recording is not complete: {why}")).into()),
+        Saving::Failed(why) => {
+            Exit::report(&Diagnostic::usage(format!("the recording is not complete: {why}")).into())
+        }
         _ => Exit::Clean,
     };
-    ending.signalled.map_or(exit, |status| std::process::exit(status))
+    ending
+        .signalled
+        .map_or(exit, |status| std::process::exit(status))
 }

@@ -3,8 +3,9 @@
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use crate::lockstep::{Program, Rejected};
-use crate::syntax::{Diagnostic, Severity, Sources, count};
+use crate::base::count;
+use crate::run::{Program, Rejected};
+use crate::syntax::{Diagnostic, Severity, Sources};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
@@ -40,8 +41,16 @@ pub struct Stop {
 }
 
 impl From<Rejected> for Stop {
-    fn from(Rejected { diagnostic, sources }: Rejected) -> Stop {
-        Stop { exit: diagnostic.severity.into(), message: render(&diagnostic, &sources) }
+    fn from(
+        Rejected {
+            diagnostic,
+            sources,
+        }: Rejected,
+    ) -> Stop {
+        Stop {
+            exit: diagnostic.severity.into(),
+            message: render(&diagnostic, &sources),
+        }
     }
 }
 
@@ -63,10 +72,16 @@ impl Exit {
         if let Some(stop) = error.downcast_ref::<Stop>() {
             say(&stop.message);
             stop.exit
-        } else if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+        } else if error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        {
             Exit::Clean
         } else {
-            show(&Diagnostic::usage(format!("{error:#}")), &Sources::default());
+            show(
+                &Diagnostic::usage(format!("{error:#}")),
+                &Sources::default(),
+            );
             Exit::CallAtFault
         }
     }
@@ -79,8 +94,10 @@ pub fn wants_colour() -> bool {
 
 fn render(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let terminal = io::stderr().is_terminal();
-    let width =
-        terminal.then(crossterm::terminal::size).and_then(Result::ok).map_or(120, |(columns, _)| columns.into());
+    let width = terminal
+        .then(crossterm::terminal::size)
+        .and_then(Result::ok)
+        .map_or(120, |(columns, _)| columns.into());
     diagnostic.render(sources, width, terminal && wants_colour())
 }
 
@@ -96,13 +113,26 @@ pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
 /// Prints a program's warnings of at least some severity, then why it cannot be projected.
 pub fn complain(program: &Program, least: Severity) -> Exit {
     const SHOWN: usize = 10;
-    let warnings = program.warnings.iter().filter(|warning| warning.severity >= least);
-    warnings.chain(program.unprojectable.iter().take(SHOWN)).for_each(|diagnostic| show(diagnostic, &program.sources));
-    if let Some(more @ 1..) = program.unprojectable.len().checked_sub(SHOWN) {
+    let errors = crate::explain::projection_errors(program);
+    let warnings = program
+        .warnings
+        .iter()
+        .filter(|warning| warning.severity >= least);
+    warnings
+        .chain(errors.iter().take(SHOWN))
+        .for_each(|diagnostic| show(diagnostic, &program.sources));
+    if let Some(more @ 1..) = errors.len().checked_sub(SHOWN) {
         show(
-            &Diagnostic::error(format!("selections are missing from {} more", count(more, "conditional"))),
+            &Diagnostic::error(format!(
+                "selections are missing from {} more",
+                count(more, "conditional")
+            )),
             &program.sources,
         );
     }
-    if program.unprojectable.is_empty() { Exit::Clean } else { Exit::ProgramAtFault }
+    if errors.is_empty() {
+        Exit::Clean
+    } else {
+        Exit::ProgramAtFault
+    }
 }

@@ -16,11 +16,11 @@ use signal_hook::consts::SIGINT;
 use super::exit::{self, Exit};
 use super::files::{self, Replaces};
 use super::options::{ProgramOptions, RecordOptions};
-use crate::explore::{self, Counterexample, Exploration, Halt, Limits, Progress, Property};
-use crate::lockstep::Semantics;
+use crate::base::is_invisible;
 use crate::recording::json_line;
+use crate::run::Semantics;
+use crate::search::explore::{self, Counterexample, Exploration, Halt, Limits, Progress, Property};
 use crate::syntax::{Diagnostic, Severity, Sources};
-use crate::value::is_invisible;
 
 #[derive(Args)]
 pub struct Explore {
@@ -54,7 +54,10 @@ impl Explore {
         self.check_outputs(&inputs)?;
 
         let mut watcher = Watcher::new(self.max_states)?;
-        let limits = Limits { queue_bound: self.queue_bound, max_states: self.max_states };
+        let limits = Limits {
+            queue_bound: self.queue_bound,
+            max_states: self.max_states,
+        };
         let exploration = explore::explore(&first, limits, &mut |progress| watcher.watch(progress));
         watcher.finish();
 
@@ -79,20 +82,33 @@ impl Explore {
     /// Refuses now what could not be written after the search.
     fn check_outputs(&self, inputs: &[&Path]) -> Result<()> {
         let mut places = Vec::new();
-        for (path, replaces) in [(&self.dot, self.dot_replaces()), (&self.record.record, self.record.replaces())] {
+        for (path, replaces) in [
+            (&self.dot, self.dot_replaces()),
+            (&self.record.record, self.record.replaces()),
+        ] {
             let Some(path) = path else { continue };
             files::check_output(path, inputs, replaces)?;
-            let refuse = |why: &str| Diagnostic::usage(format!("cannot write {}: {why}", path.display()));
+            let refuse =
+                |why: &str| Diagnostic::usage(format!("cannot write {}: {why}", path.display()));
             if path.is_dir() {
                 return Err(refuse("it is a folder").help("name a file in it").into());
             }
-            let folder = Path::new(".").join(path).parent().and_then(|folder| folder.canonicalize().ok());
+            let folder = Path::new(".")
+                .join(path)
+                .parent()
+                .and_then(|folder| folder.canonicalize().ok());
             let Some(folder) = folder.filter(|folder| folder.is_dir()) else {
-                return Err(refuse("its folder does not exist").help("create the folder, or write to another").into());
+                return Err(refuse("its folder does not exist")
+                    .help("create the folder, or write to another")
+                    .into());
             };
-            let place = path.canonicalize().unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
+            let place = path
+                .canonicalize()
+                .unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
             if places.contains(&place) {
-                return Err(refuse("both `--dot` and `--record` name it").help("give each a file of its own").into());
+                return Err(refuse("both `--dot` and `--record` name it")
+                    .help("give each a file of its own")
+                    .into());
             }
             places.push(place);
         }
@@ -104,7 +120,9 @@ impl Explore {
         if self.json {
             out.write_all(json_line(&Summary::from(exploration)).as_bytes())?;
         } else {
-            explore::write_report(&mut out, exploration, |counterexample| self.opening(counterexample))?;
+            explore::write_report(&mut out, exploration, |counterexample| {
+                self.opening(counterexample)
+            })?;
         }
         out.flush()
     }
@@ -122,24 +140,49 @@ impl Explore {
         if counterexample.first.semantics != Semantics::default() {
             option("--semantics", counterexample.first.semantics.to_string());
         }
-        self.program.settings.iter().for_each(|setting| option("--set", shell_word(setting)));
-        self.program.against.iter().for_each(|network| option("--against", path_word(network)));
+        self.program
+            .settings
+            .iter()
+            .for_each(|setting| option("--set", shell_word(setting)));
+        self.program
+            .against
+            .iter()
+            .for_each(|network| option("--against", path_word(network)));
         if !steps.is_empty() {
             option("--steps", shell_word(&steps));
         }
-        let is_piped = self.program.inputs(&self.file).into_iter().any(files::is_standard_input);
-        format!("  open it{} with: {}", if is_piped { ", from the same standard input," } else { "" }, words.join(" "))
+        let is_piped = self
+            .program
+            .inputs(&self.file)
+            .into_iter()
+            .any(files::is_standard_input);
+        format!(
+            "  open it{} with: {}",
+            if is_piped {
+                ", from the same standard input,"
+            } else {
+                ""
+            },
+            words.join(" ")
+        )
     }
 
     fn write_recording(&self, exploration: &Exploration, inputs: &[&Path]) -> Result<()> {
-        let Some(path) = &self.record.record else { return Ok(()) };
+        let Some(path) = &self.record.record else {
+            return Ok(());
+        };
         let Some(Counterexample { first, steps, .. }) = exploration.counterexamples.first() else {
-            let title = format!("there is no counterexample, so {} was not written", path.display());
+            let title = format!(
+                "there is no counterexample, so {} was not written",
+                path.display()
+            );
             exit::show(&Diagnostic::new(Severity::Note, title), &Sources::default());
             return Ok(());
         };
         let mut recorder = self.record.begin(first, inputs)?;
-        recorder.iter_mut().try_for_each(|recorder| steps.iter().try_for_each(|step| recorder.step(step)))
+        recorder
+            .iter_mut()
+            .try_for_each(|recorder| steps.iter().try_for_each(|step| recorder.step(step)))
     }
 
     fn write_dot(&self, exploration: &Exploration, inputs: &[&Path]) -> Result<()> {
@@ -147,8 +190,14 @@ impl Explore {
         const LEGIBLE: usize = 2_000;
         let Some(path) = &self.dot else { return Ok(()) };
         if exploration.states() > LEGIBLE {
-            let warning = Diagnostic::warning(format!("{} states are too many to draw well", exploration.states()));
-            exit::show(&warning.help("`--max-states 100` gives the start of the graph"), &Sources::default());
+            let warning = Diagnostic::warning(format!(
+                "{} states are too many to draw well",
+                exploration.states()
+            ));
+            exit::show(
+                &warning.help("`--max-states 100` gives the start of the graph"),
+                &Sources::default(),
+            );
         }
         let mut out = BufWriter::new(files::create(path, inputs, self.dot_replaces())?);
         let written = explore::write_dot(&mut out, exploration).and_then(|()| out.flush());
@@ -165,7 +214,11 @@ fn path_word(path: &Path) -> String {
 
 /// Text as one word of a shell command that is safe to print.
 fn shell_word(text: &str) -> String {
-    if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-+=.,:/@".contains(c)) {
+    if !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_-+=.,:/@".contains(c))
+    {
         text.to_owned()
     } else if text.contains(is_invisible) {
         format!("$'{}'", text.as_bytes().escape_ascii())
@@ -199,10 +252,18 @@ impl From<&Exploration> for Summary {
             transitions: exploration.transitions(),
             complete: exploration.halt.is_none(),
             bounded: exploration.is_bounded(),
-            verdicts: Property::ALL.map(|property| (property.name(), exploration.verdict(property).truth())).into(),
+            verdicts: Property::ALL
+                .map(|property| (property.name(), exploration.verdict(property).truth()))
+                .into(),
             counterexample: exploration.counterexamples.first().map(|shortest| {
-                let caveat = shortest.caveat().map(|caveat| format!("; {caveat}")).unwrap_or_default();
-                Shortest { steps: shortest.schedule(), reason: format!("{}{caveat}", shortest.reason) }
+                let caveat = shortest
+                    .caveat()
+                    .map(|caveat| format!("; {caveat}"))
+                    .unwrap_or_default();
+                Shortest {
+                    steps: shortest.schedule(),
+                    reason: format!("{}{caveat}", shortest.reason),
+                }
             }),
         }
     }
@@ -231,7 +292,14 @@ impl Watcher {
             .and_then(|_| signal_hook::flag::register(SIGINT, interrupted.clone()))
             .context("cannot listen for Ctrl-C")?;
         let most_bytes = Self::LEAST_BYTES.max(u64::from(max_states) * Self::BYTES_PER_STATE);
-        Ok(Watcher { interrupted, released, most_bytes, calls: 0, due: Instant::now() + Self::PERIOD, spinner: None })
+        Ok(Watcher {
+            interrupted,
+            released,
+            most_bytes,
+            calls: 0,
+            due: Instant::now() + Self::PERIOD,
+            spinner: None,
+        })
     }
 
     fn watch(&mut self, progress: Progress) -> Result<(), Halt> {
@@ -245,8 +313,15 @@ impl Watcher {
         }
         self.due = Instant::now() + Self::PERIOD;
         let doing = match progress {
-            Progress::Searching { states, transitions } => {
-                format!("{} states, {} transitions", HumanCount(states as u64), HumanCount(transitions as u64))
+            Progress::Searching {
+                states,
+                transitions,
+            } => {
+                format!(
+                    "{} states, {} transitions",
+                    HumanCount(states as u64),
+                    HumanCount(transitions as u64)
+                )
             }
             Progress::Checking(property) => format!("checking {}", property.name()),
         };
@@ -265,7 +340,8 @@ impl Watcher {
     /// One interruption may arrive as several signals, and the later ones must not cut its report short.
     fn finish(&mut self) {
         self.spinner.take().inspect(ProgressBar::finish_and_clear);
-        self.released.store(!self.interrupted.load(Ordering::Relaxed), Ordering::Relaxed);
+        self.released
+            .store(!self.interrupted.load(Ordering::Relaxed), Ordering::Relaxed);
     }
 }
 
@@ -278,6 +354,14 @@ impl Drop for Watcher {
 /// The memory that this process uses, where the system tells.
 fn resident_bytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.trim().strip_suffix("kB")?;
-    kibibytes.trim().parse::<u64>().ok().map(|kibibytes| kibibytes << 10)
+    let kibibytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:"))?
+        .trim()
+        .strip_suffix("kB")?;
+    kibibytes
+        .trim()
+        .parse::<u64>()
+        .ok()
+        .map(|kibibytes| kibibytes << 10)
 }

@@ -48,17 +48,27 @@ impl Export {
     pub fn run(self) -> Result<Exit> {
         let (format, to_file) = (self.format()?, self.output != Path::new("-"));
         if to_file {
-            files::check_output(&self.output, &[&self.recording], Replaces::Output.or_forced(self.force))?;
+            files::check_output(
+                &self.output,
+                &[&self.recording],
+                Replaces::Output.or_forced(self.force),
+            )?;
         }
         let history = files::recording(&self.recording, &files::read(&self.recording)?)?.history;
         let exported = format.export(&files::name(&self.recording), history);
         if to_file {
-            replace(&self.output, &exported.text).with_context(|| format!("cannot write {}", self.output.display()))?;
+            replace(&self.output, &exported.text)
+                .with_context(|| format!("cannot write {}", self.output.display()))?;
         } else {
             let mut out = io::stdout().lock();
-            out.write_all(exported.text.as_bytes()).and_then(|()| out.flush()).context("cannot write the export")?;
+            out.write_all(exported.text.as_bytes())
+                .and_then(|()| out.flush())
+                .context("cannot write the export")?;
         }
-        exported.left_out.into_iter().for_each(|what| exit::show(&Diagnostic::warning(what), &Default::default()));
+        exported
+            .left_out
+            .into_iter()
+            .for_each(|what| exit::show(&Diagnostic::warning(what), &Default::default()));
         Ok(Exit::Clean)
     }
 
@@ -67,8 +77,11 @@ impl Export {
         let unknown = || match self.output == Path::new("-") {
             true => Diagnostic::usage("standard output has no extension to tell the format by")
                 .help("add `--to html`, `--to cast`, `--to svg` or `--to tex`"),
-            false => Diagnostic::usage(format!("cannot tell the format from the name {}", self.output.display()))
-                .help("end it in `.html`, `.cast`, `.svg` or `.tex`, or name one of these with `--to`"),
+            false => Diagnostic::usage(format!(
+                "cannot tell the format from the name {}",
+                self.output.display()
+            ))
+            .help("end it in `.html`, `.cast`, `.svg` or `.tex`, or name one of these with `--to`"),
         };
         Ok(self.to.or_else(by_extension).ok_or_else(unknown)?)
     }
@@ -89,9 +102,13 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     let folder = path.parent().unwrap_or(&path);
     // Made as any new file is, since a temporary file's permissions would keep a web server from reading it.
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut copy = tempfile::Builder::new().prefix(".chordbg").make_in(folder, create)?;
+    let mut copy = tempfile::Builder::new()
+        .prefix(".chordbg")
+        .make_in(folder, create)?;
     copy.as_file_mut().write_all(text.as_bytes())?;
-    old.map_or(Ok(()), |old| copy.as_file().set_permissions(old.permissions()))?;
+    old.map_or(Ok(()), |old| {
+        copy.as_file().set_permissions(old.permissions())
+    })?;
     copy.as_file().sync_all()?;
     copy.persist(&path)?;
     Ok(())

@@ -7,17 +7,21 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
-use crate::lockstep::Rejected;
+use crate::base::limit;
 use crate::recording::{self, Recording, is_recording};
+use crate::run::Rejected;
 use crate::syntax::{Diagnostic, Source};
-use crate::value::limit;
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
 pub fn name(path: &Path) -> String {
-    if is_standard_input(path) { "<stdin>".to_owned() } else { path.display().to_string() }
+    if is_standard_input(path) {
+        "<stdin>".to_owned()
+    } else {
+        path.display().to_string()
+    }
 }
 
 /// The bytes of a file. A program is read only just past its limit, since the file may be endless.
@@ -27,10 +31,16 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
         return Err(folder.help("name a `.mc` or `.sp` file in it").into());
     }
     let read = || {
-        let mut input: Box<dyn Read> =
-            if is_standard_input(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let mut input: Box<dyn Read> = if is_standard_input(path) {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(path)?)
+        };
         let mut bytes = Vec::new();
-        input.by_ref().take(limit::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        input
+            .by_ref()
+            .take(limit::FILE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)?;
         if is_recording(&bytes) && bytes.len() > limit::FILE_BYTES {
             input.read_to_end(&mut bytes)?;
         }
@@ -42,11 +52,16 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, Rejected> {
     if is_recording(bytes) {
         let name = name(path);
-        let recording = Diagnostic::usage(format!("{name} is a recording, where a program belongs"));
-        return Err(recording.help(format!("present it with `chordbg replay {name}`")).into());
+        let recording =
+            Diagnostic::usage(format!("{name} is a recording, where a program belongs"));
+        return Err(recording
+            .help(format!("present it with `chordbg replay {name}`"))
+            .into());
     }
-    Source::decode(&name(path), bytes)
-        .map_err(|problem| Rejected { diagnostic: Box::new(problem.0), sources: Rc::new(problem.1) })
+    Source::decode(&name(path), bytes).map_err(|problem| Rejected {
+        diagnostic: Box::new(problem.0),
+        sources: Rc::new(problem.1),
+    })
 }
 
 pub fn source(path: &Path) -> Result<Source> {
@@ -57,12 +72,23 @@ pub fn source(path: &Path) -> Result<Source> {
 pub fn recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
     let name = name(path);
     if !is_recording(bytes) {
-        let other =
-            Diagnostic::usage(format!("{name} is {}", if bytes.is_empty() { "empty" } else { "not a recording" }));
-        return Err(other.help("make a recording with `--record OUT`, or with Ctrl-s in the debugger").into());
+        let other = Diagnostic::usage(format!(
+            "{name} is {}",
+            if bytes.is_empty() {
+                "empty"
+            } else {
+                "not a recording"
+            }
+        ));
+        return Err(other
+            .help("make a recording with `--record OUT`, or with Ctrl-s in the debugger")
+            .into());
     }
     let recording = recording::read(&name, bytes)?;
-    recording.torn.iter().for_each(|warning| super::exit::show(warning, &Default::default()));
+    recording
+        .torn
+        .iter()
+        .for_each(|warning| super::exit::show(warning, &Default::default()));
     Ok(recording)
 }
 
@@ -91,12 +117,18 @@ pub fn check_output(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result
     };
     let holds_recording = || {
         let mut start = Vec::new();
-        File::open(path).and_then(|file| file.take(64).read_to_end(&mut start)).is_ok() && is_recording(&start)
+        File::open(path)
+            .and_then(|file| file.take(64).read_to_end(&mut start))
+            .is_ok()
+            && is_recording(&start)
     };
     if !fs::metadata(path).is_ok_and(|metadata| metadata.is_file()) {
         Ok(())
     } else if inputs.iter().any(is_input) {
-        Err(Diagnostic::usage(format!("{name} is this command's own input")).help("write to another file"))
+        Err(
+            Diagnostic::usage(format!("{name} is this command's own input"))
+                .help("write to another file"),
+        )
     } else if replaces == Replaces::Nothing || (replaces == Replaces::Output && holds_recording()) {
         Err(Diagnostic::usage(format!("{name} already exists"))
             .help("write to another file, or pass `--force` to replace it"))
@@ -108,6 +140,11 @@ pub fn check_output(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result
 pub fn create(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result<File> {
     check_output(path, inputs, replaces)?;
     let fresh = replaces == Replaces::Nothing && !path.exists();
-    let file = OpenOptions::new().write(true).create(true).truncate(true).create_new(fresh).open(path);
+    let file = OpenOptions::new()
+        .write(true)
+        .create(true)
+        .truncate(true)
+        .create_new(fresh)
+        .open(path);
     file.with_context(|| format!("cannot write {}", path.display()))
 }

@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::lockstep::{Menu, Mismatch, Narrator, State, Waiting};
+use crate::explain::Narrator;
+use crate::print::Style;
 use crate::recording::{ActionLine, json_line};
-use crate::syntax::print::Style;
+use crate::run::{Menu, Mismatch, State, Waiting};
 use crate::value::{Next, Process, Step};
 
 type ByName<T> = IndexMap<&'static str, T>;
@@ -32,27 +33,40 @@ pub fn state_line(
 ) -> String {
     let name = |process: &Process| process.name().as_str();
     let cells = |r: Process| {
-        state.memory(r).cells().into_iter().map(|(cell, value)| (cell.as_str(), value.to_string())).collect()
+        state
+            .memory(r)
+            .cells()
+            .into_iter()
+            .map(|(cell, value)| (cell.as_str(), value.to_string()))
+            .collect()
     };
     let waiting = Waiting::new(state.processes(), &menu.next);
-    let blocked = state
-        .processes()
-        .iter()
-        .filter(|r| matches!(menu.next[r.index()], Next::Waits(_) | Next::Starved(..) | Next::Faulted(_)));
+    let blocked = state.processes().iter().filter(|r| {
+        matches!(
+            menu.next[r.index()],
+            Next::Waits(_) | Next::Starved(..) | Next::Faulted(_)
+        )
+    });
     let mut by_receiver = ByName::<ByName<_>>::new();
     for ((to, from), messages) in state.queues() {
-        by_receiver
-            .entry(name(&to))
-            .or_default()
-            .insert(name(&from), messages.into_iter().map(ToString::to_string).collect());
+        by_receiver.entry(name(&to)).or_default().insert(
+            name(&from),
+            messages.into_iter().map(ToString::to_string).collect(),
+        );
     }
     json_line(&StateLine {
         step: state.steps,
         fired: fired.map(|step| (&step.action).into()),
         enabled: menu.steps().map(|step| (&step.action).into()).collect(),
-        memory: state.processes().iter().map(|r| (name(r), cells(*r))).collect(),
+        memory: state
+            .processes()
+            .iter()
+            .map(|r| (name(r), cells(*r)))
+            .collect(),
         queues: by_receiver,
-        blocked: blocked.map(|r| (name(r), Style::PLAIN.blocked(&waiting, *r).to_string())).collect(),
+        blocked: blocked
+            .map(|r| (name(r), Style::PLAIN.blocked(&waiting, *r).to_string()))
+            .collect(),
         lockstep: lockstep.as_ref().map(Result::is_ok),
         mismatch: lockstep
             .as_ref()

@@ -20,7 +20,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use exit::Exit;
 
-use crate::value::is_invisible;
+use crate::base::is_invisible;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -66,8 +66,14 @@ enum Command {
 pub fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| {
         // The message quotes arguments, which may hold anything.
-        if error.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_invisible)) {
-            error.render().to_string().lines().for_each(|line| exit::say(&crate::syntax::visible(line)));
+        if error.use_stderr()
+            && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_invisible))
+        {
+            error
+                .render()
+                .to_string()
+                .lines()
+                .for_each(|line| exit::say(&crate::base::visible(line)));
             std::process::exit(Exit::CallAtFault as i32);
         }
         error.exit()

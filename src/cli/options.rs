@@ -9,8 +9,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::files::{self, Replaces};
-use crate::lockstep::{Program, Semantics, Setup, State};
 use crate::recording;
+use crate::run::{Program, Semantics, Setup, State};
 use crate::syntax::{Diagnostic, Source};
 use crate::value::Step;
 
@@ -35,15 +35,27 @@ fn semantics() -> impl TypedValueParser<Value = Semantics> {
 
 impl ProgramOptions {
     pub fn start(&self, file: &Path) -> Result<State> {
-        if self.inputs(file).iter().filter(|input| files::is_standard_input(input)).count() > 1 {
-            return Err(Diagnostic::usage("standard input can be only one of the two files").into());
+        if self
+            .inputs(file)
+            .iter()
+            .filter(|input| files::is_standard_input(input))
+            .count()
+            > 1
+        {
+            return Err(
+                Diagnostic::usage("standard input can be only one of the two files").into(),
+            );
         }
         self.start_from(files::source(file)?)
     }
 
     pub fn start_from(&self, program: Source) -> Result<State> {
         let against = self.against.as_deref().map(files::source).transpose()?;
-        let program = Program::load(Setup { program, against, settings: self.settings.clone() })?;
+        let program = Program::load(Setup {
+            program,
+            against,
+            settings: self.settings.clone(),
+        })?;
         Ok(program.start(self.semantics.unwrap_or_default())?)
     }
 
@@ -69,8 +81,13 @@ impl RecordOptions {
 
     /// Starts the recording of a straight run, if one was asked for.
     pub fn begin(&self, first: &State, inputs: &[&Path]) -> Result<Option<StepRecorder>> {
-        let Some(path) = &self.record else { return Ok(None) };
-        let mut recorder = StepRecorder { file: files::create(path, inputs, self.replaces())?, path: path.clone() };
+        let Some(path) = &self.record else {
+            return Ok(None);
+        };
+        let mut recorder = StepRecorder {
+            file: files::create(path, inputs, self.replaces())?,
+            path: path.clone(),
+        };
         recorder.write(&recording::header_line(first))?;
         Ok(Some(recorder))
     }
@@ -88,6 +105,8 @@ impl StepRecorder {
     }
 
     fn write(&mut self, line: &str) -> Result<()> {
-        self.file.write_all(line.as_bytes()).with_context(|| format!("cannot write {}", self.path.display()))
+        self.file
+            .write_all(line.as_bytes())
+            .with_context(|| format!("cannot write {}", self.path.display()))
     }
 }

@@ -8,8 +8,8 @@ use clap::{Args, ValueHint};
 
 use super::exit::{self, Exit};
 use super::files;
-use crate::lockstep::Program;
-use crate::syntax::print::{actor_lines, network_source};
+use crate::print::{actor_lines, network_source};
+use crate::run::Program;
 use crate::syntax::{Diagnostic, Severity};
 
 #[derive(Args)]
@@ -26,17 +26,24 @@ impl Project {
     pub fn run(self) -> Result<Exit> {
         let program = Program::load(files::source(&self.file)?.into())?;
         if program.choreography.is_none() {
-            let title = format!("{} is a network, where a choreography belongs", program.name());
+            let title = format!(
+                "{} is a network, where a choreography belongs",
+                program.name()
+            );
             return Err(Diagnostic::usage(title)
                 .help("a network is projected already; step it with `chordbg run`")
                 .into());
         }
-        let only = self.process.map(|name| program.process_named(&name).map_err(Diagnostic::usage)).transpose()?;
+        let only = self
+            .process
+            .map(|name| program.process_named(&name).map_err(Diagnostic::usage))
+            .transpose()?;
         let exit = exit::complain(&program, Severity::Warning);
         let source = match (&program.network, only.map(|process| process.index())) {
-            (Some(network), Some(at)) => {
-                actor_lines(&network.actors[at], &network.inboxes[at]).iter().map(|line| format!("{line}\n")).collect()
-            }
+            (Some(network), Some(at)) => actor_lines(&network.actors[at], &network.inboxes[at])
+                .iter()
+                .map(|line| format!("{line}\n"))
+                .collect(),
             (Some(network), None) => network_source(network, &program.init),
             (None, _) => String::new(),
         };

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::exit;
-use crate::lockstep::{Failure, Menu, Mismatch, Narrator, Side, State, Waiting, rule_name};
+use crate::explain::{Narrator, Side, rule_name};
+use crate::print::{Outline, Style};
+use crate::run::{Failure, Menu, Mismatch, State, Waiting};
 use crate::syntax::Diagnostic;
-use crate::syntax::print::{Outline, Style};
 use crate::value::{Next, Process, Step};
 
 /// More of a term, a memory or a queue than this is counted, not listed. `--json` lists memories and queues whole.
@@ -16,21 +17,42 @@ const LISTED: usize = 30;
 /// A process's name, padded to line up with the others.
 fn padded(state: &State, process: Process) -> String {
     let width = |process: &Process| process.name().as_str().width();
-    let column = state.processes().iter().take(LISTED).map(width).max().unwrap_or(0).min(16);
-    format!("{process}{}", " ".repeat(column.saturating_sub(width(&process))))
+    let column = state
+        .processes()
+        .iter()
+        .take(LISTED)
+        .map(width)
+        .max()
+        .unwrap_or(0)
+        .min(16);
+    format!(
+        "{process}{}",
+        " ".repeat(column.saturating_sub(width(&process)))
+    )
 }
 
 /// The line for a step that is about to be taken.
 pub fn step(out: &mut impl Write, state: &State, step: &Step) -> io::Result<()> {
-    let sentence = format!("{}  {}", padded(state, step.action.process), Style::PLAIN.step(step));
-    let sides =
-        [("C", Side::Choreography, state.choreography.is_some()), ("P", Side::Network, state.network.is_some())];
+    let sentence = format!(
+        "{}  {}",
+        padded(state, step.action.process),
+        Style::PLAIN.step(step)
+    );
+    let sides = [
+        ("C", Side::Choreography, state.choreography.is_some()),
+        ("P", Side::Network, state.network.is_some()),
+    ];
     let rules = sides
         .into_iter()
         .filter(|side| side.2)
         .map(|(letter, side, _)| format!("{letter}|{:6}", rule_name(state, step, side)));
     let gap = " ".repeat(54_usize.saturating_sub(sentence.width()));
-    writeln!(out, "{:>4}  {sentence}{gap}  {}", state.steps + 1, rules.collect::<Vec<_>>().join(" ").trim_end())
+    writeln!(
+        out,
+        "{:>4}  {sentence}{gap}  {}",
+        state.steps + 1,
+        rules.collect::<Vec<_>>().join(" ").trim_end()
+    )
 }
 
 pub fn state(
@@ -41,18 +63,29 @@ pub fn state(
     failures: &[Failure],
 ) -> io::Result<()> {
     let narrator = Narrator::plain(state);
-    if let Some(choreography) = state.choreography.as_ref().filter(|choreography| !choreography.term.is_empty()) {
+    if let Some(choreography) = state
+        .choreography
+        .as_ref()
+        .filter(|choreography| !choreography.term.is_empty())
+    {
         writeln!(out, "choreography")?;
         let outline = Outline::new(&choreography.term, &[]);
-        outline.rows.iter().take(LISTED).try_for_each(|row| writeln!(out, "  {}", row.line(Style::PLAIN)))?;
+        outline
+            .rows
+            .iter()
+            .take(LISTED)
+            .try_for_each(|row| writeln!(out, "  {}", row.line(Style::PLAIN)))?;
         if outline.rows.len() > LISTED {
             writeln!(out, "  ... {} more lines", outline.rows.len() - LISTED)?;
         }
     }
     processes(out, state, menu)?;
     for (at, ((to, from), messages)) in state.queues().into_iter().enumerate() {
-        let listed =
-            Style::PLAIN.some_of(messages.iter().map(|message| Style::PLAIN.message(message)), messages.len(), LISTED);
+        let listed = Style::PLAIN.some_of(
+            messages.iter().map(|message| Style::PLAIN.message(message)),
+            messages.len(),
+            LISTED,
+        );
         writeln!(
             out,
             "{}  {} <- {}  {listed}",
@@ -66,8 +99,15 @@ pub fn state(
         Some(Err(mismatch)) => format!(", out of lockstep: {}", narrator.mismatch(mismatch)),
         None => String::new(),
     };
-    writeln!(out, "step {}: {}{verdict}", state.steps, state.status(menu).name())?;
-    failures.iter().try_for_each(|failure| writeln!(out, "{}", narrator.failure(failure)))
+    writeln!(
+        out,
+        "step {}: {}{verdict}",
+        state.steps,
+        state.status(menu).name()
+    )?;
+    failures
+        .iter()
+        .try_for_each(|failure| writeln!(out, "{}", narrator.failure(failure)))
 }
 
 fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()> {
@@ -75,13 +115,21 @@ fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()>
     writeln!(out, "processes")?;
     for &r in state.processes() {
         let (name, next) = (padded(state, r), &menu.next[r.index()]);
-        let doing =
-            if matches!(next, Next::Waits(_)) { Style::PLAIN.blocked(&waiting, r) } else { Style::PLAIN.link(next) };
+        let doing = if matches!(next, Next::Waits(_)) {
+            Style::PLAIN.blocked(&waiting, r)
+        } else {
+            Style::PLAIN.link(next)
+        };
         writeln!(out, "  {name}  {doing}")?;
-        let behaviour = Narrator::plain(state).behaviour(r, 70).filter(|behaviour| behaviour.to_string() != "0");
-        let memory = Some(Style::PLAIN.memory(state.memory(r), LISTED)).filter(|memory| !memory.is_empty());
+        let behaviour = Narrator::plain(state)
+            .behaviour(r, 70)
+            .filter(|behaviour| behaviour.to_string() != "0");
+        let memory =
+            Some(Style::PLAIN.memory(state.memory(r), LISTED)).filter(|memory| !memory.is_empty());
         for (heading, text) in [("does", behaviour), ("has", memory)] {
-            text.map_or(Ok(()), |text| writeln!(out, "  {}  {heading} {text}", " ".repeat(name.width())))?;
+            text.map_or(Ok(()), |text| {
+                writeln!(out, "  {}  {heading} {text}", " ".repeat(name.width()))
+            })?;
         }
     }
     Ok(())
@@ -92,9 +140,11 @@ fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()>
 pub fn explain(state: &State, failures: &[Failure], all: bool) {
     for failure in failures {
         let diagnostic = match failure {
-            Failure::Fault(process, fault) => Diagnostic::error(format!("{process} cannot take its next step"))
-                .at(fault.place, Style::PLAIN.cut(&fault.kind.to_string()))
-                .help("correct the expression, or guard it with a conditional"),
+            Failure::Fault(process, fault) => {
+                Diagnostic::error(format!("{process} cannot take its next step"))
+                    .at(fault.place, Style::PLAIN.cut(&fault.kind.to_string()))
+                    .help("correct the expression, or guard it with a conditional")
+            }
             _ if all => Diagnostic::error(Narrator::plain(state).failure(failure).to_string()),
             _ => continue,
         };

@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use super::exit::{self, Exit};
 use super::options::{ProgramOptions, RecordOptions};
 use super::{json, report};
-use crate::lockstep::{Depth, Menu, Random, Schedule, Semantics, State};
+use crate::run::{Depth, Menu, Random, Schedule, Semantics, State};
 use crate::syntax::Severity;
 use crate::value::Step;
 
@@ -45,30 +45,51 @@ impl Run {
     pub fn run(self) -> Result<Exit> {
         let mut state = self.program.start(&self.file)?;
         let mut moves = self.steps.clone().unwrap_or_default().moves(&state)?;
-        let mut random = (self.steps.is_none() || self.seed.is_some()).then(|| Random::new(self.seed.unwrap_or(0)));
-        let projection = exit::complain(&state.program, if self.quiet { Severity::Error } else { Severity::Warning });
-        let mut recorder = self.record.begin(&state, &self.program.inputs(&self.file))?;
+        let mut random = (self.steps.is_none() || self.seed.is_some())
+            .then(|| Random::new(self.seed.unwrap_or(0)));
+        let projection = exit::complain(
+            &state.program,
+            if self.quiet {
+                Severity::Error
+            } else {
+                Severity::Warning
+            },
+        );
+        let mut recorder = self
+            .record
+            .begin(&state, &self.program.inputs(&self.file))?;
 
         let mut out = BufWriter::new(io::stdout().lock());
         let (mut menu, mut fired) = (state.menu(), None);
         let every_state = self.json && !self.quiet;
         loop {
-            let depth = if every_state || state.steps == 0 { Depth::Projection } else { Depth::Actions };
-            let broken = state.semantics != Semantics::Overtake && matches!(state.lockstep(&menu, depth), Some(Err(_)));
+            let depth = if every_state || state.steps == 0 {
+                Depth::Projection
+            } else {
+                Depth::Actions
+            };
+            let broken = state.semantics != Semantics::Overtake
+                && matches!(state.lockstep(&menu, depth), Some(Err(_)));
             let step = match moves.next() {
                 _ if broken || self.max_steps == Some(state.steps) => None,
-                Some(wanted) => Some(Schedule::step(&state, wanted)),
+                Some(wanted) => Some(crate::explain::scheduled_step(&state, wanted)),
                 None if state.steps >= self.max_steps.unwrap_or(Self::DEFAULT_MAX_STEPS) => None,
-                None => random.as_mut().and_then(|random| random.step(&menu)).map(Ok),
+                None => random
+                    .as_mut()
+                    .and_then(|random| random.step(&menu))
+                    .map(Ok),
             };
             let Some(step) = step else { break };
             if every_state {
                 out.write_all(
-                    json::state_line(&state, &menu, fired.as_ref(), &state.lockstep(&menu, depth)).as_bytes(),
+                    json::state_line(&state, &menu, fired.as_ref(), &state.lockstep(&menu, depth))
+                        .as_bytes(),
                 )?;
             }
             let step = step?;
-            recorder.iter_mut().try_for_each(|recorder| recorder.step(&step))?;
+            recorder
+                .iter_mut()
+                .try_for_each(|recorder| recorder.step(&step))?;
             if !self.quiet && !self.json {
                 report::step(&mut out, &state, &step)?;
             }
@@ -81,21 +102,36 @@ impl Run {
         Ok(exit.max(projection))
     }
 
-    fn last_state(&self, out: &mut impl Write, state: &State, menu: &Menu, fired: Option<&Step>) -> io::Result<Exit> {
-        let (lockstep, failures) = (state.lockstep(menu, Depth::Projection), state.failures(menu));
+    fn last_state(
+        &self,
+        out: &mut impl Write,
+        state: &State,
+        menu: &Menu,
+        fired: Option<&Step>,
+    ) -> io::Result<Exit> {
+        let (lockstep, failures) = (
+            state.lockstep(menu, Depth::Projection),
+            state.failures(menu),
+        );
         if self.json {
             out.write_all(json::state_line(state, menu, fired, &lockstep).as_bytes())?;
         } else {
-            out.write_all(if self.quiet || fired.is_none() { b"" } else { b"\n" })?;
+            out.write_all(if self.quiet || fired.is_none() {
+                b""
+            } else {
+                b"\n"
+            })?;
             report::state(out, state, menu, &lockstep, &failures)?;
         }
         out.flush()?;
         report::explain(state, &failures, self.json);
-        let stuck = menu.is_stuck() && state.status(menu) != crate::lockstep::Status::Finished;
-        Ok(if stuck || !failures.is_empty() || matches!(lockstep, Some(Err(_))) {
-            Exit::ProgramAtFault
-        } else {
-            Exit::Clean
-        })
+        let stuck = menu.is_stuck() && state.status(menu) != crate::run::Status::Finished;
+        Ok(
+            if stuck || !failures.is_empty() || matches!(lockstep, Some(Err(_))) {
+                Exit::ProgramAtFault
+            } else {
+                Exit::Clean
+            },
+        )
     }
 }

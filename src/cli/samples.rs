@@ -6,7 +6,8 @@ use anyhow::Result;
 use clap::Args;
 
 use super::exit::Exit;
-use crate::syntax::{Diagnostic, closest};
+use crate::base::closest;
+use crate::syntax::Diagnostic;
 use crate::tui::Sample;
 
 macro_rules! samples {
@@ -36,7 +37,10 @@ pub const SAMPLES: &[Sample] = samples![
 ];
 
 /// The lecture on the first sample. It is printed like the others, but is no program to pick.
-const LECTURE: Sample = Sample { name: "three_party.jsonl", text: include_str!("../../samples/three_party.jsonl") };
+const LECTURE: Sample = Sample {
+    name: "three_party.jsonl",
+    text: include_str!("../../samples/three_party.jsonl"),
+};
 
 #[derive(Args)]
 pub struct Samples {
@@ -48,19 +52,38 @@ impl Samples {
     pub fn run(self) -> Result<Exit> {
         let all = || SAMPLES.iter().chain([&LECTURE]);
         let Some(name) = self.name else {
-            let lecture = (LECTURE.name, "A recorded lecture on three_party.mc, with notes.");
-            let listed = SAMPLES.iter().map(|sample| (sample.name, sample.description())).chain([lecture]);
-            io::stdout()
-                .write_all(listed.map(|(name, about)| format!("{name:21} {about}\n")).collect::<String>().as_bytes())?;
+            let lecture = (
+                LECTURE.name,
+                "A recorded lecture on three_party.mc, with notes.",
+            );
+            let listed = SAMPLES
+                .iter()
+                .map(|sample| (sample.name, sample.description()))
+                .chain([lecture]);
+            io::stdout().write_all(
+                listed
+                    .map(|(name, about)| format!("{name:21} {about}\n"))
+                    .collect::<String>()
+                    .as_bytes(),
+            )?;
             return Ok(Exit::Clean);
         };
-        let stem = |sample: &Sample| sample.name.split_once('.').map_or(sample.name, |(stem, _)| stem);
+        let stem = |sample: &Sample| {
+            sample
+                .name
+                .split_once('.')
+                .map_or(sample.name, |(stem, _)| stem)
+        };
         let wanted = name.trim_start_matches("samples/");
-        let Some(sample) = all().find(|sample| sample.name == wanted || stem(sample) == wanted) else {
+        let Some(sample) = all().find(|sample| sample.name == wanted || stem(sample) == wanted)
+        else {
             let similar = closest(wanted, all().flat_map(|sample| [sample.name, stem(sample)]));
-            let help = similar
-                .map_or("`chordbg samples` lists them".to_owned(), |similar| format!("did you mean `{similar}`?"));
-            return Err(Diagnostic::usage(format!("there is no sample `{name}`")).help(help).into());
+            let help = similar.map_or("`chordbg samples` lists them".to_owned(), |similar| {
+                format!("did you mean `{similar}`?")
+            });
+            return Err(Diagnostic::usage(format!("there is no sample `{name}`"))
+                .help(help)
+                .into());
         };
         io::stdout().write_all(sample.text.as_bytes())?;
         Ok(Exit::Clean)
@@ -74,11 +97,21 @@ mod tests {
     #[test]
     fn every_file_in_the_folder_is_built_in() {
         let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/samples")).unwrap();
-        let mut files: Vec<_> = folder.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        let mut built_in: Vec<_> = SAMPLES.iter().chain([&LECTURE]).map(|sample| sample.name).collect();
+        let mut files: Vec<_> = folder
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        let mut built_in: Vec<_> = SAMPLES
+            .iter()
+            .chain([&LECTURE])
+            .map(|sample| sample.name)
+            .collect();
         files.sort();
         built_in.sort();
         assert_eq!(files, built_in);
-        assert!(SAMPLES.iter().all(|sample| !sample.description().is_empty() && !sample.advice().is_empty()));
+        assert!(
+            SAMPLES
+                .iter()
+                .all(|sample| !sample.description().is_empty() && !sample.advice().is_empty())
+        );
     }
 }

@@ -2,17 +2,19 @@
 
 use std::time::Duration;
 
-use ratatui::backend::{Backend, CrosstermBackend};
+use ratatui::backend::Backend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
+use ratatui_crossterm::CrosstermBackend;
 use serde_json::json;
 
 use super::excerpt::{Excerpt, Notes};
 use super::{Exported, caption};
 use crate::history::History;
-use crate::syntax::print::Text;
-use crate::tui::{App, Theme};
+use crate::print::Text;
+use crate::tui::App;
+use crate::view::Theme;
 
 const SCREEN: Rect = Rect::new(0, 0, 80, 24);
 const MOST_SLIDES: usize = 1_000;
@@ -23,10 +25,14 @@ pub fn cast(name: &str, history: History) -> Exported {
     // NO_COLOR is about the terminal that the export runs in, not the one that will play it.
     crossterm::style::force_color_output(true);
     let mut app = App::presenting(name, history, Theme::default());
-    let (excerpt, mut notes) = (Excerpt::of_slides(&app.history, app.script(), MOST_SLIDES), Notes::new());
+    let (excerpt, mut notes) = (
+        Excerpt::of_slides(&app.history, app.script(), MOST_SLIDES),
+        Notes::new(),
+    );
 
     let (mut events, mut now, mut shown) = (Vec::new(), Duration::ZERO, Buffer::empty(SCREEN));
-    let mut event = |at: Duration, kind: &str, data: &str| events.push(json!([seconds(at), kind, data]));
+    let mut event =
+        |at: Duration, kind: &str, data: &str| events.push(json!([seconds(at), kind, data]));
     event(now, "o", CLEAR_AND_HIDE_CURSOR);
     for &kept in &excerpt.kept {
         app.show_slide(kept.index);
@@ -45,8 +51,18 @@ pub fn cast(name: &str, history: History) -> Exported {
         "version": 2, "width": SCREEN.width, "height": SCREEN.height,
         "title": name, "duration": seconds(now), "env": { "TERM": "xterm-256color" },
     });
-    let text = std::iter::once(header).chain(events).map(|line| format!("{line}\n")).collect();
-    Exported { text, left_out: excerpt.left_out().into_iter().chain(notes.left_out()).collect() }
+    let text = std::iter::once(header)
+        .chain(events)
+        .map(|line| format!("{line}\n"))
+        .collect();
+    Exported {
+        text,
+        left_out: excerpt
+            .left_out()
+            .into_iter()
+            .chain(notes.left_out())
+            .collect(),
+    }
 }
 
 fn seconds(time: Duration) -> f64 {
@@ -58,8 +74,13 @@ fn frame(app: &mut App, slide: usize, gap: Option<String>) -> Buffer {
     let mut screen = Buffer::empty(SCREEN);
     app.render(&mut screen);
     let lead = gap.map_or(" ".to_owned(), |gap| format!(" ({gap}) "));
-    let words = app.theme.spans(Text::from(lead).and(caption::arrival(&app.history, &app.script()[slide])));
-    let (line, last) = (Line::from(app.theme.clip(words, SCREEN.width.into())), SCREEN.height - 1);
+    let words = app
+        .theme
+        .spans(Text::from(lead).and(caption::arrival(&app.history, &app.script()[slide])));
+    let (line, last) = (
+        Line::from(app.theme.clip(words, SCREEN.width.into())),
+        SCREEN.height - 1,
+    );
     (0..SCREEN.width).for_each(|x| screen[(x, last)].reset());
     screen.set_line(0, last, &line, SCREEN.width);
     screen
@@ -68,6 +89,8 @@ fn frame(app: &mut App, slide: usize, gap: Option<String>) -> Buffer {
 /// What the debugger would send to a terminal to get from one frame to the next.
 fn changes(shown: &Buffer, next: &Buffer) -> String {
     let mut bytes = Vec::new();
-    CrosstermBackend::new(&mut bytes).draw(shown.diff(next).into_iter()).expect("writing to memory cannot fail");
+    CrosstermBackend::new(&mut bytes)
+        .draw(shown.diff(next).into_iter())
+        .expect("writing to memory cannot fail");
     String::from_utf8_lossy(&bytes).into_owned()
 }

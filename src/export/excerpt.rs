@@ -1,7 +1,7 @@
 //! What is kept of a recording that is too long for a format, and the words for what is not.
 
+use crate::base::{count, visible};
 use crate::history::{History, Slide, StateId};
-use crate::syntax::{count, visible};
 
 /// One of the items that are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,9 +19,17 @@ pub struct Excerpt {
 
 impl Excerpt {
     /// At most so many items: the first, the last, those with a note, and then as many from each end as fit.
-    pub fn new(total: usize, noun: &'static str, most: usize, noted: impl Fn(usize) -> bool) -> Excerpt {
+    pub fn new(
+        total: usize,
+        noun: &'static str,
+        most: usize,
+        noted: impl Fn(usize) -> bool,
+    ) -> Excerpt {
         let from_both_ends = || (0..total).flat_map(|at| [at, total - 1 - at]);
-        let by_worth = from_both_ends().take(2).chain((0..total).filter(|&at| noted(at))).chain(from_both_ends());
+        let by_worth = from_both_ends()
+            .take(2)
+            .chain((0..total).filter(|&at| noted(at)))
+            .chain(from_both_ends());
         let mut chosen = std::collections::BTreeSet::new();
         for index in by_worth {
             if chosen.len() == most.min(total) {
@@ -30,13 +38,21 @@ impl Excerpt {
             chosen.insert(index);
         }
         let mut next = 0;
-        let kept =
-            chosen.into_iter().map(|index| Kept { index, skipped: index - std::mem::replace(&mut next, index + 1) });
-        Excerpt { kept: kept.collect(), total, noun }
+        let kept = chosen.into_iter().map(|index| Kept {
+            index,
+            skipped: index - std::mem::replace(&mut next, index + 1),
+        });
+        Excerpt {
+            kept: kept.collect(),
+            total,
+            noun,
+        }
     }
 
     pub fn of_slides(history: &History, script: &[Slide], most: usize) -> Excerpt {
-        Excerpt::new(script.len(), "slide", affordable(history, most), |at| history.note(script[at].state).is_some())
+        Excerpt::new(script.len(), "slide", affordable(history, most), |at| {
+            history.note(script[at].state).is_some()
+        })
     }
 
     /// For the place where some are missing.
@@ -46,8 +62,9 @@ impl Excerpt {
 
     pub fn left_out(&self) -> Option<String> {
         let (kept, all) = (self.kept.len(), count(self.total, self.noun));
-        (kept < self.total)
-            .then(|| format!("only {kept} of {all} fit: those with notes, the first and the last are kept"))
+        (kept < self.total).then(|| {
+            format!("only {kept} of {all} fit: those with notes, the first and the last are kept")
+        })
     }
 }
 
@@ -57,10 +74,12 @@ pub fn affordable(history: &History, most: usize) -> usize {
     const PER_PROCESS: usize = 200;
     const FEWEST: usize = 50;
     let tree = &history.tree;
-    let starts = (0..tree.len()).filter_map(|number| tree.numbered(number)).filter(|&id| tree.parent(id).is_none());
-    let weights = starts
-        .map(|id| tree.state(id))
-        .map(|start| start.program.setup.program.text.len() + PER_PROCESS * start.processes().len());
+    let starts = (0..tree.len())
+        .filter_map(|number| tree.numbered(number))
+        .filter(|&id| tree.parent(id).is_none());
+    let weights = starts.map(|id| tree.state(id)).map(|start| {
+        start.program.setup.program.text.len() + PER_PROCESS * start.processes().len()
+    });
     (BUDGET / weights.fold(1, usize::max)).clamp(FEWEST, most)
 }
 
@@ -82,11 +101,15 @@ impl Notes {
         let note = history.note(id).unwrap_or_default();
         let end = note.char_indices().nth(Self::LONGEST).map(|(end, _)| end);
         self.cut |= end.is_some();
-        end.map_or(note.to_owned(), |end| format!("{}…", &note[..end])).lines().map(visible).collect()
+        end.map_or(note.to_owned(), |end| format!("{}…", &note[..end]))
+            .lines()
+            .map(visible)
+            .collect()
     }
 
     pub fn left_out(&self) -> Option<String> {
-        self.cut.then(|| format!("notes are cut after {} characters", Self::LONGEST))
+        self.cut
+            .then(|| format!("notes are cut after {} characters", Self::LONGEST))
     }
 }
 
@@ -97,7 +120,11 @@ mod tests {
     fn kept(total: usize, most: usize, noted: &[usize]) -> Vec<(usize, usize)> {
         let excerpt = Excerpt::new(total, "slide", most, |at| noted.contains(&at));
         assert_eq!(excerpt.left_out().is_some(), total > most);
-        excerpt.kept.iter().map(|kept| (kept.index, kept.skipped)).collect()
+        excerpt
+            .kept
+            .iter()
+            .map(|kept| (kept.index, kept.skipped))
+            .collect()
     }
 
     #[test]
@@ -108,7 +135,10 @@ mod tests {
 
     #[test]
     fn notes_come_before_the_ends() {
-        assert_eq!(kept(100, 5, &[40]), [(0, 0), (1, 0), (40, 38), (98, 57), (99, 0)]);
+        assert_eq!(
+            kept(100, 5, &[40]),
+            [(0, 0), (1, 0), (40, 38), (98, 57), (99, 0)]
+        );
     }
 
     #[test]

@@ -3,8 +3,8 @@
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
 
-use crate::lockstep::Tone;
-use crate::tui::Theme;
+use crate::explain::Tone;
+use crate::view::Theme;
 
 /// What the classes look like, on light and on dark.
 pub const PALETTE: &str = include_str!("palette.css");
@@ -26,8 +26,14 @@ pub fn classes(style: Style) -> String {
         Color::Yellow | Color::LightYellow => Some("yellow"),
         _ => None,
     });
-    let modifiers = MODIFIERS.into_iter().filter(|(modifier, _)| style.add_modifier.contains(*modifier));
-    colour.into_iter().chain(modifiers.map(|(_, class)| class)).collect::<Vec<_>>().join(" ")
+    let modifiers = MODIFIERS
+        .into_iter()
+        .filter(|(modifier, _)| style.add_modifier.contains(*modifier));
+    colour
+        .into_iter()
+        .chain(modifiers.map(|(_, class)| class))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// Text and its classes, with neighbours that look alike joined.

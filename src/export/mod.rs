@@ -35,13 +35,17 @@ impl Format {
 
     pub fn of_extension(extension: &str) -> Option<Format> {
         let extension = extension.to_ascii_lowercase();
-        let name = if extension == "htm" { "html" } else { &extension };
+        let name = if extension == "htm" {
+            "html"
+        } else {
+            &extension
+        };
         Format::ALL.into_iter().find(|format| format.name() == name)
     }
 
     /// `name` is the recording's, and becomes the title.
     pub fn export(self, name: &str, history: History) -> Exported {
-        let name = crate::syntax::base_name(name);
+        let name = crate::base::base_name(name);
         match self {
             Format::Html => html::page(&name, history),
             Format::Cast => cast::cast(&name, history),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
 
 use super::{Cause, History};
-use crate::lockstep::{Semantics, State};
+use crate::run::{Semantics, State};
 use crate::value::{Action, Kind, Step};
 
 /// How much of a run carried over.
@@ -20,7 +20,11 @@ impl History {
     /// Goes on from `start`, the first state of the same program under another semantics.
     pub fn switch(&mut self, start: State) -> Carried {
         let old: Vec<_> = self.steps().into_iter().cloned().collect();
-        let mut run = Run { state: start.clone(), steps: Vec::new(), kept: vec![false; old.len()] };
+        let mut run = Run {
+            state: start.clone(),
+            steps: Vec::new(),
+            kept: vec![false; old.len()],
+        };
         match start.semantics {
             Semantics::Async => run.split(&old),
             Semantics::Sync | Semantics::Overtake => run.join(&old),
@@ -32,26 +36,53 @@ impl History {
     /// kinds of step with the same peers. Their values may have changed. The states that carry over keep their notes.
     pub fn reload(&mut self, start: State) -> Carried {
         let old: Vec<_> = self.steps().into_iter().cloned().collect();
-        let mut run = Run { state: start.clone(), steps: Vec::new(), kept: vec![false; old.len()] };
+        let mut run = Run {
+            state: start.clone(),
+            steps: Vec::new(),
+            kept: vec![false; old.len()],
+        };
         for (at, Step { action, .. }) in old.iter().enumerate() {
-            let next = start.program.process(action.process.name()).map(|process| run.state.next(process));
-            let Some(step) = next.and_then(|next| next.steps().find(|new| alike(&new.action, action))) else { break };
+            let next = start
+                .program
+                .process(action.process.name())
+                .map(|process| run.state.next(process));
+            let Some(step) =
+                next.and_then(|next| next.steps().find(|new| alike(&new.action, action)))
+            else {
+                break;
+            };
             run.take(step);
             run.kept[at] = true;
         }
-        let noted =
-            self.tree.ancestry(self.current).filter_map(|id| Some((self.tree.depth(id), self.note(id)?.to_owned())));
+        let noted = self
+            .tree
+            .ancestry(self.current)
+            .filter_map(|id| Some((self.tree.depth(id), self.note(id)?.to_owned())));
         let mut notes: BTreeMap<_, _> = noted.collect();
         let carried = self.carry_on(Cause::Reload, start, run, old);
-        let moved = self.tree.ancestry(self.current).filter_map(|id| Some((id, notes.remove(&self.tree.depth(id))?)));
-        moved.collect::<Vec<_>>().into_iter().for_each(|(id, text)| self.annotate(id, text));
+        let moved = self
+            .tree
+            .ancestry(self.current)
+            .filter_map(|id| Some((id, notes.remove(&self.tree.depth(id))?)));
+        moved
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|(id, text)| self.annotate(id, text));
         carried
     }
 
     fn carry_on(&mut self, cause: Cause, start: State, run: Run, old: Vec<Step>) -> Carried {
         self.restart(cause, start, &run.steps);
-        let lost = run.kept.iter().position(|kept| !kept).map(|at| (at + 1, old[at].clone()));
-        Carried { kept: run.kept.iter().filter(|kept| **kept).count(), of: old.len(), lost }
+        let lost = run
+            .kept
+            .iter()
+            .position(|kept| !kept)
+            .map(|at| (at + 1, old[at].clone()));
+        Carried {
+            kept: run.kept.iter().filter(|kept| **kept).count(),
+            of: old.len(),
+            lost,
+        }
     }
 }
 
@@ -77,7 +108,10 @@ impl Run {
     }
 
     fn attempt(&mut self, action: &Action) -> bool {
-        self.state.enabled(action).map(|step| self.take(step)).is_some()
+        self.state
+            .enabled(action)
+            .map(|step| self.take(step))
+            .is_some()
     }
 
     /// Each communication becomes its send, after any that it overtook, and its receive.
@@ -85,10 +119,18 @@ impl Run {
         for (at, Step { action, .. }) in old.iter().enumerate() {
             self.kept[at] = match &action.kind {
                 Kind::Communicate { from, message } => {
-                    let receive = Action { kind: Kind::Receive { from: *from, message: message.clone() }, ..*action };
+                    let receive = Action {
+                        kind: Kind::Receive {
+                            from: *from,
+                            message: message.clone(),
+                        },
+                        ..*action
+                    };
                     let mut delivered = self.attempt(&receive);
                     while let Some(send) = self.state.next(*from).step().filter(|_| !delivered) {
-                        let Kind::Send { to, .. } = send.action.kind else { break };
+                        let Kind::Send { to, .. } = send.action.kind else {
+                            break;
+                        };
                         self.take(send.clone());
                         if to == action.process {
                             delivered = self.attempt(&receive);
@@ -113,12 +155,26 @@ impl Run {
         for (at, Step { action, .. }) in old.iter().enumerate() {
             let (wanted, send) = match &action.kind {
                 Kind::Send { to, .. } => {
-                    sends.entry((action.process, *to)).or_default().push_back(at);
+                    sends
+                        .entry((action.process, *to))
+                        .or_default()
+                        .push_back(at);
                     continue;
                 }
                 Kind::Receive { from, message } => {
-                    let send = sends.get_mut(&(*from, action.process)).and_then(VecDeque::pop_front);
-                    (Action { kind: Kind::Communicate { from: *from, message: message.clone() }, ..*action }, send)
+                    let send = sends
+                        .get_mut(&(*from, action.process))
+                        .and_then(VecDeque::pop_front);
+                    (
+                        Action {
+                            kind: Kind::Communicate {
+                                from: *from,
+                                message: message.clone(),
+                            },
+                            ..*action
+                        },
+                        send,
+                    )
                 }
                 _ => (action.clone(), None),
             };
@@ -127,10 +183,14 @@ impl Run {
         loop {
             let mut heads: Vec<_> = waiting.iter().filter_map(VecDeque::front).collect();
             heads.sort_by_key(|head| head.0);
-            let Some(&(at, send, Action { process, .. })) = heads.into_iter().find(|head| self.attempt(&head.2)) else {
+            let Some(&(at, send, Action { process, .. })) =
+                heads.into_iter().find(|head| self.attempt(&head.2))
+            else {
                 return;
             };
-            send.into_iter().chain([at]).for_each(|at| self.kept[at] = true);
+            send.into_iter()
+                .chain([at])
+                .for_each(|at| self.kept[at] = true);
             waiting[process.index()].pop_front();
         }
     }

@@ -8,13 +8,17 @@ use crate::value::{ProcessSet, Step};
 /// Dependence is found by running, not by a rule for each kind of step: a step stays if its process has lost none
 /// before it, and it is still enabled.
 pub fn dependents(tree: &Tree, target: StateId, tip: StateId) -> Vec<(StateId, bool)> {
-    let Some(base) = tree.parent(target) else { return Vec::new() };
+    let Some(base) = tree.parent(target) else {
+        return Vec::new();
+    };
     let mut path: Vec<_> = tree.ancestry(tip).take_while(|&id| id != base).collect();
     path.reverse();
     let (mut state, mut behind) = (tree.state(base), ProcessSet::default());
     let verdicts = path.into_iter().filter_map(|id| {
         let action = &tree.step(id)?.action;
-        let stays = (id != target && !behind.contains(action.process)).then(|| state.enabled(action)).flatten();
+        let stays = (id != target && !behind.contains(action.process))
+            .then(|| state.enabled(action))
+            .flatten();
         match &stays {
             Some(step) => state.fire(step),
             None => behind.insert(action.process),
@@ -29,7 +33,9 @@ impl History {
     pub fn take_back(&mut self, target: StateId) -> usize {
         let verdicts = dependents(&self.tree, target, self.current);
         let staying = verdicts.iter().filter(|(_, goes)| !goes);
-        let steps: Vec<Step> = staying.filter_map(|(id, _)| self.tree.step(*id).cloned()).collect();
+        let steps: Vec<Step> = staying
+            .filter_map(|(id, _)| self.tree.step(*id).cloned())
+            .collect();
         if let Some(base) = self.tree.parent(target) {
             self.rebuild(Cause::TakeBack, base, &steps);
         }

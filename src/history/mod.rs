@@ -20,7 +20,7 @@ pub use tree::{StateId, Tree, Twig};
 
 use std::collections::BTreeMap;
 
-use crate::lockstep::State;
+use crate::run::State;
 use crate::value::Step;
 
 /// What the user did. With its time, this is all that a recording holds.
@@ -79,7 +79,14 @@ impl History {
     pub fn new(start: State) -> History {
         let mut tree = Tree::default();
         let current = tree.plant(&start);
-        History { tree, current, state: start, notes: BTreeMap::new(), journal: Vec::new(), now: 0 }
+        History {
+            tree,
+            current,
+            state: start,
+            notes: BTreeMap::new(),
+            journal: Vec::new(),
+            now: 0,
+        }
     }
 
     pub fn current(&self) -> StateId {
@@ -135,11 +142,15 @@ impl History {
     }
 
     pub fn undo(&mut self) -> bool {
-        self.tree.before(self.current).is_some_and(|id| self.go(Motion::Undo, id))
+        self.tree
+            .before(self.current)
+            .is_some_and(|id| self.go(Motion::Undo, id))
     }
 
     pub fn redo(&mut self) -> bool {
-        self.tree.after(self.current).is_some_and(|id| self.go(Motion::Redo, id))
+        self.tree
+            .after(self.current)
+            .is_some_and(|id| self.go(Motion::Redo, id))
     }
 
     pub fn first(&mut self) -> bool {
@@ -153,8 +164,14 @@ impl History {
 
     /// The last state of this run that redo leads to.
     pub fn tip(&self) -> StateId {
-        let child = |&id: &StateId| self.tree.after(id).filter(|&next| self.tree.parent(next) == Some(id));
-        std::iter::successors(Some(self.current), child).last().unwrap_or(self.current)
+        let child = |&id: &StateId| {
+            self.tree
+                .after(id)
+                .filter(|&next| self.tree.parent(next) == Some(id))
+        };
+        std::iter::successors(Some(self.current), child)
+            .last()
+            .unwrap_or(self.current)
     }
 
     /// Starts another run, of another program or under another semantics, and takes steps in it.
@@ -170,12 +187,17 @@ impl History {
     pub fn rebuild(&mut self, cause: Cause, base: StateId, steps: &[Step]) {
         self.visit(base);
         steps.iter().for_each(|step| self.advance(step));
-        self.log(Event::Rebuild { cause, base, tip: self.current });
+        self.log(Event::Rebuild {
+            cause,
+            base,
+            tip: self.current,
+        });
     }
 
     /// The steps from the start of this run to here.
     pub fn steps(&self) -> Vec<&Step> {
-        self.tree.steps_between(self.tree.root(self.current), self.current)
+        self.tree
+            .steps_between(self.tree.root(self.current), self.current)
     }
 
     pub fn note(&self, id: StateId) -> Option<&str> {

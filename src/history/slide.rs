@@ -1,8 +1,8 @@
 //! A history as a script of slides: every state that was shown, in order.
 
 use super::{Cause, Event, History, Motion, StateId, Time};
-use crate::syntax::count;
-use crate::syntax::print::{Style, Text};
+use crate::base::count;
+use crate::print::{Style, Text};
 
 #[derive(Clone)]
 pub struct Slide {
@@ -14,22 +14,39 @@ pub struct Slide {
 
 impl History {
     pub fn script(&self) -> Vec<Slide> {
-        let events = self
-            .journal
-            .iter()
-            .filter_map(|(at, event)| Some(Slide { at: *at, state: event.destination()?, event: Some(event.clone()) }));
-        std::iter::once(Slide { at: 0, state: StateId::FIRST, event: None }).chain(events).collect()
+        let events = self.journal.iter().filter_map(|(at, event)| {
+            Some(Slide {
+                at: *at,
+                state: event.destination()?,
+                event: Some(event.clone()),
+            })
+        });
+        std::iter::once(Slide {
+            at: 0,
+            state: StateId::FIRST,
+            event: None,
+        })
+        .chain(events)
+        .collect()
     }
 
     /// What led to a slide, whose state is the current one.
     pub fn arrival(&self, slide: &Slide, style: Style) -> Text {
         let (step, steps) = (self.tree.step(slide.state), self.state.steps);
-        let taken =
-            || step.map(|step| Text::from(step.action.process).plain(" ").and(style.step(step))).unwrap_or_default();
+        let taken = || {
+            step.map(|step| {
+                Text::from(step.action.process)
+                    .plain(" ")
+                    .and(style.step(step))
+            })
+            .unwrap_or_default()
+        };
         match &slide.event {
             None | Some(Event::Note(..)) => "the start".into(),
             Some(Event::Step(_)) => taken(),
-            Some(Event::Move(Motion::Redo, _)) if step.is_some() => Text::from("redo: ").and(taken()),
+            Some(Event::Move(Motion::Redo, _)) if step.is_some() => {
+                Text::from("redo: ").and(taken())
+            }
             Some(Event::Move(Motion::Undo, _)) => format!("undo, back to step {steps}").into(),
             Some(Event::Move(..)) => format!("jump to step {steps}").into(),
             Some(Event::Rebuild { cause, .. }) => {

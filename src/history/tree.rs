@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::lockstep::State;
-use crate::value::{Fingerprint, Step};
+use crate::base::Fingerprint;
+use crate::run::State;
+use crate::value::Step;
 
 /// States are numbered from 0 in the order in which they were first reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,11 +74,20 @@ impl Tree {
 
     pub(super) fn grow(&mut self, parent: StateId, step: &Step, state: &State) -> StateId {
         let siblings = self.children(parent);
-        let known =
-            siblings.iter().copied().find(|&child| self.step(child).is_some_and(|own| own.action == step.action));
+        let known = siblings.iter().copied().find(|&child| {
+            self.step(child)
+                .is_some_and(|own| own.action == step.action)
+        });
         let child = known.unwrap_or_else(|| {
             let (id, above) = (StateId(self.nodes.len() as u32), self.node(parent));
-            let (root, branch) = (above.root, if above.children.is_empty() { above.branch } else { id });
+            let (root, branch) = (
+                above.root,
+                if above.children.is_empty() {
+                    above.branch
+                } else {
+                    id
+                },
+            );
             self.nodes[parent.number()].children.push(id);
             self.add(Some((parent, step.clone())), root, branch, state)
         });
@@ -85,21 +95,41 @@ impl Tree {
         child
     }
 
-    fn add(&mut self, edge: Option<(StateId, Step)>, root: StateId, branch: StateId, state: &State) -> StateId {
+    fn add(
+        &mut self,
+        edge: Option<(StateId, Step)>,
+        root: StateId,
+        branch: StateId,
+        state: &State,
+    ) -> StateId {
         let id = StateId(self.nodes.len() as u32);
         let kept = state
             .steps
             .is_multiple_of(Self::KEEP_EVERY.max(state.processes().len() / 2))
             .then(|| Box::new(state.clone()));
         let (depth, children) = (state.steps as u32, SmallVec::new());
-        self.nodes.push(Node { edge, root, depth, children, branch, before: None, after: None, twin: None, kept });
+        self.nodes.push(Node {
+            edge,
+            root,
+            depth,
+            children,
+            branch,
+            before: None,
+            after: None,
+            twin: None,
+            kept,
+        });
 
         let alike = self.alike.entry((root, state.sketch())).or_default();
         let earlier = alike.clone();
         if alike.len() < alike.inline_size() {
             alike.push(id);
         }
-        if let Some(twin) = earlier.into_iter().rev().find(|&other| !self.is_above(other, id)) {
+        if let Some(twin) = earlier
+            .into_iter()
+            .rev()
+            .find(|&other| !self.is_above(other, id))
+        {
             self.nodes[id.number()].twin = Some(twin);
             self.nodes[twin.number()].twin.get_or_insert(id);
         }
@@ -109,7 +139,9 @@ impl Tree {
     /// Whether one state is on the way to another, or is that one.
     pub fn is_above(&self, upper: StateId, lower: StateId) -> bool {
         let mut forks = std::iter::successors(Some(lower), |&id| self.parent(self.node(id).branch));
-        forks.find(|&id| self.node(id).branch == self.node(upper).branch).is_some_and(|id| upper <= id)
+        forks
+            .find(|&id| self.node(id).branch == self.node(upper).branch)
+            .is_some_and(|id| upper <= id)
     }
 
     fn link(&mut self, parent: StateId, child: StateId) {
@@ -162,7 +194,13 @@ impl Tree {
     /// Every state, run by run. At a fork the older branches come first, one level in, and the newest goes straight on.
     pub fn twigs(&self) -> Vec<Twig> {
         let roots = self.nodes.iter().rev().filter(|node| node.edge.is_none());
-        let mut pending: Vec<_> = roots.map(|node| Twig { state: node.root, depth: 0, forks: false }).collect();
+        let mut pending: Vec<_> = roots
+            .map(|node| Twig {
+                state: node.root,
+                depth: 0,
+                forks: false,
+            })
+            .collect();
         let mut twigs = Vec::with_capacity(self.nodes.len());
         while let Some(twig) = pending.pop() {
             twigs.push(twig);
@@ -188,22 +226,31 @@ impl Tree {
 
     /// The steps from one state down to another below it.
     pub fn steps_between(&self, upper: StateId, lower: StateId) -> Vec<&Step> {
-        let mut steps: Vec<_> =
-            self.ancestry(lower).take_while(|&id| id != upper).filter_map(|id| self.step(id)).collect();
+        let mut steps: Vec<_> = self
+            .ancestry(lower)
+            .take_while(|&id| id != upper)
+            .filter_map(|id| self.step(id))
+            .collect();
         steps.reverse();
         steps
     }
 
     pub fn state(&self, id: StateId) -> State {
-        let mut kept = self.ancestry(id).filter_map(|above| Some((above, self.node(above).kept.as_deref()?)));
+        let mut kept = self
+            .ancestry(id)
+            .filter_map(|above| Some((above, self.node(above).kept.as_deref()?)));
         let (above, state) = kept.next().expect("the first state of a run is kept");
         let mut state = state.clone();
-        self.steps_between(above, id).into_iter().for_each(|step| state.fire(step));
+        self.steps_between(above, id)
+            .into_iter()
+            .for_each(|step| state.fire(step));
         state
     }
 
     /// A state on another branch that is the same as this one: the foot of one of the paper's diamonds.
     pub fn twin(&self, id: StateId) -> Option<StateId> {
-        self.node(id).twin.filter(|&twin| self.state(twin).same_as(&self.state(id)))
+        self.node(id)
+            .twin
+            .filter(|&twin| self.state(twin).same_as(&self.state(id)))
     }
 }

@@ -17,8 +17,19 @@ pub struct Actor {
 }
 
 impl Actor {
-    pub fn new(process: Process, behaviour: Behaviour, definitions: Rc<Definitions>, memory: Memory) -> Actor {
-        Actor { process, memory, exposed: definitions.expose(&behaviour), definitions, folded: behaviour }
+    pub fn new(
+        process: Process,
+        behaviour: Behaviour,
+        definitions: Rc<Definitions>,
+        memory: Memory,
+    ) -> Actor {
+        Actor {
+            process,
+            memory,
+            exposed: definitions.expose(&behaviour),
+            definitions,
+            folded: behaviour,
+        }
     }
 
     /// Its behaviour, with any call at the head unfolded.
@@ -42,21 +53,52 @@ impl Actor {
 
     /// What it does next, given the first message from the process that it listens to.
     pub fn next(&self, incoming: Option<&Message>) -> Next {
-        let Some(node) = self.exposed.node() else { return Next::Finished };
+        let Some(node) = self.exposed.node() else {
+            return Next::Finished;
+        };
         let ready = |kind, cell| Next::Ready(Step::new(self.process, kind, cell, node.place));
-        let receive =
-            |from, message: &Message, cell: Option<Name>| ready(Kind::Receive { from, message: message.clone() }, cell);
-        let waits = |on, awaited| Next::Waits(Wait { on, awaited, place: node.place });
+        let receive = |from, message: &Message, cell: Option<Name>| {
+            ready(
+                Kind::Receive {
+                    from,
+                    message: message.clone(),
+                },
+                cell,
+            )
+        };
+        let waits = |on, awaited| {
+            Next::Waits(Wait {
+                on,
+                awaited,
+                place: node.place,
+            })
+        };
         match (&node.prefix, incoming) {
             // Com-S
             (&Prefix::Send(to, ref value), _) => match value.evaluate(&self.memory) {
-                Ok(value) => ready(Kind::Send { to, message: Message::Value(value) }, None),
+                Ok(value) => ready(
+                    Kind::Send {
+                        to,
+                        message: Message::Value(value),
+                    },
+                    None,
+                ),
                 Err(fault) => Next::Faulted(fault),
             },
-            (&Prefix::Select(to, label), _) => ready(Kind::Send { to, message: Message::Label(label) }, None),
+            (&Prefix::Select(to, label), _) => ready(
+                Kind::Send {
+                    to,
+                    message: Message::Label(label),
+                },
+                None,
+            ),
             // Com-R
-            (&Prefix::Receive(from, cell), Some(value @ Message::Value(_))) => receive(from, value, Some(cell)),
-            (Prefix::Offer(from, labels), Some(message @ Message::Label(label))) if labels.contains(label) => {
+            (&Prefix::Receive(from, cell), Some(value @ Message::Value(_))) => {
+                receive(from, value, Some(cell))
+            }
+            (Prefix::Offer(from, labels), Some(message @ Message::Label(label)))
+                if labels.contains(label) =>
+            {
                 receive(*from, message, None)
             }
             (&(Prefix::Receive(from, _) | Prefix::Offer(from, _)), Some(other)) => {
@@ -64,7 +106,9 @@ impl Actor {
             }
             (&Prefix::Receive(from, _), None) => waits(from, Awaited::Value),
             (&Prefix::Offer(from, _), None) => waits(from, Awaited::Label),
-            (Prefix::Assign(cell, value), _) => Next::assign(self.process, *cell, value, &self.memory, node.place),
+            (Prefix::Assign(cell, value), _) => {
+                Next::assign(self.process, *cell, value, &self.memory, node.place)
+            }
             // Then and Else
             (Prefix::If(guard), _) => Next::decide(self.process, guard, &self.memory, node.place),
             (Prefix::Call(_), _) => unreachable!("an exposed behaviour does not start with a call"),
@@ -73,7 +117,9 @@ impl Actor {
 
     /// Takes its own part in an enabled step.
     pub fn advance(&mut self, step: &Step) {
-        let Some(node) = self.exposed.node() else { return };
+        let Some(node) = self.exposed.node() else {
+            return;
+        };
         let chosen = match (&step.action.kind, step.action.message()) {
             (Kind::Decide(branch), _) => node.branches().get(*branch as usize),
             (_, Some(Message::Label(label))) => node.offered(*label),
@@ -89,7 +135,9 @@ impl Actor {
 
 impl PartialEq for Actor {
     fn eq(&self, other: &Actor) -> bool {
-        self.process == other.process && self.exposed == other.exposed && self.memory == other.memory
+        self.process == other.process
+            && self.exposed == other.exposed
+            && self.memory == other.memory
     }
 }
 

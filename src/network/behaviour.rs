@@ -11,7 +11,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::value::{Fingerprint, Formula, Name, ProcedureId, Process, Signature, Span};
+use crate::base::{Fingerprint, Span};
+use crate::value::{Formula, Name, ProcedureId, Process, Signature};
 
 /// What a behaviour does first. Each has one continuation, except where noted.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -34,9 +35,10 @@ pub enum Prefix {
 impl Prefix {
     pub fn peer(&self) -> Option<Process> {
         match self {
-            Prefix::Send(peer, _) | Prefix::Select(peer, _) | Prefix::Receive(peer, _) | Prefix::Offer(peer, _) => {
-                Some(*peer)
-            }
+            Prefix::Send(peer, _)
+            | Prefix::Select(peer, _)
+            | Prefix::Receive(peer, _)
+            | Prefix::Offer(peer, _) => Some(*peer),
             Prefix::Assign(..) | Prefix::If(_) | Prefix::Call(_) => None,
         }
     }
@@ -61,13 +63,20 @@ impl Node {
     /// The continuations, each of which runs to the very end.
     #[inline]
     pub fn branches(&self) -> &[Behaviour] {
-        self.branching.as_deref().unwrap_or(std::slice::from_ref(&self.after))
+        self.branching
+            .as_deref()
+            .unwrap_or(std::slice::from_ref(&self.after))
     }
 
     /// The continuation for an offered label.
     pub fn offered(&self, label: Name) -> Option<&Behaviour> {
-        let Prefix::Offer(_, labels) = &self.prefix else { return None };
-        labels.iter().position(|offered| *offered == label).map(|at| &self.branches()[at])
+        let Prefix::Offer(_, labels) = &self.prefix else {
+            return None;
+        };
+        labels
+            .iter()
+            .position(|offered| *offered == label)
+            .map(|at| &self.branches()[at])
     }
 }
 
@@ -81,12 +90,19 @@ impl Behaviour {
     }
 
     /// A conditional or an offer, whose branches all run on into `after`.
-    pub fn branching(prefix: Prefix, place: Span, branches: &[Behaviour], after: Behaviour) -> Behaviour {
+    pub fn branching(
+        prefix: Prefix,
+        place: Span,
+        branches: &[Behaviour],
+        after: Behaviour,
+    ) -> Behaviour {
         let fingerprint = match &prefix {
             // The order of the labels means nothing.
-            Prefix::Offer(from, labels) if labels.len() > 1 => {
-                Fingerprint::of((u8::MAX, from, labels.iter().zip(branches).collect::<BTreeMap<_, _>>()))
-            }
+            Prefix::Offer(from, labels) if labels.len() > 1 => Fingerprint::of((
+                u8::MAX,
+                from,
+                labels.iter().zip(branches).collect::<BTreeMap<_, _>>(),
+            )),
             _ => Fingerprint::of((&prefix, branches)),
         };
         let length = 1 + branches.iter().map(Behaviour::length).max().unwrap_or(0);
@@ -94,7 +110,14 @@ impl Behaviour {
             [only] => (None, only.clone()),
             _ => (Some(branches.into()), after),
         };
-        Behaviour(Some(Rc::new(Node { prefix, place, branching, after, length, fingerprint })))
+        Behaviour(Some(Rc::new(Node {
+            prefix,
+            place,
+            branching,
+            after,
+            length,
+            fingerprint,
+        })))
     }
 
     #[inline]
@@ -113,7 +136,9 @@ impl Behaviour {
 
     /// False if there is only one way to come to this node.
     pub fn is_shared(&self) -> bool {
-        self.0.as_ref().is_some_and(|node| Rc::strong_count(node) > 1)
+        self.0
+            .as_ref()
+            .is_some_and(|node| Rc::strong_count(node) > 1)
     }
 
     pub fn length(&self) -> u32 {
@@ -122,7 +147,8 @@ impl Behaviour {
 
     #[inline]
     pub fn fingerprint(&self) -> Fingerprint {
-        self.node().map_or_else(Fingerprint::default, |node| node.fingerprint)
+        self.node()
+            .map_or_else(Fingerprint::default, |node| node.fingerprint)
     }
 
     /// `self; next`
@@ -134,15 +160,26 @@ impl Behaviour {
         rebuilt.insert(Behaviour::END.address(), next.clone());
         let mut pending = vec![self];
         while let Some(&behaviour) = pending.last() {
-            let Some(node) = behaviour.node().filter(|_| !rebuilt.contains_key(&behaviour.address())) else {
+            let Some(node) = behaviour
+                .node()
+                .filter(|_| !rebuilt.contains_key(&behaviour.address()))
+            else {
                 pending.pop();
                 continue;
             };
             let waiting = pending.len();
-            pending.extend(node.branches().iter().chain([&node.after]).filter(|b| !rebuilt.contains_key(&b.address())));
+            pending.extend(
+                node.branches()
+                    .iter()
+                    .chain([&node.after])
+                    .filter(|b| !rebuilt.contains_key(&b.address())),
+            );
             if pending.len() == waiting {
-                let branches: SmallVec<[_; 2]> =
-                    node.branches().iter().map(|b| rebuilt[&b.address()].clone()).collect();
+                let branches: SmallVec<[_; 2]> = node
+                    .branches()
+                    .iter()
+                    .map(|b| rebuilt[&b.address()].clone())
+                    .collect();
                 let after = rebuilt[&node.after.address()].clone();
                 rebuilt.insert(
                     behaviour.address(),
@@ -201,7 +238,11 @@ impl Definition {
     const RECENT: usize = 8;
 
     pub fn new(signature: Signature, body: Behaviour) -> Definition {
-        Definition { signature, body, recent: RefCell::default() }
+        Definition {
+            signature,
+            body,
+            recent: RefCell::default(),
+        }
     }
 
     /// `B; next`
@@ -211,7 +252,10 @@ impl Definition {
             return self.body.clone();
         }
         let mut recent = self.recent.borrow_mut();
-        if let Some([_, whole]) = recent.iter().find(|[known, _]| known.address() == next.address()) {
+        if let Some([_, whole]) = recent
+            .iter()
+            .find(|[known, _]| known.address() == next.address())
+        {
             return whole.clone();
         }
         let whole = self.body.then(next);
@@ -230,7 +274,9 @@ impl Definitions {
     #[inline]
     pub fn unfold(&self, behaviour: &Behaviour) -> Option<Behaviour> {
         let node = behaviour.node()?;
-        let Prefix::Call(procedure) = node.prefix else { return None };
+        let Prefix::Call(procedure) = node.prefix else {
+            return None;
+        };
         Some(self[procedure].then(&node.after))
     }
 

@@ -23,7 +23,8 @@ pub struct Inbox(
 
 impl Inbox {
     fn position(&self, sender: Process) -> Result<usize, usize> {
-        self.0.binary_search_by_key(&sender.index(), |(from, _)| from.index())
+        self.0
+            .binary_search_by_key(&sender.index(), |(from, _)| from.index())
     }
 
     #[inline]
@@ -33,7 +34,10 @@ impl Inbox {
 
     /// The queues that hold something, by sender.
     pub fn queues(&self) -> impl Iterator<Item = (Process, &Queue)> {
-        self.0.iter().filter(|(_, queue)| !queue.is_empty()).map(|(from, queue)| (*from, queue))
+        self.0
+            .iter()
+            .filter(|(_, queue)| !queue.is_empty())
+            .map(|(from, queue)| (*from, queue))
     }
 
     pub fn push(&mut self, sender: Process, message: Message) {
@@ -70,7 +74,11 @@ impl Network {
     #[inline]
     pub fn next_async(&self, r: Process) -> Next {
         let actor = &self.actors[r.index()];
-        actor.next(actor.listens_to().and_then(|from| self.inboxes[r.index()].queue(from)?.peek()))
+        actor.next(
+            actor
+                .listens_to()
+                .and_then(|from| self.inboxes[r.index()].queue(from)?.peek()),
+        )
     }
 
     /// What a process does next in SP, where Com and Sel join a send and its receive.
@@ -78,12 +86,17 @@ impl Network {
         let actor = &self.actors[r.index()];
         if let Some(from) = actor.listens_to() {
             let offered = self.actors[from.index()].next(None);
-            let sent =
-                offered.step().filter(|step| step.action.peer() == Some(r)).and_then(|step| step.action.message());
+            let sent = offered
+                .step()
+                .filter(|step| step.action.peer() == Some(r))
+                .and_then(|step| step.action.message());
             return match (actor.next(sent), sent) {
                 (Next::Ready(step), Some(message)) => Next::Ready(Step::new(
                     r,
-                    Kind::Communicate { from, message: message.clone() },
+                    Kind::Communicate {
+                        from,
+                        message: message.clone(),
+                    },
                     step.cell,
                     step.place,
                 )),
@@ -91,11 +104,25 @@ impl Network {
             };
         }
         match actor.next(None) {
-            Next::Ready(Step { action: Action { kind: Kind::Send { to, message }, .. }, place, .. }) => {
+            Next::Ready(Step {
+                action:
+                    Action {
+                        kind: Kind::Send { to, message },
+                        ..
+                    },
+                place,
+                ..
+            }) => {
                 let receiver = &self.actors[to.index()];
-                match receiver.listens_to() == Some(r) && receiver.next(Some(&message)).step().is_some() {
+                match receiver.listens_to() == Some(r)
+                    && receiver.next(Some(&message)).step().is_some()
+                {
                     true => Next::Partner(to),
-                    false => Next::Waits(Wait { on: to, awaited: Awaited::Receiver, place }),
+                    false => Next::Waits(Wait {
+                        on: to,
+                        awaited: Awaited::Receiver,
+                        place,
+                    }),
                 }
             }
             local => local,
@@ -117,6 +144,10 @@ impl Network {
     /// Every queue that holds something: its receiver, its sender and its messages.
     pub fn queues(&self) -> impl Iterator<Item = (Process, Process, &Queue)> {
         let inboxes = self.actors.iter().zip(&self.inboxes);
-        inboxes.flat_map(|(actor, inbox)| inbox.queues().map(|(from, queue)| (actor.process, from, queue)))
+        inboxes.flat_map(|(actor, inbox)| {
+            inbox
+                .queues()
+                .map(|(from, queue)| (actor.process, from, queue))
+        })
     }
 }

@@ -34,7 +34,10 @@ impl Queue {
 
     pub fn iter(&self) -> impl Iterator<Item = &Message> {
         let mut taken = self.taken;
-        self.full.iter().chain([&self.last]).flat_map(move |block| &block[std::mem::take(&mut taken)..])
+        self.full
+            .iter()
+            .chain([&self.last])
+            .flat_map(move |block| &block[std::mem::take(&mut taken)..])
     }
 
     /// `iter`, collected without a check at each message.

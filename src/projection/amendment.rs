@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::merge::Clash;
+use crate::base::Span;
 use crate::choreography::{Conditional, Sequence, Test};
 use crate::network::{Behaviour, Prefix};
-use crate::value::{Name, ProcedureId, Process, Span};
+use crate::value::{Name, ProcedureId, Process};
 
 /// One process whose behaviours in the two branches of a conditional do not merge.
 pub struct Conflict {
@@ -34,7 +35,10 @@ pub enum Party {
 
 impl Party {
     pub fn of(process: Process, arguments: &[Process]) -> Party {
-        arguments.iter().rposition(|argument| *argument == process).map_or(Party::Process(process), Party::Parameter)
+        arguments
+            .iter()
+            .rposition(|argument| *argument == process)
+            .map_or(Party::Process(process), Party::Parameter)
     }
 
     pub fn given(self, arguments: &[Process]) -> Process {
@@ -81,38 +85,66 @@ impl Amendments {
         list
     }
 
-    pub fn add(&mut self, conditional: &Conditional, (within, arguments): Within, conflict: Conflict) {
+    pub fn add(
+        &mut self,
+        conditional: &Conditional,
+        (within, arguments): Within,
+        conflict: Conflict,
+    ) {
         let test = &conditional.test;
-        let amendment = self.by_conditional.entry(test.place).or_insert_with(|| Amendment {
-            test: test.clone(),
-            within,
-            told: Vec::new(),
-            labels: labels(conditional),
-            conflicts: Vec::new(),
-        });
+        let amendment = self
+            .by_conditional
+            .entry(test.place)
+            .or_insert_with(|| Amendment {
+                test: test.clone(),
+                within,
+                told: Vec::new(),
+                labels: labels(conditional),
+                conflicts: Vec::new(),
+            });
         let party = Party::of(conflict.process, arguments);
         if !amendment.told.contains(&party) {
             amendment.told.push(party);
             self.selections += 1;
             let direct = conflict.direct && !self.repeating;
-            amendment.conflicts.extend((amendment.within == within).then_some(Conflict { direct, ..conflict }));
+            amendment
+                .conflicts
+                .extend((amendment.within == within).then_some(Conflict { direct, ..conflict }));
         }
     }
 
     /// The decider's branches, with the missing selections made first.
-    pub fn with_selections(&self, test: &Test, arguments: &[Process], branches: [Behaviour; 2]) -> [Behaviour; 2] {
-        let Some(amendment) = self.by_conditional.get(&test.place) else { return branches };
+    pub fn with_selections(
+        &self,
+        test: &Test,
+        arguments: &[Process],
+        branches: [Behaviour; 2],
+    ) -> [Behaviour; 2] {
+        let Some(amendment) = self.by_conditional.get(&test.place) else {
+            return branches;
+        };
         [0, 1].map(|side| {
-            amendment.told.iter().rev().fold(branches[side].clone(), |next, party| {
-                Behaviour::new(Prefix::Select(party.given(arguments), amendment.labels[side]), test.place, next)
-            })
+            amendment
+                .told
+                .iter()
+                .rev()
+                .fold(branches[side].clone(), |next, party| {
+                    Behaviour::new(
+                        Prefix::Select(party.given(arguments), amendment.labels[side]),
+                        test.place,
+                        next,
+                    )
+                })
         })
     }
 
     /// The offer by which a process is told of this choice, if it is to be.
     pub fn offer(&self, test: &Test, arguments: &[Process], r: Process) -> Option<Prefix> {
         let amendment = self.by_conditional.get(&test.place)?;
-        let told = amendment.told.iter().any(|party| party.given(arguments) == r);
+        let told = amendment
+            .told
+            .iter()
+            .any(|party| party.given(arguments) == r);
         told.then(|| Prefix::Offer(test.decider, amendment.labels.into_iter().collect()))
     }
 }
@@ -121,8 +153,11 @@ impl Amendments {
 fn labels(conditional: &Conditional) -> [Name; 2] {
     let decider = conditional.test.decider;
     let first_label = |branch: &Sequence| {
-        let mut interactions = branch.naming(decider).flat_map(|instruction| instruction.interactions());
-        interactions.find_map(|interaction| interaction.label().filter(|_| interaction.from == decider))
+        let mut interactions = branch
+            .naming(decider)
+            .flat_map(|instruction| instruction.interactions());
+        interactions
+            .find_map(|interaction| interaction.label().filter(|_| interaction.from == decider))
     };
     let (yes, no) = (Name::new("yes"), Name::new("no"));
     match conditional.branches().each_ref().map(first_label) {

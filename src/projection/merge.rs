@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::base::deep;
 use crate::network::{Behaviour, Node, Prefix};
-use crate::value::{ProcedureId, deep};
+use crate::value::ProcedureId;
 
 /// The first parts of two behaviours that do not merge.
 pub type Clash = [Behaviour; 2];
@@ -17,8 +18,15 @@ pub struct Merged {
 
 /// `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`.
 pub fn merge([then, otherwise]: &[Behaviour; 2], next: &Behaviour) -> Result<Merged, Clash> {
-    let mut merger = Merger { next, known: FxHashMap::default(), calls: Vec::new() };
-    Ok(Merged { behaviour: merger.merge(then, otherwise)?, calls: merger.calls })
+    let mut merger = Merger {
+        next,
+        known: FxHashMap::default(),
+        calls: Vec::new(),
+    };
+    Ok(Merged {
+        behaviour: merger.merge(then, otherwise)?,
+        calls: merger.calls,
+    })
 }
 
 struct Merger<'a> {
@@ -44,9 +52,10 @@ impl Merger<'_> {
     fn unequal(&mut self, left: &Behaviour, right: &Behaviour) -> Result<Behaviour, Clash> {
         let clash = || [left.clone(), right.clone()];
         // What follows the conditional takes no part: it is not inside a branch.
-        let (Some(a), Some(b)) =
-            (left.node().filter(|_| left != self.next), right.node().filter(|_| right != self.next))
-        else {
+        let (Some(a), Some(b)) = (
+            left.node().filter(|_| left != self.next),
+            right.node().filter(|_| right != self.next),
+        ) else {
             return Err(clash());
         };
         match (&a.prefix, &b.prefix) {
@@ -55,7 +64,11 @@ impl Merger<'_> {
             (same, other) if same == other => {}
             _ => return Err(clash()),
         }
-        let branches = a.branches().iter().zip(b.branches()).map(|(left, right)| self.merge(left, right));
+        let branches = a
+            .branches()
+            .iter()
+            .zip(b.branches())
+            .map(|(left, right)| self.merge(left, right));
         let branches: SmallVec<[_; 2]> = branches.collect::<Result<_, _>>()?;
         Ok(self.join(a.prefix.clone(), a, &branches))
     }
@@ -81,15 +94,26 @@ impl Merger<'_> {
     fn join(&self, prefix: Prefix, original: &Node, branches: &[Behaviour]) -> Behaviour {
         /// A common ending this short reads better repeated under each label, as the paper would write it.
         const REPEATED: u32 = 4;
-        let common =
-            branches.iter().reduce(common_ending).filter(|common| common.length() > self.next.length() + REPEATED);
-        Behaviour::branching(prefix, original.place, branches, common.unwrap_or(self.next).clone())
+        let common = branches
+            .iter()
+            .reduce(common_ending)
+            .filter(|common| common.length() > self.next.length() + REPEATED);
+        Behaviour::branching(
+            prefix,
+            original.place,
+            branches,
+            common.unwrap_or(self.next).clone(),
+        )
     }
 }
 
 fn common_ending<'a>(mut left: &'a Behaviour, mut right: &'a Behaviour) -> &'a Behaviour {
     while left != right {
-        let longer = if left.length() > right.length() { &mut left } else { &mut right };
+        let longer = if left.length() > right.length() {
+            &mut left
+        } else {
+            &mut right
+        };
         *longer = longer.node().map_or(*longer, |node| &node.after);
     }
     left

@@ -6,7 +6,7 @@ mod merge;
 mod pruning;
 mod queues;
 mod renaming;
-mod running;
+mod stack;
 
 use std::rc::Rc;
 
@@ -27,11 +27,17 @@ pub enum Unprojectable {
 }
 
 /// `⟦C, σ⟧`
-pub fn project(choreography: &Choreography, processes: &[Process]) -> Result<Network, Unprojectable> {
+pub fn project(
+    choreography: &Choreography,
+    processes: &[Process],
+) -> Result<Network, Unprojectable> {
     let mut amendments = Amendments::default();
     let projections = loop {
         let known = amendments.selections();
-        let projections: Vec<_> = processes.iter().map(|&r| epp::behaviour(choreography, r, &mut amendments)).collect();
+        let projections: Vec<_> = processes
+            .iter()
+            .map(|&r| epp::behaviour(choreography, r, &mut amendments))
+            .collect();
         // A new selection changes its sender's behaviour too, which may call for another further out.
         if amendments.selections() == known {
             break projections;
@@ -47,11 +53,18 @@ pub fn project(choreography: &Choreography, processes: &[Process]) -> Result<Net
         if let Some(procedure) = epp::unguarded(&definitions) {
             return Err(Unprojectable::Unguarded(r, procedure));
         }
-        actors.push(Actor::new(r, behaviour, Rc::new(definitions), choreography.memories[r.index()].clone()));
+        actors.push(Actor::new(
+            r,
+            behaviour,
+            Rc::new(definitions),
+            choreography.memories[r.index()].clone(),
+        ));
     }
     let mut inboxes = vec![Inbox::default(); processes.len()];
     for ((to, from), messages) in queues(&choreography.term) {
-        messages.into_iter().for_each(|message| inboxes[to.index()].push(from, message.clone()));
+        messages
+            .into_iter()
+            .for_each(|message| inboxes[to.index()].push(from, message.clone()));
     }
     Ok(Network { actors, inboxes })
 }

@@ -11,10 +11,13 @@ use smallvec::{SmallVec, smallvec};
 
 use super::epp::prefix;
 use super::renaming::Renaming;
-use super::running::Running;
-use crate::choreography::{Call, Choreography, Conditional, Instruction, Procedures, Sequence, turns};
+use super::stack::Stack;
+use crate::base::{Fingerprint, Span, deep};
+use crate::choreography::{
+    Call, Choreography, Conditional, Instruction, Procedures, Sequence, turns,
+};
 use crate::network::{Actor, Behaviour, Definitions, Network, Prefix};
-use crate::value::{Fingerprint, ProcedureId, Process, Span, deep};
+use crate::value::{ProcedureId, Process};
 
 /// The first place where a running behaviour is not the projected one.
 #[derive(Clone)]
@@ -25,7 +28,7 @@ pub struct Difference {
 }
 
 /// What may be left of the running behaviour after a part of the term, one for each way through it.
-type Rest = SmallVec<[Running; 2]>;
+type Rest = SmallVec<[Stack; 2]>;
 
 /// A step leaves most parts of the term as they were, so their results are kept from state to state.
 type Known = FxHashMap<(Process, Fingerprint, Fingerprint), Outcome>;
@@ -43,11 +46,21 @@ impl Pruning {
     const WORTH_KEEPING: usize = 128;
 
     pub fn new(projection: &Network) -> Pruning {
-        let projected = projection.actors.iter().map(|actor| (actor.definitions.clone(), Renaming::default()));
-        Pruning { projected: projected.collect(), known: Known::default() }
+        let projected = projection
+            .actors
+            .iter()
+            .map(|actor| (actor.definitions.clone(), Renaming::default()));
+        Pruning {
+            projected: projected.collect(),
+            known: Known::default(),
+        }
     }
 
-    pub fn compare(&mut self, choreography: &Choreography, actor: &Actor) -> Result<(), Difference> {
+    pub fn compare(
+        &mut self,
+        choreography: &Choreography,
+        actor: &Actor,
+    ) -> Result<(), Difference> {
         if self.known.len() > Self::MOST_KNOWN {
             self.known.clear();
         }
@@ -63,8 +76,15 @@ impl Pruning {
             assumed: false,
         };
         let rest = walk.sequence(&choreography.term, actor.folded().clone().into())?;
-        match rest.into_iter().map(|rest| rest.expose(&actor.definitions)).find(|rest| rest.node().is_some()) {
-            Some(running) => Err(Difference { projected: None, running: running.top().clone() }),
+        match rest
+            .into_iter()
+            .map(|rest| rest.expose(&actor.definitions))
+            .find(|rest| rest.node().is_some())
+        {
+            Some(running) => Err(Difference {
+                projected: None,
+                running: running.top().clone(),
+            }),
             None => Ok(()),
         }
     }
@@ -85,12 +105,15 @@ struct Walk<'a> {
 
 type Outcome = Result<Rest, Difference>;
 
-fn differs(projected: Prefix, place: Span, running: &Running) -> Difference {
-    Difference { projected: Some((projected, place)), running: running.top().clone() }
+fn differs(projected: Prefix, place: Span, running: &Stack) -> Difference {
+    Difference {
+        projected: Some((projected, place)),
+        running: running.top().clone(),
+    }
 }
 
 impl Walk<'_> {
-    fn sequence(&mut self, term: &Sequence, running: Running) -> Outcome {
+    fn sequence(&mut self, term: &Sequence, running: Stack) -> Outcome {
         match term.halves() {
             _ if !term.pn().contains(self.r) => Ok(smallvec![running]),
             Some(halves) if term.len() >= Pruning::WORTH_KEEPING => {
@@ -98,34 +121,50 @@ impl Walk<'_> {
                     walk.in_turn(halves, running, Self::sequence)
                 })
             }
-            _ => self.instructions(term.naming(self.r).map(|instruction| &**instruction), running),
+            _ => self.instructions(
+                term.naming(self.r).map(|instruction| &**instruction),
+                running,
+            ),
         }
     }
 
     /// Most are single interactions and assignments, which leave one way through and need no list of ways.
-    fn instructions<'t>(&mut self, mut all: impl Iterator<Item = &'t Instruction>, mut running: Running) -> Outcome {
+    fn instructions<'t>(
+        &mut self,
+        mut all: impl Iterator<Item = &'t Instruction>,
+        mut running: Stack,
+    ) -> Outcome {
         loop {
             running = match all.next() {
-                Some(Instruction::Interaction(one)) => self.after(prefix(one, self.r), one.place, running)?,
-                Some(Instruction::Assignment { cell, value, place, .. }) => {
-                    self.after(Prefix::Assign(*cell, value.clone()), *place, running)?
+                Some(Instruction::Interaction(one)) => {
+                    self.after(prefix(one, self.r), one.place, running)?
                 }
-                other => return self.in_turn(other.into_iter().chain(all), running, Self::instruction),
+                Some(Instruction::Assignment {
+                    cell, value, place, ..
+                }) => self.after(Prefix::Assign(*cell, value.clone()), *place, running)?,
+                other => {
+                    return self.in_turn(other.into_iter().chain(all), running, Self::instruction);
+                }
             };
         }
     }
 
-    fn instruction(&mut self, instruction: &Instruction, running: Running) -> Outcome {
+    fn instruction(&mut self, instruction: &Instruction, running: Stack) -> Outcome {
         match instruction {
             Instruction::Interaction(_) | Instruction::Multicom(_) => {
                 let all = instruction.interactions();
-                let rest = turns(all, self.r)
-                    .try_fold(running, |running, at| self.after(prefix(&all[at], self.r), all[at].place, running));
+                let rest = turns(all, self.r).try_fold(running, |running, at| {
+                    self.after(prefix(&all[at], self.r), all[at].place, running)
+                });
                 Ok(smallvec![rest?])
             }
-            Instruction::Assignment { cell, value, place, .. } => {
-                Ok(smallvec![self.after(Prefix::Assign(*cell, value.clone()), *place, running)?])
-            }
+            Instruction::Assignment {
+                cell, value, place, ..
+            } => Ok(smallvec![self.after(
+                Prefix::Assign(*cell, value.clone()),
+                *place,
+                running
+            )?]),
             Instruction::Conditional(conditional) => {
                 self.remember(Fingerprint::of(instruction), running, |walk, running| {
                     deep(|| walk.conditional(conditional, running))
@@ -137,20 +176,26 @@ impl Walk<'_> {
     }
 
     /// Takes one projected prefix off the running behaviour.
-    fn after(&self, projected: Prefix, place: Span, running: Running) -> Result<Running, Difference> {
+    fn after(&self, projected: Prefix, place: Span, running: Stack) -> Result<Stack, Difference> {
         let running = running.expose(self.running);
-        let rest = running.node().and_then(|node| match (&projected, &node.prefix) {
-            (Prefix::Offer(p, label), Prefix::Offer(q, _)) if p == q => node.offered(label[0]),
-            (ours, theirs) => (ours == theirs).then_some(&node.after),
-        });
-        rest.map(|rest| running.at(rest)).ok_or_else(|| differs(projected, place, &running))
+        let rest = running
+            .node()
+            .and_then(|node| match (&projected, &node.prefix) {
+                (Prefix::Offer(p, label), Prefix::Offer(q, _)) if p == q => node.offered(label[0]),
+                (ours, theirs) => (ours == theirs).then_some(&node.after),
+            });
+        rest.map(|rest| running.at(rest))
+            .ok_or_else(|| differs(projected, place, &running))
     }
 
-    fn conditional(&mut self, conditional: &Conditional, running: Running) -> Outcome {
+    fn conditional(&mut self, conditional: &Conditional, running: Stack) -> Outcome {
         let test = &conditional.test;
         let mut starts = [running.clone(), running];
         if test.decider == self.r {
-            let (running, projected) = (starts[0].clone().expose(self.running), Prefix::If(test.guard.clone()));
+            let (running, projected) = (
+                starts[0].clone().expose(self.running),
+                Prefix::If(test.guard.clone()),
+            );
             match running.node().filter(|node| node.prefix == projected) {
                 Some(node) => starts = [0, 1].map(|side| running.at(&node.branches()[side])),
                 None => return Err(differs(projected, test.place, &running)),
@@ -163,9 +208,14 @@ impl Walk<'_> {
         Ok(rest)
     }
 
-    fn call(&mut self, call: &Call, mut running: Running) -> Outcome {
-        while let Some((node, &Prefix::Call(theirs))) = running.node().map(|node| (node, &node.prefix)) {
-            if self.renaming.equal((self.projected, call.procedure), (self.running, theirs)) {
+    fn call(&mut self, call: &Call, mut running: Stack) -> Outcome {
+        while let Some((node, &Prefix::Call(theirs))) =
+            running.node().map(|node| (node, &node.prefix))
+        {
+            if self
+                .renaming
+                .equal((self.projected, call.procedure), (self.running, theirs))
+            {
                 return Ok(smallvec![running.at(&node.after)]);
             }
             running = running.unfold(self.running).unwrap_or_default();
@@ -188,8 +238,8 @@ impl Walk<'_> {
     fn in_turn<'t, T: 't>(
         &mut self,
         parts: impl IntoIterator<Item = &'t T>,
-        running: Running,
-        follow: impl Fn(&mut Self, &T, Running) -> Outcome,
+        running: Stack,
+        follow: impl Fn(&mut Self, &T, Stack) -> Outcome,
     ) -> Outcome {
         let mut rest: Rest = smallvec![running];
         for part in parts {
@@ -201,14 +251,14 @@ impl Walk<'_> {
     }
 
     /// A part that stays inside one procedure of the running behaviour is compared once for all its callers.
-    /// Running k rounds ahead through calls that are not last makes 2^k of those.
+    /// Stack k rounds ahead through calls that are not last makes 2^k of those.
     fn remember(
         &mut self,
         part: Fingerprint,
-        running: Running,
-        follow: impl Fn(&mut Self, Running) -> Outcome,
+        running: Stack,
+        follow: impl Fn(&mut Self, Stack) -> Outcome,
     ) -> Outcome {
-        let mut remembered = |running: Running| {
+        let mut remembered = |running: Stack| {
             let key = (self.r, part, running.fingerprint());
             if let Some(outcome) = self.known.get(&key) {
                 return outcome.clone();

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::{Fingerprint, deep};
 use crate::choreography::{Instruction, Payload, Sequence};
-use crate::value::{Branch, Fingerprint, Message, Process, deep};
+use crate::value::{Branch, Message, Process};
 
 /// A receiver and a sender.
 type Channel = (Process, Process);
@@ -23,13 +24,21 @@ fn collect<'a>(term: &'a Sequence, queues: &mut Queues<'a>) {
     for instruction in term.in_flight() {
         for interaction in instruction.interactions() {
             if let Payload::InFlight(message) = &interaction.payload {
-                queues.entry((interaction.to, interaction.from)).or_default().push(message);
+                queues
+                    .entry((interaction.to, interaction.from))
+                    .or_default()
+                    .push(message);
             }
         }
         match &**instruction {
             // Both branches of a well-formed conditional hold the same.
-            Instruction::Conditional(conditional) => deep(|| collect(conditional.branch(Branch::Then), queues)),
-            _ => instruction.sequences().iter().for_each(|part| deep(|| collect(part, queues))),
+            Instruction::Conditional(conditional) => {
+                deep(|| collect(conditional.branch(Branch::Then), queues))
+            }
+            _ => instruction
+                .sequences()
+                .iter()
+                .for_each(|part| deep(|| collect(part, queues))),
         }
     }
 }
@@ -64,9 +73,12 @@ impl QueuesOfParts {
                 halves.into_iter().for_each(|half| self.split(half, parts))
             }
             _ => {
-                let owned =
-                    |(channel, messages): (_, Vec<&Message>)| (channel, messages.into_iter().cloned().collect());
-                self.0.entry(term.fingerprint()).or_insert_with(|| queues(term).into_iter().map(owned).collect());
+                let owned = |(channel, messages): (_, Vec<&Message>)| {
+                    (channel, messages.into_iter().cloned().collect())
+                };
+                self.0
+                    .entry(term.fingerprint())
+                    .or_insert_with(|| queues(term).into_iter().map(owned).collect());
                 parts.push(term.fingerprint());
             }
         }
@@ -76,7 +88,7 @@ impl QueuesOfParts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lockstep::Semantics;
+    use crate::run::Semantics;
     use crate::testing::{after, start};
 
     #[test]

@@ -14,7 +14,11 @@ pub struct Renaming {
 
 impl Renaming {
     /// Calls are not unfolded: a call is equal to a call, if their procedures are.
-    pub fn equal(&mut self, (ours, x): (&Definitions, ProcedureId), (theirs, y): (&Definitions, ProcedureId)) -> bool {
+    pub fn equal(
+        &mut self,
+        (ours, x): (&Definitions, ProcedureId),
+        (theirs, y): (&Definitions, ProcedureId),
+    ) -> bool {
         if (std::ptr::eq(ours, theirs) && x == y) || self.equal.contains(&[x, y]) {
             return true;
         }
@@ -22,29 +26,38 @@ impl Renaming {
             return false;
         }
         let mut assumed = FxHashSet::from_iter([[x, y]]);
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![(&ours[x].body, &theirs[y].body)]);
+        let (mut seen, mut pending) =
+            (FxHashSet::default(), vec![(&ours[x].body, &theirs[y].body)]);
         while let Some((left, right)) = pending.pop() {
-            if (left.is_end() && right.is_end()) || !seen.insert([left.address(), right.address()]) {
+            if (left.is_end() && right.is_end()) || !seen.insert([left.address(), right.address()])
+            {
                 continue;
             }
-            let alike = left.node().zip(right.node()).is_some_and(|(a, b)| match (&a.prefix, &b.prefix) {
-                (&Prefix::Call(x), &Prefix::Call(y)) => {
-                    if !self.equal.contains(&[x, y]) && assumed.insert([x, y]) {
-                        pending.push((&ours[x].body, &theirs[y].body));
-                    }
-                    pending.push((&a.after, &b.after));
-                    true
-                }
-                (Prefix::Offer(p, labels), Prefix::Offer(q, others)) if p == q && labels.len() == others.len() => {
-                    let mut pairs =
-                        labels.iter().zip(a.branches()).map(|(label, branch)| Some((branch, b.offered(*label)?)));
-                    pairs.all(|pair| pair.inspect(|&pair| pending.push(pair)).is_some())
-                }
-                (same, other) => {
-                    pending.extend(a.branches().iter().zip(b.branches()));
-                    same == other
-                }
-            });
+            let alike =
+                left.node()
+                    .zip(right.node())
+                    .is_some_and(|(a, b)| match (&a.prefix, &b.prefix) {
+                        (&Prefix::Call(x), &Prefix::Call(y)) => {
+                            if !self.equal.contains(&[x, y]) && assumed.insert([x, y]) {
+                                pending.push((&ours[x].body, &theirs[y].body));
+                            }
+                            pending.push((&a.after, &b.after));
+                            true
+                        }
+                        (Prefix::Offer(p, labels), Prefix::Offer(q, others))
+                            if p == q && labels.len() == others.len() =>
+                        {
+                            let mut pairs = labels
+                                .iter()
+                                .zip(a.branches())
+                                .map(|(label, branch)| Some((branch, b.offered(*label)?)));
+                            pairs.all(|pair| pair.inspect(|&pair| pending.push(pair)).is_some())
+                        }
+                        (same, other) => {
+                            pending.extend(a.branches().iter().zip(b.branches()));
+                            same == other
+                        }
+                    });
             if !alike {
                 self.unequal.insert([x, y]);
                 return false;

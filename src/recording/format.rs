@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lockstep::Setup;
+use crate::run::Setup;
 use crate::syntax::Source;
 use crate::value::{Action, Kind};
 
@@ -30,13 +30,13 @@ pub struct Start {
     pub semantics: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub set: Vec<String>,
-    pub program: File,
+    pub program: StoredFile,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub against: Option<File>,
+    pub against: Option<StoredFile>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct File {
+pub struct StoredFile {
     pub name: String,
     pub text: String,
 }
@@ -100,7 +100,10 @@ impl From<&Action> for ActionLine {
             Kind::Assign(_) => "assign",
             Kind::Decide(branch) => branch.keyword(),
         };
-        let value = action.message().map(ToString::to_string).or_else(|| action.value().map(ToString::to_string));
+        let value = action
+            .message()
+            .map(ToString::to_string)
+            .or_else(|| action.value().map(ToString::to_string));
         ActionLine {
             process: action.process.to_string(),
             kind: kind.to_owned(),
@@ -110,15 +113,22 @@ impl From<&Action> for ActionLine {
     }
 }
 
-impl From<&Source> for File {
-    fn from(source: &Source) -> File {
-        File { name: source.name.clone(), text: source.text.clone() }
+impl From<&Source> for StoredFile {
+    fn from(source: &Source) -> StoredFile {
+        StoredFile {
+            name: source.name.clone(),
+            text: source.text.clone(),
+        }
     }
 }
 
 impl Start {
     pub fn setup(&self) -> Setup {
-        let source = |file: &File| Source::new(&file.name, &file.text);
-        Setup { program: source(&self.program), against: self.against.as_ref().map(source), settings: self.set.clone() }
+        let source = |file: &StoredFile| Source::new(&file.name, &file.text);
+        Setup {
+            program: source(&self.program),
+            against: self.against.as_ref().map(source),
+            settings: self.set.clone(),
+        }
     }
 }

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use encoding_rs::Encoding;
 
 use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
+use crate::explain::Narrator;
 use crate::history::{Cause, History, Motion, StateId};
-use crate::lockstep::{Narrator, Program, Rejected, Semantics, State};
+use crate::run::{Program, Rejected, Semantics, State};
 use crate::syntax::{Diagnostic, normalise};
 use crate::value::Step;
 
@@ -38,12 +39,15 @@ pub fn is_recording(bytes: &[u8]) -> bool {
 pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {
     let text = utf8(bytes);
     let all: Vec<_> = text.split_inclusive(|&byte| byte == b'\n').collect();
-    let mut lines = (1..).zip(&all).filter(|(_, line)| !line.trim_ascii().is_empty()).map(|(number, text)| Line {
+    let mut lines = (1..)
+        .zip(&all)
+        .filter(|(_, line)| !line.trim_ascii().is_empty())
+        .map(|(number, text)| Line { name, number, text });
+    let first = lines.next().unwrap_or(Line {
         name,
-        number,
-        text,
+        number: 1,
+        text: b"",
     });
-    let first = lines.next().unwrap_or(Line { name, number: 1, text: b"" });
     let mut history = History::new(first.start(&first.header()?.start)?);
     let (mut torn, mut whole) = (None, all.len());
     for line in lines {
@@ -55,14 +59,21 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {
                     "{name}:{}: the last line was cut short, and is left out",
                     line.number
                 ));
-                (torn, whole) = (Some(warning.note("the recording ended while it was being written")), line.number - 1);
+                (torn, whole) = (
+                    Some(warning.note("the recording ended while it was being written")),
+                    line.number - 1,
+                );
             }
             Err(error) => return Err(line.damaged(&error)),
         }
     }
     let mut lines = all[..whole].concat();
     lines.extend((!lines.ends_with(b"\n")).then_some(b'\n'));
-    Ok(Recording { history, torn, lines })
+    Ok(Recording {
+        history,
+        torn,
+        lines,
+    })
 }
 
 struct Line<'a> {
@@ -82,8 +93,16 @@ impl Line<'_> {
 
     fn damaged(&self, error: &serde_json::Error) -> Rejected {
         let why = error.to_string();
-        let why: String = why.split(" at line ").next().unwrap_or_default().chars().take(200).collect();
-        self.error("this line is damaged").note(format!("at column {}: {why}", error.column().max(1))).into()
+        let why: String = why
+            .split(" at line ")
+            .next()
+            .unwrap_or_default()
+            .chars()
+            .take(200)
+            .collect();
+        self.error("this line is damaged")
+            .note(format!("at column {}: {why}", error.column().max(1)))
+            .into()
     }
 
     fn header(&self) -> Result<Header, Rejected> {
@@ -104,7 +123,8 @@ impl Line<'_> {
     }
 
     fn semantics(&self, name: &str) -> Result<Semantics, Rejected> {
-        Semantics::named(name).ok_or_else(|| self.error(format!("there is no semantics `{name}`")).into())
+        Semantics::named(name)
+            .ok_or_else(|| self.error(format!("there is no semantics `{name}`")).into())
     }
 
     fn start(&self, start: &Start) -> Result<State, Rejected> {
@@ -115,21 +135,45 @@ impl Line<'_> {
     }
 
     fn inside(&self, mut rejected: Rejected) -> Rejected {
-        rejected.diagnostic.notes.push(format!("this program is stored at {}:{}", self.name, self.number));
+        rejected.diagnostic.notes.push(format!(
+            "this program is stored at {}:{}",
+            self.name, self.number
+        ));
         rejected
     }
 
     fn state(&self, number: usize, history: &History) -> Result<StateId, Rejected> {
-        history.tree.numbered(number).ok_or_else(|| self.error(format!("there is no state {number} yet")).into())
+        history
+            .tree
+            .numbered(number)
+            .ok_or_else(|| self.error(format!("there is no state {number} yet")).into())
     }
 
     fn step(&self, recorded: &ActionLine, state: &State) -> Result<Step, Rejected> {
-        let next = state.program.process(normalise(&recorded.process)).map(|process| state.next(process));
-        next.and_then(|next| next.steps().find(|step| ActionLine::from(&step.action) == *recorded)).ok_or_else(|| {
-            let words =
-                [Some(&recorded.process), Some(&recorded.kind), recorded.peer.as_ref(), recorded.value.as_ref()];
-            let action: String =
-                words.into_iter().flatten().cloned().collect::<Vec<_>>().join(" ").chars().take(100).collect();
+        let next = state
+            .program
+            .process(normalise(&recorded.process))
+            .map(|process| state.next(process));
+        next.and_then(|next| {
+            next.steps()
+                .find(|step| ActionLine::from(&step.action) == *recorded)
+        })
+        .ok_or_else(|| {
+            let words = [
+                Some(&recorded.process),
+                Some(&recorded.kind),
+                recorded.peer.as_ref(),
+                recorded.value.as_ref(),
+            ];
+            let action: String = words
+                .into_iter()
+                .flatten()
+                .cloned()
+                .collect::<Vec<_>>()
+                .join(" ")
+                .chars()
+                .take(100)
+                .collect();
             self.error(format!("the step `{action}` does not apply"))
                 .note(Narrator::plain(state).enabled(&state.menu()))
                 .into()
@@ -137,10 +181,17 @@ impl Line<'_> {
     }
 
     fn steps(&self, recorded: &[ActionLine], mut state: State) -> Result<Vec<Step>, Rejected> {
-        recorded.iter().map(|action| self.step(action, &state).inspect(|step| state.fire(step))).collect()
+        recorded
+            .iter()
+            .map(|action| self.step(action, &state).inspect(|step| state.fire(step)))
+            .collect()
     }
 
-    fn apply(&self, EventLine { at, entry }: EventLine, history: &mut History) -> Result<(), Rejected> {
+    fn apply(
+        &self,
+        EventLine { at, entry }: EventLine,
+        history: &mut History,
+    ) -> Result<(), Rejected> {
         history.now = at.max(history.now);
         let mut go = |motion, to| self.state(to, history).map(|id| _ = history.go(motion, id));
         match entry {
@@ -151,7 +202,11 @@ impl Line<'_> {
             Entry::Note { state, text } => history.annotate(self.state(state, history)?, text),
             Entry::TakeBack { from, steps } => {
                 let base = self.state(from, history)?;
-                history.rebuild(Cause::TakeBack, base, &self.steps(&steps, history.tree.state(base))?);
+                history.rebuild(
+                    Cause::TakeBack,
+                    base,
+                    &self.steps(&steps, history.tree.state(base))?,
+                );
             }
             Entry::Switch { semantics, steps } => {
                 let start = history

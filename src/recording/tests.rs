@@ -1,13 +1,18 @@
 //! Old recordings keep opening, and damaged ones name their line.
 
 use super::*;
-use crate::syntax::print::Style;
+use crate::print::Style;
 
 /// Made by the first release. It is never edited.
 const VERSION_1: &str = include_str!("../../tests/fixtures/version-1.jsonl");
 
 fn refusal(text: &str) -> String {
-    format!("{:?}\n", read("talk.jsonl", text.as_bytes()).err().expect("it is refused"))
+    format!(
+        "{:?}\n",
+        read("talk.jsonl", text.as_bytes())
+            .err()
+            .expect("it is refused")
+    )
 }
 
 #[test]
@@ -17,7 +22,10 @@ fn version_1_opens_whole() {
     let slides = history.script().into_iter().map(|slide| {
         let (tree, state) = (&history.tree, history.tree.state(slide.state));
         let steps = tree.steps_between(tree.root(slide.state), slide.state);
-        let trail: Vec<_> = steps.into_iter().map(|step| Style::PLAIN.brief(step).to_string()).collect();
+        let trail: Vec<_> = steps
+            .into_iter()
+            .map(|step| Style::PLAIN.brief(step).to_string())
+            .collect();
         let note = history.note(slide.state).unwrap_or_default();
         format!(
             "{:5} #{:<2} {:8} {} | {note}\n",
@@ -36,19 +44,35 @@ fn a_recording_cut_at_any_byte_keeps_its_whole_lines() {
     for cut in (header..VERSION_1.len()).step_by(3) {
         let bytes = &VERSION_1.as_bytes()[..cut];
         let recording = read("talk.jsonl", bytes).unwrap();
-        let whole = VERSION_1.as_bytes()[..=cut].iter().filter(|&&byte| byte == b'\n').count();
+        let whole = VERSION_1.as_bytes()[..=cut]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
         assert_eq!(recording.history.journal().len(), whole - 1);
-        assert_eq!(recording.torn.is_some(), !VERSION_1.as_bytes()[cut - 1..=cut].contains(&b'\n'));
+        assert_eq!(
+            recording.torn.is_some(),
+            !VERSION_1.as_bytes()[cut - 1..=cut].contains(&b'\n')
+        );
         assert!(VERSION_1.as_bytes().starts_with(&recording.lines));
     }
 }
 
 #[test]
 fn windows_spellings_open() {
-    let utf16: Vec<u8> = "\u{feff}".encode_utf16().chain(VERSION_1.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-    for bytes in [format!("\u{feff}{}", VERSION_1.replace('\n', "\r\n")).into_bytes(), utf16] {
+    let utf16: Vec<u8> = "\u{feff}"
+        .encode_utf16()
+        .chain(VERSION_1.encode_utf16())
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for bytes in [
+        format!("\u{feff}{}", VERSION_1.replace('\n', "\r\n")).into_bytes(),
+        utf16,
+    ] {
         assert!(is_recording(&bytes));
-        assert_eq!(read("talk.jsonl", &bytes).unwrap().history.journal().len(), VERSION_1.lines().count() - 1);
+        assert_eq!(
+            read("talk.jsonl", &bytes).unwrap().history.journal().len(),
+            VERSION_1.lines().count() - 1
+        );
     }
 }
 
@@ -64,5 +88,9 @@ fn each_kind_of_damage_names_its_line() {
         ("\"to\":", "\"to\":99"),
         ("\"kind\":\"send\"", "\"kind\":\"receive\""),
     ];
-    insta::assert_snapshot!(damage.map(|(from, to)| refusal(&VERSION_1.replacen(from, to, 1))).join("\n"));
+    insta::assert_snapshot!(
+        damage
+            .map(|(from, to)| refusal(&VERSION_1.replacen(from, to, 1)))
+            .join("\n")
+    );
 }

@@ -3,53 +3,99 @@
 use serde::Serialize;
 
 use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
+use crate::base::is_invisible;
 use crate::history::{Cause, Event, Motion, StateId, Time, Tree};
-use crate::lockstep::State;
-use crate::value::is_invisible;
+use crate::run::State;
 
 fn start(state: &State) -> Start {
     let setup = &state.program.setup;
-    let (program, against) = ((&setup.program).into(), setup.against.as_ref().map(Into::into));
-    Start { semantics: state.semantics.to_string(), set: setup.settings.clone(), program, against }
+    let (program, against) = (
+        (&setup.program).into(),
+        setup.against.as_ref().map(Into::into),
+    );
+    Start {
+        semantics: state.semantics.to_string(),
+        set: setup.settings.clone(),
+        program,
+        against,
+    }
 }
 
 /// The first line, for a run from this state.
 pub fn header_line(first: &State) -> String {
-    line(&Header { stamp: Stamp { recording: FORMAT.to_owned(), version: VERSION }, start: start(first) })
+    line(&Header {
+        stamp: Stamp {
+            recording: FORMAT.to_owned(),
+            version: VERSION,
+        },
+        start: start(first),
+    })
 }
 
 pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
     let steps = |base: StateId, tip| {
-        tree.steps_between(base, tip).into_iter().map(|step| ActionLine::from(&step.action)).collect()
+        tree.steps_between(base, tip)
+            .into_iter()
+            .map(|step| ActionLine::from(&step.action))
+            .collect()
     };
     let entry = match *event {
-        Event::Step(id) => Entry::Step((&tree.step(id).expect("a step leads into this state").action).into()),
+        Event::Step(id) => {
+            Entry::Step((&tree.step(id).expect("a step leads into this state").action).into())
+        }
         Event::Move(Motion::Undo, id) => Entry::Undo { to: id.number() },
         Event::Move(Motion::Redo, id) => Entry::Redo { to: id.number() },
         Event::Move(Motion::Jump, id) => Entry::Jump { to: id.number() },
-        Event::Rebuild { cause: Cause::TakeBack, base, tip } => {
-            Entry::TakeBack { from: base.number(), steps: steps(base, tip) }
-        }
-        Event::Rebuild { cause: Cause::Switch, base, tip } => {
-            Entry::Switch { semantics: tree.state(base).semantics.to_string(), steps: steps(base, tip) }
-        }
-        Event::Rebuild { cause: Cause::Reload, base, tip } => {
-            Entry::Reload { start: start(&tree.state(base)), steps: steps(base, tip) }
-        }
-        Event::Note(id, ref text) => Entry::Note { state: id.number(), text: text.clone() },
+        Event::Rebuild {
+            cause: Cause::TakeBack,
+            base,
+            tip,
+        } => Entry::TakeBack {
+            from: base.number(),
+            steps: steps(base, tip),
+        },
+        Event::Rebuild {
+            cause: Cause::Switch,
+            base,
+            tip,
+        } => Entry::Switch {
+            semantics: tree.state(base).semantics.to_string(),
+            steps: steps(base, tip),
+        },
+        Event::Rebuild {
+            cause: Cause::Reload,
+            base,
+            tip,
+        } => Entry::Reload {
+            start: start(&tree.state(base)),
+            steps: steps(base, tip),
+        },
+        Event::Note(id, ref text) => Entry::Note {
+            state: id.number(),
+            text: text.clone(),
+        },
     };
     line(&EventLine { at, entry })
 }
 
 /// The line for a step, for a command that keeps no history.
 pub fn step_line(action: &crate::value::Action) -> String {
-    line(&EventLine { at: 0, entry: Entry::Step(action.into()) })
+    line(&EventLine {
+        at: 0,
+        entry: Entry::Step(action.into()),
+    })
 }
 
 /// One line of JSON that is safe to print: JSON itself lets some control characters through.
 pub fn line(value: &impl Serialize) -> String {
     let json = serde_json::to_string(value).expect("these types have only strings for keys");
     let mut line = String::with_capacity(json.len() + 1);
-    json.chars().for_each(|c| if is_invisible(c) { line += &format!("\\u{:04x}", u32::from(c)) } else { line.push(c) });
+    json.chars().for_each(|c| {
+        if is_invisible(c) {
+            line += &format!("\\u{:04x}", u32::from(c))
+        } else {
+            line.push(c)
+        }
+    });
     line + "\n"
 }

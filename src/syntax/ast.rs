@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 
 use super::Refusal;
+use crate::base::{Span, limit};
 use crate::choreography::Layout;
-use crate::value::{Formula, Name, Process, Span, limit};
+use crate::value::{Formula, Initial, Name, Process};
 
 /// The processes of a program, numbered by first mention across its files.
 #[derive(Default)]
@@ -24,16 +25,26 @@ impl Roster {
         if index >= limit::PROCESSES {
             return Err(Refusal::TooManyProcesses(place));
         }
-        entry.or_insert(Mentions { first: place, count: 0 }).count += 1;
+        entry
+            .or_insert(Mentions {
+                first: place,
+                count: 0,
+            })
+            .count += 1;
         Ok(Process::new(index, name))
     }
 
     pub fn find(&self, name: Name) -> Option<Process> {
-        self.0.get_index_of(&name).map(|index| Process::new(index, name))
+        self.0
+            .get_index_of(&name)
+            .map(|index| Process::new(index, name))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Process, &Mentions)> {
-        self.0.iter().enumerate().map(|(index, (name, mentions))| (Process::new(index, *name), mentions))
+        self.0
+            .iter()
+            .enumerate()
+            .map(|(index, (name, mentions))| (Process::new(index, *name), mentions))
     }
 }
 
@@ -54,18 +65,9 @@ impl Who {
     }
 }
 
-pub struct File {
+pub struct Document {
     pub init: Vec<Initial>,
     pub body: Body,
-}
-
-/// `p.x = e`
-#[derive(Clone)]
-pub struct Initial {
-    pub process: Process,
-    pub cell: Name,
-    pub value: Formula,
-    pub place: Span,
 }
 
 pub enum Body {
@@ -198,7 +200,10 @@ impl Statement {
 impl Unit {
     /// The main block and every body.
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
-        self.definitions.iter().map(|definition| &definition.code.block).chain([&self.main.block])
+        self.definitions
+            .iter()
+            .map(|definition| &definition.code.block)
+            .chain([&self.main.block])
     }
 }
 

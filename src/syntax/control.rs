@@ -2,12 +2,17 @@
 
 use super::Refusal;
 use super::ast::{Block, Form, Unit};
-use crate::value::{Span, deep};
+use crate::base::{Span, deep};
 
 /// Refuses unguarded recursion, and tells for each definition whether it does anything at all.
 pub fn guarded(unit: &Unit) -> Result<Vec<bool>, Refusal> {
-    let mut search = Search { unit, marks: vec![Mark::New; unit.definitions.len()] };
-    (0..unit.definitions.len()).map(|definition| search.definition(definition, Span::default())).collect()
+    let mut search = Search {
+        unit,
+        marks: vec![Mark::New; unit.definitions.len()],
+    };
+    (0..unit.definitions.len())
+        .map(|definition| search.definition(definition, Span::default()))
+        .collect()
 }
 
 #[derive(Clone, Copy)]
@@ -27,7 +32,11 @@ impl Search<'_> {
         let definition = &self.unit.definitions[index];
         match self.marks[index] {
             Mark::Acts(acts) => Ok(acts),
-            Mark::Entered => Err(Refusal::Unguarded { name: definition.name, call, definition: definition.place }),
+            Mark::Entered => Err(Refusal::Unguarded {
+                name: definition.name,
+                call,
+                definition: definition.place,
+            }),
             Mark::New => {
                 self.marks[index] = Mark::Entered;
                 let acts = self.acts(&definition.code.block)?;
@@ -42,9 +51,10 @@ impl Search<'_> {
             let acts = deep(|| match &statement.form {
                 Form::Zero | Form::Stop => Ok(false),
                 Form::Call(call) => self.definition(call.definition, call.place),
-                Form::Group(_) | Form::Parallel(_) => {
-                    statement.blocks().iter().try_fold(false, |any, inner| Ok(self.acts(inner)? || any))
-                }
+                Form::Group(_) | Form::Parallel(_) => statement
+                    .blocks()
+                    .iter()
+                    .try_fold(false, |any, inner| Ok(self.acts(inner)? || any)),
                 _ => Ok(true),
             })?;
             if acts {
@@ -57,21 +67,32 @@ impl Search<'_> {
 
 /// Refuses a `stop` after which its own sequence, or the one around its conditional, goes on.
 pub fn stops(unit: &Unit) -> Result<(), Refusal> {
-    unit.blocks().try_for_each(|block| stops_in(block, None, None))
+    unit.blocks()
+        .try_for_each(|block| stops_in(block, None, None))
 }
 
 /// `beyond` is what runs after the block, and `refused` is the same if a `stop` may not come before it.
-fn stops_in(block: &Block, mut beyond: Option<Span>, mut refused: Option<Span>) -> Result<(), Refusal> {
+fn stops_in(
+    block: &Block,
+    mut beyond: Option<Span>,
+    mut refused: Option<Span>,
+) -> Result<(), Refusal> {
     for statement in block.iter().rev() {
         if let (Form::Stop, Some(follows)) = (&statement.form, refused) {
-            return Err(Refusal::StopContinues { stop: statement.place, follows });
+            return Err(Refusal::StopContinues {
+                stop: statement.place,
+                follows,
+            });
         }
         let inner = match statement.form {
             Form::Conditional(_) | Form::Offer(..) => beyond,
             Form::Parallel(_) => None,
             _ => refused,
         };
-        statement.blocks().iter().try_for_each(|block| deep(|| stops_in(block, beyond, inner)))?;
+        statement
+            .blocks()
+            .iter()
+            .try_for_each(|block| deep(|| stops_in(block, beyond, inner)))?;
         if !statement.is_end() {
             (beyond, refused) = (Some(statement.place), Some(statement.place));
         }
@@ -83,7 +104,11 @@ fn stops_in(block: &Block, mut beyond: Option<Span>, mut refused: Option<Span>) 
 pub fn returning(unit: &Unit) -> Vec<bool> {
     let mut callers = vec![Vec::new(); unit.definitions.len()];
     for (caller, definition) in unit.definitions.iter().enumerate() {
-        definition.code.calls.iter().for_each(|call| callers[call.definition].push(caller));
+        definition
+            .code
+            .calls
+            .iter()
+            .for_each(|call| callers[call.definition].push(caller));
     }
     let mut returns = vec![false; callers.len()];
     let mut pending: indexmap::IndexSet<_> = (0..callers.len()).collect();
@@ -98,7 +123,10 @@ pub fn returning(unit: &Unit) -> Vec<bool> {
 
 fn comes_to_end(block: &Block, returns: &[bool]) -> bool {
     block.iter().all(|statement| {
-        let mut inner = statement.blocks().iter().map(|inner| deep(|| comes_to_end(inner, returns)));
+        let mut inner = statement
+            .blocks()
+            .iter()
+            .map(|inner| deep(|| comes_to_end(inner, returns)));
         match &statement.form {
             Form::Call(call) => returns[call.definition],
             _ if statement.branches() => inner.any(|ends| ends),

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Patch, Renderer, Snippet};
 
-use super::source::{File, Sources, visible};
-use crate::value::{Span, is_invisible};
+use super::source::{SourceFile, Sources};
+use crate::base::{Span, is_invisible, visible};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -33,7 +33,14 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(severity: Severity, title: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity, title: title.into(), labels: vec![], notes: vec![], help: None, edits: Box::default() }
+        Diagnostic {
+            severity,
+            title: title.into(),
+            labels: vec![],
+            notes: vec![],
+            help: None,
+            edits: Box::default(),
+        }
     }
 
     pub fn error(title: impl Into<String>) -> Diagnostic {
@@ -63,7 +70,10 @@ impl Diagnostic {
     }
 
     pub fn help(self, help: impl Into<String>) -> Diagnostic {
-        Diagnostic { help: Some(help.into()), ..self }
+        Diagnostic {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     pub fn render(&self, sources: &Sources, width: usize, colour: bool) -> String {
@@ -74,48 +84,79 @@ impl Diagnostic {
         };
         let mut group = Group::with_title(level.primary_title(visible(&self.title)));
         for file in sources.files() {
-            let here = |place: Span| sources.file(place).is_some_and(|found| std::ptr::eq(found, file));
-            let Some(excerpt) = Excerpt::around(file, self.labels.iter().map(|label| label.0).filter(|&p| here(p)))
-            else {
+            let here = |place: Span| {
+                sources
+                    .file(place)
+                    .is_some_and(|found| std::ptr::eq(found, file))
+            };
+            let Some(excerpt) = Excerpt::around(
+                file,
+                self.labels.iter().map(|label| label.0).filter(|&p| here(p)),
+            ) else {
                 continue;
             };
-            let annotations = self.labels.iter().enumerate().filter(|(_, (place, _))| here(*place));
+            let annotations = self
+                .labels
+                .iter()
+                .enumerate()
+                .filter(|(_, (place, _))| here(*place));
             let annotations = annotations.map(|(index, (place, label))| {
-                let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-                kind.span(excerpt.range(*place)).label((!label.is_empty()).then(|| visible(label)))
+                let kind = if index == 0 {
+                    AnnotationKind::Primary
+                } else {
+                    AnnotationKind::Context
+                };
+                kind.span(excerpt.range(*place))
+                    .label((!label.is_empty()).then(|| visible(label)))
             });
             group = group.element(excerpt.snippet().annotations(annotations));
         }
-        group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(visible(note))));
+        group = group.elements(
+            self.notes
+                .iter()
+                .map(|note| Level::NOTE.message(visible(note))),
+        );
 
         let help = self.help.as_deref().map(visible);
         let report = match (help, self.patched(sources, width)) {
-            (Some(help), Some(patched)) => vec![group, Level::HELP.secondary_title(help).element(patched)],
+            (Some(help), Some(patched)) => {
+                vec![group, Level::HELP.secondary_title(help).element(patched)]
+            }
             (help, _) => vec![group.elements(help.map(|help| Level::HELP.message(help)))],
         };
-        if colour { Renderer::styled() } else { Renderer::plain() }.term_width(width.max(40)).render(&report)
+        if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        }
+        .term_width(width.max(40))
+        .render(&report)
     }
 
     /// The source with the edits made, unless its lines are too long to show: these are not trimmed.
     fn patched(&self, sources: &Sources, width: usize) -> Option<Snippet<'static, Patch<'static>>> {
         let file = sources.file(self.edits.first()?.0)?;
         let excerpt = Excerpt::around(file, self.edits.iter().map(|edit| edit.0))?;
-        let readable = excerpt.text.lines().count() <= 24 && excerpt.text.lines().all(|line| line.len() <= 2 * width);
-        let patches = self.edits.iter().map(|(place, text)| Patch::new(excerpt.range(*place), text.clone()));
+        let readable = excerpt.text.lines().count() <= 24
+            && excerpt.text.lines().all(|line| line.len() <= 2 * width);
+        let patches = self
+            .edits
+            .iter()
+            .map(|(place, text)| Patch::new(excerpt.range(*place), text.clone()));
         readable.then(|| excerpt.snippet().patches(patches))
     }
 }
 
 /// The lines of a file that hold some places.
 struct Excerpt<'a> {
-    file: &'a File,
+    file: &'a SourceFile,
     first_line: usize,
     start: usize,
     text: String,
 }
 
 impl<'a> Excerpt<'a> {
-    fn around(file: &'a File, places: impl Iterator<Item = Span>) -> Option<Excerpt<'a>> {
+    fn around(file: &'a SourceFile, places: impl Iterator<Item = Span>) -> Option<Excerpt<'a>> {
         let lines: Vec<_> = places.map(|place| file.line_of(place)).collect();
         let (first_line, last_line) = (*lines.iter().min()?, *lines.iter().max()?);
         let start = file.line(first_line).start;
@@ -125,26 +166,28 @@ impl<'a> Excerpt<'a> {
             3 if is_invisible(c) => '\u{fffd}',
             _ => c,
         };
-        let text = file.source.text[start..file.line(last_line).end].chars().map(stand_in).collect();
-        Some(Excerpt { file, first_line, start, text })
+        let text = file.source.text[start..file.line(last_line).end]
+            .chars()
+            .map(stand_in)
+            .collect();
+        Some(Excerpt {
+            file,
+            first_line,
+            start,
+            text,
+        })
     }
 
     /// Only the first line of a place is marked.
     fn range(&self, place: Span) -> Range<usize> {
         let range = self.file.range(place);
-        range.start - self.start..range.end.min(self.file.line(self.file.line_of(place)).end) - self.start
+        range.start - self.start
+            ..range.end.min(self.file.line(self.file.line_of(place)).end) - self.start
     }
 
     fn snippet<T: Clone>(&self) -> Snippet<'static, T> {
-        Snippet::source(self.text.clone() + "\n").line_start(self.first_line).path(visible(&self.file.source.name))
+        Snippet::source(self.text.clone() + "\n")
+            .line_start(self.first_line)
+            .path(visible(&self.file.source.name))
     }
-}
-
-/// The candidate that a name is most likely a misspelling of.
-pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let length = name.chars().count();
-    let near =
-        candidates.into_iter().filter(|other| *other != name && other.len().abs_diff(name.len()) <= 4 && length <= 64);
-    let distances = near.map(|other| (strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()), other));
-    distances.filter(|(distance, _)| *distance <= (length / 3).min(2)).min().map(|(_, other)| other)
 }

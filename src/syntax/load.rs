@@ -2,12 +2,15 @@
 
 use std::rc::Rc;
 
-use super::ast::{Body, File, Initial, Roster};
+use super::ast::{Body, Document, Roster};
 use super::lint::{self, Usage};
-use super::{Diagnostic, Refusal, Severity, Sources, closest, control, parse, source, to_choreography, to_network};
+use super::{
+    Diagnostic, Refusal, Severity, Sources, control, parse, source, to_choreography, to_network,
+};
+use crate::base::{Span, closest};
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::value::{Memory, Process, Span};
+use crate::value::{Initial, Memory, Process};
 
 /// What the files say, before anything is projected.
 pub struct Loaded {
@@ -28,39 +31,62 @@ pub fn load(sources: &Sources, against: bool) -> Result<Loaded, Diagnostic> {
     stacker::grow(64 << 20, || {
         let (files, settings) = sources.files().split_at(1 + usize::from(against));
         let mut roster = Roster::default();
-        let trees = files.iter().map(|file| read(file, &mut roster)).collect::<Result<Vec<_>, _>>()?;
+        let trees = files
+            .iter()
+            .map(|file| read(file, &mut roster))
+            .collect::<Result<Vec<_>, _>>()?;
         if let [first, second] = &trees[..] {
             expect_sides(first, second, files)?;
         }
         let warnings = lint::misspelt_processes(&roster).collect();
-        let settings = settings.iter().map(|setting| read_setting(setting, &roster)).collect::<Result<Vec<_>, _>>()?;
+        let settings = settings
+            .iter()
+            .map(|setting| read_setting(setting, &roster))
+            .collect::<Result<Vec<_>, _>>()?;
         let processes = roster.iter().map(|(process, _)| process).collect();
-        let mut loaded =
-            Loaded { processes, choreography: None, network: None, init: vec![], asynchronous: None, warnings };
+        let mut loaded = Loaded {
+            processes,
+            choreography: None,
+            network: None,
+            init: vec![],
+            asynchronous: None,
+            warnings,
+        };
         for (tree, file) in trees.iter().zip(files) {
             loaded.add(tree, file, &settings)?;
         }
-        loaded
-            .warnings
-            .sort_by_key(|warning| (warning.severity == Severity::Note, warning.labels.first().map(|label| label.0)));
+        loaded.warnings.sort_by_key(|warning| {
+            (
+                warning.severity == Severity::Note,
+                warning.labels.first().map(|label| label.0),
+            )
+        });
         Ok(loaded)
     })
 }
 
 /// The language of a file is told by its content, and its extension must not contradict that.
-fn read(file: &source::File, roster: &mut Roster) -> Result<File, Diagnostic> {
+fn read(file: &source::SourceFile, roster: &mut Roster) -> Result<Document, Diagnostic> {
     let mut tree = parse::parse(file, roster)?;
     let name = &file.source.name;
-    let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
+    let extension = name
+        .rsplit_once('.')
+        .map(|(_, extension)| extension.to_ascii_lowercase());
     match (&tree.body, extension.as_deref()) {
         (Body::Network(actors), Some("mc")) => {
-            return Err(Diagnostic::error(format!("{name} holds a network, and a `.mc` file is for a choreography"))
-                .at(actors[0].place, "this starts a process")
-                .help("rename the file to end in `.sp`"));
+            return Err(Diagnostic::error(format!(
+                "{name} holds a network, and a `.mc` file is for a choreography"
+            ))
+            .at(actors[0].place, "this starts a process")
+            .help("rename the file to end in `.sp`"));
         }
         // `0` is the network with no processes too.
         (Body::Choreography(unit), Some("sp")) => {
-            if let Some(statement) = unit.blocks().flatten().find(|statement| !statement.is_end()) {
+            if let Some(statement) = unit
+                .blocks()
+                .flatten()
+                .find(|statement| !statement.is_end())
+            {
                 return Err(Diagnostic::error(format!("{name} holds no network, which a `.sp` file is for"))
                     .at(statement.place, "this is outside any process")
                     .help("start each process with its name, as in `p |> q!1`; a choreography goes in a `.mc` file"));
@@ -72,36 +98,63 @@ fn read(file: &source::File, roster: &mut Roster) -> Result<File, Diagnostic> {
     Ok(tree)
 }
 
-fn expect_sides(first: &File, second: &File, files: &[source::File]) -> Result<(), Diagnostic> {
+fn expect_sides(
+    first: &Document,
+    second: &Document,
+    files: &[source::SourceFile],
+) -> Result<(), Diagnostic> {
     let (wrong, is, wanted) = match (&first.body, &second.body) {
         (Body::Network(_), _) => (&files[0], "network", "choreography"),
         (_, Body::Choreography(_)) => (&files[1], "choreography", "network"),
         _ => return Ok(()),
     };
-    Err(Diagnostic::usage(format!("{} is a {is}, where a {wanted} belongs", wrong.source.name))
-        .help("give the choreography first: `protocol.mc --against processes.sp`"))
+    Err(Diagnostic::usage(format!(
+        "{} is a {is}, where a {wanted} belongs",
+        wrong.source.name
+    ))
+    .help("give the choreography first: `protocol.mc --against processes.sp`"))
 }
 
-fn read_setting(file: &source::File, roster: &Roster) -> Result<Initial, Diagnostic> {
-    let usage = |diagnostic: Diagnostic| Diagnostic { severity: Severity::Usage, ..diagnostic };
+fn read_setting(file: &source::SourceFile, roster: &Roster) -> Result<Initial, Diagnostic> {
+    let usage = |diagnostic: Diagnostic| Diagnostic {
+        severity: Severity::Usage,
+        ..diagnostic
+    };
     let setting = parse::parse_setting(file, &mut Roster::default()).map_err(|refusal| {
-        usage(Diagnostic::from(refusal).help("write it as `--set p.x=1`, or `--set 'p.x=\"text\"'`"))
+        usage(
+            Diagnostic::from(refusal).help("write it as `--set p.x=1`, or `--set 'p.x=\"text\"'`"),
+        )
     })?;
     let name = setting.process.name();
     let Some(process) = roster.find(name) else {
         let names = || roster.iter().map(|(process, _)| process.name().as_str());
         let help = match closest(name.as_str(), names()) {
             Some(similar) => format!("did you mean `{similar}`?"),
-            None => format!("its processes are {}", super::list(names().map(str::to_owned), "and")),
+            None => format!(
+                "its processes are {}",
+                crate::base::list(names().map(str::to_owned), "and")
+            ),
         };
-        return Err(Diagnostic::usage(format!("the program has no process {name}")).at(setting.place, "").help(help));
+        return Err(
+            Diagnostic::usage(format!("the program has no process {name}"))
+                .at(setting.place, "")
+                .help(help),
+        );
     };
-    setting.value.evaluate(&Memory::default()).map_err(|fault| usage(Refusal::Initial(fault).into()))?;
+    setting
+        .value
+        .evaluate(&Memory::default())
+        .map_err(|fault| usage(Refusal::Initial(fault).into()))?;
     Ok(Initial { process, ..setting })
 }
 
 impl Loaded {
-    fn add(&mut self, tree: &File, file: &source::File, settings: &[Initial]) -> Result<(), Refusal> {
+    fn add(
+        &mut self,
+        tree: &Document,
+        file: &source::SourceFile,
+        settings: &[Initial],
+    ) -> Result<(), Refusal> {
         let (mut warnings, is_first) = (Vec::new(), self.choreography.is_none());
         for unit in tree.body.units() {
             control::guarded(unit)?;
@@ -109,14 +162,33 @@ impl Loaded {
             lint::control_flow(unit, file, &mut warnings);
         }
         // Settings go first, so that the rest of `init` can be computed from them.
-        let is_set = |cell: &&Initial| settings.iter().any(|set| (set.process, set.cell) == (cell.process, cell.cell));
+        let is_set = |cell: &&Initial| {
+            settings
+                .iter()
+                .any(|set| (set.process, set.cell) == (cell.process, cell.cell))
+        };
         let init: Vec<_> = match &self.choreography {
             Some(_) if tree.init.is_empty() => self.init.clone(),
-            _ => settings.iter().chain(tree.init.iter().filter(|cell| !is_set(cell))).cloned().collect(),
+            _ => settings
+                .iter()
+                .chain(tree.init.iter().filter(|cell| !is_set(cell)))
+                .cloned()
+                .collect(),
         };
-        let (mut usage, mut memories) = (Usage::default(), vec![Memory::default(); self.processes.len()]);
-        for Initial { process, cell, value, .. } in &init {
-            let value = value.evaluate(&memories[process.index()]).map_err(Refusal::Initial)?;
+        let (mut usage, mut memories) = (
+            Usage::default(),
+            vec![Memory::default(); self.processes.len()],
+        );
+        for Initial {
+            process,
+            cell,
+            value,
+            ..
+        } in &init
+        {
+            let value = value
+                .evaluate(&memories[process.index()])
+                .map_err(Refusal::Initial)?;
             memories[process.index()].update(*cell, value);
             usage.writes(*process, *cell);
         }
@@ -124,15 +196,23 @@ impl Loaded {
         match &tree.body {
             Body::Choreography(unit) => {
                 let lowered = to_choreography::lower(unit, &self.processes, &mut usage)?;
-                self.choreography =
-                    Some(Choreography { term: lowered.term, procedures: Rc::new(lowered.procedures), memories });
+                self.choreography = Some(Choreography {
+                    term: lowered.term,
+                    procedures: Rc::new(lowered.procedures),
+                    memories,
+                });
                 (self.asynchronous, self.init) = (lowered.asynchronous, init);
             }
             Body::Network(actors) => {
                 let mut network = to_network::lower(actors, &self.processes, &mut usage)?;
-                network.actors.iter_mut().zip(memories).for_each(|(actor, memory)| actor.memory = memory);
-                self.asynchronous =
-                    self.asynchronous.or(actors.iter().find_map(|actor| Some(actor.queue.first()?.place)));
+                network
+                    .actors
+                    .iter_mut()
+                    .zip(memories)
+                    .for_each(|(actor, memory)| actor.memory = memory);
+                self.asynchronous = self.asynchronous.or(actors
+                    .iter()
+                    .find_map(|actor| Some(actor.queue.first()?.place)));
                 self.network = Some(network);
                 if is_first {
                     self.init = init;
@@ -140,12 +220,20 @@ impl Loaded {
             }
         }
         if file.source.legacy {
-            let title = format!("{} is not valid UTF-8, so it was read as Windows-1252", file.source.name);
-            warnings.push(Diagnostic::warning(title).help("if its letters look wrong, save it as UTF-8"));
+            let title = format!(
+                "{} is not valid UTF-8, so it was read as Windows-1252",
+                file.source.name
+            );
+            warnings.push(
+                Diagnostic::warning(title).help("if its letters look wrong, save it as UTF-8"),
+            );
         }
-        self.warnings.extend(warnings.into_iter().chain(usage.report()));
+        self.warnings
+            .extend(warnings.into_iter().chain(usage.report()));
         if is_first {
-            tree.init.iter().for_each(|cell| usage.reads(cell.process, &cell.value));
+            tree.init
+                .iter()
+                .for_each(|cell| usage.reads(cell.process, &cell.value));
             self.warnings.extend(usage.idle_settings(settings));
         }
         Ok(())

@@ -1,8 +1,9 @@
 //! Why a file is refused, and how each reason is put to the user.
 
 use super::Diagnostic;
+use crate::base::{Span, limit};
 use crate::choreography::IllFormed;
-use crate::value::{Fault, Name, Process, Span, limit};
+use crate::value::{Fault, Name, Process};
 
 pub enum Refusal {
     Syntax(Box<Diagnostic>),
@@ -116,7 +117,7 @@ impl From<Refusal> for Diagnostic {
                 }
             }
             Refusal::Arity { name, given, wanted, place, definition } => {
-                error(&format!("`{name}` takes {}, and is given {given}", super::count(wanted, "process")))
+                error(&format!("`{name}` takes {}, and is given {given}", crate::base::count(wanted, "process")))
                     .at(place, "called here")
                     .at(definition, "defined here")
                     .help("give one process for each parameter")

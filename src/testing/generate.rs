@@ -19,21 +19,39 @@ pub struct Features {
 }
 
 impl Features {
-    pub const ALL: Features =
-        Features { asynchronous: true, endless: true, open_guards: true, faults: true, missing_selections: false };
+    pub const ALL: Features = Features {
+        asynchronous: true,
+        endless: true,
+        open_guards: true,
+        faults: true,
+        missing_selections: false,
+    };
     /// Every semantics accepts these.
-    pub const SYNCHRONOUS: Features = Features { asynchronous: false, ..Features::ALL };
+    pub const SYNCHRONOUS: Features = Features {
+        asynchronous: false,
+        ..Features::ALL
+    };
     /// Every run of these finishes, under every semantics.
-    pub const FINITE: Features =
-        Features { endless: false, open_guards: false, faults: false, ..Features::SYNCHRONOUS };
-    pub const MISSING_SELECTIONS: Features = Features { missing_selections: true, ..Features::ALL };
+    pub const FINITE: Features = Features {
+        endless: false,
+        open_guards: false,
+        faults: false,
+        ..Features::SYNCHRONOUS
+    };
+    pub const MISSING_SELECTIONS: Features = Features {
+        missing_selections: true,
+        ..Features::ALL
+    };
 }
 
 const PROCESSES: [&str; 5] = ["p", "q", "r", "s", "t"];
 
 pub fn choreography(seed: u64, features: Features) -> String {
     let mut generator = Generator::new(seed, features);
-    let cast: Vec<_> = PROCESSES[..2 + generator.below(4)].iter().map(|name| name.to_string()).collect();
+    let cast: Vec<_> = PROCESSES[..2 + generator.below(4)]
+        .iter()
+        .map(|name| name.to_string())
+        .collect();
     let init = generator.init(&cast);
     if generator.one_in(2) {
         return format!("{init}{}\n", generator.main(&cast));
@@ -45,7 +63,11 @@ pub fn choreography(seed: u64, features: Features) -> String {
     }
     let mut text = init;
     for procedure in procedures {
-        text += &format!("def {} {}\n", procedure.signature(), block(&generator.body(&procedure, 2)));
+        text += &format!(
+            "def {} {}\n",
+            procedure.signature(),
+            block(&generator.body(&procedure, 2))
+        );
         generator.scope.push(procedure);
     }
     format!("{text}main {}\n", block(&generator.main(&cast)))
@@ -54,16 +76,27 @@ pub fn choreography(seed: u64, features: Features) -> String {
 /// A network whose ends mostly match. Many finish or loop; some deadlock, leave an orphan or fault.
 pub fn network(seed: u64) -> String {
     let mut generator = Generator::new(seed, Features::ALL);
-    let cast: Vec<_> = PROCESSES[..2 + generator.below(3)].iter().map(|name| name.to_string()).collect();
+    let cast: Vec<_> = PROCESSES[..2 + generator.below(3)]
+        .iter()
+        .map(|name| name.to_string())
+        .collect();
     let mut behaviours = vec![Vec::new(); cast.len()];
     for _ in 0..2 + generator.below(6) {
         let from = generator.below(cast.len());
         let to = (from + 1 + generator.below(cast.len() - 1)) % cast.len();
-        let (p, q, value, cell) = (&cast[from], &cast[to], generator.value(), generator.variable());
+        let (p, q, value, cell) = (
+            &cast[from],
+            &cast[to],
+            generator.value(),
+            generator.variable(),
+        );
         let ends = match generator.below(6) {
             0 => [format!("{q}+L"), format!("{p}&{{ L: {cell} := 1, R: 0 }}")],
             1 => [
-                format!("if {} then {{ {q}+L }} else {{ {q}+R; {q}!{value} }}", generator.guard()),
+                format!(
+                    "if {} then {{ {q}+L }} else {{ {q}+R; {q}!{value} }}",
+                    generator.guard()
+                ),
                 format!("{p}&{{ L: 0, R: {p}?{cell} }}"),
             ],
             2 => [format!("{cell} := {value}; {q}!<{cell}>"), format!("{p}?")],
@@ -81,13 +114,23 @@ pub fn network(seed: u64) -> String {
     let mut actors = Vec::new();
     for (at, behaviour) in behaviours.iter().enumerate() {
         let (name, text) = (&cast[at], behaviour.join("; "));
-        let queue = if generator.one_in(12) { format!(" <{}, 7>", cast[(at + 1) % cast.len()]) } else { String::new() };
-        actors.push(match (behaviour.is_empty(), looping && !generator.one_in(6), generator.one_in(2)) {
-            (true, ..) => format!("{name}{queue} |> 0"),
-            (_, false, _) => format!("{name}{queue} |> {text}"),
-            (_, true, false) => format!("{name}{queue} |> def X = {text}; X in X"),
-            (_, true, true) => format!("{name} {{ def X {{ {text}; X }} main {{ X }} }}"),
-        });
+        let queue = if generator.one_in(12) {
+            format!(" <{}, 7>", cast[(at + 1) % cast.len()])
+        } else {
+            String::new()
+        };
+        actors.push(
+            match (
+                behaviour.is_empty(),
+                looping && !generator.one_in(6),
+                generator.one_in(2),
+            ) {
+                (true, ..) => format!("{name}{queue} |> 0"),
+                (_, false, _) => format!("{name}{queue} |> {text}"),
+                (_, true, false) => format!("{name}{queue} |> def X = {text}; X in X"),
+                (_, true, true) => format!("{name} {{ def X {{ {text}; X }} main {{ X }} }}"),
+            },
+        );
     }
     format!("{}{}\n", generator.init(&cast), actors.join("\n| "))
 }
@@ -102,7 +145,11 @@ struct Procedure {
 
 impl Procedure {
     fn signature(&self) -> String {
-        if self.parameters { format!("{}({})", self.name, self.cast.join(", ")) } else { self.name.clone() }
+        if self.parameters {
+            format!("{}({})", self.name, self.cast.join(", "))
+        } else {
+            self.name.clone()
+        }
     }
 }
 
@@ -122,13 +169,23 @@ fn block(text: &str) -> String {
 
 fn sequence(parts: impl IntoIterator<Item = String>) -> String {
     let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
-    if parts.is_empty() { "0".into() } else { parts.join(";\n") }
+    if parts.is_empty() {
+        "0".into()
+    } else {
+        parts.join(";\n")
+    }
 }
 
 impl Generator {
     fn new(seed: u64, features: Features) -> Generator {
         let random = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        Generator { random, features, scope: Vec::new(), declared: 0, fuel: 8 }
+        Generator {
+            random,
+            features,
+            scope: Vec::new(),
+            declared: 0,
+            fuel: 8,
+        }
     }
 
     fn below(&mut self, bound: usize) -> usize {
@@ -145,13 +202,20 @@ impl Generator {
 
     fn shuffled(&mut self, cast: &[String]) -> Vec<String> {
         let mut left = cast.to_vec();
-        (0..cast.len()).map(|_| left.swap_remove(self.below(left.len()))).collect()
+        (0..cast.len())
+            .map(|_| left.swap_remove(self.below(left.len())))
+            .collect()
     }
 
     fn init(&mut self, cast: &[String]) -> String {
         let mut cells = Vec::new();
         for p in cast {
-            cells.push(format!("{p}.x = {}, {p}.y = {}, {p}.n = {}", self.below(4), self.below(4), self.below(3)));
+            cells.push(format!(
+                "{p}.x = {}, {p}.y = {}, {p}.n = {}",
+                self.below(4),
+                self.below(4),
+                self.below(3)
+            ));
         }
         format!("init {};\n", cells.join(", "))
     }
@@ -167,7 +231,9 @@ impl Generator {
             1..5 if self.features.open_guards => self.pick(&["e", "f(1, e')", "(e + 1)"]).into(),
             ..30 => self.below(4).to_string(),
             30..45 => self.variable().into(),
-            _ => self.pick(&["((x + 1) % 4)", "((x * 2 - y) % 3)", "(-y)"]).into(),
+            _ => self
+                .pick(&["((x + 1) % 4)", "((x * 2 - y) % 3)", "(-y)"])
+                .into(),
         }
     }
 
@@ -175,12 +241,24 @@ impl Generator {
         match self.below(40) {
             0 if self.features.faults => "x".into(),
             1..14 if self.features.open_guards => self.pick(&["e", "ok(x)", "(x < 2 && e)"]).into(),
-            _ => self.pick(&["(x < 2)", "(x == y)", "(y % 2 != 0 || x > 2)", "(\"a\" <= \"b\")", "false"]).into(),
+            _ => self
+                .pick(&[
+                    "(x < 2)",
+                    "(x == y)",
+                    "(y % 2 != 0 || x > 2)",
+                    "(\"a\" <= \"b\")",
+                    "false",
+                ])
+                .into(),
         }
     }
 
     fn receiver(&mut self, q: &str) -> String {
-        if self.one_in(4) { q.into() } else { format!("{q}.{}", self.variable()) }
+        if self.one_in(4) {
+            q.into()
+        } else {
+            format!("{q}.{}", self.variable())
+        }
     }
 
     fn interaction(&mut self, p: &str, q: &str) -> String {
@@ -192,10 +270,18 @@ impl Generator {
 
     fn main(&mut self, cast: &[String]) -> String {
         self.fuel += 3;
-        let start = if self.features.asynchronous && self.one_in(3) { self.in_flight(cast) } else { String::new() };
+        let start = if self.features.asynchronous && self.one_in(3) {
+            self.in_flight(cast)
+        } else {
+            String::new()
+        };
         let rest = match self.scope.is_empty() && !self.one_in(3) {
             true => self.definition(cast, 3),
-            false => sequence([self.instruction(cast, 3), self.term(cast, 3), self.call(cast).unwrap_or_default()]),
+            false => sequence([
+                self.instruction(cast, 3),
+                self.term(cast, 3),
+                self.call(cast).unwrap_or_default(),
+            ]),
         };
         sequence([start, rest])
     }
@@ -217,13 +303,22 @@ impl Generator {
         }
         let text = sequence(parts);
         match self.one_in(4) {
-            true => format!("if {}.{} then {both} else {both}", self.pick(cast), self.guard(), both = block(&text)),
+            true => format!(
+                "if {}.{} then {both} else {both}",
+                self.pick(cast),
+                self.guard(),
+                both = block(&text)
+            ),
             false => text,
         }
     }
 
     fn term(&mut self, cast: &[String], depth: usize) -> String {
-        sequence((0..1 + self.below(2)).map(|_| self.instruction(cast, depth)).collect::<Vec<_>>())
+        sequence(
+            (0..1 + self.below(2))
+                .map(|_| self.instruction(cast, depth))
+                .collect::<Vec<_>>(),
+        )
     }
 
     fn instruction(&mut self, cast: &[String], depth: usize) -> String {
@@ -234,7 +329,11 @@ impl Generator {
             (true, 0) => block(&self.definition(cast, depth - 1)),
             (true, 1 | 2) if cast.len() > 1 => {
                 let (left, right) = order.split_at(1 + self.below(cast.len() - 1));
-                block(&format!("{}\n| {}", self.term(left, depth - 1), self.term(right, depth - 1)))
+                block(&format!(
+                    "{}\n| {}",
+                    self.term(left, depth - 1),
+                    self.term(right, depth - 1)
+                ))
             }
             (true, _) => self.conditional(&order, depth - 1),
             (false, 0 | 1) => self.call(cast).unwrap_or_else(|| self.instruction(cast, 0)),
@@ -254,13 +353,27 @@ impl Generator {
     /// The first process decides. What both branches share may involve anyone.
     fn conditional(&mut self, cast: &[String], depth: usize) -> String {
         let aware = &cast[..1 + self.below(cast.len())];
-        let [before, after] = [4, 3].map(|odds| if self.one_in(odds) { self.term(cast, depth) } else { String::new() });
+        let [before, after] = [4, 3].map(|odds| {
+            if self.one_in(odds) {
+                self.term(cast, depth)
+            } else {
+                String::new()
+            }
+        });
         let [then, otherwise] = self.selections(aware).map(|told| {
-            let own = if self.one_in(5) { String::new() } else { self.term(aware, depth) };
+            let own = if self.one_in(5) {
+                String::new()
+            } else {
+                self.term(aware, depth)
+            };
             sequence([before.clone(), told, own, after.clone()])
         });
         let test = format!("if {}.{} then {}", cast[0], self.guard(), block(&then));
-        if otherwise == "0" { test } else { format!("{test} else {}", block(&otherwise)) }
+        if otherwise == "0" {
+            test
+        } else {
+            format!("{test} else {}", block(&otherwise))
+        }
     }
 
     /// How each branch starts: every process hears of the first one's choice from one that already knows.
@@ -271,7 +384,12 @@ impl Generator {
                 told.push(format!("{} -> {}", self.pick(&aware[..at]), aware[at]));
             }
         }
-        ["L", "R"].map(|label| told.iter().map(|ends| format!("{ends}[{label}]")).collect::<Vec<_>>().join(";\n"))
+        ["L", "R"].map(|label| {
+            told.iter()
+                .map(|ends| format!("{ends}[{label}]"))
+                .collect::<Vec<_>>()
+                .join(";\n")
+        })
     }
 
     fn declare(&mut self, cast: &[String]) -> Procedure {
@@ -279,10 +397,17 @@ impl Generator {
         let (number, parameters) = (self.declared, self.one_in(3));
         let size = cast.len().min(2 + self.below(2));
         let cast = match parameters {
-            true => ["a", "b", "c"][..size].iter().map(|letter| format!("{letter}{number}")).collect(),
+            true => ["a", "b", "c"][..size]
+                .iter()
+                .map(|letter| format!("{letter}{number}"))
+                .collect(),
             false => self.shuffled(cast)[..size].to_vec(),
         };
-        Procedure { name: format!("X{number}"), cast, parameters }
+        Procedure {
+            name: format!("X{number}"),
+            cast,
+            parameters,
+        }
     }
 
     /// `def X = C in C`
@@ -296,7 +421,12 @@ impl Generator {
         let mut rest = [self.term(cast, depth), self.call_of(&procedure, cast)];
         rest.rotate_left(self.below(2));
         self.scope.truncate(outer);
-        format!("def {} =\n  {}\nin {}", procedure.signature(), body.replace('\n', "\n  "), sequence(rest))
+        format!(
+            "def {} =\n  {}\nin {}",
+            procedure.signature(),
+            body.replace('\n', "\n  "),
+            sequence(rest)
+        )
     }
 
     /// Every process acts before the first call, so that recursion is guarded at each.
@@ -309,11 +439,21 @@ impl Generator {
                 true => (self.guard(), String::new()),
                 false => ("(n > 0)".into(), format!("{p}.n := n - 1")),
             };
-            let (work, after) = (self.term(cast, depth), self.one_in(3).then(|| self.instruction(cast, 0)));
+            let (work, after) = (
+                self.term(cast, depth),
+                self.one_in(3).then(|| self.instruction(cast, 0)),
+            );
             let then = sequence([more, count, work, again, after.unwrap_or_default()]);
-            return format!("if {p}.{guard} then {} else {}", block(&then), block(&sequence([done])));
+            return format!(
+                "if {p}.{guard} then {} else {}",
+                block(&then),
+                block(&sequence([done]))
+            );
         }
-        let mut parts: Vec<_> = cast.windows(2).map(|ends| self.interaction(&ends[0], &ends[1])).collect();
+        let mut parts: Vec<_> = cast
+            .windows(2)
+            .map(|ends| self.interaction(&ends[0], &ends[1]))
+            .collect();
         if parts.is_empty() {
             parts.push(format!("{p}.x := {}", self.value()));
         }
@@ -334,7 +474,11 @@ impl Generator {
 
     fn call_of(&mut self, procedure: &Procedure, cast: &[String]) -> String {
         match procedure.parameters {
-            true => format!("{}({})", procedure.name, self.shuffled(cast)[..procedure.cast.len()].join(", ")),
+            true => format!(
+                "{}({})",
+                procedure.name,
+                self.shuffled(cast)[..procedure.cast.len()].join(", ")
+            ),
             false => procedure.name.clone(),
         }
     }
@@ -342,7 +486,7 @@ impl Generator {
 
 #[test]
 fn every_program_loads_and_every_choreography_projects() {
-    use crate::lockstep::Semantics;
+    use crate::run::Semantics;
     for seed in super::seeds(100) {
         let kinds = [
             (Features::ALL, Semantics::Async),
@@ -353,6 +497,10 @@ fn every_program_loads_and_every_choreography_projects() {
             let text = choreography(seed, features);
             assert!(super::start(&text, semantics).has_both_sides(), "{text}");
         }
-        assert!(super::start(&network(seed), Semantics::Async).choreography.is_none());
+        assert!(
+            super::start(&network(seed), Semantics::Async)
+                .choreography
+                .is_none()
+        );
     }
 }

@@ -1,15 +1,17 @@
 //! What the tests inside the crate share.
 
 pub mod generate;
+mod repairs;
 mod round_trips;
 mod theorems;
 
-use crate::lockstep::{Program, Random, Schedule, Semantics, State};
+use crate::run::{Program, Random, Schedule, Semantics, State};
 use crate::syntax::{Diagnostic, Source};
 
 /// The first state of a choreography or a network that must load.
 pub fn start(text: &str, semantics: Semantics) -> State {
-    let state = Program::load(Source::new("test", text).into()).and_then(|program| program.start(semantics));
+    let state = Program::load(Source::new("test", text).into())
+        .and_then(|program| program.start(semantics));
     state.unwrap_or_else(|rejected| panic!("{rejected:?}\n{text}"))
 }
 
@@ -23,7 +25,9 @@ pub fn after(mut state: State, steps: &str) -> State {
 
 /// The seeds of a property test. `CHORDBG_SEEDS=100` runs a hundred times the usual number.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("CHORDBG_SEEDS").map_or(1, |times| times.parse().expect("CHORDBG_SEEDS is a number"))
+    0..usual
+        * std::env::var("CHORDBG_SEEDS")
+            .map_or(1, |times| times.parse().expect("CHORDBG_SEEDS is a number"))
 }
 
 /// The first states of a random run, each with the steps that led to it, written as for `--steps`.
@@ -32,17 +36,28 @@ pub fn walk(first: State, seed: u64, most: usize) -> impl Iterator<Item = (State
     let states = std::iter::successors(Some((first, String::new())), move |(state, steps)| {
         let (step, mut next) = (random.step(&state.menu())?, state.clone());
         next.fire(&step);
-        Some((next, format!("{steps} {}", state.name(&step)).trim_start().to_owned()))
+        Some((
+            next,
+            format!("{steps} {}", state.name(&step))
+                .trim_start()
+                .to_owned(),
+        ))
     });
     states.take(most)
 }
 
 /// A program with the edits of some diagnostics made.
 pub fn edited(text: &str, diagnostics: &[Diagnostic]) -> String {
-    let mut edits: Vec<_> = diagnostics.iter().flat_map(|diagnostic| &diagnostic.edits).collect();
+    let mut edits: Vec<_> = diagnostics
+        .iter()
+        .flat_map(|diagnostic| &diagnostic.edits)
+        .collect();
     edits.sort_by_key(|(place, _)| *place);
-    edits.into_iter().rev().fold(text.to_owned(), |mut text, (place, replacement)| {
-        text.replace_range(place.start as usize..place.end as usize, replacement);
-        text
-    })
+    edits
+        .into_iter()
+        .rev()
+        .fold(text.to_owned(), |mut text, (place, replacement)| {
+            text.replace_range(place.start as usize..place.end as usize, replacement);
+            text
+        })
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::generate::{self, Features};
 use super::{seeds, start, walk};
 use crate::choreography::{Choreography, Instruction, Payload, Sequence};
-use crate::lockstep::{Depth, Program, Semantics, Setup, State};
-use crate::syntax::print::{Notation, Outline, Style, network_source};
+use crate::print::{Notation, Outline, Style, network_source};
+use crate::run::{Depth, Program, Semantics, Setup, State};
 use crate::syntax::{self, Source};
 use crate::value::{Binary, Expr, Name, Shape, Unary};
 
@@ -14,9 +14,17 @@ use crate::value::{Binary, Expr, Name, Shape, Unary};
 fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, String>) -> String {
     let instructions = term.iter().map(|instruction| {
         let own = match &**instruction {
-            Instruction::Assignment { process, cell, value, .. } => format!("{process} {cell} {:?}", value.expr),
+            Instruction::Assignment {
+                process,
+                cell,
+                value,
+                ..
+            } => format!("{process} {cell} {:?}", value.expr),
             Instruction::Conditional(conditional) => {
-                format!("if {} {:?}", conditional.test.decider, conditional.test.guard.expr)
+                format!(
+                    "if {} {:?}",
+                    conditional.test.decider, conditional.test.guard.expr
+                )
             }
             Instruction::Call(call) => {
                 let name = call.signature.to_string();
@@ -37,8 +45,16 @@ fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, S
             };
             format!("{} {} {payload} {:?}", one.from, one.to, one.cell)
         });
-        let inner: Vec<_> = instruction.sequences().iter().map(|inner| structure(inner, of, called)).collect();
-        format!("{own}{:?}({})", interactions.collect::<Vec<_>>(), inner.join(" | "))
+        let inner: Vec<_> = instruction
+            .sequences()
+            .iter()
+            .map(|inner| structure(inner, of, called))
+            .collect();
+        format!(
+            "{own}{:?}({})",
+            interactions.collect::<Vec<_>>(),
+            inner.join(" | ")
+        )
     });
     instructions.collect::<Vec<_>>().join("; ")
 }
@@ -47,25 +63,43 @@ fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, S
 fn a_printed_term_parses_to_the_same_term() {
     let whole = |state: &State| {
         let (choreography, mut called) = (state.choreography.as_ref().unwrap(), BTreeMap::new());
-        (structure(&choreography.term, choreography, &mut called), called)
+        (
+            structure(&choreography.term, choreography, &mut called),
+            called,
+        )
     };
     for seed in seeds(200) {
         let text = generate::choreography(seed, Features::ALL);
-        let style = Style { notation: [Notation::Ascii, Notation::Unicode][seed as usize % 2], ..Style::SOURCE };
+        let style = Style {
+            notation: [Notation::Ascii, Notation::Unicode][seed as usize % 2],
+            ..Style::SOURCE
+        };
         let first = start(&text, Semantics::Async);
         // Definitions are listed side by side, so an inner one would lose the parameters of those around it.
         let written = &first.choreography.as_ref().unwrap().procedures.written;
-        if written.iter().any(|procedure| procedure.arguments.len() > procedure.signature.processes.len()) {
+        if written
+            .iter()
+            .any(|procedure| procedure.arguments.len() > procedure.signature.processes.len())
+        {
             continue;
         }
         for (state, steps) in walk(first, seed, 20).step_by(4) {
             let choreography = state.choreography.as_ref().unwrap();
-            let outline = Outline::whole(&choreography.term).with_definitions(&choreography.procedures);
-            let lines: Vec<_> = outline.rows.iter().map(|row| format!("{}\n", row.line(style))).collect();
+            let outline =
+                Outline::whole(&choreography.term).with_definitions(&choreography.procedures);
+            let lines: Vec<_> = outline
+                .rows
+                .iter()
+                .map(|row| format!("{}\n", row.line(style)))
+                .collect();
             let (term, definitions) = lines.split_at(outline.term_rows);
             let printed = format!("{}main {{\n{}}}", definitions.concat(), term.concat());
             let read = start(&printed, Semantics::Async);
-            assert_eq!(whole(&read), whole(&state), "after \"{steps}\" in\n{text}\nprinted as\n{printed}");
+            assert_eq!(
+                whole(&read),
+                whole(&state),
+                "after \"{steps}\" in\n{text}\nprinted as\n{printed}"
+            );
         }
     }
 }
@@ -76,11 +110,21 @@ fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
         let text = generate::choreography(seed, Features::ALL);
         let program = start(&text, Semantics::Async).program;
         let printed = network_source(program.network.as_ref().unwrap(), &program.init);
-        let setup = Setup { against: Some(Source::new("printed.sp", &printed)), ..program.setup.clone() };
+        let setup = Setup {
+            against: Some(Source::new("printed.sp", &printed)),
+            ..program.setup.clone()
+        };
         let first = Program::load(setup).and_then(|program| program.start(Semantics::Async));
-        for (state, steps) in walk(first.unwrap_or_else(|why| panic!("{why:?}\n{text}")), seed, 80) {
+        for (state, steps) in walk(
+            first.unwrap_or_else(|why| panic!("{why:?}\n{text}")),
+            seed,
+            80,
+        ) {
             let verdict = state.lockstep(&state.menu(), Depth::Projection);
-            assert!(matches!(verdict, Some(Ok(()))), "after \"{steps}\" in\n{text}\nprinted as\n{printed}");
+            assert!(
+                matches!(verdict, Some(Ok(()))),
+                "after \"{steps}\" in\n{text}\nprinted as\n{printed}"
+            );
         }
     }
 }
@@ -91,25 +135,11 @@ fn a_printed_network_is_the_same_network() {
         let text = generate::network(seed);
         let first = start(&text, Semantics::Async);
         let printed = network_source(first.network.as_ref().unwrap(), &first.program.init);
-        assert!(start(&printed, Semantics::Async).same_as(&first), "{text}\nprinted as\n{printed}");
+        assert!(
+            start(&printed, Semantics::Async).same_as(&first),
+            "{text}\nprinted as\n{printed}"
+        );
     }
-}
-
-#[test]
-fn the_suggested_selections_make_a_program_projectable() {
-    let mut amended = 0;
-    for seed in seeds(400) {
-        let mut text = generate::choreography(seed, Features::MISSING_SELECTIONS);
-        if seed % 2 == 0 {
-            text = text.replace('\n', " ");
-        }
-        let program = start(&text, Semantics::Async).program;
-        amended += usize::from(program.network.is_none());
-        let edited = super::edited(&text, &program.unprojectable);
-        let state = start(&edited, Semantics::Async);
-        assert!(state.has_both_sides(), "{text}\nbecame\n{edited}");
-    }
-    assert!(amended > 100, "{amended}");
 }
 
 fn expression(random: &mut fastrand::Rng, depth: u32) -> Expr {
@@ -129,12 +159,17 @@ fn expression(random: &mut fastrand::Rng, depth: u32) -> Expr {
         Divide,
         Remainder,
     ];
-    let (choice, detail) = (random.u32(..if depth == 0 { 4 } else { 12 }), random.u32(..) as usize);
+    let (choice, detail) = (
+        random.u32(..if depth == 0 { 4 } else { 12 }),
+        random.u32(..) as usize,
+    );
     let mut operand = || expression(random, depth - 1);
     Expr::new(match choice {
         0 => Shape::Int([0, 1, -1, i64::MAX, i64::MIN][detail % 5]),
         1 => Shape::Bool(detail % 2 == 0),
-        2 => Shape::Text(["", "a\"b\\", "\u{1b}[0m\n\0", "“é” // #", "\u{202e}"][detail % 5].into()),
+        2 => {
+            Shape::Text(["", "a\"b\\", "\u{1b}[0m\n\0", "“é” // #", "\u{202e}"][detail % 5].into())
+        }
         3 => Shape::Variable(Name::new(["x", "*", "e'", "in", "é₁"][detail % 5])),
         4 => Shape::Apply(Name::new("f"), (0..detail % 3).map(|_| operand()).collect()),
         5 | 6 => Shape::Unary([Unary::Negate, Unary::Not][detail % 2], operand()),
@@ -148,8 +183,16 @@ fn a_printed_expression_parses_to_the_same_expression() {
         let expr = expression(&mut fastrand::Rng::with_seed(seed), 4);
         assert_eq!(expr.text_bytes(), expr.to_string().len(), "{expr}");
         for notation in [Notation::Ascii, Notation::Unicode] {
-            let text = Style { notation, ..Style::SOURCE }.expr(&expr).to_string();
-            assert!(syntax::expression(&text).is_ok_and(|read| read.expr == expr), "{text}");
+            let text = Style {
+                notation,
+                ..Style::SOURCE
+            }
+            .expr(&expr)
+            .to_string();
+            assert!(
+                syntax::expression(&text).is_ok_and(|read| read.expr == expr),
+                "{text}"
+            );
         }
     }
 }

@@ -2,25 +2,37 @@
 
 use super::generate::{self, Features};
 use super::{seeds, start, walk};
-use crate::lockstep::{Depth, End, Failure, Narrator, Random, Semantics, State, Status, Waiting};
+use crate::explain::Narrator;
+use crate::run::{Depth, End, Failure, Random, Semantics, State, Status, Waiting};
 use crate::value::{Action, Kind, Next, Process};
 
 /// Visits the states of a run of each program, under each of these semantics.
 fn each_state(usual: u64, all: &[Semantics], mut check: impl FnMut(&State, &str)) {
     for seed in seeds(usual) {
         for &semantics in all {
-            let features = if semantics == Semantics::Async { Features::ALL } else { Features::SYNCHRONOUS };
+            let features = if semantics == Semantics::Async {
+                Features::ALL
+            } else {
+                Features::SYNCHRONOUS
+            };
             let text = generate::choreography(seed, features);
             for (state, steps) in walk(start(&text, semantics), seed, 60) {
-                check(&state, &format!("seed {seed}, {semantics}, after \"{steps}\" in\n{text}"));
+                check(
+                    &state,
+                    &format!("seed {seed}, {semantics}, after \"{steps}\" in\n{text}"),
+                );
             }
         }
     }
 }
 
 fn out_of_lockstep(state: &State) -> Option<String> {
-    let verdict = state.lockstep(&state.menu(), Depth::Projection).expect("two sides");
-    verdict.err().map(|mismatch| Narrator::plain(state).mismatch(&mismatch).to_string())
+    let verdict = state
+        .lockstep(&state.menu(), Depth::Projection)
+        .expect("two sides");
+    verdict
+        .err()
+        .map(|mismatch| Narrator::plain(state).mismatch(&mismatch).to_string())
 }
 
 fn take(state: &State, action: &Action) -> Option<State> {
@@ -34,7 +46,13 @@ fn a_choreography_and_its_projection_never_deadlock() {
     let (mut finished, mut faulted) = (0, 0);
     each_state(200, &[Semantics::Async, Semantics::Sync], |state, case| {
         let menu = state.menu();
-        assert!(state.failures(&menu).iter().all(|failure| matches!(failure, Failure::Fault(..))), "{case}");
+        assert!(
+            state
+                .failures(&menu)
+                .iter()
+                .all(|failure| matches!(failure, Failure::Fault(..))),
+            "{case}"
+        );
         match state.status(&menu) {
             Status::Running => {}
             Status::Finished => finished += 1,
@@ -42,7 +60,10 @@ fn a_choreography_and_its_projection_never_deadlock() {
             other => panic!("{other:?}: {case}"),
         }
     });
-    assert!(finished > 50 && faulted > 5, "{finished} runs finished and {faulted} faulted");
+    assert!(
+        finished > 50 && faulted > 5,
+        "{finished} runs finished and {faulted} faulted"
+    );
 }
 
 #[test]
@@ -60,10 +81,15 @@ fn steps_of_different_processes_commute() {
         for (at, a) in actions.iter().enumerate() {
             for b in actions[..at].iter().filter(|b| b.process != a.process) {
                 let [one, other] = [[a, b], [b, a]].map(|[first, second]| {
-                    take(state, first).and_then(|state| take(&state, second)).unwrap_or_else(|| panic!("{case}"))
+                    take(state, first)
+                        .and_then(|state| take(&state, second))
+                        .unwrap_or_else(|| panic!("{case}"))
                 });
                 // Which of two steps the network could not follow depends on their order.
-                assert!(one.same_as(&other) || one.strayed.is_some(), "{a:?} and {b:?}: {case}");
+                assert!(
+                    one.same_as(&other) || one.strayed.is_some(),
+                    "{a:?} and {b:?}: {case}"
+                );
                 pairs += 1;
             }
         }
@@ -75,7 +101,13 @@ fn steps_of_different_processes_commute() {
 fn lockstep_breaks_just_while_a_communication_is_overtaken() {
     let mut healed = 0;
     for seed in seeds(300) {
-        let text = generate::choreography(seed, Features { faults: false, ..Features::SYNCHRONOUS });
+        let text = generate::choreography(
+            seed,
+            Features {
+                faults: false,
+                ..Features::SYNCHRONOUS
+            },
+        );
         let mut broken = false;
         for (state, steps) in walk(start(&text, Semantics::Overtake), seed, 60) {
             let case = format!("seed {seed}, after \"{steps}\" in\n{text}");
@@ -94,20 +126,54 @@ fn lockstep_breaks_just_while_a_communication_is_overtaken() {
 fn a_synchronous_communication_is_a_send_and_its_receive() {
     let mut communications = 0;
     for seed in seeds(200) {
-        for text in [generate::choreography(seed, Features::SYNCHRONOUS), generate::network(seed)] {
-            let Ok(first) = start(&text, Semantics::Async).program.start(Semantics::Sync) else { continue };
-            for (state, steps) in walk(State { choreography: None, ..first }, seed, 40) {
+        for text in [
+            generate::choreography(seed, Features::SYNCHRONOUS),
+            generate::network(seed),
+        ] {
+            let Ok(first) = start(&text, Semantics::Async)
+                .program
+                .start(Semantics::Sync)
+            else {
+                continue;
+            };
+            for (state, steps) in walk(
+                State {
+                    choreography: None,
+                    ..first
+                },
+                seed,
+                40,
+            ) {
                 for step in state.menu().steps() {
-                    let Kind::Communicate { from, message } = step.action.kind.clone() else { continue };
+                    let Kind::Communicate { from, message } = step.action.kind.clone() else {
+                        continue;
+                    };
                     let to = step.action.process;
                     let halves = [
-                        Action { process: from, kind: Kind::Send { to, message: message.clone() } },
-                        Action { process: to, kind: Kind::Receive { from, message } },
+                        Action {
+                            process: from,
+                            kind: Kind::Send {
+                                to,
+                                message: message.clone(),
+                            },
+                        },
+                        Action {
+                            process: to,
+                            kind: Kind::Receive { from, message },
+                        },
                     ];
-                    let asynchronous = State { semantics: Semantics::Async, ..state.clone() };
-                    let reached = halves.iter().try_fold(asynchronous, |state, half| take(&state, half));
+                    let asynchronous = State {
+                        semantics: Semantics::Async,
+                        ..state.clone()
+                    };
+                    let reached = halves
+                        .iter()
+                        .try_fold(asynchronous, |state, half| take(&state, half));
                     let wanted = take(&state, &step.action).unwrap();
-                    assert!(reached.is_some_and(|state| state.same_as(&wanted)), "after \"{steps}\" in\n{text}");
+                    assert!(
+                        reached.is_some_and(|state| state.same_as(&wanted)),
+                        "after \"{steps}\" in\n{text}"
+                    );
                     communications += 1;
                 }
             }
@@ -125,12 +191,19 @@ fn a_finite_program_ends_with_the_same_memory_under_every_semantics() {
             while let Some(step) = random.step(&state.menu()) {
                 state.fire(&step);
             }
-            assert_eq!(state.status(&state.menu()), Status::Finished, "{semantics}\n{text}");
+            assert_eq!(
+                state.status(&state.menu()),
+                Status::Finished,
+                "{semantics}\n{text}"
+            );
             assert_eq!(out_of_lockstep(&state), None, "{semantics}\n{text}");
             let cells = |&r: &Process| format!("{:?}", state.memory(r).cells());
             state.processes().iter().map(cells).collect::<Vec<_>>()
         });
-        assert!(memories[0] == memories[1] && memories[1] == memories[2], "{memories:?}\n{text}");
+        assert!(
+            memories[0] == memories[1] && memories[1] == memories[2],
+            "{memories:?}\n{text}"
+        );
     }
 }
 
@@ -140,11 +213,17 @@ fn a_chain_of_waiting_ends_where_it_says() {
     let mut check = |state: &State, case: &str| {
         let menu = state.menu();
         let waiting = Waiting::new(state.processes(), &menu.next);
-        for &r in state.processes().iter().filter(|r| matches!(menu.next[r.index()], Next::Waits(_))) {
+        for &r in state
+            .processes()
+            .iter()
+            .filter(|r| matches!(menu.next[r.index()], Next::Waits(_)))
+        {
             let chain: Vec<_> = waiting.chain(r).collect();
             let (last, end) = (chain[chain.len() - 1], waiting.end(r));
             let right = match (&menu.next[last.index()], end) {
-                (Next::Waits(wait), End::Cycle(through)) => chain.contains(&wait.on) && chain.contains(&through),
+                (Next::Waits(wait), End::Cycle(through)) => {
+                    chain.contains(&wait.on) && chain.contains(&through)
+                }
                 (Next::Ready(_) | Next::Open(_) | Next::Partner(_), End::Moves(at))
                 | (Next::Finished, End::Finished(at))
                 | (Next::Faulted(_), End::Faulted(at))
@@ -152,7 +231,10 @@ fn a_chain_of_waiting_ends_where_it_says() {
                 _ => false,
             };
             assert!(right, "{r} ends at {end:?}: {case}");
-            assert!(state.choreography.is_none() || matches!(end, End::Moves(_) | End::Faulted(_)), "{case}");
+            assert!(
+                state.choreography.is_none() || matches!(end, End::Moves(_) | End::Faulted(_)),
+                "{case}"
+            );
             ends.insert(std::mem::discriminant(&end));
         }
     };
@@ -172,9 +254,20 @@ fn a_process_that_is_called_deadlocked_never_moves_again() {
         for (state, steps) in walk(start(&text, Semantics::Async), seed, 60) {
             let menu = state.menu();
             let waiting = Waiting::new(state.processes(), &menu.next);
-            assert!(stuck.iter().all(|&r| waiting.is_deadlocked(r)), "after \"{steps}\" in\n{text}");
-            stuck = state.processes().iter().copied().filter(|&r| waiting.is_deadlocked(r)).collect();
-            assert!(state.status(&menu) != Status::Deadlock || !stuck.is_empty(), "{text}");
+            assert!(
+                stuck.iter().all(|&r| waiting.is_deadlocked(r)),
+                "after \"{steps}\" in\n{text}"
+            );
+            stuck = state
+                .processes()
+                .iter()
+                .copied()
+                .filter(|&r| waiting.is_deadlocked(r))
+                .collect();
+            assert!(
+                state.status(&menu) != Status::Deadlock || !stuck.is_empty(),
+                "{text}"
+            );
         }
         deadlocks += usize::from(!stuck.is_empty());
     }
@@ -183,17 +276,24 @@ fn a_process_that_is_called_deadlocked_never_moves_again() {
 
 #[test]
 fn every_enabled_step_has_a_derivation_that_ends_in_its_rule() {
-    use crate::lockstep::{Side, rule_name};
+    use crate::explain::{Side, rule_name};
     each_state(100, &Semantics::ALL, |state, case| {
         for step in state.menu().steps() {
             let derivation = Narrator::plain(state).derivation(&step);
             let rule = rule_name(state, &step, Side::Choreography);
             let last = &derivation.choreography.last().expect(case).rule;
-            assert!(*last == format!("C|{rule}") || rule == "Async", "{last} for {rule}: {case}");
+            assert!(
+                *last == format!("C|{rule}") || rule == "Async",
+                "{last} for {rule}: {case}"
+            );
             // Under the older rule, a send that faults can be overtaken in the choreography alone.
             if state.semantics != Semantics::Overtake {
                 let last = &derivation.network.last().expect(case).rule;
-                assert_eq!(*last, format!("P|{}", rule_name(state, &step, Side::Network)), "{case}");
+                assert_eq!(
+                    *last,
+                    format!("P|{}", rule_name(state, &step, Side::Network)),
+                    "{case}"
+                );
             }
         }
     });
@@ -205,14 +305,19 @@ fn a_step_changes_the_menu_only_where_it_is_refreshed() {
         for step in state.menu().steps() {
             let (mut menu, next) = (state.menu(), take(state, &step.action).unwrap());
             next.refresh(&mut menu, &step.action);
-            let [refreshed, whole] = [menu, next.menu()].map(|menu| format!("{:?}", (menu.next, menu.follower)));
+            let [refreshed, whole] =
+                [menu, next.menu()].map(|menu| format!("{:?}", (menu.next, menu.follower)));
             assert_eq!(refreshed, whole, "{step:?}: {case}");
         }
     };
     each_state(100, &[Semantics::Async], check);
     for seed in seeds(100) {
-        for text in [generate::network(seed), generate::choreography(seed, Features::MISSING_SELECTIONS)] {
-            walk(start(&text, Semantics::Async), seed, 40).for_each(|(state, _)| check(&state, &text));
+        for text in [
+            generate::network(seed),
+            generate::choreography(seed, Features::MISSING_SELECTIONS),
+        ] {
+            walk(start(&text, Semantics::Async), seed, 40)
+                .for_each(|(state, _)| check(&state, &text));
         }
     }
 }

@@ -5,10 +5,10 @@ use crossterm::event::{KeyEvent, KeyEventKind};
 use super::app::{App, Pane, Request};
 use super::dialog::Dialog;
 use super::keys::{self, Command};
+use crate::base::count;
 use crate::history::{Carried, Motion};
-use crate::lockstep::{Semantics, Waiting};
-use crate::syntax::count;
-use crate::syntax::print::Text;
+use crate::print::Text;
+use crate::run::{Semantics, Waiting};
 use crate::value::{Next, Step};
 
 impl App {
@@ -32,7 +32,7 @@ impl App {
         }
     }
 
-    pub(super) fn command(&mut self, command: Command) -> Option<Request> {
+    pub fn command(&mut self, command: Command) -> Option<Request> {
         if self.replay_command(command) {
             return None;
         }
@@ -45,7 +45,9 @@ impl App {
             },
             Command::FireProcess(index) => self.fire_process(index),
             Command::Undo => self.travel(|app| app.history.undo(), "This is the first state."),
-            Command::Redo if self.history.tree.after(self.history.current()).is_none() => self.fire_selected(),
+            Command::Redo if self.history.tree.after(self.history.current()).is_none() => {
+                self.fire_selected()
+            }
             Command::Redo => self.travel(|app| app.history.redo(), "There is nothing to redo."),
             Command::First => self.travel(|app| app.history.first(), "This is the first state."),
             Command::Latest => self.travel(|app| app.history.latest(), "This is the latest state."),
@@ -71,7 +73,12 @@ impl App {
                 self.viewports.follow();
             }
             Command::Script | Command::Autoplay => {}
-            Command::Save => return Some(Request::Save { to: None, quit: false }),
+            Command::Save => {
+                return Some(Request::Save {
+                    to: None,
+                    quit: false,
+                });
+            }
             Command::Quit if self.has_unsaved_notes() => self.dialog = Some(Dialog::Quit),
             Command::Quit => return Some(Request::Quit),
             Command::Suspend => return Some(Request::Suspend),
@@ -82,22 +89,35 @@ impl App {
     fn shift(&mut self, by: isize) {
         match self.focus {
             Pane::Steps if !self.facts.enabled.is_empty() && !self.zoomed => {
-                self.selected = (self.selected as isize + by).rem_euclid(self.facts.enabled.len() as isize) as usize;
+                self.selected = (self.selected as isize + by)
+                    .rem_euclid(self.facts.enabled.len() as isize)
+                    as usize;
                 self.asked = None;
                 self.viewports.follow();
             }
             Pane::Chart => {
                 let time = self.chart_cursor.unwrap_or(self.state().steps);
-                self.chart_cursor =
-                    Some(time.saturating_add_signed(by).min(self.history.tree.depth(self.history.tip())));
+                self.chart_cursor = Some(
+                    time.saturating_add_signed(by)
+                        .min(self.history.tree.depth(self.history.tip())),
+                );
             }
             pane => self.viewports.pane(pane).scroll(by),
         }
     }
 
-    pub(super) fn fire(&mut self, step: &Step) {
-        match self.scripted().filter(|&id| self.history.tree.parent(id) == Some(self.history.current())) {
-            Some(id) if self.history.tree.step(id).is_some_and(|scripted| scripted.action == step.action) => {
+    pub fn fire(&mut self, step: &Step) {
+        match self
+            .scripted()
+            .filter(|&id| self.history.tree.parent(id) == Some(self.history.current()))
+        {
+            Some(id)
+                if self
+                    .history
+                    .tree
+                    .step(id)
+                    .is_some_and(|scripted| scripted.action == step.action) =>
+            {
                 self.next_slide()
             }
             _ => {
@@ -107,7 +127,7 @@ impl App {
         }
     }
 
-    pub(super) fn fire_selected(&mut self) {
+    pub fn fire_selected(&mut self) {
         match self.selected_step().cloned() {
             Some(step) => self.fire(&step),
             None => self.tell("No step is enabled. Press u to undo, or Home to start again."),
@@ -126,15 +146,17 @@ impl App {
             }
             Next::Partner(receiver) => self.fire_process(receiver.index()),
             _ => {
-                let why =
-                    self.theme.sentences().blocked(&Waiting::new(self.state().processes(), &self.facts.menu.next), r);
+                let why = self.theme.sentences().blocked(
+                    &Waiting::new(self.state().processes(), &self.facts.menu.next),
+                    r,
+                );
                 self.tell(Text::from(r).plain(" ").and(why).plain("."));
                 self.asked = Some(r);
             }
         }
     }
 
-    pub(super) fn travel(&mut self, go: impl FnOnce(&mut App) -> bool, otherwise: &'static str) {
+    pub fn travel(&mut self, go: impl FnOnce(&mut App) -> bool, otherwise: &'static str) {
         let before = self.state().semantics;
         if !go(self) {
             return self.tell(otherwise);
@@ -147,27 +169,48 @@ impl App {
 
     fn jump_in_chart(&mut self, time: usize) {
         let tree = &self.history.tree;
-        let target = tree.ancestry(self.history.tip()).find(|&id| tree.depth(id) == time);
+        let target = tree
+            .ancestry(self.history.tip())
+            .find(|&id| tree.depth(id) == time);
         target.map(|id| self.history.go(Motion::Jump, id));
         self.refresh();
     }
 
     fn toggle_chart(&mut self) {
         self.chart_open = self.focus != Pane::Chart;
-        (self.focus, self.chart_cursor) = (if self.chart_open { Pane::Chart } else { Pane::Steps }, None);
+        (self.focus, self.chart_cursor) = (
+            if self.chart_open {
+                Pane::Chart
+            } else {
+                Pane::Steps
+            },
+            None,
+        );
     }
 
     fn cycle_focus(&mut self, by: isize) {
         let panes = self.viewports.focusable(self);
-        let at = panes.iter().position(|&pane| pane == self.focus).unwrap_or(0);
-        (self.focus, self.chart_cursor) = (panes[(at as isize + by).rem_euclid(panes.len() as isize) as usize], None);
+        let at = panes
+            .iter()
+            .position(|&pane| pane == self.focus)
+            .unwrap_or(0);
+        (self.focus, self.chart_cursor) = (
+            panes[(at as isize + by).rem_euclid(panes.len() as isize) as usize],
+            None,
+        );
     }
 
     fn switch(&mut self) {
         let (program, now) = (self.state().program.clone(), self.state().semantics);
-        let others = Semantics::ALL.into_iter().cycle().skip_while(|&semantics| semantics != now).skip(1).take(2);
-        let (starts, refusals): (Vec<_>, Vec<_>) =
-            others.map(|semantics| program.start(semantics)).partition(Result::is_ok);
+        let others = Semantics::ALL
+            .into_iter()
+            .cycle()
+            .skip_while(|&semantics| semantics != now)
+            .skip(1)
+            .take(2);
+        let (starts, refusals): (Vec<_>, Vec<_>) = others
+            .map(|semantics| program.start(semantics))
+            .partition(Result::is_ok);
         let Some(start) = starts.into_iter().flatten().next() else {
             let why = refusals
                 .into_iter()
@@ -181,9 +224,15 @@ impl App {
         let now = Text::from(format!("Now under {}. ", self.state().semantics));
         let outcome = match lost {
             None if of == 0 => now,
-            None => now.plain(format!("The whole run carried over, as {}. ", count(self.state().steps, "step"))),
+            None => now.plain(format!(
+                "The whole run carried over, as {}. ",
+                count(self.state().steps, "step")
+            )),
             Some((number, step)) => now
-                .plain(format!("Kept {kept} of {}; the first one lost is step {number}, ", count(of, "step")))
+                .plain(format!(
+                    "Kept {kept} of {}; the first one lost is step {number}, ",
+                    count(of, "step")
+                ))
                 .and(self.theme.sentences().brief(&step))
                 .plain(". "),
         };

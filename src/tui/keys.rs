@@ -3,7 +3,7 @@
 use crossterm::event::KeyCode::{self, *};
 use crossterm::event::{KeyEvent, KeyModifiers};
 
-use crate::syntax::print::Notation;
+use crate::print::Notation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -54,7 +54,11 @@ pub struct Binding {
 }
 
 const fn bind(keys: &'static [(Key, Command)], help: &'static str) -> Binding {
-    Binding { keys, help, replay_only: false }
+    Binding {
+        keys,
+        help,
+        replay_only: false,
+    }
 }
 
 const fn letter(c: char, command: Command) -> (Key, Command) {
@@ -71,31 +75,72 @@ pub const BINDINGS: &[Binding] = &[
         ],
         "select a step, or scroll the focused pane",
     ),
-    bind(&[(Plain(Enter), Command::Fire), letter(' ', Command::Fire)], "fire the selected step"),
-    bind(&[(Digit, Command::FireProcess(0))], "fire that process's step, or say why it has none"),
     bind(
-        &[letter('u', Command::Undo), (Plain(Left), Command::Undo), (Plain(PageUp), Command::Undo)],
+        &[(Plain(Enter), Command::Fire), letter(' ', Command::Fire)],
+        "fire the selected step",
+    ),
+    bind(
+        &[(Digit, Command::FireProcess(0))],
+        "fire that process's step, or say why it has none",
+    ),
+    bind(
+        &[
+            letter('u', Command::Undo),
+            (Plain(Left), Command::Undo),
+            (Plain(PageUp), Command::Undo),
+        ],
         "undo; in a replay, the previous slide",
     ),
     bind(
-        &[(Plain(Right), Command::Redo), (Plain(PageDown), Command::Redo)],
+        &[
+            (Plain(Right), Command::Redo),
+            (Plain(PageDown), Command::Redo),
+        ],
         "redo, or else fire; in a replay, the next slide",
     ),
-    bind(&[(Plain(Home), Command::First), (Plain(End), Command::Latest)], "first state, latest state"),
     bind(
-        &[(Plain(Tab), Command::FocusNext), (Plain(BackTab), Command::FocusPrevious), letter('z', Command::Zoom)],
+        &[(Plain(Home), Command::First), (Plain(End), Command::Latest)],
+        "first state, latest state",
+    ),
+    bind(
+        &[
+            (Plain(Tab), Command::FocusNext),
+            (Plain(BackTab), Command::FocusPrevious),
+            letter('z', Command::Zoom),
+        ],
         "focus the next pane, the previous one; zoom it",
     ),
     bind(&[letter('r', Command::Random)], "take one random step"),
-    bind(&[letter('c', Command::Continue)], "continue to a breakpoint or the end; any key stops it"),
-    bind(&[letter('a', Command::Alone)], "run the selected process as far as it can go alone"),
-    bind(&[letter('w', Command::Why)], "why a step is enabled, or a process is blocked"),
+    bind(
+        &[letter('c', Command::Continue)],
+        "continue to a breakpoint or the end; any key stops it",
+    ),
+    bind(
+        &[letter('a', Command::Alone)],
+        "run the selected process as far as it can go alone",
+    ),
+    bind(
+        &[letter('w', Command::Why)],
+        "why a step is enabled, or a process is blocked",
+    ),
     bind(&[letter('m', Command::Chart)], "message chart"),
     bind(&[letter('h', Command::History)], "history tree"),
-    bind(&[letter('x', Command::TakeBack)], "take back one earlier step, and what depends on it"),
-    bind(&[letter('b', Command::Breakpoints)], "set or remove a breakpoint"),
-    bind(&[letter('s', Command::Switch)], "switch semantics, keeping what carries over"),
-    bind(&[letter('n', Command::Note), (Ctrl('s'), Command::Save)], "write a note on this state; save the recording"),
+    bind(
+        &[letter('x', Command::TakeBack)],
+        "take back one earlier step, and what depends on it",
+    ),
+    bind(
+        &[letter('b', Command::Breakpoints)],
+        "set or remove a breakpoint",
+    ),
+    bind(
+        &[letter('s', Command::Switch)],
+        "switch semantics, keeping what carries over",
+    ),
+    bind(
+        &[letter('n', Command::Note), (Ctrl('s'), Command::Save)],
+        "write a note on this state; save the recording",
+    ),
     Binding {
         replay_only: true,
         ..bind(
@@ -103,23 +148,35 @@ pub const BINDINGS: &[Binding] = &[
             "go back to the script; start or pause autoplay",
         )
     },
-    bind(&[letter('?', Command::Help), (Plain(Esc), Command::Close)], "this help; close what is open"),
     bind(
-        &[letter('q', Command::Quit), (Ctrl('c'), Command::Quit), (Ctrl('z'), Command::Suspend)],
+        &[letter('?', Command::Help), (Plain(Esc), Command::Close)],
+        "this help; close what is open",
+    ),
+    bind(
+        &[
+            letter('q', Command::Quit),
+            (Ctrl('c'), Command::Quit),
+            (Ctrl('z'), Command::Suspend),
+        ],
         "quit; Ctrl-z suspends instead",
     ),
 ];
 
 pub fn command(event: KeyEvent) -> Option<Command> {
     let chord = event.modifiers - KeyModifiers::SHIFT;
-    BINDINGS.iter().flat_map(|binding| binding.keys).find_map(|&(key, command)| match (key, event.code) {
-        (Plain(code), pressed) => (chord.is_empty() && code == pressed).then_some(command),
-        (Ctrl(c), pressed) => (chord == KeyModifiers::CONTROL && pressed == Char(c)).then_some(command),
-        (Digit, Char(digit @ '1'..='9')) => {
-            chord.is_empty().then(|| Command::FireProcess(digit as usize - '1' as usize))
-        }
-        (Digit, _) => None,
-    })
+    BINDINGS
+        .iter()
+        .flat_map(|binding| binding.keys)
+        .find_map(|&(key, command)| match (key, event.code) {
+            (Plain(code), pressed) => (chord.is_empty() && code == pressed).then_some(command),
+            (Ctrl(c), pressed) => {
+                (chord == KeyModifiers::CONTROL && pressed == Char(c)).then_some(command)
+            }
+            (Digit, Char(digit @ '1'..='9')) => chord
+                .is_empty()
+                .then(|| Command::FireProcess(digit as usize - '1' as usize)),
+            (Digit, _) => None,
+        })
 }
 
 impl Key {
@@ -141,7 +198,10 @@ impl Key {
 
 impl Binding {
     pub fn labels(&self, notation: Notation) -> Vec<String> {
-        self.keys.iter().map(|(key, _)| key.label(notation)).collect()
+        self.keys
+            .iter()
+            .map(|(key, _)| key.label(notation))
+            .collect()
     }
 }
 
@@ -149,6 +209,8 @@ impl Command {
     /// The first of its keys.
     pub fn label(self, notation: Notation) -> String {
         let mut keys = BINDINGS.iter().flat_map(|binding| binding.keys);
-        keys.find(|(_, command)| *command == self).map(|(key, _)| key.label(notation)).unwrap_or_default()
+        keys.find(|(_, command)| *command == self)
+            .map(|(key, _)| key.label(notation))
+            .unwrap_or_default()
     }
 }

@@ -5,9 +5,11 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::keys::{self, Command};
-use super::view::{BOLD, Canvas, Mark, Sheet, Theme, Viewport, blank, error_lines, hint_bar, paragraph};
-use crate::lockstep::{Program, Rejected, Semantics, State};
+use crate::run::{Program, Rejected, Semantics, State};
 use crate::syntax::Source;
+use crate::view::{
+    BOLD, Canvas, Mark, Sheet, Theme, Viewport, blank, error_lines, hint_bar, paragraph,
+};
 
 #[derive(Clone, Copy)]
 pub struct Sample {
@@ -17,7 +19,11 @@ pub struct Sample {
 
 impl Sample {
     fn comment(self) -> impl Iterator<Item = &'static str> {
-        self.text.lines().map_while(|line| line.strip_prefix("//")).map(str::trim).filter(|line| !line.is_empty())
+        self.text
+            .lines()
+            .map_while(|line| line.strip_prefix("//"))
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
     }
 
     /// The first line of its comment.
@@ -46,7 +52,12 @@ pub enum Picked {
 
 impl<'a> Picker<'a> {
     pub fn new(samples: &'a [Sample], theme: Theme) -> Picker<'a> {
-        Picker { samples, theme, cursor: 0, refused: None }
+        Picker {
+            samples,
+            theme,
+            cursor: 0,
+            refused: None,
+        }
     }
 
     pub fn key(&mut self, event: KeyEvent) -> Option<Picked> {
@@ -72,19 +83,34 @@ impl<'a> Picker<'a> {
     pub fn render(&self, buffer: &mut Buffer) {
         let (theme, screen, sample) = (self.theme, buffer.area, self.samples[self.cursor]);
         let columns = usize::from(screen.width);
-        let names = self.samples.iter().map(|sample| sample.name.len()).max().unwrap_or(0);
-        let list = Sheet::new("chordbg: pick a sample, or start with `chordbg FILE`", self.samples.len(), |at| {
-            let (sample, mark) = (self.samples[at], Mark::of(at == self.cursor, false));
-            let name = theme.fit(theme.marked(sample.name, mark), names);
-            vec![
-                theme
-                    .clip(
-                        [vec![theme.sign(mark)], name, vec![blank(1)], theme.spans(sample.description())].concat(),
-                        columns,
-                    )
-                    .into(),
-            ]
-        });
+        let names = self
+            .samples
+            .iter()
+            .map(|sample| sample.name.len())
+            .max()
+            .unwrap_or(0);
+        let list = Sheet::new(
+            "chordbg: pick a sample, or start with `chordbg FILE`",
+            self.samples.len(),
+            |at| {
+                let (sample, mark) = (self.samples[at], Mark::of(at == self.cursor, false));
+                let name = theme.fit(theme.marked(sample.name, mark), names);
+                vec![
+                    theme
+                        .clip(
+                            [
+                                vec![theme.sign(mark)],
+                                name,
+                                vec![blank(1)],
+                                theme.spans(sample.description()),
+                            ]
+                            .concat(),
+                            columns,
+                        )
+                        .into(),
+                ]
+            },
+        );
         let about = match &self.refused {
             Some(rejected) => error_lines(theme, rejected, columns),
             None => [
@@ -96,21 +122,39 @@ impl<'a> Picker<'a> {
         let lower = (about.len().max(4) as u16 + 1).min(screen.height.saturating_sub(1) * 2 / 3);
         let upper = screen.height.saturating_sub(lower + 1);
         let key = |command: Command, does| (command.label(theme.notation), does);
-        let hints = [key(Command::Next, "select"), key(Command::Fire, "open"), key(Command::Quit, "quit")];
+        let hints = [
+            key(Command::Next, "select"),
+            key(Command::Fire, "open"),
+            key(Command::Quit, "quit"),
+        ];
 
         let mut canvas = Canvas { buffer, theme };
         canvas.panel(
-            Rect { height: upper, ..screen },
+            Rect {
+                height: upper,
+                ..screen
+            },
             &list.anchored(Some(self.cursor), None),
             Viewport::default(),
             true,
         );
         canvas.panel(
-            Rect { y: upper, height: lower, ..screen },
+            Rect {
+                y: upper,
+                height: lower,
+                ..screen
+            },
             &Sheet::of_lines(sample.name, about),
             Viewport::default(),
             false,
         );
-        canvas.lines(Rect { y: upper + lower, height: 1, ..screen }, &[hint_bar(theme, &hints, columns)]);
+        canvas.lines(
+            Rect {
+                y: upper + lower,
+                height: 1,
+                ..screen
+            },
+            &[hint_bar(theme, &hints, columns)],
+        );
     }
 }

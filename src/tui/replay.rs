@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::app::App;
 use super::keys::Command;
-use super::view::Theme;
 use crate::history::{Event, History, Slide, StateId};
+use crate::view::Theme;
 
 pub struct Replay {
     pub name: String,
@@ -19,10 +19,22 @@ pub struct Replay {
 impl App {
     /// Opens a recording at its first slide.
     pub fn presenting(name: &str, history: History, theme: Theme) -> App {
-        let (script, recorded, saved) = (history.script(), history.tree.len(), history.journal().len());
+        let (script, recorded, saved) = (
+            history.script(),
+            history.tree.len(),
+            history.journal().len(),
+        );
         let mut app = App::new(history, theme);
-        (app.replay, app.saved) =
-            (Some(Replay { name: name.to_owned(), script, position: 0, playing: false, recorded }), saved);
+        (app.replay, app.saved) = (
+            Some(Replay {
+                name: name.to_owned(),
+                script,
+                position: 0,
+                playing: false,
+                recorded,
+            }),
+            saved,
+        );
         app.notice = None;
         app.show_slide(0);
         app
@@ -34,7 +46,13 @@ impl App {
     }
 
     pub fn show_slide(&mut self, position: usize) {
-        let Some(replay) = self.replay.as_mut().filter(|replay| position < replay.script.len()) else { return };
+        let Some(replay) = self
+            .replay
+            .as_mut()
+            .filter(|replay| position < replay.script.len())
+        else {
+            return;
+        };
         replay.position = position;
         replay.playing &= position + 1 < replay.script.len();
         self.history.visit(replay.script[position].state);
@@ -42,13 +60,17 @@ impl App {
     }
 
     /// The replay, unless the lecturer has left its script.
-    pub(super) fn on_script(&self) -> Option<&Replay> {
-        self.replay.as_ref().filter(|replay| replay.script[replay.position].state == self.history.current())
+    pub fn on_script(&self) -> Option<&Replay> {
+        self.replay
+            .as_ref()
+            .filter(|replay| replay.script[replay.position].state == self.history.current())
     }
 
     /// The state of the next slide.
-    pub(super) fn scripted(&self) -> Option<StateId> {
-        self.on_script().and_then(|replay| replay.script.get(replay.position + 1)).map(|slide| slide.state)
+    pub fn scripted(&self) -> Option<StateId> {
+        self.on_script()
+            .and_then(|replay| replay.script.get(replay.position + 1))
+            .map(|slide| slide.state)
     }
 
     pub fn next_slide(&mut self) {
@@ -57,7 +79,10 @@ impl App {
                 self.show_slide(next);
                 // A step speaks for itself in the trail. Anything else would look like a jump cut.
                 if !matches!(self.script()[next].event, Some(Event::Step(_))) {
-                    self.tell(self.history.arrival(&self.script()[next], self.theme.sentences()));
+                    self.tell(
+                        self.history
+                            .arrival(&self.script()[next], self.theme.sentences()),
+                    );
                 }
             }
             _ => self.tell("This is the last slide."),
@@ -70,10 +95,20 @@ impl App {
         const SHORTEST: u64 = 1_000;
         const LONGEST: u64 = 3_000;
         const PER_WORD: u64 = 300;
-        let slides = self.replay.as_ref().and_then(|replay| replay.script.get(replay.position..replay.position + 2));
+        let slides = self
+            .replay
+            .as_ref()
+            .and_then(|replay| replay.script.get(replay.position..replay.position + 2));
         let recorded = slides.map_or(LONGEST, |pair| pair[1].at - pair[0].at);
-        let words = self.history.note(self.history.current()).map_or(0, |note| note.split_whitespace().count().min(40));
-        Duration::from_millis(recorded.clamp(SHORTEST, LONGEST).max(SHORTEST + PER_WORD * words as u64))
+        let words = self
+            .history
+            .note(self.history.current())
+            .map_or(0, |note| note.split_whitespace().count().min(40));
+        Duration::from_millis(
+            recorded
+                .clamp(SHORTEST, LONGEST)
+                .max(SHORTEST + PER_WORD * words as u64),
+        )
     }
 
     pub fn is_playing(&self) -> bool {
@@ -81,18 +116,25 @@ impl App {
     }
 
     /// Carries out a command that means something else in a replay. False if it does not.
-    pub(super) fn replay_command(&mut self, command: Command) -> bool {
+    pub fn replay_command(&mut self, command: Command) -> bool {
         let on_script = self.on_script().is_some();
-        let Some(replay) = &mut self.replay else { return false };
+        let Some(replay) = &mut self.replay else {
+            return false;
+        };
         let (position, last) = (replay.position, replay.script.len() - 1);
         // A clicker's Esc changes nothing. Any other command takes over from autoplay.
-        replay.playing =
-            if command == Command::Autoplay { !replay.playing } else { replay.playing && command == Command::Close };
+        replay.playing = if command == Command::Autoplay {
+            !replay.playing
+        } else {
+            replay.playing && command == Command::Close
+        };
         match command {
             Command::Autoplay if position == last => self.show_slide(0),
             Command::Script | Command::Autoplay => self.show_slide(position),
             // A clicker has no other key to come back with.
-            Command::Redo if !on_script && self.history.tree.after(self.history.current()).is_none() => {
+            Command::Redo
+                if !on_script && self.history.tree.after(self.history.current()).is_none() =>
+            {
                 self.show_slide(position)
             }
             _ if !on_script => return false,

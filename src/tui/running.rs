@@ -1,9 +1,9 @@
 //! Continue, and running one process alone: many steps, a slice at a time, so that a key can stop them.
 
 use super::app::App;
-use crate::lockstep::{Depth, Menu, Semantics, State};
-use crate::syntax::count;
-use crate::syntax::print::Text;
+use crate::base::count;
+use crate::print::Text;
+use crate::run::{Depth, Menu, Semantics, State};
 use crate::value::{Next, Process, Step};
 
 pub struct Running {
@@ -23,8 +23,16 @@ struct Troubles {
 
 impl Troubles {
     fn of(state: &State, menu: &Menu) -> Troubles {
-        let faults = menu.next.iter().filter(|next| matches!(next, Next::Faulted(_))).count();
-        let depth = if state.semantics == Semantics::Overtake { Depth::Projection } else { Depth::Actions };
+        let faults = menu
+            .next
+            .iter()
+            .filter(|next| matches!(next, Next::Faulted(_)))
+            .count();
+        let depth = if state.semantics == Semantics::Overtake {
+            Depth::Projection
+        } else {
+            Depth::Actions
+        };
         Troubles {
             failures: faults + state.failures(menu).len(),
             broken: matches!(state.lockstep(menu, depth), Some(Err(_))),
@@ -36,10 +44,17 @@ impl App {
     /// Every step is kept for undo, so an endless program must not run until memory is full.
     const MOST_AT_ONCE: usize = 100_000;
 
-    pub(super) fn start_running(&mut self, alone: bool) {
-        let Some(next) = self.selected_step().cloned() else { return self.fire_selected() };
+    pub fn start_running(&mut self, alone: bool) {
+        let Some(next) = self.selected_step().cloned() else {
+            return self.fire_selected();
+        };
         let troubles = Troubles::of(self.state(), &self.facts.menu);
-        self.running = Some(Running { alone: alone.then_some(next.action.process), taken: 0, next, troubles });
+        self.running = Some(Running {
+            alone: alone.then_some(next.action.process),
+            taken: 0,
+            next,
+            troubles,
+        });
     }
 
     pub fn is_running(&self) -> bool {
@@ -48,7 +63,9 @@ impl App {
 
     /// Takes steps until there is a reason to stop, or time for a frame.
     pub fn run_while(&mut self, mut in_time: impl FnMut() -> bool) {
-        let Some(mut running) = self.running.take() else { return };
+        let Some(mut running) = self.running.take() else {
+            return;
+        };
         let mut menu = Menu::default();
         let stop = loop {
             self.history.fire(&running.next);
@@ -63,8 +80,11 @@ impl App {
         self.refresh();
         self.selected = self.position(&running.next).unwrap_or(self.selected);
         match stop {
-            Some(reason) => self
-                .tell(Text::from(format!("Stopped after {}: ", count(running.taken, "step"))).and(reason).plain(".")),
+            Some(reason) => self.tell(
+                Text::from(format!("Stopped after {}: ", count(running.taken, "step")))
+                    .and(reason)
+                    .plain("."),
+            ),
             None => self.running = Some(running),
         }
     }
@@ -78,24 +98,34 @@ impl App {
             return Err("lockstep is broken".into());
         } else if now.failures > before.failures {
             return Err("the run has failed".into());
-        } else if let Some(hit) =
-            self.breakpoints.iter().find(|breakpoint| breakpoint.stops_after(&running.next, state))
+        } else if let Some(hit) = self
+            .breakpoints
+            .iter()
+            .find(|breakpoint| breakpoint.stops_after(&running.next, state))
         {
             return Err(format!("{hit} holds").into());
         }
         running.next = match running.alone.map(|r| (r, &menu.next[r.index()])) {
             None => self.random.step(menu).ok_or("no step is left")?,
             Some((_, Next::Ready(step))) => step.clone(),
-            Some((r, other)) => return Err(Text::from(r).plain(" ").and(self.theme.sentences().link(other))),
+            Some((r, other)) => {
+                return Err(Text::from(r)
+                    .plain(" ")
+                    .and(self.theme.sentences().link(other)));
+            }
         };
-        match self.breakpoints.iter().find(|breakpoint| breakpoint.stops_before(state, &running.next)) {
+        match self
+            .breakpoints
+            .iter()
+            .find(|breakpoint| breakpoint.stops_before(state, &running.next))
+        {
             Some(hit) => Err(format!("the selected step is at the breakpoint on {hit}").into()),
             None if running.taken >= Self::MOST_AT_ONCE => Err("it may never end".into()),
             None => Ok(()),
         }
     }
 
-    pub(super) fn interrupt(&mut self) {
+    pub fn interrupt(&mut self) {
         if let Some(running) = self.running.take() {
             self.tell(format!("Stopped after {}.", count(running.taken, "step")));
         }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Expr, Fault, Formula, Guard, Memory, Name, Process, Span, Value};
+use super::{Expr, Fault, Formula, Guard, Memory, Name, Process, Value};
+use crate::base::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Message {
@@ -65,18 +66,18 @@ pub struct Action {
 impl Action {
     pub fn peer(&self) -> Option<Process> {
         match self.kind {
-            Kind::Send { to: peer, .. } | Kind::Receive { from: peer, .. } | Kind::Communicate { from: peer, .. } => {
-                Some(peer)
-            }
+            Kind::Send { to: peer, .. }
+            | Kind::Receive { from: peer, .. }
+            | Kind::Communicate { from: peer, .. } => Some(peer),
             Kind::Assign(_) | Kind::Decide(_) => None,
         }
     }
 
     pub fn message(&self) -> Option<&Message> {
         match &self.kind {
-            Kind::Send { message, .. } | Kind::Receive { message, .. } | Kind::Communicate { message, .. } => {
-                Some(message)
-            }
+            Kind::Send { message, .. }
+            | Kind::Receive { message, .. }
+            | Kind::Communicate { message, .. } => Some(message),
             Kind::Assign(_) | Kind::Decide(_) => None,
         }
     }
@@ -91,7 +92,9 @@ impl Action {
 
     /// The processes whose behaviour it advances.
     pub fn actors(&self) -> impl Iterator<Item = Process> + use<> {
-        let sender = self.peer().filter(|_| matches!(self.kind, Kind::Communicate { .. }));
+        let sender = self
+            .peer()
+            .filter(|_| matches!(self.kind, Kind::Communicate { .. }));
         std::iter::once(self.process).chain(sender)
     }
 }
@@ -109,7 +112,12 @@ pub struct Step {
 
 impl Step {
     pub fn new(process: Process, kind: Kind, cell: Option<Name>, place: Span) -> Step {
-        Step { action: Action { process, kind }, cell, guard: None, place }
+        Step {
+            action: Action { process, kind },
+            cell,
+            guard: None,
+            place,
+        }
     }
 
     /// The paper's `upd`, for a step that writes a cell.
@@ -156,7 +164,10 @@ pub enum Next {
 
 impl Next {
     pub fn decide(process: Process, guard: &Formula, memory: &Memory, place: Span) -> Next {
-        let step = |branch, guard| Step { guard: Some(guard), ..Step::new(process, Kind::Decide(branch), None, place) };
+        let step = |branch, guard| Step {
+            guard: Some(guard),
+            ..Step::new(process, Kind::Decide(branch), None, place)
+        };
         match guard.guard(memory) {
             Ok(Guard::Known(branch)) => Next::Ready(step(branch, guard.expr.clone())),
             Ok(Guard::Open(value)) => Next::Open(step(Branch::Then, value)),
@@ -164,7 +175,13 @@ impl Next {
         }
     }
 
-    pub fn assign(process: Process, cell: Name, formula: &Formula, memory: &Memory, place: Span) -> Next {
+    pub fn assign(
+        process: Process,
+        cell: Name,
+        formula: &Formula,
+        memory: &Memory,
+        place: Span,
+    ) -> Next {
         match formula.evaluate(memory) {
             Ok(value) => Next::Ready(Step::new(process, Kind::Assign(value), Some(cell), place)),
             Err(fault) => Next::Faulted(fault),
@@ -182,9 +199,13 @@ impl Next {
     /// Its steps: none, one, or the two branches of an open guard.
     pub fn steps(&self) -> impl Iterator<Item = Step> + use<> {
         let otherwise = match self {
-            Next::Open(step) => {
-                Some(Step { action: Action { kind: Kind::Decide(Branch::Else), ..step.action }, ..step.clone() })
-            }
+            Next::Open(step) => Some(Step {
+                action: Action {
+                    kind: Kind::Decide(Branch::Else),
+                    ..step.action
+                },
+                ..step.clone()
+            }),
             _ => None,
         };
         self.step().cloned().into_iter().chain(otherwise)
@@ -194,9 +215,9 @@ impl Next {
     pub fn place(&self) -> Option<Span> {
         match self {
             Next::Ready(step) | Next::Open(step) => Some(step.place),
-            Next::Waits(Wait { place, .. }) | Next::Starved(_, place) | Next::Faulted(Fault { place, .. }) => {
-                Some(*place)
-            }
+            Next::Waits(Wait { place, .. })
+            | Next::Starved(_, place)
+            | Next::Faulted(Fault { place, .. }) => Some(*place),
             Next::Partner(_) | Next::Finished => None,
         }
     }

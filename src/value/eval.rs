@@ -6,7 +6,8 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use super::expr::Quoted;
-use super::{Binary, Branch, Expr, Memory, Shape, Span, Unary, deep, limit};
+use super::{Binary, Branch, Expr, Memory, Shape, Unary};
+use crate::base::{Span, deep, limit};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
@@ -116,14 +117,23 @@ impl Formula {
 
     #[cold]
     fn fault(&self, kind: FaultKind) -> Fault {
-        Fault { kind: Rc::new(kind), place: self.place }
+        Fault {
+            kind: Rc::new(kind),
+            place: self.place,
+        }
     }
 }
 
 type Evaluation = Result<Value, FaultKind>;
 
 fn evaluate(expr: &Expr, memory: &Memory) -> Evaluation {
-    let operand = |inner| if expr.depth() < 16 { evaluate(inner, memory) } else { deep(|| evaluate(inner, memory)) };
+    let operand = |inner| {
+        if expr.depth() < 16 {
+            evaluate(inner, memory)
+        } else {
+            deep(|| evaluate(inner, memory))
+        }
+    };
     match expr.shape() {
         Shape::Int(number) => Ok(Value::Int(*number)),
         Shape::Bool(truth) => Ok(Value::Bool(*truth)),
@@ -134,18 +144,27 @@ fn evaluate(expr: &Expr, memory: &Memory) -> Evaluation {
         },
         Shape::Apply(function, operands) => {
             let values = operands.iter().map(|inner| Ok(operand(inner)?.to_expr()));
-            symbolic(Shape::Apply(*function, values.collect::<Result<_, FaultKind>>()?))
+            symbolic(Shape::Apply(
+                *function,
+                values.collect::<Result<_, FaultKind>>()?,
+            ))
         }
         Shape::Unary(operator, inner) => unary(*operator, operand(inner)?),
         Shape::Binary(operator, left, right) => match (operator, operand(left)?) {
-            (Binary::And, known @ Value::Bool(false)) | (Binary::Or, known @ Value::Bool(true)) => Ok(known),
+            (Binary::And, known @ Value::Bool(false)) | (Binary::Or, known @ Value::Bool(true)) => {
+                Ok(known)
+            }
             (_, left) => binary(*operator, left, operand(right)?),
         },
     }
 }
 
 fn within_limit(expr: &Expr) -> Result<(), FaultKind> {
-    if expr.text_bytes() > limit::VALUE_BYTES { Err(FaultKind::TooLong) } else { Ok(()) }
+    if expr.text_bytes() > limit::VALUE_BYTES {
+        Err(FaultKind::TooLong)
+    } else {
+        Ok(())
+    }
 }
 
 fn symbolic(shape: Shape) -> Evaluation {
@@ -156,10 +175,11 @@ fn symbolic(shape: Shape) -> Evaluation {
 fn unary(operator: Unary, operand: Value) -> Evaluation {
     match (operator, &operand) {
         (Unary::Not, Value::Bool(truth)) => Ok(Value::Bool(!truth)),
-        (Unary::Negate, Value::Int(number)) => number
-            .checked_neg()
-            .map(Value::Int)
-            .ok_or_else(|| FaultKind::Overflow(Expr::new(Shape::Unary(operator, operand.to_expr())))),
+        (Unary::Negate, Value::Int(number)) => {
+            number.checked_neg().map(Value::Int).ok_or_else(|| {
+                FaultKind::Overflow(Expr::new(Shape::Unary(operator, operand.to_expr())))
+            })
+        }
         (_, Value::Symbolic(expr)) => symbolic(Shape::Unary(operator, expr.clone())),
         _ => Err(FaultKind::Operand(operator.symbol(), operand.sort())),
     }
@@ -170,21 +190,29 @@ fn binary(operator: Binary, left: Value, right: Value) -> Evaluation {
     use Binary::*;
     let written = || Shape::Binary(operator, left.to_expr(), right.to_expr());
     let mismatch = || FaultKind::Operands(operator.symbol(), left.sort(), right.sort());
-    let number = |result: Option<i64>| result.map(Value::Int).ok_or_else(|| FaultKind::Overflow(Expr::new(written())));
+    let number = |result: Option<i64>| {
+        result
+            .map(Value::Int)
+            .ok_or_else(|| FaultKind::Overflow(Expr::new(written())))
+    };
     match (operator, &left, &right) {
         (And | Or, Value::Bool(_), Value::Bool(_) | Value::Symbolic(_)) => Ok(right.clone()),
         (_, Value::Symbolic(_), _) | (_, _, Value::Symbolic(_)) => symbolic(written()),
         (Add, Value::Int(a), Value::Int(b)) => number(a.checked_add(*b)),
         (Subtract, Value::Int(a), Value::Int(b)) => number(a.checked_sub(*b)),
         (Multiply, Value::Int(a), Value::Int(b)) => number(a.checked_mul(*b)),
-        (Divide | Remainder, Value::Int(_), Value::Int(0)) => Err(FaultKind::DivisionByZero(Expr::new(written()))),
+        (Divide | Remainder, Value::Int(_), Value::Int(0)) => {
+            Err(FaultKind::DivisionByZero(Expr::new(written())))
+        }
         (Divide, Value::Int(a), Value::Int(b)) => number(a.checked_div(*b)),
         (Remainder, Value::Int(a), Value::Int(b)) => Ok(Value::Int(a.wrapping_rem(*b))),
         (Add, Value::Text(a), Value::Text(b)) => {
             let joined = Value::Text([&**a, &**b].concat().into());
             within_limit(&joined.to_expr()).map(|()| joined)
         }
-        (Equal | NotEqual, Value::Bool(a), Value::Bool(b)) => compare(operator, a.cmp(b)).ok_or_else(mismatch),
+        (Equal | NotEqual, Value::Bool(a), Value::Bool(b)) => {
+            compare(operator, a.cmp(b)).ok_or_else(mismatch)
+        }
         (_, Value::Int(a), Value::Int(b)) => compare(operator, a.cmp(b)).ok_or_else(mismatch),
         (_, Value::Text(a), Value::Text(b)) => compare(operator, a.cmp(b)).ok_or_else(mismatch),
         _ => Err(mismatch()),

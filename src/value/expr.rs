@@ -4,7 +4,8 @@ use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::{Fingerprint, Name, deep};
+use super::Name;
+use crate::base::{Fingerprint, deep, is_invisible};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
@@ -124,7 +125,12 @@ impl Expr {
             }
         });
         let text_bytes = length.0.try_into().unwrap_or(u32::MAX);
-        Expr(Rc::new(Node { fingerprint: Fingerprint::of(&shape), shape, text_bytes, depth }))
+        Expr(Rc::new(Node {
+            fingerprint: Fingerprint::of(&shape),
+            shape,
+            text_bytes,
+            depth,
+        }))
     }
 
     pub fn shape(&self) -> &Shape {
@@ -157,9 +163,15 @@ impl Expr {
         match self.shape() {
             Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) => {}
             Shape::Variable(name) => visit(*name),
-            Shape::Apply(_, operands) => operands.iter().for_each(|operand| deep(|| operand.each_variable(visit))),
+            Shape::Apply(_, operands) => operands
+                .iter()
+                .for_each(|operand| deep(|| operand.each_variable(visit))),
             Shape::Unary(_, operand) => deep(|| operand.each_variable(visit)),
-            Shape::Binary(_, left, right) => deep(|| [left, right].iter().for_each(|side| side.each_variable(visit))),
+            Shape::Binary(_, left, right) => deep(|| {
+                [left, right]
+                    .iter()
+                    .for_each(|side| side.each_variable(visit))
+            }),
         }
     }
 
@@ -193,7 +205,11 @@ impl Shape {
             Shape::Unary(operator, operand) => {
                 emit(Part::Word(&operator.symbol()))?;
                 // `-1` would read back as a literal.
-                operand_part(operand, operand.precedence() < UNARY || matches!(operand.shape(), Shape::Int(_)), emit)
+                operand_part(
+                    operand,
+                    operand.precedence() < UNARY || matches!(operand.shape(), Shape::Int(_)),
+                    emit,
+                )
             }
             Shape::Binary(operator, left, right) => {
                 operand_part(left, left.precedence() < operator.precedence(), emit)?;
@@ -208,7 +224,9 @@ fn operand_part(operand: &Expr, bracketed: bool, emit: &mut Emit) -> fmt::Result
     if !bracketed {
         return emit(Part::Operand(operand));
     }
-    [Part::Word(&"("), Part::Operand(operand), Part::Word(&")")].into_iter().try_for_each(emit)
+    [Part::Word(&"("), Part::Operand(operand), Part::Word(&")")]
+        .into_iter()
+        .try_for_each(emit)
 }
 
 struct Length(usize);
@@ -220,13 +238,6 @@ impl Write for Length {
     }
 }
 
-/// Characters that would steer a terminal, or reorder or break a line, and so are always shown escaped.
-pub fn is_invisible(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-        || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
-}
-
 /// A string as a literal.
 pub(super) struct Quoted<'a>(pub &'a str);
 
@@ -234,7 +245,9 @@ impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_char('"')?;
         let mut rest = self.0;
-        while let Some(at) = rest.bytes().position(|byte| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\'))
+        while let Some(at) = rest
+            .bytes()
+            .position(|byte| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\'))
         {
             let mut chars = rest[at..].chars();
             f.write_str(&rest[..at])?;

@@ -4,7 +4,8 @@ use std::hash::{Hash, Hasher};
 
 use rpds::RedBlackTreeMap;
 
-use super::{Fingerprint, Name, Value};
+use super::{Formula, Name, Process, Value};
+use crate::base::{Fingerprint, Span};
 
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
@@ -30,7 +31,11 @@ impl Memory {
 
     /// The cells in alphabetical order.
     pub fn cells(&self) -> Vec<(Name, &Value)> {
-        let mut cells: Vec<_> = self.cells.iter().map(|(cell, value)| (*cell, value)).collect();
+        let mut cells: Vec<_> = self
+            .cells
+            .iter()
+            .map(|(cell, value)| (*cell, value))
+            .collect();
         cells.sort_by_cached_key(|(cell, _)| cell.as_str());
         cells
     }
@@ -48,4 +53,13 @@ impl Hash for Memory {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.fingerprint.hash(state);
     }
+}
+
+/// `p.x = e`
+#[derive(Clone)]
+pub struct Initial {
+    pub process: Process,
+    pub cell: Name,
+    pub value: Formula,
+    pub place: Span,
 }

@@ -65,7 +65,11 @@ pub struct Signature {
 
 impl fmt::Display for Signature {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let processes: Vec<_> = self.processes.iter().map(|process| process.name().as_str()).collect();
+        let processes: Vec<_> = self
+            .processes
+            .iter()
+            .map(|process| process.name().as_str())
+            .collect();
         match processes.is_empty() {
             true => write!(f, "{}", self.name),
             false => write!(f, "{}({})", self.name, processes.join(", ")),

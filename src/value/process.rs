@@ -13,16 +13,22 @@ pub struct Process {
 }
 
 impl Process {
-    const PARAMETER: u16 = super::limit::PROCESSES as u16;
+    const PARAMETER: u16 = crate::base::limit::PROCESSES as u16;
 
     pub fn new(index: usize, name: Name) -> Process {
-        debug_assert!(index < super::limit::PROCESSES);
-        Process { index: index as u16, name }
+        debug_assert!(index < crate::base::limit::PROCESSES);
+        Process {
+            index: index as u16,
+            name,
+        }
     }
 
     /// A stand-in for a process parameter, in a definition that is displayed and never run.
     pub fn parameter(name: Name) -> Process {
-        Process { index: Self::PARAMETER, name }
+        Process {
+            index: Self::PARAMETER,
+            name,
+        }
     }
 
     pub fn is_parameter(self) -> bool {
@@ -61,7 +67,11 @@ impl ProcessSet {
     pub fn contains(&self, process: Process) -> bool {
         let word = match process.index() / 64 {
             0 => self.low,
-            at => self.high.as_ref().and_then(|high| high.get(at - 1).copied()).unwrap_or(0),
+            at => self
+                .high
+                .as_ref()
+                .and_then(|high| high.get(at - 1).copied())
+                .unwrap_or(0),
         };
         word >> (process.index % 64) & 1 == 1
     }
@@ -84,7 +94,10 @@ impl ProcessSet {
             (_, None) => {}
             (Some(ours), Some(theirs)) if is_subset(theirs, ours) => {}
             (Some(ours), Some(theirs)) if !is_subset(ours, theirs) => {
-                self.high_words(theirs.len()).iter_mut().zip(theirs.iter()).for_each(|(ours, theirs)| *ours |= theirs);
+                self.high_words(theirs.len())
+                    .iter_mut()
+                    .zip(theirs.iter())
+                    .for_each(|(ours, theirs)| *ours |= theirs);
             }
             _ => self.high.clone_from(&other.high),
         }
@@ -100,19 +113,27 @@ impl ProcessSet {
     pub fn indices(&self) -> impl Iterator<Item = usize> {
         let words = std::iter::once(&self.low).chain(self.high.iter().flat_map(|high| high.iter()));
         words.enumerate().flat_map(|(at, &word)| {
-            let remaining = std::iter::successors(Some(word), |bits| Some(bits & bits.wrapping_sub(1)));
-            remaining.take_while(|&bits| bits != 0).map(move |bits| 64 * at + bits.trailing_zeros() as usize)
+            let remaining =
+                std::iter::successors(Some(word), |bits| Some(bits & bits.wrapping_sub(1)));
+            remaining
+                .take_while(|&bits| bits != 0)
+                .map(move |bits| 64 * at + bits.trailing_zeros() as usize)
         })
     }
 
     /// The members, given all the processes of the program.
     pub fn members(&self, processes: &[Process]) -> impl Iterator<Item = Process> {
-        self.indices().filter_map(|index| processes.get(index).copied())
+        self.indices()
+            .filter_map(|index| processes.get(index).copied())
     }
 }
 
 fn is_subset(part: &[u64], whole: &[u64]) -> bool {
-    part.len() <= whole.len() && part.iter().zip(whole).all(|(part, whole)| part & !whole == 0)
+    part.len() <= whole.len()
+        && part
+            .iter()
+            .zip(whole)
+            .all(|(part, whole)| part & !whole == 0)
 }
 
 #[cfg(test)]
@@ -123,10 +144,18 @@ mod tests {
     fn a_set_holds_processes_on_both_sides_of_its_bits() {
         let process = |index| Process::new(index, Name::new("p"));
         let (mut left, mut right) = (ProcessSet::default(), ProcessSet::default());
-        [4000, 0, 64, 63].into_iter().for_each(|index| left.insert(process(index)));
-        [70, 64, 5].into_iter().for_each(|index| right.insert(process(index)));
+        [4000, 0, 64, 63]
+            .into_iter()
+            .for_each(|index| left.insert(process(index)));
+        [70, 64, 5]
+            .into_iter()
+            .for_each(|index| right.insert(process(index)));
         left.include(&right);
         assert_eq!(left.indices().collect::<Vec<_>>(), [0, 5, 63, 64, 70, 4000]);
-        assert!(left.contains(process(70)) && !left.contains(process(71)) && !right.contains(process(4000)));
+        assert!(
+            left.contains(process(70))
+                && !left.contains(process(71))
+                && !right.contains(process(4000))
+        );
     }
 }

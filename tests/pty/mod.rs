@@ -21,7 +21,11 @@ pub struct Pty {
 }
 
 pub fn size(cols: u16, rows: u16) -> PtySize {
-    PtySize { rows, cols, ..PtySize::default() }
+    PtySize {
+        rows,
+        cols,
+        ..PtySize::default()
+    }
 }
 
 impl Pty {
@@ -32,7 +36,8 @@ impl Pty {
         builder.env("TERM", "xterm-256color");
         builder.env_remove("NO_COLOR");
         let child = pair.slave.spawn_command(builder).unwrap();
-        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let (mut reader, (sender, output)) =
+            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
             while let Ok(read @ 1..) = reader.read(&mut bytes) {
@@ -40,7 +45,13 @@ impl Pty {
             }
         });
         let keyboard = pair.master.take_writer().unwrap();
-        Pty { child, master: pair.master, emulator: vt100::Parser::default(), keyboard, output }
+        Pty {
+            child,
+            master: pair.master,
+            emulator: vt100::Parser::default(),
+            keyboard,
+            output,
+        }
     }
 
     pub fn send(&mut self, keys: &str) -> &mut Pty {
@@ -69,7 +80,9 @@ impl Pty {
         loop {
             match self.output.recv_timeout(PATIENCE) {
                 Ok(bytes) => self.emulator.process(&bytes),
-                Err(mpsc::RecvTimeoutError::Disconnected) => return self.child.wait().unwrap().exit_code(),
+                Err(mpsc::RecvTimeoutError::Disconnected) => {
+                    return self.child.wait().unwrap().exit_code();
+                }
                 Err(_) => panic!("it never ended\n{}", self.emulator.screen().contents()),
             }
         }

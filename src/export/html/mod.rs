@@ -8,7 +8,8 @@ use super::caption;
 use super::excerpt::{Excerpt, Kept, Notes};
 use super::{Exported, look};
 use crate::history::History;
-use crate::tui::{self, App, Pane, Theme};
+use crate::tui::{App, Pane};
+use crate::view::Theme;
 
 const MOST_SLIDES: usize = 1_000;
 /// A pane of this width fits a phone, and two of them a projector.
@@ -58,8 +59,15 @@ struct Panel {
 
 pub fn page(name: &str, history: History) -> Exported {
     let mut app = App::presenting(name, history, Theme::default());
-    let (excerpt, mut notes) = (Excerpt::of_slides(&app.history, app.script(), MOST_SLIDES), Notes::new());
-    let mut data = Data { total: app.script().len(), lines: IndexSet::new(), slides: Vec::new() };
+    let (excerpt, mut notes) = (
+        Excerpt::of_slides(&app.history, app.script(), MOST_SLIDES),
+        Notes::new(),
+    );
+    let mut data = Data {
+        total: app.script().len(),
+        lines: IndexSet::new(),
+        slides: Vec::new(),
+    };
     for &kept in &excerpt.kept {
         app.show_slide(kept.index);
         let note = notes.lines(&app.history, app.history.current());
@@ -67,7 +75,9 @@ pub fn page(name: &str, history: History) -> Exported {
     }
 
     // Without a `<`, nothing in the data can end its element or open a comment.
-    let json = serde_json::to_string(&data).expect("the data has only strings and numbers").replace('<', "\\u003c");
+    let json = serde_json::to_string(&data)
+        .expect("the data has only strings and numbers")
+        .replace('<', "\\u003c");
     let text = format!(
         include_str!("page.html"),
         title = html_escape::encode_text(name),
@@ -76,7 +86,14 @@ pub fn page(name: &str, history: History) -> Exported {
         data = json,
         script = include_str!("page.js"),
     );
-    Exported { text, left_out: excerpt.left_out().into_iter().chain(notes.left_out()).collect() }
+    Exported {
+        text,
+        left_out: excerpt
+            .left_out()
+            .into_iter()
+            .chain(notes.left_out())
+            .collect(),
+    }
 }
 
 /// Whether the behaviours can be run together into the lines of a projector with nothing elided.
@@ -84,8 +101,12 @@ fn processes_fit(app: &App) -> bool {
     if app.state().processes().len() > PROJECTED_LINES {
         return false;
     }
-    let (_, window) = tui::pane(app, Pane::Processes, COLUMNS, PROJECTED_LINES);
-    let elides = window.lines.iter().flatten().any(|span| span.content.contains(app.theme.notation.ellipsis()));
+    let (_, window) = crate::view::pane(app, Pane::Processes, COLUMNS, PROJECTED_LINES);
+    let elides = window
+        .lines
+        .iter()
+        .flatten()
+        .any(|span| span.content.contains(app.theme.notation.ellipsis()));
     !elides && !window.more_above && !window.more_below
 }
 
@@ -96,8 +117,13 @@ impl Data {
 
     fn add_slide(&mut self, app: &App, kept: Kept, gap: Option<String>, note: Vec<String>) {
         let (state, verdict) = (app.state(), caption::verdict(app.state()));
-        let facts = [Span::raw(state.semantics.name()), Span::raw(format!("step {}", state.steps))];
-        let panes = PANES.into_iter().filter(|(pane, ..)| *pane != Pane::Term || state.choreography.is_some());
+        let facts = [
+            Span::raw(state.semantics.name()),
+            Span::raw(format!("step {}", state.steps)),
+        ];
+        let panes = PANES
+            .into_iter()
+            .filter(|(pane, ..)| *pane != Pane::Term || state.choreography.is_some());
         let slide = Slide {
             number: kept.index + 1,
             facts: facts
@@ -105,22 +131,48 @@ impl Data {
                 .chain(verdict.badges(caption::SENTENCES.notation).map(look::badge))
                 .map(|fact| self.line([fact]))
                 .collect(),
-            arrival: self.line(app.theme.spans(caption::arrival(&app.history, &app.script()[kept.index]))),
+            arrival: self.line(
+                app.theme
+                    .spans(caption::arrival(&app.history, &app.script()[kept.index])),
+            ),
             gap,
-            note: note.into_iter().map(|line| self.line([Span::raw(line)])).collect(),
+            note: note
+                .into_iter()
+                .map(|line| self.line([Span::raw(line)]))
+                .collect(),
             panes: panes.map(|pane| self.panel(app, pane)).collect(),
         };
         self.slides.push(slide);
     }
 
-    fn panel(&mut self, app: &App, (pane, name, columns, lines): (Pane, &'static str, usize, usize)) -> Panel {
-        let lines = if pane == Pane::Processes && processes_fit(app) { PROJECTED_LINES } else { lines };
-        let (title, window) = tui::pane(app, pane, columns, lines);
-        let more = |shown: bool, words| shown.then(|| vec![Span::styled(words, ratatui::style::Modifier::DIM)]);
+    fn panel(
+        &mut self,
+        app: &App,
+        (pane, name, columns, lines): (Pane, &'static str, usize, usize),
+    ) -> Panel {
+        let lines = if pane == Pane::Processes && processes_fit(app) {
+            PROJECTED_LINES
+        } else {
+            lines
+        };
+        let (title, window) = crate::view::pane(app, pane, columns, lines);
+        let more = |shown: bool, words| {
+            shown.then(|| vec![Span::styled(words, ratatui::style::Modifier::DIM)])
+        };
         // The chart's first line names the lifelines, and its rows are numbered, so a gap there is plain.
-        let above = more(window.more_above && pane != Pane::Chart, " … earlier lines are left out");
+        let above = more(
+            window.more_above && pane != Pane::Chart,
+            " … earlier lines are left out",
+        );
         let below = more(window.more_below, " … further lines are left out");
-        let lines = above.into_iter().chain(window.lines.into_iter().map(|line| line.spans)).chain(below);
-        Panel { name, lines: lines.map(|spans| self.line(spans)).collect(), title: self.line(app.theme.spans(title)) }
+        let lines = above
+            .into_iter()
+            .chain(window.lines.into_iter().map(|line| line.spans))
+            .chain(below);
+        Panel {
+            name,
+            lines: lines.map(|spans| self.line(spans)).collect(),
+            title: self.line(app.theme.spans(title)),
+        }
     }
 }

@@ -2,13 +2,13 @@
 
 use ratatui::text::Span;
 
-use super::canvas::{self, Anchor, Arrival, COLUMN, Canvas, Point};
 use super::fit::{clear_offset, wrap};
+use super::picture::{self, Anchor, Arrival, COLUMN, Picture, Point};
 use crate::export::{caption, look};
 use crate::history::{Chart, Flight};
-use crate::syntax::print::{Notation, Role, Style, Text};
-use crate::tui::Theme;
+use crate::print::{Notation, Role, Style, Text};
 use crate::value::{Kind, Name, Process, Step};
+use crate::view::Theme;
 
 type Spans = Vec<Span<'static>>;
 
@@ -16,7 +16,10 @@ const ROW: f64 = 30.0;
 const MARGIN: f64 = 20.0;
 /// Between a lifeline and a label beside it.
 const GAP: f64 = 14.0;
-const VALUES: Style = Style { notation: Notation::Unicode, longest: 24 };
+const VALUES: Style = Style {
+    notation: Notation::Unicode,
+    longest: 24,
+};
 /// As a slope.
 const STEEPEST_LABEL: f64 = 0.62;
 /// With more processes than this, those that take no part get no lifeline.
@@ -56,7 +59,10 @@ fn colour(process: Process) -> String {
 }
 
 fn heading(process: Process) -> Spans {
-    spans(process).into_iter().map(|span| span.patch_style(ratatui::style::Modifier::BOLD)).collect()
+    spans(process)
+        .into_iter()
+        .map(|span| span.patch_style(ratatui::style::Modifier::BOLD))
+        .collect()
 }
 
 impl<'a> Drawing<'a> {
@@ -65,11 +71,18 @@ impl<'a> Drawing<'a> {
         let mut lifelines = processes.to_vec();
         if processes.len() > MOST_IDLE_SHOWN {
             let ends = flights.iter().flat_map(|flight| [flight.from, flight.to]);
-            lifelines = steps.iter().map(|step| step.action.process).chain(ends).collect();
+            lifelines = steps
+                .iter()
+                .map(|step| step.action.process)
+                .chain(ends)
+                .collect();
             lifelines.sort();
             lifelines.dedup();
         }
-        let (idle, initial) = (processes.len() - lifelines.len(), flights.partition_point(|flight| flight.sent == 0));
+        let (idle, initial) = (
+            processes.len() - lifelines.len(),
+            flights.partition_point(|flight| flight.sent == 0),
+        );
         let least_spacing = if lifelines.len() > 5 { 100.0 } else { 200.0 };
         let sent = flights.iter().enumerate().map(|(at, flight)| {
             // A steep arrow has no room for text, which then goes behind its sender.
@@ -82,94 +95,185 @@ impl<'a> Drawing<'a> {
             Label {
                 process: flight.from,
                 row: start,
-                anchor: if (flight.from < flight.to) == gentle { Anchor::Start } else { Anchor::End },
+                anchor: if (flight.from < flight.to) == gentle {
+                    Anchor::Start
+                } else {
+                    Anchor::End
+                },
                 along: gentle.then_some(at),
                 spans: spans(VALUES.message(flight.message)),
             }
         });
-        let labels: Vec<_> = sent.chain((initial..).zip(steps).filter_map(|(row, step)| effect(row, step))).collect();
+        let labels: Vec<_> = sent
+            .chain(
+                (initial..)
+                    .zip(steps)
+                    .filter_map(|(row, step)| effect(row, step)),
+            )
+            .collect();
 
         // The room that is needed on one side of the lifelines that pass a test.
         let reach = |anchor, wanted: &dyn Fn(&Process) -> bool| {
-            let beside = labels.iter().filter(|label| label.anchor == anchor && wanted(&label.process));
-            let names = lifelines.iter().filter(|&r| wanted(r)).map(|&r| canvas::width(&heading(r)) / 2.0);
-            beside.map(|label| GAP + canvas::width(&label.spans)).chain(names).fold(0.0, f64::max)
+            let beside = labels
+                .iter()
+                .filter(|label| label.anchor == anchor && wanted(&label.process));
+            let names = lifelines
+                .iter()
+                .filter(|&r| wanted(r))
+                .map(|&r| picture::width(&heading(r)) / 2.0);
+            beside
+                .map(|label| GAP + picture::width(&label.spans))
+                .chain(names)
+                .fold(0.0, f64::max)
         };
-        let (first, last) = (|r: &Process| Some(r) == lifelines.first(), |r: &Process| Some(r) == lifelines.last());
-        let names = lifelines.iter().map(|&r| canvas::width(&heading(r))).fold(0.0, f64::max);
-        let between = reach(Anchor::Start, &|r| !last(r)).max(reach(Anchor::End, &|r| !first(r))).max(names);
+        let (first, last) = (
+            |r: &Process| Some(r) == lifelines.first(),
+            |r: &Process| Some(r) == lifelines.last(),
+        );
+        let names = lifelines
+            .iter()
+            .map(|&r| picture::width(&heading(r)))
+            .fold(0.0, f64::max);
+        let between = reach(Anchor::Start, &|r| !last(r))
+            .max(reach(Anchor::End, &|r| !first(r)))
+            .max(names);
         let spacing = (between + GAP).max(least_spacing).ceil();
         let numbers = COLUMN * steps.len().to_string().len() as f64;
         let first_x = (MARGIN + numbers + GAP + reach(Anchor::End, &first).max(GAP)).ceil();
-        let width = first_x + spacing * lifelines.len().saturating_sub(1) as f64 + reach(Anchor::Start, &last) + MARGIN;
-        Drawing { steps, flights, lifelines, idle, initial, labels, first_x, spacing, width }
+        let width = first_x
+            + spacing * lifelines.len().saturating_sub(1) as f64
+            + reach(Anchor::Start, &last)
+            + MARGIN;
+        Drawing {
+            steps,
+            flights,
+            lifelines,
+            idle,
+            initial,
+            labels,
+            first_x,
+            spacing,
+            width,
+        }
     }
 
     fn at(&self, process: Process, row: usize) -> Point {
         let column = self.lifelines.partition_point(|&other| other < process);
-        Point { x: self.first_x + self.spacing * column as f64, y: y(row) }
+        Point {
+            x: self.first_x + self.spacing * column as f64,
+            y: y(row),
+        }
     }
 
     /// `titles` has the words for each step. The summary and the remarks go below the chart.
-    pub fn draw(self, title: &str, titles: &[String], summary: Spans, mut remarks: Vec<Spans>) -> String {
-        let (mut canvas, in_flight) = (Canvas::default(), self.flights.iter().any(|flight| flight.received.is_none()));
+    pub fn draw(
+        self,
+        title: &str,
+        titles: &[String],
+        summary: Spans,
+        mut remarks: Vec<Spans>,
+    ) -> String {
+        let (mut picture, in_flight) = (
+            Picture::default(),
+            self.flights.iter().any(|flight| flight.received.is_none()),
+        );
         let end = y(self.initial + self.steps.len()) + if in_flight { GAP } else { -GAP / 2.0 };
         for &r in &self.lifelines {
             let x = self.at(r, 0).x;
-            canvas.text(Point { x, y: MARGIN + 6.0 }, Anchor::Middle, heading(r));
-            canvas.lifeline(x, MARGIN + 20.0, end, &colour(r));
+            picture.text(Point { x, y: MARGIN + 6.0 }, Anchor::Middle, heading(r));
+            picture.lifeline(x, MARGIN + 20.0, end, &colour(r));
         }
         let arrows: Vec<_> = (0..self.flights.len()).map(|at| self.ends(at)).collect();
         for (flight, &[from, to]) in self.flights.iter().zip(&arrows) {
-            let arrival = if flight.received.is_some() { Arrival::Received } else { Arrival::InFlight };
-            canvas.arrow(from, to, arrival, &colour(flight.from));
+            let arrival = if flight.received.is_some() {
+                Arrival::Received
+            } else {
+                Arrival::InFlight
+            };
+            picture.arrow(from, to, arrival, &colour(flight.from));
         }
         for (number, (step, title)) in (1..).zip(self.steps.iter().zip(titles)) {
-            self.step(&mut canvas, number, step, title);
+            self.step(&mut picture, number, step, title);
         }
         for label in &self.labels {
             let Point { x, y } = self.at(label.process, label.row);
-            let x = if label.anchor == Anchor::Start { x + GAP } else { x - GAP };
+            let x = if label.anchor == Anchor::Start {
+                x + GAP
+            } else {
+                x - GAP
+            };
             match label.along {
-                Some(at) => canvas.text_along(
+                Some(at) => picture.text_along(
                     arrows[at],
-                    clear_offset(&arrows, at, canvas::width(&label.spans)),
+                    clear_offset(&arrows, at, picture::width(&label.spans)),
                     label.spans.clone(),
                 ),
-                None => canvas.text(Point { x, y }, label.anchor, label.spans.clone()),
+                None => picture.text(Point { x, y }, label.anchor, label.spans.clone()),
             }
         }
 
         if self.idle > 0 {
-            let words = format!("left out: {} with no part in these steps", crate::syntax::count(self.idle, "process"));
+            let words = format!(
+                "left out: {} with no part in these steps",
+                crate::base::count(self.idle, "process")
+            );
             remarks.push(Theme::default().spans(Text::default().with(Role::Aside, words)));
         }
-        let width = self.width.max(canvas::width(&summary) + 2.0 * MARGIN);
+        let width = self.width.max(picture::width(&summary) + 2.0 * MARGIN);
         let columns = ((width - 2.0 * MARGIN) / COLUMN) as usize;
         let mut bottom = end + 4.0;
-        for line in std::iter::once(summary).chain(remarks.iter().flat_map(|remark| wrap(remark, columns))) {
+        for line in
+            std::iter::once(summary).chain(remarks.iter().flat_map(|remark| wrap(remark, columns)))
+        {
             bottom += 22.0;
-            canvas.text(Point { x: MARGIN, y: bottom }, Anchor::Start, line);
+            picture.text(
+                Point {
+                    x: MARGIN,
+                    y: bottom,
+                },
+                Anchor::Start,
+                line,
+            );
         }
-        canvas.finish(title, Point { x: width, y: bottom + MARGIN + 4.0 })
+        picture.finish(
+            title,
+            Point {
+                x: width,
+                y: bottom + MARGIN + 4.0,
+            },
+        )
     }
 
     fn ends(&self, at: usize) -> [Point; 2] {
         let flight = &self.flights[at];
         let [start, end] = rows(at, flight, self.initial, self.steps.len());
         let (from, to) = (self.at(flight.from, start), self.at(flight.to, end));
-        let short = if flight.received.is_some() { 0.0 } else { GAP * (to.x - from.x).signum() };
-        [from, Point { x: to.x - short, ..to }]
+        let short = if flight.received.is_some() {
+            0.0
+        } else {
+            GAP * (to.x - from.x).signum()
+        };
+        [
+            from,
+            Point {
+                x: to.x - short,
+                ..to
+            },
+        ]
     }
 
-    fn step(&self, canvas: &mut Canvas, number: usize, step: &Step, title: &str) {
+    fn step(&self, picture: &mut Picture, number: usize, step: &Step, title: &str) {
         let row = self.initial + number - 1;
         let x = MARGIN + COLUMN * self.steps.len().to_string().len() as f64;
-        canvas.text(Point { x, y: y(row) }, Anchor::End, spans(Text::default().with(Role::Aside, number.to_string())));
+        picture.text(
+            Point { x, y: y(row) },
+            Anchor::End,
+            spans(Text::default().with(Role::Aside, number.to_string())),
+        );
         for actor in step.action.actors() {
             match step.action.kind {
-                Kind::Decide(_) => canvas.diamond(self.at(actor, row), &colour(actor), title),
-                _ => canvas.dot(self.at(actor, row), &colour(actor), title),
+                Kind::Decide(_) => picture.diamond(self.at(actor, row), &colour(actor), title),
+                _ => picture.dot(self.at(actor, row), &colour(actor), title),
             }
         }
     }
@@ -177,8 +281,15 @@ impl<'a> Drawing<'a> {
 
 /// Where a flight starts and ends. One that is never received ends below the last step.
 fn rows(at: usize, flight: &Flight, initial: usize, steps: usize) -> [usize; 2] {
-    let start = if flight.sent == 0 { at } else { initial + flight.sent - 1 };
-    [start, initial + flight.received.map_or(steps, |time| time - 1)]
+    let start = if flight.sent == 0 {
+        at
+    } else {
+        initial + flight.sent - 1
+    };
+    [
+        start,
+        initial + flight.received.map_or(steps, |time| time - 1),
+    ]
 }
 
 fn y(row: usize) -> f64 {
@@ -187,17 +298,36 @@ fn y(row: usize) -> f64 {
 
 /// What a step does at its own process, on the side away from any arrow that ends there.
 fn effect(row: usize, step: &Step) -> Option<Label> {
-    let (process, named_cell) = (step.action.process, step.cell.filter(|&cell| cell != Name::DEFAULT_CELL));
+    let (process, named_cell) = (
+        step.action.process,
+        step.cell.filter(|&cell| cell != Name::DEFAULT_CELL),
+    );
     let (anchor, text) = match &step.action.kind {
         Kind::Send { .. } => return None,
-        Kind::Receive { from, .. } | Kind::Communicate { from, .. } => {
-            (if *from < process { Anchor::Start } else { Anchor::End }, Text::default().cell(named_cell?))
-        }
+        Kind::Receive { from, .. } | Kind::Communicate { from, .. } => (
+            if *from < process {
+                Anchor::Start
+            } else {
+                Anchor::End
+            },
+            Text::default().cell(named_cell?),
+        ),
         Kind::Assign(value) => (Anchor::Start, VALUES.binding(step.cell?, value)),
         Kind::Decide(branch) => {
             let text = Text::default().keyword(branch.keyword());
-            (Anchor::Start, step.guard.iter().fold(text, |text, guard| text.plain(": ").and(VALUES.expr(guard))))
+            (
+                Anchor::Start,
+                step.guard
+                    .iter()
+                    .fold(text, |text, guard| text.plain(": ").and(VALUES.expr(guard))),
+            )
         }
     };
-    Some(Label { process, row, anchor, along: None, spans: spans(text) })
+    Some(Label {
+        process,
+        row,
+        anchor,
+        along: None,
+        spans: spans(text),
+    })
 }

@@ -2,8 +2,8 @@
 
 use ratatui::text::Span;
 
-use super::canvas::{COLUMN, Point};
-use crate::tui::Theme;
+use super::picture::{COLUMN, Point};
+use crate::view::Theme;
 
 /// How far along one of the arrows its label should start: the first place that no other arrow runs through.
 pub fn clear_offset(arrows: &[[Point; 2]], own: usize, width: f64) -> f64 {
@@ -18,18 +18,32 @@ pub fn clear_offset(arrows: &[[Point; 2]], own: usize, width: f64) -> f64 {
         x: from.x + along * dx + RISE * dy * dx.signum(),
         y: from.y + along * dy - RISE * dx.abs(),
     };
-    let others = || arrows.iter().enumerate().filter(|&(at, _)| at != own).map(|(_, arrow)| *arrow);
+    let others = || {
+        arrows
+            .iter()
+            .enumerate()
+            .filter(|&(at, _)| at != own)
+            .map(|(_, arrow)| *arrow)
+    };
     let is_clear = |offset: &f64| {
-        let mut points =
-            (0..=(width / COLUMN).round() as u32).map(|column| in_text(offset + COLUMN * f64::from(column)));
+        let mut points = (0..=(width / COLUMN).round() as u32)
+            .map(|column| in_text(offset + COLUMN * f64::from(column)));
         points.all(|point| others().all(|other| distance(point, other) >= RISE))
     };
     let offsets = (1..=TRIES).map(|step| NEAREST * f64::from(step));
-    offsets.take_while(|offset| offset + width + NEAREST <= length).find(is_clear).unwrap_or(NEAREST)
+    offsets
+        .take_while(|offset| offset + width + NEAREST <= length)
+        .find(is_clear)
+        .unwrap_or(NEAREST)
 }
 
 fn distance(point: Point, [from, to]: [Point; 2]) -> f64 {
-    let (dx, dy, x, y) = (to.x - from.x, to.y - from.y, point.x - from.x, point.y - from.y);
+    let (dx, dy, x, y) = (
+        to.x - from.x,
+        to.y - from.y,
+        point.x - from.x,
+        point.y - from.y,
+    );
     let nearest = ((x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
     (x - nearest * dx).hypot(y - nearest * dy)
 }
@@ -39,7 +53,8 @@ pub fn wrap(remark: &[Span], columns: usize) -> Vec<Vec<Span<'static>>> {
     let (mut lines, mut line, mut used) = (Vec::new(), Vec::new(), 0);
     for span in remark {
         for word in span.content.split_inclusive(' ') {
-            let word = Theme::default().clip(vec![Span::styled(word.to_owned(), span.style)], columns);
+            let word =
+                Theme::default().clip(vec![Span::styled(word.to_owned(), span.style)], columns);
             let width: usize = word.iter().map(Span::width).sum();
             if used + width > columns {
                 lines.push(std::mem::take(&mut line));

@@ -31,17 +31,27 @@ pub fn set(text: &str, font: Font, missing: &mut BTreeSet<char>) -> String {
             line_start = set.len();
         }
         if let Some(first) = cyrillic(c) {
-            let rest = std::iter::from_fn(|| cyrillic(*characters.peek()?).inspect(|_| _ = characters.next()));
+            let rest = std::iter::from_fn(|| {
+                cyrillic(*characters.peek()?).inspect(|_| _ = characters.next())
+            });
             // The font has ligatures for transliteration, which braces prevent.
-            let letters: Vec<_> = std::iter::once(first).chain(rest.take(LONGEST_WORD)).collect();
+            let letters: Vec<_> = std::iter::once(first)
+                .chain(rest.take(LONGEST_WORD))
+                .collect();
             word += letters.len() - 1;
-            set += &format!("\\mbox{{\\font\\cyr=wncyr10 at 1em \\cyr {}}}", letters.join("{}"));
+            set += &format!(
+                "\\mbox{{\\font\\cyr=wncyr10 at 1em \\cyr {}}}",
+                letters.join("{}")
+            );
         } else if c.is_ascii() {
             set += &ascii(c, previous, font);
         } else {
             set += &other(c).unwrap_or_else(|| {
                 missing.insert(c);
-                format!("\\mbox{{\\ttfamily\\upshape\\scriptsize[U+{:04X}]}}\\allowbreak{{}}", u32::from(c))
+                format!(
+                    "\\mbox{{\\ttfamily\\upshape\\scriptsize[U+{:04X}]}}\\allowbreak{{}}",
+                    u32::from(c)
+                )
             });
         }
         previous = Some(c);
@@ -57,7 +67,11 @@ fn ascii(c: char, previous: Option<char>, font: Font) -> String {
         ('\\' | '{' | '}' | '$' | '^' | '_' | '~', Font::Typewriter) => format!("\\char{code}{{}}"),
         // These would join the character before them in a ligature.
         ('`', _) => "{}`".to_owned(),
-        ('-' | '\'' | ',' | '<' | '>', Font::Typewriter) | ('-' | ',', _) if previous == Some(c) => format!("{{}}{c}"),
+        ('-' | '\'' | ',' | '<' | '>', Font::Typewriter) | ('-' | ',', _)
+            if previous == Some(c) =>
+        {
+            format!("{{}}{c}")
+        }
         (_, Font::Typewriter) => c.to_string(),
         ('\'', Font::Name) => "$'$".to_owned(),
         ('&', _) => "\\textup{\\&}".to_owned(),
@@ -75,16 +89,29 @@ fn cyrillic(c: char) -> Option<String> {
     const SLOTS: &[u8] = b"abvgdeziklmnoprstufhcqxwyj\x7f\x7e\x08\x09\x0a\x0b\x0c\x0d\x0e\x0f\x18\x19\x1a\x1b\x1e\x1f";
     let small = c.to_lowercase().next().filter(|_| !c.is_ascii())?;
     if small == 'ї' {
-        return Some(format!("\\accent32\\char{}", if c == small { 61 } else { 4 }));
+        return Some(format!(
+            "\\accent32\\char{}",
+            if c == small { 61 } else { 4 }
+        ));
     }
     let slot = SLOTS[LETTERS.chars().position(|letter| letter == small)?];
-    let slot = if c == small { slot } else { slot - if slot < 32 { 8 } else { 32 } };
-    Some(if slot.is_ascii_alphabetic() { char::from(slot).to_string() } else { format!("\\char{slot}") })
+    let slot = if c == small {
+        slot
+    } else {
+        slot - if slot < 32 { 8 } else { 32 }
+    };
+    Some(if slot.is_ascii_alphabetic() {
+        char::from(slot).to_string()
+    } else {
+        format!("\\char{slot}")
+    })
 }
 
 /// Finds a character among words that are each a character and then its LaTeX.
 fn look_up(table: &'static str, c: char) -> Option<&'static str> {
-    table.split_whitespace().find_map(|entry| entry.strip_prefix(c))
+    table
+        .split_whitespace()
+        .find_map(|entry| entry.strip_prefix(c))
 }
 
 const MATHS: &str = r"
@@ -157,7 +184,10 @@ mod tests {
 
     #[test]
     fn letters_of_other_scripts() {
-        assert_eq!(text("é ï σ ά e₁"), r#"\'{e} \"{\i} $\sigma$ $\acute{\alpha}$ e$_1$"#);
+        assert_eq!(
+            text("é ï σ ά e₁"),
+            r#"\'{e} \"{\i} $\sigma$ $\acute{\alpha}$ e$_1$"#
+        );
         assert_eq!(
             text("Щя тс"),
             r"\mbox{\font\cyr=wncyr10 at 1em \cyr W{}\char31} \mbox{\font\cyr=wncyr10 at 1em \cyr t{}s}"
@@ -176,11 +206,18 @@ mod tests {
         for font in [Font::Text, Font::Name, Font::Typewriter] {
             for c in (' '..'\u{3000}').filter(|c| !c.is_control()) {
                 let set = set(&c.to_string(), font, &mut BTreeSet::new());
-                let bare =
-                    [r"\{", r"\}", r"\%", r"\#", r"\&"].iter().fold(set.clone(), |set, sign| set.replace(sign, ""));
+                let bare = [r"\{", r"\}", r"\%", r"\#", r"\&"]
+                    .iter()
+                    .fold(set.clone(), |set, sign| set.replace(sign, ""));
                 let many = |sign| bare.matches(sign).count();
-                assert!(set.is_ascii() && !bare.contains(['%', '#', '&']), "{c} gives {set}");
-                assert!(many('{') == many('}') && many('$') % 2 == 0, "{c} gives {set}");
+                assert!(
+                    set.is_ascii() && !bare.contains(['%', '#', '&']),
+                    "{c} gives {set}"
+                );
+                assert!(
+                    many('{') == many('}') && many('$') % 2 == 0,
+                    "{c} gives {set}"
+                );
             }
         }
     }

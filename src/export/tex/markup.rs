@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::letters::{self, Font};
-use crate::syntax::print::{Piece, Role, Text};
-use crate::syntax::{count, list, visible};
+use crate::base::{count, list, visible};
+use crate::print::{Piece, Role, Text};
 
 #[derive(Default)]
 pub struct Typesetter {
@@ -15,7 +15,11 @@ pub struct Typesetter {
 impl Typesetter {
     /// A sentence or a note.
     pub fn prose(&mut self, text: impl Into<Text>) -> String {
-        text.into().0.iter().map(|piece| self.piece(piece)).collect()
+        text.into()
+            .0
+            .iter()
+            .map(|piece| self.piece(piece))
+            .collect()
     }
 
     /// Part of a term, whose plain pieces are signs of the calculus.
@@ -39,8 +43,12 @@ impl Typesetter {
         let text = visible(text);
         match role {
             Role::Plain | Role::Aside => self.words(&text, Font::Text),
-            Role::Keyword | Role::Process(_) => format!("\\textsf{{{}}}", self.words(&text, Font::Name)),
-            Role::Label | Role::Procedure => format!("\\textit{{{}}}", self.words(&text, Font::Name)),
+            Role::Keyword | Role::Process(_) => {
+                format!("\\textsf{{{}}}", self.words(&text, Font::Name))
+            }
+            Role::Label | Role::Procedure => {
+                format!("\\textit{{{}}}", self.words(&text, Font::Name))
+            }
             Role::Expression | Role::Value | Role::Symbolic => self.expression(&text),
         }
     }
@@ -70,9 +78,12 @@ impl Typesetter {
     }
 
     pub fn left_out(&self) -> Option<String> {
-        let (many, some) =
-            (count(self.missing.len(), "character"), list(self.missing.iter().map(char::to_string), "and"));
-        (!self.missing.is_empty()).then(|| format!("pdflatex has no font for {many}, set as code points: {some}"))
+        let (many, some) = (
+            count(self.missing.len(), "character"),
+            list(self.missing.iter().map(char::to_string), "and"),
+        );
+        (!self.missing.is_empty())
+            .then(|| format!("pdflatex has no font for {many}, set as code points: {some}"))
     }
 }
 
@@ -90,10 +101,12 @@ fn token_length(text: &str, first: char) -> usize {
                 closes
             })
             .map(|(at, _)| at + 1),
-        _ if starts_name(first) => {
-            later.find(|&(_, c)| c.is_ascii() && !c.is_alphanumeric() && !"_'".contains(c)).map(|(at, _)| at)
-        }
-        _ => later.find(|&(_, c)| !(first.is_ascii_digit() && c.is_ascii_digit())).map(|(at, _)| at),
+        _ if starts_name(first) => later
+            .find(|&(_, c)| c.is_ascii() && !c.is_alphanumeric() && !"_'".contains(c))
+            .map(|(at, _)| at),
+        _ => later
+            .find(|&(_, c)| !(first.is_ascii_digit() && c.is_ascii_digit()))
+            .map(|(at, _)| at),
     };
     end.unwrap_or(text.len())
 }

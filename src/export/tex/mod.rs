@@ -8,10 +8,10 @@ mod state;
 use super::Exported;
 use super::caption;
 use super::excerpt::{Excerpt, Notes, affordable};
+use crate::explain::{Side, Tone, rule_name};
 use crate::history::{History, StateId, Tree};
-use crate::lockstep::Tone;
-use crate::lockstep::{Semantics, Side, State, rule_name};
-use crate::syntax::print::Text;
+use crate::print::Text;
+use crate::run::{Semantics, State};
 use crate::value::Step;
 use markup::Typesetter;
 
@@ -21,20 +21,49 @@ const MOST_STATES: usize = 300;
 /// the state that it leaves from.
 pub fn document(history: &History) -> Exported {
     let tree = &history.tree;
-    let ids: Vec<_> = (0..tree.len()).filter_map(|number| tree.numbered(number)).collect();
-    let excerpt =
-        Excerpt::new(ids.len(), "state", affordable(history, MOST_STATES), |at| history.note(ids[at]).is_some());
-    let mut writer = Writer { tree, tex: Typesetter::default(), body: String::new(), elided: false };
+    let ids: Vec<_> = (0..tree.len())
+        .filter_map(|number| tree.numbered(number))
+        .collect();
+    let excerpt = Excerpt::new(ids.len(), "state", affordable(history, MOST_STATES), |at| {
+        history.note(ids[at]).is_some()
+    });
+    let mut writer = Writer {
+        tree,
+        tex: Typesetter::default(),
+        body: String::new(),
+        elided: false,
+    };
     let mut notes = Notes::new();
     for &kept in &excerpt.kept {
-        writer.state(ids[kept.index], excerpt.gap(kept), &notes.lines(history, ids[kept.index]));
+        writer.state(
+            ids[kept.index],
+            excerpt.gap(kept),
+            &notes.lines(history, ids[kept.index]),
+        );
     }
 
-    let title = writer.tex.prose(caption::clip(caption::program_name(&tree.state(StateId::FIRST)).into(), 100));
-    let text = format!(include_str!("document.tex"), title = title, body = writer.body);
-    let elided = writer.elided.then(|| "long terms and lists are cut short, where the document has dots".to_owned());
-    let left_out = [excerpt.left_out(), notes.left_out(), elided, writer.tex.left_out()];
-    Exported { text, left_out: left_out.into_iter().flatten().collect() }
+    let title = writer.tex.prose(caption::clip(
+        caption::program_name(&tree.state(StateId::FIRST)).into(),
+        100,
+    ));
+    let text = format!(
+        include_str!("document.tex"),
+        title = title,
+        body = writer.body
+    );
+    let elided = writer
+        .elided
+        .then(|| "long terms and lists are cut short, where the document has dots".to_owned());
+    let left_out = [
+        excerpt.left_out(),
+        notes.left_out(),
+        elided,
+        writer.tex.left_out(),
+    ];
+    Exported {
+        text,
+        left_out: left_out.into_iter().flatten().collect(),
+    }
 }
 
 struct Writer<'a> {
@@ -47,7 +76,10 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn state(&mut self, id: StateId, gap: Option<String>, note: &[String]) {
         let (state, number) = (self.tree.state(id), id.number());
-        let mut heading: Vec<_> = gap.map(|gap| format!("\\textit{{({gap})}}")).into_iter().collect();
+        let mut heading: Vec<_> = gap
+            .map(|gap| format!("\\textit{{({gap})}}"))
+            .into_iter()
+            .collect();
         match self.tree.parent(id).zip(self.tree.step(id)) {
             Some((parent, step)) => heading.extend(self.reduction(parent, step, id, &state)),
             None => heading.push(self.start(id, &state)),
@@ -58,7 +90,11 @@ impl Writer<'_> {
         self.elided |= items.elided;
         let described = items.items;
         let mut items = Vec::new();
-        for (at, line) in note.iter().filter(|line| !line.trim().is_empty()).enumerate() {
+        for (at, line) in note
+            .iter()
+            .filter(|line| !line.trim().is_empty())
+            .enumerate()
+        {
             items.push(format!(
                 "\\item[{}] \\textsl{{{}}}",
                 if at == 0 { "\\textbf{Note}" } else { "" },
@@ -67,13 +103,21 @@ impl Writer<'_> {
         }
         items.extend(described);
         let verdict = caption::verdict(&state);
-        let end = verdict.end.filter(|(tone, _)| *tone == Tone::Good).map(|(_, word)| Text::from(word));
+        let end = verdict
+            .end
+            .filter(|(tone, _)| *tone == Tone::Good)
+            .map(|(_, word)| Text::from(word));
         for words in verdict.troubles.into_iter().chain(end) {
             items.push(format!("\\item[] \\textbf{{{}}}", self.tex.prose(words)));
         }
 
         let (heading, items) = (heading.join("\\par\\nopagebreak\n"), items.join("\n"));
-        self.body += &format!(include_str!("state.tex"), number = number, heading = heading, items = items);
+        self.body += &format!(
+            include_str!("state.tex"),
+            number = number,
+            heading = heading,
+            items = items
+        );
     }
 
     fn start(&mut self, id: StateId, state: &State) -> String {
@@ -83,8 +127,13 @@ impl Writer<'_> {
             (Some(_), None) => format!("{choreography}, with no projection"),
             (None, _) => network.to_owned(),
         };
-        let earlier = id.number().checked_sub(1).and_then(|number| self.tree.numbered(number));
-        let lead = match earlier.map(|earlier| self.tree.state(earlier).program.setup == state.program.setup) {
+        let earlier = id
+            .number()
+            .checked_sub(1)
+            .and_then(|number| self.tree.numbered(number));
+        let lead = match earlier
+            .map(|earlier| self.tree.state(earlier).program.setup == state.program.setup)
+        {
             None => "The start",
             Some(true) => "The start again",
             Some(false) => "The start of another version of the program",
@@ -93,12 +142,27 @@ impl Writer<'_> {
     }
 
     /// The step in words, then on each side with its rule.
-    fn reduction(&mut self, parent: StateId, step: &Step, id: StateId, after: &State) -> [String; 2] {
+    fn reduction(
+        &mut self,
+        parent: StateId,
+        step: &Step,
+        id: StateId,
+        after: &State,
+    ) -> [String; 2] {
         let (before, from, to) = (self.tree.state(parent), parent.number(), id.number());
-        let rule = |letter, side| format!("\\lfloor\\mbox{{{letter}$|${}}}\\rceil", rule_name(&before, step, side));
+        let rule = |letter, side| {
+            format!(
+                "\\lfloor\\mbox{{{letter}$|${}}}\\rceil",
+                rule_name(&before, step, side)
+            )
+        };
         let mut sides = Vec::new();
         if after.choreography.is_some() {
-            let arrow = if after.semantics == Semantics::Async { "\\to_a" } else { "\\to" };
+            let arrow = if after.semantics == Semantics::Async {
+                "\\to_a"
+            } else {
+                "\\to"
+            };
             let rule = rule("C", Side::Choreography);
             sides.push(format!(
                 "\\mbox{{$C_{{{from}}},\\sigma_{{{from}}} {arrow} C_{{{to}}},\\sigma_{{{to}}} \\quad {rule}$}}"
@@ -107,11 +171,24 @@ impl Writer<'_> {
         // Once the network has failed to follow, no reduction of it is claimed.
         if after.network.is_some() && after.strayed.is_none() {
             let several = after.semantics == Semantics::Overtake && after.choreography.is_some();
-            let (arrow, rule) = (if several { "\\to^*" } else { "\\to" }, rule("P", Side::Network));
-            sides.push(format!("\\mbox{{$N_{{{from}}} {arrow} N_{{{to}}} \\quad {rule}$}}"));
+            let (arrow, rule) = (
+                if several { "\\to^*" } else { "\\to" },
+                rule("P", Side::Network),
+            );
+            sides.push(format!(
+                "\\mbox{{$N_{{{from}}} {arrow} N_{{{to}}} \\quad {rule}$}}"
+            ));
         }
-        let branch = if from + 1 == to { String::new() } else { format!(", back from state {from}") };
-        let words = format!("\\textbf{{Step {}{branch}:}} {}", after.steps, self.tex.prose(caption::step(step)));
+        let branch = if from + 1 == to {
+            String::new()
+        } else {
+            format!(", back from state {from}")
+        };
+        let words = format!(
+            "\\textbf{{Step {}{branch}:}} {}",
+            after.steps,
+            self.tex.prose(caption::step(step))
+        );
         [words, sides.join("\\qquad\n")]
     }
 }

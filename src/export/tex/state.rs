@@ -1,17 +1,24 @@
 //! One state in the paper's notation, as the items of a list: the term, the memory and the network.
 
 use super::markup::Typesetter;
+use crate::base::count;
 use crate::choreography::Choreography;
+use crate::explain::Narrator;
 use crate::export::caption;
-use crate::lockstep::{Narrator, Semantics, State};
 use crate::network::{Behaviour, Network};
-use crate::syntax::count;
-use crate::syntax::print::{Notation, Outline, Role, Style, Text};
+use crate::print::{Notation, Outline, Role, Style, Text};
+use crate::run::{Semantics, State};
 use crate::value::{Process, Step};
 
-const TERMS: Style = Style { notation: Notation::Unicode, longest: 60 };
+const TERMS: Style = Style {
+    notation: Notation::Unicode,
+    longest: 60,
+};
 /// For what goes on a `▷`, where lines cannot break.
-const SCRIPTS: Style = Style { notation: Notation::Unicode, longest: 14 };
+const SCRIPTS: Style = Style {
+    notation: Notation::Unicode,
+    longest: 14,
+};
 const MOST_ROWS: usize = 40;
 const MOST_PROCESSES: usize = 12;
 const MOST_CELLS: usize = 8;
@@ -29,20 +36,44 @@ pub struct Items<'a> {
 }
 
 fn more(many: usize, noun: &str) -> Option<Text> {
-    (many > 0).then(|| Text::default().with(Role::Aside, format!("… {}", count(many, &format!("more {noun}")))))
+    (many > 0).then(|| {
+        Text::default().with(
+            Role::Aside,
+            format!("… {}", count(many, &format!("more {noun}"))),
+        )
+    })
 }
 
 impl<'a> Items<'a> {
-    pub fn new(tex: &'a mut Typesetter, state: &'a State, number: usize, step: Option<&Step>) -> Items<'a> {
+    pub fn new(
+        tex: &'a mut Typesetter,
+        state: &'a State,
+        number: usize,
+        step: Option<&Step>,
+    ) -> Items<'a> {
         // Of many processes, those that took part in the step are the ones to see.
-        let mut shown: Vec<_> =
-            step.iter().flat_map(|step| [Some(step.action.process), step.action.peer()]).flatten().collect();
-        let others: Vec<_> =
-            state.processes().iter().filter(|r| !shown.contains(r)).take(MOST_PROCESSES - shown.len()).collect();
+        let mut shown: Vec<_> = step
+            .iter()
+            .flat_map(|step| [Some(step.action.process), step.action.peer()])
+            .flatten()
+            .collect();
+        let others: Vec<_> = state
+            .processes()
+            .iter()
+            .filter(|r| !shown.contains(r))
+            .take(MOST_PROCESSES - shown.len())
+            .collect();
         shown.extend(others);
         shown.sort();
         shown.dedup();
-        Items { tex, state, number, shown, items: Vec::new(), elided: false }
+        Items {
+            tex,
+            state,
+            number,
+            shown,
+            items: Vec::new(),
+            elided: false,
+        }
     }
 
     pub fn describe(&mut self) {
@@ -65,10 +96,20 @@ impl<'a> Items<'a> {
         self.items.push(format!("\\item[{label}] {body}"));
     }
 
-    fn rows(&mut self, rows: &[crate::syntax::print::Row]) -> String {
-        let shown = rows.iter().take(MOST_ROWS).map(|row| row.line(TERMS).text).filter(|text| text.width() > 0);
-        let texts: Vec<_> = shown.chain(more(rows.len().saturating_sub(MOST_ROWS), "line")).collect();
-        texts.into_iter().map(|text| self.set(text)).collect::<Vec<_>>().join("\n  ")
+    fn rows(&mut self, rows: &[crate::print::Row]) -> String {
+        let shown = rows
+            .iter()
+            .take(MOST_ROWS)
+            .map(|row| row.line(TERMS).text)
+            .filter(|text| text.width() > 0);
+        let texts: Vec<_> = shown
+            .chain(more(rows.len().saturating_sub(MOST_ROWS), "line"))
+            .collect();
+        texts
+            .into_iter()
+            .map(|text| self.set(text))
+            .collect::<Vec<_>>()
+            .join("\n  ")
     }
 
     /// Definitions never change, so only the start of a run has them.
@@ -91,20 +132,37 @@ impl<'a> Items<'a> {
         for &r in self.state.processes() {
             let own = self.state.memory(r).cells();
             all += own.len();
-            let listed = own.into_iter().take(if self.shown.contains(&r) { MOST_CELLS } else { 0 });
-            cells.extend(
-                listed.map(|(cell, value)| Text::from(r).plain(".").cell(cell).plain(" ↦ ").and(TERMS.value(value))),
-            );
+            let listed = own.into_iter().take(if self.shown.contains(&r) {
+                MOST_CELLS
+            } else {
+                0
+            });
+            cells.extend(listed.map(|(cell, value)| {
+                Text::from(r)
+                    .plain(".")
+                    .cell(cell)
+                    .plain(" ↦ ")
+                    .and(TERMS.value(value))
+            }));
         }
         cells.extend(more(all - cells.len(), "cell"));
         let cells: Vec<_> = cells.into_iter().map(|cell| self.set(cell)).collect();
-        let body =
-            if cells.is_empty() { "$\\emptyset$".to_owned() } else { format!("$\\{{${}$\\}}$", cells.join(",\n  ")) };
+        let body = if cells.is_empty() {
+            "$\\emptyset$".to_owned()
+        } else {
+            format!("$\\{{${}$\\}}$", cells.join(",\n  "))
+        };
         self.item(&format!("$\\sigma_{{{}}} =$", self.number), &body);
     }
 
     fn network(&mut self, network: &Network) {
-        let (narrator, shown) = (Narrator { state: self.state, style: TERMS }, self.shown.clone());
+        let (narrator, shown) = (
+            Narrator {
+                state: self.state,
+                style: TERMS,
+            },
+            self.shown.clone(),
+        );
         let mut label = format!("$N_{{{}}} =$", self.number);
         for &r in &shown {
             let (name, triangle) = (self.set(r.into()), self.triangle(network, r));
@@ -123,11 +181,21 @@ impl<'a> Items<'a> {
     }
 
     fn definitions(&mut self, network: &Network, r: Process) {
-        let Some(printer) = (Narrator { state: self.state, style: TERMS }).printer(r) else { return };
+        let Some(printer) = (Narrator {
+            state: self.state,
+            style: TERMS,
+        })
+        .printer(r) else {
+            return;
+        };
         let all = &network.actors[r.index()].definitions.0;
         let texts = all.values().take(MOST_CELLS).map(|definition| {
             let body = printer.summary(&definition.body, &Behaviour::END, BEHAVIOUR_WIDTH);
-            Text::default().keyword("def ").signature(&definition.signature).plain(" = ").and(body)
+            Text::default()
+                .keyword("def ")
+                .signature(&definition.signature)
+                .plain(" = ")
+                .and(body)
         });
         for text in texts.chain(more(all.len().saturating_sub(MOST_CELLS), "definition")) {
             let text = self.set(text);
@@ -141,21 +209,41 @@ impl<'a> Items<'a> {
         let memory = match own == self.state.memory(r) {
             true => format!("\\sigma_{{{1}}}({0})", self.script(r.into()), self.number),
             // Out of lockstep, the choreography's memory is not the network's.
-            false => self.script(Text::from("{").and(SCRIPTS.memory(own, MOST_SCRIPTED)).plain("}")),
+            false => self.script(
+                Text::from("{")
+                    .and(SCRIPTS.memory(own, MOST_SCRIPTED))
+                    .plain("}"),
+            ),
         };
         if self.state.semantics == Semantics::Sync {
             return format!("$\\triangleright_{{{memory}}}$");
         }
         let queues = || network.inboxes[r.index()].queues();
-        let messages =
-            queues().flat_map(|(from, queue)| queue.iter().map(move |message| SCRIPTS.in_flight(from, message)));
-        let rest = more(queues().map(|(_, queue)| queue.len()).sum::<usize>().saturating_sub(MOST_SCRIPTED), "message");
+        let messages = queues().flat_map(|(from, queue)| {
+            queue
+                .iter()
+                .map(move |message| SCRIPTS.in_flight(from, message))
+        });
+        let rest = more(
+            queues()
+                .map(|(_, queue)| queue.len())
+                .sum::<usize>()
+                .saturating_sub(MOST_SCRIPTED),
+            "message",
+        );
         let queue = Text::default().join(messages.take(MOST_SCRIPTED).chain(rest), "·");
-        let queue = if queue.is_empty() { "[\\,]".to_owned() } else { self.script(queue) };
+        let queue = if queue.is_empty() {
+            "[\\,]".to_owned()
+        } else {
+            self.script(queue)
+        };
         format!("$\\triangleright^{{{queue}}}_{{{memory}}}$")
     }
 
     fn script(&mut self, text: Text) -> String {
-        format!("\\mbox{{\\scriptsize {}}}", self.set(caption::clip(text, 100)))
+        format!(
+            "\\mbox{{\\scriptsize {}}}",
+            self.set(caption::clip(text, 100))
+        )
     }
 }

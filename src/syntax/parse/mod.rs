@@ -14,9 +14,10 @@ use rustc_hash::FxHashMap;
 pub use token::{first_token, normalise};
 
 use self::scope::Scopes;
-use super::ast::{Actor, Body, File, Form, Initial, Roster, Statement, Unit};
+use super::ast::{Actor, Body, Document, Form, Roster, Statement, Unit};
 use super::{Refusal, source};
-use crate::value::{Expr, Name, Span};
+use crate::base::Span;
+use crate::value::{Expr, Initial, Name};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar.pest"]
@@ -25,7 +26,7 @@ struct Grammar;
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 
-pub fn parse(file: &source::File, roster: &mut Roster) -> Result<File, Refusal> {
+pub fn parse(file: &source::SourceFile, roster: &mut Roster) -> Result<Document, Refusal> {
     if let Some(at) = token::too_dense(&file.source.text) {
         return Err(Refusal::TooDense(Span::new(file.base + at, file.base + at)));
     }
@@ -40,20 +41,23 @@ pub fn parse(file: &source::File, roster: &mut Roster) -> Result<File, Refusal> 
         _ => Body::Choreography(reader.unit(Some(outline))?),
     };
     // Read last, so that processes are numbered by the protocol.
-    let init =
-        init.into_iter().flat_map(Pair::into_inner).map(|pair| reader.initial(pair)).collect::<Result<_, _>>()?;
-    Ok(File { init, body })
+    let init = init
+        .into_iter()
+        .flat_map(Pair::into_inner)
+        .map(|pair| reader.initial(pair))
+        .collect::<Result<_, _>>()?;
+    Ok(Document { init, body })
 }
 
 /// Reads `p.x=e`.
-pub fn parse_setting(file: &source::File, roster: &mut Roster) -> Result<Initial, Refusal> {
+pub fn parse_setting(file: &source::SourceFile, roster: &mut Roster) -> Result<Initial, Refusal> {
     let mut reader = Reader::new(file, roster);
     let mut pairs = reader.run(Rule::setting)?;
     reader.initial(next(&mut pairs))
 }
 
 /// Reads an expression that stands alone.
-pub fn parse_expression(file: &source::File) -> Result<crate::value::Formula, Refusal> {
+pub fn parse_expression(file: &source::SourceFile) -> Result<crate::value::Formula, Refusal> {
     let mut roster = Roster::default();
     let mut reader = Reader::new(file, &mut roster);
     let mut pairs = reader.run(Rule::condition)?;
@@ -61,7 +65,7 @@ pub fn parse_expression(file: &source::File) -> Result<crate::value::Formula, Re
 }
 
 struct Reader<'a> {
-    file: &'a source::File,
+    file: &'a source::SourceFile,
     roster: &'a mut Roster,
     scopes: Scopes,
     nesting: usize,
@@ -76,7 +80,10 @@ fn next<'a>(pairs: &mut Pairs<'a>) -> Pair<'a> {
 
 /// The next part, if it is of this kind.
 fn take<'a>(pairs: &mut Pairs<'a>, rule: Rule) -> Option<Pair<'a>> {
-    pairs.peek().filter(|pair| pair.as_rule() == rule).and_then(|_| pairs.next())
+    pairs
+        .peek()
+        .filter(|pair| pair.as_rule() == rule)
+        .and_then(|_| pairs.next())
 }
 
 fn name(pair: &Pair) -> Name {
@@ -84,13 +91,20 @@ fn name(pair: &Pair) -> Name {
 }
 
 impl<'a> Reader<'a> {
-    fn new(file: &'a source::File, roster: &'a mut Roster) -> Reader<'a> {
-        Reader { file, roster, scopes: Scopes::default(), nesting: 0, atoms: RefCell::default() }
+    fn new(file: &'a source::SourceFile, roster: &'a mut Roster) -> Reader<'a> {
+        Reader {
+            file,
+            roster,
+            scopes: Scopes::default(),
+            nesting: 0,
+            atoms: RefCell::default(),
+        }
     }
 
     fn run(&self, rule: Rule) -> Result<Pairs<'a>, Refusal> {
         Grammar::parse(rule, &self.file.source.text).map_err(|error| {
-            let (pest::error::InputLocation::Pos(at) | pest::error::InputLocation::Span((at, _))) = error.location;
+            let (pest::error::InputLocation::Pos(at) | pest::error::InputLocation::Span((at, _))) =
+                error.location;
             match error.variant {
                 ErrorVariant::ParsingError { positives, .. } => {
                     Refusal::Syntax(Box::new(slip::explain(self.file, at, &positives)))
@@ -125,14 +139,26 @@ impl<'a> Reader<'a> {
         let mut declared = Vec::new();
         for actor in pair.clone().into_inner() {
             let word = next(&mut actor.into_inner());
-            declared.push((self.roster.mention(name(&word), self.place(&word))?, self.place(&word)));
+            declared.push((
+                self.roster.mention(name(&word), self.place(&word))?,
+                self.place(&word),
+            ));
         }
-        let actors = pair.into_inner().zip(declared).map(|(actor, (process, place))| {
-            let mut parts = actor.into_inner();
-            parts.next();
-            let queue = std::iter::from_fn(|| take(&mut parts, Rule::queued)).map(|queued| self.queued(queued));
-            Ok(Actor { process, place, queue: queue.collect::<Result<_, _>>()?, unit: self.unit(parts.next())? })
-        });
+        let actors = pair
+            .into_inner()
+            .zip(declared)
+            .map(|(actor, (process, place))| {
+                let mut parts = actor.into_inner();
+                parts.next();
+                let queue = std::iter::from_fn(|| take(&mut parts, Rule::queued))
+                    .map(|queued| self.queued(queued));
+                Ok(Actor {
+                    process,
+                    place,
+                    queue: queue.collect::<Result<_, _>>()?,
+                    unit: self.unit(parts.next())?,
+                })
+            });
         actors.collect()
     }
 
@@ -141,9 +167,18 @@ impl<'a> Reader<'a> {
             Some(pair) if pair.as_rule() == Rule::program => self.program(pair)?,
             Some(pair) if pair.as_rule() == Rule::programs => {
                 let place = self.place(&pair);
-                let mut parts =
-                    pair.into_inner().map(|program| self.program(program)).collect::<Result<Vec<_>, _>>()?;
-                if parts.len() == 1 { parts.remove(0) } else { vec![Statement { form: Form::Parallel(parts), place }] }
+                let mut parts = pair
+                    .into_inner()
+                    .map(|program| self.program(program))
+                    .collect::<Result<Vec<_>, _>>()?;
+                if parts.len() == 1 {
+                    parts.remove(0)
+                } else {
+                    vec![Statement {
+                        form: Form::Parallel(parts),
+                        place,
+                    }]
+                }
             }
             term => self.optional_term(term)?,
         };
@@ -168,7 +203,10 @@ impl<'a> Reader<'a> {
     }
 
     fn declare(&mut self, signature: Pair) -> Result<usize, Refusal> {
-        let words: Vec<_> = signature.into_inner().map(|word| (name(&word), self.place(&word))).collect();
+        let words: Vec<_> = signature
+            .into_inner()
+            .map(|word| (name(&word), self.place(&word)))
+            .collect();
         self.scopes.declare(words[0], &words[1..])
     }
 

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::{Span, closest, limit};
+use crate::syntax::Refusal;
 use crate::syntax::ast::{Block, Call, Code, Definition, Unit, Who};
-use crate::syntax::{Refusal, closest};
-use crate::value::{Name, Span, limit};
+use crate::value::Name;
 
 #[derive(Default)]
 pub struct Scopes {
@@ -36,7 +37,11 @@ impl Scopes {
 
     pub fn declare(&mut self, (name, place): Word, own: &[Word]) -> Result<usize, Refusal> {
         let index = self.definitions.len();
-        if let Some(earlier) = self.visible.last_mut().and_then(|scope| scope.insert(name, index)) {
+        if let Some(earlier) = self
+            .visible
+            .last_mut()
+            .and_then(|scope| scope.insert(name, index))
+        {
             return Err(Refusal::Twice {
                 what: "procedure",
                 name,
@@ -49,9 +54,21 @@ impl Scopes {
         if let Some(&(_, place)) = own.get(limit::PROCESSES - inherited) {
             return Err(Refusal::TooManyProcesses(place));
         }
-        let parameters = self.frame.parameters.iter().copied().chain(own.iter().map(|word| word.0)).collect();
+        let parameters = self
+            .frame
+            .parameters
+            .iter()
+            .copied()
+            .chain(own.iter().map(|word| word.0))
+            .collect();
         let name = self.unique(name);
-        self.definitions.push(Definition { name, parameters, inherited, place, code: Code::default() });
+        self.definitions.push(Definition {
+            name,
+            parameters,
+            inherited,
+            place,
+            code: Code::default(),
+        });
         Ok(index)
     }
 
@@ -69,19 +86,38 @@ impl Scopes {
     /// Starts on a body, and returns the frame to go back to.
     pub fn enter(&mut self, definition: usize) -> Frame {
         let parameters = self.definitions[definition].parameters.clone();
-        std::mem::replace(&mut self.frame, Frame { parameters, code: Code::default() })
+        std::mem::replace(
+            &mut self.frame,
+            Frame {
+                parameters,
+                code: Code::default(),
+            },
+        )
     }
 
     pub fn leave(&mut self, definition: usize, block: Block, outer: Frame) {
-        self.definitions[definition].code = Code { block, ..std::mem::replace(&mut self.frame, outer).code };
+        self.definitions[definition].code = Code {
+            block,
+            ..std::mem::replace(&mut self.frame, outer).code
+        };
     }
 
     pub fn finish(self, block: Block) -> Unit {
-        Unit { definitions: self.definitions, main: Code { block, ..self.frame.code } }
+        Unit {
+            definitions: self.definitions,
+            main: Code {
+                block,
+                ..self.frame.code
+            },
+        }
     }
 
     pub fn parameter(&self, name: Name) -> Option<Who> {
-        self.frame.parameters.iter().rposition(|parameter| *parameter == name).map(|at| Who::Parameter(at as u32))
+        self.frame
+            .parameters
+            .iter()
+            .rposition(|parameter| *parameter == name)
+            .map(|at| Who::Parameter(at as u32))
     }
 
     pub fn code(&mut self) -> &mut Code {
@@ -89,21 +125,51 @@ impl Scopes {
     }
 
     pub fn find(&self, name: Name) -> Option<usize> {
-        self.visible.iter().rev().find_map(|scope| scope.get(&name).copied())
+        self.visible
+            .iter()
+            .rev()
+            .find_map(|scope| scope.get(&name).copied())
     }
 
-    pub fn call(&mut self, (name, at): Word, arguments: Box<[Who]>, place: Span) -> Result<Call, Refusal> {
+    pub fn call(
+        &mut self,
+        (name, at): Word,
+        arguments: Box<[Who]>,
+        place: Span,
+    ) -> Result<Call, Refusal> {
         let Some(definition) = self.find(name) else {
-            let in_scope = self.visible.iter().flat_map(|scope| scope.keys().map(|name| name.as_str()));
-            let elsewhere = self.definitions.iter().find(|other| other.name == name).map(|other| other.place);
-            return Err(Refusal::Undefined { name, place: at, similar: closest(name.as_str(), in_scope), elsewhere });
+            let in_scope = self
+                .visible
+                .iter()
+                .flat_map(|scope| scope.keys().map(|name| name.as_str()));
+            let elsewhere = self
+                .definitions
+                .iter()
+                .find(|other| other.name == name)
+                .map(|other| other.place);
+            return Err(Refusal::Undefined {
+                name,
+                place: at,
+                similar: closest(name.as_str(), in_scope),
+                elsewhere,
+            });
         };
         let called = &self.definitions[definition];
         let wanted = called.parameters.len() - called.inherited;
         if arguments.len() != wanted {
-            return Err(Refusal::Arity { name, given: arguments.len(), wanted, place, definition: called.place });
+            return Err(Refusal::Arity {
+                name,
+                given: arguments.len(),
+                wanted,
+                place,
+                definition: called.place,
+            });
         }
-        let call = Call { definition, arguments, place };
+        let call = Call {
+            definition,
+            arguments,
+            place,
+        };
         self.frame.code.calls.push(call.clone());
         Ok(call)
     }
@@ -113,7 +179,12 @@ pub fn no_repeats(what: &'static str, words: impl Iterator<Item = Word>) -> Resu
     let mut seen = FxHashMap::default();
     for (name, second) in words {
         if let Some(first) = seen.insert(name, second) {
-            return Err(Refusal::Twice { what, name, first, second });
+            return Err(Refusal::Twice {
+                what,
+                name,
+                first,
+                second,
+            });
         }
     }
     Ok(())

@@ -2,11 +2,11 @@
 
 use super::Rule;
 use super::token::{QUOTES, Token, tokens};
+use crate::base::Span;
 use crate::syntax::Diagnostic;
-use crate::syntax::source::File;
-use crate::value::Span;
+use crate::syntax::source::SourceFile;
 
-pub fn explain(file: &File, at: usize, expected: &[Rule]) -> Diagnostic {
+pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
     let scene = Scene::new(file, at, expected);
     let slips = [
         Scene::unclosed_text,
@@ -24,7 +24,10 @@ pub fn explain(file: &File, at: usize, expected: &[Rule]) -> Diagnostic {
         Scene::misplaced_word,
         Scene::missing_semicolon,
     ];
-    let diagnostic = slips.iter().find_map(|slip| slip(&scene)).unwrap_or_else(|| scene.unexpected());
+    let diagnostic = slips
+        .iter()
+        .find_map(|slip| slip(&scene))
+        .unwrap_or_else(|| scene.unexpected());
     match file.source.legacy {
         true => diagnostic.note("the file is not valid UTF-8, so it was read as Windows-1252"),
         false => diagnostic,
@@ -33,7 +36,7 @@ pub fn explain(file: &File, at: usize, expected: &[Rule]) -> Diagnostic {
 
 /// What lies around the place of the error.
 struct Scene<'a> {
-    file: &'a File,
+    file: &'a SourceFile,
     expected: &'a [Rule],
     /// Empty at the end of the file.
     found: Token<'a>,
@@ -47,9 +50,10 @@ struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    fn new(file: &'a File, at: usize, expected: &'a [Rule]) -> Scene<'a> {
+    fn new(file: &'a SourceFile, at: usize, expected: &'a [Rule]) -> Scene<'a> {
         let text = &file.source.text;
-        let (mut instruction, mut open_brackets, mut open_definitions) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut instruction, mut open_brackets, mut open_definitions) =
+            (Vec::new(), Vec::new(), Vec::new());
         let (mut previous, mut found, mut is_network) = (None::<Token>, None, false);
         for token in tokens(text) {
             if token.end() > at {
@@ -65,13 +69,27 @@ impl<'a> Scene<'a> {
                 _ => {}
             }
             match token.text {
-                ";" | "{" | "}" | "then" | "else" | "in" | "|" | "|>" | "=" | ":" => instruction.clear(),
+                ";" | "{" | "}" | "then" | "else" | "in" | "|" | "|>" | "=" | ":" => {
+                    instruction.clear()
+                }
                 _ => instruction.push(token),
             }
             previous = Some(token);
         }
-        let found = found.unwrap_or(Token { text: "", start: previous.map_or(0, Token::end) });
-        Scene { file, expected, found, previous, instruction, open_brackets, open_definitions, is_network }
+        let found = found.unwrap_or(Token {
+            text: "",
+            start: previous.map_or(0, Token::end),
+        });
+        Scene {
+            file,
+            expected,
+            found,
+            previous,
+            instruction,
+            open_brackets,
+            open_definitions,
+            is_network,
+        }
     }
 
     fn wants(&self, rule: Rule) -> bool {
@@ -97,7 +115,10 @@ impl<'a> Scene<'a> {
 
     fn unclosed_text(&self) -> Option<Diagnostic> {
         match self.found.text {
-            "/*" => Some(self.here("this comment is never closed", "it starts here").help("end it with `*/`")),
+            "/*" => Some(
+                self.here("this comment is never closed", "it starts here")
+                    .help("end it with `*/`"),
+            ),
             quote if quote.chars().count() == 1 && quote.starts_with(QUOTES) => Some(
                 self.here("this string is never closed", "it starts here")
                     .help("end it with `\"` on the same line; write `\\n` for a line break"),
@@ -108,21 +129,34 @@ impl<'a> Scene<'a> {
 
     /// Whether the token found touches the one before it.
     fn is_joined(&self) -> bool {
-        self.previous.is_some_and(|previous| previous.end() == self.found.start)
+        self.previous
+            .is_some_and(|previous| previous.end() == self.found.start)
     }
 
     fn other_language(&self) -> Option<Diagnostic> {
         let follows = Some(self.found).filter(|_| self.wants(Rule::want_semicolon));
-        let leads = self.instruction.first().copied().filter(|_| self.instruction.len() == 1);
+        let leads = self
+            .instruction
+            .first()
+            .copied()
+            .filter(|_| self.instruction.len() == 1);
         leads.into_iter().chain(follows).find_map(|word| {
             let help = match word.text {
-                "while" | "for" | "loop" | "repeat" => "a loop is a procedure that calls itself: `def X = …; X in X`",
+                "while" | "for" | "loop" | "repeat" => {
+                    "a loop is a procedure that calls itself: `def X = …; X in X`"
+                }
                 "elif" | "elsif" | "elseif" => "write `else if`",
-                "end" | "fi" | "endif" => "put each branch in braces: `if p.e then { … } else { … }`",
+                "end" | "fi" | "endif" => {
+                    "put each branch in braces: `if p.e then { … } else { … }`"
+                }
                 "let" | "var" => "a variable needs no declaration: write `p.x := e`",
                 _ => return None,
             };
-            Some(Diagnostic::error(format!("the language has no `{}`", word.text)).at(self.place(word), "").help(help))
+            Some(
+                Diagnostic::error(format!("the language has no `{}`", word.text))
+                    .at(self.place(word), "")
+                    .help(help),
+            )
         })
     }
 
@@ -131,8 +165,12 @@ impl<'a> Scene<'a> {
         let (token, meant) = match (previous.text, self.found.text) {
             ("+" | "-" | "*" | "/", "=") if self.is_joined() => {
                 let title = format!("the language has no `{}=`", previous.text);
-                let diagnostic = Diagnostic::error(title).at(self.place(previous).to(self.place(self.found)), "");
-                return Some(diagnostic.help(format!("write the assignment out, as in `x := x {} 1`", previous.text)));
+                let diagnostic = Diagnostic::error(title)
+                    .at(self.place(previous).to(self.place(self.found)), "");
+                return Some(diagnostic.help(format!(
+                    "write the assignment out, as in `x := x {} 1`",
+                    previous.text
+                )));
             }
             _ if !self.wants(Rule::equality) => return None,
             ("not", _) => (previous, "!"),
@@ -150,12 +188,19 @@ impl<'a> Scene<'a> {
     }
 
     fn wrong_receiver(&self) -> Option<Diagnostic> {
-        let arrow = self.instruction.iter().rposition(|token| matches!(token.text, "->" | "→"))?;
+        let arrow = self
+            .instruction
+            .iter()
+            .rposition(|token| matches!(token.text, "->" | "→"))?;
         let (title, help) = match self.found.text {
-            _ if arrow + 1 == self.instruction.len() => {
-                ("the arrow is not followed by a receiver", "name a process, as in `p.e -> q` or `p.e -> q.x`")
-            }
-            "->" | "→" => ("a communication has one arrow", "write one for each hop: `p.e -> q.x; q.x -> r`"),
+            _ if arrow + 1 == self.instruction.len() => (
+                "the arrow is not followed by a receiver",
+                "name a process, as in `p.e -> q` or `p.e -> q.x`",
+            ),
+            "->" | "→" => (
+                "a communication has one arrow",
+                "write one for each hop: `p.e -> q.x; q.x -> r`",
+            ),
             _ => return None,
         };
         Some(self.here(title, "").help(help))
@@ -166,10 +211,15 @@ impl<'a> Scene<'a> {
         let title = match self.found.text {
             "in" if self.wants(Rule::want_main) => "`in` does not follow a definition in braces",
             "main" if self.wants(Rule::want_in) => "`main` does not follow a definition with `=`",
-            "def" if self.wants(Rule::EOI) && !self.wants(Rule::want_semicolon) => "`main` comes after all procedures",
+            "def" if self.wants(Rule::EOI) && !self.wants(Rule::want_semicolon) => {
+                "`main` comes after all procedures"
+            }
             _ => return None,
         };
-        Some(self.here(title, "").help("write either `def X = … in …` or `def X { … } main { … }`"))
+        Some(
+            self.here(title, "")
+                .help("write either `def X = … in …` or `def X { … } main { … }`"),
+        )
     }
 
     fn wrong_arrow(&self) -> Option<Diagnostic> {
@@ -179,21 +229,33 @@ impl<'a> Scene<'a> {
                 .at(self.place(arrow), "this one points back");
             return Some(diagnostic.help("put the sender first and use `->`, as in `p.e -> q.x`"));
         }
-        if let Some(dash) = self.previous.filter(|dash| dash.text == "-" && self.found.text == ">") {
+        if let Some(dash) = self
+            .previous
+            .filter(|dash| dash.text == "-" && self.found.text == ">")
+        {
             let diagnostic = Diagnostic::error("there is a space in this arrow");
-            return Some(diagnostic.at(self.place(dash).to(self.place(self.found)), "").help("write `->`"));
+            return Some(
+                diagnostic
+                    .at(self.place(dash).to(self.place(self.found)), "")
+                    .help("write `->`"),
+            );
         }
         matches!(self.found.text, "=>" | "⇒" | "-->" | "~>" | "↦").then(|| {
-            self.here(format!("`{}` is not the arrow of a communication", self.found.text), "write `->` here")
-                .help("a communication is `p.e -> q`, and a selection is `p -> q[L]`")
+            self.here(
+                format!("`{}` is not the arrow of a communication", self.found.text),
+                "write `->` here",
+            )
+            .help("a communication is `p.e -> q`, and a selection is `p -> q[L]`")
         })
     }
 
     fn wrong_equals(&self) -> Option<Diagnostic> {
         let texts: Vec<_> = self.instruction.iter().map(|token| token.text).collect();
         if self.wants(Rule::want_equals) && matches!(self.found.text, ":=" | "==") {
-            let diagnostic =
-                self.here(format!("`def` and `init` take `=`, not `{}`", self.found.text), "write `=` here");
+            let diagnostic = self.here(
+                format!("`def` and `init` take `=`, not `{}`", self.found.text),
+                "write `=` here",
+            );
             return Some(diagnostic.help("`:=` is for an assignment, and `==` for a comparison"));
         }
         let is_procedure = match texts[..] {
@@ -204,8 +266,14 @@ impl<'a> Scene<'a> {
         match (self.found.text, &texts[..]) {
             ("=" | "{", _) if is_procedure && self.instruction[0].is_word() => Some(
                 Diagnostic::error("a procedure starts with `def`")
-                    .at(self.place(self.instruction[0]), "write `def` before this name")
-                    .help(format!("define it as `def {} = … in …`", texts.concat().replace(',', ", "))),
+                    .at(
+                        self.place(self.instruction[0]),
+                        "write `def` before this name",
+                    )
+                    .help(format!(
+                        "define it as `def {} = … in …`",
+                        texts.concat().replace(',', ", ")
+                    )),
             ),
             ("=", [_, ".", _] | [_]) if texts[0] != "def" => Some(
                 self.here("an assignment is written with `:=`", "write `:=` here")
@@ -220,32 +288,47 @@ impl<'a> Scene<'a> {
     }
 
     fn nothing_sent(&self) -> Option<Diagnostic> {
-        let [.., from, _, to] = self.instruction[..] else { return None };
+        let [.., from, _, to] = self.instruction[..] else {
+            return None;
+        };
         self.wants(Rule::want_label_brackets).then(|| {
             let (p, q) = (from.text, to.text);
             Diagnostic::error(format!("{p} sends nothing to {q}"))
                 .at(self.place(from).to(self.place(to)), "no value and no label")
-                .help(format!("send a value with `{p}.e -> {q}`, or a label with `{p} -> {q}[L]`"))
+                .help(format!(
+                    "send a value with `{p}.e -> {q}`, or a label with `{p} -> {q}[L]`"
+                ))
         })
     }
 
     fn wrong_literal(&self) -> Option<Diagnostic> {
-        let after_digits = self.previous.is_some_and(|token| token.text.bytes().all(|byte| byte.is_ascii_digit()));
+        let after_digits = self
+            .previous
+            .is_some_and(|token| token.text.bytes().all(|byte| byte.is_ascii_digit()));
         match self.found.text {
-            "." if after_digits => {
-                Some(self.here("numbers are whole", "no fractions").help("count in smaller units, such as cents"))
-            }
-            "[" if self.instruction.iter().any(|token| token.text == ".") && self.wants(Rule::want_semicolon) => Some(
-                self.here("one message cannot carry both a value and a label", "")
-                    .help("send them one after the other: `p -> q[L]; p.e -> q`"),
+            "." if after_digits => Some(
+                self.here("numbers are whole", "no fractions")
+                    .help("count in smaller units, such as cents"),
             ),
+            "[" if self.instruction.iter().any(|token| token.text == ".")
+                && self.wants(Rule::want_semicolon) =>
+            {
+                Some(
+                    self.here("one message cannot carry both a value and a label", "")
+                        .help("send them one after the other: `p -> q[L]; p.e -> q`"),
+                )
+            }
             "\u{1b}" => Some(
-                self.here("this is a terminal's colour code, not part of a program", "")
-                    .help("copy the program again as plain text"),
+                self.here(
+                    "this is a terminal's colour code, not part of a program",
+                    "",
+                )
+                .help("copy the program again as plain text"),
             ),
-            text if text.starts_with(['\'', '‘']) => {
-                Some(self.here("a string goes in double quotes", "").help("write `\"text\"`"))
-            }
+            text if text.starts_with(['\'', '‘']) => Some(
+                self.here("a string goes in double quotes", "")
+                    .help("write `\"text\"`"),
+            ),
             _ => None,
         }
     }
@@ -272,9 +355,14 @@ impl<'a> Scene<'a> {
             "(" => ")",
             _ => "]",
         };
-        let ends_something = closes || matches!(self.found.text, "" | "else" | "in" | "def" | "then");
+        let ends_something =
+            closes || matches!(self.found.text, "" | "else" | "in" | "def" | "then");
         let count = |text| self.rest().filter(|token| token.text == text).count();
-        let opened = self.open_brackets.iter().filter(|token| token.text == open.text).count();
+        let opened = self
+            .open_brackets
+            .iter()
+            .filter(|token| token.text == open.text)
+            .count();
         let goes_on = self.wants(Rule::want_semicolon) || self.wants(Rule::want_instruction);
         let stuck = ends_something || (!goes_on && count(closing) < opened + count(open.text));
         (stuck && self.wants(Rule::want_close)).then(|| {
@@ -288,28 +376,36 @@ impl<'a> Scene<'a> {
     fn missing_in(&self) -> Option<Diagnostic> {
         let count = |word| self.rest().filter(|token| token.text == word).count();
         let definition = self.open_definitions.last()?;
-        (self.wants(Rule::want_in) && count("in") < count("def") + self.open_definitions.len()).then(|| {
-            Diagnostic::error("this definition has no `in`")
-                .at(self.gap(), "write `in` where its body ends")
-                .at(self.place(*definition), "it starts here")
-                .help("a definition is followed by what uses it: `def X = … in X`")
-        })
+        (self.wants(Rule::want_in) && count("in") < count("def") + self.open_definitions.len())
+            .then(|| {
+                Diagnostic::error("this definition has no `in`")
+                    .at(self.gap(), "write `in` where its body ends")
+                    .at(self.place(*definition), "it starts here")
+                    .help("a definition is followed by what uses it: `def X = … in X`")
+            })
     }
 
     fn misplaced_word(&self) -> Option<Diagnostic> {
-        let after_init =
-            self.instruction.first().is_some_and(|token| token.text == "init") && self.wants(Rule::want_semicolon);
+        let after_init = self
+            .instruction
+            .first()
+            .is_some_and(|token| token.text == "init")
+            && self.wants(Rule::want_semicolon);
         let (title, help) = match self.found.text {
-            _ if after_init => {
-                ("`init` comes first in the file, and only once", "list all the cells there: `init p.x = 1, q.y = 2;`")
-            }
+            _ if after_init => (
+                "`init` comes first in the file, and only once",
+                "list all the cells there: `init p.x = 1, q.y = 2;`",
+            ),
             text if self.wants(Rule::want_main) && (text.is_empty() || self.found.is_word()) => (
                 "these procedures have no `main`",
                 "end the program with `main { … }`, with what is to run in the braces",
             ),
             ":" if self.is_network
                 && self.instruction.len() == 1
-                && self.open_brackets.last().is_some_and(|open| open.text == "{") =>
+                && self
+                    .open_brackets
+                    .last()
+                    .is_some_and(|open| open.text == "{") =>
             {
                 (
                     "the labels of an offer are separated by `,`",
@@ -323,26 +419,37 @@ impl<'a> Scene<'a> {
                 "this `else` follows no open `if`",
                 "a group or a `0` after `then` ends the branch; put the whole branch in one pair of braces",
             ),
-            "in" if self.open_definitions.is_empty() => {
-                ("this `in` follows no `def`", "a definition is `def X = … in …`")
-            }
-            "|>" | "▷" if self.instruction.iter().any(|token| token.text == "||") => {
-                ("processes are separated by `|`, not `||`", "write `p |> … | q |> …`")
-            }
-            "," if self.wants(Rule::want_semicolon) => {
-                ("instructions are separated by `;`", "a comma belongs in a multicom only: `{ p.e -> q, q.f -> p }`")
-            }
+            "in" if self.open_definitions.is_empty() => (
+                "this `in` follows no `def`",
+                "a definition is `def X = … in …`",
+            ),
+            "|>" | "▷" if self.instruction.iter().any(|token| token.text == "||") => (
+                "processes are separated by `|`, not `||`",
+                "write `p |> … | q |> …`",
+            ),
+            "," if self.wants(Rule::want_semicolon) => (
+                "instructions are separated by `;`",
+                "a comma belongs in a multicom only: `{ p.e -> q, q.f -> p }`",
+            ),
             _ => return None,
         };
         Some(self.here(title, "").help(help))
     }
 
     fn missing_semicolon(&self) -> Option<Diagnostic> {
-        let starts_instruction = self.found.is_word() || matches!(self.found.text, "{" | "(" | "<" | "⟨");
+        let starts_instruction =
+            self.found.is_word() || matches!(self.found.text, "{" | "(" | "<" | "⟨");
         (self.wants(Rule::want_semicolon) && starts_instruction).then(|| {
-            let next_process =
-                self.is_network && self.rest().nth(1).is_some_and(|token| matches!(token.text, "|>" | "▷"));
-            let (sign, between) = if next_process { ("|", "processes") } else { (";", "instructions") };
+            let next_process = self.is_network
+                && self
+                    .rest()
+                    .nth(1)
+                    .is_some_and(|token| matches!(token.text, "|>" | "▷"));
+            let (sign, between) = if next_process {
+                ("|", "processes")
+            } else {
+                (";", "instructions")
+            };
             Diagnostic::error(format!("a `{sign}` is missing"))
                 .at(self.gap(), format!("write `{sign}` here"))
                 .help(format!("{between} are separated by `{sign}`"))
@@ -351,14 +458,21 @@ impl<'a> Scene<'a> {
 
     /// What could come before the closing bracket.
     fn unfinished(&self) -> (&'static str, &'static str) {
-        let in_angles = self.instruction.iter().any(|token| matches!(token.text, "<" | "⟨"));
+        let in_angles = self
+            .instruction
+            .iter()
+            .any(|token| matches!(token.text, "<" | "⟨"));
         match self.open_brackets.last().map(|open| open.text) {
-            Some("(") if self.wants(Rule::equality) => {
-                ("an operator or `)`", "join two values with an operator, and arguments with `,`")
-            }
+            Some("(") if self.wants(Rule::equality) => (
+                "an operator or `)`",
+                "join two values with an operator, and arguments with `,`",
+            ),
             Some("(") => ("`,` or `)`", "separate the parts with `,`"),
             Some("[") => ("`]`", "a label is one word or number"),
-            _ if in_angles => ("`>`", "angle brackets hold a message, as in `<p, v> -> q` or `q!<e>`"),
+            _ if in_angles => (
+                "`>`",
+                "angle brackets hold a message, as in `<p, v> -> q` or `q!<e>`",
+            ),
             _ if self.is_network => ("`:`, `,` or `}`", "an offer is `p&{ L: …, M: … }`"),
             _ => ("`,` or `}`", "a multicom is `{ p.e -> q, q.f -> p }`"),
         }
@@ -372,25 +486,76 @@ impl<'a> Scene<'a> {
                 "an instruction",
                 "an instruction is such as `p.e -> q`, `p -> q[L]` or `p.x := e`",
             ),
-            (Rule::want_operand, "a value", "a value is a number, a string, a variable, or an expression in brackets"),
-            (Rule::argument, "a value", "a function is applied as `f(a, b)`"),
-            (Rule::want_equals, "`=`", "write `def X = … in …`, or `init p.x = e;`"),
-            (Rule::want_semicolon, "`;`", "instructions are separated by `;`"),
+            (
+                Rule::want_operand,
+                "a value",
+                "a value is a number, a string, a variable, or an expression in brackets",
+            ),
+            (
+                Rule::argument,
+                "a value",
+                "a function is applied as `f(a, b)`",
+            ),
+            (
+                Rule::want_equals,
+                "`=`",
+                "write `def X = … in …`, or `init p.x = e;`",
+            ),
+            (
+                Rule::want_semicolon,
+                "`;`",
+                "instructions are separated by `;`",
+            ),
             (Rule::want_close, closing, unfinished),
-            (Rule::want_arrow, "`->` and a receiver", "a communication is `p.e -> q`, and an assignment is `p.x := e`"),
-            (Rule::want_dot, "`.` and a variable", "a cell is written with its process, as in `p.x`"),
-            (Rule::want_comma, "`,`", "a message is written `<p, v>` or `<p, [L]>`"),
-            (Rule::want_open_brace, "`{`", "write `def X { … }`, or `p&{ L: …, M: … }`"),
-            (Rule::want_main, "`main`", "end the program with `main { … }`"),
+            (
+                Rule::want_arrow,
+                "`->` and a receiver",
+                "a communication is `p.e -> q`, and an assignment is `p.x := e`",
+            ),
+            (
+                Rule::want_dot,
+                "`.` and a variable",
+                "a cell is written with its process, as in `p.x`",
+            ),
+            (
+                Rule::want_comma,
+                "`,`",
+                "a message is written `<p, v>` or `<p, [L]>`",
+            ),
+            (
+                Rule::want_open_brace,
+                "`{`",
+                "write `def X { … }`, or `p&{ L: …, M: … }`",
+            ),
+            (
+                Rule::want_main,
+                "`main`",
+                "end the program with `main { … }`",
+            ),
             (Rule::label, "a label", "a label is any word or number"),
             (Rule::choice, "a label", "an offer is `p&{ L: …, M: … }`"),
             (Rule::cell, "a variable", "a variable is a name, or `*`"),
             (Rule::actor, "a process", "a process is `p |> …`"),
-            (Rule::name, "a name", "a name starts with a letter, and is not `if`, `then`, `else` or `def`"),
-            (Rule::signature, "the procedure's name", "a definition is `def X = … in …`"),
-            (Rule::EOI, "the end of the program", "remove what follows, or join it with `;` or `|`"),
+            (
+                Rule::name,
+                "a name",
+                "a name starts with a letter, and is not `if`, `then`, `else` or `def`",
+            ),
+            (
+                Rule::signature,
+                "the procedure's name",
+                "a definition is `def X = … in …`",
+            ),
+            (
+                Rule::EOI,
+                "the end of the program",
+                "remove what follows, or join it with `;` or `|`",
+            ),
         ];
-        let (_, wanted, help) = phrases.iter().find(|phrase| self.wants(phrase.0)).unwrap_or(&phrases[0]);
+        let (_, wanted, help) = phrases
+            .iter()
+            .find(|phrase| self.wants(phrase.0))
+            .unwrap_or(&phrases[0]);
         let help = match self.is_network && *wanted == phrases[0].1 {
             true => "an instruction is such as `q!e`, `p?x`, `q+L` or `p&{ L: … }`",
             false => help,
@@ -399,10 +564,17 @@ impl<'a> Scene<'a> {
             "" => "the end of the file".to_owned(),
             // It may be invisible, or look just like the sign that was meant.
             sign if !sign.is_ascii() && !self.found.is_word() && sign.chars().count() == 1 => {
-                format!("`{sign}` (U+{:04X})", sign.chars().next().map_or(0, u32::from))
+                format!(
+                    "`{sign}` (U+{:04X})",
+                    sign.chars().next().map_or(0, u32::from)
+                )
             }
             text => format!("`{}`", text.chars().take(30).collect::<String>()),
         };
-        self.here(format!("expected {wanted}, found {found}"), &format!("write {wanted} here")).help(help)
+        self.here(
+            format!("expected {wanted}, found {found}"),
+            &format!("write {wanted} here"),
+        )
+        .help(help)
     }
 }

@@ -3,14 +3,21 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::value::{Name, limit};
+use crate::base::limit;
+use crate::value::Name;
 
 /// One name for all the ways to spell it.
 pub fn normalise(word: &str) -> Name {
     match word {
         _ if word.is_ascii() => Name::new(word),
         "∗" => Name::DEFAULT_CELL,
-        _ => Name::new(&word.nfc().collect::<String>().replace(['′', '’'], "'").replace('″', "''")),
+        _ => Name::new(
+            &word
+                .nfc()
+                .collect::<String>()
+                .replace(['′', '’'], "'")
+                .replace('″', "''"),
+        ),
     }
 }
 
@@ -36,17 +43,24 @@ fn is_word_part(c: char) -> bool {
 
 pub const QUOTES: [char; 4] = ['"', '“', '”', '„'];
 
-const SIGNS: [&str; 14] = ["-->", "->", "<-", "=>", ":=", "==", "!=", "<=", ">=", "||", "&&", "|>", "/*", "~>"];
+const SIGNS: [&str; 14] = [
+    "-->", "->", "<-", "=>", ":=", "==", "!=", "<=", ">=", "||", "&&", "|>", "/*", "~>",
+];
 
 /// A string is one token, comments are skipped, and one that is not closed yields just its opening.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text;
     std::iter::from_fn(move || {
         loop {
-            rest = rest.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+            rest = rest.trim_start_matches(|c: char| {
+                c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
+            });
             if rest.starts_with("//") || rest.starts_with('#') {
                 rest = rest.split_once('\n').map_or("", |(_, after)| after);
-            } else if let Some((_, after)) = rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
+            } else if let Some((_, after)) = rest
+                .strip_prefix("/*")
+                .and_then(|comment| comment.split_once("*/"))
+            {
                 rest = after;
             } else {
                 break;
@@ -57,11 +71,21 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
             _ if is_word_part(first) => rest.find(|c| !is_word_part(c)).unwrap_or(rest.len()),
             _ if QUOTES.contains(&first) => string_length(rest, first).unwrap_or(first.len_utf8()),
             ';' | '.' | ',' | '(' | ')' | '{' | '}' => 1,
-            _ => SIGNS.iter().find(|sign| rest.starts_with(**sign)).map_or(first.len_utf8(), |sign| sign.len()),
+            _ => SIGNS
+                .iter()
+                .find(|sign| rest.starts_with(**sign))
+                .map_or(first.len_utf8(), |sign| sign.len()),
         };
-        let token = Token { text: &rest[..length], start: text.len() - rest.len() };
+        let token = Token {
+            text: &rest[..length],
+            start: text.len() - rest.len(),
+        };
         // Nothing after an unclosed comment is a token.
-        rest = if token.text == "/*" { "" } else { &rest[length..] };
+        rest = if token.text == "/*" {
+            ""
+        } else {
+            &rest[length..]
+        };
         Some(token)
     })
 }
@@ -81,7 +105,11 @@ pub fn too_dense(text: &str) -> Option<usize> {
         _ => 2,
     };
     let mut total = 0;
-    let mut counted = tokens(if text.len() * HEAVIEST > limit::SYNTAX_WEIGHT { text } else { "" });
+    let mut counted = tokens(if text.len() * HEAVIEST > limit::SYNTAX_WEIGHT {
+        text
+    } else {
+        ""
+    });
     counted
         .find(|token| {
             total += weight(token);

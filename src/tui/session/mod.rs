@@ -14,11 +14,10 @@ use terminal::Input;
 pub use terminal::Terminal;
 
 use super::app::{App, Request, Saving};
-use super::dialog::Dialog;
 use super::keys::{self, Command};
 use super::picker::{Picked, Picker, Sample};
-use super::view::Theme;
-use crate::lockstep::{Program, Rejected, Setup, State};
+use crate::run::{Program, Rejected, Setup, State};
+use crate::view::Theme;
 
 /// The files of a program, and how to read them again.
 pub struct Files<'a> {
@@ -47,13 +46,24 @@ impl Terminal {
         loop {
             self.draw(|buffer| picker.render(buffer));
             match self.next(None) {
-                Some(Input::Event(Event::Key(key))) if keys::command(key) == Some(Command::Suspend) => self.suspend(),
-                Some(Input::Event(Event::Key(key))) if key.kind != KeyEventKind::Release => match picker.key(key) {
-                    Some(Picked::Sample(sample, state)) => return Ok((sample, state)),
-                    Some(Picked::Nothing) => return Err(Ending::default()),
-                    None => {}
-                },
-                Some(Input::End(status)) => return Err(Ending { signalled: Some(status), ..Ending::default() }),
+                Some(Input::Event(Event::Key(key)))
+                    if keys::command(key) == Some(Command::Suspend) =>
+                {
+                    self.suspend()
+                }
+                Some(Input::Event(Event::Key(key))) if key.kind != KeyEventKind::Release => {
+                    match picker.key(key) {
+                        Some(Picked::Sample(sample, state)) => return Ok((sample, state)),
+                        Some(Picked::Nothing) => return Err(Ending::default()),
+                        None => {}
+                    }
+                }
+                Some(Input::End(status)) => {
+                    return Err(Ending {
+                        signalled: Some(status),
+                        ..Ending::default()
+                    });
+                }
                 _ => {}
             }
         }
@@ -62,14 +72,24 @@ impl Terminal {
     /// Runs the debugger until it ends, and gives the terminal back.
     pub fn debug(self, app: App, recorder: Option<Recorder>, files: Option<Files>) -> Ending {
         let now = Instant::now();
-        let mut session =
-            Session { terminal: self, app, recorder, files, started: now, slide_shown: now, reload_at: None };
+        let mut session = Session {
+            terminal: self,
+            app,
+            recorder,
+            files,
+            started: now,
+            slide_shown: now,
+            reload_at: None,
+        };
         let signalled = session.run();
         if signalled.is_some() {
             session.rescue_notes();
         }
         session.record();
-        Ending { signalled, saving: session.app.saving.clone() }
+        Ending {
+            signalled,
+            saving: session.app.saving().clone(),
+        }
     }
 }
 
@@ -85,19 +105,23 @@ struct Session<'a> {
 
 impl Session<'_> {
     fn run(&mut self) -> Option<i32> {
-        let watcher = self.files.as_ref().map(|files| watch::watch(&files.paths, self.terminal.sender.clone()));
+        let watcher = self
+            .files
+            .as_ref()
+            .map(|files| watch::watch(&files.paths, self.terminal.sender.clone()));
         if let Some(Err(error)) = &watcher {
-            self.app.tell(format!("Saving the file will not reload it: {error}."));
+            self.app
+                .tell(format!("Saving the file will not reload it: {error}."));
         }
         loop {
             // Whatever is shown is on disk first.
             self.record();
             self.terminal.draw(|buffer| self.app.render(buffer));
-            let mut input =
-                self.terminal.next(self.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now())));
-            if self.app.replay.is_none() {
-                self.app.history.now = self.started.elapsed().as_millis().try_into().unwrap_or(u64::MAX);
-            }
+            let mut input = self.terminal.next(
+                self.deadline()
+                    .map(|deadline| deadline.saturating_duration_since(Instant::now())),
+            );
+            self.app.set_clock(self.started.elapsed());
             // Keys that have piled up share a frame.
             let batch = Instant::now();
             while let Some(next) = input {
@@ -107,7 +131,9 @@ impl Session<'_> {
                     return None;
                 }
                 let more = batch.elapsed() < SLICE && !self.app.is_running();
-                input = more.then(|| self.terminal.next(Some(Duration::ZERO))).flatten();
+                input = more
+                    .then(|| self.terminal.next(Some(Duration::ZERO)))
+                    .flatten();
             }
             self.tick();
         }
@@ -115,8 +141,14 @@ impl Session<'_> {
 
     fn deadline(&self) -> Option<Instant> {
         let running = self.app.is_running().then(Instant::now);
-        let playing = self.app.is_playing().then(|| self.slide_shown + self.app.dwell());
-        [running, playing, self.reload_at].into_iter().flatten().min()
+        let playing = self
+            .app
+            .is_playing()
+            .then(|| self.slide_shown + self.app.dwell());
+        [running, playing, self.reload_at]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// True if the user has quit.
@@ -129,7 +161,7 @@ impl Session<'_> {
                     Some(Request::Suspend) => self.terminal.suspend(),
                     Some(Request::Save { to, quit }) => return self.save(to, quit) && quit,
                     // There is no need to ask about notes that can be saved now.
-                    None if matches!(self.app.dialog, Some(Dialog::Quit)) => {
+                    None if self.app.asks_before_quitting() => {
                         self.record();
                         return !self.app.has_unsaved_notes();
                     }
@@ -160,30 +192,44 @@ impl Session<'_> {
     }
 
     fn record(&mut self) {
-        let Some(recorder) = &mut self.recorder else { return };
+        let Some(recorder) = &mut self.recorder else {
+            return;
+        };
         let name = recorder.path.display().to_string();
-        self.app.saving = match recorder.write(&self.app.history) {
+        let saving = match recorder.write(self.app.history()) {
             Ok(()) => Saving::To(name),
             Err(error) => Saving::Failed(format!("cannot write {name}: {error}")),
         };
-        self.app.saved = recorder.saved;
+        self.app.set_saving(saving, recorder.saved);
     }
 
     /// A name in a folder, after the program's, that no file has.
     fn free_name(&self, folder: &Path) -> PathBuf {
-        let name = self.app.replay.as_ref().map_or(&self.app.state().program.setup.program.name, |replay| &replay.name);
+        let name = self.app.file_name();
         let stem = Path::new(name)
             .file_stem()
             .and_then(|stem| stem.to_str())
             .filter(|stem| !stem.starts_with('<'))
             .unwrap_or("run");
-        let names =
-            (1..).map(|n| folder.join(if n == 1 { format!("{stem}.jsonl") } else { format!("{stem}-{n}.jsonl") }));
-        names.into_iter().find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+        let names = (1..).map(|n| {
+            folder.join(if n == 1 {
+                format!("{stem}.jsonl")
+            } else {
+                format!("{stem}-{n}.jsonl")
+            })
+        });
+        names
+            .into_iter()
+            .find(|path| path.symlink_metadata().is_err())
+            .unwrap_or_default()
     }
 
     fn record_to(&mut self, path: &Path) -> io::Result<()> {
-        self.recorder = Some(Recorder::create(path, self.recorder.as_ref(), &self.app.history)?);
+        self.recorder = Some(Recorder::create(
+            path,
+            self.recorder.as_ref(),
+            self.app.history(),
+        )?);
         self.record();
         Ok(())
     }
@@ -192,22 +238,25 @@ impl Session<'_> {
     fn save(&mut self, to: Option<PathBuf>, quit: bool) -> bool {
         self.record();
         let path = to.clone().unwrap_or_else(|| self.free_name(Path::new("")));
-        let outcome = match (&self.app.saving, to) {
+        let outcome = match (self.app.saving(), to) {
             (Saving::To(_), None) => Ok(()),
             (Saving::Failed(why), None) => Err(why.clone()),
-            _ => self.record_to(&path).map_err(|error| format!("cannot write {}: {error}", path.display())),
+            _ => self
+                .record_to(&path)
+                .map_err(|error| format!("cannot write {}: {error}", path.display())),
         };
-        match (&outcome, &self.app.saving) {
-            (Ok(()), Saving::To(name)) if self.app.replay.is_some() => {
+        match (&outcome, self.app.saving()) {
+            (Ok(()), Saving::To(name)) if self.app.is_replay() => {
                 self.app.tell(format!("The notes are saved in {name}."))
             }
-            (Ok(()), Saving::To(name)) => {
-                self.app.tell(format!("Everything is saved in {name}, and recording goes on."))
-            }
+            (Ok(()), Saving::To(name)) => self.app.tell(format!(
+                "Everything is saved in {name}, and recording goes on."
+            )),
             (Ok(()), _) => {}
             (Err(why), _) => {
                 self.app.tell(format!("Not saved: {why}."));
-                self.app.dialog = Some(Dialog::SaveAs { input: path.display().to_string().into(), quit });
+                self.app
+                    .ask_where_to_save(&path.display().to_string(), quit);
             }
         }
         outcome.is_ok()

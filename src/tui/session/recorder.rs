@@ -24,26 +24,56 @@ enum Mode {
 impl Recorder {
     /// Records a session, from its start, into an empty file.
     pub fn new(path: &Path, file: File) -> Recorder {
-        Recorder { path: path.to_owned(), saved: 0, mode: Mode::Session { file, length: 0, torn: false } }
+        Recorder {
+            path: path.to_owned(),
+            saved: 0,
+            mode: Mode::Session {
+                file,
+                length: 0,
+                torn: false,
+            },
+        }
     }
 
     /// Adds notes to a recording that was read as `on_disk`, of which `lines` are the whole lines.
-    pub fn annotating(path: &Path, history: &History, lines: Vec<u8>, on_disk: Vec<u8>) -> Recorder {
-        Recorder { path: path.to_owned(), saved: history.journal().len(), mode: Mode::Replay { lines, on_disk } }
+    pub fn annotating(
+        path: &Path,
+        history: &History,
+        lines: Vec<u8>,
+        on_disk: Vec<u8>,
+    ) -> Recorder {
+        Recorder {
+            path: path.to_owned(),
+            saved: history.journal().len(),
+            mode: Mode::Replay { lines, on_disk },
+        }
     }
 
     /// Starts again in a new file. It never replaces one.
-    pub fn create(path: &Path, previous: Option<&Recorder>, history: &History) -> io::Result<Recorder> {
+    pub fn create(
+        path: &Path,
+        previous: Option<&Recorder>,
+        history: &History,
+    ) -> io::Result<Recorder> {
         let file = OpenOptions::new().write(true).create_new(true).open(path)?;
         let mut recorder = match previous {
-            Some(Recorder { mode: Mode::Replay { lines, .. }, saved, .. }) => Recorder {
+            Some(Recorder {
+                mode: Mode::Replay { lines, .. },
+                saved,
+                ..
+            }) => Recorder {
                 path: path.to_owned(),
                 saved: *saved,
-                mode: Mode::Replay { lines: lines.clone(), on_disk: Vec::new() },
+                mode: Mode::Replay {
+                    lines: lines.clone(),
+                    on_disk: Vec::new(),
+                },
             },
             _ => Recorder::new(path, file),
         };
-        recorder.write(history).inspect_err(|_| drop(fs::remove_file(path)))?;
+        recorder
+            .write(history)
+            .inspect_err(|_| drop(fs::remove_file(path)))?;
         Ok(recorder)
     }
 
@@ -55,18 +85,27 @@ impl Recorder {
             Mode::Session { file, length, torn } => {
                 if *torn {
                     // A device cannot be cut back, and will give its own error below.
-                    let _ = file.set_len(*length).and_then(|()| file.seek(SeekFrom::Start(*length)));
+                    let _ = file
+                        .set_len(*length)
+                        .and_then(|()| file.seek(SeekFrom::Start(*length)));
                 }
                 *torn = true;
-                let header = (*length == 0).then(|| (header_line(&history.tree.state(StateId::FIRST)), 0));
-                for (text, events) in header.into_iter().chain(fresh.map(|event| (line(event), 1))) {
+                let header =
+                    (*length == 0).then(|| (header_line(&history.tree.state(StateId::FIRST)), 0));
+                for (text, events) in header
+                    .into_iter()
+                    .chain(fresh.map(|event| (line(event), 1)))
+                {
                     file.write_all(text.as_bytes())?;
                     (*length, self.saved) = (*length + text.len() as u64, self.saved + events);
                 }
                 *torn = false;
             }
             Mode::Replay { lines, on_disk } => {
-                let notes: String = fresh.filter(|(_, event)| matches!(event, Event::Note(..))).map(line).collect();
+                let notes: String = fresh
+                    .filter(|(_, event)| matches!(event, Event::Note(..)))
+                    .map(line)
+                    .collect();
                 if !notes.is_empty() || on_disk.is_empty() {
                     let whole = [lines.as_slice(), notes.as_bytes()].concat();
                     replace(&self.path, on_disk, &whole)?;
@@ -85,7 +124,9 @@ fn replace(path: &Path, expected: &[u8], contents: &[u8]) -> io::Result<()> {
     if permissions.readonly() || !path.is_file() {
         return Err(io::Error::other("it is read-only"));
     } else if fs::read(&path)? != expected {
-        return Err(io::Error::other("something else has changed it since it was opened"));
+        return Err(io::Error::other(
+            "something else has changed it since it was opened",
+        ));
     }
     let mut copy = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
     copy.write_all(contents)?;

@@ -9,8 +9,8 @@ use std::time::Duration;
 use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event};
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
-use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
+use ratatui_crossterm::CrosstermBackend;
 
 pub enum Input {
     Event(Event),
@@ -31,20 +31,31 @@ static TAKEN: AtomicBool = AtomicBool::new(false);
 fn take_over() -> io::Result<()> {
     TAKEN.store(true, Ordering::SeqCst);
     terminal::enable_raw_mode()?;
-    execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste, cursor::Hide)
+    execute!(
+        io::stdout(),
+        EnterAlternateScreen,
+        EnableBracketedPaste,
+        cursor::Hide
+    )
 }
 
 /// A terminal that cannot be written to is gone, and needs no restoring.
 fn restore() {
     if TAKEN.swap(false, Ordering::SeqCst) {
         let _ = terminal::disable_raw_mode();
-        let _ = execute!(io::stdout(), DisableBracketedPaste, LeaveAlternateScreen, cursor::Show);
+        let _ = execute!(
+            io::stdout(),
+            DisableBracketedPaste,
+            LeaveAlternateScreen,
+            cursor::Show
+        );
     }
 }
 
 pub struct Terminal {
     /// Never dropped: its destructor panics if the terminal is gone, and `restore` does its work.
-    screen: std::mem::ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    screen:
+        std::mem::ManuallyDrop<ratatui::terminal::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     pub(super) sender: Sender<Input>,
     inputs: Receiver<Input>,
 }
@@ -52,7 +63,8 @@ pub struct Terminal {
 impl Terminal {
     /// Keys are read from the controlling terminal, so standard input may be a program.
     pub fn is_available() -> bool {
-        let keyboard = io::stdin().is_terminal() || !cfg!(unix) || std::fs::File::open("/dev/tty").is_ok();
+        let keyboard =
+            io::stdin().is_terminal() || !cfg!(unix) || std::fs::File::open("/dev/tty").is_ok();
         io::stdout().is_terminal() && keyboard
     }
 
@@ -65,8 +77,14 @@ impl Terminal {
             restore();
             report(panic);
         }));
-        let screen = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
-        let terminal = Terminal { screen: std::mem::ManuallyDrop::new(screen), sender: sender.clone(), inputs };
+        let screen = ratatui::terminal::Terminal::new(CrosstermBackend::new(
+            BufWriter::with_capacity(1 << 16, io::stdout()),
+        ))?;
+        let terminal = Terminal {
+            screen: std::mem::ManuallyDrop::new(screen),
+            sender: sender.clone(),
+            inputs,
+        };
         take_over()?;
         // Starts to listen for resizes, before the first frame reads the size.
         event::poll(Duration::ZERO)?;
@@ -79,7 +97,11 @@ impl Terminal {
 
     /// A terminal that cannot be drawn on ends the session, by way of the next input.
     pub(super) fn draw(&mut self, render: impl FnOnce(&mut Buffer)) {
-        if self.screen.draw(|frame| render(frame.buffer_mut())).is_err() {
+        if self
+            .screen
+            .draw(|frame| render(frame.buffer_mut()))
+            .is_err()
+        {
             let _ = self.sender.send(Input::End(HUNG_UP));
         }
     }
@@ -115,7 +137,10 @@ impl Terminal {
         // Raw mode is set afresh, since the shell has put its own back.
         let _ = terminal::disable_raw_mode();
         let size = take_over().and_then(|()| self.screen.size());
-        if size.and_then(|size| self.screen.resize(size.into())).is_err() {
+        if size
+            .and_then(|size| self.screen.resize(size.into()))
+            .is_err()
+        {
             let _ = self.sender.send(Input::End(HUNG_UP));
         }
     }
@@ -130,8 +155,9 @@ impl Drop for Terminal {
 #[cfg(unix)]
 fn forward_signals(sender: Sender<Input>) -> io::Result<()> {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ};
-    let mut signals =
-        signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGXFSZ])?;
+    let mut signals = signal_hook::iterator::Signals::new([
+        SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGXFSZ,
+    ])?;
     thread::spawn(move || {
         for signal in signals.forever() {
             let _ = match signal {

@@ -8,7 +8,10 @@ fn undo_redo_first_and_latest() {
     assert_eq!(app.trail(), "p!e");
     assert_eq!(app.press("Right"), None);
     assert_eq!(app.trail(), "p!e p!e'");
-    assert_eq!(app.after("Home").after("End").after("PageDown").trail(), "p!e p!e' r?e' q?e");
+    assert_eq!(
+        app.after("Home").after("End").after("PageDown").trail(),
+        "p!e p!e' r?e' q?e"
+    );
 }
 
 #[test]
@@ -24,7 +27,9 @@ fn a_number_fires_or_explains_or_asks() {
     sample("three_party.mc")
         .after("3")
         .shows("waiter waits for a value from guest; guest can now send \"soup\" to cook.");
-    sample("three_party.mc").after("7").shows("There is no process 7.");
+    sample("three_party.mc")
+        .after("7")
+        .shows("There is no process 7.");
     let guard = || program("if p.g then p -> q[a] else p -> q[b]");
     assert_eq!(guard().after("1 e").trail(), "p:else");
     assert_eq!(guard().after("1 Down Enter").trail(), "p:else");
@@ -38,13 +43,24 @@ fn a_switch_keeps_what_carries_over_and_undo_brings_the_old_run_back() {
     assert_eq!(app.trail(), "guest->cook:\"soup\"");
     app.shows("Now under sync. Kept 2 of 5 steps; the first one lost is step 2, guest!2.");
     app.press("u");
-    assert_eq!((app.state().semantics, app.state().steps), (Semantics::Async, 5));
+    assert_eq!(
+        (app.state().semantics, app.state().steps),
+        (Semantics::Async, 5)
+    );
     assert_eq!(app.after("Right").state().semantics, Semantics::Sync);
 
     // Both receives stay, in the order that sync needs.
-    assert_eq!(sample("example3.mc").after("1 1 3 2 s").trail(), "p->q:1 p->r:2");
-    assert_eq!(sample("example3.mc").after("s s 3 s").trail(), "p!1 p!2 r?2");
-    sample("ring.mc").after("s").shows("This program stays under async");
+    assert_eq!(
+        sample("example3.mc").after("1 1 3 2 s").trail(),
+        "p->q:1 p->r:2"
+    );
+    assert_eq!(
+        sample("example3.mc").after("s s 3 s").trail(),
+        "p!1 p!2 r?2"
+    );
+    sample("ring.mc")
+        .after("s")
+        .shows("This program stays under async");
 }
 
 #[test]
@@ -80,9 +96,11 @@ fn continue_stops_at_each_kind_of_breakpoint() {
     assert_eq!(stopped("buyer").trail(), "seller!40");
     assert_eq!(stopped("buyer").after("c").trail(), "seller!40 buyer?40");
     stopped("13").shows("▸1 seller sets price to 30");
-    for (wrong, why) in
-        [("byer", "did you mean `buyer`?"), ("5", "line 5 holds no instruction"), ("buyer.offer <", "expected a value")]
-    {
+    for (wrong, why) in [
+        ("byer", "did you mean `buyer`?"),
+        ("5", "line 5 holds no instruction"),
+        ("buyer.offer <", "expected a value"),
+    ] {
         let mut app = sample("haggle.mc").after("b");
         app.enter(wrong);
         app.shows(why);
@@ -91,8 +109,12 @@ fn continue_stops_at_each_kind_of_breakpoint() {
 
 #[test]
 fn continue_stops_at_a_fault_a_break_and_any_key() {
-    program("init p.n = 2; def X = p.n := 6 / n - 3; r.1 -> s; X in X").after("c").shows("the run has failed");
-    program("def X = p.1 -> q; p.2 -> r; X in X").after("s s c").shows("lockstep is broken.");
+    program("init p.n = 2; def X = p.n := 6 / n - 3; r.1 -> s; X in X")
+        .after("c")
+        .shows("the run has failed");
+    program("def X = p.1 -> q; p.2 -> r; X in X")
+        .after("s s c")
+        .shows("lockstep is broken.");
     let mut app = sample("stream.mc");
     app.key(key("c"));
     app.run_while(|| false);
@@ -111,7 +133,9 @@ fn a_process_runs_alone_until_it_must_wait() {
 #[test]
 fn a_reload_replays_as_far_as_the_run_applies() {
     let mut app = program("p.1 -> q; q.2 -> r; r.3 -> p").after("1 2 2 3");
-    app.reload(load(Source::new("test", "s.0 -> t; p.9 -> q; q.2 -> p").into()));
+    app.reload(load(
+        Source::new("test", "s.0 -> t; p.9 -> q; q.2 -> p").into(),
+    ));
     assert_eq!(app.trail(), "p!9 q?9");
     app.shows("Reloaded, and replayed 2 of 4 steps. Step 3, q!2, no longer applies.");
 
@@ -131,7 +155,11 @@ fn notes_carry_over_a_reload() {
 #[test]
 fn a_network_left_behind_is_not_said_to_have_finished() {
     let against = Some(sample_source("cash_machine.sp"));
-    let mut app = open(Setup { against, ..sample_source("cash_machine.mc").into() }).after("c c");
+    let mut app = open(Setup {
+        against,
+        ..sample_source("cash_machine.mc").into()
+    })
+    .after("c c");
     app.shows("lockstep broken choreography finished");
     app.shows("(cash_machine.sp:10:15)");
 }
@@ -143,7 +171,13 @@ fn no_note_is_dropped_without_asking() {
     assert_eq!(app.press("q"), None);
     app.shows("Your notes are not saved yet.");
     assert_eq!(app.press("Ctrl-c q Esc Ctrl-c"), None);
-    assert_eq!(app.press("s"), Some(Request::Save { to: None, quit: true }));
+    assert_eq!(
+        app.press("s"),
+        Some(Request::Save {
+            to: None,
+            quit: true
+        })
+    );
     assert_eq!(app.press("q y"), Some(Request::Quit));
     assert_eq!(sample("example1.mc").press("n a Ctrl-c"), None);
 }

@@ -10,19 +10,23 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
+use super::App;
 use super::app::Request;
-use super::{App, Theme};
 use crate::history::{History, StateId};
-use crate::lockstep::{Program, Rejected, Semantics, Setup, State};
 use crate::recording::{self, event_line, header_line};
+use crate::run::{Program, Rejected, Semantics, Setup, State};
 use crate::syntax::Source;
+use crate::view::Theme;
 
 fn load(setup: Setup) -> Result<State, Rejected> {
     Program::load(setup).and_then(|program| program.start(Semantics::Async))
 }
 
 fn sample_source(name: &str) -> Source {
-    Source::new(name, &std::fs::read_to_string(format!("{}/samples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap())
+    Source::new(
+        name,
+        &std::fs::read_to_string(format!("{}/samples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap(),
+    )
 }
 
 fn open(setup: impl Into<Setup>) -> App {
@@ -58,9 +62,15 @@ fn key(name: &str) -> KeyEvent {
         KeyCode::Backspace,
         KeyCode::F(5),
     ]);
-    match (named.find(|code| format!("{code:?}") == name), name.strip_prefix("Ctrl-")) {
+    match (
+        named.find(|code| format!("{code:?}") == name),
+        name.strip_prefix("Ctrl-"),
+    ) {
         (Some(code), _) => code.into(),
-        (_, Some(letter)) => KeyEvent::new(KeyCode::Char(letter.parse().unwrap()), KeyModifiers::CONTROL),
+        (_, Some(letter)) => KeyEvent::new(
+            KeyCode::Char(letter.parse().unwrap()),
+            KeyModifiers::CONTROL,
+        ),
         _ => KeyCode::Char(name.parse().unwrap()).into(),
     }
 }
@@ -110,20 +120,35 @@ impl App {
 
     /// The run so far, in brief.
     fn trail(&self) -> String {
-        let steps =
-            self.history.steps().into_iter().map(|step| crate::syntax::print::Style::PLAIN.brief(step).to_string());
+        let steps = self
+            .history
+            .steps()
+            .into_iter()
+            .map(|step| crate::print::Style::PLAIN.brief(step).to_string());
         steps.collect::<Vec<_>>().join(" ")
     }
 
     fn recorded(&self) -> String {
         let tree = &self.history.tree;
-        let events = self.history.journal().iter().map(|(at, event)| event_line(tree, *at, event));
-        std::iter::once(header_line(&tree.state(StateId::FIRST))).chain(events).collect()
+        let events = self
+            .history
+            .journal()
+            .iter()
+            .map(|(at, event)| event_line(tree, *at, event));
+        std::iter::once(header_line(&tree.state(StateId::FIRST)))
+            .chain(events)
+            .collect()
     }
 }
 
 fn replay(recorded: &str) -> App {
-    App::presenting("talk.jsonl", recording::read("talk.jsonl", recorded.as_bytes()).unwrap().history, Theme::default())
+    App::presenting(
+        "talk.jsonl",
+        recording::read("talk.jsonl", recorded.as_bytes())
+            .unwrap()
+            .history,
+        Theme::default(),
+    )
 }
 
 fn text(buffer: &Buffer) -> String {

@@ -28,7 +28,18 @@ fn slides_follow_undos_and_switches_both_ways() {
         trails.push(app.trail());
         app.press("Right");
     }
-    assert_eq!(trails, ["", "p!e", "p!e p!e'", "p!e p!e' r?e'", "p!e p!e'", "p!e p!e' q?e", "p->q:e"]);
+    assert_eq!(
+        trails,
+        [
+            "",
+            "p!e",
+            "p!e p!e'",
+            "p!e p!e' r?e'",
+            "p!e p!e'",
+            "p!e p!e' q?e",
+            "p->q:e"
+        ]
+    );
     app.shows("This is the last slide.");
     for trail in trails.iter().rev() {
         assert_eq!(&app.trail(), trail);
@@ -38,14 +49,27 @@ fn slides_follow_undos_and_switches_both_ways() {
 
 #[test]
 fn a_slide_that_is_no_step_says_what_happened() {
-    lecture().after("Right Right Right Right").shows("undo, back to step 2");
-    lecture().after("End Left Right").shows("switch to sync, keeping 1 step");
+    lecture()
+        .after("Right Right Right Right")
+        .shows("undo, back to step 2");
+    lecture()
+        .after("End Left Right")
+        .shows("switch to sync, keeping 1 step");
 }
 
 #[test]
 fn no_clicker_key_derails_it() {
     let mut app = lecture().after("PageDown");
-    for keys in ["Esc", "F(5)", ".", "Esc Esc", "Up", "Down", "Tab", "b b PageDown PageUp"] {
+    for keys in [
+        "Esc",
+        "F(5)",
+        ".",
+        "Esc Esc",
+        "Up",
+        "Down",
+        "Tab",
+        "b b PageDown PageUp",
+    ] {
         assert_eq!((app.press(keys), position(&app)), (None, Some(2)), "{keys}");
     }
     assert_eq!(position(&app.after("Enter")), Some(3));

@@ -1,7 +1,7 @@
 //! Random keys at random sizes, on generated programs.
 
 use super::*;
-use crate::syntax::print::Notation;
+use crate::print::Notation;
 use crate::testing::generate::{self, Features};
 use crate::testing::seeds;
 
@@ -46,8 +46,14 @@ fn random_keys_at_random_sizes_never_panic() {
             let (columns, lines) = [(12, 8), (90, 30), (220, 70)][random.usize(..3)];
             let (columns, lines) = (random.u16(..columns), random.u16(..lines));
             let screen = app.screen_of(columns, lines);
-            assert!(!screen.contains(|c: char| c != '\n' && c.is_control()), "seed {seed}");
-            assert!(columns < 60 || lines < 5 || screen.contains("step"), "seed {seed}\n{screen}");
+            assert!(
+                !screen.contains(|c: char| c != '\n' && c.is_control()),
+                "seed {seed}"
+            );
+            assert!(
+                columns < 60 || lines < 5 || screen.contains("step"),
+                "seed {seed}\n{screen}"
+            );
         }
     }
 }
@@ -55,7 +61,13 @@ fn random_keys_at_random_sizes_never_panic() {
 /// A state in words, which do not depend on the run that it is from.
 fn described(app: &App) -> String {
     let state = app.state();
-    format!("{} {} {:?} {}", state.program.setup.program.text, state.semantics, state.sketch(), app.trail())
+    format!(
+        "{} {} {:?} {}",
+        state.program.setup.program.text,
+        state.semantics,
+        state.sketch(),
+        app.trail()
+    )
 }
 
 #[test]
@@ -73,7 +85,10 @@ fn any_session_replays_to_the_same_states() {
         for (slide, state) in shown {
             again.show_slide(slide - 1);
             assert_eq!(described(&again), state, "seed {seed}");
-            assert_eq!(again.history.note(again.history.current()), app.history.note(again.history.current()));
+            assert_eq!(
+                again.history.note(again.history.current()),
+                app.history.note(again.history.current())
+            );
         }
     }
 }

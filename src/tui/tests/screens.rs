@@ -4,13 +4,16 @@ use insta::assert_snapshot;
 use ratatui::style::{Color, Modifier};
 
 use super::*;
-use crate::syntax::print::Notation;
+use crate::print::Notation;
+use crate::tui::Sample;
 use crate::tui::keys::BINDINGS;
 use crate::tui::picker::Picker;
-use crate::tui::{Sample, Theme};
+use crate::view::Theme;
 
 fn ring(processes: usize) -> String {
-    let hops: String = (0..processes).map(|at| format!("p{at}.(x + 1) -> p{}.x; ", (at + 1) % processes)).collect();
+    let hops: String = (0..processes)
+        .map(|at| format!("p{at}.(x + 1) -> p{}.x; ", (at + 1) % processes))
+        .collect();
     format!("init p0.x = 0; def X = {hops} X in X")
 }
 
@@ -26,19 +29,39 @@ fn from_start_to_finish() {
 
 #[test]
 fn sizes() {
-    assert_snapshot!("large", sample("two_phase_commit.mc").after("1 1 3 2 2 3 1").screen_of(200, 60));
-    assert_snapshot!("small", sample("three_party.mc").after("1 1").screen_of(50, 14));
-    assert_snapshot!("multicom", sample("ring.mc").after("1 2 3").screen_of(80, 16));
+    assert_snapshot!(
+        "large",
+        sample("two_phase_commit.mc")
+            .after("1 1 3 2 2 3 1")
+            .screen_of(200, 60)
+    );
+    assert_snapshot!(
+        "small",
+        sample("three_party.mc").after("1 1").screen_of(50, 14)
+    );
+    assert_snapshot!(
+        "multicom",
+        sample("ring.mc").after("1 2 3").screen_of(80, 16)
+    );
     assert_snapshot!("five_processes", program(&ring(5)).after("1 2 2").screen());
-    assert_snapshot!("thirty_processes", program(&ring(30)).after(&["Enter"; 41].join(" ")).screen());
+    assert_snapshot!(
+        "thirty_processes",
+        program(&ring(30)).after(&["Enter"; 41].join(" ")).screen()
+    );
 }
 
 #[test]
 fn endings() {
     assert_snapshot!("deadlock", sample("ring.sp").after("s").screen());
     assert_snapshot!("orphan", sample("orphan.sp").after("1").screen());
-    assert_snapshot!("fault", program("init p.n = 0; p.(1 / n) -> q; r.1 -> s").screen());
-    assert_snapshot!("no_projection", sample("missing_selection.mc").after("1 2").screen());
+    assert_snapshot!(
+        "fault",
+        program("init p.n = 0; p.(1 / n) -> q; r.1 -> s").screen()
+    );
+    assert_snapshot!(
+        "no_projection",
+        sample("missing_selection.mc").after("1 2").screen()
+    );
 }
 
 #[test]
@@ -51,18 +74,42 @@ fn the_older_rule_breaks_lockstep_and_it_heals() {
 #[test]
 fn a_wrong_hand_projection_is_named_in_both_files() {
     let against = Some(sample_source("cash_machine.sp"));
-    assert_snapshot!(open(Setup { against, ..sample_source("cash_machine.mc").into() }).after("c").screen());
+    assert_snapshot!(
+        open(Setup {
+            against,
+            ..sample_source("cash_machine.mc").into()
+        })
+        .after("c")
+        .screen()
+    );
 }
 
 #[test]
 fn overlays() {
     assert_snapshot!("help", sample("three_party.mc").after("?").screen());
-    assert_snapshot!("open_guard", sample("single_sign_on.mc").after("1 2 2").screen());
-    assert_snapshot!("why_enabled", sample("under_conditional.mc").after("w 3").screen());
-    assert_snapshot!("why_blocked", sample("cash_machine.mc").after("3 w").screen());
+    assert_snapshot!(
+        "open_guard",
+        sample("single_sign_on.mc").after("1 2 2").screen()
+    );
+    assert_snapshot!(
+        "why_enabled",
+        sample("under_conditional.mc").after("w 3").screen()
+    );
+    assert_snapshot!(
+        "why_blocked",
+        sample("cash_machine.mc").after("3 w").screen()
+    );
     assert_snapshot!("why_cycle", sample("ring.sp").after("s w").screen());
-    assert_snapshot!("history", sample("example1.mc").after("1 1 2 u u 2 1 h").screen());
-    assert_snapshot!("take_back", sample("three_party.mc").after("1 1 1 2 3 2 x Up Up Up Up").screen());
+    assert_snapshot!(
+        "history",
+        sample("example1.mc").after("1 1 2 u u 2 1 h").screen()
+    );
+    assert_snapshot!(
+        "take_back",
+        sample("three_party.mc")
+            .after("1 1 1 2 3 2 x Up Up Up Up")
+            .screen()
+    );
     let mut app = sample("haggle.mc").after("b");
     app.enter("buyer.offer < 25");
     assert_snapshot!("breakpoints", app.after("b Down").screen());
@@ -70,24 +117,45 @@ fn overlays() {
 
 #[test]
 fn charts() {
-    assert_snapshot!("chart", sample("three_party.mc").after("1 1 1 3 2 2 2 2 2 3 3 m").screen());
-    assert_snapshot!("chart_sync", sample("two_buyers.mc").after("s c m").screen());
-    assert_snapshot!("chart_beside", sample("ring.sp").after("1 2 3 2 m").screen_of(120, 16));
+    assert_snapshot!(
+        "chart",
+        sample("three_party.mc")
+            .after("1 1 1 3 2 2 2 2 2 3 3 m")
+            .screen()
+    );
+    assert_snapshot!(
+        "chart_sync",
+        sample("two_buyers.mc").after("s c m").screen()
+    );
+    assert_snapshot!(
+        "chart_beside",
+        sample("ring.sp").after("1 2 3 2 m").screen_of(120, 16)
+    );
 }
 
 #[test]
 fn running_far_ahead_stays_readable() {
-    let ahead = "def X = if p.g then { p -> q[a]; r.1 -> s; X } else { p -> q[b]; r.1 -> s; X } in X";
+    let ahead =
+        "def X = if p.g then { p -> q[a]; r.1 -> s; X } else { p -> q[b]; r.1 -> s; X } in X";
     assert_snapshot!(program(ahead).after(&["3"; 200].join(" ")).screen());
 }
 
 #[test]
 fn the_picker_lists_samples_and_shows_a_refusal() {
     let samples = [
-        Sample { name: "good.mc", text: "// Fine.\n// Try it.\np.1 -> q" },
-        Sample { name: "bad.mc", text: "// Not so.\np.1 -> p" },
+        Sample {
+            name: "good.mc",
+            text: "// Fine.\n// Try it.\np.1 -> q",
+        },
+        Sample {
+            name: "bad.mc",
+            text: "// Not so.\np.1 -> p",
+        },
     ];
-    let (mut picker, mut buffer) = (Picker::new(&samples, Theme::default()), Buffer::empty(Rect::new(0, 0, 80, 16)));
+    let (mut picker, mut buffer) = (
+        Picker::new(&samples, Theme::default()),
+        Buffer::empty(Rect::new(0, 0, 80, 16)),
+    );
     assert!(picker.key(key("Enter")).is_some());
     assert!(picker.key(key("Down")).is_none() && picker.key(key("Enter")).is_none());
     picker.render(&mut buffer);
@@ -97,7 +165,9 @@ fn the_picker_lists_samples_and_shows_a_refusal() {
 /// The runs of cells that have a look.
 fn looking(app: &mut App, look: Modifier) -> Vec<String> {
     let buffer = app.buffer(80, 24);
-    let runs = buffer.content.chunk_by(|one, other| one.modifier.contains(look) == other.modifier.contains(look));
+    let runs = buffer
+        .content
+        .chunk_by(|one, other| one.modifier.contains(look) == other.modifier.contains(look));
     runs.filter(|run| run[0].modifier.contains(look))
         .map(|run| run.iter().map(|cell| cell.symbol()).collect())
         .collect()
@@ -106,32 +176,73 @@ fn looking(app: &mut App, look: Modifier) -> Vec<String> {
 #[test]
 fn the_selected_step_and_the_last_change_are_marked_everywhere() {
     let mut app = sample("three_party.mc").after("1 1");
-    assert_eq!(looking(&mut app, Modifier::UNDERLINED), ["⟨guest, 2⟩ → cook.bowls;", "2"]);
+    assert_eq!(
+        looking(&mut app, Modifier::UNDERLINED),
+        ["⟨guest, 2⟩ → cook.bowls;", "2"]
+    );
     app.press("Down");
-    let selected =
-        ["⟨guest, \"soup\"⟩ → cook.dish;", "guest?dish", "\"soup\"", "receives \"soup\" from guest into dish"];
+    let selected = [
+        "⟨guest, \"soup\"⟩ → cook.dish;",
+        "guest?dish",
+        "\"soup\"",
+        "receives \"soup\" from guest into dish",
+    ];
     assert_eq!(looking(&mut app, Modifier::REVERSED), selected);
     app.press("Enter");
     assert_eq!(looking(&mut app, Modifier::UNDERLINED), ["dish = \"soup\""]);
-    assert_eq!(looking(&mut program("p.f(1) -> q; p.2 -> q").after("1 1 2 2 u"), Modifier::ITALIC), ["f(1)"; 3]);
+    assert_eq!(
+        looking(
+            &mut program("p.f(1) -> q; p.2 -> q").after("1 1 2 2 u"),
+            Modifier::ITALIC
+        ),
+        ["f(1)"; 3]
+    );
 }
 
 #[test]
 fn ascii_and_no_colour_hold_in_every_view() {
-    for keys in ["1 1", "1 1 w", "1 2 u 1 h", "1 2 x", "1 1 3 m", "?", "c", "b", "n", "s s 3", "1 1 2 u u 2 1"] {
+    for keys in [
+        "1 1",
+        "1 1 w",
+        "1 2 u 1 h",
+        "1 2 x",
+        "1 1 3 m",
+        "?",
+        "c",
+        "b",
+        "n",
+        "s s 3",
+        "1 1 2 u u 2 1",
+    ] {
         let mut app = sample("three_party.mc");
-        app.theme = Theme { notation: Notation::Ascii, colour: false };
+        app.theme = Theme {
+            notation: Notation::Ascii,
+            colour: false,
+        };
         let buffer = app.after(keys).buffer(80, 24);
         assert!(text(&buffer).is_ascii(), "{}", text(&buffer));
-        assert!(buffer.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
+        assert!(
+            buffer
+                .content
+                .iter()
+                .all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset))
+        );
     }
 }
 
 #[test]
 fn control_characters_are_shown_escaped() {
-    let mut app = open(Source::new("a\u{1b}[2J.mc", "p.\"\u{1b}[31m\u{9b}\u{202e}\" -> q"));
-    app.history.annotate(app.history.current(), "bell\u{7}".to_owned());
-    for wanted in [r"a\u{1b}[2J.mc", r"bell\u{7}", r#""\u{1b}[31m\u{9b}\u{202e}""#] {
+    let mut app = open(Source::new(
+        "a\u{1b}[2J.mc",
+        "p.\"\u{1b}[31m\u{9b}\u{202e}\" -> q",
+    ));
+    app.history
+        .annotate(app.history.current(), "bell\u{7}".to_owned());
+    for wanted in [
+        r"a\u{1b}[2J.mc",
+        r"bell\u{7}",
+        r#""\u{1b}[31m\u{9b}\u{202e}""#,
+    ] {
         app.shows(wanted);
     }
 }
@@ -139,7 +250,10 @@ fn control_characters_are_shown_escaped() {
 #[test]
 fn a_brace_is_not_left_alone_on_a_line() {
     let screen = sample("two_buyers.mc").screen();
-    assert!(screen.contains("      then {") && !screen.contains("      {"), "{screen}");
+    assert!(
+        screen.contains("      then {") && !screen.contains("      {"),
+        "{screen}"
+    );
 }
 
 #[test]
@@ -151,22 +265,34 @@ fn a_long_value_is_elided_and_whole_when_zoomed() {
         app.press(pane);
         app.press(&["Down"; 40].join(" "));
         let is_processes = app.focus == crate::tui::Pane::Processes;
-        assert_eq!(app.screen().contains("END"), !is_processes, "{}", app.screen());
+        assert_eq!(
+            app.screen().contains("END"),
+            !is_processes,
+            "{}",
+            app.screen()
+        );
     }
 }
 
 #[test]
 fn the_manual_lists_every_key() {
-    let manual = include_str!("../../../docs/commands.md");
+    let manual = include_str!("../../../docs/debugger.md");
     for binding in BINDINGS {
-        let keys: Vec<_> = binding.labels(Notation::Unicode).iter().map(|label| format!("`{label}`")).collect();
+        let keys: Vec<_> = binding
+            .labels(Notation::Unicode)
+            .iter()
+            .map(|label| format!("`{label}`"))
+            .collect();
         let row = format!("| {} | {} |", keys.join(" "), binding.help);
-        assert!(manual.contains(&row), "docs/commands.md lacks\n{row}");
+        assert!(manual.contains(&row), "docs/debugger.md lacks\n{row}");
     }
 }
 
 #[test]
 fn the_readme_shows_the_real_screen() {
     let screen = sample("three_party.mc").after("1 1 1").screen();
-    assert!(include_str!("../../../README.md").contains(&screen), "README.md lacks\n{screen}");
+    assert!(
+        include_str!("../../../README.md").contains(&screen),
+        "README.md lacks\n{screen}"
+    );
 }

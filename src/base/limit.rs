@@ -1,0 +1,12 @@
+//! The limits that the manual states.
+
+pub const FILE_BYTES: usize = 16 << 20;
+/// A word counts 1, an operator or separator 2 and an opening bracket 3. This much is read within 2 GB.
+pub const SYNTAX_WEIGHT: usize = 12_000_000;
+pub const NESTING: usize = 1_000;
+pub const PROCESSES: usize = 4_096;
+pub const SPECIALISED_PROCEDURES: usize = 10_000;
+pub const SPECIALISED_INSTRUCTIONS: usize = 2_000_000;
+/// A call counts once for each process that takes part in it, since each has it in its behaviour.
+pub const PROJECTED_CALLS: usize = 3_000_000;
+pub const VALUE_BYTES: usize = 64 << 10;

@@ -1,0 +1,12 @@
+//! What every layer needs, and none owns: places in the source, digests, limits, stack growth and helpers for text.
+
+mod fingerprint;
+pub mod limit;
+mod span;
+mod stack;
+mod text;
+
+pub use fingerprint::Fingerprint;
+pub use span::Span;
+pub use stack::deep;
+pub use text::{base_name, closest, count, is_invisible, list, visible};

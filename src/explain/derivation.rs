@@ -1,0 +1,476 @@
+//! Why a step is enabled: the route of the search that found it, read as the paper's rules.
+
+use std::iter::Peekable;
+
+use super::Narrator;
+use crate::base::deep;
+use crate::choreography::{Call, Conditional, Hop, Instruction, Interaction, Payload, Sequence};
+use crate::network::{Actor, Prefix};
+use crate::print::{Role, Text};
+use crate::run::{Semantics, State};
+use crate::value::{Branch, Expr, Kind, Message, Process, ProcessSet, Step, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Choreography,
+    Network,
+}
+
+/// The reduction rule that takes an enabled step, without its `C|` or `P|`.
+pub fn rule_name(state: &State, step: &Step, side: Side) -> &'static str {
+    let label = matches!(step.action.message(), Some(Message::Label(_)));
+    let overtakes = |from| {
+        state
+            .choreography
+            .as_ref()
+            .is_some_and(|term| term.overtaken(from, step.action.process) > 0)
+    };
+    match (&step.action.kind, side) {
+        (Kind::Send { .. }, Side::Choreography) if label => "Sel-S",
+        (Kind::Send { .. }, _) => "Com-S",
+        (Kind::Receive { .. }, Side::Choreography) if label => "Sel-R",
+        (Kind::Receive { .. }, _) => "Com-R",
+        (Kind::Communicate { .. }, Side::Network) if state.semantics == Semantics::Overtake => {
+            "Com-R"
+        }
+        (Kind::Communicate { from, .. }, _)
+            if state.semantics == Semantics::Overtake && overtakes(*from) =>
+        {
+            "Async"
+        }
+        (Kind::Communicate { .. }, _) if label => "Sel",
+        (Kind::Communicate { .. }, _) => "Com",
+        (Kind::Assign(_), _) => "Assign",
+        (Kind::Decide(Branch::Then), _) => "Then",
+        (Kind::Decide(Branch::Else), _) => "Else",
+    }
+}
+
+/// One use of a rule, or a remark if `rule` is empty.
+pub struct Inference {
+    pub rule: String,
+    pub what: Text,
+    /// The premise or side condition that allowed it.
+    pub because: Text,
+}
+
+pub struct Derivation {
+    pub choreography: Vec<Inference>,
+    pub network: Vec<Inference>,
+}
+
+/// A rewrite that brings the step to the front.
+#[derive(Clone, Copy)]
+enum Rewrite<'a> {
+    Unfold(&'a Call),
+    Split(&'a Interaction),
+    Swap(&'a Instruction),
+    Enter(&'a Conditional, Branch),
+    Lift(&'a Conditional),
+    Beside(&'a [Sequence], usize),
+    Folded(usize, &'static str),
+}
+
+impl Narrator<'_> {
+    pub fn derivation(self, step: &Step) -> Derivation {
+        Derivation {
+            choreography: self.in_choreography(step),
+            network: self.in_network(step),
+        }
+    }
+
+    fn in_choreography(self, step: &Step) -> Vec<Inference> {
+        const MOST: usize = 24;
+        let Some(choreography) = &self.state.choreography else {
+            return Vec::new();
+        };
+        let (route, mut rewrites) = (choreography.route(step.action.process), Vec::new());
+        let found = route.iter().find_map(|hop| {
+            if let Hop::Found(instruction) = hop {
+                Some(*instruction)
+            } else {
+                None
+            }
+        });
+        read_route(&mut route.into_iter().peekable(), step, &mut rewrites);
+        if rewrites.len() > MOST {
+            let left_out = rewrites.len() - MOST + 2;
+            rewrites.splice(
+                MOST / 2 - 1..MOST / 2 - 1 + left_out,
+                [Rewrite::Folded(left_out, "lines")],
+            );
+        }
+
+        let expr = found.and_then(|instruction| match instruction {
+            Instruction::Assignment { value, .. } => Some(&value.expr),
+            Instruction::Conditional(conditional) => Some(&conditional.test.guard.expr),
+            _ => instruction.interactions().iter().find_map(|interaction| {
+                match &interaction.payload {
+                    Payload::Expression(value) if interaction.place == step.place => {
+                        Some(&value.expr)
+                    }
+                    _ => None,
+                }
+            }),
+        });
+        let rule = match rule_name(self.state, step, Side::Choreography) {
+            "Async" if step.action.value().is_some() => "Com",
+            "Async" => "Sel",
+            rule => rule,
+        };
+        let fired = self.fired(format!("C|{rule}"), step, self.evaluation(expr, step));
+        rewrites
+            .into_iter()
+            .map(|rewrite| self.inference(rewrite, step))
+            .chain([fired])
+            .collect()
+    }
+
+    fn inference(self, rewrite: Rewrite, step: &Step) -> Inference {
+        let (style, deciding) = (self.style, matches!(step.action.kind, Kind::Decide(_)));
+        let (rule, what, because) = match rewrite {
+            Rewrite::Unfold(call) => (
+                "C|Unfold",
+                Text::default()
+                    .signature(&call.signature)
+                    .plain(" becomes its body"),
+                Text::default(),
+            ),
+            Rewrite::Split(interaction) => (
+                if interaction.label().is_some() {
+                    "C|Sel-Unfold"
+                } else {
+                    "C|Com-Unfold"
+                },
+                self.split(interaction),
+                Text::default(),
+            ),
+            Rewrite::Swap(passed) => {
+                let mut pn = ProcessSet::default();
+                passed.add_pn(&mut pn);
+                let what = Text::from("past ").and(style.instruction(passed));
+                let rule = match (
+                    passed,
+                    step.action.actors().find(|&actor| pn.contains(actor)),
+                ) {
+                    (_, Some(sender)) => return self.overtaken(what, sender, step),
+                    (Instruction::Conditional(_), _) if deciding => "C|Cond-Cond",
+                    (Instruction::Conditional(_), _) => "C|Eta-Cond",
+                    (Instruction::Call(_), _) => "C|Eta-Rec",
+                    _ if deciding => "C|Eta-Cond",
+                    _ => "C|Eta-Eta",
+                };
+                (rule, what, self.disjoint(step, &pn))
+            }
+            Rewrite::Enter(conditional, branch) => (
+                "",
+                Text::from("in ")
+                    .keyword(branch.keyword())
+                    .plain(" of ")
+                    .and(style.test(conditional))
+                    .plain(":"),
+                Text::default(),
+            ),
+            Rewrite::Lift(conditional) => {
+                let (what, decider) = (
+                    Text::from("out of both branches of ").and(style.test(conditional)),
+                    conditional.test.decider,
+                );
+                let mut pn = ProcessSet::default();
+                pn.insert(decider);
+                match deciding {
+                    true => (
+                        "C|Cond-Cond",
+                        what,
+                        Text::from(step.action.process)
+                            .plain(style.notation.pick(" ≠ ", " != "))
+                            .process(decider),
+                    ),
+                    false => ("C|Eta-Cond", what, self.disjoint(step, &pn)),
+                }
+            }
+            Rewrite::Beside(parts, own) => {
+                let mut pn = ProcessSet::default();
+                parts
+                    .iter()
+                    .enumerate()
+                    .filter(|(at, _)| *at != own)
+                    .for_each(|(_, part)| pn.include(part.pn()));
+                (
+                    "C|Par",
+                    "beside the other parallel parts".into(),
+                    self.disjoint(step, &pn),
+                )
+            }
+            Rewrite::Folded(count, what) => (
+                "",
+                Text::default().with(
+                    Role::Aside,
+                    format!("{} {count} more {what}", style.notation.ellipsis()),
+                ),
+                Text::default(),
+            ),
+        };
+        Inference {
+            rule: rule.to_owned(),
+            what,
+            because,
+        }
+    }
+
+    fn overtaken(self, what: Text, sender: Process, step: &Step) -> Inference {
+        let because = Text::from(sender)
+            .plain(" sends it, and not to ")
+            .process(step.action.process);
+        Inference {
+            rule: "C|Async".to_owned(),
+            what,
+            because,
+        }
+    }
+
+    /// `p.e -> q` as the paper's two runtime terms.
+    fn split(self, interaction: &Interaction) -> Text {
+        let (style, arrow) = (self.style, self.style.notation.arrow());
+        let sent = match &interaction.payload {
+            Payload::Expression(value) => Text::from(interaction.from)
+                .plain(".")
+                .and(style.operand(&value.expr)),
+            _ => interaction
+                .label()
+                .into_iter()
+                .fold(interaction.from.into(), |text: Text, label| {
+                    text.plain("[").label(label).plain("]")
+                }),
+        };
+        let tag = || Text::default().with(Role::Aside, style.notation.pick("•", "_"));
+        Text::from("split into ")
+            .and(sent)
+            .plain(arrow)
+            .and(tag())
+            .plain("; ")
+            .and(tag())
+            .plain(arrow)
+            .process(interaction.to)
+    }
+
+    /// `{p} ∩ {q, r} = ∅`
+    fn disjoint(self, step: &Step, other: &ProcessSet) -> Text {
+        let set = |mut members: Vec<Process>| {
+            members.sort();
+            Text::from("{")
+                .and(
+                    self.style
+                        .some_of(members.iter().map(|&r| r.into()), members.len(), 4),
+                )
+                .plain("}")
+        };
+        let (notation, other) = (
+            self.style.notation,
+            other.members(self.state.processes()).collect(),
+        );
+        set(step.action.actors().collect())
+            .plain(notation.pick(" ∩ ", " & "))
+            .and(set(other))
+            .plain(notation.pick(" = ∅", " = {}"))
+    }
+
+    /// `e ↓ v`
+    fn evaluation(self, expr: Option<&Expr>, step: &Step) -> Text {
+        let value = match (&step.action.kind, self.state.name(step).branch) {
+            (Kind::Decide(_), Some(_)) => return "the guard is symbolic".into(),
+            (Kind::Decide(branch), None) => Some(Value::Bool(*branch == Branch::Then)),
+            _ => step.action.value().cloned(),
+        };
+        let premise = |(expr, value)| {
+            self.style
+                .expr(expr)
+                .plain(self.style.notation.pick(" ↓ ", " gives "))
+                .and(self.style.value(&value))
+        };
+        expr.zip(value).map(premise).unwrap_or_default()
+    }
+
+    fn fired(self, rule: String, step: &Step, because: Text) -> Inference {
+        Inference {
+            rule,
+            what: Text::from(step.action.process)
+                .plain(" ")
+                .and(self.style.step(step)),
+            because,
+        }
+    }
+
+    fn in_network(self, step: &Step) -> Vec<Inference> {
+        let Some(network) = &self.state.network else {
+            return Vec::new();
+        };
+        let (r, mut inferences) = (step.action.process, Vec::new());
+        if let (Semantics::Overtake, Kind::Communicate { from, .. }) =
+            (self.state.semantics, &step.action.kind)
+        {
+            return self.in_network_by_overtaking(*from, step);
+        }
+        let Some(own) = self
+            .state
+            .next_in_network(r)
+            .steps()
+            .find(|own| own.action == step.action)
+        else {
+            let what = Text::from("no such step: ")
+                .process(r)
+                .plain(" ")
+                .and(self.style.link(&self.state.next_in_network(r)));
+            return vec![Inference {
+                rule: String::new(),
+                what,
+                because: Text::default(),
+            }];
+        };
+        own.action
+            .actors()
+            .for_each(|actor| inferences.extend(self.unfoldings(&network.actors[actor.index()])));
+        let evaluator = &network.actors[own.action.actors().last().unwrap_or(r).index()];
+        let because = match (
+            &own.action.kind,
+            evaluator.behaviour().node().map(|node| &node.prefix),
+        ) {
+            (Kind::Receive { from, message }, _) => self
+                .style
+                .in_flight(*from, message)
+                .plain(" is first in its queue"),
+            (_, Some(Prefix::Send(_, value) | Prefix::Assign(_, value) | Prefix::If(value))) => {
+                self.evaluation(Some(&value.expr), &own)
+            }
+            _ => Text::default(),
+        };
+        inferences.push(self.fired(
+            format!("P|{}", rule_name(self.state, &own, Side::Network)),
+            &own,
+            because,
+        ));
+        inferences
+    }
+
+    /// The network's steps that stand for one communication under the older rule.
+    fn in_network_by_overtaking(self, from: Process, step: &Step) -> Vec<Inference> {
+        const MOST: usize = 8;
+        let alone = State {
+            choreography: None,
+            semantics: Semantics::Async,
+            ..self.state.clone()
+        };
+        let (mut state, mut inferences, r) = (alone, Vec::new(), step.action.process);
+        while let Some(own) = state.next(r).step().or(state.next(from).step()).cloned() {
+            if inferences.len() >= MOST {
+                let what = Text::default().with(
+                    Role::Aside,
+                    format!("{} and so on", self.style.notation.ellipsis()),
+                );
+                inferences.push(Inference {
+                    rule: String::new(),
+                    what,
+                    because: Text::default(),
+                });
+                break;
+            }
+            inferences.extend(
+                Narrator {
+                    state: &state,
+                    ..self
+                }
+                .in_network(&own),
+            );
+            if own.action.process == r {
+                break;
+            }
+            state.fire(&own);
+        }
+        inferences
+    }
+
+    fn unfoldings(self, actor: &Actor) -> Vec<Inference> {
+        let behaviours = std::iter::successors(Some(actor.folded().clone()), |behaviour| {
+            actor.definitions.unfold(behaviour)
+        });
+        let calls = behaviours.filter_map(|behaviour| {
+            let call = behaviour
+                .node()
+                .map(|node| &node.prefix)
+                .filter(|prefix| matches!(prefix, Prefix::Call(_)))?;
+            let what = self
+                .prefix(actor.process, call)
+                .plain(" becomes its body at ")
+                .process(actor.process);
+            Some(Inference {
+                rule: "S|Unfold".to_owned(),
+                what,
+                because: Text::default(),
+            })
+        });
+        calls.take(8).collect()
+    }
+}
+
+/// The search goes inwards and the step moves outwards, so swaps come after whatever they carry.
+fn read_route<'a>(
+    route: &mut Peekable<impl Iterator<Item = Hop<'a>>>,
+    step: &Step,
+    out: &mut Vec<Rewrite<'a>>,
+) {
+    const ENDS: usize = 2;
+    // A result that the search remembered has no hops of its own.
+    let Some(hop) = route.next_if(|hop| !matches!(hop, Hop::Under(_, Branch::Else) | Hop::Lift))
+    else {
+        return;
+    };
+    match hop {
+        Hop::Past(sequence, count) => {
+            deep(|| read_route(route, step, out));
+            let swaps = |from, many| {
+                sequence
+                    .iter()
+                    .skip(from)
+                    .take(many)
+                    .map(|passed| Rewrite::Swap(passed))
+                    .collect::<Vec<_>>()
+            };
+            let all = match count > 2 * ENDS + 1 {
+                true => [
+                    swaps(0, ENDS),
+                    vec![Rewrite::Folded(count - 2 * ENDS, "swaps")],
+                    swaps(count - ENDS, ENDS),
+                ]
+                .concat(),
+                false => swaps(0, count),
+            };
+            out.extend(all.into_iter().rev());
+        }
+        Hop::Unfold(call) => {
+            out.push(Rewrite::Unfold(call));
+            deep(|| read_route(route, step, out));
+        }
+        Hop::Beside(parts, own) => {
+            deep(|| read_route(route, step, out));
+            out.push(Rewrite::Beside(parts, own));
+        }
+        Hop::Under(conditional, _) => {
+            for branch in Branch::BOTH {
+                out.push(Rewrite::Enter(conditional, branch));
+                deep(|| read_route(route, step, out));
+                route.next();
+            }
+            out.push(Rewrite::Lift(conditional));
+        }
+        Hop::Found(instruction) if matches!(step.action.kind, Kind::Send { .. }) => {
+            out.extend(
+                instruction
+                    .interactions()
+                    .iter()
+                    .find(|one| one.is_unsent_by(step.action.process))
+                    .map(Rewrite::Split),
+            );
+        }
+        Hop::Found(_) | Hop::Lift => {}
+    }
+}

@@ -1,0 +1,236 @@
+//! Steps, waits and failures in words. The screen, `run` and the exports all use these.
+
+use crate::base::Span;
+use crate::network::{Behaviour, Prefix};
+use crate::print::{BehaviourPrinter, Role, Style, Text};
+use crate::run::{End, Failure, Menu, State, Waiting};
+use crate::value::{Action, Awaited, Kind, Message, Name, Next, Process, Step, Wait};
+
+/// Phrases start after the name of their process, unless they say otherwise.
+#[derive(Clone, Copy)]
+pub struct Narrator<'a> {
+    pub state: &'a State,
+    pub style: Style,
+}
+
+impl Style {
+    /// `receives 12 from buyer into budget`
+    pub fn step(self, step: &Step) -> Text {
+        self.conjugated(step, true)
+    }
+
+    fn conjugated(self, step: &Step, present: bool) -> Text {
+        let verb = |stem: &str| Text::from(format!("{stem}{} ", if present { "s" } else { "" }));
+        let stored = |text: Text| match step.cell {
+            Some(cell) if cell != Name::DEFAULT_CELL => text.plain(" into ").cell(cell),
+            _ => text,
+        };
+        match &step.action.kind {
+            Kind::Send { to, message } => verb("send")
+                .and(self.message(message))
+                .plain(" to ")
+                .process(*to),
+            Kind::Receive { from, message } => stored(
+                verb("receive")
+                    .and(self.message(message))
+                    .plain(" from ")
+                    .process(*from),
+            ),
+            Kind::Communicate { from, message } => stored(
+                verb("get")
+                    .and(self.message(message))
+                    .plain(" from ")
+                    .process(*from),
+            ),
+            Kind::Assign(value) => verb("set")
+                .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
+                .plain(" to ")
+                .and(self.value(value)),
+            Kind::Decide(branch) => {
+                let text = verb("take").keyword(branch.keyword());
+                step.guard
+                    .iter()
+                    .fold(text, |text, guard| text.plain(" on ").and(self.expr(guard)))
+            }
+        }
+    }
+
+    /// `seller?12`, with the process.
+    pub fn brief(self, step: &Step) -> Text {
+        let actor = Text::from(step.action.process);
+        match &step.action.kind {
+            Kind::Send { message, .. } => actor.plain("!").and(self.message(message)),
+            Kind::Receive { message, .. } => actor.plain("?").and(self.message(message)),
+            Kind::Communicate { from, message } => Text::from(*from)
+                .plain(self.notation.arrow().trim())
+                .and(actor)
+                .plain(":")
+                .and(self.message(message)),
+            Kind::Assign(value) => actor
+                .plain(".")
+                .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
+                .plain(":=")
+                .and(self.value(value)),
+            Kind::Decide(branch) => actor.plain(":").keyword(branch.keyword()),
+        }
+    }
+
+    /// One link of a chain: what a process can do now, or why it cannot.
+    pub fn link(self, next: &Next) -> Text {
+        match next {
+            Next::Ready(step) => Text::from("can now ").and(self.conjugated(step, false)),
+            Next::Open(step) => {
+                let text = Text::from("can now take either branch");
+                step.guard
+                    .iter()
+                    .fold(text, |text, guard| text.plain(" on ").and(self.expr(guard)))
+            }
+            Next::Partner(to) => Text::from("can now communicate with ").process(*to),
+            Next::Waits(Wait { on, awaited, .. }) => match awaited {
+                Awaited::Value => Text::from("waits for a value from ").process(*on),
+                Awaited::Label => Text::from("waits for a label from ").process(*on),
+                Awaited::Receiver => Text::from("waits for ").process(*on).plain(" to receive"),
+                Awaited::Decision => Text::from("waits for ")
+                    .process(*on)
+                    .plain(" to take a branch"),
+                Awaited::Wrong(message) => {
+                    let why = match message {
+                        Message::Value(_) => ": it expects a label",
+                        Message::Label(_) => ": it does not offer that label here",
+                    };
+                    Text::from("cannot take ")
+                        .and(self.message(message))
+                        .plain(" from ")
+                        .process(*on)
+                        .plain(why)
+                }
+            },
+            Next::Starved(name, _) => Text::from("never has its turn: ")
+                .with(Role::Procedure, name.as_str())
+                .plain(" calls itself first"),
+            Next::Faulted(fault) => Text::from(format!(
+                "has a fault: {}",
+                self.cut(&fault.kind.to_string())
+            )),
+            Next::Finished => "has finished".into(),
+        }
+    }
+
+    /// Shortens a sentence that may quote a long value.
+    pub fn cut(self, text: &str) -> String {
+        match text.char_indices().nth(self.longest.saturating_add(60)) {
+            Some((end, _)) => format!("{}{}", &text[..end], self.notation.ellipsis()),
+            None => text.to_owned(),
+        }
+    }
+
+    /// Why a process has no step: who it waits for, down to one that can move or never will.
+    pub fn blocked(self, waiting: &Waiting, r: Process) -> Text {
+        const TOLD: usize = 4;
+        let chain: Vec<_> = waiting.chain(r).take(TOLD + 1).collect();
+        let link = |r: Process| self.link(&waiting.next[r.index()]);
+        // "waits for a value from p" says it all, if p is about to send it.
+        let obvious = |other: Process| {
+            let sent = waiting.next[other.index()].step().map(|step| &step.action);
+            matches!(sent, Some(Action { kind: Kind::Send { to, .. }, .. }) if *to == r)
+        };
+        let text = match chain[..] {
+            [_, other] if obvious(other) => link(r),
+            _ => chain.iter().take(TOLD).skip(1).fold(link(r), |text, &r| {
+                text.plain("; ").process(r).plain(" ").and(link(r))
+            }),
+        };
+        match waiting.end(r) {
+            End::Cycle(_) if chain.len() > TOLD => text.plain("; and so on, in a cycle"),
+            End::Cycle(_) => text.plain(": a cycle"),
+            end if chain.len() > TOLD => text
+                .plain("; in the end ")
+                .process(end.process())
+                .plain(" ")
+                .and(link(end.process())),
+            _ => text,
+        }
+    }
+}
+
+impl<'a> Narrator<'a> {
+    pub fn plain(state: &'a State) -> Narrator<'a> {
+        Narrator {
+            state,
+            style: Style::PLAIN,
+        }
+    }
+
+    /// ` (file:line:column)`
+    pub fn at(self, place: Option<Span>) -> Text {
+        let located = place.map(|place| format!(" ({})", self.state.program.sources.locate(place)));
+        Text::default().with(Role::Aside, located.unwrap_or_default())
+    }
+
+    /// A whole sentence, led by the kind of failure.
+    pub fn failure(self, failure: &Failure) -> Text {
+        match failure {
+            Failure::Fault(r, fault) => Text::from("fault at ")
+                .process(*r)
+                .plain(format!(": {}", self.style.cut(&fault.kind.to_string())))
+                .and(self.at(Some(fault.place))),
+            Failure::Orphan { to, from, message } => {
+                let text = Text::from("orphan: ")
+                    .process(*to)
+                    .plain(" has finished, and will never receive ");
+                text.and(self.style.message(message))
+                    .plain(" from ")
+                    .process(*from)
+            }
+            Failure::Deadlock(r, next) => {
+                let why = self
+                    .style
+                    .blocked(&Waiting::new(self.state.processes(), next), *r);
+                // A choreography cannot deadlock, so beside one the processes that wait are the network's.
+                let lead = if self.state.has_both_sides() {
+                    "deadlock in the network: "
+                } else {
+                    "deadlock: "
+                };
+                Text::from(lead).process(*r).plain(" ").and(why)
+            }
+        }
+    }
+
+    /// Prints the running behaviours of one process.
+    pub fn printer(self, r: Process) -> Option<BehaviourPrinter<'a>> {
+        let definitions = &self.state.network.as_ref()?.actors[r.index()].definitions;
+        Some(BehaviourPrinter::styled(self.style, |id| {
+            definitions[id].signature.clone()
+        }))
+    }
+
+    pub fn prefix(self, r: Process, prefix: &Prefix) -> Text {
+        self.printer(r)
+            .map(|printer| printer.prefix(prefix))
+            .unwrap_or_default()
+    }
+
+    /// A process's behaviour on one line of about this width.
+    pub fn behaviour(self, r: Process, width: usize) -> Option<Text> {
+        Some(self.printer(r)?.summary(
+            self.state.network.as_ref()?.actors[r.index()].behaviour(),
+            &Behaviour::END,
+            width,
+        ))
+    }
+
+    /// Which steps are enabled, as a sentence.
+    pub fn enabled(self, menu: &Menu) -> String {
+        let steps = menu
+            .steps()
+            .map(|step| format!("{} {}", step.action.process, self.style.step(&step)));
+        match menu.is_stuck() {
+            true => format!(
+                "no step is enabled: the status is {}",
+                self.state.status(menu).name()
+            ),
+            false => format!("enabled: {}", crate::base::list(steps, "and")),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! How a state stands, in the few words that head the screen and each export.
+
+use super::Narrator;
+use crate::print::{Notation, Text};
+use crate::run::{Failure, Menu, Mismatch, Status};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tone {
+    Neutral,
+    Good,
+    Bad,
+}
+
+pub struct Standing {
+    pub lockstep: (Tone, &'static str),
+    /// `None` while it is running.
+    pub end: Option<(Tone, &'static str)>,
+    /// A sentence for a break of lockstep and for each failure.
+    pub troubles: Vec<Text>,
+}
+
+impl Narrator<'_> {
+    pub fn standing(
+        self,
+        menu: &Menu,
+        lockstep: &Option<Result<(), Box<Mismatch>>>,
+        failures: &[Failure],
+    ) -> Standing {
+        let broken = lockstep
+            .iter()
+            .filter_map(|comparison| comparison.as_ref().err());
+        let broken = broken.map(|why| Text::from("lockstep is broken: ").and(self.mismatch(why)));
+        Standing {
+            lockstep: match (lockstep, &self.state.choreography) {
+                (Some(Ok(())), _) => (Tone::Good, "lockstep"),
+                (Some(Err(_)), _) => (Tone::Bad, "lockstep broken"),
+                (None, Some(_)) => (Tone::Bad, "no projection"),
+                (None, None) => (Tone::Neutral, "network alone"),
+            },
+            end: match self.state.status(menu) {
+                Status::Running => None,
+                // The status is the choreography's, and says nothing of a network that has parted from it.
+                Status::Finished if matches!(lockstep, Some(Err(_))) => {
+                    Some((Tone::Neutral, "choreography finished"))
+                }
+                status => Some((
+                    if status == Status::Finished {
+                        Tone::Good
+                    } else {
+                        Tone::Bad
+                    },
+                    status.name(),
+                )),
+            },
+            troubles: broken
+                .chain(failures.iter().map(|failure| self.failure(failure)))
+                .collect(),
+        }
+    }
+}
+
+impl Standing {
+    /// Each with a sign, since nothing is told by colour alone.
+    pub fn badges(&self, notation: Notation) -> impl Iterator<Item = (Tone, String)> {
+        std::iter::once(self.lockstep)
+            .chain(self.end)
+            .map(move |(tone, words)| (tone, format!("{}{words}", tone.sign(notation))))
+    }
+}
+
+impl Tone {
+    /// With the space after it.
+    pub fn sign(self, notation: Notation) -> &'static str {
+        match self {
+            Tone::Neutral => "",
+            Tone::Good => notation.pick("✓ ", "ok: "),
+            Tone::Bad => notation.pick("✗ ", "! "),
+        }
+    }
+}

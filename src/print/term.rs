@@ -1,0 +1,314 @@
+//! A choreography as rows, one instruction to a row. Rows are cheap; only those that are shown become text.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::{Line, Role, Style, Text};
+use crate::base::{Span, deep};
+use crate::choreography::{
+    Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence,
+};
+use crate::value::{Name, ProcedureId, Process};
+
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    /// An instruction, or the first row of a conditional.
+    Instruction(&'a Instruction),
+    /// A conditional that an earlier row shows.
+    Repeated(&'a Conditional),
+    Definition(&'a Procedure),
+    Sign(&'static str),
+    Else,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    part: Part<'a>,
+    depth: u32,
+    semicolon: bool,
+}
+
+pub struct Outline<'a> {
+    pub rows: Vec<Row<'a>>,
+    /// The rows that hold what the watched processes do next, in order.
+    pub heads: Vec<(usize, Process)>,
+    /// How many rows the term has. Any others are definitions.
+    pub term_rows: usize,
+    calls: BTreeSet<ProcedureId>,
+    /// How many rows each conditional took, or `None` if none may be left out.
+    shown: Option<FxHashMap<*const Conditional, usize>>,
+}
+
+impl<'a> Outline<'a> {
+    /// A shared conditional with more rows than this is shown once, or k rounds ahead would take 2^k rows.
+    const REPEATED: usize = 12;
+
+    /// The term, with shared parts shown once, and marks for what some processes do next.
+    pub fn new(term: &'a Sequence, watched: &[Process]) -> Outline<'a> {
+        Outline::build(term, watched, Some(FxHashMap::default()))
+    }
+
+    /// The whole term, which reads back as source.
+    #[cfg(test)]
+    pub fn whole(term: &'a Sequence) -> Outline<'a> {
+        Outline::build(term, &[], None)
+    }
+
+    fn build(
+        term: &'a Sequence,
+        watched: &[Process],
+        shown: Option<FxHashMap<*const Conditional, usize>>,
+    ) -> Outline<'a> {
+        let rows = Vec::with_capacity(term.len());
+        let mut outline = Outline {
+            rows,
+            heads: Vec::new(),
+            term_rows: 0,
+            calls: BTreeSet::new(),
+            shown,
+        };
+        outline.sequence(term, 0, watched);
+        outline.term_rows = outline.rows.len();
+        outline
+    }
+
+    /// Adds the definitions that the term can still call, as they were written.
+    pub fn with_definitions(mut self, procedures: &'a Procedures) -> Outline<'a> {
+        let mut pending: Vec<_> = self.calls.iter().copied().collect();
+        while let Some(id) = pending.pop() {
+            pending.extend(
+                procedures[id]
+                    .calls
+                    .iter()
+                    .filter(|&&callee| self.calls.insert(callee)),
+            );
+        }
+        let definitions: BTreeSet<_> = self
+            .calls
+            .iter()
+            .map(|&id| procedures[id].definition)
+            .collect();
+        for procedure in definitions
+            .into_iter()
+            .map(|definition| &procedures.written[definition])
+        {
+            self.shown.iter_mut().for_each(FxHashMap::clear);
+            self.push(Part::Sign(""), 0);
+            self.push(Part::Definition(procedure), 0);
+            self.sequence(&procedure.body, 1, &[]);
+            self.push(Part::Sign("}"), 0);
+        }
+        self
+    }
+
+    fn push(&mut self, part: Part<'a>, depth: u32) {
+        self.rows.push(Row {
+            part,
+            depth,
+            semicolon: false,
+        });
+    }
+
+    fn sequence(&mut self, term: &'a Sequence, depth: u32, watched: &[Process]) {
+        if term.is_empty() {
+            return self.push(Part::Sign("0"), depth);
+        }
+        let mut firsts: Vec<_> = watched
+            .iter()
+            .filter_map(|&r| Some((term.first_naming(r)?.0, r)))
+            .collect();
+        firsts.sort_by(|a, b| b.cmp(a));
+        let mut here = Vec::new();
+        let instructions = term
+            .stretches()
+            .flat_map(|(few, flat)| few.iter().map(move |one| (one, flat)));
+        for (index, (instruction, flat)) in instructions.enumerate() {
+            here.clear();
+            while let Some((_, process)) = firsts.pop_if(|first| first.0 == index) {
+                here.push(process);
+            }
+            match flat {
+                true => self.marked(Part::Instruction(instruction), depth, &here),
+                false => self.instruction(instruction, depth, &here, term.len() == 1 && depth == 0),
+            }
+            if let Some(last) = self.rows.last_mut() {
+                last.semicolon = index + 1 < term.len();
+            }
+        }
+    }
+
+    fn instruction(
+        &mut self,
+        instruction: &'a Instruction,
+        depth: u32,
+        watched: &[Process],
+        alone: bool,
+    ) {
+        match instruction {
+            Instruction::Conditional(conditional) => {
+                deep(|| self.conditional(instruction, conditional, depth, watched))
+            }
+            Instruction::Parallel(parts) => {
+                for (index, part) in parts.iter().enumerate() {
+                    if index > 0 || !alone {
+                        self.push(Part::Sign(if index == 0 { "(" } else { "|" }), depth);
+                    }
+                    deep(|| self.sequence(part, depth + 1, watched));
+                }
+                if !alone {
+                    self.push(Part::Sign(")"), depth);
+                }
+            }
+            _ => {
+                if let Instruction::Call(call) = instruction
+                    && !call.pn.is_empty()
+                {
+                    self.calls.insert(call.procedure);
+                }
+                self.marked(Part::Instruction(instruction), depth, watched);
+            }
+        }
+    }
+
+    fn marked(&mut self, part: Part<'a>, depth: u32, processes: &[Process]) {
+        self.heads
+            .extend(processes.iter().map(|&process| (self.rows.len(), process)));
+        self.push(part, depth);
+    }
+
+    fn conditional(
+        &mut self,
+        instruction: &'a Instruction,
+        conditional: &'a Conditional,
+        depth: u32,
+        watched: &[Process],
+    ) {
+        let earlier = self
+            .shown
+            .as_ref()
+            .and_then(|shown| shown.get(&std::ptr::from_ref(conditional)));
+        if earlier.is_some_and(|&rows| rows > Self::REPEATED) {
+            return self.marked(Part::Repeated(conditional), depth, watched);
+        }
+        let (start, [then, otherwise]) = (self.rows.len(), conditional.branches());
+        let (decider, others): (Vec<_>, Vec<_>) = watched
+            .iter()
+            .partition(|&&r| r == conditional.test.decider);
+        self.marked(Part::Instruction(instruction), depth, &decider);
+        self.sequence(then, depth + 1, &others);
+        if !otherwise.is_empty() {
+            self.push(Part::Else, depth);
+            self.sequence(otherwise, depth + 1, &others);
+        }
+        self.push(Part::Sign("}"), depth);
+        if let Some(shown) = &mut self.shown {
+            shown.insert(conditional, self.rows.len() - start);
+        }
+    }
+}
+
+impl<'a> Row<'a> {
+    pub fn depth(&self) -> usize {
+        self.depth as usize
+    }
+
+    pub fn instruction(&self) -> Option<&'a Instruction> {
+        match self.part {
+            Part::Instruction(instruction) => Some(instruction),
+            _ => None,
+        }
+    }
+
+    /// Whether it shows what was written at a place.
+    pub fn shows(&self, place: Span) -> bool {
+        match self.instruction() {
+            Some(Instruction::Assignment { place: own, .. }) => *own == place,
+            Some(Instruction::Conditional(conditional)) => conditional.test.place == place,
+            Some(other) => other
+                .interactions()
+                .iter()
+                .any(|interaction| interaction.place == place),
+            None => false,
+        }
+    }
+
+    pub fn line(&self, style: Style) -> Line {
+        let text = match self.part {
+            Part::Instruction(instruction @ Instruction::Conditional(_)) => {
+                style.instruction(instruction).keyword(" then").plain(" {")
+            }
+            Part::Instruction(instruction) => style.instruction(instruction),
+            Part::Repeated(conditional) => style.test(conditional).with(
+                Role::Aside,
+                format!(" {} as above", style.notation.ellipsis()),
+            ),
+            Part::Definition(procedure) => Text::default()
+                .keyword("def ")
+                .signature(&procedure.signature)
+                .plain(" {"),
+            Part::Else => Text::from("} ").keyword("else").plain(" {"),
+            Part::Sign(sign) => sign.into(),
+        };
+        Line {
+            depth: self.depth(),
+            text: if self.semicolon {
+                text.plain(";")
+            } else {
+                text
+            },
+        }
+    }
+}
+
+impl Style {
+    /// An instruction on one line. Of a conditional, just its guard.
+    pub fn instruction(self, instruction: &Instruction) -> Text {
+        match instruction {
+            Instruction::Interaction(interaction) => self.interaction(interaction),
+            Instruction::Multicom(all) => Text::from("{ ")
+                .join(all.iter().map(|one| self.interaction(one)), ", ")
+                .plain(" }"),
+            Instruction::Assignment {
+                process,
+                cell,
+                value,
+                ..
+            } => Text::from(*process)
+                .plain(".")
+                .cell(*cell)
+                .plain(" := ")
+                .and(self.expr(&value.expr)),
+            Instruction::Conditional(conditional) => self.test(conditional),
+            Instruction::Call(call) => Text::default().signature(&call.signature),
+            Instruction::Parallel(_) => {
+                Text::from(format!("({0} | {0})", self.notation.ellipsis()))
+            }
+        }
+    }
+
+    pub fn test(self, conditional: &Conditional) -> Text {
+        Text::default()
+            .keyword("if ")
+            .process(conditional.test.decider)
+            .plain(".")
+            .and(self.operand(&conditional.test.guard.expr))
+    }
+
+    pub fn interaction(self, interaction: &Interaction) -> Text {
+        let Interaction { from, to, .. } = *interaction;
+        let sender = match &interaction.payload {
+            Payload::Expression(value) => {
+                Text::from(from).plain(".").and(self.operand(&value.expr))
+            }
+            Payload::Label(_) => from.into(),
+            Payload::InFlight(message) => self.in_flight(from, message),
+        };
+        let text = sender.plain(self.notation.arrow()).process(to);
+        match (&interaction.payload, interaction.cell) {
+            (Payload::Label(label), _) => text.plain("[").label(*label).plain("]"),
+            (_, Some(cell)) if cell != Name::DEFAULT_CELL => text.plain(".").cell(cell),
+            _ => text,
+        }
+    }
+}

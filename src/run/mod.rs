@@ -1,0 +1,15 @@
+//! The state of a run: the two interpreters stepped together, and the comparison of their states.
+//!
+//! It holds no rule of either calculus, and knows nothing of sentences, undo or the screen.
+
+mod compare;
+mod program;
+mod schedule;
+mod state;
+mod waiting;
+
+pub use compare::{Depth, Mismatch};
+pub use program::{Program, Rejected, Semantics, Setup};
+pub use schedule::{Move, Random, Schedule};
+pub use state::{Menu, State, Status, Stray};
+pub use waiting::{End, Failure, Waiting};

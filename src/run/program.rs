@@ -1,0 +1,215 @@
+//! A program ready to run: its files, its two sides, and what is wrong with it.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+
+use super::State;
+use crate::base::Span;
+use crate::choreography::Choreography;
+use crate::network::Network;
+use crate::projection::{Pruning, QueuesOfParts, Unprojectable, project};
+use crate::syntax::{self, Diagnostic, Source, Sources};
+use crate::value::{Initial, Name, Process};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Semantics {
+    #[default]
+    Async,
+    Sync,
+    Overtake,
+}
+
+impl Semantics {
+    pub const ALL: [Semantics; 3] = [Semantics::Async, Semantics::Sync, Semantics::Overtake];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Semantics::Async => "async",
+            Semantics::Sync => "sync",
+            Semantics::Overtake => "overtake",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Semantics> {
+        Semantics::ALL
+            .into_iter()
+            .find(|semantics| semantics.name() == name)
+    }
+
+    /// The calculi of the choreography and of the network.
+    pub fn calculi(self) -> [&'static str; 2] {
+        match self {
+            Semantics::Async => ["aMC", "aSP"],
+            Semantics::Sync => ["MC", "SP"],
+            Semantics::Overtake => ["MC + Async", "aSP"],
+        }
+    }
+}
+
+impl fmt::Display for Semantics {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// All that a program is made from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Setup {
+    pub program: Source,
+    pub against: Option<Source>,
+    /// Each `--set`, as typed.
+    pub settings: Vec<String>,
+}
+
+impl From<Source> for Setup {
+    fn from(program: Source) -> Setup {
+        Setup {
+            program,
+            against: None,
+            settings: Vec::new(),
+        }
+    }
+}
+
+/// A diagnostic with the text that it points into.
+#[derive(Clone)]
+pub struct Rejected {
+    pub diagnostic: Box<Diagnostic>,
+    pub sources: Rc<Sources>,
+}
+
+impl fmt::Debug for Rejected {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.diagnostic.render(&self.sources, 100, false))
+    }
+}
+
+impl From<Diagnostic> for Rejected {
+    fn from(diagnostic: Diagnostic) -> Rejected {
+        Rejected {
+            diagnostic: Box::new(diagnostic),
+            sources: Rc::default(),
+        }
+    }
+}
+
+pub struct Program {
+    pub setup: Setup,
+    pub sources: Rc<Sources>,
+    pub processes: Vec<Process>,
+    pub choreography: Option<Choreography>,
+    /// Projected once, here, or written by hand.
+    pub network: Option<Network>,
+    pub init: Vec<Initial>,
+    /// Why there is no network, for a choreography that cannot be projected.
+    pub unprojectable: Option<Unprojectable>,
+    pub warnings: Vec<Diagnostic>,
+    /// Compares behaviours, if the network is the projection.
+    pub pruning: Option<RefCell<Pruning>>,
+    pub(super) in_flight: RefCell<QueuesOfParts>,
+    asynchronous: Option<Span>,
+}
+
+impl Program {
+    pub fn load(setup: Setup) -> Result<Rc<Program>, Rejected> {
+        let settings = setup
+            .settings
+            .iter()
+            .map(|setting| Source::new("--set", setting));
+        let sources = Rc::new(Sources::new(
+            [setup.program.clone()]
+                .into_iter()
+                .chain(setup.against.clone())
+                .chain(settings),
+        ));
+        let loaded =
+            syntax::load(&sources, setup.against.is_some()).map_err(|diagnostic| Rejected {
+                diagnostic: Box::new(diagnostic),
+                sources: sources.clone(),
+            })?;
+        let syntax::Loaded {
+            processes,
+            choreography,
+            mut network,
+            init,
+            asynchronous,
+            warnings,
+        } = loaded;
+        let (mut unprojectable, mut pruning) = (None, None);
+        if let (Some(choreography), None) = (&choreography, &network) {
+            match project(choreography, &processes) {
+                Ok(projection) => {
+                    (pruning, network) = (
+                        Some(RefCell::new(Pruning::new(&projection))),
+                        Some(projection),
+                    )
+                }
+                Err(failure) => unprojectable = Some(failure),
+            }
+        }
+        Ok(Rc::new(Program {
+            setup,
+            sources,
+            processes,
+            choreography,
+            network,
+            init,
+            unprojectable,
+            warnings,
+            pruning,
+            in_flight: RefCell::default(),
+            asynchronous,
+        }))
+    }
+
+    /// The first state, unless this semantics cannot run the program.
+    pub fn start(self: &Rc<Self>, semantics: Semantics) -> Result<State, Rejected> {
+        let refusal = match (semantics, self.asynchronous) {
+            (Semantics::Overtake, _) if self.choreography.is_none() => Diagnostic::error(
+                "`overtake` is a rule for choreographies, and this is a network alone",
+            )
+            .help("use `--semantics async` or `--semantics sync`"),
+            (Semantics::Sync | Semantics::Overtake, Some(place)) => Diagnostic::error(format!(
+                "`{semantics}` cannot run multicoms or messages in flight"
+            ))
+            .at(place, "this needs a send to happen before its receive")
+            .help("use `--semantics async`"),
+            _ => return Ok(State::new(self.clone(), semantics)),
+        };
+        Err(self.reject(refusal))
+    }
+
+    pub fn reject(&self, diagnostic: Diagnostic) -> Rejected {
+        Rejected {
+            diagnostic: Box::new(diagnostic),
+            sources: self.sources.clone(),
+        }
+    }
+
+    pub fn process(&self, name: Name) -> Option<Process> {
+        self.processes
+            .iter()
+            .copied()
+            .find(|process| process.name() == name)
+    }
+
+    /// The process that the user means, or a sentence that says there is none.
+    pub fn process_named(&self, word: &str) -> Result<Process, String> {
+        self.process(syntax::normalise(word)).ok_or_else(|| {
+            let names = || self.processes.iter().map(|process| process.name().as_str());
+            match crate::base::closest(word, names()) {
+                Some(similar) => format!("there is no process `{word}`; did you mean `{similar}`?"),
+                None => format!(
+                    "there is no process `{word}`; there are {}",
+                    crate::base::list(names().map(str::to_owned), "and")
+                ),
+            }
+        })
+    }
+
+    /// The name of its file, safe to print.
+    pub fn name(&self) -> String {
+        crate::base::visible(&self.setup.program.name)
+    }
+}

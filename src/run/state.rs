@@ -1,0 +1,275 @@
+//! One state of a run: the choreography, the network, or both side by side.
+
+use std::rc::Rc;
+
+use super::{Program, Semantics};
+use crate::base::Fingerprint;
+use crate::choreography::Choreography;
+use crate::network::Network;
+use crate::projection;
+use crate::value::{Action, Kind, Memory, Message, Next, Process, Step};
+
+/// Cloning one costs a few words for each process, since terms, memories and queues are shared.
+#[derive(Clone)]
+pub struct State {
+    pub program: Rc<Program>,
+    pub semantics: Semantics,
+    pub choreography: Option<Choreography>,
+    pub network: Option<Network>,
+    /// How many steps led here.
+    pub steps: usize,
+    pub strayed: Option<Rc<Stray>>,
+}
+
+/// The first step of the choreography that the network could not follow.
+pub struct Stray {
+    pub step: Step,
+    /// What its process stood at in the network then.
+    pub instead: Next,
+}
+
+/// What each process can do next.
+#[derive(Clone, Default)]
+pub struct Menu {
+    /// By process, on the side that leads: the choreography, if there is one.
+    pub next: Vec<Next>,
+    /// The same for a network that must offer the same steps. Empty if there is none.
+    pub follower: Vec<Next>,
+}
+
+impl Menu {
+    /// The enabled steps, by process.
+    pub fn steps(&self) -> impl Iterator<Item = Step> {
+        self.next.iter().flat_map(Next::steps)
+    }
+
+    pub fn is_stuck(&self) -> bool {
+        self.next.iter().all(|next| next.step().is_none())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    Finished,
+    Deadlock,
+    Orphan,
+    Fault,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Running => "running",
+            Status::Finished => "finished",
+            Status::Deadlock => "deadlock",
+            Status::Orphan => "orphan",
+            Status::Fault => "fault",
+        }
+    }
+}
+
+impl State {
+    pub(super) fn new(program: Rc<Program>, semantics: Semantics) -> State {
+        let (choreography, network) = (program.choreography.clone(), program.network.clone());
+        State {
+            program,
+            semantics,
+            choreography,
+            network,
+            steps: 0,
+            strayed: None,
+        }
+    }
+
+    pub fn processes(&self) -> &[Process] {
+        &self.program.processes
+    }
+
+    /// What a process can do on the side that leads.
+    #[inline]
+    pub fn next(&self, r: Process) -> Next {
+        match (&self.choreography, self.semantics) {
+            (Some(choreography), Semantics::Async) => choreography.next_async(r),
+            (Some(choreography), Semantics::Sync) => choreography.next_sync(r),
+            (Some(choreography), Semantics::Overtake) => choreography.next_overtake(r),
+            (None, _) => self.next_in_network(r),
+        }
+    }
+
+    #[inline]
+    pub fn next_in_network(&self, r: Process) -> Next {
+        match (&self.network, self.semantics) {
+            (Some(network), Semantics::Sync) => network.next_sync(r),
+            (Some(network), Semantics::Async | Semantics::Overtake) => network.next_async(r),
+            (None, _) => Next::Finished,
+        }
+    }
+
+    pub fn menu(&self) -> Menu {
+        let mut menu = Menu::default();
+        self.fill(&mut menu);
+        menu
+    }
+
+    /// `menu`, without allocating.
+    pub fn fill(&self, menu: &mut Menu) {
+        menu.next.clear();
+        menu.next
+            .extend(self.processes().iter().map(|&r| self.next(r)));
+        menu.follower.clear();
+        if self.has_both_sides() && self.semantics != Semantics::Overtake {
+            menu.follower
+                .extend(self.processes().iter().map(|&r| self.next_in_network(r)));
+        }
+    }
+
+    /// `fill`, given the menu from before a step. An asynchronous step that decides nothing touches the instructions,
+    /// memory and queues of its own process and its receiver only, so the others need not be asked again.
+    pub fn refresh(&self, menu: &mut Menu, fired: &Action) {
+        let reveals_a_branch = self.choreography.is_some() && matches!(fired.kind, Kind::Decide(_));
+        if self.semantics != Semantics::Async || reveals_a_branch {
+            return self.fill(menu);
+        }
+        let receiver = fired
+            .peer()
+            .filter(|_| matches!(fired.kind, Kind::Send { .. }));
+        for r in std::iter::once(fired.process).chain(receiver) {
+            menu.next[r.index()] = self.next(r);
+            if let Some(next) = menu.follower.get_mut(r.index()) {
+                *next = self.next_in_network(r);
+            }
+        }
+    }
+
+    pub fn has_both_sides(&self) -> bool {
+        self.choreography.is_some() && self.network.is_some()
+    }
+
+    /// The enabled step that is this action, if there is one.
+    pub fn enabled(&self, action: &Action) -> Option<Step> {
+        self.next(action.process)
+            .steps()
+            .find(|step| step.action == *action)
+    }
+
+    /// Takes an enabled step. A network beside a choreography takes it by its own rules, if it can.
+    pub fn fire(&mut self, step: &Step) {
+        if self.has_both_sides() && !self.follow(&step.action) && self.strayed.is_none() {
+            self.strayed = Some(Rc::new(Stray {
+                step: step.clone(),
+                instead: self.next_in_network(step.action.process),
+            }));
+        }
+        match (&mut self.choreography, &mut self.network) {
+            (Some(choreography), _) => choreography.fire(step),
+            (None, Some(network)) => network.fire(step),
+            (None, None) => {}
+        }
+        self.steps += 1;
+    }
+
+    fn follow(&mut self, action: &Action) -> bool {
+        let (Semantics::Overtake, Kind::Communicate { from, message }) =
+            (self.semantics, &action.kind)
+        else {
+            return self.fire_in_network(action.process, |own| own == action);
+        };
+        // First the sends that were overtaken, then this send and its receive. The send may be made already.
+        let receive = Kind::Receive {
+            from: *from,
+            message: message.clone(),
+        };
+        let overtaken = self.choreography.as_ref().map_or(0, |choreography| {
+            choreography.overtaken(*from, action.process)
+        });
+        for _ in 0..=overtaken {
+            if self.fire_in_network(action.process, |own| own.kind == receive) {
+                return true;
+            } else if !self.fire_in_network(*from, |own| matches!(own.kind, Kind::Send { .. })) {
+                return false;
+            }
+        }
+        self.fire_in_network(action.process, |own| own.kind == receive)
+    }
+
+    fn fire_in_network(&mut self, r: Process, wanted: impl Fn(&Action) -> bool) -> bool {
+        let own = self
+            .next_in_network(r)
+            .steps()
+            .find(|own| wanted(&own.action));
+        own.zip(self.network.as_mut())
+            .map(|(own, network)| network.fire(&own))
+            .is_some()
+    }
+
+    /// A process's memory on the side that leads.
+    pub fn memory(&self, r: Process) -> &Memory {
+        match (&self.choreography, &self.network) {
+            (Some(choreography), _) => &choreography.memories[r.index()],
+            (None, Some(network)) => &network.actors[r.index()].memory,
+            (None, None) => unreachable!("a program has a choreography or a network"),
+        }
+    }
+
+    /// The messages that wait, by receiver and then sender: the network's, or the term's if there is no network.
+    pub fn queues(&self) -> Vec<((Process, Process), Vec<&Message>)> {
+        match (&self.network, &self.choreography) {
+            (Some(network), _) => network
+                .queues()
+                .map(|(to, from, queue)| ((to, from), queue.messages()))
+                .collect(),
+            (None, choreography) => choreography
+                .iter()
+                .flat_map(|choreography| projection::queues(&choreography.term))
+                .collect(),
+        }
+    }
+
+    pub fn status(&self, menu: &Menu) -> Status {
+        let network_alone = self
+            .network
+            .as_ref()
+            .filter(|_| self.choreography.is_none());
+        if !menu.is_stuck() {
+            Status::Running
+        } else if menu
+            .next
+            .iter()
+            .any(|next| matches!(next, Next::Faulted(_)))
+        {
+            Status::Fault
+        } else if !menu.next.iter().all(|next| matches!(next, Next::Finished)) {
+            Status::Deadlock
+        } else if network_alone.is_some_and(|network| network.queues().next().is_some()) {
+            Status::Orphan
+        } else {
+            Status::Finished
+        }
+    }
+
+    /// Equal for equal states, and quick: of the queues it reads only the lengths.
+    pub fn sketch(&self) -> Fingerprint {
+        let term = self
+            .choreography
+            .as_ref()
+            .map(|choreography| (&choreography.term, &choreography.memories));
+        let network = self.network.as_ref().map(|network| {
+            (
+                &network.actors,
+                network
+                    .queues()
+                    .map(|(to, from, queue)| (to, from, queue.len()))
+                    .collect::<Vec<_>>(),
+            )
+        });
+        Fingerprint::of((term, network))
+    }
+
+    /// Whether two states of one program are the same, however they were reached.
+    pub fn same_as(&self, other: &State) -> bool {
+        let networks = self.network.as_ref().zip(other.network.as_ref());
+        self.sketch() == other.sketch()
+            && networks.is_none_or(|(ours, theirs)| ours.queues().eq(theirs.queues()))
+    }
+}

@@ -1,0 +1,146 @@
+//! Who waits for whom, and the failures that this reveals while other processes still run.
+
+use super::{Menu, State};
+use crate::value::{Awaited, Fault, Message, Next, Process, Wait};
+
+/// Where a chain of waiting ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// At a process that can take a step now.
+    Moves(Process),
+    Finished(Process),
+    Faulted(Process),
+    /// At a process whose next message is not one that it takes.
+    Refuses(Process),
+    /// At a process that a recursion never lets act.
+    Starved(Process),
+    /// In a cycle through this process.
+    Cycle(Process),
+}
+
+impl End {
+    pub fn process(self) -> Process {
+        let (End::Moves(r)
+        | End::Finished(r)
+        | End::Faulted(r)
+        | End::Refuses(r)
+        | End::Starved(r)
+        | End::Cycle(r)) = self;
+        r
+    }
+}
+
+/// The chains of waiting of all processes on one side.
+pub struct Waiting<'a> {
+    pub next: &'a [Next],
+    ends: Vec<Option<End>>,
+}
+
+impl<'a> Waiting<'a> {
+    pub fn new(processes: &[Process], next: &'a [Next]) -> Waiting<'a> {
+        let mut waiting = Waiting {
+            next,
+            ends: vec![None; processes.len()],
+        };
+        let mut chain = Vec::new();
+        for &start in processes {
+            let mut r = start;
+            let end = loop {
+                if let Some(end) = waiting.ends[r.index()] {
+                    break end;
+                }
+                // Right if the chain comes back here, and overwritten if it does not.
+                waiting.ends[r.index()] = Some(End::Cycle(r));
+                chain.push(r);
+                match &next[r.index()] {
+                    Next::Waits(Wait {
+                        awaited: Awaited::Wrong(_),
+                        ..
+                    }) => break End::Refuses(r),
+                    Next::Waits(wait) => r = wait.on,
+                    Next::Ready(_) | Next::Open(_) | Next::Partner(_) => break End::Moves(r),
+                    Next::Finished => break End::Finished(r),
+                    Next::Faulted(_) => break End::Faulted(r),
+                    Next::Starved(..) => break End::Starved(r),
+                }
+            };
+            chain
+                .drain(..)
+                .for_each(|r| waiting.ends[r.index()] = Some(end));
+        }
+        waiting
+    }
+
+    pub fn end(&self, r: Process) -> End {
+        self.ends[r.index()].unwrap_or(End::Cycle(r))
+    }
+
+    /// The processes from this one to the end of its chain. A cycle is gone round once.
+    pub fn chain(&self, r: Process) -> impl Iterator<Item = Process> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let links = std::iter::successors(Some(r), |r| match &self.next[r.index()] {
+            Next::Waits(Wait { on, awaited, .. }) if !matches!(awaited, Awaited::Wrong(_)) => {
+                Some(*on)
+            }
+            _ => None,
+        });
+        links.take_while(move |r| seen.insert(*r))
+    }
+
+    /// Whether a process can never move again, for a reason other than a fault.
+    pub fn is_deadlocked(&self, r: Process) -> bool {
+        matches!(self.next[r.index()], Next::Waits(_))
+            && matches!(
+                self.end(r),
+                End::Cycle(_) | End::Finished(_) | End::Refuses(_)
+            )
+    }
+}
+
+/// A way in which a state has failed, whatever else can still run.
+pub enum Failure {
+    Fault(Process, Fault),
+    /// A finished process has a message that it will never receive.
+    Orphan {
+        to: Process,
+        from: Process,
+        message: Message,
+    },
+    /// This process can never move again, by these `Next`s of one side.
+    Deadlock(Process, Vec<Next>),
+}
+
+impl State {
+    /// The first fault, deadlock and orphan of the state, as far as it has them.
+    pub fn failures(&self, menu: &Menu) -> Vec<Failure> {
+        let sides = || {
+            [&menu.next, &menu.follower]
+                .into_iter()
+                .filter(|side| !side.is_empty())
+        };
+        let fault = sides()
+            .flat_map(|side| self.processes().iter().zip(side))
+            .find_map(|(&r, next)| match next {
+                Next::Faulted(fault) => Some(Failure::Fault(r, fault.clone())),
+                _ => None,
+            });
+        let deadlock = sides().find_map(|side| {
+            let waiting = Waiting::new(self.processes(), side);
+            self.processes()
+                .iter()
+                .find(|&&r| waiting.is_deadlocked(r))
+                .map(|&r| Failure::Deadlock(r, side.clone()))
+        });
+        let orphan = self.network.iter().find_map(|network| {
+            let (to, from, queue) = network
+                .queues()
+                .find(|(to, ..)| network.actors[to.index()].behaviour().is_end())?;
+            Some(Failure::Orphan {
+                to,
+                from,
+                message: queue.peek()?.clone(),
+            })
+        });
+        fault.into_iter().chain(deadlock).chain(orphan).collect()
+    }
+}

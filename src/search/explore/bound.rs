@@ -1,0 +1,99 @@
+//! The queue bound: which sends a search leaves out, so that a sender cannot run ahead for ever.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
+use super::search::Halt;
+use crate::network::Queue;
+use crate::projection;
+use crate::run::{End, Menu, Semantics, State, Waiting};
+use crate::value::{Awaited, Kind, Next, Process, Step, Wait};
+
+/// How far past the bound a queue may grow. A step costs the length of its queue, so one that grows for ever would
+/// take hours to reach the limit on states.
+pub const MOST_EXCESS: usize = 4_096;
+
+/// The processes whose step is held in a state.
+pub type Held = SmallVec<[Process; 4]>;
+
+pub fn held(state: &State, menu: &Menu, bound: usize) -> Result<Held, Halt> {
+    let side = if menu.follower.is_empty() {
+        &menu.next
+    } else {
+        &menu.follower
+    };
+    let (mut held, mut next) = (Held::new(), Cow::from(side));
+    for step in side.iter().filter_map(Next::step) {
+        let Some((to, excess)) = overflow(state, step, bound) else {
+            continue;
+        };
+        if excess > MOST_EXCESS {
+            return Err(Halt::Queue);
+        }
+        let r = step.action.process;
+        next.to_mut()[r.index()] = Next::Waits(Wait {
+            on: to,
+            awaited: Awaited::Receiver,
+            place: step.place,
+        });
+        held.push(r);
+    }
+    if !held.is_empty() {
+        // A send is followed after all if nobody can move to make room for it: the bound never jams a program.
+        let waiting = Waiting::new(state.processes(), &next);
+        held.retain(|r| matches!(waiting.end(*r), End::Moves(_)));
+    }
+    Ok(held)
+}
+
+/// Whose queue a step would make longer than the bound, and by how much.
+pub fn overflow(state: &State, step: &Step, bound: usize) -> Option<(Process, usize)> {
+    lengthens(state, step)
+        .filter(|&(_, length)| length > bound)
+        .map(|(to, length)| (to, length - bound))
+}
+
+/// The receiver of the longest queue that a step adds to, and its length afterwards.
+#[inline]
+fn lengthens(state: &State, step: &Step) -> Option<(Process, usize)> {
+    let r = step.action.process;
+    match step.action.kind {
+        Kind::Send { to, .. } => Some((to, length(state, to, r) + 1)),
+        Kind::Communicate { from, .. } if state.semantics == Semantics::Overtake => {
+            overtaken(state, step, from)
+        }
+        _ => None,
+    }
+}
+
+#[inline]
+fn length(state: &State, to: Process, from: Process) -> usize {
+    match (&state.network, &state.choreography) {
+        (Some(network), _) => network.inboxes[to.index()]
+            .queue(from)
+            .map_or(0, Queue::len),
+        (None, Some(choreography)) => projection::queues(&choreography.term)
+            .get(&(to, from))
+            .map_or(0, Vec::len),
+        (None, None) => 0,
+    }
+}
+
+/// Under the older rule, the network makes the sends that a communication overtakes.
+fn overtaken(state: &State, step: &Step, sender: Process) -> Option<(Process, usize)> {
+    if state.network.is_none() {
+        // There is no queue and nobody to wait for, so nothing is held, but the sends that pile up still count.
+        let r = step.action.process;
+        return Some((r, state.choreography.as_ref()?.overtaken(sender, r)));
+    }
+    let mut after = state.clone();
+    after.fire(step);
+    let lengths = state
+        .processes()
+        .iter()
+        .map(|&to| (to, length(&after, to, sender)));
+    lengths
+        .filter(|&(to, grown)| grown > length(state, to, sender))
+        .max_by_key(|&(_, grown)| grown)
+}

@@ -1,0 +1,114 @@
+//! The diamond property: two enabled steps of different processes lead to the same state in either order.
+
+use super::counterexample::Counterexample;
+use super::graph::{Edge, Graph, Label, NodeId};
+use super::search::{Halt, Progress, Watch};
+use super::verdict::Property;
+use crate::run::State;
+
+/// Marks the states of a whole graph at which a diamond does not close.
+pub fn check(
+    first: &State,
+    graph: &mut Graph,
+    watch: &mut Watch,
+) -> Result<Option<Counterexample>, Halt> {
+    let mut counterexample = None;
+    for id in graph.ids() {
+        watch(Progress::Checking(Property::Diamond))?;
+        let Some(labels) = open_pair(graph, id) else {
+            continue;
+        };
+        graph.mark(id, Property::Diamond);
+        counterexample.get_or_insert_with(|| {
+            Counterexample::new(first, &graph.path(id), Property::Diamond, |state| {
+                let [a, b] = labels.map(|label| label.to_move(state));
+                format!(
+                    "from here, the steps `{a} {b}` and `{b} {a}` do not lead to the same state"
+                )
+            })
+        });
+    }
+    Ok(counterexample)
+}
+
+fn open_pair(graph: &Graph, id: NodeId) -> Option<[Label; 2]> {
+    let edges = graph.edges(id);
+    for (at, a) in edges.iter().enumerate() {
+        let Some(after_a) = a.target.map(|target| graph.edges(target)) else {
+            continue;
+        };
+        for b in edges[at + 1..]
+            .iter()
+            .filter(|b| b.label.process() != a.label.process())
+        {
+            let Some(after_b) = b.target.map(|target| graph.edges(target)) else {
+                continue;
+            };
+            if !closes(find(after_a, b.label), find(after_b, a.label)) {
+                return Some([a.label, b.label]);
+            }
+        }
+    }
+    None
+}
+
+#[inline]
+fn find(edges: &[Edge], label: Label) -> Option<&Edge> {
+    edges.iter().find(|edge| edge.label == label)
+}
+
+/// Each step must still be enabled after the other. Where the bound holds one, the far corner is out of sight.
+#[inline]
+fn closes(one: Option<&Edge>, other: Option<&Edge>) -> bool {
+    one.zip(other).is_some_and(|(one, other)| {
+        one.target
+            .zip(other.target)
+            .is_none_or(|(one, other)| one == other)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::Semantics;
+    use crate::testing::start;
+
+    /// After a step of `r`, both `p` and `q` can move. These are the edges of the states that follow.
+    fn check_with(rest: &[&[(usize, Option<usize>)]]) -> Option<(String, String)> {
+        let first = start("p.x := 1; q.x := 1; r.x := 1", Semantics::Async);
+        let edges = [&[&[(2, Some(1))][..], &[(0, Some(2)), (1, Some(3))]], rest].concat();
+        let mut graph = Graph::doctored(&first, &edges);
+        let found = check(&first, &mut graph, &mut |_| Ok(())).unwrap();
+        assert_eq!(
+            graph.first_violating(Property::Diamond),
+            found.as_ref().map(|_| NodeId::new(1))
+        );
+        found.map(|found| (found.schedule(), found.reason))
+    }
+
+    #[test]
+    fn it_holds_when_both_orders_meet() {
+        assert_eq!(check_with(&[&[(1, Some(4))], &[(0, Some(4))], &[]]), None);
+    }
+
+    #[test]
+    fn it_fails_when_the_orders_end_apart() {
+        let (steps, reason) = check_with(&[&[(1, Some(4))], &[(0, Some(5))], &[], &[]]).unwrap();
+        assert_eq!(steps, "r");
+        assert_eq!(
+            reason,
+            "from here, the steps `p q` and `q p` do not lead to the same state"
+        );
+    }
+
+    #[test]
+    fn it_fails_when_one_step_disables_the_other() {
+        assert!(check_with(&[&[(1, Some(4))], &[], &[]]).is_some());
+        assert!(check_with(&[&[], &[(0, None)]]).is_some());
+    }
+
+    #[test]
+    fn a_held_send_is_not_a_disabled_one() {
+        assert_eq!(check_with(&[&[(1, Some(4))], &[(0, None)], &[]]), None);
+    }
+}

@@ -1,0 +1,168 @@
+//! The state graph in Graphviz's DOT language.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::rc::Rc;
+
+use super::Exploration;
+use super::graph::NodeId;
+use super::report::memories;
+use crate::base::visible;
+use crate::explain::Narrator;
+use crate::print::{Notation, Outline, Style};
+use crate::run::{State, Status};
+use crate::value::Step;
+
+const STYLE: Style = Style {
+    notation: Notation::Unicode,
+    longest: 24,
+};
+/// Of a term, of behaviours and of queues, a state shows this many lines, each cut to this many characters.
+const LINES: usize = 8;
+const COLUMNS: usize = 72;
+/// By process, so that the opposite sides of a diamond match. Red is kept for violations.
+const COLOURS: [&str; 6] = [
+    "#0072b2", "#b36b00", "#007a59", "#8e44ad", "#555555", "#00838f",
+];
+
+pub fn write_dot(out: &mut impl Write, exploration: &Exploration) -> io::Result<()> {
+    let graph = &exploration.graph;
+    writeln!(out, "digraph states {{")?;
+    writeln!(out, "  graph [nodesep=0.6];")?;
+    writeln!(
+        out,
+        "  node [shape=box, style=rounded, fontname=\"monospace\", fontsize=11];"
+    )?;
+    writeln!(out, "  edge [fontname=\"monospace\", fontsize=11];")?;
+    // The states are rebuilt in the order in which they were found, each from its parent and a step.
+    let mut frontier: VecDeque<(Rc<State>, Step)> = VecDeque::new();
+    for id in graph.ids() {
+        let state = Rc::new(frontier.pop_front().map_or_else(
+            || exploration.first.clone(),
+            |(parent, step)| {
+                let mut state = Rc::unwrap_or_clone(parent);
+                state.fire(&step);
+                state
+            },
+        ));
+        node(out, exploration, id, &state)?;
+        for edge in graph.edges(id) {
+            let Some(target) = edge.target else { continue };
+            let step = edge.label.step(&state);
+            let (label, colour) = (
+                quote(&STYLE.brief(&step).to_string()),
+                COLOURS[edge.label.process() % COLOURS.len()],
+            );
+            let (from, to) = (id.index(), target.index());
+            writeln!(
+                out,
+                "  {from} -> {to} [label=\" {label} \", color=\"{colour}\", fontcolor=\"{colour}\"];"
+            )?;
+            if to == from + frontier.len() + 1 {
+                frontier.push_back((state.clone(), step));
+            }
+        }
+    }
+    writeln!(out, "}}")
+}
+
+fn node(
+    out: &mut impl Write,
+    exploration: &Exploration,
+    id: NodeId,
+    state: &State,
+) -> io::Result<()> {
+    let graph = &exploration.graph;
+    let violations: Vec<_> = graph
+        .violations(id)
+        .iter()
+        .map(|property| property.violation().to_uppercase())
+        .collect();
+    // The state at which a search stops has only some of its edges.
+    let is_unexplored = exploration.halt.is_some() && id.index() + 1 >= graph.visited();
+    let look = match state.status(&state.menu()) {
+        _ if !violations.is_empty() => {
+            ", style=\"rounded,filled\", color=\"#c00000\", fillcolor=\"#ffe0e0\""
+        }
+        Status::Finished => ", peripheries=2",
+        _ if is_unexplored => ", style=\"rounded,dashed\"",
+        _ => "",
+    };
+    let start = if id == NodeId::FIRST {
+        ", penwidth=2.5"
+    } else {
+        ""
+    };
+    let held = graph.edges(id).iter().filter(|edge| edge.target.is_none());
+    let held = held.map(|edge| format!("held: {}", STYLE.brief(&edge.label.step(state))));
+    let lines = describe(state)
+        .into_iter()
+        .chain(some(held))
+        .chain(violations);
+    let label: String = lines.map(|line| quote(&line) + "\\l").collect();
+    writeln!(out, "  {} [label=\"{label}\"{look}{start}];", id.index())
+}
+
+/// The term, or else the behaviours; the queues, unless the term shows them; and the memories.
+fn describe(state: &State) -> Vec<String> {
+    let mut lines = match &state.choreography {
+        Some(choreography) if choreography.term.is_empty() => vec!["0".to_owned()],
+        Some(choreography) => some(
+            Outline::new(&choreography.term, &[])
+                .rows
+                .iter()
+                .map(|row| row.line(STYLE).to_string()),
+        ),
+        None => {
+            let narrator = Narrator {
+                state,
+                style: STYLE,
+            };
+            some(
+                state
+                    .processes()
+                    .iter()
+                    .filter_map(|&r| Some(format!("{r} ▷ {}", narrator.behaviour(r, 40)?))),
+            )
+        }
+    };
+    if !state
+        .choreography
+        .as_ref()
+        .is_some_and(|choreography| choreography.term.holds_in_flight())
+    {
+        lines.extend(some(state.queues().into_iter().map(
+            |((to, from), messages)| {
+                let listed = STYLE.some_of(
+                    messages.iter().map(|message| STYLE.message(message)),
+                    messages.len(),
+                    4,
+                );
+                format!("{to} ← {from}: {listed}")
+            },
+        )));
+    }
+    lines.extend(
+        Some(memories(state, STYLE, 4).to_string()).filter(|memories| !memories.is_empty()),
+    );
+    lines
+}
+
+fn some(lines: impl Iterator<Item = String>) -> Vec<String> {
+    let mut lines: Vec<_> = lines.take(LINES + 1).collect();
+    if let Some(rest) = lines.get_mut(LINES) {
+        *rest = STYLE.notation.ellipsis().to_owned();
+    }
+    lines
+}
+
+/// One line of text for a quoted label, in which Graphviz would expand `\N` and `&lt;`.
+fn quote(line: &str) -> String {
+    let mut line = visible(line);
+    if let Some((end, _)) = line.char_indices().nth(COLUMNS) {
+        line.replace_range(end.., STYLE.notation.ellipsis());
+    }
+    line.replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
+}

@@ -1,0 +1,299 @@
+//! The breadth-first search. It asks the interpreters what each state can do, and whether it has failed.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::bound;
+use super::graph::{Graph, Label, NodeId};
+use super::growth::{self, MOST_NESTING};
+use super::keys::{Key, Keys};
+use super::memo::{Judgement, Memo};
+use super::parts::{Cursor, PartId, Parts};
+use super::verdict::{Property, Violations};
+use crate::base::Fingerprint;
+use crate::choreography::Choreography;
+use crate::run::{Depth, Menu, Semantics, State, Stray};
+use crate::value::{Branch, Next, Step};
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub queue_bound: usize,
+    pub max_states: u32,
+}
+
+/// Why a search ended before it had seen everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    States,
+    /// A queue has grown far past the bound.
+    Queue,
+    /// A process has run ahead through too many of another's conditionals.
+    Nesting,
+    /// More than this many bytes are in use.
+    Memory(u64),
+    Interrupted,
+}
+
+#[derive(Clone, Copy)]
+pub enum Progress {
+    Searching { states: usize, transitions: usize },
+    Checking(Property),
+}
+
+/// Is told of every state that is worked on, and may end the search.
+pub type Watch<'a> = dyn FnMut(Progress) -> Result<(), Halt> + 'a;
+
+/// What the graph does not tell.
+#[derive(Default)]
+pub struct Findings {
+    /// Whether a break of lockstep left steps that the two sides cannot take together.
+    pub parted: bool,
+    /// The different statuses and memories that runs end with.
+    pub outcomes: FxHashSet<Fingerprint>,
+    /// A state for each of the first few.
+    pub examples: Vec<NodeId>,
+}
+
+impl Findings {
+    const EXAMPLES: usize = 8;
+
+    fn add_outcome(&mut self, id: NodeId, state: &State, menu: &Menu) {
+        let memories: Vec<_> = state.processes().iter().map(|&r| state.memory(r)).collect();
+        let is_new = self
+            .outcomes
+            .insert(Fingerprint::of((state.status(menu).name(), memories)));
+        if is_new && self.examples.len() < Self::EXAMPLES {
+            self.examples.push(id);
+        }
+    }
+}
+
+/// The choreography of a state in the frontier, as that of its parent and one step. Siblings share the parent's.
+struct Rider {
+    before: Rc<Choreography>,
+    step: Step,
+    strayed: Option<Rc<Stray>>,
+}
+
+pub struct Search {
+    pub limits: Limits,
+    pub graph: Graph,
+    pub keys: Keys,
+    pub parts: Parts,
+    pub findings: Findings,
+    /// One for each state of the frontier but the first, if there is a choreography.
+    riders: VecDeque<Rider>,
+    /// The choreography of the state being visited, once a rider needs it.
+    shared: Option<Rc<Choreography>>,
+    cursor: Cursor,
+    menu: Menu,
+    /// Room for a successor.
+    row: Vec<PartId>,
+    key: Key,
+}
+
+impl Search {
+    pub fn new(first: &State, limits: Limits) -> Search {
+        Search::with_parts(first, limits, Parts::new(first))
+    }
+
+    /// A search whose keys can be compared with those of the one that had these parts.
+    pub fn with_parts(first: &State, limits: Limits, mut parts: Parts) -> Search {
+        let (mut graph, mut keys, mut key) = (Graph::default(), Keys::new(), Key::default());
+        let row = parts.row(first);
+        key.pack(&row);
+        keys.insert(&key);
+        graph.add_state();
+        let (findings, riders, shared, menu) = Default::default();
+        let cursor = Cursor::new(first.clone(), &row);
+        Search {
+            limits,
+            graph,
+            keys,
+            parts,
+            findings,
+            riders,
+            shared,
+            cursor,
+            menu,
+            row,
+            key,
+        }
+    }
+
+    pub fn run(&mut self, watch: &mut Watch) -> Result<(), Halt> {
+        let mut memo = Memo::new(&self.cursor.state, self.limits.queue_bound);
+        let deepest = (growth::nesting(&self.cursor.state) + MOST_NESTING)
+            .saturating_add(self.limits.queue_bound);
+        while let Some(id) = self.graph.visit() {
+            let frontier = id.index()..self.graph.states();
+            if self.parts.are_crowded(frontier.len()) {
+                self.parts
+                    .keep_only(frontier.map(|index| self.keys.parts(NodeId::new(index))));
+                memo.forget_parts();
+            }
+            self.cursor.move_to(self.keys.parts(id));
+            self.shared = None;
+            if let Some(Rider {
+                before,
+                step,
+                strayed,
+            }) = self.riders.pop_front()
+            {
+                self.cursor
+                    .state
+                    .choreography
+                    .insert(Rc::unwrap_or_clone(before))
+                    .fire(&step);
+                self.cursor.state.strayed = strayed;
+            }
+            if self.parts.include_the_term() {
+                self.visit_whole(id)?;
+            } else {
+                self.visit_network(id, &mut memo)?;
+            }
+            // Measuring walks the whole term, so only some states are measured.
+            if id.index().is_multiple_of(128) && growth::nesting(&self.cursor.state) > deepest {
+                return Err(Halt::Nesting);
+            }
+            watch(Progress::Searching {
+                states: self.graph.states(),
+                transitions: self.graph.transitions(),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Checks the state with the interpreters, and fills the menu. `None` if no run goes on from it.
+    fn judge(&mut self, id: NodeId) -> Result<Option<Judgement>, Halt> {
+        let (state, menu) = (self.cursor.load(&self.parts), &mut self.menu);
+        state.fill(menu);
+        let mut violations = Violations::default();
+        state
+            .failures(menu)
+            .iter()
+            .for_each(|failure| violations.insert(Property::violated_by(failure)));
+        let is_broken = matches!(state.lockstep(menu, Depth::Projection), Some(Err(_)));
+        if is_broken {
+            violations.insert(Property::Lockstep);
+        }
+        self.graph.mark_all(id, violations);
+        // Under the older rule the sides meet again, unless the network has missed a step.
+        if is_broken && (state.semantics != Semantics::Overtake || state.strayed.is_some()) {
+            self.findings.parted = true;
+            Ok(None)
+        } else if menu.is_stuck() {
+            self.findings.add_outcome(id, state, menu);
+            Ok(None)
+        } else {
+            Ok(Some(Judgement {
+                violations,
+                held: bound::held(state, menu, self.limits.queue_bound)?,
+            }))
+        }
+    }
+
+    /// Where the term is part of the state, every step is really taken.
+    fn visit_whole(&mut self, id: NodeId) -> Result<(), Halt> {
+        let Some(Judgement { held, .. }) = self.judge(id)? else {
+            return Ok(());
+        };
+        for r in 0..self.menu.next.len() {
+            let next = &self.menu.next[r];
+            let branches = if let Next::Open(_) = next {
+                Branch::BOTH.map(Some)
+            } else {
+                [None; 2]
+            };
+            for (step, branch) in next.steps().zip(branches) {
+                let label = Label::new(step.action.process, branch);
+                if held.contains(&step.action.process) {
+                    self.graph.add_edge(label, None);
+                    continue;
+                }
+                let mut after = self.cursor.state.clone();
+                after.fire(&step);
+                self.row = self.parts.row(&after);
+                if self.follow(label)? {
+                    self.add_rider(step, after.strayed);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the state is the network's, its steps come from the memo. A choreography that rides along is compared
+    /// at every state, and takes only the steps that lead to new ones.
+    fn visit_network(&mut self, id: NodeId, memo: &mut Memo) -> Result<(), Halt> {
+        memo.survey(&mut self.cursor, &mut self.parts);
+        let is_alone = self.cursor.state.choreography.is_none();
+        let judgement = match is_alone.then(|| memo.judgement()).flatten() {
+            Some(known) => {
+                self.graph.mark_all(id, known.violations);
+                known
+            }
+            None => {
+                let Some(judgement) = self.judge(id)? else {
+                    return Ok(());
+                };
+                if is_alone {
+                    memo.remember(judgement.clone());
+                }
+                judgement
+            }
+        };
+        for effect in memo.effects() {
+            let label = Label::new(effect.process, effect.branch);
+            if judgement.held.contains(&effect.process) {
+                self.graph.add_edge(label, None);
+                continue;
+            }
+            self.row.clone_from(&self.cursor.row);
+            effect.apply(&mut self.row);
+            if self.follow(label)? && !is_alone {
+                let step = self.menu.next[label.process()]
+                    .steps()
+                    .nth(effect.branch.map_or(0, |b| b as usize));
+                self.add_rider(
+                    step.expect("in lockstep, both sides have the same steps"),
+                    None,
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn add_rider(&mut self, step: Step, strayed: Option<Rc<Stray>>) {
+        if let Some(choreography) = &self.cursor.state.choreography {
+            let before = self
+                .shared
+                .get_or_insert_with(|| Rc::new(choreography.clone()))
+                .clone();
+            self.riders.push_back(Rider {
+                before,
+                step,
+                strayed,
+            });
+        }
+    }
+
+    /// Adds an edge to the state that is in `row`. Says whether that state is new.
+    #[inline]
+    fn follow(&mut self, label: Label) -> Result<bool, Halt> {
+        self.key.pack(&self.row);
+        let known = self.keys.find(&self.key);
+        if known.is_none() {
+            if self.graph.states() >= self.limits.max_states as usize {
+                return Err(Halt::States);
+            }
+            self.graph.add_state();
+        }
+        self.graph.add_edge(
+            label,
+            Some(known.unwrap_or_else(|| self.keys.insert(&self.key))),
+        );
+        Ok(known.is_none())
+    }
+}

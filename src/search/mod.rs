@@ -1,0 +1,3 @@
+//! The graph of a program's states, and the commands that search it.
+
+pub mod explore;

@@ -1,0 +1,248 @@
+//! The pane of the queues. Without a network, it shows the term's messages and the choreography's memory.
+
+use super::processes::heading;
+use super::sheet::Lines;
+use super::theme::{FAINT, Mark};
+use super::wrap::{Spans, blank, width, wrap};
+use super::{Room, Sheet};
+use crate::print::Text;
+use crate::run::Semantics;
+use crate::tui::app::App;
+use crate::value::{Kind, Message, Process, Step};
+
+/// When zoomed, a queue takes a row for each so many messages, so that a long one is laid out only where it is seen.
+const PER_ROW: usize = 200;
+
+/// Lines for the pane in a column of some height. It changes seldom, so that the panes stay put.
+pub fn height(app: &App, column: usize) -> usize {
+    let state = app.state();
+    let used = match &state.network {
+        Some(_) if state.semantics == Semantics::Sync => return 1,
+        Some(network) => network.queues().count(),
+        None => state.queues().len() + remembering(app).len(),
+    };
+    used.max(column / 6).clamp(1, (column / 4).max(1))
+}
+
+/// The processes whose memory no other pane shows.
+fn remembering(app: &App) -> Vec<Process> {
+    let state = app.state();
+    state
+        .processes()
+        .iter()
+        .copied()
+        .filter(|&r| state.network.is_none() && *state.memory(r) != Default::default())
+        .collect()
+}
+
+/// The queue, as receiver and sender, that a step adds to or takes from.
+fn channel(step: Option<&Step>) -> Option<(Process, Process)> {
+    let action = &step?.action;
+    match action.kind {
+        Kind::Send { to, .. } => Some((to, action.process)),
+        Kind::Receive { from, .. } => Some((action.process, from)),
+        Kind::Communicate { from, .. } => Some((action.process, from)),
+        Kind::Assign(_) | Kind::Decide(_) => None,
+    }
+}
+
+pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
+    let (theme, state) = (app.theme, app.state());
+    let title = if state.network.is_some() {
+        "Queues"
+    } else {
+        "In flight, and memory"
+    };
+    let (mut queues, memories) = (state.queues(), remembering(app));
+    // The queue that the selected send would join is shown even while it is empty.
+    let [selected, changed] = [app.selected_step(), app.last_step()].map(channel);
+    if let Some(joined) = selected.filter(|_| {
+        matches!(
+            app.selected_step().map(|step| &step.action.kind),
+            Some(Kind::Send { .. })
+        )
+    }) && let Err(at) = queues.binary_search_by_key(&joined, |queue| queue.0)
+    {
+        queues.insert(at, (joined, Vec::new()));
+    }
+    if queues.is_empty() && memories.is_empty() {
+        let remark = if state.semantics == Semantics::Sync {
+            " none under sync"
+        } else {
+            " all empty"
+        };
+        return Sheet::of_lines(title, vec![theme.styled(remark, FAINT).into()]);
+    }
+
+    let chunks = |length: usize| {
+        if room.zoomed {
+            length.div_ceil(PER_ROW).max(1)
+        } else {
+            1
+        }
+    };
+    let rows: Vec<_> = queues
+        .iter()
+        .enumerate()
+        .flat_map(|(at, queue)| (0..chunks(queue.1.len())).map(move |chunk| (at, chunk)))
+        .collect();
+    let row_of = |wanted: Option<_>| {
+        rows.iter()
+            .position(|&(at, _)| Some(queues[at].0) == wanted)
+    };
+    let written = app.last_step().and_then(|step| {
+        memories
+            .iter()
+            .position(|&r| r == step.action.process && step.cell.is_some())
+    });
+    let anchors = [
+        row_of(selected),
+        row_of(changed).or(written.map(|at| rows.len() + at)),
+    ];
+    let name = |r: Process| Text::from(r).width().min(room.columns / 4);
+    let names = queues.iter().fold([0, 0], |[to, from], queue| {
+        [to.max(name(queue.0.0)), from.max(name(queue.0.1))]
+    });
+    Sheet::new(title, rows.len() + memories.len(), move |row| {
+        match rows.get(row) {
+            Some(&(at, chunk)) => Queue {
+                app,
+                channel: queues[at].0,
+                messages: &queues[at].1,
+                room,
+            }
+            .lines(names, chunk),
+            None => heading(
+                app,
+                memories[row - rows.len()],
+                state.memory(memories[row - rows.len()]),
+                false,
+                room,
+                if room.zoomed { usize::MAX } else { 1 },
+            ),
+        }
+    })
+    .anchored(anchors[0], anchors[1])
+}
+
+struct Queue<'a> {
+    app: &'a App,
+    channel: (Process, Process),
+    messages: &'a [&'a Message],
+    room: Room,
+}
+
+impl Queue<'_> {
+    fn sends(&self, step: Option<&Step>) -> Option<bool> {
+        step.filter(|_| channel(step) == Some(self.channel))
+            .map(|step| matches!(step.action.kind, Kind::Send { .. }))
+    }
+
+    fn message(&self, at: usize, longest: usize) -> Spans {
+        let (app, theme) = (self.app, self.app.theme);
+        let taken = at == 0 && self.sends(app.selected_step()) == Some(false);
+        let mark = Mark::of(
+            taken,
+            at + 1 == self.messages.len() && self.sends(app.last_step()) == Some(true),
+        );
+        let sign = match mark {
+            Mark::None => vec![blank(1)],
+            _ => vec![blank(usize::from(at > 0)), theme.sign(mark)],
+        };
+        let comma = theme.spans(if at + 1 < self.messages.len() {
+            ","
+        } else {
+            ""
+        });
+        [
+            sign,
+            theme.marked(theme.terms(longest).message(self.messages[at]), mark),
+            comma,
+        ]
+        .concat()
+    }
+
+    /// `receiver ← sender  first, …, last`
+    fn lines(&self, [to_width, from_width]: [usize; 2], chunk: usize) -> Lines {
+        let (theme, (to, from), count) = (self.app.theme, self.channel, self.messages.len());
+        let arrow = theme.spans(theme.pick(" ← ", " <- "));
+        let lead = [
+            vec![blank(1)],
+            theme.fit(theme.spans(to), to_width),
+            arrow,
+            theme.fit(theme.spans(from), from_width),
+            vec![blank(1)],
+        ]
+        .concat();
+        // Where the selected send will put its message.
+        let slot = (self.sends(self.app.selected_step()) == Some(true)).then(|| {
+            [
+                vec![blank(usize::from(count > 0)), theme.sign(Mark::Selected)],
+                theme.marked("_", Mark::Selected),
+            ]
+            .concat()
+        });
+        if self.room.zoomed {
+            let range = chunk * PER_ROW..count.min((chunk + 1) * PER_ROW);
+            let slot = slot.filter(|_| range.end == count).unwrap_or_default();
+            let (indent, text) = (
+                width(&lead),
+                range
+                    .flat_map(|at| self.message(at, usize::MAX))
+                    .chain(slot)
+                    .collect(),
+            );
+            return wrap(
+                if chunk == 0 {
+                    lead
+                } else {
+                    vec![blank(indent)]
+                },
+                text,
+                indent + 1,
+                self.room.columns,
+            );
+        }
+        let slot = slot.unwrap_or_default();
+        let room = self
+            .room
+            .columns
+            .saturating_sub(width(&lead) + width(&slot));
+        vec![
+            [lead, theme.clip(self.abridged(room), room), slot]
+                .concat()
+                .into(),
+        ]
+    }
+
+    /// As many messages as fit. The first and the last matter most.
+    fn abridged(&self, room: usize) -> Spans {
+        let (theme, count) = (self.app.theme, self.messages.len());
+        let attempt = |first: usize, longest: usize| -> Spans {
+            let skipped = count.saturating_sub(first + 1);
+            let gap = (skipped > 0).then(|| {
+                theme.styled(
+                    format!(" {}{skipped}{0},", theme.notation.ellipsis()),
+                    FAINT,
+                )
+            });
+            let front =
+                (0..first.min(count.saturating_sub(1))).flat_map(|at| self.message(at, longest));
+            front
+                .chain(gap.into_iter().flatten())
+                .chain(
+                    count
+                        .checked_sub(1)
+                        .into_iter()
+                        .flat_map(|last| self.message(last, longest)),
+                )
+                .collect()
+        };
+        let longest = (room / count.clamp(1, 2)).saturating_sub(3).max(6);
+        let fitting = (1..=count.min(room / 3))
+            .rev()
+            .map(|first| attempt(first, longest))
+            .find(|text| width(text) <= room);
+        fitting.unwrap_or_else(|| attempt(1, 3))
+    }
+}

@@ -1,0 +1,158 @@
+//! The content of a pane, and which part of it is in view. Only the rows near the view are ever laid out.
+
+use ratatui::text::Line;
+
+pub type Lines = Vec<Line<'static>>;
+
+pub struct Sheet<'a> {
+    pub title: String,
+    /// Lines above the rows, which do not scroll.
+    pinned: Lines,
+    pub rows: usize,
+    /// The lines that one row wraps to.
+    row: Box<dyn Fn(usize) -> Lines + 'a>,
+    /// The row to keep in view, and one to keep too if there is room.
+    pub anchors: [Option<usize>; 2],
+}
+
+/// A row, and a line of it.
+type Position = (usize, usize);
+
+#[derive(Clone, Copy, Default)]
+pub struct Viewport {
+    pub top: Position,
+    /// `None` while it follows the anchors; else how far the user has scrolled since the last frame.
+    pub scrolled: Option<isize>,
+}
+
+impl Viewport {
+    pub fn scroll(&mut self, by: isize) {
+        self.scrolled = Some(self.scrolled.unwrap_or(0).saturating_add(by));
+    }
+}
+
+pub struct Window {
+    pub lines: Lines,
+    pub viewport: Viewport,
+    pub more_above: bool,
+    pub more_below: bool,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(
+        title: impl Into<String>,
+        rows: usize,
+        row: impl Fn(usize) -> Lines + 'a,
+    ) -> Sheet<'a> {
+        Sheet {
+            title: title.into(),
+            pinned: Lines::new(),
+            rows,
+            row: Box::new(row),
+            anchors: [None; 2],
+        }
+    }
+
+    /// A short sheet whose lines are all at hand.
+    pub fn of_lines(title: impl Into<String>, lines: Lines) -> Sheet<'a> {
+        Sheet::new(title, lines.len(), move |row| vec![lines[row].clone()])
+    }
+
+    pub fn under(self, pinned: Lines) -> Sheet<'a> {
+        Sheet { pinned, ..self }
+    }
+
+    pub fn anchored(self, first: Option<usize>, second: Option<usize>) -> Sheet<'a> {
+        Sheet {
+            anchors: [first, second],
+            ..self
+        }
+    }
+
+    fn height_of(&self, row: usize) -> usize {
+        (self.row)(row).len().max(1)
+    }
+
+    /// How many lines it needs, counted no further than a limit.
+    pub fn height(&self, limit: usize) -> usize {
+        let mut height = self.pinned.len();
+        for row in 0..self.rows {
+            if height >= limit {
+                break;
+            }
+            height += self.height_of(row);
+        }
+        height.min(limit)
+    }
+
+    fn back(&self, (mut row, mut line): Position, mut by: usize) -> Position {
+        while by > line && row > 0 {
+            (by, row) = (by - line, row - 1);
+            line = self.height_of(row);
+        }
+        (row, line.saturating_sub(by))
+    }
+
+    fn forward(&self, (mut row, line): Position, by: usize) -> Position {
+        let mut line = line.saturating_add(by);
+        while let Some(left) = (row < self.rows)
+            .then(|| line.checked_sub(self.height_of(row)))
+            .flatten()
+        {
+            (row, line) = (row + 1, left);
+        }
+        (row, line)
+    }
+
+    /// The top that shows the anchors with some context below them, scrolling no further than that needs.
+    fn reveal(&self, height: usize) -> Position {
+        let ending_at =
+            |row: usize, context| self.back(self.forward((row + 1, 0), context), height);
+        let [first, second] = self
+            .anchors
+            .map(|anchor| anchor.filter(|&row| row < self.rows));
+        let Some(anchor) = first.or(second) else {
+            return (0, 0);
+        };
+        let (upper, lower) = (
+            second.unwrap_or(anchor).min(anchor),
+            second.unwrap_or(anchor).max(anchor),
+        );
+        let top = match ending_at(lower, 0) <= (upper, 0) {
+            true => ending_at(lower, height / 4).min((upper, 0)),
+            false => ending_at(anchor, height / 4).min((anchor, 0)),
+        };
+        if top.1 > 0 { (top.0 + 1, 0) } else { top }
+    }
+
+    pub fn window(&self, viewport: Viewport, height: usize) -> Window {
+        let mut lines: Lines = self.pinned.iter().take(height).cloned().collect();
+        let room = height - lines.len();
+        let previous = viewport.top.min((self.rows, 0));
+        let top = match viewport.scrolled {
+            None => self.reveal(room),
+            Some(isize::MAX) => (self.rows, 0),
+            Some(by @ 0..) => self.forward(previous, by.unsigned_abs()),
+            Some(by) => self.back(previous, by.unsigned_abs()),
+        };
+        let top = if top.0 + room < self.rows {
+            top
+        } else {
+            top.min(self.back((self.rows, 0), room))
+        };
+        let mut below = (top.0..self.rows)
+            .flat_map(|row| (self.row)(row))
+            .skip(top.1);
+        lines.extend(below.by_ref().take(room));
+        let viewport = Viewport {
+            top,
+            scrolled: viewport.scrolled.map(|_| 0),
+        };
+        Window {
+            lines,
+            viewport,
+            more_above: top > (0, 0),
+            more_below: below.next().is_some(),
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! The pane of the choreography.
+
+use ratatui::text::Span;
+
+use super::theme::Mark;
+use super::wrap::{blank, wrap, wrap_code};
+use super::{Room, Sheet};
+use crate::choreography::{Hop, Instruction};
+use crate::print::Outline;
+use crate::tui::app::{App, Pane};
+use crate::value::{Kind, Process};
+
+pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
+    let (theme, state) = (app.theme, app.state());
+    let Some(choreography) = &state.choreography else {
+        return Sheet::of_lines("Choreography", Vec::new());
+    };
+    let mut movers: Vec<_> = app
+        .facts
+        .enabled
+        .iter()
+        .map(|step| step.action.process)
+        .collect();
+    movers.dedup();
+    let outline =
+        Outline::new(&choreography.term, &movers).with_definitions(&choreography.procedures);
+
+    let selected = selected_rows(app, &outline);
+    let changed = changed_rows(app, &outline);
+    let anchors = [selected.first().copied(), changed.first().copied()];
+    // Deep in the term, the outer levels of indentation are left out.
+    let levels = room.columns / 6;
+    let viewport = app.viewports.panes[Pane::Term as usize];
+    let reference = if viewport.scrolled.is_some() {
+        Some(viewport.top.0)
+    } else {
+        anchors[0].or(anchors[1])
+    };
+    let depth = reference
+        .and_then(|row| outline.rows.get(row))
+        .map_or(0, |row| row.depth());
+    let hidden = if depth > levels {
+        depth - levels / 2 - 1
+    } else {
+        0
+    };
+
+    let title = match hidden {
+        0 => format!(
+            "Choreography {} {}",
+            theme.pick("·", "-"),
+            state.semantics.calculi()[0]
+        ),
+        _ => format!("Choreography, {hidden} deep"),
+    };
+    let digits = state.processes().len().max(1).ilog10() as usize + 1;
+    let chosen = app.selected_step().map(|step| step.action.process);
+    let rows = outline.rows.len();
+    let row = move |at: usize| {
+        let line = outline.rows[at].line(theme.terms(room.longest()));
+        let mark = Mark::of(selected.contains(&at), changed.contains(&at));
+        let first_here = outline
+            .heads
+            .get(outline.heads.partition_point(|head| head.0 < at))
+            .filter(|head| head.0 == at);
+        let mover: Option<Process> = chosen
+            .filter(|_| mark == Mark::Selected)
+            .or(first_here.map(|head| head.1));
+        let indent = 2 * line.depth.saturating_sub(hidden).min(levels + 1);
+        let lead: Vec<Span> = vec![
+            mover.map_or(blank(digits), |r| theme.number(r, digits)),
+            theme.sign(mark),
+            blank(indent),
+        ];
+        match outline.rows[at].instruction() {
+            Some(Instruction::Multicom(_)) => wrap_code(
+                lead,
+                theme.marked(line.text, mark),
+                digits + indent + 3,
+                room.columns,
+            ),
+            _ => wrap(
+                lead,
+                theme.marked(line.text, mark),
+                digits + indent + 5,
+                room.columns,
+            ),
+        }
+    };
+    Sheet::new(title, rows, row).anchored(anchors[0], anchors[1])
+}
+
+/// The selected step in each branch. If a call hides it, also its place in the definition.
+fn selected_rows(app: &App, outline: &Outline) -> Vec<usize> {
+    let Some(step) = app.selected_step() else {
+        return Vec::new();
+    };
+    let mut rows: Vec<_> = outline
+        .heads
+        .iter()
+        .filter(|head| head.1 == step.action.process)
+        .map(|head| head.0)
+        .collect();
+    if rows
+        .iter()
+        .any(|&row| matches!(outline.rows[row].instruction(), Some(Instruction::Call(_))))
+    {
+        rows.extend(
+            (outline.term_rows..outline.rows.len())
+                .find(|&row| outline.rows[row].shows(step.place)),
+        );
+    }
+    rows
+}
+
+/// What the last step left in the term: its message in flight, or the branch that it took.
+fn changed_rows(app: &App, outline: &Outline) -> Vec<usize> {
+    const MOST: usize = 100;
+    let (tree, rows) = (&app.history.tree, &outline.rows[..outline.term_rows]);
+    let Some((parent, step)) = tree.parent(app.history.current()).zip(app.last_step()) else {
+        return Vec::new();
+    };
+    let r = step.action.process;
+    match step.action.kind {
+        Kind::Send { to, .. } => {
+            // The last message of its channel on each path: going backwards, one that no later row of its branch follows.
+            let (mut found, mut covered) = (Vec::new(), None);
+            for (at, row) in rows.iter().enumerate().rev() {
+                let interactions = row.instruction().map_or(&[][..], Instruction::interactions);
+                covered =
+                    covered.filter(|&depth| row.depth() >= depth || row.instruction().is_some());
+                if covered.is_none()
+                    && interactions
+                        .iter()
+                        .any(|one| one.is_in_flight() && one.from == r && one.to == to)
+                {
+                    found.push(at);
+                    covered = Some(row.depth());
+                }
+                if covered == Some(0) {
+                    break;
+                }
+            }
+            found.into_iter().rev().collect()
+        }
+        Kind::Decide(branch) => {
+            let Some(before) = tree.state(parent).choreography else {
+                return Vec::new();
+            };
+            let taken = before.route(r).into_iter().find_map(|hop| match hop {
+                Hop::Found(Instruction::Conditional(conditional)) => {
+                    Some(conditional.branch(branch).clone())
+                }
+                _ => None,
+            });
+            let mut rest = rows.iter().enumerate();
+            let instructions = taken.iter().flat_map(|branch| branch.iter()).take(MOST);
+            instructions
+                .map_while(|taken| {
+                    Some(
+                        rest.find(|(_, row)| {
+                            row.instruction()
+                                .is_some_and(|own| std::ptr::eq(own, &**taken))
+                        })?
+                        .0,
+                    )
+                })
+                .collect()
+        }
+        _ => Vec::new(),
+    }
+}
