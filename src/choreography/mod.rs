@@ -103,6 +103,7 @@ impl Choreography {
                 ))
             }),
             Head::Assign(cell, value, place) => Next::assign(r, cell, value, memory, place),
+            Head::Assert(claim, place) => Next::assert(r, claim, memory, place),
             Head::Decide(test) => Next::decide(r, &test.guard, memory, test.place),
             Head::Await(unsent) => {
                 let awaited = if unsent.label().is_some() {

@@ -62,10 +62,13 @@ impl Rewrite<'_> {
                     message,
                 ))))
             }
-            // Com-R and Sel-R, the synchronous Com and Sel, and Assign
-            (Instruction::Interaction(_) | Instruction::Assignment { .. }, _) => {
-                Replacement::Nothing
-            }
+            // Com-R and Sel-R, the synchronous Com and Sel, Assign and Assert
+            (
+                Instruction::Interaction(_)
+                | Instruction::Assignment { .. }
+                | Instruction::Assertion { .. },
+                _,
+            ) => Replacement::Nothing,
         }
     }
 

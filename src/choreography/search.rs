@@ -16,6 +16,7 @@ pub enum Head<'a> {
     /// A receive whose sender has yet to send.
     Await(&'a Interaction),
     Assign(Name, &'a Formula, Span),
+    Assert(&'a Formula, Span),
     Decide(&'a Test),
     /// The branches of another process's conditional disagree.
     Undecided(&'a Test),
@@ -94,6 +95,7 @@ impl<'a> Search<'a> {
             Instruction::Assignment {
                 cell, value, place, ..
             } => Head::Assign(*cell, value, *place),
+            Instruction::Assertion { claim, place, .. } => Head::Assert(claim, *place),
             Instruction::Interaction(interaction) => self.part_in(interaction),
             Instruction::Multicom(all) => turns(all, self.r)
                 .next()
@@ -181,6 +183,7 @@ fn same(then: Head, otherwise: Head) -> bool {
         }
         (Head::Await(a), Head::Await(b)) => a.from == b.from && a.cell == b.cell,
         (Head::Assign(x, a, _), Head::Assign(y, b, _)) => x == y && a == b,
+        (Head::Assert(a, _), Head::Assert(b, _)) => a == b,
         (Head::Decide(a), Head::Decide(b)) => a.guard == b.guard,
         (Head::Starved(_), Head::Starved(_)) => true,
         _ => false,

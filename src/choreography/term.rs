@@ -127,6 +127,11 @@ pub enum Instruction {
         value: Formula,
         place: Span,
     },
+    Assertion {
+        process: Process,
+        claim: Formula,
+        place: Span,
+    },
     Conditional(Conditional),
     Call(Call),
     /// Two or more choreographies with disjoint processes.
@@ -142,7 +147,9 @@ impl Instruction {
             Instruction::Multicom(interactions) => {
                 interactions.iter().any(|interaction| interaction.names(r))
             }
-            Instruction::Assignment { process, .. } => *process == r,
+            Instruction::Assignment { process, .. } | Instruction::Assertion { process, .. } => {
+                *process == r
+            }
             Instruction::Conditional(Conditional { pn, .. })
             | Instruction::Call(Call { pn, .. }) => pn.contains(r),
             Instruction::Parallel(parts) => parts.iter().any(|part| part.pn().contains(r)),
@@ -156,7 +163,9 @@ impl Instruction {
             Instruction::Multicom(interactions) => interactions
                 .iter()
                 .for_each(|interaction| interaction.add_pn(set)),
-            Instruction::Assignment { process, .. } => set.insert(*process),
+            Instruction::Assignment { process, .. } | Instruction::Assertion { process, .. } => {
+                set.insert(*process)
+            }
             Instruction::Conditional(Conditional { pn, .. })
             | Instruction::Call(Call { pn, .. }) => set.include(pn),
             Instruction::Parallel(parts) => parts.iter().for_each(|part| set.include(part.pn())),
@@ -248,6 +257,7 @@ impl Hash for Instruction {
             Instruction::Conditional(Conditional { test, branches, .. }) => {
                 (test.decider, &test.guard, branches).hash(state)
             }
+            Instruction::Assertion { process, claim, .. } => (process, claim).hash(state),
             Instruction::Call(call) => call.procedure.hash(state),
             Instruction::Parallel(parts) => parts.hash(state),
         }

@@ -46,6 +46,10 @@ impl Style {
                 .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
                 .plain(" to ")
                 .and(self.value(value)),
+            Kind::Assert => match &step.guard {
+                Some(claim) => verb("assert").and(self.expr(claim)),
+                None => verb("assert"),
+            },
             Kind::Decide(branch) => {
                 let text = verb("take").keyword(branch.keyword());
                 step.guard
@@ -71,6 +75,7 @@ impl Style {
                 .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
                 .plain(":=")
                 .and(self.value(value)),
+            Kind::Assert => actor.plain(":").keyword("assert"),
             Kind::Decide(branch) => actor.plain(":").keyword(branch.keyword()),
         }
     }

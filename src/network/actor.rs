@@ -109,6 +109,9 @@ impl Actor {
             (Prefix::Assign(cell, value), _) => {
                 Next::assign(self.process, *cell, value, &self.memory, node.place)
             }
+            (Prefix::Assert(claim), _) => {
+                Next::assert(self.process, claim, &self.memory, node.place)
+            }
             // Then and Else
             (Prefix::If(guard), _) => Next::decide(self.process, guard, &self.memory, node.place),
             (Prefix::Call(_), _) => unreachable!("an exposed behaviour does not start with a call"),

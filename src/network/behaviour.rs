@@ -27,6 +27,8 @@ pub enum Prefix {
     Offer(Process, SmallVec<[Name; 4]>),
     /// `x := e`
     Assign(Name, Formula),
+    /// `assert e`
+    Assert(Formula),
     /// `if e`, with a continuation for `then` and one for `else`.
     If(Formula),
     Call(ProcedureId),
@@ -39,7 +41,7 @@ impl Prefix {
             | Prefix::Select(peer, _)
             | Prefix::Receive(peer, _)
             | Prefix::Offer(peer, _) => Some(*peer),
-            Prefix::Assign(..) | Prefix::If(_) | Prefix::Call(_) => None,
+            Prefix::Assign(..) | Prefix::Assert(_) | Prefix::If(_) | Prefix::Call(_) => None,
         }
     }
 }

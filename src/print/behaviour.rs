@@ -61,6 +61,9 @@ impl<'a> BehaviourPrinter<'a> {
                 .cell(*cell)
                 .plain(" := ")
                 .and(style.expr(&value.expr)),
+            Prefix::Assert(claim) => Text::default()
+                .keyword("assert ")
+                .and(style.expr(&claim.expr)),
             Prefix::If(guard) => Text::default().keyword("if ").and(style.expr(&guard.expr)),
             Prefix::Call(procedure) => Text::default().signature(&(self.signature)(*procedure)),
         }

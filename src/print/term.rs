@@ -223,7 +223,10 @@ impl<'a> Row<'a> {
     /// Whether it shows what was written at a place.
     pub fn shows(&self, place: Span) -> bool {
         match self.instruction() {
-            Some(Instruction::Assignment { place: own, .. }) => *own == place,
+            Some(
+                Instruction::Assignment { place: own, .. }
+                | Instruction::Assertion { place: own, .. },
+            ) => *own == place,
             Some(Instruction::Conditional(conditional)) => conditional.test.place == place,
             Some(other) => other
                 .interactions()
@@ -279,6 +282,11 @@ impl Style {
                 .cell(*cell)
                 .plain(" := ")
                 .and(self.expr(&value.expr)),
+            Instruction::Assertion { process, claim, .. } => Text::default()
+                .keyword("assert ")
+                .process(*process)
+                .plain(".")
+                .and(self.operand(&claim.expr)),
             Instruction::Conditional(conditional) => self.test(conditional),
             Instruction::Call(call) => Text::default().signature(&call.signature),
             Instruction::Parallel(_) => {

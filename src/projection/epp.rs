@@ -125,6 +125,9 @@ impl<'a> Projector<'a, '_> {
                 cell, value, place, ..
             } => Behaviour::new(Prefix::Assign(*cell, value.clone()), *place, next),
             Instruction::Conditional(conditional) => deep(|| self.conditional(conditional, next)),
+            Instruction::Assertion { claim, place, .. } => {
+                Behaviour::new(Prefix::Assert(claim.clone()), *place, next)
+            }
             Instruction::Call(call) => {
                 self.called.push(call.procedure);
                 Behaviour::new(Prefix::Call(call.procedure), call.place, next)

@@ -170,6 +170,11 @@ impl Walk<'_> {
                     deep(|| walk.conditional(conditional, running))
                 })
             }
+            Instruction::Assertion { claim, place, .. } => Ok(smallvec![self.after(
+                Prefix::Assert(claim.clone()),
+                *place,
+                running
+            )?]),
             Instruction::Call(call) => self.call(call, running),
             Instruction::Parallel(parts) => deep(|| self.in_turn(parts, running, Self::sequence)),
         }

@@ -157,6 +157,8 @@ pub enum Form {
     Conditional(Box<Conditional>),
     /// The process is `None` in a behaviour.
     Assignment(Option<Who>, Name, Formula),
+    /// The process is `None` in a behaviour.
+    Assertion(Option<Who>, Formula),
     Call(Call),
     Group(Block),
     Zero,

@@ -162,6 +162,15 @@ impl Lowering<'_> {
                 }
             }
             Form::Conditional(conditional) => deep(|| self.conditional(conditional, place, frame))?,
+            Form::Assertion(Some(who), claim) => {
+                let process = who.given(frame.arguments);
+                self.usage.reads(process, claim);
+                Instruction::Assertion {
+                    process,
+                    claim: claim.clone(),
+                    place,
+                }
+            }
             Form::Call(call) => {
                 let (procedure, signature) = self.instances.resolve(call, frame.arguments)?;
                 let pn = procedure
@@ -180,6 +189,7 @@ impl Lowering<'_> {
                 })
             }
             Form::Assignment(None, ..)
+            | Form::Assertion(None, _)
             | Form::Send(..)
             | Form::Receive(..)
             | Form::Select(..)

@@ -140,19 +140,25 @@ impl Lowering<'_> {
                 Prefix::Offer(peer(from)?, labels.iter().copied().collect())
             }
             Form::Assignment(None, cell, value) => Prefix::Assign(*cell, value.clone()),
+            Form::Assertion(None, claim) => Prefix::Assert(claim.clone()),
             Form::Conditional(conditional) if conditional.decider.is_none() => {
                 place = place.to(conditional.guard.place);
                 Prefix::If(conditional.guard.clone())
             }
             Form::Conditional(_)
             | Form::Assignment(..)
+            | Form::Assertion(..)
             | Form::Interaction(_)
             | Form::Multicom(_)
             | Form::Parallel(_) => {
                 return Err(Refusal::GlobalForm(place));
             }
         };
-        if let Prefix::Send(_, value) | Prefix::Assign(_, value) | Prefix::If(value) = &prefix {
+        if let Prefix::Send(_, value)
+        | Prefix::Assign(_, value)
+        | Prefix::Assert(value)
+        | Prefix::If(value) = &prefix
+        {
             self.usage.reads(self.process, value);
         }
         if let Prefix::Receive(_, cell) | Prefix::Assign(cell, _) = prefix {

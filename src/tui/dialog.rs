@@ -361,7 +361,7 @@ impl App {
                 *cursor = None;
             }
             (Dialog::Note(_, input) | Dialog::SaveAs { input, .. }, _) => {
-                drop(input.handle_event(&Event::Key(event)))
+                input.handle_event(&Event::Key(event));
             }
             _ => {}
         }

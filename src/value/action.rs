@@ -54,6 +54,8 @@ pub enum Kind {
     },
     Assign(Value),
     Decide(Branch),
+    /// A claim that is true, or symbolic and so undecided.
+    Assert,
 }
 
 /// What the two sides must agree on for a step to be the same.
@@ -69,7 +71,7 @@ impl Action {
             Kind::Send { to: peer, .. }
             | Kind::Receive { from: peer, .. }
             | Kind::Communicate { from: peer, .. } => Some(peer),
-            Kind::Assign(_) | Kind::Decide(_) => None,
+            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert => None,
         }
     }
 
@@ -78,7 +80,7 @@ impl Action {
             Kind::Send { message, .. }
             | Kind::Receive { message, .. }
             | Kind::Communicate { message, .. } => Some(message),
-            Kind::Assign(_) | Kind::Decide(_) => None,
+            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert => None,
         }
     }
 
@@ -105,7 +107,7 @@ pub struct Step {
     pub action: Action,
     /// The cell that it writes.
     pub cell: Option<Name>,
-    /// The guard that it decides: as written if its value is known, else that symbolic value.
+    /// The guard that it decides, or the claim that it checks: as written if its value is known, else that symbolic value.
     pub guard: Option<Expr>,
     pub place: Span,
 }
@@ -184,6 +186,16 @@ impl Next {
     ) -> Next {
         match formula.evaluate(memory) {
             Ok(value) => Next::Ready(Step::new(process, Kind::Assign(value), Some(cell), place)),
+            Err(fault) => Next::Faulted(fault),
+        }
+    }
+
+    pub fn assert(process: Process, claim: &Formula, memory: &Memory, place: Span) -> Next {
+        match claim.claim(memory) {
+            Ok(checked) => Next::Ready(Step {
+                guard: Some(checked),
+                ..Step::new(process, Kind::Assert, None, place)
+            }),
             Err(fault) => Next::Faulted(fault),
         }
     }

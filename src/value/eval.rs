@@ -64,6 +64,8 @@ pub enum FaultKind {
     Guard(&'static str),
     #[error("the value is longer than the limit of {} KiB", limit::VALUE_BYTES >> 10)]
     TooLong,
+    #[error("the assertion {0} is false")]
+    Assertion(Expr),
 }
 
 /// Why an action cannot be evaluated, and the expression in question.
@@ -112,6 +114,15 @@ impl Formula {
             Value::Bool(false) => Ok(Guard::Known(Branch::Else)),
             Value::Symbolic(expr) => Ok(Guard::Open(expr)),
             other => Err(self.fault(FaultKind::Guard(other.sort()))),
+        }
+    }
+
+    /// An assertion that passes: as written if it is true, else its symbolic value.
+    pub fn claim(&self, memory: &Memory) -> Result<Expr, Fault> {
+        match self.guard(memory)? {
+            Guard::Known(Branch::Then) => Ok(self.expr.clone()),
+            Guard::Known(Branch::Else) => Err(self.fault(FaultKind::Assertion(self.expr.clone()))),
+            Guard::Open(value) => Ok(value),
         }
     }
 

@@ -350,6 +350,7 @@ impl Row<'_> {
                     .and(style.value(value)),
                 most,
             ),
+            Kind::Assert => self.label(x, 1, Text::default().keyword("assert"), most),
             Kind::Decide(branch) => {
                 self.label(x, 1, Text::default().keyword(branch.keyword()), most)
             }

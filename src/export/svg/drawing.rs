@@ -313,6 +313,12 @@ fn effect(row: usize, step: &Step) -> Option<Label> {
             Text::default().cell(named_cell?),
         ),
         Kind::Assign(value) => (Anchor::Start, VALUES.binding(step.cell?, value)),
+        Kind::Assert => (
+            Anchor::Start,
+            Text::default()
+                .keyword("assert ")
+                .and(VALUES.expr(step.guard.as_ref()?)),
+        ),
         Kind::Decide(branch) => {
             let text = Text::default().keyword(branch.keyword());
             (

@@ -100,6 +100,11 @@ impl Reader<'_> {
                     self.formula_at(word.as_ref(), &mut parts)?,
                 )
             }
+            Rule::assertion => {
+                let word = take(&mut parts, Rule::name);
+                let process = word.as_ref().map(|word| self.named(word)).transpose()?;
+                Form::Assertion(process, self.formula_at(word.as_ref(), &mut parts)?)
+            }
             Rule::call => {
                 let word = next(&mut parts);
                 let arguments = parts
