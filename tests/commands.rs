@@ -379,3 +379,28 @@ fn a_recording_never_replaces_a_file_by_accident() {
         .exits(2)
         .says("is a recording");
 }
+
+#[test]
+fn a_misplaced_or_misspelt_word_gets_a_true_message() {
+    let folder = Folder::with("a.mc", EXAMPLE).and("rum", EXAMPLE);
+    let cases = [
+        ("explor a.mc", "did you mean `chordbg explore`?"),
+        ("explor", "did you mean `chordbg explore`?"),
+        ("rnu --json a.mc", "did you mean `chordbg run`?"),
+        ("proj a.mc", "did you mean `chordbg project`?"),
+        ("simulate a.mc", "the commands are `check`, `project`"),
+        ("a.mc run", "the command `run` must come first"),
+        (
+            "--semantics sync run a.mc",
+            "the command `run` must come first",
+        ),
+        ("a.mc b.sp", "opens one file, and `b.sp` is a second"),
+        ("rum", "needs a terminal"),
+        ("run.mc", "cannot read run.mc"),
+    ];
+    for (call, said) in cases {
+        let words: Vec<_> = call.split(' ').collect();
+        let outcome = folder.run(&words).exits(2).says(said);
+        assert!(!outcome.stderr.contains("subcommand"), "{}", outcome.stderr);
+    }
+}

@@ -1,5 +1,6 @@
 //! `chordbg FILE`, `chordbg replay`, and the picker: the commands that open the screen.
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -8,6 +9,7 @@ use clap::{Args, ValueHint};
 use super::exit::{self, Exit};
 use super::files;
 use super::options::{ProgramOptions, RecordOptions};
+use super::output::{self, Disk};
 use super::samples::SAMPLES;
 use crate::base::visible;
 use crate::history::History;
@@ -42,7 +44,7 @@ impl Look {
 pub struct Debug {
     /// A choreography, a network or a recording; without one, pick a sample
     #[arg(value_hint = ValueHint::FilePath)]
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     #[command(flatten)]
     program: ProgramOptions,
     /// Take these steps first, such as "p q*3 r:else"
@@ -65,42 +67,50 @@ impl Debug {
             return present(path, bytes, &self.look);
         }
         let mut history = History::new(self.program.start_from(files::decode(path, &bytes)?)?);
-        for wanted in self
-            .steps
-            .clone()
-            .unwrap_or_default()
-            .moves(history.state())?
-        {
+        let schedule = self.steps.clone().unwrap_or_default();
+        for wanted in schedule.moves(history.state())? {
             history.fire(&crate::explain::scheduled_step(history.state(), wanted)?);
         }
-        need_terminal("`chordbg run FILE` steps a program without one")?;
+        let records_to_output = self
+            .record
+            .record
+            .as_deref()
+            .is_some_and(output::is_standard);
+        if records_to_output {
+            need_terminal_beside_recording()?;
+        } else {
+            need_terminal("`chordbg run FILE` steps a program without one")?;
+        }
         let inputs = self.program.inputs(path);
-        let create = |out: &PathBuf| {
-            files::create(out, &inputs, self.record.replaces()).map(|file| Recorder::new(out, file))
+        let recorder = match self.record.output(&inputs)? {
+            Some(output) => Some(Recorder::new(output.name(), Box::new(output.stream()?))),
+            None => None,
         };
-        let recorder = self.record.record.as_ref().map(create).transpose()?;
 
-        let read = |old: &Setup| {
-            let against = self
-                .program
-                .against
-                .as_deref()
-                .zip(old.against.as_ref())
-                .map(|(path, old)| read_again(path, old));
-            Ok(Setup {
-                program: read_again(path, &old.program)?,
-                against: against.transpose()?,
-                settings: old.settings.clone(),
-            })
-        };
-        let paths: Vec<_> = inputs
-            .into_iter()
-            .filter(|input| is_watchable(input))
-            .map(Path::to_owned)
-            .collect();
+        let mut paths = Vec::new();
+        for input in inputs {
+            if is_watchable(input) {
+                paths.push(input.to_owned());
+            }
+        }
+        let read = |old: &Setup| self.setup_again(path, old);
         let files = (!paths.is_empty()).then_some(Files { paths, read: &read });
         let app = App::new(history, self.look.theme());
-        Ok(finish(open()?.debug(app, recorder, files), true))
+        let ending = open()?.debug(app, &Disk, recorder, files);
+        Ok(finish(ending, !records_to_output))
+    }
+
+    fn setup_again(&self, path: &Path, old: &Setup) -> Result<Setup, Rejected> {
+        let program = read_again(path, &old.program)?;
+        let against = match (&self.program.against, &old.against) {
+            (Some(path), Some(old)) => Some(read_again(path, old)?),
+            _ => None,
+        };
+        Ok(Setup {
+            program,
+            against,
+            settings: old.settings.clone(),
+        })
     }
 
     fn no_options(&self, why: &str) -> Result<(), Diagnostic> {
@@ -116,10 +126,14 @@ impl Debug {
             ("--steps", self.steps.is_some()),
             ("--record", self.record.record.is_some()),
         ];
-        let first = given.into_iter().find(|(_, given)| *given);
-        first.map_or(Ok(()), |(flag, _)| {
-            Err(Diagnostic::usage(format!("`{flag}` needs a program's file")).note(why))
-        })
+        for (flag, is_given) in given {
+            if is_given {
+                return Err(
+                    Diagnostic::usage(format!("`{flag}` needs a program's file")).note(why),
+                );
+            }
+        }
+        Ok(())
     }
 
     fn pick(&self) -> Result<Exit> {
@@ -130,7 +144,7 @@ impl Debug {
             Ok((sample, state)) => {
                 let mut app = App::new(History::new(state), self.look.theme());
                 app.tell(sample.advice());
-                terminal.debug(app, None, None)
+                terminal.debug(app, &Disk, None, None)
             }
             Err(ending) => {
                 drop(terminal);
@@ -166,9 +180,10 @@ fn present(path: &Path, bytes: Vec<u8>, look: &Look) -> Result<Exit> {
     } = recording;
     let recorder = Recorder::annotating(path, &history, lines, bytes);
     let mut app = App::presenting(&files::name(path), history, look.theme());
-    torn.into_iter()
-        .for_each(|warning| app.tell(format!("Warning: {}.", warning.title)));
-    let ending = open()?.debug(app, Some(recorder), None);
+    if let Some(warning) = torn {
+        app.tell(format!("Warning: {}.", warning.title));
+    }
+    let ending = open()?.debug(app, &Disk, Some(recorder), None);
     let elsewhere = ending.saving != Saving::To(path.display().to_string());
     Ok(finish(ending, elsewhere))
 }
@@ -182,18 +197,35 @@ fn read_again(path: &Path, old: &Source) -> Result<Source, Rejected> {
     if files::is_standard_input(path) || (path.exists() && !is_watchable(path)) {
         return Ok(old.clone());
     }
-    files::decode(
-        path,
-        &files::read(path).map_err(|error| Diagnostic::usage(format!("{error:#}")))?,
-    )
+    let bytes = files::read(path).map_err(|error| Diagnostic::usage(format!("{error:#}")))?;
+    files::decode(path, &bytes)
 }
 
 fn need_terminal(instead: &str) -> Result<(), Diagnostic> {
-    if Terminal::is_available() {
-        Ok(())
-    } else {
-        Err(Diagnostic::usage("the debugger needs a terminal").help(instead))
+    match Terminal::obstacle(io::stdout(), "standard output") {
+        Some(why) => Err(no_terminal(why).help(instead)),
+        None => Ok(()),
     }
+}
+
+/// With `--record -`, the debugger is shown on standard error.
+fn need_terminal_beside_recording() -> Result<(), Diagnostic> {
+    if io::stdout().is_terminal() {
+        let clash = Diagnostic::usage("`--record -` would write over the debugger's screen");
+        return Err(
+            clash.help("send standard output elsewhere, as with `> talk.jsonl`, or name a file")
+        );
+    }
+    match Terminal::obstacle(io::stderr(), "standard error") {
+        Some(why) => {
+            Err(no_terminal(why).help("`chordbg run FILE --record -` records without one"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn no_terminal(why: String) -> Diagnostic {
+    Diagnostic::usage("the debugger needs a terminal").note(why)
 }
 
 fn open() -> Result<Terminal> {
@@ -210,9 +242,10 @@ fn finish(ending: Ending, name_the_file: bool) -> Exit {
         Saving::Failed(why) => {
             Exit::report(&Diagnostic::usage(format!("the recording is not complete: {why}")).into())
         }
-        _ => Exit::Clean,
+        Saving::To(_) | Saving::Off => Exit::Clean,
     };
-    ending
-        .signalled
-        .map_or(exit, |status| std::process::exit(status))
+    if let Some(status) = ending.status {
+        std::process::exit(status);
+    }
+    exit
 }

@@ -3,6 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
+use anstream::{AutoStream, ColorChoice};
+
 use crate::base::count;
 use crate::run::{Program, Rejected};
 use crate::syntax::{Diagnostic, Severity, Sources};
@@ -71,39 +73,39 @@ impl Exit {
     pub fn report(error: &anyhow::Error) -> Exit {
         if let Some(stop) = error.downcast_ref::<Stop>() {
             say(&stop.message);
-            stop.exit
-        } else if error
-            .downcast_ref::<io::Error>()
-            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-        {
-            Exit::Clean
-        } else {
-            show(
-                &Diagnostic::usage(format!("{error:#}")),
-                &Sources::default(),
-            );
-            Exit::CallAtFault
+            return stop.exit;
         }
+        let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+        if kind == Some(io::ErrorKind::BrokenPipe) {
+            return Exit::Clean;
+        }
+        show(
+            &Diagnostic::usage(format!("{error:#}")),
+            &Sources::default(),
+        );
+        Exit::CallAtFault
     }
 }
 
+/// For the debugger's screen.
 pub fn wants_colour() -> bool {
     std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 fn render(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let terminal = io::stderr().is_terminal();
-    let width = terminal
-        .then(crossterm::terminal::size)
-        .and_then(Result::ok)
-        .map_or(120, |(columns, _)| columns.into());
-    diagnostic.render(sources, width, terminal && wants_colour())
+    let mut width = 120;
+    if io::stderr().is_terminal()
+        && let Ok((columns, _)) = crossterm::terminal::size()
+    {
+        width = columns.into();
+    }
+    let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+    diagnostic.render(sources, width, colour)
 }
 
-/// A line on standard error. If that is closed, there is nobody to tell.
+/// A line on standard error, in colours that a Windows console understands too. If that is closed, there is nobody to tell.
 pub fn say(message: &str) {
-    let _ = writeln!(io::stderr(), "{message}");
+    let _ = writeln!(anstream::stderr(), "{message}");
 }
 
 pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
@@ -114,21 +116,18 @@ pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
 pub fn complain(program: &Program, least: Severity) -> Exit {
     const SHOWN: usize = 10;
     let errors = crate::explain::projection_errors(program);
-    let warnings = program
-        .warnings
-        .iter()
-        .filter(|warning| warning.severity >= least);
-    warnings
-        .chain(errors.iter().take(SHOWN))
-        .for_each(|diagnostic| show(diagnostic, &program.sources));
-    if let Some(more @ 1..) = errors.len().checked_sub(SHOWN) {
-        show(
-            &Diagnostic::error(format!(
-                "selections are missing from {} more",
-                count(more, "conditional")
-            )),
-            &program.sources,
-        );
+    for warning in &program.warnings {
+        if warning.severity >= least {
+            show(warning, &program.sources);
+        }
+    }
+    for error in errors.iter().take(SHOWN) {
+        show(error, &program.sources);
+    }
+    if errors.len() > SHOWN {
+        let more = count(errors.len() - SHOWN, "conditional");
+        let rest = Diagnostic::error(format!("selections are missing from {more} more"));
+        show(&rest, &program.sources);
     }
     if errors.is_empty() {
         Exit::Clean

@@ -1,15 +1,15 @@
 //! `chordbg export`
 
-use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::ffi::OsStr;
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::exit::{self, Exit};
-use super::files::{self, Replaces};
+use super::files;
+use super::output::{self, Output, Replaces};
 use crate::export::Format;
 use crate::syntax::Diagnostic;
 
@@ -46,70 +46,31 @@ impl ValueEnum for Format {
 
 impl Export {
     pub fn run(self) -> Result<Exit> {
-        let (format, to_file) = (self.format()?, self.output != Path::new("-"));
-        if to_file {
-            files::check_output(
-                &self.output,
-                &[&self.recording],
-                Replaces::Output.or_forced(self.force),
-            )?;
+        let format = self.format()?;
+        let replaces = Replaces::Output.or_forced(self.force);
+        let output = Output::new(&self.output, &[&self.recording], replaces)?;
+        let recording = files::recording(&self.recording, &files::read(&self.recording)?)?;
+        let exported = format.export(&files::name(&self.recording), recording.history);
+        output.replace(exported.text.as_bytes())?;
+        for what in exported.left_out {
+            exit::show(&Diagnostic::warning(what), &Default::default());
         }
-        let history = files::recording(&self.recording, &files::read(&self.recording)?)?.history;
-        let exported = format.export(&files::name(&self.recording), history);
-        if to_file {
-            replace(&self.output, &exported.text)
-                .with_context(|| format!("cannot write {}", self.output.display()))?;
-        } else {
-            let mut out = io::stdout().lock();
-            out.write_all(exported.text.as_bytes())
-                .and_then(|()| out.flush())
-                .context("cannot write the export")?;
-        }
-        exported
-            .left_out
-            .into_iter()
-            .for_each(|what| exit::show(&Diagnostic::warning(what), &Default::default()));
         Ok(Exit::Clean)
     }
 
-    fn format(&self) -> Result<Format> {
-        let by_extension = || Format::of_extension(self.output.extension()?.to_str()?);
-        let unknown = || match self.output == Path::new("-") {
-            true => Diagnostic::usage("standard output has no extension to tell the format by")
-                .help("add `--to html`, `--to cast`, `--to svg` or `--to tex`"),
-            false => Diagnostic::usage(format!(
-                "cannot tell the format from the name {}",
-                self.output.display()
-            ))
-            .help("end it in `.html`, `.cast`, `.svg` or `.tex`, or name one of these with `--to`"),
-        };
-        Ok(self.to.or_else(by_extension).ok_or_else(unknown)?)
-    }
-}
-
-/// Writes beside the file and then renames, so that a full disk leaves the old file as it was.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if let Some(old) = &old {
-        // Opening it refuses a folder, and a read-only file that renaming would replace.
-        let mut file = OpenOptions::new().write(true).open(path)?;
-        if !old.is_file() {
-            return file.write_all(text.as_bytes());
+    fn format(&self) -> Result<Format, Diagnostic> {
+        let extension = self.output.extension().and_then(OsStr::to_str);
+        if let Some(format) = self.to.or(extension.and_then(Format::of_extension)) {
+            return Ok(format);
         }
+        if output::is_standard(&self.output) {
+            let title = "standard output has no extension to tell the format by";
+            let help = "add `--to html`, `--to cast`, `--to svg` or `--to tex`";
+            return Err(Diagnostic::usage(title).help(help));
+        }
+        let name = self.output.display();
+        let title = format!("cannot tell the format from the name {name}");
+        let help = "end it in `.html`, `.cast`, `.svg` or `.tex`, or name one of these with `--to`";
+        Err(Diagnostic::usage(title).help(help))
     }
-    // A link stays a link.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    // Made as any new file is, since a temporary file's permissions would keep a web server from reading it.
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut copy = tempfile::Builder::new()
-        .prefix(".chordbg")
-        .make_in(folder, create)?;
-    copy.as_file_mut().write_all(text.as_bytes())?;
-    old.map_or(Ok(()), |old| {
-        copy.as_file().set_permissions(old.permissions())
-    })?;
-    copy.as_file().sync_all()?;
-    copy.persist(&path)?;
-    Ok(())
 }

@@ -1,19 +1,20 @@
-//! Reading programs and recordings, and creating output files without losing anything.
+//! Reading programs and recordings.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
+use super::output::{self, Output};
 use crate::base::limit;
 use crate::recording::{self, Recording, is_recording};
 use crate::run::Rejected;
 use crate::syntax::{Diagnostic, Source};
 
 pub fn is_standard_input(path: &Path) -> bool {
-    path == Path::new("-")
+    output::is_standard(path)
 }
 
 pub fn name(path: &Path) -> String {
@@ -92,59 +93,12 @@ pub fn recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
     Ok(recording)
 }
 
-/// What a new file may take the place of. An input of the command it never may.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Replaces {
-    Nothing,
-    /// Anything but a recording, which cannot be made again.
-    Output,
-    Anything,
-}
+pub use super::output::Replaces;
 
-impl Replaces {
-    pub fn or_forced(self, force: bool) -> Replaces {
-        if force { Replaces::Anything } else { self }
-    }
-}
-
-/// Refuses a path that `create` would, without touching it.
 pub fn check_output(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result<(), Diagnostic> {
-    let name = path.display();
-    let is_input = |input: &&Path| match is_standard_input(input) {
-        true => same_file::Handle::stdin()
-            .is_ok_and(|stdin| same_file::Handle::from_path(path).is_ok_and(|file| file == stdin)),
-        false => same_file::is_same_file(path, input).unwrap_or(false),
-    };
-    let holds_recording = || {
-        let mut start = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(64).read_to_end(&mut start))
-            .is_ok()
-            && is_recording(&start)
-    };
-    if !fs::metadata(path).is_ok_and(|metadata| metadata.is_file()) {
-        Ok(())
-    } else if inputs.iter().any(is_input) {
-        Err(
-            Diagnostic::usage(format!("{name} is this command's own input"))
-                .help("write to another file"),
-        )
-    } else if replaces == Replaces::Nothing || (replaces == Replaces::Output && holds_recording()) {
-        Err(Diagnostic::usage(format!("{name} already exists"))
-            .help("write to another file, or pass `--force` to replace it"))
-    } else {
-        Ok(())
-    }
+    Output::new(path, inputs, replaces).map(drop)
 }
 
-pub fn create(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result<File> {
-    check_output(path, inputs, replaces)?;
-    let fresh = replaces == Replaces::Nothing && !path.exists();
-    let file = OpenOptions::new()
-        .write(true)
-        .create(true)
-        .truncate(true)
-        .create_new(fresh)
-        .open(path);
-    file.with_context(|| format!("cannot write {}", path.display()))
+pub fn create(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result<impl io::Write + use<>> {
+    Output::new(path, inputs, replaces)?.stream()
 }

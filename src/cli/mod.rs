@@ -7,12 +7,17 @@ mod explore;
 mod export;
 mod files;
 mod json;
+mod misuse;
 mod options;
+mod output;
+mod progress;
 mod project;
+mod quote;
 mod report;
 mod run;
 mod samples;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -20,7 +25,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use exit::Exit;
 
-use crate::base::is_invisible;
+use crate::base::{is_invisible, visible};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,22 +69,12 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| {
-        // The message quotes arguments, which may hold anything.
-        if error.use_stderr()
-            && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_invisible))
-        {
-            error
-                .render()
-                .to_string()
-                .lines()
-                .for_each(|line| exit::say(&crate::base::visible(line)));
-            std::process::exit(Exit::CallAtFault as i32);
-        }
-        error.exit()
-    });
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return refuse(&error).into(),
+    };
     let outcome = match cli.command {
-        None => cli.debug.run(),
+        None => debug(cli.debug),
         Some(Command::Check(command)) => command.run(),
         Some(Command::Project(command)) => command.run(),
         Some(Command::Run(command)) => command.run(),
@@ -90,6 +85,32 @@ pub fn main() -> ExitCode {
         Some(Command::Completions { shell }) => completions(shell),
     };
     outcome.unwrap_or_else(|error| Exit::report(&error)).into()
+}
+
+/// Help and the version come this way too.
+fn refuse(error: &clap::Error) -> Exit {
+    let arguments: Vec<_> = std::env::args_os().collect();
+    if let Some(diagnostic) = misuse::explain(&Cli::command(), error, &arguments) {
+        return Exit::report(&diagnostic.into());
+    }
+    // The message quotes arguments, which may hold anything.
+    let steers = |argument: &OsString| argument.to_string_lossy().contains(is_invisible);
+    if !error.use_stderr() || !arguments.iter().any(steers) {
+        error.exit();
+    }
+    for line in error.render().to_string().lines() {
+        exit::say(&visible(line));
+    }
+    Exit::CallAtFault
+}
+
+fn debug(command: debug::Debug) -> Result<Exit> {
+    if let Some(word) = &command.file
+        && let Some(misspelt) = misuse::misspelt_command(&Cli::command(), word)
+    {
+        return Err(misspelt.into());
+    }
+    command.run()
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<Exit> {

@@ -1,6 +1,5 @@
 //! The options that several commands share.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +7,8 @@ use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
-use super::files::{self, Replaces};
+use super::files;
+use super::output::{self, Output, Replaces};
 use crate::recording;
 use crate::run::{Program, Semantics, Setup, State};
 use crate::syntax::{Diagnostic, Source};
@@ -66,7 +66,7 @@ impl ProgramOptions {
 
 #[derive(Args, Default)]
 pub struct RecordOptions {
-    /// Write a recording, for `replay` and `export`
+    /// Write a recording, for `replay` and `export`; `-` is standard output
     #[arg(long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub record: Option<PathBuf>,
     /// Replace an output file that exists
@@ -79,15 +79,26 @@ impl RecordOptions {
         Replaces::Nothing.or_forced(self.force)
     }
 
-    /// Starts the recording of a straight run, if one was asked for.
-    pub fn begin(&self, first: &State, inputs: &[&Path]) -> Result<Option<StepRecorder>> {
+    /// Where the recording goes, if one was asked for.
+    pub fn output(&self, inputs: &[&Path]) -> Result<Option<Output>> {
         let Some(path) = &self.record else {
             return Ok(None);
         };
-        let mut recorder = StepRecorder {
-            file: files::create(path, inputs, self.replaces())?,
-            path: path.clone(),
+        Ok(Some(Output::new(path, inputs, self.replaces())?))
+    }
+
+    /// Where the report of a command with no other output goes.
+    pub fn report(&self, json: bool) -> Result<impl Write + use<>> {
+        output::report(&[("--record", self.record.as_deref())], json)
+    }
+
+    /// Starts the recording of a straight run, if one was asked for.
+    pub fn begin(&self, first: &State, inputs: &[&Path]) -> Result<Option<StepRecorder>> {
+        let Some(output) = self.output(inputs)? else {
+            return Ok(None);
         };
+        let stream = Box::new(output.stream()?);
+        let mut recorder = StepRecorder { output, stream };
         recorder.write(&recording::header_line(first))?;
         Ok(Some(recorder))
     }
@@ -95,8 +106,8 @@ impl RecordOptions {
 
 /// Writes each step as it is taken, unbuffered, so that a kill loses none that was printed.
 pub struct StepRecorder {
-    file: File,
-    path: PathBuf,
+    output: Output,
+    stream: Box<dyn Write>,
 }
 
 impl StepRecorder {
@@ -105,8 +116,7 @@ impl StepRecorder {
     }
 
     fn write(&mut self, line: &str) -> Result<()> {
-        self.file
-            .write_all(line.as_bytes())
-            .with_context(|| format!("cannot write {}", self.path.display()))
+        let written = self.stream.write_all(line.as_bytes());
+        written.with_context(|| self.output.cannot_write())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
 
-use super::{Cause, History};
+use super::{Cause, Event, History, StateId};
 use crate::run::{Semantics, State};
 use crate::value::{Action, Kind, Step};
 
@@ -20,11 +20,7 @@ impl History {
     /// Goes on from `start`, the first state of the same program under another semantics.
     pub fn switch(&mut self, start: State) -> Carried {
         let old: Vec<_> = self.steps().into_iter().cloned().collect();
-        let mut run = Run {
-            state: start.clone(),
-            steps: Vec::new(),
-            kept: vec![false; old.len()],
-        };
+        let mut run = Run::new(&start, old.len());
         match start.semantics {
             Semantics::Async => run.split(&old),
             Semantics::Sync | Semantics::Overtake => run.join(&old),
@@ -35,40 +31,58 @@ impl History {
     /// Goes on from `start`, the first state of an edited program, for as long as the same processes take the same
     /// kinds of step with the same peers. Their values may have changed. The states that carry over keep their notes.
     pub fn reload(&mut self, start: State) -> Carried {
-        let old: Vec<_> = self.steps().into_iter().cloned().collect();
-        let mut run = Run {
-            state: start.clone(),
-            steps: Vec::new(),
-            kept: vec![false; old.len()],
-        };
-        for (at, Step { action, .. }) in old.iter().enumerate() {
-            let next = start
-                .program
-                .process(action.process.name())
-                .map(|process| run.state.next(process));
-            let Some(step) =
-                next.and_then(|next| next.steps().find(|new| alike(&new.action, action)))
-            else {
-                break;
-            };
-            run.take(step);
-            run.kept[at] = true;
-        }
-        let noted = self
-            .tree
-            .ancestry(self.current)
-            .filter_map(|id| Some((self.tree.depth(id), self.note(id)?.to_owned())));
-        let mut notes: BTreeMap<_, _> = noted.collect();
+        let (last, mut notes) = self.users_last_run();
+        let steps = self.tree.steps_between(self.tree.root(last), last);
+        let old: Vec<_> = steps.into_iter().cloned().collect();
+        let mut run = Run::new(&start, old.len());
+        run.imitate(&old);
         let carried = self.carry_on(Cause::Reload, start, run, old);
-        let moved = self
-            .tree
-            .ancestry(self.current)
-            .filter_map(|id| Some((id, notes.remove(&self.tree.depth(id))?)));
-        moved
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|(id, text)| self.annotate(id, text));
+        let mut moved = Vec::new();
+        for id in self.tree.ancestry(self.current) {
+            moved.extend(notes.remove(&self.tree.depth(id)).map(|note| (id, note)));
+        }
+        for (id, note) in moved {
+            self.annotate(id, note);
+        }
         carried
+    }
+
+    /// Where the user last went, and the notes on the way there by their step.
+    ///
+    /// Reloads since then do not count, or a file that was read half-written would cut the run short for good.
+    fn users_last_run(&self) -> (StateId, BTreeMap<usize, String>) {
+        let mut last = StateId::FIRST;
+        let mut reloads = Vec::new();
+        let mut since = 0;
+        for (at, (_, event)) in self.journal.iter().enumerate().rev() {
+            if let Event::Rebuild {
+                cause: Cause::Reload,
+                tip,
+                ..
+            } = event
+            {
+                reloads.push(*tip);
+            } else if let Some(destination) = event.destination() {
+                (last, since) = (destination, at);
+                break;
+            }
+        }
+        let mut notes = BTreeMap::new();
+        for id in self.tree.ancestry(last) {
+            if let Some(note) = self.note(id) {
+                notes.insert(self.tree.depth(id), note.to_owned());
+            }
+        }
+        reloads.push(last);
+        for (_, event) in &self.journal[since..] {
+            if let Event::Note(id, note) = event
+                && reloads.iter().any(|&tip| self.tree.is_above(*id, tip))
+            {
+                notes.insert(self.tree.depth(*id), note.clone());
+            }
+        }
+        notes.retain(|_, note| !note.is_empty());
+        (last, notes)
     }
 
     fn carry_on(&mut self, cause: Cause, start: State, run: Run, old: Vec<Step>) -> Carried {
@@ -102,6 +116,29 @@ struct Run {
 }
 
 impl Run {
+    fn new(start: &State, old_steps: usize) -> Run {
+        Run {
+            state: start.clone(),
+            steps: Vec::new(),
+            kept: vec![false; old_steps],
+        }
+    }
+
+    /// Takes a step like each old one, until there is none.
+    fn imitate(&mut self, old: &[Step]) {
+        for (at, Step { action, .. }) in old.iter().enumerate() {
+            let Some(process) = self.state.program.process(action.process.name()) else {
+                return;
+            };
+            let next = self.state.next(process);
+            let Some(step) = next.steps().find(|new| alike(&new.action, action)) else {
+                return;
+            };
+            self.take(step);
+            self.kept[at] = true;
+        }
+    }
+
     fn take(&mut self, step: Step) {
         self.state.fire(&step);
         self.steps.push(step);

@@ -4,10 +4,12 @@
 
 mod format;
 mod read;
+mod store;
 #[cfg(test)]
 mod tests;
 mod write;
 
 pub use format::ActionLine;
-pub use read::{Recording, is_recording, read};
+pub use read::{Recording, is_other_json, is_recording, read};
+pub use store::{Sink, Store};
 pub use write::{event_line, header_line, line as json_line, step_line};

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::Encoding;
+use serde_json::{Map, Value};
 
 use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
 use crate::explain::Narrator;
@@ -34,6 +35,13 @@ pub fn is_recording(bytes: &[u8]) -> bool {
         .trim_ascii_start()
         .strip_prefix(b"{")
         .is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
+}
+
+/// Whether a file that starts like a recording is surely something else, such as a cast. A damaged one is not.
+pub fn is_other_json(start: &[u8]) -> bool {
+    let text = utf8(start);
+    let mut objects = serde_json::Deserializer::from_slice(&text).into_iter::<Map<String, Value>>();
+    matches!(objects.next(), Some(Ok(first)) if !first.contains_key("recording"))
 }
 
 pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {

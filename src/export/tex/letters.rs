@@ -46,7 +46,7 @@ pub fn set(text: &str, font: Font, missing: &mut BTreeSet<char>) -> String {
         } else if c.is_ascii() {
             set += &ascii(c, previous, font);
         } else {
-            set += &other(c).unwrap_or_else(|| {
+            set += &other(c, font).unwrap_or_else(|| {
                 missing.insert(c);
                 format!(
                     "\\mbox{{\\ttfamily\\upshape\\scriptsize[U+{:04X}]}}\\allowbreak{{}}",
@@ -148,7 +148,7 @@ const ACCENTS: [(char, &str, Option<&str>); 13] = [
     ('\u{327}', "c", None),
 ];
 
-fn other(c: char) -> Option<String> {
+fn other(c: char, font: Font) -> Option<String> {
     const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉₊₌₍₎ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥ";
     const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁼⁽⁾ⁿⁱ";
     if let Some(maths) = look_up(MATHS, c) {
@@ -162,16 +162,37 @@ fn other(c: char) -> Option<String> {
     match std::iter::once(c).nfkd().collect::<Vec<_>>()[..] {
         [plain] if SUBSCRIPTS.contains(c) => Some(format!("$_{plain}$")),
         [plain] if SUPERSCRIPTS.contains(c) => Some(format!("$^{plain}$")),
-        [base, mark] => {
-            let (_, in_text, in_maths) = ACCENTS.iter().find(|accent| accent.0 == mark)?;
-            match base {
-                'i' if mark < '\u{320}' => Some(format!("\\{in_text}{{\\i}}")),
-                _ if base.is_ascii_alphabetic() => Some(format!("\\{in_text}{{{base}}}")),
-                _ => Some(format!("$\\{}{{{}}}$", (*in_maths)?, look_up(MATHS, base)?)),
-            }
-        }
+        [base, mark] => accented(base, mark, font),
         _ => None,
     }
+}
+
+fn accented(base: char, mark: char, font: Font) -> Option<String> {
+    const OGONEK: char = '\u{328}';
+    /// Typewriter type has `_` and `}` in the places of these.
+    const NOT_IN_TYPEWRITER: [char; 2] = ['\u{307}', '\u{30b}'];
+    if mark == OGONEK && base.is_ascii_alphabetic() {
+        // No base font has one, and a small c comes close.
+        let hook = r"\lower.62ex\hbox{\font\hook=cmr10 at .62em \hook c}";
+        return Some(format!(r"\mbox{{\ooalign{{{base}\crcr\hidewidth{hook}}}}}"));
+    }
+    let (_, in_text, in_maths) = ACCENTS.iter().find(|accent| accent.0 == mark)?;
+    if !base.is_ascii_alphabetic() {
+        return Some(format!("$\\{}{{{}}}$", (*in_maths)?, look_up(MATHS, base)?));
+    }
+    let is_above = mark < '\u{320}';
+    let letter = match base {
+        'i' if is_above => r"\i".to_owned(),
+        'j' if is_above => r"\j".to_owned(),
+        _ => base.to_string(),
+    };
+    if font == Font::Typewriter && NOT_IN_TYPEWRITER.contains(&mark) {
+        let remember = r"\expandafter\let\expandafter\mono\the\font";
+        return Some(format!(
+            r"{{{remember}\rmfamily\{in_text}{{\mono {letter}}}}}"
+        ));
+    }
+    Some(format!(r"\{in_text}{{{letter}}}"))
 }
 
 #[cfg(test)]

@@ -2,20 +2,25 @@
 
 mod recorder;
 mod terminal;
+#[cfg(all(test, unix))]
+mod tests;
 mod watch;
 
+use std::ffi::OsStr;
 use std::io;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{Event, KeyEventKind};
+use crossterm::event::{Event, KeyEvent, KeyEventKind};
 pub use recorder::Recorder;
-use terminal::Input;
 pub use terminal::Terminal;
+use terminal::{Input, PANICKED};
 
 use super::app::{App, Request, Saving};
 use super::keys::{self, Command};
 use super::picker::{Picked, Picker, Sample};
+use crate::recording::Store;
 use crate::run::{Program, Rejected, Setup, State};
 use crate::view::Theme;
 
@@ -28,16 +33,14 @@ pub struct Files<'a> {
 /// How a session ended.
 #[derive(Default)]
 pub struct Ending {
-    /// The status to exit with, after a signal.
-    pub signalled: Option<i32>,
+    /// The status to exit with, after a signal or a panic.
+    pub status: Option<i32>,
     /// For standard error, once the terminal is restored.
     pub saving: Saving,
 }
 
 /// How long steps run between two frames.
-const SLICE: Duration = Duration::from_millis(30);
-/// An editor saves in several operations. The file is read once they have stopped for this long.
-const SETTLE: Duration = Duration::from_millis(60);
+const SLICE: Duration = Duration::from_millis(8);
 
 impl Terminal {
     /// Lets the user pick a sample.
@@ -45,136 +48,172 @@ impl Terminal {
         let mut picker = Picker::new(samples, theme);
         loop {
             self.draw(|buffer| picker.render(buffer));
-            match self.next(None) {
-                Some(Input::Event(Event::Key(key)))
-                    if keys::command(key) == Some(Command::Suspend) =>
-                {
-                    self.suspend()
-                }
-                Some(Input::Event(Event::Key(key))) if key.kind != KeyEventKind::Release => {
-                    match picker.key(key) {
-                        Some(Picked::Sample(sample, state)) => return Ok((sample, state)),
-                        Some(Picked::Nothing) => return Err(Ending::default()),
-                        None => {}
-                    }
-                }
+            let key = match self.next(None) {
+                Some(Input::Event(Event::Key(key))) if key.kind != KeyEventKind::Release => key,
                 Some(Input::End(status)) => {
                     return Err(Ending {
-                        signalled: Some(status),
-                        ..Ending::default()
+                        status: Some(status),
+                        saving: Saving::Off,
                     });
                 }
-                _ => {}
+                _ => continue,
+            };
+            if keys::command(key) == Some(Command::Suspend) {
+                self.suspend();
+                continue;
+            }
+            match picker.key(key) {
+                Some(Picked::Sample(sample, state)) => return Ok((sample, state)),
+                Some(Picked::Nothing) => return Err(Ending::default()),
+                None => {}
             }
         }
     }
 
     /// Runs the debugger until it ends, and gives the terminal back.
-    pub fn debug(self, app: App, recorder: Option<Recorder>, files: Option<Files>) -> Ending {
+    pub fn debug(
+        self,
+        app: App,
+        store: &dyn Store,
+        recorder: Option<Recorder>,
+        files: Option<Files>,
+    ) -> Ending {
+        if let Some(files) = &files {
+            let sender = self.sender();
+            watch::watch(files.paths.clone(), move || {
+                sender.send(Input::Saved).is_ok()
+            });
+        }
         let now = Instant::now();
         let mut session = Session {
             terminal: self,
             app,
+            store,
             recorder,
             files,
+            is_stale: false,
             started: now,
             slide_shown: now,
-            reload_at: None,
         };
-        let signalled = session.run();
-        if signalled.is_some() {
-            session.rescue_notes();
-        }
+        // The history only grows, so what it held before a panic can still be saved.
+        let end = panic::catch_unwind(AssertUnwindSafe(|| session.run()));
+        let status = match end.unwrap_or(End::Forced(PANICKED)) {
+            End::Quit => None,
+            End::Forced(status) => {
+                session.rescue_notes();
+                Some(status)
+            }
+        };
         session.record();
         Ending {
-            signalled,
+            status,
             saving: session.app.saving().clone(),
         }
     }
 }
 
+enum End {
+    Quit,
+    /// With this exit status.
+    Forced(i32),
+}
+
 struct Session<'a> {
     terminal: Terminal,
     app: App,
+    store: &'a dyn Store,
     recorder: Option<Recorder>,
     files: Option<Files<'a>>,
+    /// Whether the files had an error when they were last read.
+    is_stale: bool,
     started: Instant,
     slide_shown: Instant,
-    reload_at: Option<Instant>,
 }
 
 impl Session<'_> {
-    fn run(&mut self) -> Option<i32> {
-        let watcher = self
-            .files
-            .as_ref()
-            .map(|files| watch::watch(&files.paths, self.terminal.sender.clone()));
-        if let Some(Err(error)) = &watcher {
-            self.app
-                .tell(format!("Saving the file will not reload it: {error}."));
-        }
+    fn run(&mut self) -> End {
         loop {
             // Whatever is shown is on disk first.
             self.record();
             self.terminal.draw(|buffer| self.app.render(buffer));
-            let mut input = self.terminal.next(
-                self.deadline()
-                    .map(|deadline| deadline.saturating_duration_since(Instant::now())),
-            );
-            self.app.set_clock(self.started.elapsed());
-            // Keys that have piled up share a frame.
-            let batch = Instant::now();
-            while let Some(next) = input {
-                if let Input::End(status) = next {
-                    return Some(status);
-                } else if self.handle(next) {
-                    return None;
-                }
-                let more = batch.elapsed() < SLICE && !self.app.is_running();
-                input = more
-                    .then(|| self.terminal.next(Some(Duration::ZERO)))
-                    .flatten();
+            if let Some(end) = self.take_inputs() {
+                return end;
             }
             self.tick();
         }
     }
 
-    fn deadline(&self) -> Option<Instant> {
-        let running = self.app.is_running().then(Instant::now);
-        let playing = self
+    /// Waits for an input. Those that have piled up behind it share its frame.
+    fn take_inputs(&mut self) -> Option<End> {
+        let mut input = self.terminal.next(self.time_to_spare());
+        self.app.set_clock(self.started.elapsed());
+        let started = Instant::now();
+        loop {
+            if let Some(end) = self.handle(input?) {
+                return Some(end);
+            }
+            if started.elapsed() >= SLICE || self.app.is_running() {
+                return None;
+            }
+            input = self.terminal.next(Some(Duration::ZERO));
+        }
+    }
+
+    /// How long until `tick` has work, if it will have any.
+    fn time_to_spare(&self) -> Option<Duration> {
+        if self.app.is_running() {
+            return Some(Duration::ZERO);
+        }
+        if self.app.is_playing() {
+            return Some(self.app.dwell().saturating_sub(self.slide_shown.elapsed()));
+        }
+        None
+    }
+
+    fn handle(&mut self, mut input: Input) -> Option<End> {
+        if self
             .app
-            .is_playing()
-            .then(|| self.slide_shown + self.app.dwell());
-        [running, playing, self.reload_at]
-            .into_iter()
-            .flatten()
-            .min()
+            .dialog
+            .as_ref()
+            .is_some_and(|dialog| dialog.is_typed_in())
+        {
+            input = self.terminal.as_text(input);
+        }
+        match input {
+            Input::Event(Event::Key(key)) => return self.key(key).then_some(End::Quit),
+            Input::Event(Event::Paste(text)) => self.app.paste(&text),
+            Input::Saved => self.reload(),
+            Input::End(status) => return Some(End::Forced(status)),
+            Input::Event(_) | Input::Suspend | Input::Resumed | Input::Resized => {}
+        }
+        None
     }
 
     /// True if the user has quit.
-    fn handle(&mut self, input: Input) -> bool {
-        match input {
-            Input::Event(Event::Key(key)) => {
-                self.slide_shown = Instant::now();
-                match self.app.key(key) {
-                    Some(Request::Quit) => return true,
-                    Some(Request::Suspend) => self.terminal.suspend(),
-                    Some(Request::Save { to, quit }) => return self.save(to, quit) && quit,
-                    // There is no need to ask about notes that can be saved now.
-                    None if self.app.asks_before_quitting() => {
-                        self.record();
-                        return !self.app.has_unsaved_notes();
-                    }
-                    None => {}
+    fn key(&mut self, key: KeyEvent) -> bool {
+        self.slide_shown = Instant::now();
+        match self.app.key(key) {
+            Some(Request::Quit) => true,
+            Some(Request::Suspend) => {
+                // The job may be killed while it is stopped.
+                self.record();
+                if !self.terminal.suspend() {
+                    self.app
+                        .tell("There is no shell to suspend to. Press q to quit.");
                 }
+                false
             }
-            Input::Event(Event::Paste(text)) => self.app.paste(&text),
-            Input::Saved => self.reload_at = Some(Instant::now() + SETTLE),
-            _ => {}
+            Some(Request::Save { to, quit }) => self.save(to, quit) && quit,
+            // There is no need to ask about notes that can be saved now.
+            None if self.app.asks_before_quitting() => {
+                self.record();
+                !self.app.has_unsaved_notes()
+            }
+            None => false,
         }
-        false
     }
 
+    /// The work that goes on between frames.
     fn tick(&mut self) {
         let now = Instant::now();
         self.app.run_while(|| now.elapsed() < SLICE);
@@ -182,21 +221,30 @@ impl Session<'_> {
             self.app.next_slide();
             self.slide_shown = now;
         }
-        if let (Some(_), Some(files)) = (self.reload_at.take_if(|at| *at <= now), &self.files) {
-            let state = self.app.state();
-            let loaded = (files.read)(&state.program.setup)
-                .and_then(Program::load)
-                .and_then(|program| program.start(state.semantics));
-            self.app.reload(loaded);
+    }
+
+    fn reload(&mut self) {
+        let Some(files) = &self.files else { return };
+        let state = self.app.state();
+        let read = (files.read)(&state.program.setup);
+        let is_running = read
+            .as_ref()
+            .is_ok_and(|setup| *setup == state.program.setup);
+        if is_running && !self.is_stale {
+            return;
         }
+        let program = read.and_then(Program::load);
+        let start = program.and_then(|program| program.start(state.semantics));
+        self.is_stale = start.is_err();
+        self.app.reload(start);
     }
 
     fn record(&mut self) {
         let Some(recorder) = &mut self.recorder else {
             return;
         };
-        let name = recorder.path.display().to_string();
-        let saving = match recorder.write(self.app.history()) {
+        let name = recorder.name.clone();
+        let saving = match recorder.write(self.store, self.app.history()) {
             Ok(()) => Saving::To(name),
             Err(error) => Saving::Failed(format!("cannot write {name}: {error}")),
         };
@@ -205,31 +253,26 @@ impl Session<'_> {
 
     /// A name in a folder, after the program's, that no file has.
     fn free_name(&self, folder: &Path) -> PathBuf {
-        let name = self.app.file_name();
-        let stem = Path::new(name)
+        let stem = match Path::new(self.app.file_name())
             .file_stem()
-            .and_then(|stem| stem.to_str())
-            .filter(|stem| !stem.starts_with('<'))
-            .unwrap_or("run");
-        let names = (1..).map(|n| {
-            folder.join(if n == 1 {
-                format!("{stem}.jsonl")
-            } else {
-                format!("{stem}-{n}.jsonl")
-            })
-        });
-        names
-            .into_iter()
-            .find(|path| path.symlink_metadata().is_err())
-            .unwrap_or_default()
+            .and_then(OsStr::to_str)
+        {
+            Some(stem) if !stem.starts_with('<') => stem,
+            _ => "run",
+        };
+        let mut path = folder.join(format!("{stem}.jsonl"));
+        let mut number = 1;
+        while path.symlink_metadata().is_ok() {
+            number += 1;
+            path = folder.join(format!("{stem}-{number}.jsonl"));
+        }
+        path
     }
 
     fn record_to(&mut self, path: &Path) -> io::Result<()> {
-        self.recorder = Some(Recorder::create(
-            path,
-            self.recorder.as_ref(),
-            self.app.history(),
-        )?);
+        let previous = self.recorder.as_ref();
+        let recorder = Recorder::create(self.store, path, previous, self.app.history())?;
+        self.recorder = Some(recorder);
         self.record();
         Ok(())
     }
@@ -245,21 +288,20 @@ impl Session<'_> {
                 .record_to(&path)
                 .map_err(|error| format!("cannot write {}: {error}", path.display())),
         };
-        match (&outcome, self.app.saving()) {
-            (Ok(()), Saving::To(name)) if self.app.is_replay() => {
-                self.app.tell(format!("The notes are saved in {name}."))
-            }
-            (Ok(()), Saving::To(name)) => self.app.tell(format!(
-                "Everything is saved in {name}, and recording goes on."
-            )),
-            (Ok(()), _) => {}
-            (Err(why), _) => {
-                self.app.tell(format!("Not saved: {why}."));
-                self.app
-                    .ask_where_to_save(&path.display().to_string(), quit);
-            }
+        if let Err(why) = outcome {
+            self.app.tell(format!("Not saved: {why}."));
+            self.app
+                .ask_where_to_save(&path.display().to_string(), quit);
+            return false;
         }
-        outcome.is_ok()
+        if let Saving::To(name) = self.app.saving() {
+            self.app.tell(if self.app.is_replay() {
+                format!("The notes are saved in {name}.")
+            } else {
+                format!("Everything is saved in {name}, and recording goes on.")
+            });
+        }
+        true
     }
 
     /// There is nobody to ask when a signal ends the session, so notes are saved wherever they can be.

@@ -1,37 +1,37 @@
 //! Keeps a recording on disk up to date with the history.
 
-use std::fs::{self, File, OpenOptions};
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::history::{Event, History, StateId};
-use crate::recording::{event_line, header_line};
+use crate::recording::{Sink, Store, event_line, header_line};
 
 pub struct Recorder {
-    pub path: PathBuf,
+    /// What messages call the file.
+    pub(super) name: String,
     /// How many events of the journal the file has caught up with.
-    pub saved: usize,
+    pub(super) saved: usize,
     mode: Mode,
 }
 
 enum Mode {
-    /// Every event is appended as it happens, after this many bytes of whole lines.
-    Session { file: File, length: u64, torn: bool },
+    /// Every event is appended as it happens.
+    Session(Lines),
     /// Only notes are added, by replacing the file in one step, and only if it still holds `on_disk`.
-    Replay { lines: Vec<u8>, on_disk: Vec<u8> },
+    Replay {
+        path: PathBuf,
+        lines: Vec<u8>,
+        on_disk: Vec<u8>,
+    },
 }
 
 impl Recorder {
-    /// Records a session, from its start, into an empty file.
-    pub fn new(path: &Path, file: File) -> Recorder {
+    /// Records a session from its start.
+    pub fn new(name: String, sink: Box<dyn Sink>) -> Recorder {
         Recorder {
-            path: path.to_owned(),
+            name,
             saved: 0,
-            mode: Mode::Session {
-                file,
-                length: 0,
-                torn: false,
-            },
+            mode: Mode::Session(Lines::after(0, sink)),
         }
     }
 
@@ -43,73 +43,65 @@ impl Recorder {
         on_disk: Vec<u8>,
     ) -> Recorder {
         Recorder {
-            path: path.to_owned(),
+            name: path.display().to_string(),
             saved: history.journal().len(),
-            mode: Mode::Replay { lines, on_disk },
+            mode: Mode::Replay {
+                path: path.to_owned(),
+                lines,
+                on_disk,
+            },
         }
     }
 
     /// Starts again in a new file. It never replaces one.
-    pub fn create(
+    pub(super) fn create(
+        store: &dyn Store,
         path: &Path,
         previous: Option<&Recorder>,
         history: &History,
     ) -> io::Result<Recorder> {
-        let file = OpenOptions::new().write(true).create_new(true).open(path)?;
-        let mut recorder = match previous {
-            Some(Recorder {
-                mode: Mode::Replay { lines, .. },
-                saved,
-                ..
-            }) => Recorder {
-                path: path.to_owned(),
-                saved: *saved,
-                mode: Mode::Replay {
-                    lines: lines.clone(),
-                    on_disk: Vec::new(),
-                },
-            },
-            _ => Recorder::new(path, file),
-        };
-        recorder
-            .write(history)
-            .inspect_err(|_| drop(fs::remove_file(path)))?;
-        Ok(recorder)
+        if let Some(previous) = previous
+            && let Mode::Replay { lines, .. } = &previous.mode
+        {
+            let whole = [lines, note_lines(history, previous.saved).as_bytes()].concat();
+            store.create(path, &whole)?;
+            return Ok(Recorder::annotating(path, history, whole.clone(), whole));
+        }
+        let mut whole = header_line(&history.tree.state(StateId::FIRST));
+        for (at, event) in history.journal() {
+            whole += &event_line(&history.tree, *at, event);
+        }
+        let sink = store.create(path, whole.as_bytes())?;
+        Ok(Recorder {
+            name: path.display().to_string(),
+            saved: history.journal().len(),
+            mode: Mode::Session(Lines::after(whole.len() as u64, sink)),
+        })
     }
 
     /// Writes what is new. After a failure the file is still a recording, and the next call tries again.
-    pub fn write(&mut self, history: &History) -> io::Result<()> {
-        let fresh = history.journal()[self.saved..].iter();
-        let line = |(at, event): &(_, Event)| event_line(&history.tree, *at, event);
+    pub(super) fn write(&mut self, store: &dyn Store, history: &History) -> io::Result<()> {
         match &mut self.mode {
-            Mode::Session { file, length, torn } => {
-                if *torn {
-                    // A device cannot be cut back, and will give its own error below.
-                    let _ = file
-                        .set_len(*length)
-                        .and_then(|()| file.seek(SeekFrom::Start(*length)));
+            Mode::Session(lines) => {
+                if lines.length == 0 {
+                    lines.append(&header_line(&history.tree.state(StateId::FIRST)))?;
                 }
-                *torn = true;
-                let header =
-                    (*length == 0).then(|| (header_line(&history.tree.state(StateId::FIRST)), 0));
-                for (text, events) in header
-                    .into_iter()
-                    .chain(fresh.map(|event| (line(event), 1)))
-                {
-                    file.write_all(text.as_bytes())?;
-                    (*length, self.saved) = (*length + text.len() as u64, self.saved + events);
+                for (at, event) in &history.journal()[self.saved..] {
+                    lines.append(&event_line(&history.tree, *at, event))?;
+                    self.saved += 1;
                 }
-                *torn = false;
             }
-            Mode::Replay { lines, on_disk } => {
-                let notes: String = fresh
-                    .filter(|(_, event)| matches!(event, Event::Note(..)))
-                    .map(line)
-                    .collect();
-                if !notes.is_empty() || on_disk.is_empty() {
-                    let whole = [lines.as_slice(), notes.as_bytes()].concat();
-                    replace(&self.path, on_disk, &whole)?;
-                    (*lines, *on_disk) = (whole.clone(), whole);
+            Mode::Replay {
+                path,
+                lines,
+                on_disk,
+            } => {
+                let notes = note_lines(history, self.saved);
+                if !notes.is_empty() {
+                    let whole = [lines, notes.as_bytes()].concat();
+                    store.replace(path, on_disk, &whole)?;
+                    lines.clone_from(&whole);
+                    *on_disk = whole;
                 }
                 self.saved = history.journal().len();
             }
@@ -118,20 +110,57 @@ impl Recorder {
     }
 }
 
-fn replace(path: &Path, expected: &[u8], contents: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let permissions = fs::metadata(&path)?.permissions();
-    if permissions.readonly() || !path.is_file() {
-        return Err(io::Error::other("it is read-only"));
-    } else if fs::read(&path)? != expected {
-        return Err(io::Error::other(
-            "something else has changed it since it was opened",
-        ));
+/// The lines for the notes among the events after the first `saved`.
+fn note_lines(history: &History, saved: usize) -> String {
+    let mut lines = String::new();
+    for (at, event) in &history.journal()[saved..] {
+        if let Event::Note(..) = event {
+            lines += &event_line(&history.tree, *at, event);
+        }
     }
-    let mut copy = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    copy.write_all(contents)?;
-    copy.as_file().set_permissions(permissions)?;
-    copy.as_file().sync_all()?;
-    copy.persist(&path)?;
-    Ok(())
+    lines
+}
+
+/// Appends lines, and mends one that a failure has cut short.
+struct Lines {
+    sink: Box<dyn Sink>,
+    /// How many bytes the whole lines take.
+    length: u64,
+    /// How many bytes of the next line have gone out.
+    torn: usize,
+}
+
+impl Lines {
+    fn after(length: u64, sink: Box<dyn Sink>) -> Lines {
+        Lines {
+            sink,
+            length,
+            torn: 0,
+        }
+    }
+
+    /// After a failure it must be given the same line again. Where nothing can be cut back, it goes on mid-line.
+    fn append(&mut self, line: &str) -> io::Result<()> {
+        if let Err(error) = self.finish(line.as_bytes()) {
+            if self.sink.cut_back(self.length).is_ok() {
+                self.torn = 0;
+            }
+            return Err(error);
+        }
+        self.length += line.len() as u64;
+        self.torn = 0;
+        Ok(())
+    }
+
+    fn finish(&mut self, line: &[u8]) -> io::Result<()> {
+        while self.torn < line.len() {
+            match self.sink.write(&line[self.torn..]) {
+                Ok(0) => return Err(ErrorKind::WriteZero.into()),
+                Ok(written) => self.torn += written,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.sink.flush()
+    }
 }

@@ -1,44 +1,101 @@
 //! Notices when a program's files are saved.
+//!
+//! It looks by name, again and again, which works on any drive and whatever happens to folders and links.
 
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::Sender;
+use std::thread;
+use std::time::{Duration, SystemTime};
 
-use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
+use crate::base::limit;
 
-use super::terminal::Input;
+const LOOK_EVERY: Duration = Duration::from_millis(100);
+/// An editor saves in several operations. The file is read once they have stopped for this long.
+const SETTLE: Duration = Duration::from_millis(40);
+/// Some drives keep coarse or stale times, so the bytes are compared too, at every so many looks.
+const READ_EVERY: usize = 20;
 
-/// Watches the folders, not the files, since many editors save by renaming a new file over the old one.
-pub fn watch(files: &[PathBuf], sender: Sender<Input>) -> notify::Result<RecommendedWatcher> {
-    let in_place = |file: &PathBuf| {
-        Some(
-            std::path::absolute(file)
-                .ok()?
-                .parent()?
-                .canonicalize()
-                .ok()?
-                .join(file.file_name()?),
-        )
-    };
-    let watched: Vec<_> = files
-        .iter()
-        .flat_map(|file| [in_place(file), file.canonicalize().ok()])
-        .flatten()
-        .collect();
-    let folders: Vec<_> = watched
-        .iter()
-        .filter_map(|file| file.parent())
-        .map(Path::to_owned)
-        .collect();
-    let mut watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
-        // Reading the file again is an event too.
-        if event.is_ok_and(|event| {
-            !event.kind.is_access() && event.paths.iter().any(|path| watched.contains(path))
-        }) {
-            let _ = sender.send(Input::Saved);
+/// Calls `changed` after each save, until it returns false. The first call covers a save made while starting.
+pub fn watch(files: Vec<PathBuf>, changed: impl Fn() -> bool + Send + 'static) {
+    // A network drive may be slow to answer, and keys must not wait for it.
+    thread::spawn(move || {
+        let mut seen = Seen::now(&files);
+        while changed() {
+            seen.wait_for_change(&files);
+            seen = Seen::settled(&files);
         }
-    })?;
-    folders
-        .iter()
-        .try_for_each(|folder| watcher.watch(folder, RecursiveMode::NonRecursive))?;
-    Ok(watcher)
+    });
+}
+
+/// A file that cannot be read is seen as `None`.
+struct Seen {
+    stamps: Vec<Option<Stamp>>,
+    digests: Vec<Option<u64>>,
+}
+
+impl Seen {
+    fn now(files: &[PathBuf]) -> Seen {
+        Seen {
+            stamps: stamps(files),
+            digests: digests(files),
+        }
+    }
+
+    fn settled(files: &[PathBuf]) -> Seen {
+        loop {
+            let seen = Seen::now(files);
+            thread::sleep(SETTLE);
+            if seen.stamps == stamps(files) {
+                return seen;
+            }
+        }
+    }
+
+    fn wait_for_change(&self, files: &[PathBuf]) {
+        loop {
+            for _ in 0..READ_EVERY {
+                thread::sleep(LOOK_EVERY);
+                if stamps(files) != self.stamps {
+                    return;
+                }
+            }
+            if digests(files) != self.digests {
+                return;
+            }
+        }
+    }
+}
+
+#[derive(PartialEq)]
+struct Stamp {
+    length: u64,
+    modified: Option<SystemTime>,
+}
+
+fn stamps(files: &[PathBuf]) -> Vec<Option<Stamp>> {
+    files.iter().map(|file| stamp(file)).collect()
+}
+
+fn stamp(file: &Path) -> Option<Stamp> {
+    let metadata = fs::metadata(file).ok()?;
+    Some(Stamp {
+        length: metadata.len(),
+        modified: metadata.modified().ok(),
+    })
+}
+
+fn digests(files: &[PathBuf]) -> Vec<Option<u64>> {
+    files.iter().map(|file| digest(file)).collect()
+}
+
+fn digest(file: &Path) -> Option<u64> {
+    // Opening a named pipe would wait for a writer.
+    if !file.is_file() {
+        return None;
+    }
+    let mut bytes = Vec::new();
+    let mut start = File::open(file).ok()?.take(limit::FILE_BYTES as u64);
+    start.read_to_end(&mut bytes).ok()?;
+    Some(xxhash_rust::xxh3::xxh3_64(&bytes))
 }

@@ -1,0 +1,127 @@
+//! Tells a paste from typing, on a console that delivers both as keys.
+
+use std::time::Duration;
+
+use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
+
+use super::input::Input;
+
+/// The keys of a paste are closer than this. Those of a held key are not.
+pub const GAP: Duration = Duration::from_millis(20);
+
+/// What to handle in the place of `first`, and what after it. `next` gives an input only if it comes within the gap.
+pub fn gather(first: Input, mut next: impl FnMut() -> Option<Input>) -> (Input, Vec<Input>) {
+    let Some(start) = character(&first) else {
+        return (first, Vec::new());
+    };
+    let mut text = String::from(start);
+    let mut others = Vec::new();
+    while let Some(input) = next() {
+        if let Some(c) = character(&input) {
+            text.push(c);
+            continue;
+        }
+        let is_key = match &input {
+            Input::Event(Event::Key(key)) if key.kind == KeyEventKind::Release => continue,
+            Input::Event(Event::Key(_)) => true,
+            _ => false,
+        };
+        others.push(input);
+        // A save or a resize in the middle of a paste does not end it.
+        if is_key {
+            break;
+        }
+    }
+    if text.chars().count() == 1 {
+        return (first, others);
+    }
+    (Input::Event(Event::Paste(text)), others)
+}
+
+fn character(input: &Input) -> Option<char> {
+    let Input::Event(Event::Key(key)) = input else {
+        return None;
+    };
+    if key.kind == KeyEventKind::Release {
+        return None;
+    }
+    // AltGr, which many layouts need for `@` or `{`, comes as both.
+    let is_chord =
+        key.modifiers.contains(KeyModifiers::CONTROL) != key.modifiers.contains(KeyModifiers::ALT);
+    match key.code {
+        KeyCode::Char(c) if !is_chord => Some(c),
+        KeyCode::Enter => Some('\n'),
+        KeyCode::Tab => Some('\t'),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crossterm::event::KeyEvent;
+
+    use super::*;
+
+    fn press(code: KeyCode, modifiers: KeyModifiers) -> Input {
+        Input::Event(Event::Key(KeyEvent::new(code, modifiers)))
+    }
+
+    /// As the Windows console delivers it: each key goes down and comes up.
+    fn keys(text: &str) -> Vec<Input> {
+        let mut inputs = Vec::new();
+        for c in text.chars() {
+            let code = if c == '\r' {
+                KeyCode::Enter
+            } else {
+                KeyCode::Char(c)
+            };
+            let up = KeyEvent::new_with_kind(code, KeyModifiers::NONE, KeyEventKind::Release);
+            inputs.extend([
+                press(code, KeyModifiers::NONE),
+                Input::Event(Event::Key(up)),
+            ]);
+        }
+        inputs
+    }
+
+    fn gathered(inputs: Vec<Input>) -> Vec<Input> {
+        let mut inputs = inputs.into_iter();
+        let (first, mut all) = gather(inputs.next().unwrap(), || inputs.next());
+        all.insert(0, first);
+        all
+    }
+
+    fn paste(text: &str) -> Input {
+        Input::Event(Event::Paste(text.to_owned()))
+    }
+
+    #[test]
+    fn no_line_of_a_paste_is_taken_for_commands() {
+        assert_eq!(
+            gathered(keys("p sends\rq waits\r")),
+            [paste("p sends\nq waits\n")]
+        );
+        assert_eq!(gathered(keys("\rq")), [paste("\nq")]);
+    }
+
+    #[test]
+    fn a_key_by_itself_stays_a_key() {
+        assert_eq!(
+            gathered(keys("\r")),
+            [press(KeyCode::Enter, KeyModifiers::NONE)]
+        );
+    }
+
+    #[test]
+    fn a_chord_ends_a_paste_and_alt_gr_or_a_save_does_not() {
+        let save = || press(KeyCode::Char('s'), KeyModifiers::CONTROL);
+        let at = press(
+            KeyCode::Char('@'),
+            KeyModifiers::CONTROL | KeyModifiers::ALT,
+        );
+        let mut inputs = keys("a");
+        inputs.extend([Input::Saved, at, save()]);
+        inputs.extend(keys("b"));
+        assert_eq!(gathered(inputs), [paste("a@"), Input::Saved, save()]);
+    }
+}

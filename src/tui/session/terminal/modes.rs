@@ -1,0 +1,59 @@
+//! Everything that the debugger changes in the terminal, and changing it back from any thread.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute};
+
+use super::system;
+
+static TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// Standard error shows the debugger when standard output carries its recording.
+pub fn screen() -> Box<dyn Write> {
+    if io::stdout().is_terminal() {
+        Box::new(io::stdout())
+    } else {
+        Box::new(io::stderr())
+    }
+}
+
+pub fn are_set() -> bool {
+    TAKEN.load(Ordering::SeqCst)
+}
+
+pub fn set() -> io::Result<()> {
+    TAKEN.store(true, Ordering::SeqCst);
+    // Raw mode is set afresh, since a shell puts its own back when a job stops.
+    let _ = terminal::disable_raw_mode();
+    terminal::enable_raw_mode()?;
+    execute!(screen(), EnterAlternateScreen, cursor::Hide)?;
+    // An older Windows console refuses, and the debugger can do without.
+    let _ = execute!(screen(), EnableBracketedPaste);
+    Ok(())
+}
+
+/// Each mode is put back by itself, so that one that fails costs no other.
+pub fn restore() {
+    if !TAKEN.swap(false, Ordering::SeqCst) {
+        return;
+    }
+    // In the background the shell has seen to this, and trying would stop the process.
+    if system::is_in_foreground() {
+        let _ = terminal::disable_raw_mode();
+    }
+    let _ = execute!(screen(), DisableBracketedPaste);
+    let _ = execute!(screen(), LeaveAlternateScreen);
+    let _ = execute!(screen(), cursor::Show);
+}
+
+/// The message of a panic belongs on the main screen, where it stays.
+pub fn restore_on_panic() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        restore();
+        report(panic);
+    }));
+}
