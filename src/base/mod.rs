@@ -5,8 +5,10 @@ pub mod limit;
 mod span;
 mod stack;
 mod text;
+mod width;
 
 pub use fingerprint::Fingerprint;
 pub use span::Span;
 pub use stack::deep;
 pub use text::{base_name, closest, count, is_invisible, list, visible};
+pub use width::{graphemes, width};

@@ -10,13 +10,13 @@ pub fn is_invisible(c: char) -> bool {
 /// Text of the user's, made safe to print on one line.
 pub fn visible(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
-    text.chars().for_each(|c| {
+    for c in text.chars() {
         if is_invisible(c) {
             shown.extend(c.escape_default())
         } else {
             shown.push(c)
         }
-    });
+    }
     shown
 }
 
@@ -51,17 +51,19 @@ pub fn list(items: impl Iterator<Item = String>, conjunction: &str) -> String {
 /// The candidate that a name is most likely a misspelling of.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let length = name.chars().count();
-    let near = candidates
-        .into_iter()
-        .filter(|other| *other != name && other.len().abs_diff(name.len()) <= 4 && length <= 64);
-    let distances = near.map(|other| {
-        (
-            strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()),
-            other,
-        )
-    });
-    distances
-        .filter(|(distance, _)| *distance <= (length / 3).min(2))
-        .min()
-        .map(|(_, other)| other)
+    if length > 64 {
+        return None;
+    }
+    let lowercase = name.to_lowercase();
+    let mut near = Vec::new();
+    for other in candidates {
+        if other == name || other.len().abs_diff(name.len()) > 4 {
+            continue;
+        }
+        let distance = strsim::osa_distance(&lowercase, &other.to_lowercase());
+        if distance <= (length / 3).min(2) {
+            near.push((distance, other));
+        }
+    }
+    near.into_iter().min().map(|(_, other)| other)
 }

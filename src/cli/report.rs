@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use unicode_width::UnicodeWidthStr;
-
 use super::exit;
+use crate::base::width;
 use crate::explain::{Narrator, Side, rule_name};
-use crate::print::{Outline, Style};
+use crate::print::{Outline, Style, Text};
 use crate::run::{Failure, Menu, Mismatch, State, Waiting};
 use crate::syntax::Diagnostic;
 use crate::value::{Next, Process, Step};
@@ -16,18 +15,12 @@ const LISTED: usize = 30;
 
 /// A process's name, padded to line up with the others.
 fn padded(state: &State, process: Process) -> String {
-    let width = |process: &Process| process.name().as_str().width();
-    let column = state
-        .processes()
-        .iter()
-        .take(LISTED)
-        .map(width)
-        .max()
-        .unwrap_or(0)
-        .min(16);
+    let length = |process: &Process| width(process.name().as_str());
+    let longest = state.processes().iter().take(LISTED).map(length).max();
+    let column = longest.unwrap_or(0).min(16);
     format!(
         "{process}{}",
-        " ".repeat(column.saturating_sub(width(&process)))
+        " ".repeat(column.saturating_sub(length(&process)))
     )
 }
 
@@ -46,7 +39,7 @@ pub fn step(out: &mut impl Write, state: &State, step: &Step) -> io::Result<()> 
         .into_iter()
         .filter(|side| side.2)
         .map(|(letter, side, _)| format!("{letter}|{:6}", rule_name(state, step, side)));
-    let gap = " ".repeat(54_usize.saturating_sub(sentence.width()));
+    let gap = " ".repeat(54_usize.saturating_sub(width(&sentence)));
     writeln!(
         out,
         "{:>4}  {sentence}{gap}  {}",
@@ -123,12 +116,12 @@ fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()>
         writeln!(out, "  {name}  {doing}")?;
         let behaviour = Narrator::plain(state)
             .behaviour(r, 70)
-            .filter(|behaviour| behaviour.to_string() != "0");
+            .filter(|behaviour| *behaviour != Text::end());
         let memory =
             Some(Style::PLAIN.memory(state.memory(r), LISTED)).filter(|memory| !memory.is_empty());
         for (heading, text) in [("does", behaviour), ("has", memory)] {
             text.map_or(Ok(()), |text| {
-                writeln!(out, "  {}  {heading} {text}", " ".repeat(name.width()))
+                writeln!(out, "  {}  {heading} {text}", " ".repeat(width(&name)))
             })?;
         }
     }

@@ -1,9 +1,11 @@
-//! A behaviour as text: on one line as far as there is room, or as indented lines.
+//! A behaviour as text: run together as far as there is room, or as a block with an instruction to a line.
 
-use super::{Line, Notation, Role, Style, Text};
+use super::doc::{Break, Form};
+use super::style::Style;
+use super::text::{Notation, Role, Text};
 use crate::base::deep;
 use crate::network::{Behaviour, Node, Prefix};
-use crate::value::{Name, ProcedureId, Signature};
+use crate::value::{Name, ProcedureId, Process, Signature};
 
 /// Lets the caller print a part of a behaviour as a call instead. It is given the part, its end and its depth.
 pub(super) type Outliner<'a> = dyn FnMut(&Behaviour, &Behaviour, usize) -> Option<Text> + 'a;
@@ -64,70 +66,82 @@ impl<'a> BehaviourPrinter<'a> {
             Prefix::Assert(claim) => Text::default()
                 .keyword("assert ")
                 .and(style.expr(&claim.expr)),
-            Prefix::If(guard) => Text::default().keyword("if ").and(style.expr(&guard.expr)),
+            Prefix::If(guard) => Text::default()
+                .keyword("if")
+                .tie()
+                .and(style.expr(&guard.expr)),
             Prefix::Call(procedure) => Text::default().signature(&(self.signature)(*procedure)),
         }
     }
 
-    /// One line of about this width: as many levels of branches as fit, and at least the first prefix.
+    /// Run together, in about this many columns: as many levels of branches as fit, and at least the first prefix.
     pub fn summary(&self, behaviour: &Behaviour, until: &Behaviour, width: usize) -> Text {
-        let attempt = |levels| {
-            let mut inline = Inline {
-                printer: self,
-                text: Text::default(),
-                room: width as isize,
-            };
-            let whole = inline.sequence(behaviour, until, levels);
-            (inline.text, whole)
-        };
-        let fitting = [usize::MAX, 2, 1]
-            .into_iter()
-            .map(attempt)
-            .find(|(_, whole)| *whole);
-        match fitting.unwrap_or_else(|| attempt(0)) {
-            (text, true) => text,
-            (text, false) => text.with(Role::Aside, self.style.notation.ellipsis()),
+        for levels in [usize::MAX, 2, 1] {
+            let mut writer = Writer::new(self, Manner::RunTogether { width, levels });
+            if writer.sequence(behaviour, until, Place::TOP).is_ok() {
+                return writer.text;
+            }
         }
+        Writer::new(self, Manner::RunTogether { width, levels: 0 }).finish(
+            behaviour,
+            until,
+            Place::TOP,
+        )
     }
 
-    /// All of it on one line, if that fits.
-    pub(super) fn one_line(
+    /// All of it, if that fits on one line.
+    pub(super) fn one_line(&self, behaviour: &Behaviour, width: usize) -> Option<Text> {
+        let levels = usize::MAX;
+        let mut writer = Writer::new(self, Manner::RunTogether { width, levels });
+        writer
+            .sequence(behaviour, &Behaviour::END, Place::TOP)
+            .ok()?;
+        (writer.columns <= width).then_some(writer.text)
+    }
+
+    /// An instruction to a line, with short branches kept on one. It is cut short once it is sure to take more than
+    /// `most` lines of this width.
+    pub fn block(&self, behaviour: &Behaviour, width: usize, most: usize) -> Text {
+        Writer::new(self, Manner::Block { width, most }).finish(
+            behaviour,
+            &Behaviour::END,
+            Place::TOP,
+        )
+    }
+
+    /// `def X = B` on one line, or else with the body as a block below.
+    pub fn definition(
         &self,
-        behaviour: &Behaviour,
-        until: &Behaviour,
+        signature: &Signature,
+        body: &Behaviour,
         width: usize,
-    ) -> Option<Text> {
-        let mut inline = Inline {
-            printer: self,
-            text: Text::default(),
-            room: width as isize,
-        };
-        (inline.sequence(behaviour, until, usize::MAX) && inline.room >= 0).then_some(inline.text)
+        most: usize,
+    ) -> Text {
+        let writer = Writer::new(self, Manner::Block { width, most });
+        let body = writer.finish(body, &Behaviour::END, Place::TOP.inside(1, 1));
+        let lead = Text::default().open().keyword("def ").signature(signature);
+        lead.plain(" =")
+            .break_at(" ", Break::Together, 1)
+            .and(body)
+            .close()
     }
 
-    /// An instruction to a line, with short branches kept on one, up to about a number of lines.
-    pub fn lines(&self, behaviour: &Behaviour, width: usize, most: usize) -> Vec<Line> {
-        self.block(behaviour, &Behaviour::END, (width, most), &mut |_, _, _| {
-            None
-        })
-    }
-
-    pub(super) fn block(
+    /// A whole block, but for the parts that the outliner takes.
+    pub(super) fn outlined(
         &self,
         from: &Behaviour,
         until: &Behaviour,
-        (width, most): (usize, usize),
         outliner: &mut Outliner,
-    ) -> Vec<Line> {
-        let mut block = Block {
-            printer: self,
-            lines: Vec::new(),
-            width,
-            most,
-            outliner,
-        };
-        block.sequence(from, until, 0);
-        block.lines
+    ) -> Text {
+        let mut writer = Writer::new(
+            self,
+            Manner::Block {
+                width: 0,
+                most: usize::MAX,
+            },
+        );
+        writer.outliner = Some(outliner);
+        writer.finish(from, until, Place::TOP)
     }
 }
 
@@ -142,185 +156,279 @@ pub(super) fn nodes<'a>(
     })
 }
 
-/// Where the branches of a node end as it is printed, or `None` if it has none.
-fn branches_end<'a>(node: &'a Node, until: &'a Behaviour) -> Option<&'a Behaviour> {
-    match &node.prefix {
-        Prefix::Offer(_, labels) if labels.len() == 1 => {
-            let short = node.after.length() - until.length() <= BehaviourPrinter::INSIDE_OFFER;
-            Some(if short { until } else { &node.after })
-        }
-        Prefix::Offer(..) | Prefix::If(_) => Some(&node.after),
-        _ => None,
+/// Where the branches of an offer end as it is printed.
+fn offer_end<'a>(node: &'a Node, until: &'a Behaviour) -> &'a Behaviour {
+    let single = node.branches().len() == 1;
+    if single && node.after.length() - until.length() <= BehaviourPrinter::INSIDE_OFFER {
+        until
+    } else {
+        &node.after
     }
 }
 
-struct Inline<'a> {
+/// Both give the same text on one line, but for what they leave out. They differ in where lines break.
+#[derive(Clone, Copy)]
+enum Manner {
+    /// In so many columns, with so many levels of branches.
+    RunTogether {
+        width: usize,
+        levels: usize,
+    },
+    Block {
+        width: usize,
+        most: usize,
+    },
+}
+
+/// Where a sequence stands.
+#[derive(Clone, Copy)]
+struct Place {
+    /// How many branches it is inside.
+    nesting: usize,
+    /// Its indentation in a block with every break taken.
+    depth: usize,
+    /// How much deeper its lines are than the one that its branch starts on.
+    deeper: u8,
+}
+
+impl Place {
+    const TOP: Place = Place {
+        nesting: 0,
+        depth: 0,
+        deeper: 0,
+    };
+
+    fn inside(self, depth: usize, deeper: u8) -> Place {
+        Place {
+            nesting: self.nesting + 1,
+            depth: self.depth + depth,
+            deeper,
+        }
+    }
+}
+
+/// The room is used up.
+struct Full;
+
+struct Writer<'a, 'b> {
     printer: &'a BehaviourPrinter<'a>,
+    manner: Manner,
+    outliner: Option<&'a mut Outliner<'b>>,
     text: Text,
-    room: isize,
+    /// The width of the text on one line.
+    columns: usize,
+    /// The instructions so far, but for those of finished parts that could share a line.
+    lines: usize,
 }
 
-impl Inline<'_> {
-    /// False, and nothing is written, once the room is used up.
-    fn write(&mut self, text: impl Into<Text>) -> bool {
-        let text = text.into();
-        self.room -= text.width() as isize;
-        let fits = self.room >= 0 || self.text.is_empty();
-        if fits {
-            self.text.0.extend(text.0);
+impl<'a> Writer<'a, '_> {
+    fn new(printer: &'a BehaviourPrinter<'a>, manner: Manner) -> Self {
+        Writer {
+            printer,
+            manner,
+            outliner: None,
+            text: Text::default(),
+            columns: 0,
+            lines: 0,
         }
-        fits
     }
 
-    fn sequence(&mut self, from: &Behaviour, until: &Behaviour, levels: usize) -> bool {
+    fn finish(mut self, from: &Behaviour, until: &Behaviour, place: Place) -> Text {
+        match self.sequence(from, until, place) {
+            Ok(()) => self.text,
+            Err(Full) => self
+                .text
+                .with(Role::Aside, self.printer.style.notation.ellipsis()),
+        }
+    }
+
+    /// All of the text or none. The first is always written.
+    fn write(&mut self, text: Text) -> Result<(), Full> {
+        let first = self.columns == 0;
+        self.columns += text.width();
+        if let Manner::RunTogether { width, .. } = self.manner
+            && self.columns > width
+            && !first
+        {
+            return Err(Full);
+        }
+        self.text.0.extend(text.0);
+        Ok(())
+    }
+
+    fn form(&mut self, form: Form) {
+        self.text.add(form, Role::Plain, "");
+    }
+
+    /// Marks the end of the very first prefix.
+    fn head(&self, prefix: Text) -> Text {
+        if self.columns == 0 {
+            prefix.formed(Form::EndOfHead, "")
+        } else {
+            prefix
+        }
+    }
+
+    fn is_block(&self) -> bool {
+        matches!(self.manner, Manner::Block { .. })
+    }
+
+    fn when(&self) -> Break {
+        if self.is_block() {
+            Break::Together
+        } else {
+            Break::IfNeeded
+        }
+    }
+
+    /// In a block, what is inside braces has lines of its own.
+    fn break_at_brace(&mut self, deeper: u8) {
+        if self.is_block() {
+            self.form(Form::Break(Break::Together, deeper));
+        }
+    }
+
+    fn group(&mut self, inside: impl FnOnce(&mut Self) -> Result<(), Full>) -> Result<(), Full> {
+        let (columns, lines) = (self.columns, self.lines);
+        self.form(Form::Open);
+        deep(|| inside(self))?;
+        self.form(Form::Close);
+        if let Manner::Block { width, .. } = self.manner
+            && self.columns - columns <= width
+        {
+            self.lines = lines;
+        }
+        Ok(())
+    }
+
+    fn sequence(&mut self, from: &Behaviour, until: &Behaviour, place: Place) -> Result<(), Full> {
         if from == until {
-            return self.write("0");
-        }
-        for (at, (_, node)) in nodes(from, until).enumerate() {
-            let end = branches_end(node, until).filter(|_| levels > 0);
-            let written = (at == 0 || self.write("; ")) && self.node(node, end, levels);
-            if !written || end == Some(until) {
-                return written;
-            }
-        }
-        true
-    }
-
-    fn node(&mut self, node: &Node, end: Option<&Behaviour>, levels: usize) -> bool {
-        let (prefix, keyword) = (self.printer.prefix(&node.prefix), |word| {
-            Text::default().keyword(word)
-        });
-        match (&node.prefix, end) {
-            (Prefix::Offer(from, labels), Some(end)) => {
-                let mut choices = labels.iter().zip(node.branches()).enumerate();
-                self.write(Text::from(*from).plain("&{"))
-                    && choices.all(|(at, (label, branch))| {
-                        self.write(
-                            Text::from(if at == 0 { "" } else { ", " })
-                                .label(*label)
-                                .plain(": "),
-                        ) && self.sequence(branch, end, levels - 1)
-                    })
-                    && self.write("}")
-            }
-            (Prefix::If(_), Some(end)) => {
-                let mut branch = |lead: Text, branch| {
-                    self.write(lead.plain(" {"))
-                        && self.sequence(branch, end, levels - 1)
-                        && self.write("}")
-                };
-                let [then, otherwise] = node.branches() else {
-                    return false;
-                };
-                branch(prefix.keyword(" then"), then)
-                    && (otherwise == end || branch(keyword(" else"), otherwise))
-            }
-            (Prefix::If(_), None) => {
-                let gap = self.printer.style.notation.pick(" …", " ...");
-                self.write(prefix)
-                    && self.write(
-                        keyword(" then")
-                            .with(Role::Aside, gap)
-                            .keyword(" else")
-                            .with(Role::Aside, gap),
-                    )
-            }
-            _ => self.write(prefix),
-        }
-    }
-}
-
-struct Block<'a, 'b> {
-    printer: &'a BehaviourPrinter<'a>,
-    lines: Vec<Line>,
-    width: usize,
-    most: usize,
-    outliner: &'a mut Outliner<'b>,
-}
-
-impl Block<'_, '_> {
-    fn line(&mut self, depth: usize, text: impl Into<Text>) {
-        self.lines.push(Line {
-            depth,
-            text: text.into(),
-        });
-    }
-
-    fn end_line(&mut self, sign: &'static str) {
-        self.lines
-            .last_mut()
-            .into_iter()
-            .for_each(|line| line.text.push(Role::Plain, sign));
-    }
-
-    fn room(&self, depth: usize, taken: usize) -> usize {
-        self.width.saturating_sub(2 * depth + taken + 1)
-    }
-
-    fn sequence(&mut self, from: &Behaviour, until: &Behaviour, depth: usize) {
-        if from == until {
-            return self.line(depth, "0");
+            return self.write(Text::end());
         }
         for (at, (behaviour, node)) in nodes(from, until).enumerate() {
             if at > 0 {
-                self.end_line(";");
+                self.write(Text::from(";").break_at(" ", self.when(), place.deeper))?;
             }
-            if self.lines.len() >= self.most {
-                return self.line(
-                    depth,
-                    Text::default().with(Role::Aside, self.printer.style.notation.ellipsis()),
-                );
+            // Up to half a width of the instructions counted may yet turn out to share a line.
+            if let Manner::Block { width, most } = self.manner
+                && self.lines.saturating_sub(width / 2) > most
+            {
+                return Err(Full);
             }
-            if let Some(call) = (self.outliner)(behaviour, until, depth) {
-                return self.line(depth, call);
+            self.lines += 1;
+            if let Some(outliner) = &mut self.outliner
+                && let Some(call) = outliner(behaviour, until, place.depth)
+            {
+                return self.write(call);
             }
-            let Some(end) = branches_end(node, until) else {
-                self.line(depth, self.printer.prefix(&node.prefix));
-                continue;
-            };
-            match self.printer.one_line(behaviour, end, self.room(depth, 0)) {
-                Some(text) => self.line(depth, text),
-                None => deep(|| self.branches(node, end, depth)),
-            }
-            if end == until {
-                return;
+            if self.node(node, until, place)? == until {
+                break;
             }
         }
+        Ok(())
     }
 
-    fn branches(&mut self, node: &Node, end: &Behaviour, depth: usize) {
-        if let Prefix::Offer(from, labels) = &node.prefix {
-            self.line(depth, Text::from(*from).plain("&{"));
-            for (at, (label, branch)) in labels.iter().zip(node.branches()).enumerate() {
-                if at > 0 {
-                    self.end_line(",");
-                }
-                let lead = Text::default().label(*label).plain(":");
-                match self
-                    .printer
-                    .one_line(branch, end, self.room(depth + 1, lead.width() + 1))
-                {
-                    Some(text) => self.line(depth + 1, lead.plain(" ").and(text)),
-                    None => {
-                        self.line(depth + 1, lead);
-                        self.sequence(branch, end, depth + 2);
-                    }
-                }
+    /// Returns what is still to be written.
+    fn node<'n>(
+        &mut self,
+        node: &'n Node,
+        until: &'n Behaviour,
+        place: Place,
+    ) -> Result<&'n Behaviour, Full> {
+        let with_branches = match self.manner {
+            Manner::RunTogether { levels, .. } => place.nesting < levels,
+            Manner::Block { .. } => true,
+        };
+        match &node.prefix {
+            Prefix::Offer(from, labels) if with_branches => {
+                let end = offer_end(node, until);
+                self.group(|writer| writer.offer(*from, labels, node, end, place))?;
+                return Ok(end);
             }
-        } else if let [then, otherwise] = node.branches() {
-            self.line(
-                depth,
-                self.printer
-                    .prefix(&node.prefix)
-                    .keyword(" then")
-                    .plain(" {"),
-            );
-            self.sequence(then, end, depth + 1);
-            if otherwise != end {
-                self.line(depth, Text::from("} ").keyword("else").plain(" {"));
-                self.sequence(otherwise, end, depth + 1);
+            Prefix::If(_) if with_branches => {
+                self.group(|writer| writer.conditional(node, place))?
+            }
+            Prefix::If(_) => {
+                self.write(self.head(self.printer.prefix(&node.prefix)))?;
+                let gap = self.printer.style.notation.pick(" …", " ...");
+                let then = Text::default().keyword(" then").with(Role::Aside, gap);
+                self.write(then.keyword(" else").with(Role::Aside, gap))?;
+            }
+            Prefix::Send(..)
+            | Prefix::Select(..)
+            | Prefix::Receive(..)
+            | Prefix::Offer(..)
+            | Prefix::Assign(..)
+            | Prefix::Assert(_)
+            | Prefix::Call(_) => self.write(self.head(self.printer.prefix(&node.prefix)))?,
+        }
+        Ok(&node.after)
+    }
+
+    /// `p&{left: B, right: B}`. Its head ends at the brace, since its labels are apart.
+    fn offer(
+        &mut self,
+        from: Process,
+        labels: &[Name],
+        node: &Node,
+        end: &Behaviour,
+        place: Place,
+    ) -> Result<(), Full> {
+        self.write(self.head(Text::from(from).plain("&{")))?;
+        self.break_at_brace(1);
+        for (at, (label, branch)) in labels.iter().zip(node.branches()).enumerate() {
+            let mut lead = Text::default();
+            if at > 0 {
+                lead = lead.comma_break(self.when(), 1);
+            }
+            lead = lead.label(*label).plain(":");
+            if self.is_block() {
+                self.write(lead)?;
+                self.group(|writer| {
+                    writer.write(Text::default().break_at(" ", Break::Together, 1))?;
+                    writer.sequence(branch, end, place.inside(2, 1))
+                })?;
+            } else {
+                // The first label shares the line of the brace, but its branch goes deeper than the other labels.
+                let deeper = if at == 0 && labels.len() > 1 { 2 } else { 1 };
+                self.write(lead.tie())?;
+                self.group(|writer| writer.sequence(branch, end, place.inside(2, deeper)))?;
             }
         }
-        self.line(depth, "}");
+        self.break_at_brace(0);
+        self.write("}".into())
+    }
+
+    /// `if e then {B} else {B}`, without an `else` that does nothing.
+    fn conditional(&mut self, node: &Node, place: Place) -> Result<(), Full> {
+        let mut lead = self.head(self.printer.prefix(&node.prefix));
+        for (at, (keyword, branch)) in ["then", "else"]
+            .into_iter()
+            .zip(node.branches())
+            .enumerate()
+        {
+            if at > 0 && *branch == node.after {
+                break;
+            }
+            lead = if self.is_block() {
+                lead.plain(" ")
+            } else {
+                lead.break_at(" ", Break::IfNeeded, 1)
+            };
+            self.write(lead.keyword(keyword).tie().plain("{"))?;
+            lead = Text::default();
+            let inside =
+                |writer: &mut Self| writer.sequence(branch, &node.after, place.inside(1, 1));
+            self.break_at_brace(1);
+            // The instructions of a block break along with its braces.
+            if self.is_block() {
+                inside(self)?
+            } else {
+                self.group(inside)?
+            }
+            self.break_at_brace(0);
+            self.write("}".into())?;
+        }
+        Ok(())
     }
 }

@@ -1,11 +1,20 @@
 //! The one printer. The screen, plain output and the exports all draw from the styled text that it yields.
+//!
+//! The text says what each piece is and where a line may break. Only `layout` decides where one does.
 
 mod behaviour;
+mod doc;
+mod expr;
+mod layout;
 mod network;
+mod style;
 mod term;
 mod text;
 
 pub use behaviour::BehaviourPrinter;
+pub use doc::{Break, Doc, Form, Line, Piece};
+pub use layout::Frame;
 pub use network::{actor_lines, network_source};
+pub use style::Style;
 pub use term::{Outline, Row};
-pub use text::{Line, Notation, Piece, Role, Style, Text};
+pub use text::{Notation, Role, Sign, Text};

@@ -5,77 +5,73 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::behaviour::nodes;
-use super::{BehaviourPrinter, Line, Role, Style, Text};
+use super::behaviour::{BehaviourPrinter, nodes};
+use super::doc::Line;
+use super::layout::Frame;
+use super::style::Style;
+use super::text::{Role, Text};
 use crate::base::{Fingerprint, deep};
 use crate::network::{Actor, Behaviour, Inbox, Network, Node};
-use crate::value::{Initial, Name, Signature};
+use crate::value::{Initial, Name, ProcedureId, Signature};
 
 const WIDTH: usize = 78;
+/// What is left of it inside a definition.
+const BODY_WIDTH: usize = WIDTH - 6;
+
+type Lines = Vec<Line<Role>>;
 
 pub fn network_source(network: &Network, init: &[Initial]) -> String {
-    let mut source = String::new();
-    let cells: Vec<_> = init
-        .iter()
-        .map(|cell| format!("{}.{} = {}", cell.process, cell.cell, cell.value.expr))
-        .collect();
-    if !cells.is_empty() {
-        source = format!(
-            "init {};\n\n",
-            cells.join(if cells.len() > 4 { ",\n     " } else { ", " })
-        );
-    }
+    let mut source = init_source(init);
     for (at, (actor, inbox)) in network.actors.iter().zip(&network.inboxes).enumerate() {
-        for (row, line) in actor_lines(actor, inbox).into_iter().enumerate() {
+        let mut margin = if at > 0 { "| " } else { "  " };
+        for line in actor_lines(actor, inbox) {
             // Writing to a string cannot fail.
-            let _ = writeln!(
-                source,
-                "{}{line}",
-                if at > 0 && row == 0 { "| " } else { "  " }
-            );
+            let _ = writeln!(source, "{margin}{line}");
+            margin = "  ";
         }
     }
     if network.actors.is_empty() {
-        source + "0\n"
-    } else {
-        source
+        source += "0\n";
     }
+    source
+}
+
+fn init_source(init: &[Initial]) -> String {
+    if init.is_empty() {
+        return String::new();
+    }
+    let mut cells = Vec::new();
+    for cell in init {
+        cells.push(format!(
+            "{}.{} = {}",
+            cell.process, cell.cell, cell.value.expr
+        ));
+    }
+    let separator = if cells.len() > 4 { ",\n     " } else { ", " };
+    format!("init {};\n\n", cells.join(separator))
 }
 
 /// `p <q, 1> |> B`
-pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Vec<Line> {
-    let queued = inbox.queues().flat_map(|(from, queue)| {
-        queue
-            .iter()
-            .map(move |message| Style::SOURCE.in_flight(from, message))
-    });
-    let head = Text::default()
-        .join([actor.process.into()].into_iter().chain(queued), " ")
-        .plain(" |>");
+pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Lines {
+    let mut head = Text::from(actor.process);
+    for (from, queue) in inbox.queues() {
+        for message in queue.iter() {
+            head = head.plain(" ").and(Style::SOURCE.in_flight(from, message));
+        }
+    }
+    head = head.plain(" |>");
 
     let mut names = Names::default();
-    let mut plain: Vec<_> = actor.definitions.0.iter().collect();
-    plain.sort_by_key(|(_, definition)| !definition.signature.processes.is_empty());
-    let renamed: FxHashMap<_, _> = plain
-        .into_iter()
-        .map(|(id, definition)| (*id, names.specialised(&definition.signature)))
-        .collect();
+    let renamed = names.of_definitions(actor);
     let printer = BehaviourPrinter::styled(Style::SOURCE, |id| Signature {
         name: renamed[&id],
         processes: [].into(),
     });
-    if let (true, Some(text)) = (
-        renamed.is_empty(),
-        printer.one_line(
-            actor.folded(),
-            &Behaviour::END,
-            WIDTH.saturating_sub(head.width()),
-        ),
-    ) {
-        return vec![Line {
-            depth: 0,
-            text: head.plain(" ").and(text),
-        }];
+    let main = actor.folded();
+    if renamed.is_empty()
+        && let Some(text) = printer.one_line(main, WIDTH.saturating_sub(head.width()))
+    {
+        return vec![Line::new(0, head.plain(" ").and(text))];
     }
 
     let mut shared = Shared {
@@ -83,64 +79,51 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Vec<Line> {
         visits: FxHashMap::default(),
         fresh: IndexMap::new(),
     };
-    let bodies = actor
-        .definitions
-        .0
-        .iter()
-        .map(|(id, definition)| (Some(renamed[id]), &definition.body));
-    let bodies: Vec<_> = bodies.chain([(None, actor.folded())]).collect();
-    bodies
-        .iter()
-        .for_each(|(_, body)| shared.visit(body, &Behaviour::END));
-    let mut blocks: Vec<_> = bodies
-        .into_iter()
-        .map(|(name, body)| (name, shared.print(&printer, body, &Behaviour::END)))
-        .collect();
-    let main = blocks.pop();
-    let written = blocks.len();
-    while let Some((name, from, until)) = shared
-        .fresh
-        .get_index(blocks.len() - written)
-        .map(|(_, part)| part.clone())
-    {
-        blocks.push((Some(name), shared.print(&printer, &from, &until)));
+    for definition in actor.definitions.0.values() {
+        shared.visit(&definition.body, &Behaviour::END);
     }
+    shared.visit(main, &Behaviour::END);
 
-    let (mut lines, alone) = (
-        vec![Line {
-            depth: 0,
-            text: head,
-        }],
-        blocks.is_empty(),
-    );
-    for (name, body) in blocks.into_iter().chain(main) {
-        let indented = |body: Vec<Line>, by| {
-            body.into_iter().map(move |line| Line {
-                depth: line.depth + by,
-                ..line
-            })
-        };
-        let lead = name.map_or("main {".into(), |name| Text::from(format!("def {name} {{")));
-        match &body[..] {
-            _ if alone => lines.extend(indented(body, 1)),
-            [only] => lines.push(Line {
-                depth: 1,
-                text: lead.plain(" ").and(only.text.clone()).plain(" }"),
-            }),
-            _ => {
-                lines.push(Line {
-                    depth: 1,
-                    text: lead,
-                });
-                lines.extend(indented(body, 2));
-                lines.push(Line {
-                    depth: 1,
-                    text: "}".into(),
-                });
-            }
-        }
+    let mut lines = vec![Line::new(0, head)];
+    for (id, definition) in actor.definitions.0.iter() {
+        let body = shared.print(&printer, &definition.body, &Behaviour::END);
+        add_braced(&mut lines, format!("def {}", renamed[id]), body);
+    }
+    let main = shared.print(&printer, main, &Behaviour::END);
+    // Printing one fresh procedure can make more.
+    let mut printed = 0;
+    while let Some((_, part)) = shared.fresh.get_index(printed) {
+        let (name, from, until) = part.clone();
+        let body = shared.print(&printer, &from, &until);
+        add_braced(&mut lines, format!("def {name}"), body);
+        printed += 1;
+    }
+    if renamed.is_empty() && printed == 0 {
+        add_indented(&mut lines, main, 1);
+    } else {
+        add_braced(&mut lines, "main".to_owned(), main);
     }
     lines
+}
+
+fn add_braced(lines: &mut Lines, name: String, body: Lines) {
+    let lead = Text::from(name).plain(" {");
+    if let [only] = &body[..] {
+        lines.push(Line::new(
+            1,
+            lead.plain(" ").and(only.text.clone()).plain(" }"),
+        ));
+        return;
+    }
+    lines.push(Line::new(1, lead));
+    add_indented(lines, body, 2);
+    lines.push(Line::new(1, "}"));
+}
+
+fn add_indented(lines: &mut Lines, body: Lines, levels: usize) {
+    for line in body {
+        lines.push(Line::new(line.depth + levels, line.text));
+    }
 }
 
 /// The procedure names of one process.
@@ -148,25 +131,34 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Vec<Line> {
 struct Names(FxHashSet<Name>);
 
 impl Names {
+    /// Those without parameters come first, and so keep their names.
+    fn of_definitions(&mut self, actor: &Actor) -> FxHashMap<ProcedureId, Name> {
+        let mut definitions: Vec<_> = actor.definitions.0.iter().collect();
+        definitions.sort_by_key(|(_, definition)| !definition.signature.processes.is_empty());
+        let mut names = FxHashMap::default();
+        for (id, definition) in definitions {
+            names.insert(*id, self.specialised(&definition.signature));
+        }
+        names
+    }
+
     fn unique(&mut self, wanted: &str) -> Name {
-        let mut candidates = (1..).map(|n| {
-            Name::new(&if n == 1 {
-                wanted.to_owned()
-            } else {
-                format!("{wanted}_{n}")
-            })
-        });
-        candidates
-            .find(|name| self.0.insert(*name))
-            .unwrap_or(Name::DEFAULT_CELL)
+        let mut name = Name::new(wanted);
+        let mut number = 1;
+        while !self.0.insert(name) {
+            number += 1;
+            name = Name::new(&format!("{wanted}_{number}"));
+        }
+        name
     }
 
     /// `X(a, b)` and `X(b, a)` differ at `a`, so each gets a name of its own.
     fn specialised(&mut self, signature: &Signature) -> Name {
-        let words = [signature.name]
-            .into_iter()
-            .chain(signature.processes.iter().map(|process| process.name()));
-        self.unique(&words.map(Name::as_str).collect::<Vec<_>>().join("_"))
+        let mut words = vec![signature.name.as_str()];
+        for process in signature.processes.iter() {
+            words.push(process.name().as_str());
+        }
+        self.unique(&words.join("_"))
     }
 }
 
@@ -198,52 +190,50 @@ impl Shared {
                     return;
                 }
             }
-            node.branches()
-                .iter()
-                .for_each(|branch| deep(|| self.visit(branch, &node.after)));
+            for branch in node.branches() {
+                deep(|| self.visit(branch, &node.after));
+            }
         }
     }
 
-    fn print(
+    fn print(&mut self, printer: &BehaviourPrinter, from: &Behaviour, until: &Behaviour) -> Lines {
+        let text = printer.outlined(from, until, &mut |part, end, depth| {
+            let is_whole = part.address() == from.address();
+            let name = self.procedure_for(part, end, is_whole, depth)?;
+            Some(Text::default().with(Role::Procedure, name.as_str()))
+        });
+        text.lay_out(Frame::of_width(BODY_WIDTH))
+    }
+
+    /// The fresh procedure that stands for a part, if it should have one.
+    fn procedure_for(
         &mut self,
-        printer: &BehaviourPrinter,
-        from: &Behaviour,
-        until: &Behaviour,
-    ) -> Vec<Line> {
-        printer.block(
-            from,
-            until,
-            (WIDTH - 6, usize::MAX),
-            &mut |part, end, depth| {
-                let key = (part.address(), end.fingerprint());
-                let repeated = self.visits.get(&key).is_some_and(|&visits| visits > 1)
-                    && part.address() != from.address();
-                let wanted = (repeated || depth > Self::DEEPEST)
-                    && room_after(part, end, Self::LARGE).is_none();
-                wanted.then(|| {
-                    let number = self.fresh.len() + 1;
-                    let fresh = self.fresh.entry(key);
-                    let (name, ..) = fresh.or_insert_with(|| {
-                        (
-                            self.names.unique(&format!("K{number}")),
-                            part.clone(),
-                            end.clone(),
-                        )
-                    });
-                    Text::default().with(Role::Procedure, name.as_str())
-                })
-            },
-        )
+        part: &Behaviour,
+        end: &Behaviour,
+        is_whole: bool,
+        depth: usize,
+    ) -> Option<Name> {
+        let key = (part.address(), end.fingerprint());
+        let repeated = !is_whole && self.visits.get(&key).is_some_and(|&visits| visits > 1);
+        if !(repeated || depth > Self::DEEPEST) || room_after(part, end, Self::LARGE).is_some() {
+            return None;
+        }
+        if let Some((name, ..)) = self.fresh.get(&key) {
+            return Some(*name);
+        }
+        let name = self.names.unique(&format!("K{}", self.fresh.len() + 1));
+        self.fresh.insert(key, (name, part.clone(), end.clone()));
+        Some(name)
     }
 }
 
 /// What is left of an allowance of prefixes after a part, or `None` if it has more.
-fn room_after(from: &Behaviour, until: &Behaviour, room: usize) -> Option<usize> {
-    nodes(from, until).try_fold(room, |room, (_, node)| {
-        node.branches()
-            .iter()
-            .try_fold(room.checked_sub(1)?, |room, branch| {
-                room_after(branch, &node.after, room)
-            })
-    })
+fn room_after(from: &Behaviour, until: &Behaviour, mut room: usize) -> Option<usize> {
+    for (_, node) in nodes(from, until) {
+        room = room.checked_sub(1)?;
+        for branch in node.branches() {
+            room = room_after(branch, &node.after, room)?;
+        }
+    }
+    Some(room)
 }

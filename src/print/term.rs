@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::{Line, Role, Style, Text};
+use super::doc::Line;
+use super::style::Style;
+use super::text::{Role, Sign, Text};
 use crate::base::{Span, deep};
 use crate::choreography::{
     Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence,
@@ -18,7 +20,9 @@ enum Part<'a> {
     /// A conditional that an earlier row shows.
     Repeated(&'a Conditional),
     Definition(&'a Procedure),
-    Sign(&'static str),
+    /// A bracket or a bar, or nothing.
+    Punctuation(&'static str),
+    End,
     Else,
 }
 
@@ -77,27 +81,26 @@ impl<'a> Outline<'a> {
     pub fn with_definitions(mut self, procedures: &'a Procedures) -> Outline<'a> {
         let mut pending: Vec<_> = self.calls.iter().copied().collect();
         while let Some(id) = pending.pop() {
-            pending.extend(
-                procedures[id]
-                    .calls
-                    .iter()
-                    .filter(|&&callee| self.calls.insert(callee)),
-            );
+            for &callee in procedures[id].calls.iter() {
+                if self.calls.insert(callee) {
+                    pending.push(callee);
+                }
+            }
         }
         let definitions: BTreeSet<_> = self
             .calls
             .iter()
             .map(|&id| procedures[id].definition)
             .collect();
-        for procedure in definitions
-            .into_iter()
-            .map(|definition| &procedures.written[definition])
-        {
-            self.shown.iter_mut().for_each(FxHashMap::clear);
-            self.push(Part::Sign(""), 0);
+        for definition in definitions {
+            let procedure = &procedures.written[definition];
+            if let Some(shown) = &mut self.shown {
+                shown.clear();
+            }
+            self.push(Part::Punctuation(""), 0);
             self.push(Part::Definition(procedure), 0);
             self.sequence(&procedure.body, 1, &[]);
-            self.push(Part::Sign("}"), 0);
+            self.push(Part::Punctuation("}"), 0);
         }
         self
     }
@@ -112,7 +115,7 @@ impl<'a> Outline<'a> {
 
     fn sequence(&mut self, term: &'a Sequence, depth: u32, watched: &[Process]) {
         if term.is_empty() {
-            return self.push(Part::Sign("0"), depth);
+            return self.push(Part::End, depth);
         }
         let mut firsts: Vec<_> = watched
             .iter()
@@ -128,9 +131,11 @@ impl<'a> Outline<'a> {
             while let Some((_, process)) = firsts.pop_if(|first| first.0 == index) {
                 here.push(process);
             }
-            match flat {
-                true => self.marked(Part::Instruction(instruction), depth, &here),
-                false => self.instruction(instruction, depth, &here, term.len() == 1 && depth == 0),
+            if flat {
+                self.marked(Part::Instruction(instruction), depth, &here);
+            } else {
+                let alone = term.len() == 1 && depth == 0;
+                self.instruction(instruction, depth, &here, alone);
             }
             if let Some(last) = self.rows.last_mut() {
                 last.semicolon = index + 1 < term.len();
@@ -152,21 +157,25 @@ impl<'a> Outline<'a> {
             Instruction::Parallel(parts) => {
                 for (index, part) in parts.iter().enumerate() {
                     if index > 0 || !alone {
-                        self.push(Part::Sign(if index == 0 { "(" } else { "|" }), depth);
+                        self.push(Part::Punctuation(if index == 0 { "(" } else { "|" }), depth);
                     }
                     deep(|| self.sequence(part, depth + 1, watched));
                 }
                 if !alone {
-                    self.push(Part::Sign(")"), depth);
+                    self.push(Part::Punctuation(")"), depth);
                 }
             }
-            _ => {
-                if let Instruction::Call(call) = instruction
-                    && !call.pn.is_empty()
-                {
+            Instruction::Call(call) => {
+                if !call.pn.is_empty() {
                     self.calls.insert(call.procedure);
                 }
                 self.marked(Part::Instruction(instruction), depth, watched);
+            }
+            Instruction::Interaction(_)
+            | Instruction::Multicom(_)
+            | Instruction::Assignment { .. }
+            | Instruction::Assertion { .. } => {
+                self.marked(Part::Instruction(instruction), depth, watched)
             }
         }
     }
@@ -191,7 +200,8 @@ impl<'a> Outline<'a> {
         if earlier.is_some_and(|&rows| rows > Self::REPEATED) {
             return self.marked(Part::Repeated(conditional), depth, watched);
         }
-        let (start, [then, otherwise]) = (self.rows.len(), conditional.branches());
+        let start = self.rows.len();
+        let [then, otherwise] = conditional.branches();
         let (decider, others): (Vec<_>, Vec<_>) = watched
             .iter()
             .partition(|&&r| r == conditional.test.decider);
@@ -201,7 +211,7 @@ impl<'a> Outline<'a> {
             self.push(Part::Else, depth);
             self.sequence(otherwise, depth + 1, &others);
         }
-        self.push(Part::Sign("}"), depth);
+        self.push(Part::Punctuation("}"), depth);
         if let Some(shown) = &mut self.shown {
             shown.insert(conditional, self.rows.len() - start);
         }
@@ -228,19 +238,21 @@ impl<'a> Row<'a> {
                 | Instruction::Assertion { place: own, .. },
             ) => *own == place,
             Some(Instruction::Conditional(conditional)) => conditional.test.place == place,
-            Some(other) => other
+            Some(other @ (Instruction::Interaction(_) | Instruction::Multicom(_))) => other
                 .interactions()
                 .iter()
                 .any(|interaction| interaction.place == place),
-            None => false,
+            Some(Instruction::Call(_) | Instruction::Parallel(_)) | None => false,
         }
     }
 
-    pub fn line(&self, style: Style) -> Line {
-        let text = match self.part {
-            Part::Instruction(instruction @ Instruction::Conditional(_)) => {
-                style.instruction(instruction).keyword(" then").plain(" {")
-            }
+    pub fn line(&self, style: Style) -> Line<Role> {
+        let mut text = match self.part {
+            Part::Instruction(instruction @ Instruction::Conditional(_)) => style
+                .instruction(instruction)
+                .keyword(" then")
+                .tie()
+                .plain("{"),
             Part::Instruction(instruction) => style.instruction(instruction),
             Part::Repeated(conditional) => style.test(conditional).with(
                 Role::Aside,
@@ -249,18 +261,16 @@ impl<'a> Row<'a> {
             Part::Definition(procedure) => Text::default()
                 .keyword("def ")
                 .signature(&procedure.signature)
-                .plain(" {"),
-            Part::Else => Text::from("} ").keyword("else").plain(" {"),
-            Part::Sign(sign) => sign.into(),
+                .tie()
+                .plain("{"),
+            Part::Else => Text::from("} ").keyword("else").tie().plain("{"),
+            Part::Punctuation(sign) => sign.into(),
+            Part::End => Text::end(),
         };
-        Line {
-            depth: self.depth(),
-            text: if self.semicolon {
-                text.plain(";")
-            } else {
-                text
-            },
+        if self.semicolon {
+            text = text.plain(";");
         }
+        Line::new(self.depth(), text)
     }
 }
 
@@ -270,8 +280,9 @@ impl Style {
         match instruction {
             Instruction::Interaction(interaction) => self.interaction(interaction),
             Instruction::Multicom(all) => Text::from("{ ")
-                .join(all.iter().map(|one| self.interaction(one)), ", ")
-                .plain(" }"),
+                .filled(all.iter().map(|one| self.interaction(one)))
+                .tie()
+                .plain("}"),
             Instruction::Assignment {
                 process,
                 cell,
@@ -297,7 +308,8 @@ impl Style {
 
     pub fn test(self, conditional: &Conditional) -> Text {
         Text::default()
-            .keyword("if ")
+            .keyword("if")
+            .tie()
             .process(conditional.test.decider)
             .plain(".")
             .and(self.operand(&conditional.test.guard.expr))
@@ -312,7 +324,7 @@ impl Style {
             Payload::Label(_) => from.into(),
             Payload::InFlight(message) => self.in_flight(from, message),
         };
-        let text = sender.plain(self.notation.arrow()).process(to);
+        let text = sender.sign(Sign::Arrow, self.notation.arrow()).process(to);
         match (&interaction.payload, interaction.cell) {
             (Payload::Label(label), _) => text.plain("[").label(*label).plain("]"),
             (_, Some(cell)) if cell != Name::DEFAULT_CELL => text.plain(".").cell(cell),

@@ -1,15 +1,14 @@
-//! Text whose pieces remember what they are, and how values and signs are spelt in it.
+//! Text whose pieces remember what they are.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write};
 
-use unicode_width::UnicodeWidthStr;
-
-use crate::value::{Binary, Expr, Memory, Message, Name, Process, Signature, Value};
+use super::doc::{Break, Doc, Form};
+use crate::value::{Name, Process, Signature};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Plain,
+    Sign(Sign),
     Keyword,
     Process(Process),
     /// An expression or a variable, still to be evaluated.
@@ -22,28 +21,22 @@ pub enum Role {
     Aside,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Piece {
-    pub text: Cow<'static, str>,
-    pub role: Role,
+/// The signs of the calculus that a typesetter treats apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sign {
+    /// Of an interaction, with the spaces around it.
+    Arrow,
+    /// From a cell to its value, with the spaces around it.
+    MapsTo,
+    /// `0`
+    End,
+    /// The space after a comma.
+    Gap,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Text(pub Vec<Piece>);
+pub type Text = Doc<Role>;
 
 impl Text {
-    pub fn push(&mut self, role: Role, text: impl Into<Cow<'static, str>>) {
-        self.0.push(Piece {
-            text: text.into(),
-            role,
-        });
-    }
-
-    pub fn with(mut self, role: Role, text: impl Into<Cow<'static, str>>) -> Text {
-        self.push(role, text);
-        self
-    }
-
     pub fn plain(self, text: impl Into<Cow<'static, str>>) -> Text {
         self.with(Role::Plain, text)
     }
@@ -66,42 +59,89 @@ impl Text {
 
     pub fn signature(self, signature: &Signature) -> Text {
         let name = self.with(Role::Procedure, signature.name.as_str());
-        match signature.processes.is_empty() {
-            true => name,
-            false => name
-                .plain("(")
-                .join(
-                    signature
-                        .processes
-                        .iter()
-                        .map(|p| Text::default().process(*p)),
-                    ", ",
-                )
-                .plain(")"),
+        if signature.processes.is_empty() {
+            return name;
         }
+        let processes = signature.processes.iter().map(|&r| Text::from(r));
+        name.plain("(").commas(processes).plain(")")
     }
 
-    pub fn and(mut self, more: Text) -> Text {
-        self.0.extend(more.0);
+    pub fn sign(self, sign: Sign, text: &'static str) -> Text {
+        self.with(Role::Sign(sign), text)
+    }
+
+    /// The term or the behaviour that does nothing.
+    pub fn end() -> Text {
+        Text::default().sign(Sign::End, "0")
+    }
+
+    pub fn comma(self) -> Text {
+        self.plain(",").sign(Sign::Gap, " ")
+    }
+
+    /// A comma after which the line may break.
+    pub fn comma_break(mut self, when: Break, deeper: u8) -> Text {
+        self.push(Role::Plain, ",");
+        self.add(Form::Break(when, deeper), Role::Sign(Sign::Gap), " ");
+        self
+    }
+
+    /// A space, or no text at all, where the line may break.
+    pub fn break_at(self, text: &'static str, when: Break, deeper: u8) -> Text {
+        self.formed(Form::Break(when, deeper), text)
+    }
+
+    /// A space where the line does not break.
+    pub fn tie(self) -> Text {
+        self.formed(Form::Tie, " ")
+    }
+
+    /// Starts a group.
+    pub fn open(self) -> Text {
+        self.formed(Form::Open, "")
+    }
+
+    pub fn close(self) -> Text {
+        self.formed(Form::Close, "")
+    }
+
+    pub(super) fn formed(mut self, form: Form, text: &'static str) -> Text {
+        self.add(form, Role::Plain, text);
         self
     }
 
     pub fn join(self, items: impl IntoIterator<Item = Text>, separator: &'static str) -> Text {
-        items
-            .into_iter()
-            .enumerate()
-            .fold(self, |text, (at, item)| {
-                if at == 0 { text } else { text.plain(separator) }.and(item)
-            })
+        self.separated(items, |text| text.plain(separator))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    pub fn commas(self, items: impl IntoIterator<Item = Text>) -> Text {
+        self.separated(items, Text::comma)
     }
 
-    /// In the cells of a terminal.
-    pub fn width(&self) -> usize {
-        self.0.iter().map(|piece| piece.text.width()).sum()
+    /// Items with commas, as many to a line as fit.
+    pub fn filled(self, items: impl IntoIterator<Item = Text>) -> Text {
+        self.open()
+            .separated(items, |text| text.comma_break(Break::IfNeeded, 0))
+            .close()
+    }
+
+    fn separated(
+        mut self,
+        items: impl IntoIterator<Item = Text>,
+        separate: impl Fn(Text) -> Text,
+    ) -> Text {
+        for (at, item) in items.into_iter().enumerate() {
+            if at > 0 {
+                self = separate(self);
+            }
+            self = self.and(item);
+        }
+        self
+    }
+
+    /// Whether any of it is an elision or a remark.
+    pub fn has_aside(&self) -> bool {
+        self.0.iter().any(|piece| piece.role == Role::Aside)
     }
 }
 
@@ -120,25 +160,6 @@ impl From<String> for Text {
 impl From<Process> for Text {
     fn from(process: Process) -> Text {
         Text::default().process(process)
-    }
-}
-
-impl fmt::Display for Text {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|piece| f.write_str(&piece.text))
-    }
-}
-
-/// A line, indented by a number of levels.
-#[derive(Clone, Debug, Default)]
-pub struct Line {
-    pub depth: usize,
-    pub text: Text,
-}
-
-impl fmt::Display for Line {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}", "  ".repeat(self.depth), self.text)
     }
 }
 
@@ -165,147 +186,5 @@ impl Notation {
 
     pub fn arrow(self) -> &'static str {
         self.pick(" → ", " -> ")
-    }
-
-    fn operators(self) -> fn(Binary) -> &'static str {
-        match self {
-            Notation::Ascii => Binary::symbol,
-            Notation::Unicode => |operator| match operator {
-                Binary::LessOrEqual => "≤",
-                Binary::GreaterOrEqual => "≥",
-                Binary::NotEqual => "≠",
-                _ => operator.symbol(),
-            },
-        }
-    }
-}
-
-/// How terms are spelt.
-#[derive(Clone, Copy, Debug)]
-pub struct Style {
-    pub notation: Notation,
-    /// A longer value or expression is cut to this many characters.
-    pub longest: usize,
-}
-
-impl Style {
-    /// For text that must read back.
-    pub const SOURCE: Style = Style {
-        notation: Notation::Ascii,
-        longest: usize::MAX,
-    };
-    /// For sentences.
-    pub const PLAIN: Style = Style {
-        notation: Notation::Ascii,
-        longest: 72,
-    };
-
-    fn spell(self, expr: &Expr, role: Role) -> Text {
-        let mut cut = Cut {
-            text: String::new(),
-            room: self.longest,
-        };
-        let whole = expr.write(&mut cut, self.notation.operators()).is_ok();
-        let text = Text::default().with(role, cut.text);
-        if whole {
-            text
-        } else {
-            text.with(Role::Aside, self.notation.ellipsis())
-        }
-    }
-
-    pub fn expr(self, expr: &Expr) -> Text {
-        self.spell(expr, Role::Expression)
-    }
-
-    /// An expression after `p.` or `q!`.
-    pub fn operand(self, expr: &Expr) -> Text {
-        if expr.is_atom() {
-            self.expr(expr)
-        } else {
-            Text::from("(").and(self.expr(expr)).plain(")")
-        }
-    }
-
-    pub fn value(self, value: &Value) -> Text {
-        self.spell(
-            &value.to_expr(),
-            if matches!(value, Value::Symbolic(_)) {
-                Role::Symbolic
-            } else {
-                Role::Value
-            },
-        )
-    }
-
-    pub fn message(self, message: &Message) -> Text {
-        match message {
-            Message::Value(value) => self.value(value),
-            Message::Label(label) => Text::from("[").label(*label).plain("]"),
-        }
-    }
-
-    /// `<p, v>`
-    pub fn in_flight(self, from: Process, message: &Message) -> Text {
-        let content = match message {
-            // A comparison must not be taken for the closing bracket.
-            Message::Value(Value::Symbolic(expr))
-                if !expr.is_atom() && self.notation == Notation::Ascii =>
-            {
-                Text::from("(").and(self.message(message)).plain(")")
-            }
-            _ => self.message(message),
-        };
-        Text::from(self.notation.pick("⟨", "<"))
-            .process(from)
-            .plain(", ")
-            .and(content)
-            .plain(self.notation.pick("⟩", ">"))
-    }
-
-    /// `x = 1`
-    pub fn binding(self, cell: Name, value: &Value) -> Text {
-        Text::default()
-            .cell(cell)
-            .plain(" = ")
-            .and(self.value(value))
-    }
-
-    /// The first cells of a memory.
-    pub fn memory(self, memory: &Memory, most: usize) -> Text {
-        let cells = memory.cells();
-        self.some_of(
-            cells.iter().map(|(cell, value)| self.binding(*cell, value)),
-            cells.len(),
-            most,
-        )
-    }
-
-    /// The first of a number of items, and how many more there are.
-    pub fn some_of(self, items: impl Iterator<Item = Text>, count: usize, most: usize) -> Text {
-        let rest =
-            (count > most).then(|| format!("{} {} more", self.notation.ellipsis(), count - most));
-        Text::default().join(
-            items
-                .take(most)
-                .chain(rest.map(|rest| Text::default().with(Role::Aside, rest))),
-            ", ",
-        )
-    }
-}
-
-/// Takes text until it is full, then fails, which stops the printing of a long expression.
-struct Cut {
-    text: String,
-    room: usize,
-}
-
-impl Write for Cut {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        for c in text.chars() {
-            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
-            self.text.push(c);
-        }
-        Ok(())
     }
 }

@@ -5,12 +5,11 @@ use std::ops::Range;
 
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::UnicodeWidthStr;
 
 use super::theme::{BOLD, FAINT, Mark, Theme};
 use super::wrap::{Spans, blank, width};
 use super::{Room, Sheet};
+use crate::base::graphemes;
 use crate::history::Chart;
 use crate::print::Text;
 use crate::tui::app::App;
@@ -225,16 +224,13 @@ impl Row<'_> {
 
     fn write(&mut self, mut x: isize, text: Spans) {
         for span in text {
-            for grapheme in span.content.graphemes(true) {
-                for part in 0..grapheme.width() {
-                    let text = Some(if part == 0 {
-                        grapheme.to_owned()
-                    } else {
-                        String::new()
-                    });
-                    self.cell(x)
-                        .into_iter()
-                        .for_each(|cell| (cell.text, cell.style) = (text.clone(), span.style));
+            for (grapheme, columns) in graphemes(&span.content) {
+                for part in 0..columns {
+                    if let Some(cell) = self.cell(x) {
+                        let text = if part == 0 { grapheme } else { "" };
+                        cell.text = Some(text.to_owned());
+                        cell.style = span.style;
+                    }
                     x += 1;
                 }
             }

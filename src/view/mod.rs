@@ -21,7 +21,7 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 pub use sheet::{Sheet, Viewport, Window};
 pub use theme::{BOLD, FAINT, Mark, Theme};
-pub use wrap::{blank, paragraph};
+pub use wrap::{blank, paragraph, width, wrap};
 
 use self::layout::Layout;
 use crate::tui::app::{App, Pane};
@@ -257,4 +257,16 @@ impl Canvas<'_> {
             put((area.x, area.bottom()), &["┬"], "├");
         }
     }
+}
+
+/// Whether the behaviours can be run together into a pane of some size with nothing elided.
+pub fn processes_fit(app: &App, columns: usize, lines: usize) -> bool {
+    processes::fits(
+        app,
+        Room {
+            columns,
+            lines,
+            zoomed: false,
+        },
+    )
 }

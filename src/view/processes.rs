@@ -4,16 +4,16 @@ use std::cell::RefCell;
 
 use indexmap::IndexSet;
 
-use super::sheet::Lines;
-use super::theme::{BOLD, FAINT, Mark};
-use super::wrap::{Spans, blank, paragraph, wrap, wrap_code};
+use super::theme::{BOLD, FAINT, Mark, Theme};
+use super::wrap::{Lines, blank, paragraph, width, wrap, wrap_code};
 use super::{Room, Sheet};
 use crate::base::{base_name, count};
-use crate::network::{Actor, Behaviour, Prefix};
-use crate::print::{BehaviourPrinter, Line, Text};
+use crate::explain::projection_errors;
+use crate::network::{Actor, Behaviour};
+use crate::print::{BehaviourPrinter, Break, Doc, Text};
 use crate::syntax::Diagnostic;
 use crate::tui::app::App;
-use crate::value::{Memory, Process};
+use crate::value::{Memory, Name, ProcedureId, Process, Value};
 
 /// No behaviour is laid out further than this, even when zoomed.
 const MOST_LINES: usize = 2_000;
@@ -23,199 +23,185 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     let Some(network) = &state.network else {
         return unprojectable(app, room);
     };
-    let source = state
-        .program
-        .setup
-        .against
-        .as_ref()
-        .map_or("Processes".to_owned(), |source| base_name(&source.name));
+    let source = match &state.program.setup.against {
+        Some(source) => base_name(&source.name),
+        None => "Processes".to_owned(),
+    };
     let title = format!(
         "{source} {} {}",
         theme.pick("·", "-"),
         state.semantics.calculi()[1]
     );
-    let block = move |at: usize, lines| {
-        Block {
-            app,
-            actor: &network.actors[at],
-            room,
-        }
-        .lines(lines)
-    };
-    let allowances = allowances(network.actors.len(), room, |at, share| {
-        block(at, share).len()
-    });
-    let anchors = [app.selected_step(), app.last_step()]
-        .map(|step| step.map(|step| step.action.process.index()));
-    Sheet::new(title, network.actors.len(), move |at| {
-        block(at, allowances(at))
-    })
-    .anchored(anchors[0], anchors[1])
+    let actors = &network.actors[..];
+    let shares = Shares::new(app, actors, room);
+    let row_of = |step: Option<&crate::value::Step>| step.map(|step| step.action.process.index());
+    let row = move |at: usize| block(app, &actors[at], room, shares.of(at)).lines;
+    Sheet::new(title, actors.len(), row)
+        .anchored(row_of(app.selected_step()), row_of(app.last_step()))
 }
 
-/// Shares out the lines: every process gets two, and those that need few leave theirs to the others.
-fn allowances(
-    processes: usize,
-    room: Room,
-    used: impl Fn(usize, usize) -> usize,
-) -> impl Fn(usize) -> usize + 'static {
-    let mut shares = Vec::new();
-    if !room.zoomed && processes <= room.lines {
-        let mut needs: Vec<_> = (0..processes)
+/// Whether the pane has room for all that it shows, with nothing elided.
+pub fn fits(app: &App, room: Room) -> bool {
+    let Some(network) = &app.state().network else {
+        return unprojectable(app, room).height(room.lines + 1) <= room.lines;
+    };
+    if network.actors.len() > room.lines {
+        return false;
+    }
+    let shares = Shares::new(app, &network.actors, room);
+    let mut lines = 0;
+    for (at, actor) in network.actors.iter().enumerate() {
+        let shown = block(app, actor, room, shares.of(at));
+        if shown.elided {
+            return false;
+        }
+        lines += shown.lines.len();
+    }
+    lines <= room.lines
+}
+
+/// How many lines each process may take.
+enum Shares {
+    Same(usize),
+    Each(Vec<usize>),
+}
+
+impl Shares {
+    const FEWEST: usize = 2;
+
+    /// Those that need few lines leave theirs to the others.
+    fn new(app: &App, actors: &[Actor], room: Room) -> Shares {
+        if room.zoomed {
+            return Shares::Same(usize::MAX);
+        }
+        if actors.len() > room.lines {
+            return Shares::Same(Self::FEWEST);
+        }
+        let used = |at: usize, share| block(app, &actors[at], room, share).lines.len();
+        let mut needs: Vec<_> = (0..actors.len())
             .map(|at| (used(at, room.lines), at))
             .collect();
         needs.sort();
         let mut left = room.lines;
-        shares = vec![0; processes];
+        let mut shares = vec![0; actors.len()];
         for (served, (need, at)) in needs.into_iter().enumerate() {
-            shares[at] = need.min((left / (processes - served)).max(2));
+            let even = left / (actors.len() - served);
+            shares[at] = need.min(even.max(Self::FEWEST));
             left = left.saturating_sub(used(at, shares[at]));
         }
+        Shares::Each(shares)
     }
-    move |at| {
-        if room.zoomed {
-            usize::MAX
-        } else {
-            shares.get(at).copied().unwrap_or(2)
+
+    fn of(&self, at: usize) -> usize {
+        match self {
+            Shares::Same(share) => *share,
+            Shares::Each(shares) => shares[at],
         }
+    }
+}
+
+/// Lines, and whether anything had to be left out of them.
+pub struct Shown {
+    pub lines: Lines,
+    elided: bool,
+}
+
+impl Shown {
+    fn at_most(self, most: usize, theme: Theme, columns: usize) -> Shown {
+        Shown {
+            elided: self.elided || self.lines.len() > most,
+            lines: theme.at_most(self.lines, most, columns),
+        }
+    }
+
+    fn append(&mut self, more: Shown) {
+        self.lines.extend(more.lines);
+        self.elided |= more.elided;
     }
 }
 
 /// One process.
-struct Block<'a> {
-    app: &'a App,
-    actor: &'a Actor,
-    room: Room,
+fn block(app: &App, actor: &Actor, room: Room, allowed: usize) -> Shown {
+    let finished = actor.behaviour().is_end();
+    let for_memory = if finished {
+        allowed
+    } else {
+        allowed.div_ceil(2)
+    };
+    let mut shown = heading(
+        app,
+        actor.process,
+        &actor.memory,
+        finished,
+        room,
+        for_memory,
+    );
+    if !finished {
+        let left = allowed.saturating_sub(shown.lines.len()).max(1);
+        shown.append(behaviour(app, actor, room, left));
+    }
+    shown
 }
 
-impl Block<'_> {
-    fn lines(&self, allowed: usize) -> Lines {
-        let (app, r) = (self.app, self.actor.process);
-        let finished = self.actor.behaviour().is_end();
-        let for_memory = if finished {
-            allowed
-        } else {
-            allowed.div_ceil(2)
-        };
-        let mut lines = heading(app, r, &self.actor.memory, finished, self.room, for_memory);
-        if !finished {
-            lines.extend(self.behaviour(allowed.saturating_sub(lines.len()).max(1)));
-        }
-        lines
-    }
+/// With the definitions that it calls if they fit, else an instruction to a line, else run together and elided.
+fn behaviour(app: &App, actor: &Actor, room: Room, allowed: usize) -> Shown {
+    let (theme, columns) = (app.theme, room.columns);
+    let called = RefCell::new(IndexSet::<ProcedureId>::new());
+    let printer = BehaviourPrinter::styled(theme.terms(room.longest()), |id| {
+        called.borrow_mut().insert(id);
+        actor.definitions[id].signature.clone()
+    });
+    let r = actor.process;
+    let moved = app
+        .last_step()
+        .is_some_and(|step| step.action.actors().any(|other| other == r));
+    let mark = Mark::of(app.selects(r), moved);
+    let lay_out = |text: Text, mark: Mark| {
+        let elided = text.has_aside();
+        let (head, rest) = text.split_head();
+        let head = theme.doc(head, Mark::selected_if(mark == Mark::Selected));
+        let text = head.and(theme.doc(rest, Mark::None));
+        let lines = wrap_code(vec![blank(1), theme.sign(mark)], text, 2, columns);
+        Shown { lines, elided }
+    };
 
-    /// With the definitions that it calls if they fit, else an instruction to a line, else run together and elided.
-    fn behaviour(&self, allowed: usize) -> Lines {
-        let (app, theme, columns) = (self.app, self.app.theme, self.room.columns);
-        let (r, behaviour, definitions) = (
-            self.actor.process,
-            self.actor.behaviour(),
-            &self.actor.definitions,
-        );
-        let Some(head) = behaviour.node() else {
-            return Lines::new();
-        };
-        let called = RefCell::new(IndexSet::new());
-        let printer = BehaviourPrinter::styled(theme.terms(self.room.longest()), |id| {
-            called.borrow_mut().insert(id);
-            definitions[id].signature.clone()
-        });
-        let moved = app
-            .last_step()
-            .is_some_and(|step| step.action.actors().any(|actor| actor == r));
-        let mark = Mark::of(app.selects(r), moved);
-        // An offer is marked as far as its brace, since its labels are apart.
-        let head_pieces = if matches!(head.prefix, Prefix::Offer(..)) {
-            2
-        } else {
-            printer.prefix(&head.prefix).0.len()
-        };
-        let first = |mut text: Text| {
-            let rest = Text(text.0.split_off(head_pieces.min(text.0.len())));
-            let head = theme.marked(
-                text,
-                if mark == Mark::Selected {
-                    mark
-                } else {
-                    Mark::None
-                },
+    let most = allowed.min(MOST_LINES);
+    let mut shown = lay_out(printer.block(actor.behaviour(), columns, most), mark);
+    if shown.lines.len() > allowed {
+        // Breaks leave part of each line empty, so less and less of it is tried.
+        for eighths in [8, 7, 6, 5, 4] {
+            let length = allowed * columns.saturating_sub(4) * eighths / 8;
+            shown = lay_out(
+                printer.summary(actor.behaviour(), &Behaviour::END, length),
+                mark,
             );
-            wrap_code(
-                vec![blank(1), theme.sign(mark)],
-                [head, theme.spans(rest)].concat(),
-                2,
-                columns,
-            )
-        };
-        let later = |line: Line| {
-            let indent = 2 + (2 * line.depth).min(columns / 2);
-            wrap(
-                vec![blank(indent)],
-                theme.spans(line.text),
-                indent + 2,
-                columns,
-            )
-        };
-
-        let most = allowed.min(MOST_LINES) + 1;
-        let mut outline = printer
-            .lines(behaviour, columns.saturating_sub(2), most)
-            .into_iter();
-        let mut lines: Lines = outline
-            .next()
-            .into_iter()
-            .flat_map(|line| first(line.text))
-            .chain(outline.flat_map(later))
-            .collect();
-        if lines.len() > allowed {
-            let attempts = [8, 6, 5, 4].into_iter().map(|eighths| {
-                first(printer.summary(
-                    behaviour,
-                    &Behaviour::END,
-                    allowed * columns.saturating_sub(4) * eighths / 8,
-                ))
-            });
-            let best = attempts.reduce(|best, next| if best.len() > allowed { next } else { best });
-            return theme.at_most(best.unwrap_or_default(), allowed, columns);
-        }
-        let own = lines.len();
-        for id in (0..).map_while(|at| called.borrow().get_index(at).copied()) {
-            if lines.len() >= most {
+            if shown.lines.len() <= allowed {
                 break;
             }
-            let lead = Text::default()
-                .keyword("def ")
-                .signature(&definitions[id].signature)
-                .plain(" = ");
-            let body = printer.lines(&definitions[id].body, columns.saturating_sub(4), most);
-            let joined = lead
-                .clone()
-                .join(body.iter().map(|line| line.text.clone()), " ");
-            if joined.width() + 2 <= columns {
-                lines.extend(later(Line {
-                    depth: 0,
-                    text: joined,
-                }));
-            } else {
-                lines.extend(later(Line {
-                    depth: 0,
-                    text: lead,
-                }));
-                lines.extend(body.into_iter().flat_map(|line| {
-                    later(Line {
-                        depth: line.depth + 1,
-                        ..line
-                    })
-                }));
-            }
         }
-        lines.truncate(if lines.len() > allowed {
-            own
-        } else {
-            lines.len()
-        });
-        lines
+        return shown.at_most(allowed, theme, columns);
     }
+
+    let mut definitions = Shown {
+        lines: Lines::new(),
+        elided: false,
+    };
+    // Printing one definition can call for more.
+    for at in 0.. {
+        let Some(id) = called.borrow().get_index(at).copied() else {
+            break;
+        };
+        if shown.lines.len() + definitions.lines.len() > most {
+            break;
+        }
+        let definition = &actor.definitions[id];
+        let text = printer.definition(&definition.signature, &definition.body, columns, most);
+        definitions.append(lay_out(text, Mark::None));
+    }
+    if shown.lines.len() + definitions.lines.len() <= allowed {
+        shown.append(definitions);
+    }
+    shown
 }
 
 /// A process's number, name and memory, on at most some lines. The cell that was just written is never cut off.
@@ -226,96 +212,85 @@ pub fn heading(
     finished: bool,
     room: Room,
     most: usize,
-) -> Lines {
+) -> Shown {
     const MOST_CELLS: usize = 200;
     let theme = app.theme;
+    let name = theme.styled(r, BOLD);
+    let name_is_cut = width(&name) > room.columns / 2;
     let mut lead = vec![theme.number(r, 1), blank(1)];
-    lead.extend(theme.clip(theme.styled(r, BOLD), room.columns / 2));
-    lead.extend(
-        finished
-            .then(|| theme.styled(theme.pick(" ✓", " (done)"), FAINT))
-            .into_iter()
-            .flatten(),
-    );
+    lead.extend(theme.clip(name, room.columns / 2));
+    if finished {
+        lead.extend(theme.styled(theme.pick(" ✓", " (done)"), FAINT));
+    }
     lead.push(blank(1));
 
-    let written = app
-        .last_step()
-        .filter(|step| step.action.process == r)
-        .and_then(|step| step.cell);
-    let mut cells = memory.cells();
-    let lay_out = |cells: &[(_, &_)]| {
-        let shown = cells
-            .iter()
-            .take(if room.zoomed { usize::MAX } else { MOST_CELLS })
-            .enumerate();
-        let spans: Spans = shown
-            .flat_map(|(at, &(cell, value))| {
-                let mark = Mark::of(false, Some(cell) == written);
-                let comma = theme.spans(if at == 0 { "" } else { ", " });
-                let sign = (at == 0 || mark != Mark::None).then(|| theme.sign(mark));
-                comma
-                    .into_iter()
-                    .chain(sign)
-                    .chain(theme.marked(theme.terms(room.longest()).binding(cell, value), mark))
-            })
-            .collect();
-        wrap_code(lead.clone(), spans, 4, room.columns)
+    let own_step = app.last_step().filter(|step| step.action.process == r);
+    let written = own_step.and_then(|step| step.cell);
+    let listed = if room.zoomed { usize::MAX } else { MOST_CELLS };
+    let lay_out = |cells: &[(Name, &Value)]| {
+        let mut text = Doc::default();
+        let mut elided = name_is_cut;
+        for (at, &(cell, value)) in cells.iter().take(listed).enumerate() {
+            let mark = Mark::of(false, Some(cell) == written);
+            if at > 0 {
+                let comma = Text::default().comma_break(Break::IfNeeded, 0);
+                text = text.and(theme.doc(comma, Mark::None));
+            }
+            if at == 0 || mark != Mark::None {
+                let sign = theme.sign(mark);
+                text.push(sign.style, sign.content);
+            }
+            let binding = theme.terms(room.longest()).binding(cell, value);
+            elided |= binding.has_aside();
+            text = text.and(theme.doc(binding, mark));
+        }
+        let lines = wrap_code(lead.clone(), text, 4, room.columns);
+        Shown { lines, elided }
     };
-    let lines = lay_out(&cells);
-    if lines.len() <= most {
-        return lines;
+    let mut cells = memory.cells();
+    let shown = lay_out(&cells);
+    if shown.lines.len() <= most {
+        return shown;
     }
     cells.sort_by_key(|(cell, _)| Some(*cell) != written);
-    theme.at_most(lay_out(&cells), most, room.columns)
+    lay_out(&cells).at_most(most, theme, room.columns)
 }
 
 fn unprojectable(app: &App, room: Room) -> Sheet<'_> {
     const MOST: usize = 10;
-    let errors = crate::explain::projection_errors(&app.state().program);
-    let mut lines: Lines = errors
-        .iter()
-        .take(MOST)
-        .map(|error| error_lines(app, error, room))
-        .collect::<Vec<_>>()
-        .join(&ratatui::text::Line::default());
+    let errors = projection_errors(&app.state().program);
+    let mut lines = Lines::new();
+    for (at, error) in errors.iter().take(MOST).enumerate() {
+        if at > 0 {
+            lines.push(Default::default());
+        }
+        lines.extend(error_lines(app, error, room));
+    }
     if errors.len() > MOST {
-        lines.extend(paragraph(
-            app.theme.spans(format!(
-                "And {} more.",
-                count(errors.len() - MOST, "conditional")
-            )),
-            room.columns,
-        ));
+        let more = format!("And {} more.", count(errors.len() - MOST, "conditional"));
+        lines.extend(paragraph(app.theme.spans(more), room.columns));
     }
     Sheet::of_lines("No projection", lines)
 }
 
 /// A narrow pane has no room for the source, which the pane beside it shows anyway.
 fn error_lines(app: &App, error: &Diagnostic, room: Room) -> Lines {
-    let (theme, sources) = (app.theme, &app.state().program.sources);
-    let place = error
-        .labels
-        .first()
-        .and_then(|&(place, _)| Some(format!(" (line {})", sources.file(place)?.line_of(place))));
-    let title = theme.styled(
-        format!(
-            "{} {}{}",
-            theme.pick("✗", "!"),
-            error.title,
-            place.unwrap_or_default()
-        ),
-        theme.bad(),
-    );
-    let notes = error.notes.iter().map(|note| theme.spans(note.clone()));
-    let help = error
-        .help
-        .iter()
-        .map(|help| [theme.styled("Fix: ", BOLD), theme.spans(help.clone())].concat());
-    [title]
-        .into_iter()
-        .chain(help)
-        .chain(notes)
-        .flat_map(|text| wrap(vec![blank(1)], text, 3, room.columns))
-        .collect()
+    let theme = app.theme;
+    let mut title = format!("{} {}", theme.pick("✗", "!"), error.title);
+    if let Some(&(place, _)) = error.labels.first()
+        && let Some(file) = app.state().program.sources.file(place)
+    {
+        title += &format!(" (line {})", file.line_of(place));
+    }
+    let item = |text| wrap(vec![blank(1)], text, 3, room.columns);
+    let mut lines = item(theme.styled(title, theme.bad()));
+    for help in error.help.iter() {
+        lines.extend(item(
+            [theme.styled("Fix: ", BOLD), theme.spans(help.clone())].concat(),
+        ));
+    }
+    for note in &error.notes {
+        lines.extend(item(theme.spans(note.clone())));
+    }
+    lines
 }

@@ -112,14 +112,17 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
                 room,
             }
             .lines(names, chunk),
-            None => heading(
-                app,
-                memories[row - rows.len()],
-                state.memory(memories[row - rows.len()]),
-                false,
-                room,
-                if room.zoomed { usize::MAX } else { 1 },
-            ),
+            None => {
+                heading(
+                    app,
+                    memories[row - rows.len()],
+                    state.memory(memories[row - rows.len()]),
+                    false,
+                    room,
+                    if room.zoomed { usize::MAX } else { 1 },
+                )
+                .lines
+            }
         }
     })
     .anchored(anchors[0], anchors[1])

@@ -1,8 +1,6 @@
 //! The content of a pane, and which part of it is in view. Only the rows near the view are ever laid out.
 
-use ratatui::text::Line;
-
-pub type Lines = Vec<Line<'static>>;
+pub use super::wrap::Lines;
 
 pub struct Sheet<'a> {
     pub title: String,

@@ -3,7 +3,7 @@
 use ratatui::text::Span;
 
 use super::theme::Mark;
-use super::wrap::{blank, wrap, wrap_code};
+use super::wrap::{blank, fold, wrap_code};
 use super::{Room, Sheet};
 use crate::choreography::{Hop, Instruction};
 use crate::print::Outline;
@@ -75,13 +75,13 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
         match outline.rows[at].instruction() {
             Some(Instruction::Multicom(_)) => wrap_code(
                 lead,
-                theme.marked(line.text, mark),
+                theme.doc(line.text, mark),
                 digits + indent + 3,
                 room.columns,
             ),
-            _ => wrap(
+            _ => fold(
                 lead,
-                theme.marked(line.text, mark),
+                theme.doc(line.text, mark),
                 digits + indent + 5,
                 room.columns,
             ),

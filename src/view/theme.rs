@@ -5,7 +5,7 @@ use ratatui::text::Span;
 
 use crate::base::{is_invisible, visible};
 use crate::explain::Tone;
-use crate::print::{self, Notation, Role, Text};
+use crate::print::{self, Doc, Notation, Role, Text};
 use crate::value::Process;
 
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +38,10 @@ impl Mark {
             (false, true) => Mark::Changed,
             (false, false) => Mark::None,
         }
+    }
+
+    pub fn selected_if(selected: bool) -> Mark {
+        Mark::of(selected, false)
     }
 }
 
@@ -94,15 +98,15 @@ impl Theme {
     }
 
     pub fn process(self, process: Process) -> Style {
-        match process.is_parameter() {
-            true => Style::new(),
-            false => self.coloured(PROCESS_COLOURS[process.index() % PROCESS_COLOURS.len()]),
+        if process.is_parameter() {
+            return Style::new();
         }
+        self.coloured(PROCESS_COLOURS[process.index() % PROCESS_COLOURS.len()])
     }
 
     fn role(self, role: Role) -> Style {
         match role {
-            Role::Plain | Role::Expression | Role::Label => Style::new(),
+            Role::Plain | Role::Sign(_) | Role::Expression | Role::Label => Style::new(),
             Role::Keyword | Role::Procedure | Role::Value => BOLD,
             Role::Process(process) => self.process(process),
             Role::Symbolic => Style::new().add_modifier(Modifier::ITALIC),
@@ -110,45 +114,44 @@ impl Theme {
         }
     }
 
-    /// All text reaches the screen through here, so this is where control characters are stopped.
-    pub fn spans(self, text: impl Into<Text>) -> Vec<Span<'static>> {
-        let spans =
-            text.into()
-                .0
-                .into_iter()
-                .map(|piece| match piece.text.contains(is_invisible) {
-                    true => Span::styled(visible(&piece.text), self.role(piece.role)),
-                    false => Span::styled(piece.text, self.role(piece.role)),
-                });
-        spans.collect()
+    fn look(self, role: Role, mark: Mark) -> Style {
+        let own = self.role(role);
+        match mark {
+            Mark::None => own,
+            // One bar, not a patchwork of reversed colours.
+            Mark::Selected => Style { fg: None, ..own }.patch(REVERSED),
+            Mark::Changed => own.add_modifier(Modifier::UNDERLINED),
+        }
     }
 
-    pub fn styled(self, text: impl Into<Text>, style: Style) -> Vec<Span<'static>> {
-        self.spans(text)
-            .into_iter()
-            .map(|span| span.patch_style(style))
-            .collect()
+    /// Text with its looks, still to be laid out. All text reaches the screen through here, so this is where control
+    /// characters are stopped.
+    pub fn doc(self, text: impl Into<Text>, mark: Mark) -> Doc<Style> {
+        let pieces = text.into().0;
+        let mut doc = Doc(Vec::with_capacity(pieces.len()));
+        for mut piece in pieces {
+            if piece.text.contains(is_invisible) {
+                piece.text = visible(&piece.text).into();
+            }
+            doc.add(piece.form, self.look(piece.role, mark), piece.text);
+        }
+        doc
     }
 
     pub fn marked(self, text: impl Into<Text>, mark: Mark) -> Vec<Span<'static>> {
-        match mark {
-            Mark::None => self.spans(text),
-            // One bar, not a patchwork of reversed colours.
-            Mark::Selected => self
-                .styled(text, REVERSED)
-                .into_iter()
-                .map(|span| {
-                    Span::styled(
-                        span.content,
-                        Style {
-                            fg: None,
-                            ..span.style
-                        },
-                    )
-                })
-                .collect(),
-            Mark::Changed => self.styled(text, Style::new().add_modifier(Modifier::UNDERLINED)),
-        }
+        let pieces = self.doc(text, mark).0.into_iter();
+        pieces
+            .map(|piece| Span::styled(piece.text, piece.role))
+            .collect()
+    }
+
+    pub fn spans(self, text: impl Into<Text>) -> Vec<Span<'static>> {
+        self.marked(text, Mark::None)
+    }
+
+    pub fn styled(self, text: impl Into<Text>, style: Style) -> Vec<Span<'static>> {
+        let spans = self.spans(text).into_iter();
+        spans.map(|span| span.patch_style(style)).collect()
     }
 
     pub fn sign(self, mark: Mark) -> Span<'static> {

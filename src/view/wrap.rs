@@ -1,110 +1,73 @@
-//! Fitting styled text to a width.
+//! Fitting styled text to a width. `print` chooses the breaks; here its lines get their leads and margins.
 
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::UnicodeWidthStr;
 
-use super::Theme;
+use super::theme::Theme;
+use crate::base::{self, graphemes};
+use crate::print::{Doc, Frame};
 
 pub type Spans = Vec<Span<'static>>;
+pub type Lines = Vec<Line<'static>>;
 
 pub fn width(spans: &[Span]) -> usize {
-    spans.iter().map(Span::width).sum()
+    spans.iter().map(|span| base::width(&span.content)).sum()
 }
 
 pub fn blank(width: usize) -> Span<'static> {
     Span::raw(" ".repeat(width))
 }
 
-/// Breaks text into lines at spaces, or anywhere if it must. The first starts with `lead`, the others with `hang` spaces.
-pub fn wrap(lead: Spans, text: Spans, hang: usize, columns: usize) -> Vec<Line<'static>> {
-    let (columns, mut used) = (columns.max(4), width(&lead));
-    if used + width(&text) <= columns {
-        return vec![[lead, text].concat().into()];
+/// Breaks prose into lines. The first starts with `lead`, the others with `hang` spaces.
+pub fn wrap(lead: Spans, text: Spans, hang: usize, columns: usize) -> Lines {
+    let mut doc = Doc::default();
+    for span in text {
+        doc.push(span.style, span.content);
     }
-    let cells: Vec<_> = text
-        .iter()
-        .flat_map(|span| span.content.graphemes(true).map(|cell| (cell, span.style)))
-        .collect();
-    let (hang, mut lines, mut line) = (hang.min(columns / 2), Vec::new(), lead);
-    // An opening brace stays with the word before it.
-    for word in cells.chunk_by(|(cell, _), (next, _)| *cell != " " || *next == "{") {
-        let length: usize = word
-            .iter()
-            .rev()
-            .skip_while(|(cell, _)| *cell == " ")
-            .map(|(cell, _)| cell.width())
-            .sum();
-        for (at, &(cell, style)) in word.iter().enumerate() {
-            let starts_line =
-                at == 0 && used > hang && length <= columns - hang && used + length > columns;
-            if cell != " " && (starts_line || used + cell.width() > columns) {
-                lines.push(std::mem::replace(&mut line, vec![blank(hang)]).into());
-                used = hang;
-            }
-            match line.last_mut() {
-                _ if used + cell.width() > columns => {}
-                Some(last) if last.style == style => last.content.to_mut().push_str(cell),
-                _ => line.push(Span::styled(cell.to_owned(), style)),
-            }
-            used += cell.width();
+    fold(lead, doc, hang, columns)
+}
+
+/// A paragraph, with a margin of one column.
+pub fn paragraph(text: Spans, columns: usize) -> Lines {
+    wrap(vec![blank(1)], text, 1, columns)
+}
+
+/// Breaks a term at its spaces, as if it were prose, but for those that are tied.
+pub fn fold(lead: Spans, text: Doc<Style>, hang: usize, columns: usize) -> Lines {
+    let columns = columns.max(4);
+    let hang = hang.min(columns / 2);
+    let frame = Frame {
+        lead: width(&lead),
+        margin: hang,
+        ..Frame::of_width(columns)
+    };
+    let mut lead = Some(lead);
+    let mut lines = Lines::new();
+    for part in text.fold(frame) {
+        let mut line = lead.take().unwrap_or_else(|| vec![blank(hang)]);
+        for piece in part.0 {
+            line.push(Span::styled(piece.text, piece.role));
         }
+        lines.push(line.into());
     }
-    lines.push(line.into());
     lines
 }
 
-/// Wraps a behaviour, a memory or a multicom between its items, choosing for each line the break that is least deep in braces.
-pub fn wrap_code(lead: Spans, text: Spans, margin: usize, columns: usize) -> Vec<Line<'static>> {
-    // Each phrase, with the depth at its start, and whether that is the start of a branch.
-    let (mut phrases, mut depth) = (vec![(Spans::new(), 0_usize, false)], 0_usize);
-    for span in text {
-        let (ends, starts) = (
-            matches!(&*span.content, "; " | ", "),
-            matches!(&*span.content, " then" | " else"),
-        );
-        phrases.extend(starts.then(|| (Spans::new(), depth + 1, true)));
-        match &*span.content {
-            "&{" | " {" | "⟨" | "<" => depth += 1,
-            "}" | "⟩" | ">" => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        let branch = span.content == ", ";
-        phrases
-            .last_mut()
-            .into_iter()
-            .for_each(|phrase| phrase.0.push(span.clone()));
-        phrases.extend(ends.then(|| (Spans::new(), depth, branch)));
-    }
-    let (mut lead, mut lines, mut rest) = (lead, Vec::new(), &mut phrases[..]);
-    while !rest.is_empty() {
-        let mut used = width(&lead);
-        let fitting = rest.iter().take_while(|phrase| {
-            used += width(&phrase.0);
-            used <= columns
-        });
-        let breaks = (1..=fitting.count()).rev();
-        let taken = breaks
-            .min_by_key(|&at| rest.get(at).map(|(_, depth, branch)| (*depth, !branch)))
-            .unwrap_or(1);
-        let (line, later) = rest.split_at_mut(taken);
-        let hang = (width(&lead) + 2).min(margin + 8);
-        lines.extend(wrap(
-            lead,
-            line.iter().flat_map(|phrase| phrase.0.clone()).collect(),
-            hang,
-            columns,
-        ));
-        lead = vec![blank(
-            margin
-                + later
-                    .first()
-                    .map_or(0, |phrase| (2 * phrase.1).min(columns / 4)),
-        )];
-        if let Some(first) = later.first_mut().and_then(|phrase| phrase.0.first_mut()) {
-            first.content = first.content.trim_start().to_owned().into();
-        }
-        rest = later;
+/// Breaks a behaviour, a memory or a multicom where the printer allows. Later lines start at the margin, or deeper.
+pub fn wrap_code(lead: Spans, text: Doc<Style>, margin: usize, columns: usize) -> Lines {
+    let frame = Frame {
+        width: columns,
+        lead: width(&lead),
+        margin,
+        deepest: columns / 2,
+    };
+    let mut lead = Some(lead);
+    let mut lines = Lines::new();
+    for line in text.lay_out(frame) {
+        let start = frame.start(line.depth);
+        let lead = lead.take().unwrap_or_else(|| vec![blank(start)]);
+        let hang = (width(&lead) + 2).min(start + 8);
+        lines.extend(fold(lead, line.text, hang, columns));
     }
     lines
 }
@@ -116,14 +79,17 @@ impl Theme {
             return text;
         }
         let ellipsis = self.notation.ellipsis();
-        let (mut room, mut clipped) = (columns.saturating_sub(ellipsis.width()), Spans::new());
+        let mut room = columns.saturating_sub(base::width(ellipsis));
+        let mut clipped = Spans::new();
         for span in text {
-            let fitting = span.content.graphemes(true).take_while(|cell| {
-                room.checked_sub(cell.width())
-                    .map(|left| room = left)
-                    .is_some()
-            });
-            let kept: String = fitting.collect();
+            let mut kept = String::new();
+            for (grapheme, columns) in graphemes(&span.content) {
+                if columns > room {
+                    break;
+                }
+                room -= columns;
+                kept += grapheme;
+            }
             let whole = kept.len() == span.content.len();
             clipped.push(Span::styled(kept, span.style));
             if !whole {
@@ -142,27 +108,16 @@ impl Theme {
     }
 
     /// Keeps some lines, and ends the last with an ellipsis if there were more.
-    pub fn at_most(
-        self,
-        mut lines: Vec<Line<'static>>,
-        most: usize,
-        columns: usize,
-    ) -> Vec<Line<'static>> {
-        if lines.len() > most {
-            lines.truncate(most);
-            if let Some(last) = lines.last_mut() {
-                let ellipsis = self.notation.ellipsis();
-                last.spans = self.clip(
-                    [last.spans.clone(), vec![Span::raw(ellipsis)]].concat(),
-                    columns,
-                );
-            }
+    pub fn at_most(self, mut lines: Lines, most: usize, columns: usize) -> Lines {
+        if lines.len() <= most {
+            return lines;
+        }
+        lines.truncate(most);
+        if let Some(last) = lines.last_mut() {
+            let mut spans = std::mem::take(&mut last.spans);
+            spans.push(Span::raw(self.notation.ellipsis()));
+            last.spans = self.clip(spans, columns);
         }
         lines
     }
-}
-
-/// A paragraph, with a margin of one column.
-pub fn paragraph(text: Spans, columns: usize) -> Vec<Line<'static>> {
-    wrap(vec![blank(1)], text, 1, columns)
 }

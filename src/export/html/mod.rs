@@ -96,20 +96,6 @@ pub fn page(name: &str, history: History) -> Exported {
     }
 }
 
-/// Whether the behaviours can be run together into the lines of a projector with nothing elided.
-fn processes_fit(app: &App) -> bool {
-    if app.state().processes().len() > PROJECTED_LINES {
-        return false;
-    }
-    let (_, window) = crate::view::pane(app, Pane::Processes, COLUMNS, PROJECTED_LINES);
-    let elides = window
-        .lines
-        .iter()
-        .flatten()
-        .any(|span| span.content.contains(app.theme.notation.ellipsis()));
-    !elides && !window.more_above && !window.more_below
-}
-
 impl Data {
     fn line<'a>(&mut self, spans: impl IntoIterator<Item = Span<'a>>) -> LineId {
         self.lines.insert_full(look::runs(spans)).0
@@ -150,7 +136,9 @@ impl Data {
         app: &App,
         (pane, name, columns, lines): (Pane, &'static str, usize, usize),
     ) -> Panel {
-        let lines = if pane == Pane::Processes && processes_fit(app) {
+        let lines = if pane == Pane::Processes
+            && crate::view::processes_fit(app, columns, PROJECTED_LINES)
+        {
             PROJECTED_LINES
         } else {
             lines

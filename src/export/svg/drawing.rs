@@ -2,13 +2,13 @@
 
 use ratatui::text::Span;
 
-use super::fit::{clear_offset, wrap};
+use super::fit::clear_offset;
 use super::picture::{self, Anchor, Arrival, COLUMN, Picture, Point};
 use crate::export::{caption, look};
 use crate::history::{Chart, Flight};
 use crate::print::{Notation, Role, Style, Text};
 use crate::value::{Kind, Name, Process, Step};
-use crate::view::Theme;
+use crate::view::{Theme, wrap};
 
 type Spans = Vec<Span<'static>>;
 
@@ -222,9 +222,15 @@ impl<'a> Drawing<'a> {
         let width = self.width.max(picture::width(&summary) + 2.0 * MARGIN);
         let columns = ((width - 2.0 * MARGIN) / COLUMN) as usize;
         let mut bottom = end + 4.0;
-        for line in
-            std::iter::once(summary).chain(remarks.iter().flat_map(|remark| wrap(remark, columns)))
-        {
+        let mut lines = vec![summary];
+        for remark in remarks {
+            lines.extend(
+                wrap(Vec::new(), remark, 0, columns)
+                    .into_iter()
+                    .map(|line| line.spans),
+            );
+        }
+        for line in lines {
             bottom += 22.0;
             picture.text(
                 Point {

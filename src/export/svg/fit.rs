@@ -1,9 +1,6 @@
 //! Finding room for text in a chart.
 
-use ratatui::text::Span;
-
 use super::picture::{COLUMN, Point};
-use crate::view::Theme;
 
 /// How far along one of the arrows its label should start: the first place that no other arrow runs through.
 pub fn clear_offset(arrows: &[[Point; 2]], own: usize, width: f64) -> f64 {
@@ -46,26 +43,6 @@ fn distance(point: Point, [from, to]: [Point; 2]) -> f64 {
     );
     let nearest = ((x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
     (x - nearest * dx).hypot(y - nearest * dy)
-}
-
-/// Breaks a remark at spaces, since SVG does not.
-pub fn wrap(remark: &[Span], columns: usize) -> Vec<Vec<Span<'static>>> {
-    let (mut lines, mut line, mut used) = (Vec::new(), Vec::new(), 0);
-    for span in remark {
-        for word in span.content.split_inclusive(' ') {
-            let word =
-                Theme::default().clip(vec![Span::styled(word.to_owned(), span.style)], columns);
-            let width: usize = word.iter().map(Span::width).sum();
-            if used + width > columns {
-                lines.push(std::mem::take(&mut line));
-                used = 0;
-            }
-            used += width;
-            line.extend(word);
-        }
-    }
-    lines.push(line);
-    lines
 }
 
 #[cfg(test)]

@@ -38,7 +38,7 @@ pub struct Picture {
 }
 
 pub fn width(spans: &[Span]) -> f64 {
-    spans.iter().map(Span::width).sum::<usize>() as f64 * COLUMN
+    crate::view::width(spans) as f64 * COLUMN
 }
 
 impl Picture {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::letters::{self, Font};
 use crate::base::{count, list, visible};
-use crate::print::{Piece, Role, Text};
+use crate::print::{Form, Piece, Role, Sign, Text};
 
 #[derive(Default)]
 pub struct Typesetter {
@@ -22,27 +22,27 @@ impl Typesetter {
             .collect()
     }
 
-    /// Part of a term, whose plain pieces are signs of the calculus.
+    /// Part of a term. TeX breaks its lines, so the printer's ties and signs become TeX's.
     pub fn term(&mut self, text: Text) -> String {
-        let pieces = text.0.iter().map(|piece| match (piece.role, &*piece.text) {
-            // The paper keeps the plain arrow for reductions.
-            (Role::Plain, " → ") => "~\\texttt{->}~".to_owned(),
-            (Role::Plain, " ↦ ") => "~$\\mapsto$~".to_owned(),
-            (Role::Plain, ", ") => ",\\,\\penalty99 ".to_owned(),
-            // A line breaks between instructions rather than inside one.
-            (Role::Plain, " {") => "~$\\{$".to_owned(),
-            (Role::Plain, ": ") => ":~".to_owned(),
-            (Role::Keyword, "if ") => "\\textsf{if}~".to_owned(),
-            (Role::Plain, "0") => "$\\mathbf{0}$".to_owned(),
-            _ => self.piece(piece),
-        });
-        pieces.collect()
+        let mut set = String::new();
+        for piece in &text.0 {
+            match (piece.form, piece.role) {
+                (Form::Tie, _) => set += "~",
+                // The paper keeps the plain arrow for reductions.
+                (_, Role::Sign(Sign::Arrow)) => set += "~\\texttt{->}~",
+                (_, Role::Sign(Sign::MapsTo)) => set += "~$\\mapsto$~",
+                (_, Role::Sign(Sign::Gap)) => set += "\\,\\penalty99 ",
+                (_, Role::Sign(Sign::End)) => set += "$\\mathbf{0}$",
+                _ => set += &self.piece(piece),
+            }
+        }
+        set
     }
 
-    fn piece(&mut self, Piece { text, role }: &Piece) -> String {
+    fn piece(&mut self, Piece { text, role, .. }: &Piece<Role>) -> String {
         let text = visible(text);
         match role {
-            Role::Plain | Role::Aside => self.words(&text, Font::Text),
+            Role::Plain | Role::Sign(_) | Role::Aside => self.words(&text, Font::Text),
             Role::Keyword | Role::Process(_) => {
                 format!("\\textsf{{{}}}", self.words(&text, Font::Name))
             }

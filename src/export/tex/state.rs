@@ -6,7 +6,7 @@ use crate::choreography::Choreography;
 use crate::explain::Narrator;
 use crate::export::caption;
 use crate::network::{Behaviour, Network};
-use crate::print::{Notation, Outline, Role, Style, Text};
+use crate::print::{Notation, Outline, Role, Sign, Style, Text};
 use crate::run::{Semantics, State};
 use crate::value::{Process, Step};
 
@@ -88,7 +88,7 @@ impl<'a> Items<'a> {
 
     fn set(&mut self, text: Text) -> String {
         let text = caption::clip(text, 600);
-        self.elided |= text.0.iter().any(|piece| piece.role == Role::Aside);
+        self.elided |= text.has_aside();
         self.tex.term(text)
     }
 
@@ -141,7 +141,7 @@ impl<'a> Items<'a> {
                 Text::from(r)
                     .plain(".")
                     .cell(cell)
-                    .plain(" ↦ ")
+                    .sign(Sign::MapsTo, " ↦ ")
                     .and(TERMS.value(value))
             }));
         }
@@ -173,7 +173,7 @@ impl<'a> Items<'a> {
                 self.definitions(network, r);
             }
         }
-        let nothing = network.actors.is_empty().then(|| "0".into());
+        let nothing = network.actors.is_empty().then(Text::end);
         if let Some(rest) = more(network.actors.len() - shown.len(), "process").or(nothing) {
             let rest = self.set(rest);
             self.item(&label, &rest);

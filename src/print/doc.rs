@@ -1,0 +1,116 @@
+//! A document: pieces of text, in groups, with the places where a line may break.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::base::width;
+
+/// When a line breaks at a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Break {
+    /// Unless its whole group fits on the line. Outside any group, always.
+    Together,
+    /// If what follows, up to the group's next break, does not fit; or if what went before took several lines.
+    IfNeeded,
+}
+
+/// What a piece means for layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// A line that is too long after all the breaks are taken is folded at the spaces of these.
+    Words,
+    /// A space that keeps its neighbours on one line.
+    Tie,
+    /// Its text gives way to a new line, some levels deeper than the line on which its group opened.
+    Break(Break, u8),
+    Open,
+    Close,
+    /// What comes before is what a behaviour does first.
+    EndOfHead,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Piece<R> {
+    pub text: Cow<'static, str>,
+    pub role: R,
+    pub form: Form,
+}
+
+/// `R` is what a piece is or how it looks, which layout only passes on. Displayed, a document is one line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Doc<R>(pub Vec<Piece<R>>);
+
+impl<R> Default for Doc<R> {
+    fn default() -> Doc<R> {
+        Doc(Vec::new())
+    }
+}
+
+impl<R> Doc<R> {
+    pub fn add(&mut self, form: Form, role: R, text: impl Into<Cow<'static, str>>) {
+        let text = text.into();
+        self.0.push(Piece { text, role, form });
+    }
+
+    pub fn push(&mut self, role: R, text: impl Into<Cow<'static, str>>) {
+        self.add(Form::Words, role, text);
+    }
+
+    pub fn with(mut self, role: R, text: impl Into<Cow<'static, str>>) -> Doc<R> {
+        self.push(role, text);
+        self
+    }
+
+    pub fn and(mut self, more: Doc<R>) -> Doc<R> {
+        self.0.extend(more.0);
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// On one line, in the cells of a terminal.
+    pub fn width(&self) -> usize {
+        self.0.iter().map(|piece| width(&piece.text)).sum()
+    }
+
+    /// What a behaviour does first, and the rest.
+    pub fn split_head(mut self) -> (Doc<R>, Doc<R>) {
+        let end = self
+            .0
+            .iter()
+            .position(|piece| piece.form == Form::EndOfHead);
+        let rest = self.0.split_off(end.unwrap_or(0));
+        (self, Doc(rest))
+    }
+}
+
+impl<R> fmt::Display for Doc<R> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.iter().try_for_each(|piece| f.write_str(&piece.text))
+    }
+}
+
+/// A line, indented by a number of levels.
+#[derive(Clone, Debug)]
+pub struct Line<R> {
+    pub depth: usize,
+    pub text: Doc<R>,
+}
+
+impl<R> Line<R> {
+    /// The columns of a level.
+    pub const LEVEL: usize = 2;
+
+    pub fn new(depth: usize, text: impl Into<Doc<R>>) -> Line<R> {
+        let text = text.into();
+        Line { depth, text }
+    }
+}
+
+impl<R> fmt::Display for Line<R> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}{}", " ".repeat(Self::LEVEL * self.depth), self.text)
+    }
+}

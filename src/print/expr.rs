@@ -1,0 +1,50 @@
+//! An expression as text, cut to a length.
+
+use std::fmt::{self, Write};
+
+use super::text::{Notation, Role, Text};
+use crate::value::{Binary, Expr};
+
+pub(super) fn spell(expr: &Expr, role: Role, notation: Notation, longest: usize) -> Text {
+    let operators = match notation {
+        Notation::Ascii => Binary::symbol,
+        Notation::Unicode => unicode_operator,
+    };
+    let mut cut = Cut {
+        text: String::new(),
+        room: longest,
+    };
+    let whole = expr.write(&mut cut, operators).is_ok();
+    let text = Text::default().with(role, cut.text);
+    if whole {
+        text
+    } else {
+        text.with(Role::Aside, notation.ellipsis())
+    }
+}
+
+/// Any operator without a sign of its own is spelt as in the source.
+fn unicode_operator(operator: Binary) -> &'static str {
+    match operator {
+        Binary::LessOrEqual => "≤",
+        Binary::GreaterOrEqual => "≥",
+        Binary::NotEqual => "≠",
+        _ => operator.symbol(),
+    }
+}
+
+/// Takes text until it is full, then fails, which stops the printing of a long expression.
+struct Cut {
+    text: String,
+    room: usize,
+}
+
+impl Write for Cut {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for c in text.chars() {
+            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
+            self.text.push(c);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,257 @@
+//! Fitting a document to a width, in time linear in its length.
+//!
+//! `lay_out` chooses among the breaks that the printer has given. `fold` is for prose, and for a line that is still
+//! too long; source text is never folded, since that could break a string.
+
+use std::mem;
+
+use super::doc::{Break, Doc, Form, Line, Piece};
+use crate::base::{graphemes, width};
+
+/// The room for a document, in columns.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub width: usize,
+    /// Where the first line starts.
+    pub lead: usize,
+    /// Where a later line starts, before its indentation.
+    pub margin: usize,
+    /// The most that a line is indented.
+    pub deepest: usize,
+}
+
+impl Frame {
+    pub fn of_width(width: usize) -> Frame {
+        Frame {
+            width,
+            lead: 0,
+            margin: 0,
+            deepest: usize::MAX,
+        }
+    }
+
+    /// Where a later line of some depth starts.
+    pub fn start(self, depth: usize) -> usize {
+        self.margin + (Line::<()>::LEVEL * depth).min(self.deepest)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Group {
+    fits: bool,
+    /// Of the line on which it opened.
+    depth: usize,
+    /// The number of the line on which its latest part started.
+    part_line: usize,
+}
+
+impl<R: Copy> Doc<R> {
+    pub fn lay_out(self, frame: Frame) -> Vec<Line<R>> {
+        let needs = self.needs();
+        let mut lines = Vec::new();
+        let mut line = Line::new(0, Doc::default());
+        let mut column = frame.lead;
+        let mut outer = Vec::new();
+        let mut group = Group {
+            fits: false,
+            depth: 0,
+            part_line: 0,
+        };
+        for (piece, need) in self.0.into_iter().zip(needs) {
+            let fits = column + need <= frame.width;
+            match piece.form {
+                Form::Open => {
+                    outer.push(group);
+                    group = Group {
+                        fits,
+                        depth: line.depth,
+                        part_line: lines.len(),
+                    };
+                }
+                Form::Close => group = outer.pop().unwrap_or(group),
+                Form::EndOfHead => {}
+                Form::Break(when, deeper) => {
+                    let taken = match when {
+                        Break::Together => !group.fits,
+                        Break::IfNeeded => !fits || group.part_line < lines.len(),
+                    };
+                    if taken {
+                        let next = Line::new(group.depth + usize::from(deeper), Doc::default());
+                        lines.push(mem::replace(&mut line, next));
+                        column = frame.start(line.depth);
+                    } else if !piece.text.is_empty() {
+                        column += width(&piece.text);
+                        line.text.push(piece.role, piece.text);
+                    }
+                    group.part_line = lines.len();
+                }
+                Form::Words | Form::Tie => {
+                    column += need;
+                    line.text.0.push(piece);
+                }
+            }
+        }
+        lines.push(line);
+        lines
+    }
+
+    /// The columns that each piece needs. A group or a break needs all up to the next break that is not inside it,
+    /// so that a `;` or a `}` after it is counted too.
+    fn needs(&self) -> Vec<usize> {
+        struct Unmeasured {
+            index: usize,
+            nesting: usize,
+            start: usize,
+        }
+        let mut needs = Vec::with_capacity(self.0.len());
+        let mut unmeasured: Vec<Unmeasured> = Vec::new();
+        let mut nesting = 0_usize;
+        let mut column = 0;
+        for (index, piece) in self.0.iter().enumerate() {
+            let this = Unmeasured {
+                index,
+                nesting,
+                start: column,
+            };
+            match piece.form {
+                Form::Open => {
+                    unmeasured.push(this);
+                    nesting += 1;
+                }
+                Form::Close => nesting = nesting.saturating_sub(1),
+                Form::Break(..) => {
+                    while let Some(ended) = unmeasured.pop_if(|last| last.nesting >= nesting) {
+                        needs[ended.index] = column - ended.start;
+                    }
+                    unmeasured.push(this);
+                }
+                Form::Words | Form::Tie | Form::EndOfHead => {}
+            }
+            let own = width(&piece.text);
+            needs.push(own);
+            column += own;
+        }
+        for ended in unmeasured {
+            needs[ended.index] = column - ended.start;
+        }
+        needs
+    }
+
+    /// Breaks at spaces, or anywhere in a word that no line has room for. Later lines start at the frame's margin.
+    pub fn fold(self, frame: Frame) -> Vec<Doc<R>> {
+        if frame.lead + self.width() <= frame.width {
+            return vec![self];
+        }
+        let cells = cells(&self.0);
+        let mut lines = Vec::new();
+        let mut line = Doc::default();
+        let mut column = frame.lead;
+        // The piece that the end of the line comes from.
+        let mut growing = None;
+        for word in cells.chunk_by(|cell, _| !cell.is_gap) {
+            let letters = word.iter().filter(|cell| !cell.is_gap);
+            let length: usize = letters.map(|cell| cell.width).sum();
+            let mut moves_down = column > frame.margin
+                && column + length > frame.width
+                && frame.margin + length <= frame.width;
+            for cell in word {
+                let overflows = column + cell.width > frame.width;
+                if cell.is_gap && overflows {
+                    column += cell.width;
+                    continue;
+                }
+                if !cell.is_gap && (moves_down || overflows) {
+                    lines.push(mem::take(&mut line));
+                    column = frame.margin;
+                    moves_down = false;
+                }
+                match line.0.last_mut() {
+                    Some(last) if growing == Some(cell.piece) => {
+                        last.text.to_mut().push_str(cell.text)
+                    }
+                    _ => line.push(self.0[cell.piece].role, cell.text.to_owned()),
+                }
+                growing = Some(cell.piece);
+                column += cell.width;
+            }
+        }
+        lines.push(line);
+        lines
+    }
+}
+
+/// A grapheme of a piece.
+struct Cell<'a> {
+    text: &'a str,
+    width: usize,
+    piece: usize,
+    /// A line may end after it.
+    is_gap: bool,
+}
+
+fn cells<R>(pieces: &[Piece<R>]) -> Vec<Cell<'_>> {
+    let mut cells = Vec::new();
+    for (index, piece) in pieces.iter().enumerate() {
+        for (text, width) in graphemes(&piece.text) {
+            let is_gap = text == " " && piece.form != Form::Tie;
+            cells.push(Cell {
+                text,
+                width,
+                piece: index,
+                is_gap,
+            });
+        }
+    }
+    cells
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `[` and `]` make a group, `|` and `/` break together and if needed, and `~` is a tie.
+    fn doc(sketch: &str) -> Doc<()> {
+        let mut doc = Doc::default();
+        for c in sketch.chars() {
+            match c {
+                '[' => doc.add(Form::Open, (), ""),
+                ']' => doc.add(Form::Close, (), ""),
+                '|' => doc.add(Form::Break(Break::Together, 1), (), " "),
+                '/' => doc.add(Form::Break(Break::IfNeeded, 1), (), " "),
+                '~' => doc.add(Form::Tie, (), " "),
+                _ => doc.push((), c.to_string()),
+            }
+        }
+        doc
+    }
+
+    fn laid_out(sketch: &str, width: usize) -> Vec<String> {
+        let lines = doc(sketch).lay_out(Frame::of_width(width));
+        lines.iter().map(Line::to_string).collect()
+    }
+
+    fn folded(sketch: &str, width: usize) -> Vec<String> {
+        let lines = doc(sketch).fold(Frame::of_width(width));
+        lines.iter().map(Doc::to_string).collect()
+    }
+
+    #[test]
+    fn a_group_breaks_everywhere_or_nowhere_and_counts_the_sign_after_it() {
+        assert_eq!(laid_out("[a|b|c];", 6), ["a b c;"]);
+        assert_eq!(laid_out("[a|b|c];", 5), ["a", "  b", "  c;"]);
+        assert_eq!(laid_out("[a|[b|c]|d]", 5), ["a", "  b c", "  d"]);
+    }
+
+    #[test]
+    fn nothing_follows_a_broken_part_on_its_last_line() {
+        assert_eq!(laid_out("[a/b/c/d]", 5), ["a b c", "  d"]);
+        assert_eq!(laid_out("[[aaaa/bbb/c]/d]", 8), ["aaaa bbb", "  c", "  d"]);
+    }
+
+    #[test]
+    fn folding_keeps_ties_and_splits_only_what_no_line_holds() {
+        assert_eq!(folded("if g then~{", 10), ["if g ", "then {"]);
+        assert_eq!(folded("a bcdefg", 4), ["a bc", "defg"]);
+        assert_eq!(folded("界界界", 5), ["界界", "界"]);
+    }
+}

@@ -1,0 +1,101 @@
+//! How values, messages and memories are spelt.
+
+use super::expr::spell;
+use super::text::{Notation, Role, Text};
+use crate::value::{Expr, Memory, Message, Name, Process, Value};
+
+/// How terms are spelt.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub notation: Notation,
+    /// A longer value or expression is cut to this many characters.
+    pub longest: usize,
+}
+
+impl Style {
+    /// For text that must read back.
+    pub const SOURCE: Style = Style {
+        notation: Notation::Ascii,
+        longest: usize::MAX,
+    };
+    /// For sentences.
+    pub const PLAIN: Style = Style {
+        notation: Notation::Ascii,
+        longest: 72,
+    };
+
+    pub fn expr(self, expr: &Expr) -> Text {
+        spell(expr, Role::Expression, self.notation, self.longest)
+    }
+
+    /// An expression after `p.` or `q!`.
+    pub fn operand(self, expr: &Expr) -> Text {
+        if expr.is_atom() {
+            self.expr(expr)
+        } else {
+            Text::from("(").and(self.expr(expr)).plain(")")
+        }
+    }
+
+    pub fn value(self, value: &Value) -> Text {
+        let role = if matches!(value, Value::Symbolic(_)) {
+            Role::Symbolic
+        } else {
+            Role::Value
+        };
+        spell(&value.to_expr(), role, self.notation, self.longest)
+    }
+
+    pub fn message(self, message: &Message) -> Text {
+        match message {
+            Message::Value(value) => self.value(value),
+            Message::Label(label) => Text::from("[").label(*label).plain("]"),
+        }
+    }
+
+    /// `<p, v>`
+    pub fn in_flight(self, from: Process, message: &Message) -> Text {
+        let content = match message {
+            // A comparison must not be taken for the closing bracket.
+            Message::Value(Value::Symbolic(expr))
+                if !expr.is_atom() && self.notation == Notation::Ascii =>
+            {
+                Text::from("(").and(self.message(message)).plain(")")
+            }
+            _ => self.message(message),
+        };
+        Text::from(self.notation.pick("⟨", "<"))
+            .process(from)
+            .comma()
+            .and(content)
+            .plain(self.notation.pick("⟩", ">"))
+    }
+
+    /// `x = 1`
+    pub fn binding(self, cell: Name, value: &Value) -> Text {
+        Text::default()
+            .cell(cell)
+            .plain(" = ")
+            .and(self.value(value))
+    }
+
+    /// The first cells of a memory.
+    pub fn memory(self, memory: &Memory, most: usize) -> Text {
+        let cells = memory.cells();
+        self.some_of(
+            cells.iter().map(|(cell, value)| self.binding(*cell, value)),
+            cells.len(),
+            most,
+        )
+    }
+
+    /// The first of a number of items, and how many more there are.
+    pub fn some_of(self, items: impl Iterator<Item = Text>, count: usize, most: usize) -> Text {
+        let text = Text::default().commas(items.take(most));
+        if count <= most {
+            return text;
+        }
+        let rest = format!("{} {} more", self.notation.ellipsis(), count - most);
+        text.comma().with(Role::Aside, rest)
+    }
+}
