@@ -9,14 +9,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use clap::{Args, ValueHint};
 use indexmap::IndexMap;
-use indicatif::{HumanCount, ProgressBar};
 use serde::Serialize;
 use signal_hook::consts::SIGINT;
 
 use super::exit::{self, Exit};
-use super::files::{self, Replaces};
 use super::options::{ProgramOptions, RecordOptions};
-use crate::base::is_invisible;
+use super::output::{self, Output, Replaces};
+use super::progress::{ProgressLine, thousands};
+use super::{files, quote};
 use crate::recording::json_line;
 use crate::run::Semantics;
 use crate::search::explore::{self, Counterexample, Exploration, Halt, Limits, Progress, Property};
@@ -51,7 +51,12 @@ impl Explore {
         let first = self.program.start(&self.file)?;
         let projection = exit::complain(&first.program, Severity::Warning);
         let inputs = self.program.inputs(&self.file);
-        self.check_outputs(&inputs)?;
+        let outputs = [
+            ("--dot", self.dot.as_deref()),
+            ("--record", self.record.record.as_deref()),
+        ];
+        let mut out = output::report(&outputs, self.json)?;
+        let dot = self.dot_output(&inputs)?;
 
         let mut watcher = Watcher::new(self.max_states)?;
         let limits = Limits {
@@ -62,11 +67,11 @@ impl Explore {
         watcher.finish();
 
         // Neither a closed pipe nor a full disk should cost the other results of a long search.
-        let printed = self.print(&exploration);
+        let printed = self.print(&mut out, &exploration);
         explore::explain_halt(&exploration).inspect(|halt| exit::show(halt, &Sources::default()));
         drop(watcher);
         let recorded = self.write_recording(&exploration, &inputs);
-        self.write_dot(&exploration, &inputs).and(recorded)?;
+        Self::write_dot(dot, &exploration).and(recorded)?;
         printed?;
         Ok(match exploration.halt {
             _ if !exploration.counterexamples.is_empty() => Exit::ProgramAtFault,
@@ -75,52 +80,30 @@ impl Explore {
         })
     }
 
-    fn dot_replaces(&self) -> Replaces {
-        Replaces::Output.or_forced(self.record.force)
-    }
-
     /// Refuses now what could not be written after the search.
-    fn check_outputs(&self, inputs: &[&Path]) -> Result<()> {
-        let mut places = Vec::new();
-        for (path, replaces) in [
-            (&self.dot, self.dot_replaces()),
-            (&self.record.record, self.record.replaces()),
-        ] {
-            let Some(path) = path else { continue };
-            files::check_output(path, inputs, replaces)?;
-            let refuse =
-                |why: &str| Diagnostic::usage(format!("cannot write {}: {why}", path.display()));
-            if path.is_dir() {
-                return Err(refuse("it is a folder").help("name a file in it").into());
-            }
-            let folder = Path::new(".")
-                .join(path)
-                .parent()
-                .and_then(|folder| folder.canonicalize().ok());
-            let Some(folder) = folder.filter(|folder| folder.is_dir()) else {
-                return Err(refuse("its folder does not exist")
-                    .help("create the folder, or write to another")
-                    .into());
-            };
-            let place = path
-                .canonicalize()
-                .unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
-            if places.contains(&place) {
-                return Err(refuse("both `--dot` and `--record` name it")
-                    .help("give each a file of its own")
-                    .into());
-            }
-            places.push(place);
+    fn dot_output(&self, inputs: &[&Path]) -> Result<Option<Output>> {
+        let recording = self.record.output(inputs)?;
+        let Some(path) = &self.dot else {
+            return Ok(None);
+        };
+        let dot = Output::new(path, inputs, Replaces::Output.or_forced(self.record.force))?;
+        if recording.is_some_and(|recording| recording.clashes_with(&dot)) {
+            let both = format!(
+                "{}: both `--dot` and `--record` name it",
+                dot.cannot_write()
+            );
+            return Err(Diagnostic::usage(both)
+                .help("give each a file of its own")
+                .into());
         }
-        Ok(())
+        Ok(Some(dot))
     }
 
-    fn print(&self, exploration: &Exploration) -> io::Result<()> {
-        let mut out = BufWriter::new(io::stdout().lock());
+    fn print(&self, out: &mut impl Write, exploration: &Exploration) -> io::Result<()> {
         if self.json {
             out.write_all(json_line(&Summary::from(exploration)).as_bytes())?;
         } else {
-            explore::write_report(&mut out, exploration, |counterexample| {
+            explore::write_report(out, exploration, |counterexample| {
                 self.opening(counterexample)
             })?;
         }
@@ -135,7 +118,7 @@ impl Explore {
         if steps.len() > LONGEST {
             return "  it is too long for a command line: save it with `--record`, and open the recording".to_owned();
         }
-        let mut words = vec!["chordbg".to_owned(), path_word(&self.file)];
+        let mut words = vec!["chordbg".to_owned(), quote::path(&self.file)];
         let mut option = |flag: &str, word: String| words.extend([flag.to_owned(), word]);
         if counterexample.first.semantics != Semantics::default() {
             option("--semantics", counterexample.first.semantics.to_string());
@@ -143,13 +126,13 @@ impl Explore {
         self.program
             .settings
             .iter()
-            .for_each(|setting| option("--set", shell_word(setting)));
+            .for_each(|setting| option("--set", quote::word(setting)));
         self.program
             .against
             .iter()
-            .for_each(|network| option("--against", path_word(network)));
+            .for_each(|network| option("--against", quote::path(network)));
         if !steps.is_empty() {
-            option("--steps", shell_word(&steps));
+            option("--steps", quote::word(&steps));
         }
         let is_piped = self
             .program
@@ -185,10 +168,10 @@ impl Explore {
             .try_for_each(|recorder| steps.iter().try_for_each(|step| recorder.step(step)))
     }
 
-    fn write_dot(&self, exploration: &Exploration, inputs: &[&Path]) -> Result<()> {
+    fn write_dot(dot: Option<Output>, exploration: &Exploration) -> Result<()> {
         /// Graphviz takes minutes to lay out more states than this, and nobody can read the result.
         const LEGIBLE: usize = 2_000;
-        let Some(path) = &self.dot else { return Ok(()) };
+        let Some(dot) = dot else { return Ok(()) };
         if exploration.states() > LEGIBLE {
             let warning = Diagnostic::warning(format!(
                 "{} states are too many to draw well",
@@ -199,33 +182,9 @@ impl Explore {
                 &Sources::default(),
             );
         }
-        let mut out = BufWriter::new(files::create(path, inputs, self.dot_replaces())?);
+        let mut out = BufWriter::new(dot.stream()?);
         let written = explore::write_dot(&mut out, exploration).and_then(|()| out.flush());
-        written.with_context(|| format!("cannot write {}", path.display()))
-    }
-}
-
-/// A path that the command will not take for an option.
-fn path_word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    let is_like_option = text.starts_with('-') && !files::is_standard_input(path);
-    shell_word(&format!("{}{text}", if is_like_option { "./" } else { "" }))
-}
-
-/// Text as one word of a shell command that is safe to print.
-fn shell_word(text: &str) -> String {
-    if !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_alphanumeric() || "_-+=.,:/@".contains(c))
-    {
-        text.to_owned()
-    } else if text.contains(is_invisible) {
-        format!("$'{}'", text.as_bytes().escape_ascii())
-    } else if text.contains(['"', '$', '`', '\\', '!']) {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    } else {
-        format!("\"{text}\"")
+        written.with_context(|| dot.cannot_write())
     }
 }
 
@@ -277,8 +236,7 @@ struct Watcher {
     most_bytes: u64,
     calls: u32,
     due: Instant,
-    /// Draws nothing unless standard error is a terminal.
-    spinner: Option<ProgressBar>,
+    line: ProgressLine,
 }
 
 impl Watcher {
@@ -298,7 +256,7 @@ impl Watcher {
             most_bytes,
             calls: 0,
             due: Instant::now() + Self::PERIOD,
-            spinner: None,
+            line: ProgressLine::new(),
         })
     }
 
@@ -319,18 +277,14 @@ impl Watcher {
             } => {
                 format!(
                     "{} states, {} transitions",
-                    HumanCount(states as u64),
-                    HumanCount(transitions as u64)
+                    thousands(states),
+                    thousands(transitions)
                 )
             }
             Progress::Checking(property) => format!("checking {}", property.name()),
         };
-        let spinner = self.spinner.get_or_insert_with(|| {
-            let style = indicatif::ProgressStyle::default_spinner().tick_chars(r"-\|/ ");
-            ProgressBar::new_spinner().with_style(style)
-        });
-        spinner.set_message(format!("{doing} (Ctrl-C stops and reports)"));
-        spinner.tick();
+        self.line
+            .show(&format!("{doing} (Ctrl-C stops and reports)"));
         match resident_bytes() {
             Some(bytes) if bytes > self.most_bytes => Err(Halt::Memory(self.most_bytes)),
             _ => Ok(()),
@@ -339,7 +293,7 @@ impl Watcher {
 
     /// One interruption may arrive as several signals, and the later ones must not cut its report short.
     fn finish(&mut self) {
-        self.spinner.take().inspect(ProgressBar::finish_and_clear);
+        self.line.clear();
         self.released
             .store(!self.interrupted.load(Ordering::Relaxed), Ordering::Relaxed);
     }

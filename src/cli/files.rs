@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
-use super::output::{self, Output};
+use super::output;
 use crate::base::limit;
 use crate::recording::{self, Recording, is_recording};
 use crate::run::Rejected;
@@ -91,14 +91,4 @@ pub fn recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
         .iter()
         .for_each(|warning| super::exit::show(warning, &Default::default()));
     Ok(recording)
-}
-
-pub use super::output::Replaces;
-
-pub fn check_output(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result<(), Diagnostic> {
-    Output::new(path, inputs, replaces).map(drop)
-}
-
-pub fn create(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result<impl io::Write + use<>> {
-    Output::new(path, inputs, replaces)?.stream()
 }

@@ -1,6 +1,6 @@
 //! `chordbg run`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -55,11 +55,11 @@ impl Run {
                 Severity::Warning
             },
         );
+        let mut out = self.record.report(self.json)?;
         let mut recorder = self
             .record
             .begin(&state, &self.program.inputs(&self.file))?;
 
-        let mut out = BufWriter::new(io::stdout().lock());
         let (mut menu, mut fired) = (state.menu(), None);
         let every_state = self.json && !self.quiet;
         loop {

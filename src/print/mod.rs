@@ -12,7 +12,7 @@ mod term;
 mod text;
 
 pub use behaviour::BehaviourPrinter;
-pub use doc::{Break, Doc, Form, Line, Piece};
+pub use doc::{Break, Doc, Form, Piece};
 pub use layout::Frame;
 pub use network::{actor_lines, network_source};
 pub use style::Style;
