@@ -227,6 +227,13 @@ pub struct Procedures {
     pub written: Vec<Procedure>,
 }
 
+impl Procedures {
+    /// What the parameters stand for in a procedure. The main choreography has none.
+    pub fn arguments(&self, within: Option<ProcedureId>) -> &[Process] {
+        within.map_or(&[], |id| &self[id].arguments)
+    }
+}
+
 impl std::ops::Index<ProcedureId> for Procedures {
     type Output = Procedure;
 

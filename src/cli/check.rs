@@ -2,53 +2,183 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{Args, ValueHint};
 
-use super::exit::{self, Exit};
-use super::files;
+use super::exit::{self, Exit, Stop};
+use super::findings::finding_line;
+use super::options::ProgramOptions;
+use super::{files, output};
 use crate::base::{count, visible};
-use crate::recording;
-use crate::run::Program;
-use crate::syntax::Severity;
+use crate::explain;
+use crate::recording::{self, Store};
+use crate::run::{Program, Rejected, Semantics};
+use crate::syntax::{Diagnostic, Sources};
 
 #[derive(Args)]
 pub struct Check {
     /// Choreographies, networks or recordings; `-` is standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
+    /// Make the edits that the errors of projection show; for `-`, print the result
+    #[arg(long, conflicts_with = "against")]
+    fix: bool,
+    /// Print each error and warning as a line of JSON
+    #[arg(long)]
+    json: bool,
+    /// Compare a hand-written network with the projection, without running
+    #[arg(long, value_name = "NETWORK", value_hint = ValueHint::FilePath)]
+    against: Option<PathBuf>,
 }
 
 impl Check {
     pub fn run(self) -> Result<Exit> {
-        let exits = self
-            .files
-            .iter()
-            .map(|path| check(path).unwrap_or_else(|error| Exit::report(&error)));
-        Ok(exits.max().unwrap_or(Exit::Clean))
+        let is_piped = self.files.iter().any(|path| files::is_standard_input(path));
+        if self.fix && is_piped && (self.json || self.files.len() > 1) {
+            let taken =
+                Diagnostic::usage("`--fix -` prints the program, so nothing else can be printed");
+            return Err(taken
+                .help("fix standard input alone, and without `--json`")
+                .into());
+        }
+        if self.against.is_some() && self.files.len() > 1 {
+            let several = Diagnostic::usage("`--against` compares a network with one choreography");
+            return Err(several.help("name one file").into());
+        }
+        let mut worst = Exit::Clean;
+        for path in &self.files {
+            let exit = match self.check(path) {
+                Ok(exit) => exit,
+                Err(error) if self.json => self.error_as_json(path, &error)?,
+                Err(error) => Exit::report(&error),
+            };
+            worst = worst.max(exit);
+        }
+        Ok(worst)
     }
-}
 
-fn check(path: &Path) -> Result<Exit> {
-    let (name, bytes) = (files::name(path), files::read(path)?);
-    let summary = if recording::is_recording(&bytes) {
-        let recording = files::recording(path, &bytes)?;
-        format!(
-            "a recording of {}",
-            count(recording.history.script().len(), "slide")
-        )
-    } else {
-        let program = Program::load(files::decode(path, &bytes)?.into())?;
-        if exit::complain(&program, Severity::Note) != Exit::Clean {
-            return Ok(Exit::ProgramAtFault);
+    fn check(&self, path: &Path) -> Result<Exit> {
+        let options = ProgramOptions {
+            against: self.against.clone(),
+            ..ProgramOptions::default()
+        };
+        options.check_inputs(path)?;
+        let bytes = files::read(path)?;
+        if recording::is_recording(&bytes) && self.against.is_none() {
+            let recording = files::read_recording(path, &bytes)?;
+            self.show(path, recording.torn.as_slice(), &Sources::default())?;
+            let slides = count(recording.history.script().len(), "slide");
+            return self.approve(path, &format!("a recording of {slides}"));
+        }
+        let mut program = options.load(files::decode(path, &bytes)?)?;
+        let mut obstacle = None;
+        if self.fix {
+            match explain::fix(program.clone(), &bytes) {
+                Ok(fixed) => {
+                    self.write_fixed(path, &bytes, &fixed.bytes, &fixed.done)?;
+                    program = fixed.program;
+                }
+                Err(why) => obstacle = Some(why),
+            }
+        }
+
+        self.show(path, &program.warnings, &program.sources)?;
+        let exit = self.show_errors(path, &program)?;
+        self.show(path, obstacle.as_slice(), &program.sources)?;
+        if exit != Exit::Clean {
+            return Ok(exit);
         }
         let processes = count(program.processes.len(), "process");
-        match program.choreography {
-            Some(_) => format!("a choreography that projects to {processes}"),
-            None => format!("a network of {processes}"),
+        let summary = match (&program.choreography, &program.setup.against) {
+            (Some(_), Some(network)) => {
+                format!("{} has the shape of its projection", visible(&network.name))
+            }
+            (Some(_), None) => format!("a choreography that projects to {processes}"),
+            (None, _) => format!("a network of {processes}"),
+        };
+        self.approve(path, &summary)
+    }
+
+    fn show_errors(&self, path: &Path, program: &Rc<Program>) -> Result<Exit> {
+        let errors = match program.own_projection() {
+            None => explain::projection_errors(program),
+            Some(Err(failure)) => explain::explain_unprojectable(program, &failure),
+            Some(Ok(_)) => {
+                let differences = explain::differences(&program.start(Semantics::Async)?);
+                return self.show(path, &differences, &program.sources);
+            }
+        };
+        if self.json {
+            self.show(path, &errors, &program.sources)
+        } else {
+            Ok(exit::show_projection_errors(&errors, &program.sources))
         }
-    };
-    writeln!(io::stdout(), "{}: ok, {summary}", visible(&name))?;
-    Ok(Exit::Clean)
+    }
+
+    fn write_fixed(&self, path: &Path, old: &[u8], new: &[u8], done: &[Rejected]) -> Result<()> {
+        if files::is_standard_input(path) {
+            io::stdout().write_all(new)?;
+        } else if !done.is_empty() {
+            let replaced = output::Disk.replace(path, old, new);
+            replaced.with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        for Rejected {
+            diagnostic,
+            sources,
+        } in done
+        {
+            if self.json {
+                self.show(path, std::slice::from_ref(diagnostic), sources)?;
+            } else if let (Some((place, _)), Some(help)) =
+                (diagnostic.labels.first(), &diagnostic.help)
+            {
+                exit::say(&format!(
+                    "{}: fixed: {}",
+                    sources.locate(*place),
+                    visible(help)
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn show(&self, path: &Path, diagnostics: &[Diagnostic], sources: &Sources) -> Result<Exit> {
+        let mut worst = Exit::Clean;
+        for diagnostic in diagnostics {
+            if self.json {
+                let line = finding_line(diagnostic, sources, &files::name(path));
+                io::stdout().write_all(line.as_bytes())?;
+            } else {
+                exit::show(diagnostic, sources);
+            }
+            worst = worst.max(diagnostic.severity.into());
+        }
+        Ok(worst)
+    }
+
+    fn error_as_json(&self, path: &Path, error: &anyhow::Error) -> Result<Exit> {
+        match error.downcast_ref::<Stop>() {
+            Some(stop) => {
+                let (diagnostic, sources) = stop.cause();
+                self.show(path, std::slice::from_ref(diagnostic), &sources)
+            }
+            None => self.show(
+                path,
+                &[Diagnostic::usage(format!("{error:#}"))],
+                &Sources::default(),
+            ),
+        }
+    }
+
+    fn approve(&self, path: &Path, summary: &str) -> Result<Exit> {
+        let line = format!("{}: ok, {summary}", visible(&files::name(path)));
+        if self.fix && files::is_standard_input(path) {
+            exit::say(&line);
+        } else if !self.json {
+            writeln!(io::stdout(), "{line}")?;
+        }
+        Ok(Exit::Clean)
+    }
 }

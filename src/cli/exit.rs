@@ -7,7 +7,7 @@ use anstream::{AutoStream, ColorChoice};
 
 use crate::base::count;
 use crate::run::{Program, Rejected};
-use crate::syntax::{Diagnostic, Severity, Sources};
+use crate::syntax::{Diagnostic, Severity, Source, Sources};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
@@ -34,24 +34,26 @@ impl From<Severity> for Exit {
     }
 }
 
-/// A diagnostic that ends a command, already rendered.
+/// A diagnostic that ends a command. It owns its files, as an error that may cross threads must.
 #[derive(Debug, thiserror::Error)]
-#[error("{message}")]
+#[error("{}", diagnostic.title)]
 pub struct Stop {
-    exit: Exit,
-    message: String,
+    diagnostic: Diagnostic,
+    files: Vec<Source>,
+}
+
+impl Stop {
+    pub fn cause(&self) -> (&Diagnostic, Sources) {
+        (&self.diagnostic, Sources::new(self.files.clone()))
+    }
 }
 
 impl From<Rejected> for Stop {
-    fn from(
-        Rejected {
-            diagnostic,
-            sources,
-        }: Rejected,
-    ) -> Stop {
+    fn from(rejected: Rejected) -> Stop {
+        let files = rejected.sources.files().iter();
         Stop {
-            exit: diagnostic.severity.into(),
-            message: render(&diagnostic, &sources),
+            diagnostic: *rejected.diagnostic,
+            files: files.map(|file| file.source.clone()).collect(),
         }
     }
 }
@@ -72,8 +74,9 @@ impl Exit {
     /// Prints the error that ended a command. Any but a `Stop` comes from a file that cannot be read or written.
     pub fn report(error: &anyhow::Error) -> Exit {
         if let Some(stop) = error.downcast_ref::<Stop>() {
-            say(&stop.message);
-            return stop.exit;
+            let (diagnostic, sources) = stop.cause();
+            show(diagnostic, &sources);
+            return diagnostic.severity.into();
         }
         let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
         if kind == Some(io::ErrorKind::BrokenPipe) {
@@ -114,24 +117,30 @@ pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
 
 /// Prints a program's warnings of at least some severity, then why it cannot be projected.
 pub fn complain(program: &Program, least: Severity) -> Exit {
-    const SHOWN: usize = 10;
-    let errors = crate::explain::projection_errors(program);
     for warning in &program.warnings {
         if warning.severity >= least {
             show(warning, &program.sources);
         }
     }
+    show_projection_errors(
+        &crate::explain::projection_errors(program),
+        &program.sources,
+    )
+}
+
+pub fn show_projection_errors(errors: &[Diagnostic], sources: &Sources) -> Exit {
+    const SHOWN: usize = 10;
     for error in errors.iter().take(SHOWN) {
-        show(error, &program.sources);
+        show(error, sources);
     }
     if errors.len() > SHOWN {
         let more = count(errors.len() - SHOWN, "conditional");
-        let rest = Diagnostic::error(format!("selections are missing from {more} more"));
-        show(&rest, &program.sources);
+        show(
+            &Diagnostic::error(format!("selections are missing from {more} more")),
+            sources,
+        );
     }
-    if errors.is_empty() {
-        Exit::Clean
-    } else {
-        Exit::ProgramAtFault
-    }
+    errors
+        .first()
+        .map_or(Exit::Clean, |error| error.severity.into())
 }

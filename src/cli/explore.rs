@@ -194,6 +194,7 @@ struct Summary {
     transitions: usize,
     complete: bool,
     bounded: bool,
+    projects: Option<bool>,
     verdicts: IndexMap<&'static str, Option<bool>>,
     counterexample: Option<Shortest>,
 }
@@ -211,6 +212,7 @@ impl From<&Exploration> for Summary {
             transitions: exploration.transitions(),
             complete: exploration.halt.is_none(),
             bounded: exploration.is_bounded(),
+            projects: exploration.first.program.projects(),
             verdicts: Property::ALL
                 .map(|property| (property.name(), exploration.verdict(property).truth()))
                 .into(),

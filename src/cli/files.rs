@@ -71,6 +71,14 @@ pub fn source(path: &Path) -> Result<Source> {
 
 /// Reads a recording, and warns if its last line was torn.
 pub fn recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
+    let recording = read_recording(path, bytes)?;
+    if let Some(warning) = &recording.torn {
+        super::exit::show(warning, &Default::default());
+    }
+    Ok(recording)
+}
+
+pub fn read_recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
     let name = name(path);
     if !is_recording(bytes) {
         let other = Diagnostic::usage(format!(
@@ -85,10 +93,5 @@ pub fn recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
             .help("make a recording with `--record OUT`, or with Ctrl-s in the debugger")
             .into());
     }
-    let recording = recording::read(&name, bytes)?;
-    recording
-        .torn
-        .iter()
-        .for_each(|warning| super::exit::show(warning, &Default::default()));
-    Ok(recording)
+    Ok(recording::read(&name, bytes)?)
 }

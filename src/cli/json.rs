@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::explain::Narrator;
+use crate::explain::{Narrator, gave_up};
 use crate::print::Style;
 use crate::recording::{ActionLine, json_line};
-use crate::run::{Menu, Mismatch, State, Waiting};
+use crate::run::{Agreement, Lockstep, Menu, State, Waiting};
 use crate::value::{Next, Process, Step};
 
 type ByName<T> = IndexMap<&'static str, T>;
@@ -22,6 +22,8 @@ struct StateLine {
     lockstep: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mismatch: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    uncompared: Option<String>,
     status: &'static str,
 }
 
@@ -29,7 +31,7 @@ pub fn state_line(
     state: &State,
     menu: &Menu,
     fired: Option<&Step>,
-    lockstep: &Option<Result<(), Box<Mismatch>>>,
+    lockstep: &Option<Lockstep>,
 ) -> String {
     let name = |process: &Process| process.name().as_str();
     let cells = |r: Process| {
@@ -72,6 +74,10 @@ pub fn state_line(
             .as_ref()
             .and_then(|verdict| verdict.as_ref().err())
             .map(|why| Narrator::plain(state).mismatch(why).to_string()),
+        uncompared: match lockstep {
+            Some(Ok(Agreement::GaveUp(r))) => Some(gave_up(*r).to_string()),
+            _ => None,
+        },
         status: state.status(menu).name(),
     })
 }

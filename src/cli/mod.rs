@@ -6,6 +6,7 @@ mod exit;
 mod explore;
 mod export;
 mod files;
+mod findings;
 mod json;
 mod misuse;
 mod options;

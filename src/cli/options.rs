@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -35,28 +36,38 @@ fn semantics() -> impl TypedValueParser<Value = Semantics> {
 
 impl ProgramOptions {
     pub fn start(&self, file: &Path) -> Result<State> {
-        if self
-            .inputs(file)
-            .iter()
-            .filter(|input| files::is_standard_input(input))
-            .count()
-            > 1
-        {
-            return Err(
-                Diagnostic::usage("standard input can be only one of the two files").into(),
-            );
-        }
+        self.check_inputs(file)?;
         self.start_from(files::source(file)?)
     }
 
+    pub fn check_inputs(&self, file: &Path) -> Result<(), Diagnostic> {
+        if files::is_standard_input(file)
+            && self
+                .against
+                .as_deref()
+                .is_some_and(files::is_standard_input)
+        {
+            return Err(Diagnostic::usage(
+                "standard input can be only one of the two files",
+            ));
+        }
+        Ok(())
+    }
+
     pub fn start_from(&self, program: Source) -> Result<State> {
+        Ok(self
+            .load(program)?
+            .start(self.semantics.unwrap_or_default())?)
+    }
+
+    pub fn load(&self, program: Source) -> Result<Rc<Program>> {
         let against = self.against.as_deref().map(files::source).transpose()?;
-        let program = Program::load(Setup {
+        let settings = self.settings.clone();
+        Ok(Program::load(Setup {
             program,
             against,
-            settings: self.settings.clone(),
-        })?;
-        Ok(program.start(self.semantics.unwrap_or_default())?)
+            settings,
+        })?)
     }
 
     pub fn inputs<'a>(&'a self, file: &'a Path) -> Vec<&'a Path> {

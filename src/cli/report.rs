@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use super::exit;
 use crate::base::width;
-use crate::explain::{Narrator, Side, rule_name};
+use crate::explain::{Narrator, Side, gave_up, rule_name};
 use crate::print::{Outline, Style, Text};
-use crate::run::{Failure, Menu, Mismatch, State, Waiting};
+use crate::run::{Agreement, Failure, Lockstep, Menu, State, Waiting};
 use crate::syntax::Diagnostic;
 use crate::value::{Next, Process, Step};
 
@@ -52,7 +52,7 @@ pub fn state(
     out: &mut impl Write,
     state: &State,
     menu: &Menu,
-    lockstep: &Option<Result<(), Box<Mismatch>>>,
+    lockstep: &Option<Lockstep>,
     failures: &[Failure],
 ) -> io::Result<()> {
     let narrator = Narrator::plain(state);
@@ -88,7 +88,8 @@ pub fn state(
         )?;
     }
     let verdict = match lockstep {
-        Some(Ok(())) => ", in lockstep".to_owned(),
+        Some(Ok(Agreement::Whole)) => ", in lockstep".to_owned(),
+        Some(Ok(Agreement::GaveUp(r))) => format!(", in lockstep so far: {}", gave_up(*r)),
         Some(Err(mismatch)) => format!(", out of lockstep: {}", narrator.mismatch(mismatch)),
         None => String::new(),
     };

@@ -4,19 +4,38 @@ use super::Narrator;
 use crate::print::{BehaviourPrinter, Text};
 use crate::projection::Difference;
 use crate::run::{Mismatch, Semantics};
-use crate::value::{Next, Process};
+use crate::value::{Name, Next, Process, Step};
+
+/// What is said where the comparison of a behaviour met its limit.
+pub fn gave_up(r: Process) -> Text {
+    Text::from("chordbg gave up comparing what ")
+        .process(r)
+        .plain(" does further on")
+}
 
 impl Narrator<'_> {
     /// A whole sentence: the process, and what differs.
     pub fn mismatch(self, mismatch: &Mismatch) -> Text {
-        let sides = |lead: Text, [ours, theirs]: [Text; 2]| {
-            lead.plain(" ")
-                .and(ours)
-                .plain(" in the choreography, but ")
-                .and(theirs)
-                .plain(" in the network")
-        };
         match mismatch {
+            Mismatch::Next(r, [Next::Open(ours), Next::Open(theirs)]) => {
+                let side = |step: &Step| {
+                    let guard = step.guard.as_ref().map(|guard| self.style.expr(guard));
+                    Text::from("decides ")
+                        .and(guard.unwrap_or_default())
+                        .and(self.at(Some(step.place)))
+                };
+                sides((*r).into(), [side(ours), side(theirs)])
+                    .plain("; symbolic guards are compared as written")
+            }
+            Mismatch::Variable(steps) => {
+                let side = |step: &Step| {
+                    let cell = step.cell.unwrap_or(Name::DEFAULT_CELL);
+                    Text::from("in ").cell(cell).and(self.at(Some(step.place)))
+                };
+                let lead = Text::from(steps[0].action.process).plain(" stores the value");
+                sides(lead, steps.each_ref().map(side))
+                    .plain("; only the name of the variable differs")
+            }
             Mismatch::Next(r, both) => {
                 let side = |next: &Next| {
                     let does = if let Next::Ready(step) = next {
@@ -74,10 +93,9 @@ impl Narrator<'_> {
                 };
                 sides(lead, messages.each_ref().map(said))
             }
-            Mismatch::Behaviour(r, difference) => sides(
-                Text::from("further on, ").process(*r),
-                self.difference(*r, difference),
-            ),
+            Mismatch::Behaviour(r, difference) => {
+                Text::from("further on, ").and(self.behaviours(*r, difference))
+            }
             Mismatch::Strayed(stray) => {
                 let both = [Next::Ready(stray.step.clone()), stray.instead.clone()];
                 let then = self.mismatch(&Mismatch::Next(stray.step.action.process, both));
@@ -86,7 +104,11 @@ impl Narrator<'_> {
         }
     }
 
-    fn difference(self, r: Process, Difference { projected, running }: &Difference) -> [Text; 2] {
+    pub(super) fn behaviours(
+        self,
+        r: Process,
+        Difference { projected, running }: &Difference,
+    ) -> Text {
         let said = |prefix: Option<Text>| {
             prefix.map_or("ends".into(), |prefix| Text::from("does ").and(prefix))
         };
@@ -104,6 +126,11 @@ impl Narrator<'_> {
         let theirs = running
             .node()
             .map(|node| self.prefix(r, &node.prefix).and(self.at(Some(node.place))));
-        [said(ours), said(theirs)]
+        sides(r.into(), [said(ours), said(theirs)])
     }
+}
+
+fn sides(lead: Text, [ours, theirs]: [Text; 2]) -> Text {
+    let first = lead.plain(" ").and(ours).plain(" in the choreography");
+    first.plain(", but ").and(theirs).plain(" in the network")
 }

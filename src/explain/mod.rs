@@ -3,6 +3,8 @@
 //! It takes no step of its own, and knows nothing of undo or of the screen.
 
 mod derivation;
+mod edits;
+mod fix;
 mod mismatch;
 mod schedule;
 mod sentence;
@@ -10,9 +12,13 @@ mod standing;
 #[cfg(test)]
 mod tests;
 mod unprojectable;
+mod written;
 
 pub use derivation::{Inference, Side, rule_name};
+pub use fix::fix;
+pub use mismatch::gave_up;
 pub use schedule::scheduled_step;
 pub use sentence::Narrator;
 pub use standing::{Standing, Tone};
-pub use unprojectable::projection_errors;
+pub use unprojectable::{explain_unprojectable, projection_errors};
+pub use written::differences;

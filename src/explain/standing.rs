@@ -2,7 +2,7 @@
 
 use super::Narrator;
 use crate::print::{Notation, Text};
-use crate::run::{Failure, Menu, Mismatch, Status};
+use crate::run::{Agreement, Failure, Lockstep, Menu, Status};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tone {
@@ -23,7 +23,7 @@ impl Narrator<'_> {
     pub fn standing(
         self,
         menu: &Menu,
-        lockstep: &Option<Result<(), Box<Mismatch>>>,
+        lockstep: &Option<Lockstep>,
         failures: &[Failure],
     ) -> Standing {
         let broken = lockstep
@@ -32,7 +32,8 @@ impl Narrator<'_> {
         let broken = broken.map(|why| Text::from("lockstep is broken: ").and(self.mismatch(why)));
         Standing {
             lockstep: match (lockstep, &self.state.choreography) {
-                (Some(Ok(())), _) => (Tone::Good, "lockstep"),
+                (Some(Ok(Agreement::Whole)), _) => (Tone::Good, "lockstep"),
+                (Some(Ok(Agreement::GaveUp(_))), _) => (Tone::Good, "lockstep so far"),
                 (Some(Err(_)), _) => (Tone::Bad, "lockstep broken"),
                 (None, Some(_)) => (Tone::Bad, "no projection"),
                 (None, None) => (Tone::Neutral, "network alone"),

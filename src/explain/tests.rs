@@ -5,25 +5,26 @@ use std::rc::Rc;
 
 use super::{Inference, Narrator};
 use crate::projection::Pruning;
-use crate::run::{Depth, Program, Semantics, Setup, State};
+use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
 use crate::syntax::Source;
 use crate::testing::{after, start, walk};
 
 /// A choreography beside a network that claims to be its projection, so that behaviours are compared too.
 fn beside(choreography: &str, network: &str) -> State {
-    let projected = start(choreography, Semantics::Async).network.unwrap();
     let setup = Setup {
         against: Some(Source::new("net", network)),
         ..Source::new("test", choreography).into()
     };
     let mut program = Program::load(setup).unwrap();
+    let projected = program.own_projection().unwrap().ok().unwrap();
     Rc::get_mut(&mut program).unwrap().pruning = Some(RefCell::new(Pruning::new(&projected)));
     program.start(Semantics::Async).unwrap()
 }
 
 fn verdict(state: &State, depth: Depth) -> String {
     match state.lockstep(&state.menu(), depth).unwrap() {
-        Ok(()) => "lockstep".into(),
+        Ok(Agreement::Whole) => "lockstep".into(),
+        Ok(Agreement::GaveUp(r)) => super::gave_up(r).to_string(),
         Err(mismatch) => Narrator::plain(state).mismatch(&mismatch).to_string(),
     }
 }
@@ -57,7 +58,7 @@ fn a_wrong_variable_is_reported() {
     let state = after(beside("p.1 -> q.x", "p |> q!1 | q |> p?y"), "p q");
     assert_eq!(
         verdict(&state, Depth::Actions),
-        "q.x is 1 in the choreography, but has no value in the network"
+        "q stores the value in x (test:1:1) in the choreography, but in y (net:1:17) in the network; only the name of the variable differs"
     );
 }
 

@@ -1,209 +1,303 @@
-//! Explains a failed projection: who cannot know which choice, and which selections to add.
+//! Explains a failed projection: who cannot know which choice, why it has to, and the smallest edit.
 
-use crate::base::{Span, list};
-use crate::choreography::{Layout, Procedures};
-use crate::network::Behaviour;
+use super::edits::{replacements, written};
+use crate::base::{Span, limit, list};
+use crate::choreography::Procedures;
+use crate::network::Prefix;
 use crate::print::{BehaviourPrinter, Notation};
-use crate::projection::{Amendment, Conflict, Party, Unprojectable};
+use crate::projection::{Amendment, Course, Deed, Edit, Lack, Reason, Unprojectable, Witness};
 use crate::run::Program;
-use crate::syntax::{Diagnostic, SourceFile, first_token};
-use crate::value::Branch;
+use crate::syntax::{Diagnostic, SourceFile};
+use crate::value::{Branch, ProcedureId};
+
+pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
+    match &program.unprojectable {
+        Some(failure) => explain_unprojectable(program, failure),
+        None => Vec::new(),
+    }
+}
 
 /// One diagnostic for each conditional as written. Those that need selections only because others do come last.
-pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
-    let (Some(failure), Some(choreography)) = (&program.unprojectable, &program.choreography)
-    else {
+pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<Diagnostic> {
+    let Some(choreography) = &program.choreography else {
         return Vec::new();
     };
     let (procedures, file) = (&*choreography.procedures, &program.sources.files()[0]);
     match failure {
         Unprojectable::Unaware(amendments) => {
+            let is_indirect = |lack: &Lack| matches!(lack.reason, Reason::Indirect);
             let mut ordered: Vec<_> = amendments.iter().collect();
-            ordered.sort_by_key(|amendment| {
-                amendment.conflicts.iter().all(|conflict| !conflict.direct)
-            });
-            ordered
-                .into_iter()
-                .map(|amendment| unaware(amendment, procedures, file))
-                .collect()
+            ordered.sort_by_key(|amendment| amendment.lacks.iter().all(is_indirect));
+            let explain = |amendment| {
+                Unaware {
+                    amendment,
+                    procedures,
+                    file,
+                }
+                .diagnostic()
+            };
+            ordered.into_iter().map(explain).collect()
         }
         Unprojectable::Unguarded(process, procedure) => {
             let procedure = &procedures[*procedure];
             let name = &procedure.signature;
+            let title = format!("{process} would call `{name}` for ever without acting");
+            let label = format!("{process}'s part of this starts by coming back to it");
+            let help = format!(
+                "give {process} something to do before the recursive call, or take it out of `{name}`"
+            );
             vec![
-                Diagnostic::error(format!("{process} would call `{name}` for ever without acting"))
-                    .at(procedure.place, format!("{process}'s part of this starts by coming back to it"))
-                    .help(format!(
-                        "give {process} something to do before the recursive call, or take it out of `{name}`"
-                    )),
+                Diagnostic::error(title)
+                    .at(procedure.place, label)
+                    .help(help),
             ]
+        }
+        Unprojectable::TooManyPlaces(process) => {
+            let millions = limit::MERGED_PLACES / 1_000_000;
+            let title = format!("projecting {process} met the limit of {millions} million places");
+            let note = format!(
+                "{process} may be at many places at once, so it is not known whether this projects"
+            );
+            let help = format!(
+                "tell {process} of the choices in the loops that it takes part in, with selections"
+            );
+            vec![Diagnostic::limit(title).note(note).help(help)]
         }
     }
 }
 
-fn unaware(amendment: &Amendment, procedures: &Procedures, file: &SourceFile) -> Diagnostic {
+struct Unaware<'a> {
+    amendment: &'a Amendment,
+    procedures: &'a Procedures,
+    file: &'a SourceFile,
+}
+
+impl Unaware<'_> {
+    /// Of more processes, calls or actions than this, the rest is only counted.
     const DESCRIBED: usize = 3;
     const QUOTED: usize = 8;
-    let test = &amendment.test;
-    let unaware = list(
-        amendment
-            .conflicts
-            .iter()
-            .map(|conflict| conflict.process.to_string()),
-        "and",
-    );
-    let mut diagnostic = Diagnostic::error(format!(
-        "{unaware} cannot know which branch {} takes",
-        test.decider
-    ))
-    .at(
-        test.place,
-        format!("{} chooses here, and does not tell {unaware}", test.decider),
-    );
-    for conflict in amendment.conflicts.iter().take(DESCRIBED) {
-        diagnostic
-            .notes
-            .extend(in_each_branch(conflict, procedures));
+
+    fn diagnostic(&self) -> Diagnostic {
+        let (test, all) = (&self.amendment.test, &self.amendment.lacks);
+        // The other copies of the definition have other processes in these roles.
+        let (within, decider) = (all[0].within, all[0].decider);
+        let lacks: Vec<_> = all.iter().filter(|lack| lack.within == within).collect();
+        let unaware = list(lacks.iter().map(|lack| lack.process.to_string()), "and");
+        let mut label = format!("{decider} chooses here");
+        if lacks.iter().all(|lack| lack.is_never_told) {
+            label += &format!(", and does not tell {unaware}");
+        }
+        let title = format!("{unaware} cannot know which branch {decider} takes");
+        let mut diagnostic = Diagnostic::error(title).at(test.place, label);
+        for lack in lacks.iter().take(Self::DESCRIBED) {
+            diagnostic.notes.extend(self.reason(lack));
+            diagnostic.notes.extend(situation(lack));
+        }
+        if let Some(signature) = within.map(|id| &self.procedures[id].signature)
+            && !signature.processes.is_empty()
+        {
+            diagnostic
+                .notes
+                .push(format!("this is in the call `{signature}`"));
+        }
+        diagnostic.edits = replacements(self.amendment, self.procedures, self.file).into();
+        diagnostic.help(self.help())
     }
 
-    let procedure = amendment.within.map(|id| &procedures[id]);
-    let (arguments, parameters) = procedure.map_or((&[][..], &[][..]), |procedure| {
-        (
-            &procedure.arguments,
-            &procedures.written[procedure.definition].arguments,
+    fn reason(&self, lack: &Lack) -> Vec<String> {
+        let r = lack.process;
+        let witness = match &lack.reason {
+            Reason::Witnessed(witness) => witness,
+            Reason::Unknown => return Vec::new(),
+            Reason::Indirect => {
+                return vec![format!(
+                    "what {r} does in the two branches differs once the other missing selections are added"
+                )];
+            }
+        };
+        let mut notes = Vec::new();
+        if !witness.shared.is_empty() {
+            notes.push(format!(
+                "in both, {r} starts with {}",
+                self.actions(&witness.shared)
+            ));
+        }
+        for (branch, course) in Branch::BOTH.into_iter().zip(&witness.courses) {
+            notes.push(format!(
+                "in `{}`, {r} {}",
+                branch.keyword(),
+                self.course(course, witness)
+            ));
+        }
+        let idles = |course: &Course| matches!(course.deed, Deed::Idles(_));
+        if witness.is_uneven {
+            notes.push(format!(
+                "{r} can go past the end of a branch only while it waits for a message"
+            ));
+        } else if witness.courses.iter().any(idles) {
+            notes.push(format!(
+                "{r} can sit a loop out only while it waits for a message"
+            ));
+        }
+        notes
+    }
+
+    fn course(&self, course: &Course, witness: &Witness) -> String {
+        let is_later = !witness.shared.is_empty();
+        let name = |procedure: &ProcedureId| format!("`{}`", self.procedures[*procedure].signature);
+        let mut text = match &course.deed {
+            Deed::Nothing if is_later => return "does no more".to_owned(),
+            Deed::Nothing => return "does nothing".to_owned(),
+            Deed::Idles(procedure) => {
+                return format!("can go round {} without acting", name(procedure));
+            }
+            Deed::PilesUp(procedure) => {
+                return format!(
+                    "can call {} again before acting, with more left to do each time",
+                    name(procedure)
+                );
+            }
+            Deed::Does(action, place) => {
+                let verb = match (course.is_past_the_end, is_later) {
+                    (true, _) => "comes to the end of the branch, and goes on with",
+                    (false, true) => "goes on with",
+                    (false, false) => "does",
+                };
+                format!(
+                    "{verb} {}{}",
+                    self.actions(std::slice::from_ref(action)),
+                    self.line(*place)
+                )
+            }
+        };
+        if !course.calls.is_empty() {
+            let mut calls: Vec<_> = course
+                .calls
+                .iter()
+                .take(Self::DESCRIBED)
+                .map(name)
+                .collect();
+            if course.calls.len() > calls.len() {
+                calls.push(format!("{} more", course.calls.len() - calls.len()));
+            }
+            text += &format!(", by way of {}", list(calls.into_iter(), "and"));
+        }
+        text
+    }
+
+    fn actions(&self, actions: &[Prefix]) -> String {
+        let printer =
+            BehaviourPrinter::new(Notation::Ascii, |id| self.procedures[id].signature.clone());
+        let shown = actions.iter().take(Self::DESCRIBED);
+        let shown: Vec<_> = shown
+            .map(|action| printer.prefix(action).to_string())
+            .collect();
+        match actions.len() - shown.len() {
+            0 => format!("`{}`", shown.join("; ")),
+            more => format!("`{}` and {more} more", shown.join("; ")),
+        }
+    }
+
+    /// Nothing, if it is the line of the conditional.
+    fn line(&self, place: Span) -> String {
+        match self.file.line_of(place) {
+            line if line == self.file.line_of(self.amendment.test.place) => String::new(),
+            line => format!(" (line {line})"),
+        }
+    }
+
+    fn help(&self) -> String {
+        let (mut additions, mut others) = (Vec::new(), Vec::new());
+        for branch in Branch::BOTH {
+            let keyword = branch.keyword();
+            let mut first = Vec::new();
+            for edit in self
+                .amendment
+                .lacks
+                .iter()
+                .filter_map(|lack| lack.edits[branch as usize])
+            {
+                let selection = written(edit.selection(), self.procedures);
+                match edit {
+                    Edit::Insert {
+                        after: None,
+                        moved_from: None,
+                        ..
+                    } => first.push(selection),
+                    Edit::Insert {
+                        after: Some(after),
+                        moved_from: None,
+                        ..
+                    } => {
+                        additions.push(format!(
+                            "`{selection}` after `{}` in `{keyword}`",
+                            self.file.text(after)
+                        ));
+                    }
+                    Edit::Insert { after: None, .. } => {
+                        others.push(format!("move `{selection}` up to the start of `{keyword}`"))
+                    }
+                    Edit::Insert {
+                        after: Some(after), ..
+                    } => {
+                        others.push(format!(
+                            "move `{selection}` up to follow `{}`",
+                            self.file.text(after)
+                        ));
+                    }
+                    Edit::Rename(place, renamed) => {
+                        let old = format!("`{}`{}", self.file.text(place), self.line(place));
+                        others.push(format!(
+                            "in `{keyword}`, give {old} another label, such as `{}`",
+                            renamed.label
+                        ));
+                    }
+                }
+            }
+            match first.len() {
+                0 => {}
+                1..=Self::QUOTED => additions.push(format!(
+                    "`{}` at the start of `{keyword}`",
+                    first.join("; ")
+                )),
+                all => additions.push(format!(
+                    "`{}` and {} more like it at the start of `{keyword}`",
+                    first[0],
+                    all - 1
+                )),
+            }
+        }
+        if let Some(first) = additions.first_mut() {
+            first.insert_str(0, "add ");
+        }
+        others.append(&mut additions);
+        if others.len() > Self::QUOTED {
+            let more = others.split_off(Self::QUOTED).len();
+            others.push(format!("make {more} more such edits"));
+        }
+        others.join(", and ")
+    }
+}
+
+/// What is wrong with the selections that the process already gets.
+fn situation(lack: &Lack) -> Option<String> {
+    let r = lack.process;
+    let mut edits = lack.edits.iter().flatten();
+    if edits.any(|edit| {
+        matches!(
+            edit,
+            Edit::Insert {
+                moved_from: Some(_),
+                ..
+            }
         )
-    });
-    if let Some(procedure) = procedure.filter(|procedure| !procedure.signature.processes.is_empty())
-    {
-        diagnostic
-            .notes
-            .push(format!("this is in the call `{}`", procedure.signature));
+    }) {
+        return Some(format!("{r} is told, but only after it has had to act"));
     }
-    let decider = Party::of(test.decider, arguments).given(parameters);
-    let [then, otherwise] = amendment.labels.map(|label| {
-        amendment
-            .told
-            .iter()
-            .map(|party| format!("{decider} -> {}[{label}]", party.given(parameters)))
-            .collect::<Vec<_>>()
-    });
-    let edits = match test.otherwise {
-        Some(layout) => vec![
-            at_start(test.then, &then, file),
-            at_start(layout, &otherwise, file),
-        ],
-        None if test.then.bracketed => {
-            vec![
-                at_start(test.then, &then, file),
-                (
-                    test.then.place.after(),
-                    new_else(test.then, &otherwise, file),
-                ),
-            ]
+    match lack.labels {
+        [Some(then), Some(otherwise)] if then == otherwise => {
+            Some(format!("both branches send {r} the label `{then}`"))
         }
-        None => vec![
-            (
-                test.then.place.before(),
-                format!("{{ {}; ", then.join("; ")),
-            ),
-            (
-                test.then.place.after(),
-                format!(" }} else {{ {} }}", otherwise.join("; ")),
-            ),
-        ],
-    };
-    diagnostic.edits = edits.into();
-    let [then, otherwise] = [then, otherwise].map(|selections| match selections.len() {
-        ..=QUOTED => format!("`{}`", selections.join("; ")),
-        all => format!("`{}` and {} more like it", selections[0], all - 1),
-    });
-    diagnostic.help(format!(
-        "add {then} at the start of `then`, and {otherwise} at the start of `else`"
-    ))
-}
-
-/// The first instruction of a branch and the blanks before it, if it starts a line.
-fn own_line(branch: Layout, file: &SourceFile) -> Option<(Span, &str)> {
-    let inside = Span {
-        start: branch.place.start + u32::from(branch.bracketed),
-        ..branch.place
-    };
-    let first = inside.start + first_token(file.text(inside))? as u32;
-    let first = Span {
-        start: first,
-        end: first,
-    };
-    let is_closing = branch.bracketed && first.start + 1 == branch.place.end;
-    file.indentation(first)
-        .filter(|_| !is_closing)
-        .map(|indentation| (first, indentation))
-}
-
-fn at_start(branch: Layout, selections: &[String], file: &SourceFile) -> (Span, String) {
-    let inside = branch.place.start as usize + 1;
-    match (own_line(branch, file), branch.bracketed) {
-        (Some((first, indentation)), _) => {
-            let line = first.start as usize - indentation.len();
-            (
-                Span::new(line, line),
-                selections
-                    .iter()
-                    .map(|selection| format!("{indentation}{selection};\n"))
-                    .collect(),
-            )
-        }
-        (None, true) => (
-            Span::new(inside, inside),
-            format!(" {};", selections.join("; ")),
-        ),
-        (None, false) => (
-            branch.place.before(),
-            format!("{}; ", selections.join("; ")),
-        ),
+        _ => None,
     }
-}
-
-/// An `else` that is laid out like a bracketed `then`.
-fn new_else(then: Layout, selections: &[String], file: &SourceFile) -> String {
-    match own_line(then, file).zip(file.indentation(Span {
-        start: then.place.end - 1,
-        ..then.place
-    })) {
-        Some(((_, inner), outer)) => format!(
-            " else {{\n{inner}{}\n{outer}}}",
-            selections.join(&format!(";\n{inner}"))
-        ),
-        None => format!(" else {{ {} }}", selections.join("; ")),
-    }
-}
-
-fn in_each_branch(conflict: &Conflict, procedures: &Procedures) -> Vec<String> {
-    let process = conflict.process;
-    if !conflict.direct {
-        return vec![format!(
-            "what {process} does in the two branches differs once the other missing selections are added"
-        )];
-    }
-    let printer = BehaviourPrinter::new(Notation::Ascii, |id| procedures[id].signature.clone());
-    let does = |behaviour: &Behaviour| match (*behaviour == conflict.until, conflict.later) {
-        (true, false) => "does nothing".to_owned(),
-        (true, true) => "does no more".to_owned(),
-        (false, later) => {
-            format!(
-                "{} `{}`",
-                if later { "goes on with" } else { "does" },
-                printer.summary(behaviour, &conflict.until, 48)
-            )
-        }
-    };
-    let sides = Branch::BOTH.iter().zip(&conflict.clash);
-    let sides = sides.map(|(branch, behaviour)| {
-        format!("in `{}`, {process} {}", branch.keyword(), does(behaviour))
-    });
-    let same = |label| {
-        format!(
-            "both branches send {process} the label `{label}`; giving them different labels would tell it too"
-        )
-    };
-    sides.chain(conflict.same_label.map(same)).collect()
 }

@@ -1,32 +1,17 @@
-//! The selections that a choreography lacks.
-
-use std::rc::Rc;
+//! Edits to the selections of a choreography, and what they do to a process's outline.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::smallvec;
 
-use super::merge::Clash;
+use super::outline::{Form, Outline, PointId};
 use crate::base::Span;
-use crate::choreography::{Conditional, Sequence, Test};
-use crate::network::{Behaviour, Prefix};
+use crate::choreography::Procedures;
+use crate::network::Prefix;
 use crate::value::{Name, ProcedureId, Process};
 
-/// One process whose behaviours in the two branches of a conditional do not merge.
-pub struct Conflict {
-    pub process: Process,
-    pub clash: Clash,
-    /// What follows the conditional, where both sides of the clash end.
-    pub until: Behaviour,
-    /// Whether the clash comes after some actions that the branches share.
-    pub later: bool,
-    /// The label that the decider sends it first in both branches, which so tells it nothing.
-    pub same_label: Option<Name>,
-    /// False if it shows only once other selections have been added.
-    pub direct: bool,
-}
-
-/// A process as a definition names it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// A process as a definition names it. An edit is written once, so it holds for every copy of its definition.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Party {
     Process(Process),
     /// By its position among the arguments.
@@ -35,10 +20,10 @@ pub enum Party {
 
 impl Party {
     pub fn of(process: Process, arguments: &[Process]) -> Party {
-        arguments
-            .iter()
-            .rposition(|argument| *argument == process)
-            .map_or(Party::Process(process), Party::Parameter)
+        match arguments.iter().rposition(|argument| *argument == process) {
+            Some(position) => Party::Parameter(position),
+            None => Party::Process(process),
+        }
     }
 
     pub fn given(self, arguments: &[Process]) -> Process {
@@ -49,120 +34,136 @@ impl Party {
     }
 }
 
-/// A conditional whose decider should send a label to some processes at the start of each branch. It is written
-/// once, so every copy of its definition gets the same selections.
-pub struct Amendment {
-    /// The first copy in which a merge failed, to which `within` and `conflicts` belong.
-    pub test: Rc<Test>,
+/// `from -> to[label]`
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Selection {
+    pub from: Party,
+    pub to: Party,
+    pub label: Name,
+    /// The copy of a definition whose arguments the parties refer to.
     pub within: Option<ProcedureId>,
-    pub told: Vec<Party>,
-    pub labels: [Name; 2],
-    pub conflicts: Vec<Conflict>,
 }
 
-/// The procedure that is being projected, and its arguments.
-pub type Within<'a> = (Option<ProcedureId>, &'a [Process]);
-
-#[derive(Default)]
-pub struct Amendments {
-    by_conditional: IndexMap<Span, Amendment, FxBuildHasher>,
-    selections: usize,
-    repeating: bool,
+/// What is done to one branch so that one process is told.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Edit {
+    Insert {
+        selection: Selection,
+        /// The selection that tells its sender. Without one, it is the decider's and starts the branch.
+        after: Option<Span>,
+        /// Where it stood, if it is not new.
+        moved_from: Option<Span>,
+    },
+    /// The selection at this place gets the label of this one.
+    Rename(Span, Selection),
 }
 
-impl Amendments {
-    pub fn selections(&self) -> usize {
-        self.selections
-    }
-
-    pub fn next_round(&mut self) {
-        self.repeating = true;
-    }
-
-    pub fn into_list(self) -> Vec<Amendment> {
-        let mut list: Vec<_> = self.by_conditional.into_values().collect();
-        list.sort_by_key(|amendment| amendment.test.place);
-        list
-    }
-
-    pub fn add(
-        &mut self,
-        conditional: &Conditional,
-        (within, arguments): Within,
-        conflict: Conflict,
-    ) {
-        let test = &conditional.test;
-        let amendment = self
-            .by_conditional
-            .entry(test.place)
-            .or_insert_with(|| Amendment {
-                test: test.clone(),
-                within,
-                told: Vec::new(),
-                labels: labels(conditional),
-                conflicts: Vec::new(),
-            });
-        let party = Party::of(conflict.process, arguments);
-        if !amendment.told.contains(&party) {
-            amendment.told.push(party);
-            self.selections += 1;
-            let direct = conflict.direct && !self.repeating;
-            amendment
-                .conflicts
-                .extend((amendment.within == within).then_some(Conflict { direct, ..conflict }));
+impl Edit {
+    pub fn selection(self) -> Selection {
+        match self {
+            Edit::Insert { selection, .. } | Edit::Rename(_, selection) => selection,
         }
     }
 
-    /// The decider's branches, with the missing selections made first.
-    pub fn with_selections(
-        &self,
-        test: &Test,
-        arguments: &[Process],
-        branches: [Behaviour; 2],
-    ) -> [Behaviour; 2] {
-        let Some(amendment) = self.by_conditional.get(&test.place) else {
-            return branches;
+    /// The selections of the program that it changes or stands next to.
+    pub fn places(self) -> impl Iterator<Item = Span> {
+        let places = match self {
+            Edit::Insert {
+                after, moved_from, ..
+            } => [after, moved_from],
+            Edit::Rename(place, _) => [Some(place), None],
         };
-        [0, 1].map(|side| {
-            amendment
-                .told
-                .iter()
-                .rev()
-                .fold(branches[side].clone(), |next, party| {
-                    Behaviour::new(
-                        Prefix::Select(party.given(arguments), amendment.labels[side]),
-                        test.place,
-                        next,
-                    )
-                })
-        })
-    }
-
-    /// The offer by which a process is told of this choice, if it is to be.
-    pub fn offer(&self, test: &Test, arguments: &[Process], r: Process) -> Option<Prefix> {
-        let amendment = self.by_conditional.get(&test.place)?;
-        let told = amendment
-            .told
-            .iter()
-            .any(|party| party.given(arguments) == r);
-        told.then(|| Prefix::Offer(test.decider, amendment.labels.into_iter().collect()))
+        places.into_iter().flatten()
     }
 }
 
-/// The labels that the decider already uses for this choice, if it tells anyone.
-fn labels(conditional: &Conditional) -> [Name; 2] {
-    let decider = conditional.test.decider;
-    let first_label = |branch: &Sequence| {
-        let mut interactions = branch
-            .naming(decider)
-            .flat_map(|instruction| instruction.interactions());
-        interactions
-            .find_map(|interaction| interaction.label().filter(|_| interaction.from == decider))
-    };
-    let (yes, no) = (Name::new("yes"), Name::new("no"));
-    match conditional.branches().each_ref().map(first_label) {
-        [Some(then), Some(otherwise)] if then != otherwise => [then, otherwise],
-        [Some(then), None] if then != no => [then, no],
-        _ => [yes, no],
+/// One for `then` and one for `else`.
+pub type Edits = [Option<Edit>; 2];
+
+/// The edits for each conditional, by the place of its test, and for each party that is to be told of it.
+#[derive(Default)]
+pub struct Plan(pub IndexMap<Span, IndexMap<Party, Edits, FxBuildHasher>, FxBuildHasher>);
+
+impl Plan {
+    pub fn edits(&self) -> impl Iterator<Item = Edit> {
+        let all = self.0.values().flat_map(IndexMap::values);
+        all.flatten().flatten().copied()
+    }
+
+    /// Makes the edits in an outline. Its points keep their numbers.
+    pub fn apply(&self, outline: &mut Outline, procedures: &Procedures) {
+        let mut by_selection: FxHashMap<Span, Vec<Edit>> = FxHashMap::default();
+        for edit in self.edits() {
+            for place in edit.places() {
+                by_selection.entry(place).or_default().push(edit);
+            }
+        }
+        for point in 0..outline.points.len() {
+            let place = outline.points[point].place;
+            for edits in self
+                .0
+                .get(&place)
+                .into_iter()
+                .flat_map(IndexMap::values)
+                .rev()
+            {
+                start_branches(outline, point, edits, procedures);
+            }
+            for edit in by_selection.get(&place).into_iter().flatten().rev() {
+                change_selection(outline, point, *edit, procedures);
+            }
+        }
+    }
+}
+
+/// Makes the edits that the process meets at the start of the branches of the conditional at a point.
+pub fn start_branches(
+    outline: &mut Outline,
+    point: PointId,
+    edits: &Edits,
+    procedures: &Procedures,
+) {
+    let arguments = procedures.arguments(outline.points[point].owner);
+    for (branch, edit) in edits.iter().enumerate() {
+        let Some(Edit::Insert {
+            selection, after, ..
+        }) = edit
+        else {
+            continue;
+        };
+        let (from, to) = (
+            selection.from.given(arguments),
+            selection.to.given(arguments),
+        );
+        if to == outline.r {
+            outline.insert(
+                point,
+                branch,
+                Prefix::Offer(from, smallvec![selection.label]),
+            );
+        } else if from == outline.r && after.is_none() {
+            outline.insert(point, branch, Prefix::Select(to, selection.label));
+        }
+    }
+}
+
+fn change_selection(outline: &mut Outline, point: PointId, edit: Edit, procedures: &Procedures) {
+    let here = &mut outline.points[point];
+    let arguments = procedures.arguments(here.owner);
+    let Selection {
+        from, to, label, ..
+    } = edit.selection();
+    match (edit, &mut here.form) {
+        (Edit::Rename(..), Form::Act(Prefix::Select(_, old))) => *old = label,
+        (Edit::Rename(..), Form::Act(Prefix::Offer(_, old))) => old[0] = label,
+        (Edit::Rename(..), _) => {}
+        (Edit::Insert { moved_from, .. }, form) if moved_from == Some(here.place) => {
+            *form = Form::Skip
+        }
+        (Edit::Insert { .. }, _) => {
+            if from.given(arguments) == outline.r {
+                outline.insert(point, 0, Prefix::Select(to.given(arguments), label));
+            }
+        }
     }
 }

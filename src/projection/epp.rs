@@ -1,20 +1,25 @@
 //! `⟦C⟧r`, the behaviour of one process.
 
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::amendment::{Amendments, Conflict, Within};
 use super::merge::merge;
 use super::renaming::Renaming;
 use crate::base::deep;
 use crate::choreography::{
     Choreography, Conditional, Instruction, Interaction, Payload, Sequence, turns,
 };
-use crate::network::{Behaviour, Definition, Definitions, Prefix};
+use crate::network::{Behaviour, Definition, Definitions, Network, Prefix};
 use crate::value::{Name, ProcedureId, Process};
+
+pub struct Projection {
+    pub network: Network,
+    /// The processes that took the full merge. Their procedures are not simply those of the choreography.
+    pub fully_merged: BTreeSet<Process>,
+}
 
 /// `⟦η⟧r`, for a process at one end of the interaction.
 pub fn prefix(interaction: &Interaction, r: Process) -> Prefix {
@@ -27,104 +32,87 @@ pub fn prefix(interaction: &Interaction, r: Process) -> Prefix {
     }
 }
 
-/// Projects the term and the procedures that it can call. Where a merge fails, it adds to the amendments and goes
-/// on as if they had been made, so that one message can list them all.
-pub fn behaviour(
-    choreography: &Choreography,
-    r: Process,
-    amendments: &mut Amendments,
-) -> (Behaviour, Definitions) {
+/// Projects the term and the procedures that it can call. `None` if that takes the full merge, or cannot be done.
+pub fn behaviour(choreography: &Choreography, r: Process) -> Option<(Behaviour, Definitions)> {
     let mut projector = Projector {
         r,
-        amendments,
-        within: (None, &[]),
         called: Vec::new(),
         merged_calls: Vec::new(),
     };
-    let main = projector.sequence(&choreography.term, Behaviour::END);
+    let main = projector.sequence(&choreography.term, Behaviour::END)?;
     let mut definitions = BTreeMap::new();
     while let Some(id) = projector.called.pop() {
-        definitions.entry(id).or_insert_with(|| {
+        if let Entry::Vacant(entry) = definitions.entry(id) {
             let procedure = &choreography.procedures[id];
-            projector.within = (Some(id), &procedure.arguments);
-            Definition::new(
-                procedure.signature.clone(),
-                projector.sequence(&procedure.body, Behaviour::END),
-            )
-        });
+            let body = projector.sequence(&procedure.body, Behaviour::END)?;
+            entry.insert(Definition::new(procedure.signature.clone(), body));
+        }
     }
     let definitions = Definitions(definitions);
 
     let mut renaming = Renaming::default();
-    for MergedCalls {
-        calls: [x, y],
-        conditional,
-        within,
-        conflict,
-    } in projector.merged_calls
-    {
+    for [x, y] in projector.merged_calls {
         if !renaming.equal((&definitions, x), (&definitions, y)) {
-            projector.amendments.add(conditional, within, conflict);
+            return None;
         }
     }
-    (main, definitions)
-}
-
-/// A procedure that comes back to itself before the process has acted.
-pub fn unguarded(definitions: &Definitions) -> Option<ProcedureId> {
-    let first_call = |id: &ProcedureId| match definitions[*id].body.node()?.prefix {
+    let first_call = |id| match definitions[id].body.node()?.prefix {
         Prefix::Call(next) => Some(next),
         _ => None,
     };
+    let is_guarded = unguarded(definitions.0.keys().copied(), first_call).is_none();
+    is_guarded.then_some((main, definitions))
+}
+
+/// A procedure that comes back to itself before the process has acted.
+pub fn unguarded(
+    procedures: impl Iterator<Item = ProcedureId>,
+    first_call: impl Fn(ProcedureId) -> Option<ProcedureId>,
+) -> Option<ProcedureId> {
     let mut reached_from = FxHashMap::default();
-    definitions.0.keys().find_map(|&start| {
-        let met = std::iter::successors(Some(start), first_call)
-            .find_map(|id| Some((id, reached_from.insert(id, start)?)));
-        met.filter(|&(_, earlier)| earlier == start)
-            .map(|(id, _)| id)
-    })
+    for start in procedures {
+        let mut next = Some(start);
+        while let Some(id) = next {
+            match reached_from.insert(id, start) {
+                Some(earlier) if earlier == start => return Some(id),
+                Some(_) => break,
+                None => next = first_call(id),
+            }
+        }
+    }
+    None
 }
 
-/// Calls of two procedures that were merged before their projections were known.
-struct MergedCalls<'a> {
-    calls: [ProcedureId; 2],
-    conditional: &'a Conditional,
-    within: Within<'a>,
-    conflict: Conflict,
-}
-
-struct Projector<'a, 'b> {
+struct Projector {
     r: Process,
-    amendments: &'b mut Amendments,
-    within: Within<'a>,
     called: Vec<ProcedureId>,
-    merged_calls: Vec<MergedCalls<'a>>,
+    /// Calls of two procedures that were merged before their projections were known.
+    merged_calls: Vec<[ProcedureId; 2]>,
 }
 
-impl<'a> Projector<'a, '_> {
+impl Projector {
     /// `⟦term⟧r; next`. What does not name the process projects to nothing, calls included.
-    fn sequence(&mut self, term: &'a Sequence, next: Behaviour) -> Behaviour {
-        let instructions: Vec<&Rc<Instruction>> = term.naming(self.r).collect();
-        instructions
-            .into_iter()
-            .rev()
-            .fold(next, |next, instruction| {
-                self.instruction(instruction, next)
-            })
+    fn sequence(&mut self, term: &Sequence, mut next: Behaviour) -> Option<Behaviour> {
+        let instructions: Vec<_> = term.naming(self.r).collect();
+        for instruction in instructions.into_iter().rev() {
+            next = self.instruction(instruction, next)?;
+        }
+        Some(next)
     }
 
-    fn instruction(&mut self, instruction: &'a Instruction, next: Behaviour) -> Behaviour {
-        match instruction {
+    fn instruction(&mut self, instruction: &Instruction, mut next: Behaviour) -> Option<Behaviour> {
+        Some(match instruction {
             Instruction::Interaction(_) | Instruction::Multicom(_) => {
                 let all = instruction.interactions();
-                turns(all, self.r).rev().fold(next, |next, at| {
-                    Behaviour::new(prefix(&all[at], self.r), all[at].place, next)
-                })
+                for at in turns(all, self.r).rev() {
+                    next = Behaviour::new(prefix(&all[at], self.r), all[at].place, next);
+                }
+                next
             }
             Instruction::Assignment {
                 cell, value, place, ..
             } => Behaviour::new(Prefix::Assign(*cell, value.clone()), *place, next),
-            Instruction::Conditional(conditional) => deep(|| self.conditional(conditional, next)),
+            Instruction::Conditional(conditional) => deep(|| self.conditional(conditional, next))?,
             Instruction::Assertion { claim, place, .. } => {
                 Behaviour::new(Prefix::Assert(claim.clone()), *place, next)
             }
@@ -132,69 +120,26 @@ impl<'a> Projector<'a, '_> {
                 self.called.push(call.procedure);
                 Behaviour::new(Prefix::Call(call.procedure), call.place, next)
             }
-            Instruction::Parallel(parts) => parts
-                .iter()
-                .rev()
-                .fold(next, |next, part| deep(|| self.sequence(part, next))),
-        }
+            Instruction::Parallel(parts) => {
+                for part in parts.iter().rev() {
+                    next = deep(|| self.sequence(part, next))?;
+                }
+                next
+            }
+        })
     }
 
-    fn conditional(&mut self, conditional: &'a Conditional, next: Behaviour) -> Behaviour {
-        let (r, test, within @ (_, arguments)) = (self.r, &conditional.test, self.within);
-        let amended_before = self.amendments.selections();
-        let branches = conditional
-            .branches()
-            .each_ref()
-            .map(|branch| self.sequence(branch, next.clone()));
-        if r == test.decider {
-            let branches = self.amendments.with_selections(test, arguments, branches);
-            return Behaviour::branching(
-                Prefix::If(test.guard.clone()),
-                test.place,
-                &branches,
-                next,
-            );
-        }
-        let told = |offer| Behaviour::branching(offer, test.place, &branches, next.clone());
-        if let Some(offer) = self.amendments.offer(test, arguments, r) {
-            return told(offer);
-        }
-
-        let direct = self.amendments.selections() == amended_before;
-        let first_label =
-            |branch: &Behaviour| match &branch.node().filter(|_| *branch != next)?.prefix {
-                Prefix::Offer(from, labels) if *from == test.decider && labels.len() == 1 => {
-                    Some(labels[0])
-                }
-                _ => None,
-            };
-        let conflict = |clash: [Behaviour; 2]| Conflict {
-            process: r,
-            same_label: first_label(&branches[0])
-                .filter(|&label| first_label(&branches[1]) == Some(label)),
-            later: clash[0] != branches[0],
-            clash,
-            until: next.clone(),
-            direct,
-        };
-        match merge(&branches, &next) {
-            Ok(merged) => {
-                let assumed = merged.calls.into_iter();
-                self.merged_calls
-                    .extend(assumed.map(|(calls, clash)| MergedCalls {
-                        calls,
-                        conditional,
-                        within,
-                        conflict: conflict(clash),
-                    }));
-                merged.behaviour
-            }
-            Err(clash) => {
-                self.amendments.add(conditional, within, conflict(clash));
-                self.amendments
-                    .offer(test, arguments, r)
-                    .map_or_else(|| next.clone(), told)
-            }
+    fn conditional(&mut self, conditional: &Conditional, next: Behaviour) -> Option<Behaviour> {
+        let (test, [then, otherwise]) = (&conditional.test, conditional.branches());
+        let branches = [
+            self.sequence(then, next.clone())?,
+            self.sequence(otherwise, next.clone())?,
+        ];
+        if self.r == test.decider {
+            let own = Prefix::If(test.guard.clone());
+            Some(Behaviour::branching(own, test.place, &branches, next))
+        } else {
+            merge(&branches, &next, &mut self.merged_calls)
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Merge, `⊔`: one behaviour for a process that does not know which branch it is in.
+//! Merge, `⊔`, as far as it goes without unfolding a call or looking past the end of a branch.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -7,74 +7,58 @@ use crate::base::deep;
 use crate::network::{Behaviour, Node, Prefix};
 use crate::value::ProcedureId;
 
-/// The first parts of two behaviours that do not merge.
-pub type Clash = [Behaviour; 2];
-
-pub struct Merged {
-    pub behaviour: Behaviour,
-    /// Calls of different procedures that were merged. That is right only if their projections turn out equal.
-    pub calls: Vec<([ProcedureId; 2], Clash)>,
-}
-
-/// `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`.
-pub fn merge([then, otherwise]: &[Behaviour; 2], next: &Behaviour) -> Result<Merged, Clash> {
-    let mut merger = Merger {
-        next,
-        known: FxHashMap::default(),
-        calls: Vec::new(),
-    };
-    Ok(Merged {
-        behaviour: merger.merge(then, otherwise)?,
-        calls: merger.calls,
-    })
+/// `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`. Calls of different procedures are merged, and added to
+/// `calls`: that is right only if their projections turn out equal.
+pub fn merge(
+    [then, otherwise]: &[Behaviour; 2],
+    next: &Behaviour,
+    calls: &mut Vec<[ProcedureId; 2]>,
+) -> Option<Behaviour> {
+    let known = FxHashMap::default();
+    Merger { next, known, calls }.merge(then, otherwise)
 }
 
 struct Merger<'a> {
     next: &'a Behaviour,
     known: FxHashMap<[*const Node; 2], Behaviour>,
-    calls: Vec<([ProcedureId; 2], Clash)>,
+    calls: &'a mut Vec<[ProcedureId; 2]>,
 }
 
 impl Merger<'_> {
-    fn merge(&mut self, left: &Behaviour, right: &Behaviour) -> Result<Behaviour, Clash> {
+    fn merge(&mut self, left: &Behaviour, right: &Behaviour) -> Option<Behaviour> {
         if left == right {
-            return Ok(left.clone());
+            return Some(left.clone());
         }
         let key = [left.address(), right.address()];
         if let Some(known) = self.known.get(&key) {
-            return Ok(known.clone());
+            return Some(known.clone());
         }
         let merged = deep(|| self.unequal(left, right))?;
         self.known.insert(key, merged.clone());
-        Ok(merged)
+        Some(merged)
     }
 
-    fn unequal(&mut self, left: &Behaviour, right: &Behaviour) -> Result<Behaviour, Clash> {
-        let clash = || [left.clone(), right.clone()];
+    fn unequal(&mut self, left: &Behaviour, right: &Behaviour) -> Option<Behaviour> {
         // What follows the conditional takes no part: it is not inside a branch.
-        let (Some(a), Some(b)) = (
-            left.node().filter(|_| left != self.next),
-            right.node().filter(|_| right != self.next),
-        ) else {
-            return Err(clash());
-        };
+        if left == self.next || right == self.next {
+            return None;
+        }
+        let (a, b) = (left.node()?, right.node()?);
         match (&a.prefix, &b.prefix) {
             (Prefix::Offer(p, _), Prefix::Offer(q, _)) if p == q => return self.offers(a, b),
-            (Prefix::Call(x), Prefix::Call(y)) if x != y => self.calls.push(([*x, *y], clash())),
+            (Prefix::Call(x), Prefix::Call(y)) if x != y => self.calls.push([*x, *y]),
             (same, other) if same == other => {}
-            _ => return Err(clash()),
+            _ => return None,
         }
-        let branches = a
-            .branches()
-            .iter()
-            .zip(b.branches())
-            .map(|(left, right)| self.merge(left, right));
-        let branches: SmallVec<[_; 2]> = branches.collect::<Result<_, _>>()?;
-        Ok(self.join(a.prefix.clone(), a, &branches))
+        let mut branches: SmallVec<[_; 2]> = SmallVec::new();
+        for (left, right) in a.branches().iter().zip(b.branches()) {
+            branches.push(self.merge(left, right)?);
+        }
+        Some(self.join(a.prefix.clone(), a, &branches))
     }
 
     /// Offers join their labels, and merge again under a label that both have.
-    fn offers(&mut self, a: &Node, b: &Node) -> Result<Behaviour, Clash> {
+    fn offers(&mut self, a: &Node, b: &Node) -> Option<Behaviour> {
         let (mut prefix, mut branches) = (a.prefix.clone(), a.branches().to_vec());
         if let (Prefix::Offer(_, labels), Prefix::Offer(_, others)) = (&mut prefix, &b.prefix) {
             for (label, branch) in others.iter().zip(b.branches()) {
@@ -87,23 +71,29 @@ impl Merger<'_> {
                 }
             }
         }
-        Ok(self.join(prefix, a, &branches))
+        Some(self.join(prefix, a, &branches))
     }
 
-    /// Finds where merged branches meet again. That decides only how they are displayed.
     fn join(&self, prefix: Prefix, original: &Node, branches: &[Behaviour]) -> Behaviour {
-        /// A common ending this short reads better repeated under each label, as the paper would write it.
-        const REPEATED: u32 = 4;
-        let common = branches
-            .iter()
-            .reduce(common_ending)
-            .filter(|common| common.length() > self.next.length() + REPEATED);
-        Behaviour::branching(
-            prefix,
-            original.place,
-            branches,
-            common.unwrap_or(self.next).clone(),
-        )
+        let after = long_ending(branches, self.next);
+        Behaviour::branching(prefix, original.place, branches, after)
+    }
+}
+
+/// Where branches that all run on into `next` meet again. That decides only how they are displayed.
+pub fn meeting_point(prefix: &Prefix, branches: &[Behaviour], next: &Behaviour) -> Behaviour {
+    match (prefix, branches) {
+        (Prefix::If(_), [then, otherwise]) => common_ending(then, otherwise).clone(),
+        _ => long_ending(branches, next),
+    }
+}
+
+fn long_ending(branches: &[Behaviour], next: &Behaviour) -> Behaviour {
+    /// A common ending this short reads better repeated under each label, as the paper would write it.
+    const REPEATED: u32 = 4;
+    match branches.iter().reduce(common_ending) {
+        Some(common) if common.length() > next.length() + REPEATED => common.clone(),
+        _ => next.clone(),
     }
 }
 

@@ -1,70 +1,114 @@
-//! EndPoint Projection, and the comparison of a term with a network that is already running.
+//! EndPoint Projection, the repair of what does not project, and the comparison of a term with a running network.
 
 mod amendment;
 mod epp;
+mod fold;
+mod full_merge;
 mod merge;
+mod options;
+mod outline;
+mod places;
 mod pruning;
 mod queues;
 mod renaming;
+mod repair;
+mod sides;
 mod stack;
+mod summary;
+mod trail;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use amendment::Amendments;
-pub use amendment::{Amendment, Conflict, Party};
-pub use pruning::{Difference, Pruning};
+pub use amendment::{Edit, Selection};
+pub use epp::Projection;
+use full_merge::Failure;
+use outline::Outline;
+use places::{Budget, Places};
+pub use pruning::{Likeness, Pruning};
 pub use queues::{QueuesOfParts, queues};
+pub use repair::{Amendment, Lack, Reason};
+pub use sides::{Course, Deed, Witness};
+pub use summary::{Difference, Unproven};
 
+use crate::base::limit;
 use crate::choreography::Choreography;
-use crate::network::{Actor, Inbox, Network};
+use crate::network::{Actor, Behaviour, Definitions, Inbox, Network};
 use crate::value::{ProcedureId, Process};
 
 pub enum Unprojectable {
-    /// Some processes are not told of choices that they depend on. With these selections, all would be.
+    /// Some processes are not told of choices that they depend on. With these edits, all would be.
     Unaware(Vec<Amendment>),
     /// A process would call a procedure again and again without acting.
     Unguarded(Process, ProcedureId),
+    /// The places where this process may be passed the limit.
+    TooManyPlaces(Process),
 }
 
 /// `⟦C, σ⟧`
 pub fn project(
     choreography: &Choreography,
     processes: &[Process],
-) -> Result<Network, Unprojectable> {
-    let mut amendments = Amendments::default();
-    let projections = loop {
-        let known = amendments.selections();
-        let projections: Vec<_> = processes
-            .iter()
-            .map(|&r| epp::behaviour(choreography, r, &mut amendments))
-            .collect();
-        // A new selection changes its sender's behaviour too, which may call for another further out.
-        if amendments.selections() == known {
-            break projections;
+) -> Result<Projection, Unprojectable> {
+    let mut budget = Budget(limit::MERGED_PLACES);
+    let mut actors = Vec::new();
+    let (mut fully_merged, mut unaware) = (BTreeSet::new(), BTreeSet::new());
+    let mut other_failure = None;
+    for &r in processes {
+        let projected = epp::behaviour(choreography, r).ok_or(()).or_else(|()| {
+            fully_merged.insert(r);
+            merge_fully(choreography, r, &mut budget)
+        });
+        match projected {
+            Ok((behaviour, definitions)) => {
+                let memory = choreography.memories[r.index()].clone();
+                actors.push(Actor::new(r, behaviour, Rc::new(definitions), memory));
+            }
+            Err(Failure::Unaware) => {
+                unaware.insert(r);
+            }
+            Err(Failure::Unguarded(procedure)) => {
+                other_failure.get_or_insert(Unprojectable::Unguarded(r, procedure));
+            }
+            Err(Failure::Exhausted) => {
+                other_failure.get_or_insert(Unprojectable::TooManyPlaces(r));
+            }
         }
-        amendments.next_round();
-    };
-    if amendments.selections() > 0 {
-        return Err(Unprojectable::Unaware(amendments.into_list()));
+    }
+    if let Some(&first) = unaware.first() {
+        let amendments = repair::amendments(choreography, unaware);
+        return Err(if amendments.is_empty() {
+            Unprojectable::TooManyPlaces(first)
+        } else {
+            Unprojectable::Unaware(amendments)
+        });
+    }
+    if let Some(failure) = other_failure {
+        return Err(failure);
     }
 
-    let mut actors = Vec::new();
-    for (&r, (behaviour, definitions)) in processes.iter().zip(projections) {
-        if let Some(procedure) = epp::unguarded(&definitions) {
-            return Err(Unprojectable::Unguarded(r, procedure));
-        }
-        actors.push(Actor::new(
-            r,
-            behaviour,
-            Rc::new(definitions),
-            choreography.memories[r.index()].clone(),
-        ));
-    }
     let mut inboxes = vec![Inbox::default(); processes.len()];
     for ((to, from), messages) in queues(&choreography.term) {
-        messages
-            .into_iter()
-            .for_each(|message| inboxes[to.index()].push(from, message.clone()));
+        for message in messages {
+            inboxes[to.index()].push(from, message.clone());
+        }
     }
-    Ok(Network { actors, inboxes })
+    Ok(Projection {
+        network: Network { actors, inboxes },
+        fully_merged,
+    })
+}
+
+fn merge_fully(
+    choreography: &Choreography,
+    r: Process,
+    budget: &mut Budget,
+) -> Result<(Behaviour, Definitions), Failure> {
+    let outline = Outline::new(choreography, r);
+    // A long program is not for that reason one whose sets of places explode.
+    budget.0 += 8 * outline.points.len();
+    let machine = full_merge::merge(&mut Places::new(outline, budget), &mut |_, _| {
+        Err(Failure::Unaware)
+    })?;
+    Ok(fold::fold(machine, &choreography.procedures))
 }

@@ -6,204 +6,205 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::{SmallVec, smallvec};
+use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 
-use super::epp::prefix;
+use super::epp::{Projection, prefix};
 use super::renaming::Renaming;
 use super::stack::Stack;
-use crate::base::{Fingerprint, Span, deep};
+use super::summary::{Difference, Key, Outcome, Rest, Summaries, Unproven, unite};
+use crate::base::{Fingerprint, Span, deep, limit};
 use crate::choreography::{
     Call, Choreography, Conditional, Instruction, Procedures, Sequence, turns,
 };
-use crate::network::{Actor, Behaviour, Definitions, Network, Prefix};
-use crate::value::{ProcedureId, Process};
+use crate::network::{Actor, Definitions, Prefix};
+use crate::value::Process;
 
-/// The first place where a running behaviour is not the projected one.
-#[derive(Clone)]
-pub struct Difference {
-    /// `None` where the projection ends.
-    pub projected: Option<(Prefix, Span)>,
-    pub running: Behaviour,
+/// How closely two prefixes must agree.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Likeness {
+    /// Up to mirroring a comparison in a guard.
+    #[default]
+    Whole,
+    /// In all but their expressions.
+    Shape,
 }
 
-/// What may be left of the running behaviour after a part of the term, one for each way through it.
-type Rest = SmallVec<[Stack; 2]>;
-
-/// A step leaves most parts of the term as they were, so their results are kept from state to state.
-type Known = FxHashMap<(Process, Fingerprint, Fingerprint), Outcome>;
-
 /// Compares the states of one run of one program.
+#[derive(Default)]
 pub struct Pruning {
-    /// By process: the projected procedures, which no step changes.
-    projected: Vec<(Rc<Definitions>, Renaming)>,
-    known: Known,
+    likeness: Likeness,
+    /// The projected procedures, which no step changes, for the processes at which a call projects to that call.
+    projected: FxHashMap<Process, (Rc<Definitions>, Renaming)>,
+    summaries: Summaries,
 }
 
 impl Pruning {
-    const MOST_KNOWN: usize = 100_000;
     /// A shorter sequence is quicker to walk than to look up.
     const WORTH_KEEPING: usize = 128;
 
-    pub fn new(projection: &Network) -> Pruning {
-        let projected = projection
-            .actors
-            .iter()
-            .map(|actor| (actor.definitions.clone(), Renaming::default()));
+    pub fn new(projection: &Projection) -> Pruning {
+        let mut pruning = Pruning::default();
+        for actor in &projection.network.actors {
+            if !projection.fully_merged.contains(&actor.process) {
+                let own = (actor.definitions.clone(), Renaming::default());
+                pruning.projected.insert(actor.process, own);
+            }
+        }
+        pruning
+    }
+
+    /// For a network that was written by hand.
+    pub fn by(likeness: Likeness) -> Pruning {
         Pruning {
-            projected: projected.collect(),
-            known: Known::default(),
+            likeness,
+            ..Pruning::default()
         }
     }
 
-    pub fn compare(
-        &mut self,
-        choreography: &Choreography,
-        actor: &Actor,
-    ) -> Result<(), Difference> {
-        if self.known.len() > Self::MOST_KNOWN {
-            self.known.clear();
-        }
-        let (projected, renaming) = &mut self.projected[actor.process.index()];
+    pub fn compare(&mut self, choreography: &Choreography, actor: &Actor) -> Result<(), Unproven> {
         let mut walk = Walk {
             r: actor.process,
+            likeness: self.likeness,
             procedures: &choreography.procedures,
             running: &actor.definitions,
-            projected,
-            renaming,
-            known: &mut self.known,
-            inside: FxHashSet::default(),
-            assumed: false,
+            projected: self.projected.get_mut(&actor.process),
+            summaries: &mut self.summaries,
+            budget: limit::COMPARED_CALLS,
         };
-        let rest = walk.sequence(&choreography.term, actor.folded().clone().into())?;
-        match rest
-            .into_iter()
-            .map(|rest| rest.expose(&actor.definitions))
-            .find(|rest| rest.node().is_some())
-        {
-            Some(running) => Err(Difference {
-                projected: None,
-                running: running.top().clone(),
-            }),
-            None => Ok(()),
+        let rest = loop {
+            let outcome = walk.sequence(&choreography.term, actor.folded().clone().into());
+            if walk.summaries.end_pass(&outcome) {
+                break outcome?;
+            }
+        };
+        for running in rest {
+            let running = running.expose(&actor.definitions);
+            if running.node().is_some() {
+                return Err(differs(None, &running));
+            }
         }
+        Ok(())
     }
 }
 
 struct Walk<'a> {
     r: Process,
+    likeness: Likeness,
     procedures: &'a Procedures,
     running: &'a Definitions,
-    projected: &'a Definitions,
-    renaming: &'a mut Renaming,
-    known: &'a mut Known,
-    /// The calls of the term that are being unfolded, and against what.
-    inside: FxHashSet<(ProcedureId, Fingerprint)>,
-    /// Whether one of those came round again. Results that rest on that are not kept.
-    assumed: bool,
+    projected: Option<&'a mut (Rc<Definitions>, Renaming)>,
+    summaries: &'a mut Summaries,
+    /// Recursions that grow out of phase would never come round.
+    budget: usize,
 }
 
-type Outcome = Result<Rest, Difference>;
-
-fn differs(projected: Prefix, place: Span, running: &Stack) -> Difference {
-    Difference {
-        projected: Some((projected, place)),
-        running: running.top().clone(),
-    }
+fn differs(projected: Option<(Prefix, Span)>, running: &Stack) -> Unproven {
+    let running = running.top().clone();
+    Unproven::Differs(Difference { projected, running })
 }
 
 impl Walk<'_> {
     fn sequence(&mut self, term: &Sequence, running: Stack) -> Outcome {
+        if !term.pn().contains(self.r) {
+            return Ok(smallvec![running]);
+        }
         match term.halves() {
-            _ if !term.pn().contains(self.r) => Ok(smallvec![running]),
             Some(halves) if term.len() >= Pruning::WORTH_KEEPING => {
-                self.remember(term.fingerprint(), running, |walk, running| {
+                self.part(term.fingerprint(), running, |walk, running| {
                     walk.in_turn(halves, running, Self::sequence)
                 })
             }
-            _ => self.instructions(
-                term.naming(self.r).map(|instruction| &**instruction),
-                running,
-            ),
+            _ => self.instructions(term.naming(self.r).map(Rc::as_ref), running),
         }
     }
 
-    /// Most are single interactions and assignments, which leave one way through and need no list of ways.
     fn instructions<'t>(
         &mut self,
         mut all: impl Iterator<Item = &'t Instruction>,
         mut running: Stack,
     ) -> Outcome {
-        loop {
-            running = match all.next() {
-                Some(Instruction::Interaction(one)) => {
-                    self.after(prefix(one, self.r), one.place, running)?
-                }
-                Some(Instruction::Assignment {
-                    cell, value, place, ..
-                }) => self.after(Prefix::Assign(*cell, value.clone()), *place, running)?,
-                other => {
-                    return self.in_turn(other.into_iter().chain(all), running, Self::instruction);
-                }
+        // Most are single interactions, which leave one way through and need no list of ways.
+        while let Some(instruction) = all.next() {
+            let Instruction::Interaction(one) = instruction else {
+                let rest = std::iter::once(instruction).chain(all);
+                return self.in_turn(rest, running, Self::instruction);
             };
+            running = self.after(prefix(one, self.r), one.place, running)?;
         }
+        Ok(smallvec![running])
     }
 
-    fn instruction(&mut self, instruction: &Instruction, running: Stack) -> Outcome {
+    fn instruction(&mut self, instruction: &Instruction, mut running: Stack) -> Outcome {
         match instruction {
             Instruction::Interaction(_) | Instruction::Multicom(_) => {
                 let all = instruction.interactions();
-                let rest = turns(all, self.r).try_fold(running, |running, at| {
-                    self.after(prefix(&all[at], self.r), all[at].place, running)
-                });
-                Ok(smallvec![rest?])
+                for at in turns(all, self.r) {
+                    running = self.after(prefix(&all[at], self.r), all[at].place, running)?;
+                }
             }
             Instruction::Assignment {
                 cell, value, place, ..
-            } => Ok(smallvec![self.after(
-                Prefix::Assign(*cell, value.clone()),
-                *place,
-                running
-            )?]),
-            Instruction::Conditional(conditional) => {
-                self.remember(Fingerprint::of(instruction), running, |walk, running| {
-                    deep(|| walk.conditional(conditional, running))
-                })
+            } => {
+                running = self.after(Prefix::Assign(*cell, value.clone()), *place, running)?;
             }
-            Instruction::Assertion { claim, place, .. } => Ok(smallvec![self.after(
-                Prefix::Assert(claim.clone()),
-                *place,
-                running
-            )?]),
-            Instruction::Call(call) => self.call(call, running),
-            Instruction::Parallel(parts) => deep(|| self.in_turn(parts, running, Self::sequence)),
+            Instruction::Assertion { claim, place, .. } => {
+                running = self.after(Prefix::Assert(claim.clone()), *place, running)?;
+            }
+            Instruction::Conditional(conditional) => {
+                return self.part(Fingerprint::of(instruction), running, |walk, running| {
+                    deep(|| walk.conditional(conditional, running))
+                });
+            }
+            Instruction::Call(call) => return self.call(call, running),
+            Instruction::Parallel(parts) => {
+                return deep(|| self.in_turn(parts, running, Self::sequence));
+            }
         }
+        Ok(smallvec![running])
     }
 
     /// Takes one projected prefix off the running behaviour.
-    fn after(&self, projected: Prefix, place: Span, running: Stack) -> Result<Stack, Difference> {
+    fn after(&self, projected: Prefix, place: Span, running: Stack) -> Result<Stack, Unproven> {
         let running = running.expose(self.running);
         let rest = running
             .node()
             .and_then(|node| match (&projected, &node.prefix) {
                 (Prefix::Offer(p, label), Prefix::Offer(q, _)) if p == q => node.offered(label[0]),
-                (ours, theirs) => (ours == theirs).then_some(&node.after),
+                (ours, theirs) => self.are_alike(ours, theirs).then_some(&node.after),
             });
-        rest.map(|rest| running.at(rest))
-            .ok_or_else(|| differs(projected, place, &running))
+        match rest {
+            Some(rest) => Ok(running.at(rest)),
+            None => Err(differs(Some((projected, place)), &running)),
+        }
+    }
+
+    #[inline]
+    fn are_alike(&self, ours: &Prefix, theirs: &Prefix) -> bool {
+        if ours == theirs {
+            return true;
+        }
+        let is_shape_enough = self.likeness == Likeness::Shape;
+        match (ours, theirs) {
+            (Prefix::If(a), Prefix::If(b)) => is_shape_enough || a.expr.mirrors(&b.expr),
+            (Prefix::Send(p, _), Prefix::Send(q, _)) => is_shape_enough && p == q,
+            (Prefix::Assign(x, _), Prefix::Assign(y, _)) => is_shape_enough && x == y,
+            (Prefix::Assert(_), Prefix::Assert(_)) => is_shape_enough,
+            _ => false,
+        }
     }
 
     fn conditional(&mut self, conditional: &Conditional, running: Stack) -> Outcome {
         let test = &conditional.test;
-        let mut starts = [running.clone(), running];
+        let mut starts = [running.clone(), running.clone()];
         if test.decider == self.r {
-            let (running, projected) = (
-                starts[0].clone().expose(self.running),
-                Prefix::If(test.guard.clone()),
-            );
-            match running.node().filter(|node| node.prefix == projected) {
-                Some(node) => starts = [0, 1].map(|side| running.at(&node.branches()[side])),
-                None => return Err(differs(projected, test.place, &running)),
+            let running = running.expose(self.running);
+            let projected = Prefix::If(test.guard.clone());
+            match running.node() {
+                Some(node) if self.are_alike(&projected, &node.prefix) => {
+                    starts = [0, 1].map(|side| running.at(&node.branches()[side]));
+                }
+                _ => return Err(differs(Some((projected, test.place)), &running)),
             }
         }
         let mut rest = Rest::new();
@@ -214,30 +215,25 @@ impl Walk<'_> {
     }
 
     fn call(&mut self, call: &Call, mut running: Stack) -> Outcome {
-        while let Some((node, &Prefix::Call(theirs))) =
-            running.node().map(|node| (node, &node.prefix))
+        while let Some(node) = running.node()
+            && let Prefix::Call(theirs) = node.prefix
         {
-            if self
-                .renaming
-                .equal((self.projected, call.procedure), (self.running, theirs))
+            if let Some((projected, renaming)) = &mut self.projected
+                && renaming.equal((projected, call.procedure), (self.running, theirs))
             {
                 return Ok(smallvec![running.at(&node.after)]);
             }
             running = running.unfold(self.running).unwrap_or_default();
         }
-        let key = (call.procedure, running.fingerprint());
-        if self.inside.contains(&key) {
-            self.assumed = true;
-            return Ok(Rest::new());
-        }
-        // Recursions that grow out of phase would never come round.
-        if self.inside.len() > self.procedures.specialised.len() + 1_000 {
-            return Err(differs(Prefix::Call(call.procedure), call.place, &running));
-        }
-        self.inside.insert(key);
-        let rest = deep(|| self.sequence(&self.procedures[call.procedure].body, running));
-        self.inside.remove(&key);
-        rest
+        self.in_top_procedure(running, |walk, running| {
+            let key = Key::new(walk.r, Fingerprint::of(call.procedure), &running);
+            if let Some(outcome) = walk.summaries.begin_call(key) {
+                return outcome;
+            }
+            walk.spend(1)?;
+            let outcome = deep(|| walk.sequence(&walk.procedures[call.procedure].body, running));
+            walk.summaries.end_call(key, outcome)
+        })
     }
 
     fn in_turn<'t, T: 't>(
@@ -248,44 +244,55 @@ impl Walk<'_> {
     ) -> Outcome {
         let mut rest: Rest = smallvec![running];
         for part in parts {
-            for running in std::mem::take(&mut rest) {
+            let ways = std::mem::take(&mut rest);
+            // Uniting compares each way with each.
+            self.spend(ways.len() * ways.len() / 256)?;
+            for running in ways {
                 unite(&mut rest, follow(self, part, running)?);
             }
         }
         Ok(rest)
     }
 
-    /// A part that stays inside one procedure of the running behaviour is compared once for all its callers.
-    /// Stack k rounds ahead through calls that are not last makes 2^k of those.
-    fn remember(
+    /// A step leaves most parts of the term as they were, so their results are kept from state to state.
+    fn part(
         &mut self,
         part: Fingerprint,
         running: Stack,
         follow: impl Fn(&mut Self, Stack) -> Outcome,
     ) -> Outcome {
-        let mut remembered = |running: Stack| {
-            let key = (self.r, part, running.fingerprint());
-            if let Some(outcome) = self.known.get(&key) {
-                return outcome.clone();
+        self.in_top_procedure(running, |walk, running| {
+            let key = Key::new(walk.r, part, &running);
+            if let Some(outcome) = walk.summaries.known(key) {
+                return outcome;
             }
-            let outcome = follow(self, running);
-            if !self.assumed {
-                self.known.insert(key, outcome.clone());
-            }
+            let outcome = follow(walk, running);
+            walk.summaries.note(key, &outcome);
             outcome
+        })
+    }
+
+    /// What stays inside one procedure of the running behaviour is compared once for all its callers. Running k
+    /// rounds ahead through calls that are not last makes 2^k of those.
+    fn in_top_procedure(
+        &mut self,
+        running: Stack,
+        follow: impl Fn(&mut Self, Stack) -> Outcome,
+    ) -> Outcome {
+        let Some(below) = running.below() else {
+            return follow(self, running);
         };
-        match (remembered(running.top().clone().into()), running.below()) {
-            (Ok(rest), Some(below)) => Ok(rest.iter().map(|rest| rest.then(below)).collect()),
-            (Err(difference), Some(_)) if difference.running.is_end() => remembered(running),
-            (outcome, _) => outcome,
+        match follow(self, running.top().clone().into()) {
+            Ok(rest) => Ok(rest.iter().map(|rest| rest.then(below)).collect()),
+            Err(Unproven::Differs(difference)) if difference.running.is_end() => {
+                follow(self, running)
+            }
+            Err(unproven) => Err(unproven),
         }
     }
-}
 
-fn unite(all: &mut Rest, more: Rest) {
-    for behaviour in more {
-        if !all.contains(&behaviour) {
-            all.push(behaviour);
-        }
+    fn spend(&mut self, calls: usize) -> Result<(), Unproven> {
+        self.budget = self.budget.checked_sub(calls).ok_or(Unproven::GaveUp)?;
+        Ok(())
     }
 }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::{Menu, Semantics, State, Stray};
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::projection::{Difference, QueuesOfParts};
-use crate::value::{Message, Name, Next, Process};
+use crate::projection::{Difference, QueuesOfParts, Unproven};
+use crate::value::{Message, Name, Next, Process, Step};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
@@ -20,6 +20,8 @@ pub enum Depth {
 pub enum Mismatch {
     Next(Process, [Next; 2]),
     Memory(Process, Name),
+    /// The memories differ only because one step stored its value under different names.
+    Variable(Rc<[Step; 2]>),
     Queue {
         to: Process,
         from: Process,
@@ -31,51 +33,91 @@ pub enum Mismatch {
     Strayed(Rc<Stray>),
 }
 
+/// No difference was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Agreement {
+    Whole,
+    /// All agrees but this process's behaviour, whose comparison met its limit.
+    GaveUp(Process),
+}
+
+pub type Lockstep = Result<Agreement, Box<Mismatch>>;
+
 impl State {
     /// `None` when only one side runs.
-    pub fn lockstep(&self, menu: &Menu, depth: Depth) -> Option<Result<(), Box<Mismatch>>> {
+    pub fn lockstep(&self, menu: &Menu, depth: Depth) -> Option<Lockstep> {
         let (choreography, network) = (self.choreography.as_ref()?, self.network.as_ref()?);
         let mismatch = (self.strayed.clone().map(Mismatch::Strayed))
             .or_else(|| actions(self.processes(), menu))
-            .or_else(|| memories(choreography, network))
-            .or_else(|| {
-                (depth == Depth::Projection)
-                    .then(|| self.projected_again(choreography, network))
-                    .flatten()
-            });
-        Some(mismatch.map_or(Ok(()), |mismatch| Err(Box::new(mismatch))))
+            .or_else(|| self.memories(choreography, network));
+        Some(match (mismatch, depth) {
+            (Some(mismatch), _) => Err(Box::new(mismatch)),
+            (None, Depth::Actions) => Ok(Agreement::Whole),
+            (None, Depth::Projection) => self.projected_again(choreography, network),
+        })
     }
 
-    fn projected_again(&self, choreography: &Choreography, network: &Network) -> Option<Mismatch> {
-        messages(
+    fn projected_again(&self, choreography: &Choreography, network: &Network) -> Lockstep {
+        if let Some(mismatch) = messages(
             &mut self.program.in_flight.borrow_mut(),
             choreography,
             network,
-        )
-        .or_else(|| {
-            match &self.program.pruning {
-                Some(pruning) => network.actors.iter().find_map(|actor| {
-                    let difference = pruning.borrow_mut().compare(choreography, actor).err()?;
-                    Some(Mismatch::Behaviour(actor.process, difference))
-                }),
-                // Under the older rule no actions are compared, but a process that has finished has on both sides.
-                None if self.semantics == Semantics::Overtake => {
-                    self.processes().iter().find_map(|&r| {
-                        let sides = [self.next(r), self.next_in_network(r)];
-                        (matches!(sides[0], Next::Finished) != matches!(sides[1], Next::Finished))
-                            .then(|| Mismatch::Next(r, sides))
-                    })
+        ) {
+            return Err(Box::new(mismatch));
+        }
+        let mut agreement = Agreement::Whole;
+        if let Some(pruning) = &self.program.pruning {
+            for actor in &network.actors {
+                match pruning.borrow_mut().compare(choreography, actor) {
+                    Ok(()) => {}
+                    Err(Unproven::GaveUp) => agreement = Agreement::GaveUp(actor.process),
+                    Err(Unproven::Differs(difference)) => {
+                        return Err(Box::new(Mismatch::Behaviour(actor.process, difference)));
+                    }
                 }
-                None => None,
             }
-        })
+        } else if self.semantics == Semantics::Overtake {
+            // Under the older rule no actions are compared, but a process that has finished has on both sides.
+            for &r in self.processes() {
+                let sides = [self.next(r), self.next_in_network(r)];
+                if matches!(sides[0], Next::Finished) != matches!(sides[1], Next::Finished) {
+                    return Err(Box::new(Mismatch::Next(r, sides)));
+                }
+            }
+        }
+        Ok(agreement)
+    }
+
+    fn memories(&self, choreography: &Choreography, network: &Network) -> Option<Mismatch> {
+        let mut pairs = choreography.memories.iter().zip(&network.actors);
+        let (ours, actor) = pairs.find(|(ours, actor)| **ours != actor.memory)?;
+        let mut differing = Vec::new();
+        for (cell, _) in ours.cells().into_iter().chain(actor.memory.cells()) {
+            if ours.get(cell) != actor.memory.get(cell) {
+                differing.push(cell);
+            }
+        }
+        if let Some(steps) = &self.stored_apart
+            && steps[0].action.process == actor.process
+            && differing
+                .iter()
+                .all(|&cell| steps.iter().any(|step| step.cell == Some(cell)))
+        {
+            return Some(Mismatch::Variable(steps.clone()));
+        }
+        Some(Mismatch::Memory(actor.process, *differing.first()?))
     }
 }
 
-fn agree(ours: &Next, theirs: &Next) -> bool {
+/// Whether one process offers the same on both sides.
+pub fn agree(ours: &Next, theirs: &Next) -> bool {
     match (ours, theirs) {
         (Next::Ready(ours), Next::Ready(theirs)) => ours.action == theirs.action,
-        (Next::Open(_), Next::Open(_)) | (Next::Finished, Next::Finished) => true,
+        (Next::Open(ours), Next::Open(theirs)) => {
+            let guards = ours.guard.as_ref().zip(theirs.guard.as_ref());
+            guards.is_some_and(|(ours, theirs)| ours.mirrors(theirs))
+        }
+        (Next::Finished, Next::Finished) => true,
         (Next::Ready(_) | Next::Open(_) | Next::Finished, _)
         | (_, Next::Ready(_) | Next::Open(_) | Next::Finished) => false,
         _ => true,
@@ -91,23 +133,6 @@ fn actions(processes: &[Process], menu: &Menu) -> Option<Mismatch> {
     Some(Mismatch::Next(
         processes[at],
         [menu.next[at].clone(), menu.follower[at].clone()],
-    ))
-}
-
-fn memories(choreography: &Choreography, network: &Network) -> Option<Mismatch> {
-    let (ours, actor) = choreography
-        .memories
-        .iter()
-        .zip(&network.actors)
-        .find(|(ours, actor)| **ours != actor.memory)?;
-    let mut cells = ours
-        .cells()
-        .into_iter()
-        .chain(actor.memory.cells())
-        .map(|(cell, _)| cell);
-    Some(Mismatch::Memory(
-        actor.process,
-        cells.find(|&cell| ours.get(cell) != actor.memory.get(cell))?,
     ))
 }
 

@@ -8,7 +8,7 @@ use super::State;
 use crate::base::Span;
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::projection::{Pruning, QueuesOfParts, Unprojectable, project};
+use crate::projection::{Projection, Pruning, QueuesOfParts, Unprojectable, project};
 use crate::syntax::{self, Diagnostic, Source, Sources};
 use crate::value::{Initial, Name, Process};
 
@@ -140,10 +140,8 @@ impl Program {
         if let (Some(choreography), None) = (&choreography, &network) {
             match project(choreography, &processes) {
                 Ok(projection) => {
-                    (pruning, network) = (
-                        Some(RefCell::new(Pruning::new(&projection))),
-                        Some(projection),
-                    )
+                    pruning = Some(RefCell::new(Pruning::new(&projection)));
+                    network = Some(projection.network);
                 }
                 Err(failure) => unprojectable = Some(failure),
             }
@@ -178,6 +176,23 @@ impl Program {
             _ => return Ok(State::new(self.clone(), semantics)),
         };
         Err(self.reject(refusal))
+    }
+
+    /// The projection of a choreography whose network was written by hand.
+    pub fn own_projection(&self) -> Option<Result<Projection, Unprojectable>> {
+        self.setup.against.as_ref()?;
+        Some(project(self.choreography.as_ref()?, &self.processes))
+    }
+
+    /// `None` for a network alone, or past the limit of the merge.
+    pub fn projects(&self) -> Option<bool> {
+        self.choreography.as_ref()?;
+        let own = self.own_projection().and_then(Result::err);
+        match own.as_ref().or(self.unprojectable.as_ref()) {
+            None => Some(true),
+            Some(Unprojectable::Unaware(_) | Unprojectable::Unguarded(..)) => Some(false),
+            Some(Unprojectable::TooManyPlaces(_)) => None,
+        }
     }
 
     pub fn reject(&self, diagnostic: Diagnostic) -> Rejected {

@@ -19,6 +19,8 @@ pub struct State {
     /// How many steps led here.
     pub steps: usize,
     pub strayed: Option<Rc<Stray>>,
+    /// The latest step that the choreography and the network stored in different variables, as each took it.
+    pub stored_apart: Option<Rc<[Step; 2]>>,
 }
 
 /// The first step of the choreography that the network could not follow.
@@ -79,6 +81,7 @@ impl State {
             network,
             steps: 0,
             strayed: None,
+            stored_apart: None,
         }
     }
 
@@ -155,7 +158,7 @@ impl State {
 
     /// Takes an enabled step. A network beside a choreography takes it by its own rules, if it can.
     pub fn fire(&mut self, step: &Step) {
-        if self.has_both_sides() && !self.follow(&step.action) && self.strayed.is_none() {
+        if self.has_both_sides() && !self.follow(step) && self.strayed.is_none() {
             self.strayed = Some(Rc::new(Stray {
                 step: step.clone(),
                 instead: self.next_in_network(step.action.process),
@@ -169,38 +172,43 @@ impl State {
         self.steps += 1;
     }
 
-    fn follow(&mut self, action: &Action) -> bool {
-        let (Semantics::Overtake, Kind::Communicate { from, message }) =
-            (self.semantics, &action.kind)
-        else {
-            return self.fire_in_network(action.process, |own| own == action);
-        };
-        // First the sends that were overtaken, then this send and its receive. The send may be made already.
-        let receive = Kind::Receive {
-            from: *from,
-            message: message.clone(),
-        };
-        let overtaken = self.choreography.as_ref().map_or(0, |choreography| {
-            choreography.overtaken(*from, action.process)
-        });
-        for _ in 0..=overtaken {
-            if self.fire_in_network(action.process, |own| own.kind == receive) {
-                return true;
-            } else if !self.fire_in_network(*from, |own| matches!(own.kind, Kind::Send { .. })) {
-                return false;
+    fn follow(&mut self, step: &Step) -> bool {
+        let action = &step.action;
+        let own = match (self.semantics, &action.kind) {
+            (Semantics::Overtake, Kind::Communicate { from, message }) => {
+                self.catch_up(*from, action.process, message)
             }
+            _ => self.fire_in_network(action.process, |own| own == action),
+        };
+        let Some(own) = own else { return false };
+        if own.cell != step.cell {
+            self.stored_apart = Some(Rc::new([step.clone(), own]));
         }
-        self.fire_in_network(action.process, |own| own.kind == receive)
+        true
     }
 
-    fn fire_in_network(&mut self, r: Process, wanted: impl Fn(&Action) -> bool) -> bool {
+    /// First the sends that were overtaken, then this send and its receive. The send may be made already.
+    fn catch_up(&mut self, from: Process, to: Process, message: &Message) -> Option<Step> {
+        let receive = Kind::Receive {
+            from,
+            message: message.clone(),
+        };
+        for _ in 0..=self.choreography.as_ref()?.overtaken(from, to) {
+            if let Some(own) = self.fire_in_network(to, |own| own.kind == receive) {
+                return Some(own);
+            }
+            self.fire_in_network(from, |own| matches!(own.kind, Kind::Send { .. }))?;
+        }
+        self.fire_in_network(to, |own| own.kind == receive)
+    }
+
+    fn fire_in_network(&mut self, r: Process, wanted: impl Fn(&Action) -> bool) -> Option<Step> {
         let own = self
             .next_in_network(r)
             .steps()
-            .find(|own| wanted(&own.action));
-        own.zip(self.network.as_mut())
-            .map(|(own, network)| network.fire(&own))
-            .is_some()
+            .find(|own| wanted(&own.action))?;
+        self.network.as_mut()?.fire(&own);
+        Some(own)
     }
 
     /// A process's memory on the side that leads.

@@ -9,6 +9,7 @@ mod lint;
 mod load;
 mod parse;
 mod refusal;
+mod rewrite;
 mod source;
 mod specialise;
 mod to_choreography;
@@ -16,8 +17,9 @@ mod to_network;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use load::{Loaded, load};
-pub use parse::{first_token, normalise};
+pub use parse::{first_token, last_token, normalise};
 use refusal::Refusal;
+pub use rewrite::{compatible, rewrite};
 pub use source::{Source, SourceFile, Sources};
 
 use crate::value::{Formula, Memory, Message};

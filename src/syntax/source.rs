@@ -8,6 +8,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::Diagnostic;
 use crate::base::{Span, limit, visible};
 
+/// Besides `\n`. A word processor has line ends of its own, and a comment must end at those too.
+pub const LINE_ENDS: [&str; 6] = ["\r\n", "\r", "\u{b}", "\u{85}", "\u{2028}", "\u{2029}"];
+
 /// A file's name as the user gave it, and its text with `\n` for every line end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
@@ -19,9 +22,7 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Source {
-        // A word processor has line ends of its own, and a comment must end at those too.
-        const ENDS: [&str; 6] = ["\r\n", "\r", "\u{b}", "\u{85}", "\u{2028}", "\u{2029}"];
-        let present = ENDS.into_iter().filter(|end| text.contains(end));
+        let present = LINE_ENDS.into_iter().filter(|end| text.contains(end));
         let text = present.fold(text.to_owned(), |text, end| text.replace(end, "\n"));
         Source {
             name: name.to_owned(),
@@ -45,8 +46,7 @@ impl Source {
                 Diagnostic::error(format!("{name} is in UTF-32")).help("save it as UTF-8"),
             );
         }
-        let (encoding, mark) =
-            Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+        let (encoding, mark) = encoding_of(bytes);
         let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
         // DOS editors end a file with Ctrl-Z.
         let source = Source {
@@ -76,6 +76,11 @@ impl Source {
             }
         }
     }
+}
+
+/// The encoding of a file, and the length of its byte-order mark.
+pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0))
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
@@ -152,11 +157,7 @@ impl Sources {
     /// `name:line:column`
     pub fn locate(&self, place: Span) -> String {
         self.file(place).map_or_else(String::new, |file| {
-            let line = file.line_of(place);
-            let column = file.source.text[file.line(line).start..file.range(place).start]
-                .chars()
-                .count()
-                + 1;
+            let (line, column) = file.position(place);
             format!("{}:{line}:{column}", visible(&file.source.name))
         })
     }
@@ -193,6 +194,13 @@ impl SourceFile {
     pub fn line_of(&self, place: Span) -> usize {
         self.line_starts()
             .partition_point(|&start| start <= self.range(place).start)
+    }
+
+    /// The line and the character, both counted from 1, at which a span starts.
+    pub fn position(&self, place: Span) -> (usize, usize) {
+        let line = self.line_of(place);
+        let before = &self.source.text[self.line(line).start..self.range(place).start];
+        (line, before.chars().count() + 1)
     }
 
     /// The bytes of a line, without its end.

@@ -3,10 +3,11 @@
 pub mod generate;
 mod repairs;
 mod round_trips;
+pub mod tangled;
 mod theorems;
 
 use crate::run::{Program, Random, Schedule, Semantics, State};
-use crate::syntax::{Diagnostic, Source};
+use crate::syntax::Source;
 
 /// The first state of a choreography or a network that must load.
 pub fn start(text: &str, semantics: Semantics) -> State {
@@ -44,20 +45,4 @@ pub fn walk(first: State, seed: u64, most: usize) -> impl Iterator<Item = (State
         ))
     });
     states.take(most)
-}
-
-/// A program with the edits of some diagnostics made.
-pub fn edited(text: &str, diagnostics: &[Diagnostic]) -> String {
-    let mut edits: Vec<_> = diagnostics
-        .iter()
-        .flat_map(|diagnostic| &diagnostic.edits)
-        .collect();
-    edits.sort_by_key(|(place, _)| *place);
-    edits
-        .into_iter()
-        .rev()
-        .fold(text.to_owned(), |mut text, (place, replacement)| {
-            text.replace_range(place.start as usize..place.end as usize, replacement);
-            text
-        })
 }

@@ -122,7 +122,7 @@ fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
         ) {
             let verdict = state.lockstep(&state.menu(), Depth::Projection);
             assert!(
-                matches!(verdict, Some(Ok(()))),
+                matches!(verdict, Some(Ok(_))),
                 "after \"{steps}\" in\n{text}\nprinted as\n{printed}"
             );
         }

@@ -9,7 +9,7 @@ use crate::base::count;
 use crate::explain::{Narrator, Standing};
 use crate::history::{Breakpoint, Event, History, StateId};
 use crate::print::{Style, Text};
-use crate::run::{Depth, Failure, Menu, Mismatch, Random, Rejected, State};
+use crate::run::{Depth, Failure, Lockstep, Menu, Random, Rejected, State};
 use crate::syntax::Severity;
 use crate::value::{Process, Step};
 use crate::view::{Theme, Viewports};
@@ -49,7 +49,7 @@ pub enum Saving {
 pub struct Facts {
     pub menu: Menu,
     pub enabled: Vec<Step>,
-    pub lockstep: Option<Result<(), Box<Mismatch>>>,
+    pub lockstep: Option<Lockstep>,
     pub failures: Vec<Failure>,
 }
 

@@ -58,6 +58,19 @@ impl Binary {
         }
     }
 
+    /// The comparison that says the same with its sides exchanged.
+    fn mirrored(self) -> Option<Binary> {
+        use Binary::*;
+        match self {
+            Equal | NotEqual => Some(self),
+            Less => Some(Greater),
+            LessOrEqual => Some(GreaterOrEqual),
+            Greater => Some(Less),
+            GreaterOrEqual => Some(LessOrEqual),
+            Or | And | Add | Subtract | Multiply | Divide | Remainder => None,
+        }
+    }
+
     /// Higher binds tighter. Every operator groups to the left.
     pub fn precedence(self) -> u8 {
         match self {
@@ -156,6 +169,32 @@ impl Expr {
             Shape::Binary(operator, ..) => operator.precedence(),
             Shape::Unary(..) | Shape::Int(..0) => UNARY,
             _ => ATOM,
+        }
+    }
+
+    /// Whether the two are equal up to mirroring comparisons: `a < b` is `b > a`, and `a == b` is `b == a`.
+    pub fn mirrors(&self, other: &Expr) -> bool {
+        self == other || self.unmirrored() == other.unmirrored()
+    }
+
+    fn unmirrored(&self) -> Fingerprint {
+        let of = |operand: &Expr| deep(|| operand.unmirrored());
+        match self.shape() {
+            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) | Shape::Variable(_) => {
+                self.0.fingerprint
+            }
+            Shape::Apply(function, operands) => {
+                Fingerprint::of((function, operands.iter().map(of).collect::<Vec<_>>()))
+            }
+            Shape::Unary(operator, operand) => Fingerprint::of((operator, of(operand))),
+            Shape::Binary(operator, left, right) => {
+                let (left, right) = (of(left), of(right));
+                let written = Fingerprint::of((operator, left, right));
+                match operator.mirrored() {
+                    Some(mirrored) => written.min(Fingerprint::of((mirrored, right, left))),
+                    None => written,
+                }
+            }
         }
     }
 

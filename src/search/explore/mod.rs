@@ -32,7 +32,7 @@ use search::{Findings, Search};
 
 /// What a search found out.
 pub struct Exploration {
-    first: State,
+    pub first: State,
     limits: Limits,
     graph: Graph,
     findings: Findings,

@@ -11,7 +11,7 @@ use std::cell::RefCell;
 use pest::Parser;
 use pest::error::ErrorVariant;
 use rustc_hash::FxHashMap;
-pub use token::{first_token, normalise};
+pub use token::{first_token, last_token, normalise};
 
 use self::scope::Scopes;
 use super::ast::{Actor, Body, Document, Form, Roster, Statement, Unit};

@@ -95,6 +95,11 @@ pub fn first_token(text: &str) -> Option<usize> {
     tokens(text).next().map(|token| token.start)
 }
 
+/// Where the last word or sign is.
+pub fn last_token(text: &str) -> Option<std::ops::Range<usize>> {
+    tokens(text).last().map(|token| token.start..token.end())
+}
+
 /// Where a text passes the limit on its density. The parser cannot be stopped once it runs out of memory.
 pub fn too_dense(text: &str) -> Option<usize> {
     const HEAVIEST: usize = 3;

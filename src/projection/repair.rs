@@ -1,0 +1,339 @@
+//! The smallest edits that make a choreography project.
+//!
+//! First every process is told of every choice that stops its merge. Then each such pair of selections is tried
+//! against smaller edits, by merging again.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::amendment::{Edit, Edits, Party, Plan, start_branches};
+use super::full_merge::{self, Blame, Failure};
+use super::options::{Need, size};
+use super::outline::{Form, Outline};
+use super::places::{Budget, Exhausted, Places, Way};
+use super::sides::{self, Witness};
+use super::trail::Calls;
+use crate::base::{Span, limit};
+use crate::choreography::{Choreography, Instruction, Test};
+use crate::network::Prefix;
+use crate::value::{Name, ProcedureId, Process};
+
+/// A conditional as written, and the processes that have to be told of its choice.
+pub struct Amendment {
+    pub test: Rc<Test>,
+    /// Which of its branches are parallel compositions, and so cannot simply be added to.
+    pub is_parallel: [bool; 2],
+    pub lacks: Vec<Lack>,
+}
+
+pub struct Lack {
+    pub process: Process,
+    pub decider: Process,
+    /// The copy of the definition in which it showed.
+    pub within: Option<ProcedureId>,
+    pub edits: Edits,
+    /// The labels by which each branch first tells the process anything.
+    pub labels: [Option<Name>; 2],
+    /// Whether neither branch has any selection to the process, in calls and conditionals either.
+    pub is_never_told: bool,
+    pub reason: Reason,
+}
+
+pub enum Reason {
+    Witnessed(Witness),
+    /// It shows only once other selections have been added.
+    Indirect,
+    /// The search for a witness met its limit.
+    Unknown,
+}
+
+/// The edits for a choreography that does not project at these processes.
+pub fn amendments(choreography: &Choreography, unaware: BTreeSet<Process>) -> Vec<Amendment> {
+    let mut repair = Repair {
+        choreography,
+        outlines: FxHashMap::default(),
+        plan: Plan::default(),
+        needs: IndexMap::default(),
+        unguarded: FxHashSet::default(),
+    };
+    repair.tell_everyone(unaware);
+    // If there is no time to try more, the edits so far still work.
+    let _ = repair.shrink(&mut Budget(4 * limit::MERGED_PLACES));
+    repair.into_amendments()
+}
+
+struct Repair<'a> {
+    choreography: &'a Choreography,
+    /// As the program stands.
+    outlines: FxHashMap<Process, Outline<'a>>,
+    plan: Plan,
+    needs: IndexMap<(Span, Party), (Need<'a>, Blame), FxBuildHasher>,
+    /// The processes that would recurse without acting, however much they are told.
+    unguarded: FxHashSet<Process>,
+}
+
+impl<'a> Repair<'a> {
+    fn outline(&mut self, r: Process) -> &Outline<'a> {
+        let choreography = self.choreography;
+        self.outlines
+            .entry(r)
+            .or_insert_with(|| Outline::new(choreography, r))
+    }
+
+    fn amended(&mut self, r: Process) -> Outline<'a> {
+        let mut outline = self.outline(r).clone();
+        self.plan.apply(&mut outline, &self.choreography.procedures);
+        outline
+    }
+
+    /// A new selection changes its sender's behaviour too, which may call for another further out.
+    fn tell_everyone(&mut self, mut changed: BTreeSet<Process>) {
+        let mut budget = Budget(4 * limit::MERGED_PLACES);
+        while !changed.is_empty() && budget.0 > 0 {
+            let known = self.needs.len();
+            for r in std::mem::take(&mut changed) {
+                self.tell(r, &mut budget);
+            }
+            for (place, party) in self.needs.keys().skip(known) {
+                changed.extend(self.touched(&self.plan.0[place][party]));
+            }
+        }
+        self.needs.sort_by_key(|(place, _), _| *place);
+    }
+
+    fn tell(&mut self, r: Process, budget: &mut Budget) {
+        let mut outline = self.amended(r);
+        let procedures = &*self.choreography.procedures;
+        let mut tell = |outline: &mut Outline<'a>, blame: Blame| {
+            let point = &outline.points[blame.point];
+            let Form::Either { conditional, .. } = point.form else {
+                return Err(Failure::Unaware);
+            };
+            let need = Need {
+                r,
+                conditional,
+                within: point.owner,
+                procedures,
+            };
+            let told = self.plan.0.entry(point.place).or_default();
+            let edits = told
+                .entry(need.party())
+                .or_insert_with(|| need.in_both_branches());
+            let key = (point.place, need.party());
+            start_branches(outline, blame.point, edits, procedures);
+            self.needs.entry(key).or_insert((need, blame));
+            Ok(())
+        };
+        // This only saves time, so it may take no more than a few looks at each point.
+        let mut brief = Budget(16 * outline.points.len() + 1_000);
+        let mut places = Places::new(outline, &mut brief);
+        let _ = full_merge::tell_the_obvious(&mut places, &mut tell);
+        outline = places.outline;
+        match full_merge::merge(&mut Places::new(outline, budget), &mut tell) {
+            Err(Failure::Unguarded(_)) => self.unguarded.insert(r),
+            Ok(_) | Err(Failure::Unaware | Failure::Exhausted) => self.unguarded.remove(&r),
+        };
+    }
+
+    /// The processes at either end of some edits, in all the copies of their definitions.
+    fn touched(&self, edits: &Edits) -> BTreeSet<Process> {
+        let procedures = &self.choreography.procedures;
+        let mut touched = BTreeSet::new();
+        for edit in edits.iter().flatten() {
+            let selection = edit.selection();
+            let parties = [selection.from, selection.to];
+            touched
+                .extend(parties.map(|party| party.given(procedures.arguments(selection.within))));
+            let has_parameter = parties
+                .iter()
+                .any(|party| matches!(party, Party::Parameter(_)));
+            let Some(within) = selection.within.filter(|_| has_parameter) else {
+                continue;
+            };
+            for copy in &procedures.specialised {
+                if copy.definition == procedures[within].definition {
+                    touched.extend(parties.map(|party| party.given(&copy.arguments)));
+                }
+            }
+        }
+        touched
+    }
+
+    /// Makes edits smaller until none can be.
+    fn shrink(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
+        let mut has_shrunk = true;
+        while std::mem::take(&mut has_shrunk) {
+            for at in 0..self.needs.len() {
+                has_shrunk |= self.shrink_one(at, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn shrink_one(&mut self, at: usize, budget: &mut Budget) -> Result<bool, Exhausted> {
+        let (need, _) = self.needs[at];
+        let (place, party) = (need.conditional.test.place, need.party());
+        let present = self.plan.0[&place][&party];
+        if present == [None, None] {
+            return Ok(false);
+        }
+        self.plan.0[&place][&party] = [None, None];
+        let others: Vec<Edit> = self.plan.edits().collect();
+        let mut options = need.options(&labels_sent_to(&self.amended(need.r)));
+        options.extend([[present[0], None], [None, present[1]]]);
+        options.retain(|option| size(option) < size(&present) && !clashes(option, &others));
+        options.sort_by_key(size);
+
+        let mut chosen = Ok(present);
+        for option in options {
+            self.plan.0[&place][&party] = option;
+            let mut touched = self.touched(&present);
+            touched.extend(self.touched(&option));
+            // The process that is to be told is the likeliest to object.
+            touched.remove(&need.r);
+            match self.all_project([need.r].into_iter().chain(touched), budget) {
+                Ok(false) => continue,
+                Ok(true) => chosen = Ok(option),
+                Err(Exhausted) => chosen = Err(Exhausted),
+            }
+            break;
+        }
+        self.plan.0[&place][&party] = *chosen.as_ref().unwrap_or(&present);
+        Ok(chosen? != present)
+    }
+
+    fn all_project(
+        &mut self,
+        processes: impl Iterator<Item = Process>,
+        budget: &mut Budget,
+    ) -> Result<bool, Exhausted> {
+        for r in processes {
+            let outline = self.amended(r);
+            budget.spend(2 * (outline.points.len() + self.needs.len()))?;
+            // One trial whose sets never end must leave time for the others.
+            let allowed = 64 * outline.points.len() + 50_000;
+            let mut left = Budget(allowed);
+            let merged = full_merge::merge(&mut Places::new(outline, &mut left), &mut |_, _| {
+                Err(Failure::Unaware)
+            });
+            budget.spend(2 * (allowed - left.0))?;
+            match merged {
+                Ok(_) => {}
+                Err(Failure::Unguarded(_)) if self.unguarded.contains(&r) => {}
+                Err(_) => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    fn into_amendments(mut self) -> Vec<Amendment> {
+        let mut by_process: IndexMap<Process, Vec<usize>, FxBuildHasher> = IndexMap::default();
+        for (at, ((place, party), (need, _))) in self.needs.iter().enumerate() {
+            if self.plan.0[place][party] != [None, None] {
+                by_process.entry(need.r).or_default().push(at);
+            }
+        }
+        let mut budget = Budget(limit::MERGED_PLACES);
+        let mut lacks = Vec::new();
+        for (r, own) in by_process {
+            let mut places = Places::new(self.outline(r).clone(), &mut budget);
+            for at in own {
+                let (need, blame) = &self.needs[at];
+                let test = &need.conditional.test;
+                let lack = Lack {
+                    process: r,
+                    decider: test.decider,
+                    within: need.within,
+                    edits: self.plan.0[&test.place][&need.party()],
+                    labels: [0, 1].map(|side| need.told(side).map(|told| told.label)),
+                    is_never_told: is_never_told(&mut places, blame).unwrap_or(false),
+                    reason: reason(&mut places, blame).unwrap_or(Reason::Unknown),
+                };
+                lacks.push((at, lack));
+            }
+        }
+        lacks.sort_by_key(|(at, _)| *at);
+
+        let mut amendments: IndexMap<Span, Amendment, FxBuildHasher> = IndexMap::default();
+        for (at, lack) in lacks {
+            let conditional = self.needs[at].0.conditional;
+            let amendment = amendments
+                .entry(conditional.test.place)
+                .or_insert_with(|| Amendment {
+                    test: conditional.test.clone(),
+                    is_parallel: conditional.branches().each_ref().map(|branch| {
+                        branch.len() == 1
+                            && branch
+                                .iter()
+                                .all(|only| matches!(**only, Instruction::Parallel(_)))
+                    }),
+                    lacks: Vec::new(),
+                });
+            amendment.lacks.push(lack);
+        }
+        amendments.into_values().collect()
+    }
+}
+
+/// Whether an edit would change a selection that another needs. Several may follow the same one.
+fn clashes(option: &Edits, others: &[Edit]) -> bool {
+    let changed = |edit: &Edit| match *edit {
+        Edit::Insert { moved_from, .. } => moved_from,
+        Edit::Rename(place, _) => Some(place),
+    };
+    let spoils = |one: &Edit, other: &Edit| other.places().any(|place| changed(one) == Some(place));
+    let clash = |edit| {
+        others
+            .iter()
+            .any(|other| spoils(edit, other) || spoils(other, edit))
+    };
+    option.iter().flatten().any(clash)
+}
+
+fn labels_sent_to(outline: &Outline) -> FxHashSet<Name> {
+    let mut labels = FxHashSet::default();
+    for point in &outline.points {
+        if let Form::Act(Prefix::Offer(_, offered)) = &point.form {
+            labels.extend(offered);
+        }
+    }
+    labels
+}
+
+fn reason(places: &mut Places, blame: &Blame) -> Result<Reason, Exhausted> {
+    let mut calls = Calls::None;
+    for &call in blame.callers.iter().rev() {
+        calls = places.push(call, calls);
+    }
+    let witness = match sides::difference(places, Way::start(blame.point, calls), blame.is_in_main)?
+    {
+        None => sides::uneven(places, blame.point)?,
+        found => found,
+    };
+    Ok(witness.map_or(Reason::Indirect, Reason::Witnessed))
+}
+
+fn is_never_told(places: &mut Places, blame: &Blame) -> Result<bool, Exhausted> {
+    let outline = &places.outline;
+    let Form::Either { join, .. } = outline.points[blame.point].form else {
+        return Ok(false);
+    };
+    let mut seen = FxHashSet::from_iter([join]);
+    let mut pending = vec![blame.point];
+    while let Some(point) = pending.pop() {
+        if !seen.insert(point) {
+            continue;
+        }
+        places.budget.spend(1)?;
+        pending.extend(&outline.points[point].next);
+        match outline.points[point].form {
+            Form::Act(Prefix::Offer(..)) => return Ok(false),
+            Form::Call(procedure) => pending.push(outline.bodies[&procedure].start),
+            Form::Act(_) | Form::Either { .. } | Form::End | Form::Skip => {}
+        }
+    }
+    Ok(true)
+}
