@@ -11,6 +11,8 @@ pub const SPECIALISED_INSTRUCTIONS: usize = 2_000_000;
 pub const PROJECTED_CALLS: usize = 3_000_000;
 /// How many places the full merge may look at, besides a few looks at each instruction.
 pub const MERGED_PLACES: usize = 4_000_000;
+/// How often the full merge may unfold one call inside itself.
+pub const MERGED_RECURSION: usize = 10;
 /// How many calls one comparison of a term with a running behaviour may unfold.
 pub const COMPARED_CALLS: usize = 50_000;
 pub const VALUE_BYTES: usize = 64 << 10;

@@ -7,7 +7,7 @@ use crate::network::Prefix;
 use crate::print::{BehaviourPrinter, Notation};
 use crate::projection::{Amendment, Course, Deed, Edit, Lack, Reason, Unprojectable, Witness};
 use crate::run::Program;
-use crate::syntax::{Diagnostic, SourceFile};
+use crate::syntax::{Diagnostic, SourceFile, compatible};
 use crate::value::{Branch, ProcedureId};
 
 pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
@@ -23,19 +23,19 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
         return Vec::new();
     };
     let (procedures, file) = (&*choreography.procedures, &program.sources.files()[0]);
+    let explain = |amendment| {
+        Unaware {
+            amendment,
+            procedures,
+            file,
+        }
+        .diagnostic()
+    };
     match failure {
         Unprojectable::Unaware(amendments) => {
-            let is_indirect = |lack: &Lack| matches!(lack.reason, Reason::Indirect);
+            let is_indirect = |lack: &Lack| matches!(lack.reason, Reason::Indirect | Reason::Limit);
             let mut ordered: Vec<_> = amendments.iter().collect();
             ordered.sort_by_key(|amendment| amendment.lacks.iter().all(is_indirect));
-            let explain = |amendment| {
-                Unaware {
-                    amendment,
-                    procedures,
-                    file,
-                }
-                .diagnostic()
-            };
             ordered.into_iter().map(explain).collect()
         }
         Unprojectable::Unguarded(process, procedure) => {
@@ -52,16 +52,25 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
                     .help(help),
             ]
         }
-        Unprojectable::TooManyPlaces(process) => {
+        Unprojectable::TooManyPlaces(process, amendments) => {
             let millions = limit::MERGED_PLACES / 1_000_000;
-            let title = format!("projecting {process} met the limit of {millions} million places");
+            let title = format!("projecting {process} met the limit on places");
+            let limits = format!(
+                "the merge looks at {millions} million places, and unfolds a call {} times inside itself",
+                limit::MERGED_RECURSION
+            );
             let note = format!(
                 "{process} may be at many places at once, so it is not known whether this projects"
             );
-            let help = format!(
-                "tell {process} of the choices in the loops that it takes part in, with selections"
-            );
-            vec![Diagnostic::limit(title).note(note).help(help)]
+            let mut diagnostic = Diagnostic::limit(title).note(note).note(limits);
+            let repairs: Vec<_> = amendments.iter().map(explain).collect();
+            diagnostic.edits = compatible(&repairs).1.into_iter().cloned().collect();
+            let mut help = format!("tell {process} of more choices, with selections");
+            if let Some(first) = amendments.first() {
+                diagnostic = diagnostic.at(first.test.place, "telling of this choice would help");
+                help += "; `chordbg check --fix` adds enough of them";
+            }
+            vec![diagnostic.help(help)]
         }
     }
 }
@@ -87,7 +96,14 @@ impl Unaware<'_> {
         if lacks.iter().all(|lack| lack.is_never_told) {
             label += &format!(", and does not tell {unaware}");
         }
-        let title = format!("{unaware} cannot know which branch {decider} takes");
+        let title = if lacks
+            .iter()
+            .any(|lack| matches!(lack.reason, Reason::Limit))
+        {
+            format!("{unaware} may have to know which branch {decider} takes")
+        } else {
+            format!("{unaware} cannot know which branch {decider} takes")
+        };
         let mut diagnostic = Diagnostic::error(title).at(test.place, label);
         for lack in lacks.iter().take(Self::DESCRIBED) {
             diagnostic.notes.extend(self.reason(lack));
@@ -109,6 +125,11 @@ impl Unaware<'_> {
         let witness = match &lack.reason {
             Reason::Witnessed(witness) => witness,
             Reason::Unknown => return Vec::new(),
+            Reason::Limit => {
+                return vec![format!(
+                    "unless {r} is told, projecting it meets the limit on places"
+                )];
+            }
             Reason::Indirect => {
                 return vec![format!(
                     "what {r} does in the two branches differs once the other missing selections are added"

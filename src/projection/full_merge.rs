@@ -193,6 +193,7 @@ struct Construction<'a, 'b, 'c, 'd> {
     /// The procedures in which the process cannot tell whether it has come to the end. Calls of these are unfolded.
     open: &'c FxHashSet<ProcedureId>,
     tell: &'c mut Tell<'a, 'd>,
+    told: FxHashSet<PointId>,
     machine: Machine,
     known: FxHashMap<Fingerprint, usize>,
     pending: VecDeque<Pending>,
@@ -217,6 +218,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             places,
             open,
             tell,
+            told: FxHashSet::default(),
             machine: Machine {
                 states: vec![Stage::default()],
                 main: FINISHED,
@@ -241,7 +243,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         Ok(())
     }
 
-    fn state(&mut self, ways: &[Way], within: Option<ProcedureId>) -> Result<usize, Failure> {
+    fn state(&mut self, mut ways: &[Way], within: Option<ProcedureId>) -> Result<usize, Failure> {
         loop {
             let mut heads = self.places.heads(ways, KEEPING_CALLS)?;
             if let Some(procedure) = self.places.common_call(&heads)
@@ -261,7 +263,14 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
                 return Ok(FINISHED);
             }
             if let Some(blame) = blame(self.places, &heads, within.is_none())? {
-                (self.tell)(&mut self.places.outline, blame)?;
+                if self.told.insert(blame.point) {
+                    (self.tell)(&mut self.places.outline, blame)?;
+                } else if ways.len() > 1 {
+                    // These ways parted before the process was told. One of them leads on to what follows.
+                    ways = &ways[..1];
+                } else {
+                    return Ok(FINISHED);
+                }
                 continue;
             }
             if let Some(action) = heads.iter().find_map(|head| self.places.action(head)) {

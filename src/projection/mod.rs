@@ -41,8 +41,8 @@ pub enum Unprojectable {
     Unaware(Vec<Amendment>),
     /// A process would call a procedure again and again without acting.
     Unguarded(Process, ProcedureId),
-    /// The places where this process may be passed the limit.
-    TooManyPlaces(Process),
+    /// The places where this process may be passed the limit. With these edits, they would not.
+    TooManyPlaces(Process, Vec<Amendment>),
 }
 
 /// `⟦C, σ⟧`
@@ -53,7 +53,7 @@ pub fn project(
     let mut budget = Budget(limit::MERGED_PLACES);
     let mut actors = Vec::new();
     let (mut fully_merged, mut unaware) = (BTreeSet::new(), BTreeSet::new());
-    let mut other_failure = None;
+    let (mut unguarded, mut exhausted) = (None, BTreeSet::new());
     for &r in processes {
         let projected = epp::behaviour(choreography, r).ok_or(()).or_else(|()| {
             fully_merged.insert(r);
@@ -68,23 +68,25 @@ pub fn project(
                 unaware.insert(r);
             }
             Err(Failure::Unguarded(procedure)) => {
-                other_failure.get_or_insert(Unprojectable::Unguarded(r, procedure));
+                unguarded.get_or_insert(Unprojectable::Unguarded(r, procedure));
             }
             Err(Failure::Exhausted) => {
-                other_failure.get_or_insert(Unprojectable::TooManyPlaces(r));
+                exhausted.insert(r);
             }
         }
     }
-    if let Some(&first) = unaware.first() {
-        let amendments = repair::amendments(choreography, unaware);
-        return Err(if amendments.is_empty() {
-            Unprojectable::TooManyPlaces(first)
+    if unaware.is_empty()
+        && let Some(unguarded) = unguarded
+    {
+        return Err(unguarded);
+    }
+    if let Some(&first) = exhausted.first().or(unaware.first()) {
+        let amendments = repair::amendments(choreography, &unaware | &exhausted);
+        return Err(if unaware.is_empty() || amendments.is_empty() {
+            Unprojectable::TooManyPlaces(first, amendments)
         } else {
             Unprojectable::Unaware(amendments)
         });
-    }
-    if let Some(failure) = other_failure {
-        return Err(failure);
     }
 
     let mut inboxes = vec![Inbox::default(); processes.len()];

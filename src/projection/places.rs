@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::outline::{END, Form, Outline, PointId};
 use super::trail::{Calls, Passage, Place, TrailId, Trails};
-use crate::base::Fingerprint;
+use crate::base::{Fingerprint, limit};
 use crate::network::Prefix;
 use crate::value::{Name, ProcedureId};
 
@@ -153,6 +153,7 @@ impl<'a, 'b> Places<'a, 'b> {
                 } else if self.outline.points[point].next[0] == END {
                     (calls, made)
                 } else {
+                    self.check_depth(point, calls)?;
                     (self.push(point, calls), made + 1)
                 };
                 let place = Place {
@@ -180,6 +181,24 @@ impl<'a, 'b> Places<'a, 'b> {
             }
         }
         Ok(None)
+    }
+
+    /// A recursion that is unfolded this deep is unlikely to come round, and its sets may double at each level.
+    fn check_depth(&mut self, call: PointId, outer: Calls) -> Result<(), Exhausted> {
+        if self.frames.contains(&(call, outer)) {
+            return Ok(());
+        }
+        let (mut depth, mut repeats) = (0, 0);
+        for caller in self.callers(outer) {
+            depth += 1;
+            repeats += usize::from(caller == call);
+        }
+        self.budget.spend(depth / 16)?;
+        if repeats < limit::MERGED_RECURSION {
+            Ok(())
+        } else {
+            Err(Exhausted)
+        }
     }
 
     /// The starts of the branches of the conditional at a place.

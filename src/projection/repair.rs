@@ -46,6 +46,8 @@ pub enum Reason {
     Witnessed(Witness),
     /// It shows only once other selections have been added.
     Indirect,
+    /// It may not have to know, but unless it is told the merge meets its limit.
+    Limit,
     /// The search for a witness met its limit.
     Unknown,
 }
@@ -58,6 +60,7 @@ pub fn amendments(choreography: &Choreography, unaware: BTreeSet<Process>) -> Ve
         plan: Plan::default(),
         needs: IndexMap::default(),
         unguarded: FxHashSet::default(),
+        costs: FxHashMap::default(),
     };
     repair.tell_everyone(unaware);
     // If there is no time to try more, the edits so far still work.
@@ -65,14 +68,22 @@ pub fn amendments(choreography: &Choreography, unaware: BTreeSet<Process>) -> Ve
     repair.into_amendments()
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cause {
+    Conflict,
+    Limit,
+}
+
 struct Repair<'a> {
     choreography: &'a Choreography,
     /// As the program stands.
     outlines: FxHashMap<Process, Outline<'a>>,
     plan: Plan,
-    needs: IndexMap<(Span, Party), (Need<'a>, Blame), FxBuildHasher>,
+    needs: IndexMap<(Span, Party), (Need<'a>, Blame, Cause), FxBuildHasher>,
     /// The processes that would recurse without acting, however much they are told.
     unguarded: FxHashSet<Process>,
+    /// How many places each process's merge took, once it had been told.
+    costs: FxHashMap<Process, usize>,
 }
 
 impl<'a> Repair<'a> {
@@ -106,36 +117,70 @@ impl<'a> Repair<'a> {
 
     fn tell(&mut self, r: Process, budget: &mut Budget) {
         let mut outline = self.amended(r);
-        let procedures = &*self.choreography.procedures;
-        let mut tell = |outline: &mut Outline<'a>, blame: Blame| {
-            let point = &outline.points[blame.point];
-            let Form::Either { conditional, .. } = point.form else {
-                return Err(Failure::Unaware);
-            };
-            let need = Need {
-                r,
-                conditional,
-                within: point.owner,
-                procedures,
-            };
-            let told = self.plan.0.entry(point.place).or_default();
-            let edits = told
-                .entry(need.party())
-                .or_insert_with(|| need.in_both_branches());
-            let key = (point.place, need.party());
-            start_branches(outline, blame.point, edits, procedures);
-            self.needs.entry(key).or_insert((need, blame));
-            Ok(())
-        };
+        let mut tell =
+            |outline: &mut Outline<'a>, blame| self.add_need(outline, blame, Cause::Conflict);
         // This only saves time, so it may take no more than a few looks at each point.
         let mut brief = Budget(16 * outline.points.len() + 1_000);
         let mut places = Places::new(outline, &mut brief);
         let _ = full_merge::tell_the_obvious(&mut places, &mut tell);
         outline = places.outline;
-        match full_merge::merge(&mut Places::new(outline, budget), &mut tell) {
-            Err(Failure::Unguarded(_)) => self.unguarded.insert(r),
-            Ok(_) | Err(Failure::Unaware | Failure::Exhausted) => self.unguarded.remove(&r),
+        let allowed = budget
+            .0
+            .min(64 * outline.points.len() + limit::MERGED_PLACES / 8);
+        let mut left = Budget(allowed);
+        let mut places = Places::new(outline, &mut left);
+        let merged = full_merge::merge(&mut places, &mut tell);
+        let Places {
+            mut outline,
+            entered,
+            ..
+        } = places;
+        budget.0 -= allowed - left.0;
+        self.unguarded.remove(&r);
+        match merged {
+            Ok(_) => drop(self.costs.insert(r, allowed - left.0)),
+            Err(Failure::Unguarded(_)) => drop(self.unguarded.insert(r)),
+            Err(Failure::Unaware) => {}
+            Err(Failure::Exhausted) => {
+                // A process that is told of every choice is only ever at one place.
+                for point in entered {
+                    let is_in_main = outline.points[point].owner.is_none();
+                    let blame = Blame {
+                        point,
+                        callers: Vec::new(),
+                        is_in_main,
+                    };
+                    let _ = self.add_need(&mut outline, blame, Cause::Limit);
+                }
+            }
+        }
+    }
+
+    fn add_need(
+        &mut self,
+        outline: &mut Outline<'a>,
+        blame: Blame,
+        cause: Cause,
+    ) -> Result<(), Failure> {
+        let procedures = &*self.choreography.procedures;
+        let point = &outline.points[blame.point];
+        let Form::Either { conditional, .. } = point.form else {
+            return Err(Failure::Unaware);
         };
+        let need = Need {
+            r: outline.r,
+            conditional,
+            within: point.owner,
+            procedures,
+        };
+        let key = (point.place, need.party());
+        let told = self.plan.0.entry(point.place).or_default();
+        let edits = told
+            .entry(need.party())
+            .or_insert_with(|| need.in_both_branches());
+        start_branches(outline, blame.point, edits, procedures);
+        self.needs.entry(key).or_insert((need, blame, cause));
+        Ok(())
     }
 
     /// The processes at either end of some edits, in all the copies of their definitions.
@@ -174,7 +219,7 @@ impl<'a> Repair<'a> {
     }
 
     fn shrink_one(&mut self, at: usize, budget: &mut Budget) -> Result<bool, Exhausted> {
-        let (need, _) = self.needs[at];
+        let (need, ..) = self.needs[at];
         let (place, party) = (need.conditional.test.place, need.party());
         let present = self.plan.0[&place][&party];
         if present == [None, None] {
@@ -214,7 +259,7 @@ impl<'a> Repair<'a> {
             let outline = self.amended(r);
             budget.spend(2 * (outline.points.len() + self.needs.len()))?;
             // One trial whose sets never end must leave time for the others.
-            let allowed = 64 * outline.points.len() + 50_000;
+            let allowed = 64 * outline.points.len() + 4 * self.costs.get(&r).unwrap_or(&0) + 10_000;
             let mut left = Budget(allowed);
             let merged = full_merge::merge(&mut Places::new(outline, &mut left), &mut |_, _| {
                 Err(Failure::Unaware)
@@ -231,18 +276,24 @@ impl<'a> Repair<'a> {
 
     fn into_amendments(mut self) -> Vec<Amendment> {
         let mut by_process: IndexMap<Process, Vec<usize>, FxBuildHasher> = IndexMap::default();
-        for (at, ((place, party), (need, _))) in self.needs.iter().enumerate() {
+        for (at, ((place, party), (need, ..))) in self.needs.iter().enumerate() {
             if self.plan.0[place][party] != [None, None] {
                 by_process.entry(need.r).or_default().push(at);
             }
         }
-        let mut budget = Budget(limit::MERGED_PLACES);
+        let mut budget = Budget(0);
         let mut lacks = Vec::new();
         for (r, own) in by_process {
             let mut places = Places::new(self.outline(r).clone(), &mut budget);
             for at in own {
-                let (need, blame) = &self.needs[at];
+                let (need, blame, cause) = &self.needs[at];
                 let test = &need.conditional.test;
+                // Those that come first are the ones that are shown.
+                places.budget.0 += if lacks.len() < 16 {
+                    4 * places.outline.points.len() + 20_000
+                } else {
+                    200
+                };
                 let lack = Lack {
                     process: r,
                     decider: test.decider,
@@ -250,7 +301,7 @@ impl<'a> Repair<'a> {
                     edits: self.plan.0[&test.place][&need.party()],
                     labels: [0, 1].map(|side| need.told(side).map(|told| told.label)),
                     is_never_told: is_never_told(&mut places, blame).unwrap_or(false),
-                    reason: reason(&mut places, blame).unwrap_or(Reason::Unknown),
+                    reason: reason(&mut places, blame, *cause),
                 };
                 lacks.push((at, lack));
             }
@@ -303,17 +354,21 @@ fn labels_sent_to(outline: &Outline) -> FxHashSet<Name> {
     labels
 }
 
-fn reason(places: &mut Places, blame: &Blame) -> Result<Reason, Exhausted> {
+fn reason(places: &mut Places, blame: &Blame, cause: Cause) -> Reason {
     let mut calls = Calls::None;
     for &call in blame.callers.iter().rev() {
         calls = places.push(call, calls);
     }
-    let witness = match sides::difference(places, Way::start(blame.point, calls), blame.is_in_main)?
-    {
-        None => sides::uneven(places, blame.point)?,
-        found => found,
-    };
-    Ok(witness.map_or(Reason::Indirect, Reason::Witnessed))
+    let mut found = sides::difference(places, Way::start(blame.point, calls), blame.is_in_main);
+    if let Ok(None) = found {
+        found = sides::uneven(places, blame.point);
+    }
+    match found {
+        Ok(Some(witness)) => Reason::Witnessed(witness),
+        _ if cause == Cause::Limit => Reason::Limit,
+        Ok(None) => Reason::Indirect,
+        Err(Exhausted) => Reason::Unknown,
+    }
 }
 
 fn is_never_told(places: &mut Places, blame: &Blame) -> Result<bool, Exhausted> {

@@ -191,7 +191,7 @@ impl Program {
         match own.as_ref().or(self.unprojectable.as_ref()) {
             None => Some(true),
             Some(Unprojectable::Unaware(_) | Unprojectable::Unguarded(..)) => Some(false),
-            Some(Unprojectable::TooManyPlaces(_)) => None,
+            Some(Unprojectable::TooManyPlaces(..)) => None,
         }
     }
 

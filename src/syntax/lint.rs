@@ -7,7 +7,7 @@ use super::ast::{Block, Conditional, Definition, Form, Roster, Unit};
 use super::source::SourceFile;
 use super::{Diagnostic, Severity, control};
 use crate::base::{Span, closest, deep};
-use crate::value::{Formula, Initial, Name, Process};
+use crate::value::{Binary, Formula, Initial, Name, Process, Shape, Unary};
 
 /// No kind of warning is given more often than this.
 const MOST: usize = 5;
@@ -19,6 +19,8 @@ const MOST_COMPARED: usize = 64;
 pub struct Usage {
     read: IndexMap<(Process, Name), Span, FxBuildHasher>,
     written: FxHashSet<(Process, Name)>,
+    /// Those that stand where `true` or `false` is needed.
+    truths: FxHashSet<(Process, Name)>,
     unused: Vec<(Name, Span)>,
 }
 
@@ -28,6 +30,22 @@ impl Usage {
             let first = self.read.entry((process, name)).or_insert(formula.place);
             *first = formula.place.min(*first);
         });
+    }
+
+    /// `reads`, for a guard or a claim.
+    pub fn tests(&mut self, process: Process, formula: &Formula) {
+        self.reads(process, formula);
+        let mut truths = vec![&formula.expr];
+        while let Some(expr) = truths.pop() {
+            match expr.shape() {
+                Shape::Variable(name) => drop(self.truths.insert((process, *name))),
+                Shape::Unary(Unary::Not, operand) => truths.push(operand),
+                Shape::Binary(Binary::And | Binary::Or, left, right) => {
+                    truths.extend([left, right])
+                }
+                _ => {}
+            }
+        }
     }
 
     pub fn writes(&mut self, process: Process, cell: Name) {
@@ -108,12 +126,15 @@ impl Usage {
             });
         unused
             .chain(misspelt.take(MOST))
-            .chain(symbolic(&unset))
+            .chain(symbolic(&unset, &self.truths))
             .collect()
     }
 }
 
-fn symbolic(unset: &[(Span, Process, Name)]) -> Option<Diagnostic> {
+fn symbolic(
+    unset: &[(Span, Process, Name)],
+    truths: &FxHashSet<(Process, Name)>,
+) -> Option<Diagnostic> {
     const LISTED: usize = 20;
     let (_, process, name) = unset.first()?;
     let mut names: Vec<_> = unset
@@ -126,8 +147,13 @@ fn symbolic(unset: &[(Span, Process, Name)]) -> Option<Diagnostic> {
         Severity::Note,
         format!("never given a value, so symbolic: {}", names.join(", ")),
     );
+    let value = if truths.contains(&(*process, *name)) {
+        "true"
+    } else {
+        "1"
+    };
     Some(note.help(format!(
-        "to give one, write `init {process}.{name} = 1;` or pass `--set {process}.{name}=1`"
+        "to give one, write `init {process}.{name} = {value};` or pass `--set {process}.{name}={value}`"
     )))
 }
 

@@ -164,7 +164,7 @@ impl Lowering<'_> {
             Form::Conditional(conditional) => deep(|| self.conditional(conditional, place, frame))?,
             Form::Assertion(Some(who), claim) => {
                 let process = who.given(frame.arguments);
-                self.usage.reads(process, claim);
+                self.usage.tests(process, claim);
                 Instruction::Assertion {
                     process,
                     claim: claim.clone(),
@@ -257,7 +257,7 @@ impl Lowering<'_> {
             .decider
             .ok_or(Refusal::LocalForm(place))?
             .given(frame.arguments);
-        self.usage.reads(decider, &written.guard);
+        self.usage.tests(decider, &written.guard);
         let test = Test {
             decider,
             guard: written.guard.clone(),

@@ -154,12 +154,11 @@ impl Lowering<'_> {
                 return Err(Refusal::GlobalForm(place));
             }
         };
-        if let Prefix::Send(_, value)
-        | Prefix::Assign(_, value)
-        | Prefix::Assert(value)
-        | Prefix::If(value) = &prefix
-        {
+        if let Prefix::Send(_, value) | Prefix::Assign(_, value) = &prefix {
             self.usage.reads(self.process, value);
+        }
+        if let Prefix::Assert(value) | Prefix::If(value) = &prefix {
+            self.usage.tests(self.process, value);
         }
         if let Prefix::Receive(_, cell) | Prefix::Assign(cell, _) = prefix {
             self.usage.writes(self.process, cell);
