@@ -171,7 +171,7 @@ fn json_has_the_place_and_the_edits() {
     let outcome = folder.run(&["check", "--json", "a.mc", "none.mc"]).exits(2);
     assert_eq!(outcome.stderr, "");
     let lines: Vec<serde_json::Value> = outcome
-        .out
+        .stdout
         .lines()
         .map(|line| line.parse().unwrap())
         .collect();
@@ -217,7 +217,7 @@ fn a_written_network_is_compared_without_running() {
     folder
         .run(&["run", "a.mc", "--against", "a.sp"])
         .exits(1)
-        .says("symbolic guards are compared as written");
+        .prints("symbolic guards are compared as written");
 }
 
 #[test]

@@ -121,7 +121,14 @@ fn removal(selection: Span, up_to_it: Span, file: &SourceFile) -> Vec<(Span, Str
     match (before, after) {
         (Some(before), _) if text[before + 1..start].trim().is_empty() => vec![remove(before, end)],
         (_, Some(after)) => vec![remove(start, end), remove(after, after + 1)],
-        (Some(before), None) => vec![remove(before, before + 1), remove(start, end)],
+        (Some(before), None) => {
+            let is_last = text[end..].starts_with('\n');
+            let line = file
+                .indentation(selection)
+                .filter(|_| is_last)
+                .map_or(0, |blanks| blanks.len() + 1);
+            vec![remove(before, before + 1), remove(start - line, end)]
+        }
         (None, None) => vec![(selection, "0".to_owned())],
     }
 }

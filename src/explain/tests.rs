@@ -113,10 +113,6 @@ fn a_wrong_behaviour_further_on_is_reported() {
             "p does q!5 (test:1:47) in the choreography, but does q!6",
         ),
         (
-            with(&p.replace("if e", "if f"), q),
-            "p does if e (test:1:9) in the choreography, but does if f",
-        ),
-        (
             with(p, &q.replace("R: 0", "M: 0")),
             "q does p&{R} (test:1:65) in the choreography, but does p&{L, M}",
         ),
@@ -132,6 +128,37 @@ fn a_wrong_behaviour_further_on_is_reported() {
             "{said}"
         );
     }
+}
+
+#[test]
+fn a_wrong_guard_is_reported_when_it_is_open_and_before() {
+    let state = beside(
+        "p.x := 1; if p.e then p.x := 2",
+        "p |> x := 1; if f then x := 2",
+    );
+    assert_eq!(verdict(&state, Depth::Actions), "lockstep");
+    assert!(
+        verdict(&state, Depth::Projection)
+            .contains("p does if e (test:1:11) in the choreography, but does if f")
+    );
+    assert_eq!(
+        verdict(&after(state, "p"), Depth::Actions),
+        "p decides e (test:1:11) in the choreography, but decides f (net:1:14) in the network; symbolic guards are compared as written"
+    );
+}
+
+#[test]
+fn recursions_that_pile_up_differently_are_in_lockstep() {
+    let state = beside(
+        "def X = p.1 -> q; X in X",
+        "p |> def Y = q!1; Y; q!1 in Y | q |> def Y = p?; Y in Y",
+    );
+    assert_eq!(verdict(&state, Depth::Projection), "lockstep");
+    let state = beside(
+        "def X = p.1 -> q; if p.g then { X; p.1 -> q } else { X } in X",
+        "p |> def Y = q!1; if g then { Y; q!1 } else { Y } in Y | q |> def Y = p?; Y in Y",
+    );
+    assert_eq!(verdict(&state, Depth::Projection), "lockstep");
 }
 
 #[test]

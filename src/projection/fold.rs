@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::full_merge::{Machine, Stage};
+use super::full_merge::{FINISHED, Machine, Stage};
 use super::merge::meeting_point;
 use crate::base::{Successors, bisimilar};
 use crate::choreography::Procedures;
@@ -14,6 +14,7 @@ use crate::value::{Name, ProcedureId, Signature};
 
 pub fn fold(mut machine: Machine, procedures: &Procedures) -> (Behaviour, Definitions) {
     minimise(&mut machine);
+    inline_former_loops(&mut machine, procedures);
     let (order, loops) = walk(&machine);
 
     let mut names = Names::new(procedures);
@@ -84,13 +85,46 @@ fn minimise(machine: &mut Machine) {
     for (state, class) in classes.iter().enumerate() {
         firsts.entry(class).or_insert(state);
     }
-    let edges = machine.states.iter_mut().flat_map(|stage| &mut stage.next);
-    for target in edges
-        .chain(machine.procedures.values_mut())
-        .chain([&mut machine.main])
-    {
-        *target = firsts[&classes[*target]];
+    machine.redirect(|state| firsts[&classes[state]]);
+}
+
+/// A loop that the process sits out leaves a procedure that calls nothing. If it is short, a last call of it is
+/// written out.
+fn inline_former_loops(machine: &mut Machine, procedures: &Procedures) {
+    let mut still_called = FxHashSet::default();
+    let mut bodies = FxHashMap::default();
+    for (state, stage) in machine.states.iter().enumerate() {
+        let Some(Prefix::Call(procedure)) = stage.prefix else {
+            continue;
+        };
+        let start = machine.procedures[&procedure];
+        let was_loop = procedures[procedure].calls.contains(&procedure);
+        if was_loop && stage.next[0] == FINISHED && is_short_and_plain(machine, start) {
+            bodies.insert(state, start);
+        } else {
+            still_called.insert(procedure);
+        }
     }
+    machine
+        .procedures
+        .retain(|procedure, _| still_called.contains(procedure));
+    machine.redirect(|state| *bodies.get(&state).unwrap_or(&state));
+}
+
+fn is_short_and_plain(machine: &Machine, start: usize) -> bool {
+    const SHORT: usize = 12;
+    let mut pending = vec![start];
+    for _ in 0..SHORT {
+        match pending.pop().map(|state| &machine.states[state]) {
+            None => return true,
+            Some(Stage {
+                prefix: Some(Prefix::Call(_)),
+                ..
+            }) => return false,
+            Some(stage) => pending.extend(&stage.next),
+        }
+    }
+    false
 }
 
 /// The states, each after those that it leads to, and the ones at which a loop closes.

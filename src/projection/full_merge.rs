@@ -23,6 +23,18 @@ pub struct Machine {
     pub procedures: IndexMap<ProcedureId, usize, FxBuildHasher>,
 }
 
+impl Machine {
+    pub fn redirect(&mut self, instead: impl Fn(usize) -> usize) {
+        let edges = self.states.iter_mut().flat_map(|stage| &mut stage.next);
+        for target in edges
+            .chain(self.procedures.values_mut())
+            .chain([&mut self.main])
+        {
+            *target = instead(*target);
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Stage {
     /// `None` at the end.

@@ -136,14 +136,30 @@ impl Diagnostic {
     /// The source with the edits made, unless its lines are too long to show: these are not trimmed.
     fn patched(&self, sources: &Sources, width: usize) -> Option<Snippet<'static, Patch<'static>>> {
         let file = sources.file(self.edits.first()?.0)?;
-        let excerpt = Excerpt::around(file, self.edits.iter().map(|edit| edit.0))?;
-        let readable = excerpt.text.lines().count() <= 24
-            && excerpt.text.lines().all(|line| line.len() <= 2 * width);
-        let patches = self
+        let ends = self
             .edits
             .iter()
-            .map(|(place, text)| Patch::new(excerpt.range(*place), text.clone()));
-        readable.then(|| excerpt.snippet().patches(patches))
+            .flat_map(|(place, _)| [*place, place.after()]);
+        let excerpt = Excerpt::around(file, ends)?;
+        let lines = || excerpt.text.lines();
+        if lines().count() > 24 || lines().any(|line| line.len() > 2 * width) {
+            return None;
+        }
+        let mut patches = Vec::new();
+        if self.edits.iter().all(|(_, text)| !text.is_empty()) {
+            for (place, text) in &self.edits {
+                patches.push(Patch::new(excerpt.range(*place), text.clone()));
+            }
+        } else {
+            // The renderer cannot show a removal beside other patches, so the lines are replaced as a whole.
+            let mut edited = excerpt.text.clone();
+            for (place, text) in self.edits.iter().rev() {
+                let range = file.range(*place);
+                edited.replace_range(range.start - excerpt.start..range.end - excerpt.start, text);
+            }
+            patches.push(Patch::new(0..excerpt.text.len(), edited));
+        }
+        Some(excerpt.snippet().patches(patches))
     }
 }
 
