@@ -68,7 +68,7 @@ impl Check {
         let bytes = files::read(path)?;
         if recording::is_recording(&bytes) && self.against.is_none() {
             let recording = files::read_recording(path, &bytes)?;
-            self.show(path, recording.torn.as_slice(), &Sources::default())?;
+            self.show(path, &recording.warnings, &Sources::default())?;
             let slides = count(recording.history.script().len(), "slide");
             return self.approve(path, &format!("a recording of {slides}"));
         }

@@ -8,7 +8,7 @@ use clap::{Args, ValueHint};
 
 use super::exit::{self, Exit};
 use super::files;
-use super::options::{ProgramOptions, RecordOptions};
+use super::options::{ProgramOptions, RecordOptions, scheduled};
 use super::output::{self, Disk};
 use super::samples::SAMPLES;
 use crate::base::visible;
@@ -17,17 +17,24 @@ use crate::print::Notation;
 use crate::recording::{self, is_recording};
 use crate::run::{Rejected, Schedule, Setup};
 use crate::syntax::{Diagnostic, Source};
-use crate::tui::{App, Ending, Files, Recorder, Saving, Terminal};
-use crate::view::Theme;
+use crate::tui::{App, Ending, Files, Recorder, Terminal};
+use crate::view::{Saving, Theme};
 
 #[derive(Args)]
 pub struct Look {
     /// Draw with ASCII characters only
     #[arg(long)]
     ascii: bool,
+    /// Leave the mouse to the terminal, for selecting text
+    #[arg(long)]
+    no_mouse: bool,
 }
 
 impl Look {
+    fn open(&self) -> Result<Terminal> {
+        Terminal::open(!self.no_mouse).context("cannot use the terminal")
+    }
+
     fn theme(&self) -> Theme {
         Theme {
             notation: if self.ascii {
@@ -66,11 +73,8 @@ impl Debug {
             self.no_options("a recording holds its own program and steps")?;
             return present(path, bytes, &self.look);
         }
-        let mut history = History::new(self.program.start_from(files::decode(path, &bytes)?)?);
-        let schedule = self.steps.clone().unwrap_or_default();
-        for wanted in schedule.moves(history.state())? {
-            history.fire(&crate::explain::scheduled_step(history.state(), wanted)?);
-        }
+        let first = self.program.start_from(files::decode(path, &bytes)?)?;
+        let history = scheduled(first, self.steps.as_ref())?;
         let records_to_output = self
             .record
             .record
@@ -96,7 +100,7 @@ impl Debug {
         let read = |old: &Setup| self.setup_again(path, old);
         let files = (!paths.is_empty()).then_some(Files { paths, read: &read });
         let app = App::new(history, self.look.theme());
-        let ending = open()?.debug(app, &Disk, recorder, files);
+        let ending = self.look.open()?.debug(app, &Disk, recorder, files);
         Ok(finish(ending, !records_to_output))
     }
 
@@ -114,36 +118,21 @@ impl Debug {
     }
 
     fn no_options(&self, why: &str) -> Result<(), Diagnostic> {
-        let ProgramOptions {
-            semantics,
-            settings,
-            against,
-        } = &self.program;
         let given = [
-            ("--semantics", semantics.is_some()),
-            ("--set", !settings.is_empty()),
-            ("--against", against.is_some()),
             ("--steps", self.steps.is_some()),
             ("--record", self.record.record.is_some()),
         ];
-        for (flag, is_given) in given {
-            if is_given {
-                return Err(
-                    Diagnostic::usage(format!("`{flag}` needs a program's file")).note(why),
-                );
-            }
-        }
-        Ok(())
+        self.program.refuse_any(&given, why)
     }
 
     fn pick(&self) -> Result<Exit> {
         self.no_options("`chordbg samples NAME > NAME` writes a sample to a file")?;
         need_terminal("`chordbg --help` lists the commands, and `chordbg samples` the samples")?;
-        let mut terminal = open()?;
+        let mut terminal = self.look.open()?;
         let ending = match terminal.pick(SAMPLES, self.look.theme()) {
             Ok((sample, state)) => {
                 let mut app = App::new(History::new(state), self.look.theme());
-                app.tell(sample.advice());
+                app.scene.tell(sample.advice());
                 terminal.debug(app, &Disk, None, None)
             }
             Err(ending) => {
@@ -175,15 +164,15 @@ fn present(path: &Path, bytes: Vec<u8>, look: &Look) -> Result<Exit> {
     need_terminal("`chordbg export` turns a recording into a page without one")?;
     let recording::Recording {
         history,
-        torn,
+        warnings,
         lines,
     } = recording;
     let recorder = Recorder::annotating(path, &history, lines, bytes);
     let mut app = App::presenting(&files::name(path), history, look.theme());
-    if let Some(warning) = torn {
-        app.tell(format!("Warning: {}.", warning.title));
+    if let Some(warning) = warnings.first() {
+        app.scene.tell(format!("Warning: {}.", warning.title));
     }
-    let ending = open()?.debug(app, &Disk, Some(recorder), None);
+    let ending = look.open()?.debug(app, &Disk, Some(recorder), None);
     let elsewhere = ending.saving != Saving::To(path.display().to_string());
     Ok(finish(ending, elsewhere))
 }
@@ -226,10 +215,6 @@ fn need_terminal_beside_recording() -> Result<(), Diagnostic> {
 
 fn no_terminal(why: String) -> Diagnostic {
     Diagnostic::usage("the debugger needs a terminal").note(why)
-}
-
-fn open() -> Result<Terminal> {
-    Terminal::open().context("cannot use the terminal")
 }
 
 /// Says what became of the recording, now that the terminal is restored.

@@ -1,6 +1,7 @@
 //! `chordbg export`
 
 use std::ffi::OsStr;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -9,15 +10,19 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::exit::{self, Exit};
 use super::files;
+use super::options::{ProgramOptions, scheduled};
 use super::output::{self, Output, Replaces};
-use crate::export::Format;
+use crate::export::{Format, Part};
+use crate::history::History;
+use crate::recording::is_recording;
+use crate::run::{Random, Schedule};
 use crate::syntax::Diagnostic;
 
 #[derive(Args)]
 pub struct Export {
-    /// A file made with --record or Ctrl-s
+    /// A recording, or a program to run first
     #[arg(value_hint = ValueHint::FilePath)]
-    recording: PathBuf,
+    file: PathBuf,
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: PathBuf,
@@ -27,6 +32,43 @@ pub struct Export {
     /// Replace OUT even if it is a recording
     #[arg(long)]
     force: bool,
+    /// Only these slides, such as 3-9
+    #[arg(long, value_name = "RANGE", value_parser = slides)]
+    slides: Option<RangeInclusive<usize>>,
+    /// Only this process; may be repeated
+    #[arg(long = "process", value_name = "P")]
+    processes: Vec<String>,
+    #[command(flatten, next_help_heading = "For a program")]
+    program: ProgramOptions,
+    /// Take just these steps, such as "p q*3 r:else"
+    #[arg(long)]
+    steps: Option<Schedule>,
+    /// Seed of the random steps; with --steps, go on at random after them [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+/// `3-9`, `3-` or `3`, counted from 1.
+fn slides(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    const FORM: &str =
+        "write a slide or a range of them, such as `3`, `3-9` or `3-`; the first is 1";
+    let number = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|&number| number > 0)
+            .ok_or(FORM)
+    };
+    let range = match text.split_once('-') {
+        None => number(text)?..=number(text)?,
+        Some((first, "")) => number(first)?..=usize::MAX,
+        Some((first, last)) => number(first)?..=number(last)?,
+    };
+    if range.is_empty() {
+        Err(FORM)
+    } else {
+        Ok(range)
+    }
 }
 
 impl ValueEnum for Format {
@@ -48,14 +90,86 @@ impl Export {
     pub fn run(self) -> Result<Exit> {
         let format = self.format()?;
         let replaces = Replaces::Output.or_forced(self.force);
-        let output = Output::new(&self.output, &[&self.recording], replaces)?;
-        let recording = files::recording(&self.recording, &files::read(&self.recording)?)?;
-        let exported = format.export(&files::name(&self.recording), recording.history);
+        let output = Output::new(&self.output, &self.program.inputs(&self.file), replaces)?;
+        let history = self.history()?;
+        let part = self.part(&history)?;
+        let exported = format.export(&files::name(&self.file), history, &part);
         output.replace(exported.text.as_bytes())?;
         for what in exported.left_out {
             exit::show(&Diagnostic::warning(what), &Default::default());
         }
         Ok(Exit::Clean)
+    }
+
+    fn history(&self) -> Result<History> {
+        /// A random run of a program that never ends stops here.
+        const MOST_RANDOM_STEPS: usize = 200;
+        self.program.check_inputs(&self.file)?;
+        let bytes = files::read(&self.file)?;
+        if is_recording(&bytes) || bytes.is_empty() {
+            let given = [
+                ("--steps", self.steps.is_some()),
+                ("--seed", self.seed.is_some()),
+            ];
+            self.program
+                .refuse_any(&given, "a recording holds its own program and steps")?;
+            return Ok(files::recording(&self.file, &bytes)?.history);
+        }
+        let first = self
+            .program
+            .start_from(files::decode(&self.file, &bytes)?)?;
+        let mut history = scheduled(first, self.steps.as_ref())?;
+        if self.steps.is_none() || self.seed.is_some() {
+            let mut random = Random::new(self.seed.unwrap_or(0));
+            let last = history.state().steps + MOST_RANDOM_STEPS;
+            while let Some(step) = random.step(&history.state().menu()) {
+                if history.state().steps == last {
+                    let cut = Diagnostic::warning(format!(
+                        "the run is cut after {MOST_RANDOM_STEPS} random steps"
+                    ));
+                    exit::show(
+                        &cut.help("`--steps` takes as many as it names"),
+                        &Default::default(),
+                    );
+                    break;
+                }
+                history.fire(&step);
+            }
+        }
+        Ok(history)
+    }
+
+    fn part(&self, history: &History) -> Result<Part, Diagnostic> {
+        let mut part = Part::default();
+        let script = history.script();
+        if let Some(slides) = &self.slides {
+            let last = if *slides.end() == usize::MAX {
+                script.len().max(*slides.start())
+            } else {
+                *slides.end()
+            };
+            if last > script.len() {
+                let beyond = Diagnostic::usage(format!("--slides: there is no slide {last}"));
+                return Err(beyond.help(format!("the last is {}", script.len())));
+            }
+            part.slides = Some(slides.start() - 1..last);
+        }
+        let last = history.tree.state(
+            script[part
+                .slides
+                .as_ref()
+                .map_or(script.len(), |slides| slides.end)
+                - 1]
+            .state,
+        );
+        for word in &self.processes {
+            let r = last
+                .program
+                .process_named(word)
+                .map_err(|why| Diagnostic::usage(format!("--process: {why}")))?;
+            part.processes.push(r.name());
+        }
+        Ok(part)
     }
 
     fn format(&self) -> Result<Format, Diagnostic> {

@@ -69,10 +69,10 @@ pub fn source(path: &Path) -> Result<Source> {
     Ok(decode(path, &read(path)?)?)
 }
 
-/// Reads a recording, and warns if its last line was torn.
+/// Reads a recording, and shows its warnings.
 pub fn recording(path: &Path, bytes: &[u8]) -> Result<Recording> {
     let recording = read_recording(path, bytes)?;
-    if let Some(warning) = &recording.torn {
+    for warning in &recording.warnings {
         super::exit::show(warning, &Default::default());
     }
     Ok(recording)

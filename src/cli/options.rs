@@ -10,8 +10,10 @@ use clap::{Args, ValueHint};
 
 use super::files;
 use super::output::{self, Output, Replaces};
+use crate::explain::scheduled_step;
+use crate::history::History;
 use crate::recording;
-use crate::run::{Program, Semantics, Setup, State};
+use crate::run::{Program, Schedule, Semantics, Setup, State};
 use crate::syntax::{Diagnostic, Source};
 use crate::value::Step;
 
@@ -70,9 +72,33 @@ impl ProgramOptions {
         })?)
     }
 
+    /// For a command that has no program to apply these options to, or the others that are given.
+    pub fn refuse_any(&self, others: &[(&str, bool)], why: &str) -> Result<(), Diagnostic> {
+        let own = [
+            ("--semantics", self.semantics.is_some()),
+            ("--set", !self.settings.is_empty()),
+            ("--against", self.against.is_some()),
+        ];
+        match own.iter().chain(others).find(|(_, is_given)| *is_given) {
+            Some((flag, _)) => {
+                Err(Diagnostic::usage(format!("`{flag}` needs a program's file")).note(why))
+            }
+            None => Ok(()),
+        }
+    }
+
     pub fn inputs<'a>(&'a self, file: &'a Path) -> Vec<&'a Path> {
         [file].into_iter().chain(self.against.as_deref()).collect()
     }
+}
+
+/// A history with the steps of `--steps` taken.
+pub fn scheduled(first: State, steps: Option<&Schedule>) -> Result<History> {
+    let mut history = History::new(first);
+    for wanted in steps.cloned().unwrap_or_default().moves(history.state())? {
+        history.fire(&scheduled_step(history.state(), wanted)?);
+    }
+    Ok(history)
 }
 
 #[derive(Args, Default)]

@@ -9,24 +9,24 @@ use ratatui::text::Line;
 use ratatui_crossterm::CrosstermBackend;
 use serde_json::json;
 
-use super::excerpt::{Excerpt, Notes};
+use super::excerpt::{Excerpt, Notes, Part};
 use super::{Exported, caption};
 use crate::history::History;
 use crate::print::Text;
-use crate::tui::App;
-use crate::view::Theme;
+use crate::view::{self, Overlay, Scene, Theme};
 
 const SCREEN: Rect = Rect::new(0, 0, 80, 24);
 const MOST_SLIDES: usize = 1_000;
 const CLEAR_AND_HIDE_CURSOR: &str = "\x1b[2J\x1b[?25l";
 const SHOW_CURSOR_BELOW: &str = "\x1b[24;1H\x1b[?25h";
 
-pub fn cast(name: &str, history: History) -> Exported {
+pub fn cast(name: &str, history: History, part: &Part) -> Exported {
     // NO_COLOR is about the terminal that the export runs in, not the one that will play it.
     crossterm::style::force_color_output(true);
-    let mut app = App::presenting(name, history, Theme::default());
+    let mut scene = Scene::presenting(name, history, Theme::default());
+    scene.only.clone_from(&part.processes);
     let (excerpt, mut notes) = (
-        Excerpt::of_slides(&app.history, app.script(), MOST_SLIDES),
+        Excerpt::of_slides(&scene.history, scene.script(), part, MOST_SLIDES),
         Notes::new(),
     );
 
@@ -35,15 +35,17 @@ pub fn cast(name: &str, history: History) -> Exported {
         |at: Duration, kind: &str, data: &str| events.push(json!([seconds(at), kind, data]));
     event(now, "o", CLEAR_AND_HIDE_CURSOR);
     for &kept in &excerpt.kept {
-        app.show_slide(kept.index);
-        let screen = frame(&mut app, kept.index, excerpt.gap(kept));
+        scene.show_slide(kept.index);
+        let screen = frame(&scene, kept.index, excerpt.gap(kept));
         event(now, "o", &changes(&shown, &screen));
         // After the frame, so that a player which pauses at markers shows the state that the note is about.
-        let note = notes.lines(&app.history, app.history.current()).join(" ");
+        let note = notes
+            .lines(&scene.history, scene.history.current())
+            .join(" ");
         if !note.is_empty() {
             event(now, "m", &note);
         }
-        (shown, now) = (screen, now + app.dwell());
+        (shown, now) = (screen, now + scene.dwell());
     }
     event(now, "o", SHOW_CURSOR_BELOW);
 
@@ -70,15 +72,15 @@ fn seconds(time: Duration) -> f64 {
 }
 
 /// A viewer has no keys to press, so the line of hints says what has just happened instead.
-fn frame(app: &mut App, slide: usize, gap: Option<String>) -> Buffer {
+fn frame(scene: &Scene, slide: usize, gap: Option<String>) -> Buffer {
     let mut screen = Buffer::empty(SCREEN);
-    app.render(&mut screen);
+    view::draw(scene, Overlay::default(), &mut screen);
     let lead = gap.map_or(" ".to_owned(), |gap| format!(" ({gap}) "));
-    let words = app
+    let words = scene
         .theme
-        .spans(Text::from(lead).and(caption::arrival(&app.history, &app.script()[slide])));
+        .spans(Text::from(lead).and(caption::arrival(&scene.history, &scene.script()[slide])));
     let (line, last) = (
-        Line::from(app.theme.clip(words, SCREEN.width.into())),
+        Line::from(scene.theme.clip(words, SCREEN.width.into())),
         SCREEN.height - 1,
     );
     (0..SCREEN.width).for_each(|x| screen[(x, last)].reset());

@@ -1,7 +1,25 @@
 //! What is kept of a recording that is too long for a format, and the words for what is not.
 
+use std::ops::Range;
+
 use crate::base::{count, visible};
 use crate::history::{History, Slide, StateId};
+use crate::value::{Name, Process};
+
+/// What the user asked to export.
+#[derive(Default)]
+pub struct Part {
+    /// Numbered from 0. `None` for all.
+    pub slides: Option<Range<usize>>,
+    /// Empty for all.
+    pub processes: Vec<Name>,
+}
+
+impl Part {
+    pub fn includes(&self, r: Process) -> bool {
+        self.processes.is_empty() || self.processes.contains(&r.name())
+    }
+}
 
 /// One of the items that are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,10 +67,14 @@ impl Excerpt {
         }
     }
 
-    pub fn of_slides(history: &History, script: &[Slide], most: usize) -> Excerpt {
-        Excerpt::new(script.len(), "slide", affordable(history, most), |at| {
-            history.note(script[at].state).is_some()
-        })
+    pub fn of_slides(history: &History, script: &[Slide], part: &Part, most: usize) -> Excerpt {
+        let slides = part.slides.clone().unwrap_or(0..script.len());
+        let is_noted = |at: usize| history.note(script[slides.start + at].state).is_some();
+        let mut excerpt = Excerpt::new(slides.len(), "slide", affordable(history, most), is_noted);
+        for kept in &mut excerpt.kept {
+            kept.index += slides.start;
+        }
+        excerpt
     }
 
     /// For the place where some are missing.

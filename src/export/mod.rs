@@ -10,6 +10,8 @@ mod look;
 mod svg;
 mod tex;
 
+pub use excerpt::Part;
+
 use crate::history::History;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,13 +46,13 @@ impl Format {
     }
 
     /// `name` is the recording's, and becomes the title.
-    pub fn export(self, name: &str, history: History) -> Exported {
+    pub fn export(self, name: &str, history: History, part: &Part) -> Exported {
         let name = crate::base::base_name(name);
         match self {
-            Format::Html => html::page(&name, history),
-            Format::Cast => cast::cast(&name, history),
-            Format::Svg => svg::chart(&history),
-            Format::Tex => tex::document(&history),
+            Format::Html => html::page(&name, history, part),
+            Format::Cast => cast::cast(&name, history, part),
+            Format::Svg => svg::chart(&history, part),
+            Format::Tex => tex::document(&history, part),
         }
     }
 }

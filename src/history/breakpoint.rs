@@ -47,6 +47,13 @@ impl Breakpoint {
         Ok(Breakpoint::Condition(process.name(), condition))
     }
 
+    pub fn reason(&self) -> String {
+        match self {
+            Breakpoint::Condition(..) => format!("{self} holds"),
+            _ => format!("the selected step is at the breakpoint on {self}"),
+        }
+    }
+
     /// Whether to stop before an enabled step.
     pub fn stops_before(&self, state: &State, step: &Step) -> bool {
         match self {
@@ -61,7 +68,7 @@ impl Breakpoint {
     }
 
     /// Whether to stop in the state after a step: it wrote a variable of the condition, which now holds.
-    pub fn stops_after(&self, step: &Step, state: &State) -> bool {
+    pub fn stops_after(&self, step: &Step, _changed: bool, state: &State) -> bool {
         let (Breakpoint::Condition(name, condition), r) = (self, step.action.process) else {
             return false;
         };

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
 
-use super::{Cause, Event, History, StateId};
+use super::{Cause, Event, History, Note, StateId};
 use crate::run::{Semantics, State};
 use crate::value::{Action, Kind, Step};
 
@@ -50,7 +50,7 @@ impl History {
     /// Where the user last went, and the notes on the way there by their step.
     ///
     /// Reloads since then do not count, or a file that was read half-written would cut the run short for good.
-    fn users_last_run(&self) -> (StateId, BTreeMap<usize, String>) {
+    fn users_last_run(&self) -> (StateId, BTreeMap<usize, Note>) {
         let mut last = StateId::FIRST;
         let mut reloads = Vec::new();
         let mut since = 0;
@@ -69,8 +69,8 @@ impl History {
         }
         let mut notes = BTreeMap::new();
         for id in self.tree.ancestry(last) {
-            if let Some(note) = self.note(id) {
-                notes.insert(self.tree.depth(id), note.to_owned());
+            if let Some(note) = self.any_note(id) {
+                notes.insert(self.tree.depth(id), note.clone());
             }
         }
         reloads.push(last);
@@ -81,7 +81,7 @@ impl History {
                 notes.insert(self.tree.depth(*id), note.clone());
             }
         }
-        notes.retain(|_, note| !note.is_empty());
+        notes.retain(|_, note| !note.text.is_empty());
         (last, notes)
     }
 

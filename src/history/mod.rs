@@ -6,6 +6,7 @@ mod breakpoint;
 mod carry;
 mod causality;
 mod chart;
+mod edit;
 mod slide;
 #[cfg(test)]
 mod tests;
@@ -15,13 +16,14 @@ pub use breakpoint::Breakpoint;
 pub use carry::Carried;
 pub use causality::dependents;
 pub use chart::{Chart, Flight};
+pub use edit::{Edit, Edited, detour};
 pub use slide::Slide;
 pub use tree::{StateId, Tree, Twig};
 
 use std::collections::BTreeMap;
 
 use crate::run::State;
-use crate::value::Step;
+use crate::value::{Name, Step};
 
 /// What the user did. With its time, this is all that a recording holds.
 #[derive(Clone, Debug)]
@@ -35,7 +37,33 @@ pub enum Event {
         base: StateId,
         tip: StateId,
     },
-    Note(StateId, String),
+    Note(StateId, Note),
+    /// What the latest slide shows besides its state.
+    Keep(Option<Exhibit>),
+}
+
+/// An empty one is none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Note {
+    pub text: String,
+    /// For the speaker alone.
+    pub is_private: bool,
+}
+
+impl From<&str> for Note {
+    fn from(text: &str) -> Note {
+        Note {
+            text: text.to_owned(),
+            is_private: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exhibit {
+    /// The derivation of this process's step, or why it has none.
+    Why(Name),
+    Chart,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +78,9 @@ pub enum Cause {
     Switch,
     Reload,
     TakeBack,
+    Continue,
+    /// One of the branches of a chain of open guards.
+    Choice,
 }
 
 impl Event {
@@ -57,7 +88,7 @@ impl Event {
     pub fn destination(&self) -> Option<StateId> {
         match *self {
             Event::Step(id) | Event::Move(_, id) | Event::Rebuild { tip: id, .. } => Some(id),
-            Event::Note(..) => None,
+            Event::Note(..) | Event::Keep(_) => None,
         }
     }
 }
@@ -69,7 +100,7 @@ pub struct History {
     pub tree: Tree,
     current: StateId,
     state: State,
-    notes: BTreeMap<StateId, String>,
+    notes: BTreeMap<StateId, Note>,
     journal: Vec<(Time, Event)>,
     /// The time that new events get. Whoever has a clock sets it.
     pub now: Time,
@@ -111,9 +142,20 @@ impl History {
         self.log(Event::Step(self.current));
     }
 
-    fn advance(&mut self, step: &Step) {
+    /// Takes an enabled step that is no event yet. `arrive` makes one of all such steps.
+    pub fn advance(&mut self, step: &Step) {
         self.state.fire(step);
         self.current = self.tree.grow(self.current, step, &self.state);
+    }
+
+    /// Logs the steps that `advance` has taken since `base`.
+    pub fn arrive(&mut self, cause: Cause, base: StateId) {
+        let tip = self.current;
+        if cause == Cause::Choice {
+            self.tree.undo_leads(tip, base);
+            self.tree.redo_leads(base, tip);
+        }
+        self.log(Event::Rebuild { cause, base, tip });
     }
 
     /// Goes to a state without that being an event, as a replay does.
@@ -153,8 +195,13 @@ impl History {
             .is_some_and(|id| self.go(Motion::Redo, id))
     }
 
-    pub fn first(&mut self) -> bool {
+    /// Makes redo lead here from every state above.
+    pub fn favour_current(&mut self) {
         self.tree.favour(self.current);
+    }
+
+    pub fn first(&mut self) -> bool {
+        self.favour_current();
         self.go(Motion::Jump, self.tree.root(self.current))
     }
 
@@ -164,14 +211,13 @@ impl History {
 
     /// The last state of this run that redo leads to.
     pub fn tip(&self) -> StateId {
-        let child = |&id: &StateId| {
-            self.tree
-                .after(id)
-                .filter(|&next| self.tree.parent(next) == Some(id))
-        };
-        std::iter::successors(Some(self.current), child)
-            .last()
-            .unwrap_or(self.current)
+        let mut tip = self.current;
+        while let Some(next) = self.tree.after(tip)
+            && self.tree.is_above(tip, next)
+        {
+            tip = next;
+        }
+        tip
     }
 
     /// Starts another run, of another program or under another semantics, and takes steps in it.
@@ -186,12 +232,10 @@ impl History {
     /// Takes steps from an earlier state, as one event.
     pub fn rebuild(&mut self, cause: Cause, base: StateId, steps: &[Step]) {
         self.visit(base);
-        steps.iter().for_each(|step| self.advance(step));
-        self.log(Event::Rebuild {
-            cause,
-            base,
-            tip: self.current,
-        });
+        for step in steps {
+            self.advance(step);
+        }
+        self.arrive(cause, base);
     }
 
     /// The steps from the start of this run to here.
@@ -200,20 +244,31 @@ impl History {
             .steps_between(self.tree.root(self.current), self.current)
     }
 
+    /// The note that an audience may see.
     pub fn note(&self, id: StateId) -> Option<&str> {
-        self.notes.get(&id).map(String::as_str)
+        let public = self.any_note(id).filter(|note| !note.is_private);
+        public.map(|note| note.text.as_str())
+    }
+
+    pub fn any_note(&self, id: StateId) -> Option<&Note> {
+        self.notes.get(&id)
     }
 
     pub fn has_notes(&self) -> bool {
-        !self.notes.is_empty()
+        self.notes.values().any(|note| !note.is_private)
     }
 
     /// An empty note removes the one that is there.
-    pub fn annotate(&mut self, id: StateId, text: String) {
-        match text.is_empty() {
-            true => self.notes.remove(&id),
-            false => self.notes.insert(id, text.clone()),
-        };
-        self.log(Event::Note(id, text));
+    pub fn annotate(&mut self, id: StateId, note: Note) {
+        if note.text.is_empty() {
+            self.notes.remove(&id);
+        } else {
+            self.notes.insert(id, note.clone());
+        }
+        self.log(Event::Note(id, note));
+    }
+
+    pub fn keep(&mut self, exhibit: Option<Exhibit>) {
+        self.log(Event::Keep(exhibit));
     }
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::base::Fingerprint;
 use crate::run::State;
-use crate::value::Step;
+use crate::value::{Action, Step};
 
 /// States are numbered from 0 in the order in which they were first reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,11 +73,7 @@ impl Tree {
     }
 
     pub(super) fn grow(&mut self, parent: StateId, step: &Step, state: &State) -> StateId {
-        let siblings = self.children(parent);
-        let known = siblings.iter().copied().find(|&child| {
-            self.step(child)
-                .is_some_and(|own| own.action == step.action)
-        });
+        let known = self.child(parent, &step.action);
         let child = known.unwrap_or_else(|| {
             let (id, above) = (StateId(self.nodes.len() as u32), self.node(parent));
             let (root, branch) = (
@@ -181,6 +177,12 @@ impl Tree {
     /// The step into a state.
     pub fn step(&self, id: StateId) -> Option<&Step> {
         self.node(id).edge.as_ref().map(|edge| &edge.1)
+    }
+
+    /// The state that an action has led to from another.
+    pub fn child(&self, parent: StateId, action: &Action) -> Option<StateId> {
+        let is_it = |&child: &StateId| self.step(child).is_some_and(|own| own.action == *action);
+        self.children(parent).iter().copied().find(is_it)
     }
 
     pub fn children(&self, id: StateId) -> &[StateId] {

@@ -1,13 +1,15 @@
-//! The lines of a recording, version 1. A released field never changes its meaning.
+//! The lines of a recording, version 2. Version 1 is the same with fewer events and fields. A released field never changes its meaning.
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::run::Setup;
+use crate::history::{StateId, Tree};
+use crate::run::{Semantics, Setup};
 use crate::syntax::Source;
 use crate::value::{Action, Kind};
 
 pub const FORMAT: &str = "chordbg";
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 /// What every version starts with.
 #[derive(Serialize, Deserialize)]
@@ -78,7 +80,27 @@ pub enum Entry {
     },
     Note {
         state: usize,
+        /// The `Way` to that state, so that the note is not taken for another's when lines are cut.
+        #[serde(default)]
+        way: Option<String>,
         text: String,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        private: bool,
+    },
+    Continue {
+        from: usize,
+        steps: Vec<ActionLine>,
+    },
+    Choice {
+        from: usize,
+        steps: Vec<ActionLine>,
+    },
+    /// What the latest slide shows besides its state.
+    Keep {
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        why: Option<String>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        chart: bool,
     },
 }
 
@@ -131,5 +153,43 @@ impl Start {
             against: self.against.as_ref().map(source),
             settings: self.set.clone(),
         }
+    }
+}
+
+/// A digest of the semantics and the steps that lead to a state. How it is computed is part of the format.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Way(u64);
+
+impl Way {
+    pub fn start(semantics: Semantics) -> Way {
+        Way(xxh3_64_with_seed(semantics.name().as_bytes(), 0))
+    }
+
+    pub fn then(self, action: &Action) -> Way {
+        let ActionLine {
+            process,
+            kind,
+            peer,
+            value,
+        } = action.into();
+        let words = [
+            process,
+            kind,
+            peer.unwrap_or_default(),
+            value.unwrap_or_default(),
+        ];
+        Way(xxh3_64_with_seed(words.join("\n").as_bytes(), self.0))
+    }
+
+    pub fn to(id: StateId, tree: &Tree) -> Way {
+        let mut way = Way::start(tree.state(tree.root(id)).semantics);
+        for step in tree.steps_between(tree.root(id), id) {
+            way = way.then(&step.action);
+        }
+        way
+    }
+
+    pub fn text(self) -> String {
+        format!("{:016x}", self.0)
     }
 }

@@ -3,6 +3,7 @@
 //! It turns a history into lines and back, and touches no file.
 
 mod format;
+mod notes;
 mod read;
 mod store;
 #[cfg(test)]
@@ -12,4 +13,4 @@ mod write;
 pub use format::ActionLine;
 pub use read::{Recording, is_other_json, is_recording, read};
 pub use store::{Sink, Store};
-pub use write::{event_line, header_line, line as json_line, step_line};
+pub use write::{event_line, header_line, line as json_line, step_line, whole};

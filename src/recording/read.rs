@@ -6,16 +6,17 @@ use encoding_rs::Encoding;
 use serde_json::{Map, Value};
 
 use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
+use super::notes::Notes;
 use crate::explain::Narrator;
-use crate::history::{Cause, History, Motion, StateId};
+use crate::history::{Cause, Exhibit, History, Motion, Note, StateId};
 use crate::run::{Program, Rejected, Semantics, State};
 use crate::syntax::{Diagnostic, normalise};
 use crate::value::Step;
 
 pub struct Recording {
     pub history: History,
-    /// Set if the last line was cut short and has been dropped.
-    pub torn: Option<Diagnostic>,
+    /// Of a last line that was cut short, and of notes that were not where they belong.
+    pub warnings: Vec<Diagnostic>,
     /// Its whole lines, in UTF-8, each with its end. New events go after these.
     pub lines: Vec<u8>,
 }
@@ -57,29 +58,34 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {
         text: b"",
     });
     let mut history = History::new(first.start(&first.header()?.start)?);
-    let (mut torn, mut whole) = (None, all.len());
+    let (mut warnings, mut whole) = (Vec::new(), all.len());
+    let mut notes = Notes::default();
     for line in lines {
         match serde_json::from_slice::<EventLine>(line.text) {
-            Ok(event) => line.apply(event, &mut history)?,
+            Ok(event) => line.apply(event, &mut history, &mut notes)?,
             // Each line is written with its end, so only the last can lack one.
             Err(error) if !line.text.ends_with(b"\n") && !error.is_data() => {
-                let warning = Diagnostic::warning(format!(
+                let title = format!(
                     "{name}:{}: the last line was cut short, and is left out",
                     line.number
-                ));
-                (torn, whole) = (
-                    Some(warning.note("the recording ended while it was being written")),
-                    line.number - 1,
                 );
+                warnings.push(
+                    Diagnostic::warning(title)
+                        .note("the recording ended while it was being written"),
+                );
+                whole = line.number - 1;
             }
             Err(error) => return Err(line.damaged(&error)),
         }
     }
+    warnings.extend(notes.warnings(name));
     let mut lines = all[..whole].concat();
-    lines.extend((!lines.ends_with(b"\n")).then_some(b'\n'));
+    if !lines.ends_with(b"\n") {
+        lines.push(b'\n');
+    }
     Ok(Recording {
         history,
-        torn,
+        warnings,
         lines,
     })
 }
@@ -115,7 +121,7 @@ impl Line<'_> {
 
     fn header(&self) -> Result<Header, Rejected> {
         match serde_json::from_slice::<Stamp>(self.text) {
-            Ok(stamp) if stamp.recording == FORMAT && stamp.version == VERSION => {
+            Ok(stamp) if stamp.recording == FORMAT && (1..=VERSION).contains(&stamp.version) => {
                 serde_json::from_slice(self.text).map_err(|error| self.damaged(&error))
             }
             Ok(stamp) if stamp.recording == FORMAT && stamp.version > VERSION => {
@@ -195,27 +201,62 @@ impl Line<'_> {
             .collect()
     }
 
+    fn rebuild(
+        &self,
+        cause: Cause,
+        from: usize,
+        steps: &[ActionLine],
+        history: &mut History,
+    ) -> Result<(), Rejected> {
+        let base = self.state(from, history)?;
+        history.rebuild(cause, base, &self.steps(steps, history.tree.state(base))?);
+        Ok(())
+    }
+
     fn apply(
         &self,
         EventLine { at, entry }: EventLine,
         history: &mut History,
+        notes: &mut Notes,
     ) -> Result<(), Rejected> {
         history.now = at.max(history.now);
+        notes.see(&entry);
         let mut go = |motion, to| self.state(to, history).map(|id| _ = history.go(motion, id));
         match entry {
             Entry::Undo { to } => go(Motion::Undo, to)?,
             Entry::Redo { to } => go(Motion::Redo, to)?,
             Entry::Jump { to } => go(Motion::Jump, to)?,
             Entry::Step(action) => history.fire(&self.step(&action, history.state())?),
-            Entry::Note { state, text } => history.annotate(self.state(state, history)?, text),
-            Entry::TakeBack { from, steps } => {
-                let base = self.state(from, history)?;
-                history.rebuild(
-                    Cause::TakeBack,
-                    base,
-                    &self.steps(&steps, history.tree.state(base))?,
+            Entry::Note {
+                state,
+                way,
+                text,
+                private,
+            } => {
+                let id = match way {
+                    Some(way) => notes.find(history, state, &way, self.number).ok_or_else(|| {
+                        let lost = self.error("this note was written on a state that the lines above do not reach");
+                        lost.help("put back the lines that were cut, or remove the note's line")
+                    })?,
+                    None => notes.unchecked(history, self.state(state, history)?, self.number),
+                };
+                history.annotate(
+                    id,
+                    Note {
+                        text,
+                        is_private: private,
+                    },
                 );
             }
+            Entry::Keep { why: Some(r), .. } => history.keep(Some(Exhibit::Why(normalise(&r)))),
+            Entry::Keep { chart, .. } => history.keep(chart.then_some(Exhibit::Chart)),
+            Entry::TakeBack { from, steps } => {
+                self.rebuild(Cause::TakeBack, from, &steps, history)?
+            }
+            Entry::Continue { from, steps } => {
+                self.rebuild(Cause::Continue, from, &steps, history)?
+            }
+            Entry::Choice { from, steps } => self.rebuild(Cause::Choice, from, &steps, history)?,
             Entry::Switch { semantics, steps } => {
                 let start = history
                     .state()

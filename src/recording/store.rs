@@ -13,6 +13,9 @@ pub trait Store {
     /// Makes a file that starts with `bytes`. It never replaces one, and leaves none if it fails.
     fn create(&self, path: &Path, bytes: &[u8]) -> io::Result<Box<dyn Sink>>;
 
+    /// Goes on at the end of a file.
+    fn append(&self, path: &Path) -> io::Result<Box<dyn Sink>>;
+
     /// Replaces a file's bytes in one step, if it still holds `expected`.
     fn replace(&self, path: &Path, expected: &[u8], bytes: &[u8]) -> io::Result<()>;
 }

@@ -17,8 +17,10 @@ fn refusal(text: &str) -> String {
 
 #[test]
 fn version_1_opens_whole() {
-    let Recording { history, torn, .. } = read("talk.jsonl", VERSION_1.as_bytes()).unwrap();
-    assert!(torn.is_none());
+    let Recording {
+        history, warnings, ..
+    } = read("talk.jsonl", VERSION_1.as_bytes()).unwrap();
+    assert!(warnings.is_empty());
     let slides = history.script().into_iter().map(|slide| {
         let (tree, state) = (&history.tree, history.tree.state(slide.state));
         let steps = tree.steps_between(tree.root(slide.state), slide.state);
@@ -50,7 +52,7 @@ fn a_recording_cut_at_any_byte_keeps_its_whole_lines() {
             .count();
         assert_eq!(recording.history.journal().len(), whole - 1);
         assert_eq!(
-            recording.torn.is_some(),
+            !recording.warnings.is_empty(),
             !VERSION_1.as_bytes()[cut - 1..=cut].contains(&b'\n')
         );
         assert!(VERSION_1.as_bytes().starts_with(&recording.lines));
@@ -79,7 +81,7 @@ fn windows_spellings_open() {
 #[test]
 fn each_kind_of_damage_names_its_line() {
     let damage = [
-        ("\"version\":1", "\"version\":2"),
+        ("\"version\":1", "\"version\":3"),
         ("\"recording\":\"chordbg\"", "\"recording\":\"other\""),
         ("\"semantics\":\"async\"", "\"semantics\":\"quick\""),
         ("->", "=>"),

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
+use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION, Way};
 use crate::base::is_invisible;
-use crate::history::{Cause, Event, Motion, StateId, Time, Tree};
+use crate::history::{Cause, Event, Exhibit, History, Motion, StateId, Time, Tree};
 use crate::run::State;
 
 fn start(state: &State) -> Start {
@@ -30,6 +30,14 @@ pub fn header_line(first: &State) -> String {
         },
         start: start(first),
     })
+}
+
+pub fn whole(history: &History) -> String {
+    let mut lines = header_line(&history.tree.state(StateId::FIRST));
+    for (at, event) in history.journal() {
+        lines += &event_line(&history.tree, *at, event);
+    }
+    lines
 }
 
 pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
@@ -70,9 +78,39 @@ pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
             start: start(&tree.state(base)),
             steps: steps(base, tip),
         },
-        Event::Note(id, ref text) => Entry::Note {
+        Event::Rebuild {
+            cause: Cause::Continue,
+            base,
+            tip,
+        } => Entry::Continue {
+            from: base.number(),
+            steps: steps(base, tip),
+        },
+        Event::Rebuild {
+            cause: Cause::Choice,
+            base,
+            tip,
+        } => Entry::Choice {
+            from: base.number(),
+            steps: steps(base, tip),
+        },
+        Event::Note(id, ref note) => Entry::Note {
             state: id.number(),
-            text: text.clone(),
+            way: Some(Way::to(id, tree).text()),
+            text: note.text.clone(),
+            private: note.is_private,
+        },
+        Event::Keep(None) => Entry::Keep {
+            why: None,
+            chart: false,
+        },
+        Event::Keep(Some(Exhibit::Chart)) => Entry::Keep {
+            why: None,
+            chart: true,
+        },
+        Event::Keep(Some(Exhibit::Why(r))) => Entry::Keep {
+            why: Some(r.to_string()),
+            chart: false,
         },
     };
     line(&EventLine { at, entry })

@@ -223,6 +223,12 @@ impl Program {
         })
     }
 
+    /// The line of a place, if that is in the program's own file.
+    pub fn line_of(&self, place: Span) -> Option<usize> {
+        let file = self.sources.file(place).filter(|file| file.base == 0)?;
+        Some(file.line_of(place))
+    }
+
     /// The name of its file, safe to print.
     pub fn name(&self) -> String {
         crate::base::visible(&self.setup.program.name)

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::{Program, Semantics};
-use crate::base::Fingerprint;
-use crate::choreography::Choreography;
+use crate::base::{Fingerprint, Span};
+use crate::choreography::{Choreography, Hop, Instruction};
 use crate::network::Network;
 use crate::projection;
 use crate::value::{Action, Kind, Memory, Message, Next, Process, Step};
@@ -143,6 +143,26 @@ impl State {
                 *next = self.next_in_network(r);
             }
         }
+    }
+
+    /// Where the `else` is written of the conditional that a process stands at, as far as that is known.
+    pub fn else_branch(&self, r: Process) -> Span {
+        if let Some(choreography) = &self.choreography {
+            let found = choreography.route(r).into_iter().find_map(|hop| match hop {
+                Hop::Found(Instruction::Conditional(own)) => own.test.otherwise,
+                _ => None,
+            });
+            return found.map(|layout| layout.place).unwrap_or_default();
+        }
+        let node = self
+            .network
+            .as_ref()
+            .and_then(|network| network.actors[r.index()].behaviour().node());
+        let start =
+            node.and_then(|node| node.branches().get(1).filter(|start| **start != node.after));
+        start
+            .and_then(|start| Some(start.node()?.place))
+            .unwrap_or_default()
     }
 
     pub fn has_both_sides(&self) -> bool {

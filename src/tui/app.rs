@@ -1,320 +1,447 @@
-//! The state of the debugger.
+//! The debugger: a scene, the dialog that is open, and where each key and click goes.
 
-use std::path::PathBuf;
+use std::time::Duration;
 
-use super::dialog::Dialog;
-use super::replay::Replay;
-use super::running::Running;
-use crate::base::count;
-use crate::explain::{Narrator, Standing};
-use crate::history::{Breakpoint, Event, History, StateId};
-use crate::print::{Style, Text};
-use crate::run::{Depth, Failure, Lockstep, Menu, Random, Rejected, State};
-use crate::syntax::Severity;
-use crate::value::{Process, Step};
-use crate::view::{Theme, Viewports};
+use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Position;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pane {
-    Steps,
-    Term,
-    Processes,
-    Queues,
-    Chart,
-}
-
-/// What only the session can do.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Request {
-    Quit,
-    Suspend,
-    /// To this file, or to wherever is natural; and then quit, or not.
-    Save {
-        to: Option<PathBuf>,
-        quit: bool,
-    },
-}
-
-#[derive(Clone, Default, PartialEq, Eq)]
-pub enum Saving {
-    #[default]
-    Off,
-    /// Everything so far is in this file.
-    To(String),
-    Failed(String),
-}
-
-/// What follows from the current state, worked out once for each.
-#[derive(Default)]
-pub struct Facts {
-    pub menu: Menu,
-    pub enabled: Vec<Step>,
-    pub lockstep: Option<Lockstep>,
-    pub failures: Vec<Failure>,
-}
+use super::dialog::{self, Dialog, Reply, Request};
+use super::hints::Hints;
+use super::keys::{Command, Press};
+use super::lecture::{self, Versions};
+use super::running::{self, Running};
+use super::{moves, reload};
+use crate::history::{Edit, Event, Exhibit, History, Note, StateId, Time};
+use crate::run::{Random, Rejected, State};
+use crate::view::{self, Overlay, Pane, Scene, Target, Theme};
 
 pub struct App {
-    pub history: History,
-    pub theme: Theme,
-    pub facts: Facts,
-    /// Among the enabled steps.
-    pub selected: usize,
-    /// A blocked process that the user has just asked about.
-    pub asked: Option<Process>,
-    pub focus: Pane,
-    pub zoomed: bool,
-    pub chart_open: bool,
-    /// The step picked in the chart, by its time. Without one, the chart follows the run.
-    pub chart_cursor: Option<usize>,
-    pub viewports: Viewports,
-    pub dialog: Option<Dialog>,
-    /// Shown until the next key.
-    pub notice: Option<Text>,
-    /// Why the saved file could not be loaded.
-    pub stale: Option<Rejected>,
+    pub scene: Scene,
+    dialog: Option<Box<dyn Dialog>>,
+    running: Option<Running>,
+    random: Random,
     /// A note whose editor was closed without saving it.
-    pub draft: Option<(StateId, String)>,
-    pub breakpoints: Vec<Breakpoint>,
-    pub random: Random,
-    pub running: Option<Running>,
-    pub replay: Option<Replay>,
-    pub saving: Saving,
+    draft: Option<(StateId, Note)>,
+    versions: Versions,
+    /// A second click on it acts.
+    clicked: Option<Target>,
     /// How many events of the journal need no saving.
-    pub saved: usize,
+    pub(super) saved: usize,
+    /// What the recording's time is when the session's clock starts.
+    epoch: Time,
 }
 
 impl App {
     pub fn new(history: History, theme: Theme) -> App {
-        let mut app = App {
-            history,
-            theme,
-            facts: Facts::default(),
-            selected: 0,
-            asked: None,
-            focus: Pane::Steps,
-            zoomed: false,
-            chart_open: false,
-            chart_cursor: None,
-            viewports: Viewports::default(),
+        let mut scene = Scene::new(history, theme);
+        scene.notice = reload::first_warning(&scene);
+        App::showing(scene, 0)
+    }
+
+    /// Opens a recording at its first slide.
+    pub fn presenting(name: &str, history: History, theme: Theme) -> App {
+        let saved = history.journal().len();
+        App::showing(Scene::presenting(name, history, theme), saved)
+    }
+
+    fn showing(scene: Scene, saved: usize) -> App {
+        App {
+            scene,
             dialog: None,
-            notice: None,
-            stale: None,
-            draft: None,
-            breakpoints: Vec::new(),
-            random: Random::new(0),
             running: None,
-            replay: None,
-            saving: Saving::Off,
-            saved: 0,
-        };
-        app.refresh();
-        app.notice = app.first_warning();
-        app
-    }
-
-    pub fn state(&self) -> &State {
-        self.history.state()
-    }
-
-    pub fn history(&self) -> &History {
-        &self.history
+            random: Random::new(0),
+            draft: None,
+            versions: Versions::default(),
+            clicked: None,
+            saved,
+            epoch: 0,
+        }
     }
 
     /// Gives new events their time. Those of a replay keep the recording's.
-    pub fn set_clock(&mut self, elapsed: std::time::Duration) {
-        if self.replay.is_none() {
-            self.history.now = elapsed.as_millis().try_into().unwrap_or(u64::MAX);
+    pub(super) fn set_clock(&mut self, elapsed: Duration) {
+        if self.scene.replay.is_none() {
+            self.scene.history.now = self.epoch.saturating_add(elapsed.as_millis() as Time);
         }
     }
 
-    pub fn is_replay(&self) -> bool {
-        self.replay.is_some()
+    pub(super) fn is_edited(&self) -> bool {
+        self.scene
+            .replay
+            .as_ref()
+            .is_some_and(|replay| replay.is_edited)
     }
 
-    /// The name of the recording that is presented, or else of the program.
-    pub fn file_name(&self) -> &str {
-        match &self.replay {
-            Some(replay) => &replay.name,
-            None => &self.state().program.setup.program.name,
+    pub(super) fn has_unsaved_work(&self) -> bool {
+        let mut unsaved = self.scene.history.journal().iter().skip(self.saved);
+        self.is_edited() || unsaved.any(|(_, event)| matches!(event, Event::Note(..)))
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    pub(super) fn is_playing(&self) -> bool {
+        self.scene.on_script().is_some_and(|replay| replay.playing) && self.dialog.is_none()
+    }
+
+    pub(super) fn is_typing(&mut self) -> bool {
+        self.dialog
+            .as_mut()
+            .is_some_and(|dialog| dialog.field().is_some())
+    }
+
+    pub(super) fn open(&mut self, dialog: impl Dialog + 'static) {
+        self.dialog = Some(Box::new(dialog));
+        self.scene.viewports.dialog = Default::default();
+    }
+
+    /// Draws a frame, and remembers what it showed where.
+    pub(super) fn render(&mut self, buffer: &mut Buffer) {
+        let (scene, columns) = (&mut self.scene, buffer.area.width);
+        scene.viewports.columns = columns;
+        if !view::panes(scene, columns).contains(&scene.focus) {
+            scene.focus = Pane::Steps;
         }
+        let hints = Hints(scene.theme.notation);
+        let mut overlay = Overlay {
+            progress: self.running.as_ref().map(Running::progress),
+            ..Overlay::default()
+        };
+        match &self.dialog {
+            Some(dialog) => {
+                (overlay.dialog, overlay.is_modal) = (dialog.sheet(scene, columns.into()), true);
+                overlay.hints = dialog.hints(scene, hints);
+                overlay.hints.push(hints.key(Command::Close, "close"));
+            }
+            None => overlay.hints = hints.of(scene),
+        }
+        let viewports = view::draw(scene, overlay, buffer);
+        scene.viewports = viewports;
     }
 
-    pub fn saving(&self) -> &Saving {
-        &self.saving
+    pub(super) fn key(&mut self, event: KeyEvent) -> Option<Request> {
+        if event.kind == KeyEventKind::Release {
+            return None;
+        }
+        (self.scene.notice, self.clicked) = (None, None);
+        if self.interrupt() {
+            return None;
+        }
+        let press = Press::new(event);
+        if press.command == Some(Command::Suspend) {
+            return Some(Request::Suspend);
+        }
+        let is_presenting = self.scene.replay.is_some();
+        let Some(mut dialog) = self.dialog.take() else {
+            // These are what a clicker sends to start a show and to blank the screen.
+            let is_clicker =
+                is_presenting && matches!(event.code, KeyCode::F(5) | KeyCode::Char('.'));
+            if press.command.is_none() && !is_clicker {
+                let key = press.label(self.scene.theme.notation);
+                self.scene
+                    .tell(format!("{key} does nothing here. Press ? for the keys."));
+            }
+            return self.command(press.command?);
+        };
+        let turns_page = is_presenting && matches!(event.code, KeyCode::PageUp | KeyCode::PageDown);
+        let is_chord = press.plain().is_none() && dialog.field().is_some();
+        if let Some(command) = press.command
+            && (is_chord || (turns_page && dialog.yields_to_clicker()))
+        {
+            self.act_on(dialog.finish());
+            return self.command(command);
+        }
+        match dialog.key(press, &mut self.scene) {
+            Reply::Stay => self.dialog = Some(dialog),
+            reply => return self.act_on(reply),
+        }
+        None
     }
 
-    /// Notes how saving went, and how many events of the journal are on disk.
-    pub fn set_saving(&mut self, saving: Saving, saved: usize) {
-        self.saving = saving;
-        self.saved = saved;
+    fn act_on(&mut self, reply: Reply) -> Option<Request> {
+        let written = |id| self.scene.history.any_note(id).cloned().unwrap_or_default();
+        match reply {
+            Reply::Stay | Reply::Close => {}
+            Reply::Do(command) => return self.command(command),
+            Reply::Ask(request) => return Some(request),
+            Reply::Write(id, note) | Reply::Draft(id, note) if note == written(id) => {}
+            Reply::Write(id, note) => self.write_note(id, note),
+            Reply::Draft(id, note) => {
+                self.draft = Some((id, note));
+                self.scene
+                    .tell("The note is as it was. Press n to go on with what you typed.");
+            }
+            Reply::Keep(exhibit) => self.keep(Some(exhibit)),
+            Reply::Edit(edit, slide) => {
+                let fates = self.edit(edit);
+                let nearest = fates[..=slide].iter().rev().find_map(|fate| *fate);
+                self.open(dialog::Slides::at(nearest.unwrap_or(0)));
+                self.scene
+                    .tell("Done. Ctrl-s saves the edits, and u undoes this one.");
+            }
+            Reply::UndoEdit => {
+                self.versions.undo(&mut self.scene);
+                self.draft = None;
+                return self.command(Command::Slides);
+            }
+        }
+        None
     }
 
-    pub fn ask_where_to_save(&mut self, suggestion: &str, quit: bool) {
-        self.dialog = Some(Dialog::SaveAs {
-            input: suggestion.into(),
-            quit,
+    fn edit(&mut self, edit: Edit) -> Vec<Option<usize>> {
+        // States get new numbers.
+        self.draft = None;
+        self.versions.apply(&mut self.scene, edit)
+    }
+
+    fn write_note(&mut self, id: StateId, note: Note) {
+        if !self.versions.is_empty() {
+            self.versions.remember(&self.scene);
+        }
+        // An older chordbg would show a private note to all, so one is not simply added to a file of any version.
+        if let Some(replay) = self.scene.replay.as_mut().filter(|_| note.is_private) {
+            replay.is_edited = true;
+            self.scene
+                .tell("Ctrl-s saves the private note, and N shows it.");
+        }
+        self.scene.history.annotate(id, note);
+    }
+
+    fn keep(&mut self, exhibit: Option<Exhibit>) {
+        match self.scene.on_script().map(|replay| replay.position) {
+            Some(slide) => drop(self.edit(Edit::Keep { slide, exhibit })),
+            None => self.scene.history.keep(exhibit),
+        }
+        self.scene.tell(match exhibit {
+            Some(Exhibit::Why(_)) => "This slide keeps the derivation open.",
+            Some(Exhibit::Chart) => "This slide keeps the chart open.",
+            None => {
+                "This slide keeps nothing open. Open a derivation or the chart first, to keep it."
+            }
         });
     }
 
-    pub fn asks_before_quitting(&self) -> bool {
-        matches!(self.dialog, Some(Dialog::Quit))
-    }
-
-    pub fn narrator(&self) -> Narrator<'_> {
-        Narrator {
-            state: self.state(),
-            style: self.theme.sentences(),
+    fn command(&mut self, command: Command) -> Option<Request> {
+        let scene = &mut self.scene;
+        if lecture::present(scene, command) {
+            return None;
         }
-    }
-
-    pub fn verdict(&self, style: Style) -> Standing {
-        let Facts {
-            menu,
-            lockstep,
-            failures,
-            ..
-        } = &self.facts;
-        Narrator {
-            state: self.state(),
-            style,
-        }
-        .standing(menu, lockstep, failures)
-    }
-
-    pub fn selected_step(&self) -> Option<&Step> {
-        self.facts.enabled.get(self.selected)
-    }
-
-    /// Whether a process takes part in the selected step.
-    pub fn selects(&self, r: Process) -> bool {
-        self.selected_step()
-            .is_some_and(|step| step.action.actors().any(|actor| actor == r))
-    }
-
-    /// The step into the current state.
-    pub fn last_step(&self) -> Option<&Step> {
-        self.history.tree.step(self.history.current())
-    }
-
-    pub fn tell(&mut self, notice: impl Into<Text>) {
-        self.notice = Some(notice.into());
-    }
-
-    /// Called whenever the current state has changed.
-    pub fn refresh(&mut self) {
-        let (state, menu) = (self.state(), self.state().menu());
-        let (lockstep, failures) = (
-            state.lockstep(&menu, Depth::Projection),
-            state.failures(&menu),
-        );
-        self.facts = Facts {
-            enabled: menu.steps().collect(),
-            menu,
-            lockstep,
-            failures,
-        };
-        (self.asked, self.chart_cursor) = (None, None);
-        self.viewports.follow();
-
-        // The step that comes next in the script or by redo; else the same process again; else its peer.
-        let (tree, here) = (&self.history.tree, self.history.current());
-        let onwards = self
-            .scripted()
-            .or(tree.after(here))
-            .filter(|&id| tree.parent(id) == Some(here))
-            .and_then(|id| tree.step(id));
-        let by_process = |r: Option<Process>| {
-            self.facts
-                .enabled
-                .iter()
-                .position(|step| Some(step.action.process) == r)
-        };
-        let last = self.last_step().map(|step| &step.action);
-        self.selected = (onwards.and_then(|step| self.position(step)))
-            .or_else(|| by_process(last.map(|action| action.process)))
-            .or_else(|| by_process(last.and_then(|action| action.peer())))
-            .unwrap_or(0);
-    }
-
-    pub fn position(&self, step: &Step) -> Option<usize> {
-        self.facts
-            .enabled
-            .iter()
-            .position(|enabled| enabled.action == step.action)
-    }
-
-    pub fn has_unsaved_notes(&self) -> bool {
-        self.history.journal()[self.saved..]
-            .iter()
-            .any(|(_, event)| matches!(event, Event::Note(..)))
-    }
-
-    fn first_warning(&self) -> Option<Text> {
-        let warnings: Vec<_> = self
-            .state()
-            .program
-            .warnings
-            .iter()
-            .filter(|warning| warning.severity == Severity::Warning)
-            .collect();
-        let place = self
-            .narrator()
-            .at(warnings.first()?.labels.first().map(|label| label.0));
-        let text = Text::from(format!("Warning: {}", warnings[0].title)).and(place);
-        Some(text.plain(format!(
-            ". `chordbg check` explains {}.",
-            if warnings.len() > 1 {
-                "it, and has more"
-            } else {
-                "it"
+        let can_redo = scene.history.tree.after(scene.history.current()).is_some();
+        match command {
+            Command::Previous => moves::shift(scene, -1),
+            Command::Next => moves::shift(scene, 1),
+            Command::Fire => match scene.chart_cursor.filter(|_| scene.focus == Pane::Chart) {
+                Some(time) => moves::jump_in_chart(scene, time),
+                None => moves::fire_selected(scene),
+            },
+            Command::FireProcess(index) => self.fire_process(index),
+            Command::Undo => moves::travel(scene, History::undo, "This is the first state."),
+            Command::Redo if !can_redo => moves::fire_selected(scene),
+            Command::Redo => moves::travel(scene, History::redo, "There is nothing to redo."),
+            Command::First => moves::travel(scene, History::first, "This is the first state."),
+            Command::Latest => moves::travel(scene, History::latest, "This is the latest state."),
+            Command::FocusNext => moves::cycle_focus(scene, 1),
+            Command::FocusPrevious => moves::cycle_focus(scene, -1),
+            Command::Zoom => scene.zoomed ^= true,
+            Command::Random => match self.random.step(&scene.facts.menu) {
+                Some(step) => moves::fire(scene, &step),
+                None => moves::fire_selected(scene),
+            },
+            Command::Continue | Command::Alone => {
+                match Running::start(scene, command == Command::Alone) {
+                    None => moves::fire_selected(scene),
+                    running => self.running = running,
+                }
             }
-        )))
+            Command::Reverse => running::reverse(scene),
+            Command::Chart => moves::toggle_chart(scene),
+            Command::Source => moves::toggle_source(scene),
+            Command::Switch => moves::switch(scene),
+            Command::Close => moves::close(scene),
+            Command::Keep => self.keep(self.scene.chart_open.then_some(Exhibit::Chart)),
+            Command::Breakpoints if scene.focus == Pane::Source => {
+                moves::toggle_breakpoint(scene, &scene.source_line().to_string());
+            }
+            Command::Breakpoints => self.open(dialog::Breakpoints::default()),
+            Command::Find => self.open(dialog::Find::default()),
+            Command::Help => self.open(dialog::Help),
+            Command::History => self.open(dialog::HistoryTree::new(&self.scene)),
+            Command::Note => {
+                let editor = dialog::NoteEditor::new(scene, &mut self.draft);
+                self.open(editor);
+            }
+            Command::Why => match dialog::Why::new(scene) {
+                Some(why) => self.open(why),
+                None => scene.tell("There is no process to ask about."),
+            },
+            Command::TakeBack => match dialog::TakeBack::new(scene) {
+                Some(take_back) => self.open(take_back),
+                None => scene.tell("There is no step to take back."),
+            },
+            Command::Slides if let Some(replay) = &scene.replay => {
+                let slides = dialog::Slides::at(replay.position);
+                self.open(slides);
+            }
+            Command::Slides | Command::Private | Command::Script | Command::Autoplay => {
+                let key = command.label(scene.theme.notation);
+                scene.tell(format!(
+                    "{key} does something only in a replay. Press ? for the keys."
+                ));
+            }
+            Command::Save => {
+                return Some(Request::Save {
+                    to: None,
+                    quit: false,
+                });
+            }
+            Command::Quit if self.has_unsaved_work() => self.open(dialog::Quit),
+            Command::Quit => return Some(Request::Quit),
+            Command::Suspend => return Some(Request::Suspend),
+        }
+        None
+    }
+
+    fn fire_process(&mut self, index: usize) {
+        let Some(&r) = self.scene.state().processes().get(index) else {
+            return self
+                .scene
+                .tell(format!("There is no process {}.", index + 1));
+        };
+        if !moves::turn_to(&mut self.scene, r) {
+            return;
+        }
+        if self.scene.facts.own(r).len() > 1 {
+            self.open(dialog::Branches(r));
+        } else {
+            moves::fire_selected(&mut self.scene);
+        }
+    }
+
+    /// The wheel scrolls what is under it. A click selects, and a second one acts.
+    pub(super) fn mouse(&mut self, event: MouseEvent) -> Option<Request> {
+        const LINES_A_NOTCH: isize = 3;
+        let position = Position::new(event.column, event.row);
+        let viewports = &mut self.scene.viewports;
+        let by = match event.kind {
+            MouseEventKind::ScrollUp => -LINES_A_NOTCH,
+            MouseEventKind::ScrollDown => LINES_A_NOTCH,
+            MouseEventKind::Down(MouseButton::Left) => {
+                let target = viewports.target_at(position);
+                self.scene.notice = None;
+                return if self.interrupt() {
+                    None
+                } else {
+                    self.click(target?)
+                };
+            }
+            _ => return None,
+        };
+        match viewports.area_at(position)? {
+            Some(pane) => viewports.pane(pane).scroll(by),
+            None => viewports.dialog.scroll(by),
+        }
+        None
+    }
+
+    fn click(&mut self, target: Target) -> Option<Request> {
+        let is_second = self.clicked.replace(target) == Some(target);
+        if is_second {
+            self.clicked = None;
+        }
+        if !matches!(target, Target::Row(_)) {
+            let reply = self.dialog.take().map(|mut dialog| dialog.finish());
+            reply.and_then(|reply| self.act_on(reply));
+        }
+        let scene = &mut self.scene;
+        // What was clicked stays under the pointer.
+        let mut kept = scene.viewports.clone();
+        kept.hold();
+        match target {
+            Target::Row(row) => self.dialog.as_mut()?.point_at(row),
+            Target::Step(at) if at < scene.facts.enabled.len() => {
+                (scene.selected, scene.focus) = (at, Pane::Steps)
+            }
+            Target::Process(r) if scene.state().processes().get(r.index()) == Some(&r) => {
+                moves::turn_to(scene, r);
+            }
+            Target::Step(_) | Target::Process(_) => return None,
+            Target::Time(time) => (scene.chart_cursor, scene.focus) = (Some(time), Pane::Chart),
+            Target::Line(line) => (scene.source_cursor, scene.focus) = (Some(line), Pane::Source),
+        }
+        scene.viewports = kept;
+        match target {
+            _ if !is_second => None,
+            Target::Row(_) => self.key(KeyCode::Enter.into()),
+            Target::Step(_) | Target::Time(_) => self.command(Command::Fire),
+            Target::Process(r) => self.command(Command::FireProcess(r.index())),
+            Target::Line(_) => self.command(Command::Breakpoints),
+        }
+    }
+
+    /// Pasted text goes into what is being typed, and is never taken for keys.
+    pub(super) fn paste(&mut self, text: &str) {
+        if let Some(field) = self.dialog.as_mut().and_then(|dialog| dialog.field()) {
+            field.paste(text);
+        }
+    }
+
+    /// Takes steps of a continue until there is a reason to stop, or time for a frame.
+    pub(super) fn run_while(&mut self, in_time: impl FnMut() -> bool) {
+        if let Some(running) = self.running.take() {
+            self.running = running.go_on(&mut self.scene, &mut self.random, in_time);
+        }
+    }
+
+    /// False if nothing was running.
+    fn interrupt(&mut self) -> bool {
+        let Some(running) = self.running.take() else {
+            return false;
+        };
+        running.stop(&mut self.scene, None);
+        true
+    }
+
+    /// Puts what is under way into the history, when the debugger must end.
+    pub(super) fn finish(&mut self) {
+        self.interrupt();
+        if let Some(mut dialog) = self.dialog.take() {
+            self.act_on(dialog.finish());
+        }
     }
 
     /// Takes the program as it was just saved. One with an error leaves the running program as it is.
-    pub fn reload(&mut self, loaded: Result<State, Rejected>) {
-        let start = match loaded {
-            Ok(start) => start,
-            Err(rejected) => {
-                (self.stale, self.notice) = (Some(rejected), None);
-                self.dialog = self
-                    .dialog
-                    .take()
-                    .filter(Dialog::is_typed_in)
-                    .or(Some(Dialog::Stale));
-                return;
-            }
-        };
-        self.dialog = self.dialog.take().filter(Dialog::is_typed_in);
-        let was_stale = self.stale.take().is_some();
-        if start.program.setup == self.state().program.setup {
-            self.notice = was_stale
-                .then(|| "The file is again the program that is running.".into())
-                .or(self.notice.take());
-            return;
+    pub(super) fn reload(&mut self, loaded: Result<State, Rejected>) {
+        if !self.is_typing() {
+            self.dialog = None;
         }
-        self.running = None;
-        let carried = self.history.reload(start);
-        self.refresh();
-        let outcome = match &carried.lost {
-            None if carried.of == 0 => Text::from("Reloaded."),
-            None => format!(
-                "Reloaded, and replayed the run: {}.",
-                count(carried.kept, "step")
-            )
-            .into(),
-            Some((number, step)) => Text::from(format!(
-                "Reloaded, and replayed {} of {}. Step {number}, ",
-                carried.kept,
-                count(carried.of, "step")
-            ))
-            .and(self.theme.sentences().brief(step))
-            .plain(", no longer applies."),
-        };
-        self.notice = Some(
-            self.first_warning()
-                .into_iter()
-                .fold(outcome, |text, warning| text.plain(" ").and(warning)),
-        );
+        let was_stale = std::mem::replace(&mut self.scene.is_stale, loaded.is_err());
+        match loaded {
+            Err(rejected) => {
+                self.scene.notice = None;
+                if self.dialog.is_none() {
+                    self.interrupt();
+                    self.open(dialog::Stale(rejected));
+                }
+            }
+            Ok(start) if start.program.setup != self.scene.state().program.setup => {
+                self.interrupt();
+                reload::reload(&mut self.scene, start);
+            }
+            Ok(_) if was_stale => self
+                .scene
+                .tell("The file is again the program that is running."),
+            Ok(_) => {}
+        }
+    }
+
+    /// Leaves a replay for the session that made it, at its last slide.
+    pub(super) fn record_on(&mut self, history: History, elapsed: Duration) {
+        self.epoch = (history.now + 1_000).saturating_sub(elapsed.as_millis() as Time);
+        (self.saved, self.draft, self.versions) =
+            (history.journal().len(), None, Versions::default());
+        (self.scene.history, self.scene.replay) = (history, None);
+        self.scene.refresh();
     }
 }

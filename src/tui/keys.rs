@@ -22,6 +22,12 @@ pub enum Command {
     Random,
     Continue,
     Alone,
+    Reverse,
+    Find,
+    Source,
+    Keep,
+    Slides,
+    Private,
     Why,
     Chart,
     History,
@@ -80,8 +86,8 @@ pub const BINDINGS: &[Binding] = &[
         "fire the selected step",
     ),
     bind(
-        &[(Digit, Command::FireProcess(0))],
-        "fire that process's step, or say why it has none",
+        &[(Digit, Command::FireProcess(0)), letter('/', Command::Find)],
+        "fire a process's step, by number or by name",
     ),
     bind(
         &[
@@ -112,8 +118,11 @@ pub const BINDINGS: &[Binding] = &[
     ),
     bind(&[letter('r', Command::Random)], "take one random step"),
     bind(
-        &[letter('c', Command::Continue)],
-        "continue to a breakpoint or the end; any key stops it",
+        &[
+            letter('c', Command::Continue),
+            letter('C', Command::Reverse),
+        ],
+        "continue to a breakpoint or the end; go back to one",
     ),
     bind(
         &[letter('a', Command::Alone)],
@@ -123,7 +132,10 @@ pub const BINDINGS: &[Binding] = &[
         &[letter('w', Command::Why)],
         "why a step is enabled, or a process is blocked",
     ),
-    bind(&[letter('m', Command::Chart)], "message chart"),
+    bind(
+        &[letter('m', Command::Chart), letter('l', Command::Source)],
+        "message chart; the source, with its lines",
+    ),
     bind(&[letter('h', Command::History)], "history tree"),
     bind(
         &[letter('x', Command::TakeBack)],
@@ -141,6 +153,17 @@ pub const BINDINGS: &[Binding] = &[
         &[letter('n', Command::Note), (Ctrl('s'), Command::Save)],
         "write a note on this state; save the recording",
     ),
+    bind(
+        &[letter('K', Command::Keep)],
+        "let this slide keep the derivation or chart that is open",
+    ),
+    Binding {
+        replay_only: true,
+        ..bind(
+            &[letter('e', Command::Slides), letter('N', Command::Private)],
+            "list and edit the slides; show private notes",
+        )
+    },
     Binding {
         replay_only: true,
         ..bind(
@@ -161,6 +184,56 @@ pub const BINDINGS: &[Binding] = &[
         "quit; Ctrl-z suspends instead",
     ),
 ];
+
+/// A key, and what it means when no dialog is open.
+#[derive(Clone, Copy)]
+pub struct Press {
+    pub event: KeyEvent,
+    pub command: Option<Command>,
+}
+
+impl Press {
+    pub fn new(event: KeyEvent) -> Press {
+        Press {
+            event,
+            command: command(event),
+        }
+    }
+
+    /// The key, unless Ctrl or Alt is held.
+    pub fn plain(self) -> Option<KeyCode> {
+        (self.event.modifiers - KeyModifiers::SHIFT)
+            .is_empty()
+            .then_some(self.event.code)
+    }
+
+    /// How far it moves in a list.
+    pub fn stride(self) -> Option<isize> {
+        const PAGE: isize = 10;
+        match (self.event.code, self.command?) {
+            (PageUp, _) => Some(-PAGE),
+            (PageDown, _) => Some(PAGE),
+            (_, Command::Previous) => Some(-1),
+            (_, Command::Next) => Some(1),
+            (_, Command::First) => Some(-isize::MAX),
+            (_, Command::Latest) => Some(isize::MAX),
+            _ => None,
+        }
+    }
+
+    pub fn label(self, notation: Notation) -> String {
+        let mut label = String::new();
+        for (modifier, name) in [
+            (KeyModifiers::CONTROL, "Ctrl-"),
+            (KeyModifiers::ALT, "Alt-"),
+        ] {
+            if self.event.modifiers.contains(modifier) {
+                label += name;
+            }
+        }
+        label + &Plain(self.event.code).label(notation)
+    }
+}
 
 pub fn command(event: KeyEvent) -> Option<Command> {
     let chord = event.modifiers - KeyModifiers::SHIFT;
@@ -191,6 +264,7 @@ impl Key {
             Plain(Left) => notation.pick("←", "Left").to_owned(),
             Plain(Right) => notation.pick("→", "Right").to_owned(),
             Plain(BackTab) => "Shift-Tab".to_owned(),
+            Plain(F(number)) => format!("F{number}"),
             Plain(code) => format!("{code:?}"),
         }
     }

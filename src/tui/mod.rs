@@ -1,16 +1,18 @@
-//! The debugger. `App` is its whole state, keys change it, and `view` draws it. Only `session` touches the world.
+//! The debugger. Keys and clicks change a `Scene`, and `view` draws it. Only `session` touches the world.
 
-pub mod app;
-mod command;
-pub mod dialog;
-pub mod keys;
+mod app;
+mod dialog;
+mod hints;
+mod keys;
+mod lecture;
+mod moves;
 mod picker;
-pub mod replay;
-pub mod running;
+mod reload;
+mod running;
 mod session;
 #[cfg(test)]
 mod tests;
 
-pub use app::{App, Pane, Saving};
+pub use app::App;
 pub use picker::Sample;
 pub use session::{Ending, Files, Recorder, Terminal};

@@ -4,12 +4,11 @@ use crossterm::event::KeyEvent;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
+use super::dialog::error_lines;
 use super::keys::{self, Command};
 use crate::run::{Program, Rejected, Semantics, State};
 use crate::syntax::Source;
-use crate::view::{
-    BOLD, Canvas, Mark, Sheet, Theme, Viewport, blank, error_lines, hint_bar, paragraph,
-};
+use crate::view::{BOLD, Canvas, Mark, Sheet, Theme, Viewport, blank, hint_bar, paragraph};
 
 #[derive(Clone, Copy)]
 pub struct Sample {
@@ -128,7 +127,7 @@ impl<'a> Picker<'a> {
             key(Command::Quit, "quit"),
         ];
 
-        let mut canvas = Canvas { buffer, theme };
+        let mut canvas = Canvas::new(buffer, theme);
         canvas.panel(
             Rect {
                 height: upper,

@@ -1,14 +1,18 @@
-//! Continue, and running one process alone: many steps, a slice at a time, so that a key can stop them.
+//! Continue, and running one process alone: many steps, a slice at a time, so that a key can stop them. Also
+//! continuing backwards.
 
-use super::app::App;
 use crate::base::count;
+use crate::history::{Cause, Motion, StateId};
 use crate::print::Text;
-use crate::run::{Depth, Menu, Semantics, State};
+use crate::run::{Depth, Menu, Random, Semantics, State};
 use crate::value::{Next, Process, Step};
+use crate::view::Scene;
 
 pub struct Running {
-    pub alone: Option<Process>,
-    pub taken: usize,
+    alone: Option<Process>,
+    /// Where it started. All its steps are one event.
+    base: StateId,
+    taken: usize,
     /// The selected step goes first, past any breakpoint on it.
     next: Step,
     troubles: Troubles,
@@ -40,94 +44,164 @@ impl Troubles {
     }
 }
 
-impl App {
+impl Running {
     /// Every step is kept for undo, so an endless program must not run until memory is full.
     const MOST_AT_ONCE: usize = 100_000;
 
-    pub fn start_running(&mut self, alone: bool) {
-        let Some(next) = self.selected_step().cloned() else {
-            return self.fire_selected();
-        };
-        let troubles = Troubles::of(self.state(), &self.facts.menu);
-        self.running = Some(Running {
-            alone: alone.then_some(next.action.process),
+    /// `None` if no step is enabled.
+    pub fn start(scene: &Scene, is_alone: bool) -> Option<Running> {
+        let next = scene.selected_step()?.clone();
+        Some(Running {
+            alone: is_alone.then_some(next.action.process),
+            base: scene.history.current(),
             taken: 0,
             next,
-            troubles,
-        });
+            troubles: Troubles::of(scene.state(), &scene.facts.menu),
+        })
     }
 
-    pub fn is_running(&self) -> bool {
-        self.running.is_some()
-    }
-
-    /// Takes steps until there is a reason to stop, or time for a frame.
-    pub fn run_while(&mut self, mut in_time: impl FnMut() -> bool) {
-        let Some(mut running) = self.running.take() else {
-            return;
+    pub fn progress(&self) -> Text {
+        let who = match self.alone {
+            Some(r) => Text::from("Running ").process(r).plain(" alone"),
+            None => "Continuing".into(),
         };
+        who.plain(format!(
+            ": {} so far. Any key stops.",
+            count(self.taken, "step")
+        ))
+    }
+
+    /// Takes steps until it is time for a frame, or else until there is a reason to stop.
+    pub fn go_on(
+        mut self,
+        scene: &mut Scene,
+        random: &mut Random,
+        mut in_time: impl FnMut() -> bool,
+    ) -> Option<Running> {
         let mut menu = Menu::default();
         let stop = loop {
-            self.history.fire(&running.next);
-            running.taken += 1;
-            self.state().fill(&mut menu);
-            match self.after_step(&mut running, &menu) {
+            let changes = self
+                .next
+                .changes(scene.state().memory(self.next.action.process));
+            scene.history.advance(&self.next);
+            self.taken += 1;
+            scene.state().fill(&mut menu);
+            match self.after_step(scene, &menu, random, changes) {
                 Err(reason) => break Some(reason),
                 Ok(()) if !in_time() => break None,
                 Ok(()) => {}
             }
         };
-        self.refresh();
-        self.selected = self.position(&running.next).unwrap_or(self.selected);
-        match stop {
-            Some(reason) => self.tell(
-                Text::from(format!("Stopped after {}: ", count(running.taken, "step")))
-                    .and(reason)
-                    .plain("."),
-            ),
-            None => self.running = Some(running),
+        scene.refresh();
+        scene.selected = scene.facts.position(&self.next).unwrap_or(scene.selected);
+        if stop.is_none() {
+            return Some(self);
         }
+        self.stop(scene, stop);
+        None
+    }
+
+    pub fn stop(self, scene: &mut Scene, reason: Option<Text>) {
+        if self.taken > 0 {
+            scene.history.arrive(Cause::Continue, self.base);
+        }
+        let lead = Text::from(format!("Stopped at step {}", scene.state().steps));
+        scene.tell(match reason {
+            Some(reason) => lead.plain(": ").and(reason).plain("."),
+            None => lead.plain("."),
+        });
     }
 
     /// Chooses the next step, or says why there is to be none.
-    fn after_step(&mut self, running: &mut Running, menu: &Menu) -> Result<(), Text> {
-        let state = self.history.state();
-        let (before, now) = (running.troubles, Troubles::of(state, menu));
-        running.troubles = now;
-        if now.broken && !before.broken {
+    fn after_step(
+        &mut self,
+        scene: &Scene,
+        menu: &Menu,
+        random: &mut Random,
+        changed: bool,
+    ) -> Result<(), Text> {
+        let (state, breakpoints) = (scene.state(), &scene.breakpoints);
+        let before = std::mem::replace(&mut self.troubles, Troubles::of(state, menu));
+        if self.troubles.broken && !before.broken {
             return Err("lockstep is broken".into());
-        } else if now.failures > before.failures {
-            return Err("the run has failed".into());
-        } else if let Some(hit) = self
-            .breakpoints
-            .iter()
-            .find(|breakpoint| breakpoint.stops_after(&running.next, state))
-        {
-            return Err(format!("{hit} holds").into());
         }
-        running.next = match running.alone.map(|r| (r, &menu.next[r.index()])) {
-            None => self.random.step(menu).ok_or("no step is left")?,
+        if self.troubles.failures > before.failures {
+            return Err("the run has failed".into());
+        }
+        if let Some(hit) = breakpoints
+            .iter()
+            .find(|own| own.stops_after(&self.next, changed, state))
+        {
+            return Err(hit.reason().into());
+        }
+        self.next = match self.alone.map(|r| (r, &menu.next[r.index()])) {
+            None => random.step(menu).ok_or("no step is left")?,
             Some((_, Next::Ready(step))) => step.clone(),
             Some((r, other)) => {
                 return Err(Text::from(r)
                     .plain(" ")
-                    .and(self.theme.sentences().link(other)));
+                    .and(scene.theme.sentences().link(other)));
             }
         };
-        match self
-            .breakpoints
+        match breakpoints
             .iter()
-            .find(|breakpoint| breakpoint.stops_before(state, &running.next))
+            .find(|own| own.stops_before(state, &self.next))
         {
-            Some(hit) => Err(format!("the selected step is at the breakpoint on {hit}").into()),
-            None if running.taken >= Self::MOST_AT_ONCE => Err("it may never end".into()),
+            Some(hit) => Err(hit.reason().into()),
+            None if self.taken >= Self::MOST_AT_ONCE => {
+                Err(format!("one continue takes at most {} steps", Self::MOST_AT_ONCE).into())
+            }
             None => Ok(()),
         }
     }
+}
 
-    pub fn interrupt(&mut self) {
-        if let Some(running) = self.running.take() {
-            self.tell(format!("Stopped after {}.", count(running.taken, "step")));
+/// Goes back to the latest state of this run at which a breakpoint would have stopped it, or else to its start.
+pub fn reverse(scene: &mut Scene) {
+    /// States can only be rebuilt forwards, so they are looked at in stretches.
+    const STRETCH: usize = 512;
+    let (tree, here) = (&scene.history.tree, scene.history.current());
+    let run: Vec<_> = tree.ancestry(here).take(scene.state().steps).collect();
+    let mut found = None;
+    for stretch in run
+        .chunks(STRETCH)
+        .take_while(|_| !scene.breakpoints.is_empty())
+    {
+        let Some(mut at) = stretch.last().and_then(|&first| tree.parent(first)) else {
+            break;
+        };
+        let mut state = tree.state(at);
+        for &id in stretch.iter().rev() {
+            let Some(step) = tree.step(id) else { continue };
+            if let Some(hit) = scene
+                .breakpoints
+                .iter()
+                .find(|own| own.stops_before(&state, step))
+            {
+                found = Some((at, hit.reason()));
+            }
+            let changed = step.changes(state.memory(step.action.process));
+            state.fire(step);
+            at = id;
+            if let Some(hit) = scene
+                .breakpoints
+                .iter()
+                .find(|own| id != here && own.stops_after(step, changed, &state))
+            {
+                found = Some((id, hit.reason()));
+            }
+        }
+        if found.is_some() {
+            break;
         }
     }
+    let (target, reason) =
+        found.unwrap_or((tree.root(here), "no breakpoint is on the way".to_owned()));
+    // So that redo, and the selected step, lead back along this run.
+    scene.history.favour_current();
+    if !scene.history.go(Motion::Jump, target) {
+        return scene.tell("This is the first state.");
+    }
+    scene.refresh();
+    scene.tell(format!("Back at step {}: {reason}.", scene.state().steps));
 }

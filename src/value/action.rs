@@ -122,6 +122,12 @@ impl Step {
         }
     }
 
+    /// Whether it gives a cell of this memory another value.
+    pub fn changes(&self, memory: &Memory) -> bool {
+        self.cell
+            .is_some_and(|cell| memory.get(cell) != self.action.value())
+    }
+
     /// The paper's `upd`, for a step that writes a cell.
     pub fn store(&self, memory: &mut Memory) {
         if let (Some(cell), Some(value)) = (self.cell, self.action.value()) {

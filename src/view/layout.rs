@@ -2,8 +2,10 @@
 
 use ratatui::layout::Rect;
 
-use super::{Room, Sheet, queues, steps};
-use crate::tui::app::{App, Pane};
+use super::scene::Scene;
+use super::sheet::{Room, Sheet};
+use super::viewports::Pane;
+use super::{queues, steps};
 
 /// From this width the chart opens beside the other panes, and from the next it is always there.
 const CHART_FITS: u16 = 110;
@@ -15,22 +17,22 @@ pub struct Layout {
     pub dialog: Option<Rect>,
 }
 
-pub fn panes(app: &App, columns: u16) -> Vec<Pane> {
-    if app.chart_open && columns < CHART_FITS {
+/// The panes on the screen, in the order of the Tab key.
+pub fn panes(scene: &Scene, columns: u16) -> Vec<Pane> {
+    if scene.shows_chart() && columns < CHART_FITS {
         return vec![Pane::Steps, Pane::Chart];
     }
-    let term = app.state().choreography.is_some().then_some(Pane::Term);
-    let chart = (app.chart_open || columns >= CHART_STAYS).then_some(Pane::Chart);
-    [
-        Some(Pane::Steps),
-        term,
-        Some(Pane::Processes),
-        Some(Pane::Queues),
-        chart,
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    let mut panes = vec![Pane::Steps];
+    if scene.source_open {
+        panes.push(Pane::Source);
+    } else if scene.state().choreography.is_some() {
+        panes.push(Pane::Term);
+    }
+    panes.extend([Pane::Processes, Pane::Queues]);
+    if scene.shows_chart() || columns >= CHART_STAYS {
+        panes.push(Pane::Chart);
+    }
+    panes
 }
 
 /// The upper and the lower part of an area, given the height of the lower.
@@ -53,11 +55,11 @@ fn split(area: Rect, lower: usize) -> (Rect, Rect) {
 
 impl Layout {
     /// A dialog takes the place of the steps, and grows upwards as far as it needs.
-    pub fn new(app: &App, body: Rect, dialog: Option<&Sheet>) -> Layout {
+    pub fn new(scene: &Scene, body: Rect, dialog: Option<&Sheet>) -> Layout {
         const LEAST_WORTH_SHOWING: usize = 5;
         let (columns, lines) = (usize::from(body.width), usize::from(body.height));
         let steps = 1 + steps::height(
-            app,
+            scene,
             Room {
                 columns,
                 lines: (lines / 4).max(5),
@@ -65,9 +67,9 @@ impl Layout {
             },
         );
         let wanted = match dialog {
-            Some(sheet) => (1 + sheet.height(lines)).max(if app.zoomed { 0 } else { steps }),
-            None if app.zoomed && app.focus == Pane::Steps => lines,
-            None if app.zoomed => 0,
+            Some(sheet) => (1 + sheet.height(lines)).max(if scene.zoomed { 0 } else { steps }),
+            None if scene.zoomed && scene.focus == Pane::Steps => lines,
+            None if scene.zoomed => 0,
             None => steps,
         };
         let (main, lower) = split(
@@ -78,10 +80,10 @@ impl Layout {
                 wanted
             },
         );
-        let mut panes = if app.zoomed {
-            vec![(app.focus, main)]
+        let mut panes = if scene.zoomed {
+            vec![(scene.focus, main)]
         } else {
-            columns_of(app, main)
+            columns_of(scene, main)
         };
         panes.extend(dialog.is_none().then_some((Pane::Steps, lower)));
         panes.retain(|(_, area)| area.width > 1 && area.height > 0);
@@ -92,18 +94,15 @@ impl Layout {
     }
 }
 
-fn columns_of(app: &App, main: Rect) -> Vec<(Pane, Rect)> {
-    let shown = panes(app, main.width);
-    let weights: &[(Pane, u16)] = match (
-        shown.contains(&Pane::Processes),
-        shown.contains(&Pane::Term),
-        shown.contains(&Pane::Chart),
-    ) {
-        (false, ..) => &[(Pane::Chart, 1)],
-        (_, true, true) => &[(Pane::Term, 1), (Pane::Processes, 1), (Pane::Chart, 1)],
-        (_, true, false) => &[(Pane::Term, 19), (Pane::Processes, 21)],
-        (_, false, true) => &[(Pane::Processes, 1), (Pane::Chart, 1)],
-        (_, false, false) => &[(Pane::Processes, 5), (Pane::Queues, 3)],
+fn columns_of(scene: &Scene, main: Rect) -> Vec<(Pane, Rect)> {
+    let shown = panes(scene, main.width);
+    let weights: &[(Pane, u16)] = match shown[1..] {
+        [first, Pane::Processes, _, _] => &[(first, 1), (Pane::Processes, 1), (Pane::Chart, 1)],
+        [Pane::Source, ..] => &[(Pane::Source, 3), (Pane::Processes, 2)],
+        [Pane::Term, ..] => &[(Pane::Term, 19), (Pane::Processes, 21)],
+        [Pane::Processes, _, _] => &[(Pane::Processes, 1), (Pane::Chart, 1)],
+        [Pane::Processes, _] => &[(Pane::Processes, 5), (Pane::Queues, 3)],
+        _ => &[(Pane::Chart, 1)],
     };
     let queues_beside = weights.iter().any(|column| column.0 == Pane::Queues);
     let (mut left, mut weight_left, mut areas) = (
@@ -123,8 +122,10 @@ fn columns_of(app: &App, main: Rect) -> Vec<(Pane, Rect)> {
             weight_left - weight,
         );
         if pane == Pane::Processes && !queues_beside {
-            let (processes, queues) =
-                split(column, 1 + queues::height(app, usize::from(column.height)));
+            let (processes, queues) = split(
+                column,
+                1 + queues::height(scene, usize::from(column.height)),
+            );
             areas.extend([(Pane::Processes, processes), (Pane::Queues, queues)]);
         } else {
             areas.push((pane, column));

@@ -4,24 +4,24 @@ use std::cell::RefCell;
 
 use indexmap::IndexSet;
 
+use super::scene::Scene;
+use super::sheet::{Room, Sheet, Target};
 use super::theme::{BOLD, FAINT, Mark, Theme};
 use super::wrap::{Lines, blank, paragraph, width, wrap, wrap_code};
-use super::{Room, Sheet};
 use crate::base::{base_name, count};
 use crate::explain::projection_errors;
-use crate::network::{Actor, Behaviour};
+use crate::network::{Actor, Behaviour, Network};
 use crate::print::{BehaviourPrinter, Break, Doc, Text};
 use crate::syntax::Diagnostic;
-use crate::tui::app::App;
-use crate::value::{Memory, Name, ProcedureId, Process, Value};
+use crate::value::{Memory, Name, ProcedureId, Process, Step, Value};
 
 /// No behaviour is laid out further than this, even when zoomed.
 const MOST_LINES: usize = 2_000;
 
-pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
-    let (theme, state) = (app.theme, app.state());
+pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
+    let (theme, state) = (scene.theme, scene.state());
     let Some(network) = &state.network else {
-        return unprojectable(app, room);
+        return unprojectable(scene, room);
     };
     let source = match &state.program.setup.against {
         Some(source) => base_name(&source.name),
@@ -32,26 +32,42 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
         theme.pick("·", "-"),
         state.semantics.calculi()[1]
     );
-    let actors = &network.actors[..];
-    let shares = Shares::new(app, actors, room);
-    let row_of = |step: Option<&crate::value::Step>| step.map(|step| step.action.process.index());
-    let row = move |at: usize| block(app, &actors[at], room, shares.of(at)).lines;
-    Sheet::new(title, actors.len(), row)
-        .anchored(row_of(app.selected_step()), row_of(app.last_step()))
+    let actors = shown(scene, network);
+    let shares = Shares::new(scene, &actors, room);
+    let processes: Vec<_> = actors.iter().map(|actor| actor.process).collect();
+    let row_of = |r: Option<Process>| processes.binary_search(&r?).ok();
+    let mover = |step: Option<&Step>| step.map(|step| step.action.process);
+    let anchors = [
+        scene.asked.or(mover(scene.selected_step())),
+        mover(scene.last_step()),
+    ]
+    .map(row_of);
+    let row = move |at: usize| block(scene, actors[at], room, shares.of(at)).lines;
+    Sheet::new(title, processes.len(), row)
+        .anchored(anchors[0], anchors[1])
+        .clickable(move |at| Some(Target::Process(processes[at])))
+}
+
+fn shown<'a>(scene: &Scene, network: &'a Network) -> Vec<&'a Actor> {
+    let actors = network.actors.iter();
+    actors
+        .filter(|actor| scene.includes(actor.process))
+        .collect()
 }
 
 /// Whether the pane has room for all that it shows, with nothing elided.
-pub fn fits(app: &App, room: Room) -> bool {
-    let Some(network) = &app.state().network else {
-        return unprojectable(app, room).height(room.lines + 1) <= room.lines;
+pub fn fits(scene: &Scene, room: Room) -> bool {
+    let Some(network) = &scene.state().network else {
+        return unprojectable(scene, room).height(room.lines + 1) <= room.lines;
     };
-    if network.actors.len() > room.lines {
+    let actors = shown(scene, network);
+    if actors.len() > room.lines {
         return false;
     }
-    let shares = Shares::new(app, &network.actors, room);
+    let shares = Shares::new(scene, &actors, room);
     let mut lines = 0;
-    for (at, actor) in network.actors.iter().enumerate() {
-        let shown = block(app, actor, room, shares.of(at));
+    for (at, actor) in actors.iter().enumerate() {
+        let shown = block(scene, actor, room, shares.of(at));
         if shown.elided {
             return false;
         }
@@ -70,14 +86,14 @@ impl Shares {
     const FEWEST: usize = 2;
 
     /// Those that need few lines leave theirs to the others.
-    fn new(app: &App, actors: &[Actor], room: Room) -> Shares {
+    fn new(scene: &Scene, actors: &[&Actor], room: Room) -> Shares {
         if room.zoomed {
             return Shares::Same(usize::MAX);
         }
         if actors.len() > room.lines {
             return Shares::Same(Self::FEWEST);
         }
-        let used = |at: usize, share| block(app, &actors[at], room, share).lines.len();
+        let used = |at: usize, share| block(scene, actors[at], room, share).lines.len();
         let mut needs: Vec<_> = (0..actors.len())
             .map(|at| (used(at, room.lines), at))
             .collect();
@@ -121,7 +137,7 @@ impl Shown {
 }
 
 /// One process.
-fn block(app: &App, actor: &Actor, room: Room, allowed: usize) -> Shown {
+fn block(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
     let finished = actor.behaviour().is_end();
     let for_memory = if finished {
         allowed
@@ -129,7 +145,7 @@ fn block(app: &App, actor: &Actor, room: Room, allowed: usize) -> Shown {
         allowed.div_ceil(2)
     };
     let mut shown = heading(
-        app,
+        scene,
         actor.process,
         &actor.memory,
         finished,
@@ -138,24 +154,24 @@ fn block(app: &App, actor: &Actor, room: Room, allowed: usize) -> Shown {
     );
     if !finished {
         let left = allowed.saturating_sub(shown.lines.len()).max(1);
-        shown.append(behaviour(app, actor, room, left));
+        shown.append(behaviour(scene, actor, room, left));
     }
     shown
 }
 
 /// With the definitions that it calls if they fit, else an instruction to a line, else run together and elided.
-fn behaviour(app: &App, actor: &Actor, room: Room, allowed: usize) -> Shown {
-    let (theme, columns) = (app.theme, room.columns);
+fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
+    let (theme, columns) = (scene.theme, room.columns);
     let called = RefCell::new(IndexSet::<ProcedureId>::new());
     let printer = BehaviourPrinter::styled(theme.terms(room.longest()), |id| {
         called.borrow_mut().insert(id);
         actor.definitions[id].signature.clone()
     });
     let r = actor.process;
-    let moved = app
+    let moved = scene
         .last_step()
         .is_some_and(|step| step.action.actors().any(|other| other == r));
-    let mark = Mark::of(app.selects(r), moved);
+    let mark = Mark::of(scene.selects(r), moved);
     let lay_out = |text: Text, mark: Mark| {
         let elided = text.has_aside();
         let (head, rest) = text.split_head();
@@ -206,7 +222,7 @@ fn behaviour(app: &App, actor: &Actor, room: Room, allowed: usize) -> Shown {
 
 /// A process's number, name and memory, on at most some lines. The cell that was just written is never cut off.
 pub fn heading(
-    app: &App,
+    scene: &Scene,
     r: Process,
     memory: &Memory,
     finished: bool,
@@ -214,7 +230,7 @@ pub fn heading(
     most: usize,
 ) -> Shown {
     const MOST_CELLS: usize = 200;
-    let theme = app.theme;
+    let theme = scene.theme;
     let name = theme.styled(r, BOLD);
     let name_is_cut = width(&name) > room.columns / 2;
     let mut lead = vec![theme.number(r, 1), blank(1)];
@@ -224,7 +240,7 @@ pub fn heading(
     }
     lead.push(blank(1));
 
-    let own_step = app.last_step().filter(|step| step.action.process == r);
+    let own_step = scene.last_step().filter(|step| step.action.process == r);
     let written = own_step.and_then(|step| step.cell);
     let listed = if room.zoomed { usize::MAX } else { MOST_CELLS };
     let lay_out = |cells: &[(Name, &Value)]| {
@@ -256,29 +272,29 @@ pub fn heading(
     lay_out(&cells).at_most(most, theme, room.columns)
 }
 
-fn unprojectable(app: &App, room: Room) -> Sheet<'_> {
+fn unprojectable(scene: &Scene, room: Room) -> Sheet<'_> {
     const MOST: usize = 10;
-    let errors = projection_errors(&app.state().program);
+    let errors = projection_errors(&scene.state().program);
     let mut lines = Lines::new();
     for (at, error) in errors.iter().take(MOST).enumerate() {
         if at > 0 {
             lines.push(Default::default());
         }
-        lines.extend(error_lines(app, error, room));
+        lines.extend(error_lines(scene, error, room));
     }
     if errors.len() > MOST {
         let more = format!("And {} more.", count(errors.len() - MOST, "conditional"));
-        lines.extend(paragraph(app.theme.spans(more), room.columns));
+        lines.extend(paragraph(scene.theme.spans(more), room.columns));
     }
     Sheet::of_lines("No projection", lines)
 }
 
 /// A narrow pane has no room for the source, which the pane beside it shows anyway.
-fn error_lines(app: &App, error: &Diagnostic, room: Room) -> Lines {
-    let theme = app.theme;
+fn error_lines(scene: &Scene, error: &Diagnostic, room: Room) -> Lines {
+    let theme = scene.theme;
     let mut title = format!("{} {}", theme.pick("✗", "!"), error.title);
     if let Some(&(place, _)) = error.labels.first()
-        && let Some(file) = app.state().program.sources.file(place)
+        && let Some(file) = scene.state().program.sources.file(place)
     {
         title += &format!(" (line {})", file.line_of(place));
     }

@@ -1,32 +1,31 @@
 //! The pane of the queues. Without a network, it shows the term's messages and the choreography's memory.
 
 use super::processes::heading;
-use super::sheet::Lines;
+use super::scene::Scene;
+use super::sheet::{Lines, Room, Sheet};
 use super::theme::{FAINT, Mark};
 use super::wrap::{Spans, blank, width, wrap};
-use super::{Room, Sheet};
 use crate::print::Text;
 use crate::run::Semantics;
-use crate::tui::app::App;
 use crate::value::{Kind, Message, Process, Step};
 
 /// When zoomed, a queue takes a row for each so many messages, so that a long one is laid out only where it is seen.
 const PER_ROW: usize = 200;
 
 /// Lines for the pane in a column of some height. It changes seldom, so that the panes stay put.
-pub fn height(app: &App, column: usize) -> usize {
-    let state = app.state();
+pub fn height(scene: &Scene, column: usize) -> usize {
+    let state = scene.state();
     let used = match &state.network {
         Some(_) if state.semantics == Semantics::Sync => return 1,
         Some(network) => network.queues().count(),
-        None => state.queues().len() + remembering(app).len(),
+        None => state.queues().len() + remembering(scene).len(),
     };
     used.max(column / 6).clamp(1, (column / 4).max(1))
 }
 
 /// The processes whose memory no other pane shows.
-fn remembering(app: &App) -> Vec<Process> {
-    let state = app.state();
+fn remembering(scene: &Scene) -> Vec<Process> {
+    let state = scene.state();
     state
         .processes()
         .iter()
@@ -46,19 +45,20 @@ fn channel(step: Option<&Step>) -> Option<(Process, Process)> {
     }
 }
 
-pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
-    let (theme, state) = (app.theme, app.state());
+pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
+    let (theme, state) = (scene.theme, scene.state());
     let title = if state.network.is_some() {
         "Queues"
     } else {
         "In flight, and memory"
     };
-    let (mut queues, memories) = (state.queues(), remembering(app));
+    let (mut queues, memories) = (state.queues(), remembering(scene));
+    queues.retain(|&((to, from), _)| scene.includes(to) || scene.includes(from));
     // The queue that the selected send would join is shown even while it is empty.
-    let [selected, changed] = [app.selected_step(), app.last_step()].map(channel);
+    let [selected, changed] = [scene.selected_step(), scene.last_step()].map(channel);
     if let Some(joined) = selected.filter(|_| {
         matches!(
-            app.selected_step().map(|step| &step.action.kind),
+            scene.selected_step().map(|step| &step.action.kind),
             Some(Kind::Send { .. })
         )
     }) && let Err(at) = queues.binary_search_by_key(&joined, |queue| queue.0)
@@ -90,7 +90,7 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
         rows.iter()
             .position(|&(at, _)| Some(queues[at].0) == wanted)
     };
-    let written = app.last_step().and_then(|step| {
+    let written = scene.last_step().and_then(|step| {
         memories
             .iter()
             .position(|&r| r == step.action.process && step.cell.is_some())
@@ -106,7 +106,7 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     Sheet::new(title, rows.len() + memories.len(), move |row| {
         match rows.get(row) {
             Some(&(at, chunk)) => Queue {
-                app,
+                scene,
                 channel: queues[at].0,
                 messages: &queues[at].1,
                 room,
@@ -114,7 +114,7 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
             .lines(names, chunk),
             None => {
                 heading(
-                    app,
+                    scene,
                     memories[row - rows.len()],
                     state.memory(memories[row - rows.len()]),
                     false,
@@ -129,7 +129,7 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
 }
 
 struct Queue<'a> {
-    app: &'a App,
+    scene: &'a Scene,
     channel: (Process, Process),
     messages: &'a [&'a Message],
     room: Room,
@@ -142,11 +142,11 @@ impl Queue<'_> {
     }
 
     fn message(&self, at: usize, longest: usize) -> Spans {
-        let (app, theme) = (self.app, self.app.theme);
-        let taken = at == 0 && self.sends(app.selected_step()) == Some(false);
+        let (scene, theme) = (self.scene, self.scene.theme);
+        let taken = at == 0 && self.sends(scene.selected_step()) == Some(false);
         let mark = Mark::of(
             taken,
-            at + 1 == self.messages.len() && self.sends(app.last_step()) == Some(true),
+            at + 1 == self.messages.len() && self.sends(scene.last_step()) == Some(true),
         );
         let sign = match mark {
             Mark::None => vec![blank(1)],
@@ -167,7 +167,7 @@ impl Queue<'_> {
 
     /// `receiver ← sender  first, …, last`
     fn lines(&self, [to_width, from_width]: [usize; 2], chunk: usize) -> Lines {
-        let (theme, (to, from), count) = (self.app.theme, self.channel, self.messages.len());
+        let (theme, (to, from), count) = (self.scene.theme, self.channel, self.messages.len());
         let arrow = theme.spans(theme.pick(" ← ", " <- "));
         let lead = [
             vec![blank(1)],
@@ -178,7 +178,7 @@ impl Queue<'_> {
         ]
         .concat();
         // Where the selected send will put its message.
-        let slot = (self.sends(self.app.selected_step()) == Some(true)).then(|| {
+        let slot = (self.sends(self.scene.selected_step()) == Some(true)).then(|| {
             [
                 vec![blank(usize::from(count > 0)), theme.sign(Mark::Selected)],
                 theme.marked("_", Mark::Selected),
@@ -220,15 +220,10 @@ impl Queue<'_> {
 
     /// As many messages as fit. The first and the last matter most.
     fn abridged(&self, room: usize) -> Spans {
-        let (theme, count) = (self.app.theme, self.messages.len());
+        let (theme, count) = (self.scene.theme, self.messages.len());
         let attempt = |first: usize, longest: usize| -> Spans {
             let skipped = count.saturating_sub(first + 1);
-            let gap = (skipped > 0).then(|| {
-                theme.styled(
-                    format!(" {}{skipped}{0},", theme.notation.ellipsis()),
-                    FAINT,
-                )
-            });
+            let gap = (skipped > 0).then(|| theme.styled(format!(" {skipped} more,"), FAINT));
             let front =
                 (0..first.min(count.saturating_sub(1))).flat_map(|at| self.message(at, longest));
             front

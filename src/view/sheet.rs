@@ -1,6 +1,41 @@
 //! The content of a pane, and which part of it is in view. Only the rows near the view are ever laid out.
 
 pub use super::wrap::Lines;
+use crate::value::Process;
+
+/// The room that a pane has for its content.
+#[derive(Clone, Copy)]
+pub struct Room {
+    pub columns: usize,
+    pub lines: usize,
+    /// Nothing is to be elided.
+    pub zoomed: bool,
+}
+
+impl Room {
+    /// The longest value to show.
+    pub fn longest(self) -> usize {
+        if self.zoomed {
+            usize::MAX
+        } else {
+            (self.columns * 2 / 3).max(12)
+        }
+    }
+}
+
+/// What a click on a row is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// By its position among the enabled steps.
+    Step(usize),
+    Process(Process),
+    /// A row of the chart.
+    Time(usize),
+    /// A line of the source.
+    Line(usize),
+    /// A row of a dialog.
+    Row(usize),
+}
 
 pub struct Sheet<'a> {
     pub title: String,
@@ -11,6 +46,7 @@ pub struct Sheet<'a> {
     row: Box<dyn Fn(usize) -> Lines + 'a>,
     /// The row to keep in view, and one to keep too if there is room.
     pub anchors: [Option<usize>; 2],
+    target: Box<dyn Fn(usize) -> Option<Target> + 'a>,
 }
 
 /// A row, and a line of it.
@@ -31,6 +67,8 @@ impl Viewport {
 
 pub struct Window {
     pub lines: Lines,
+    /// By line.
+    pub targets: Vec<Option<Target>>,
     pub viewport: Viewport,
     pub more_above: bool,
     pub more_below: bool,
@@ -48,6 +86,7 @@ impl<'a> Sheet<'a> {
             rows,
             row: Box::new(row),
             anchors: [None; 2],
+            target: Box::new(|_| None),
         }
     }
 
@@ -63,6 +102,13 @@ impl<'a> Sheet<'a> {
     pub fn anchored(self, first: Option<usize>, second: Option<usize>) -> Sheet<'a> {
         Sheet {
             anchors: [first, second],
+            ..self
+        }
+    }
+
+    pub fn clickable(self, target: impl Fn(usize) -> Option<Target> + 'a) -> Sheet<'a> {
+        Sheet {
+            target: Box::new(target),
             ..self
         }
     }
@@ -138,16 +184,20 @@ impl<'a> Sheet<'a> {
         } else {
             top.min(self.back((self.rows, 0), room))
         };
-        let mut below = (top.0..self.rows)
-            .flat_map(|row| (self.row)(row))
-            .skip(top.1);
-        lines.extend(below.by_ref().take(room));
+        let mut targets = vec![None; lines.len()];
+        let lines_of = |row| (self.row)(row).into_iter().map(move |line| (row, line));
+        let mut below = (top.0..self.rows).flat_map(lines_of).skip(top.1);
+        for (row, line) in below.by_ref().take(room) {
+            lines.push(line);
+            targets.push((self.target)(row));
+        }
         let viewport = Viewport {
             top,
             scrolled: viewport.scrolled.map(|_| 0),
         };
         Window {
             lines,
+            targets,
             viewport,
             more_above: top > (0, 0),
             more_below: below.next().is_some(),

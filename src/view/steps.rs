@@ -2,15 +2,15 @@
 
 use ratatui::text::Span;
 
-use super::sheet::Lines;
+use super::facts::Pick;
+use super::scene::Scene;
+use super::sheet::{Lines, Room, Sheet, Target};
 use super::theme::{FAINT, Mark};
-use super::wrap::{blank, width, wrap};
-use super::{Room, Sheet};
+use super::wrap::{Spans, blank, width, wrap};
 use crate::base::count;
 use crate::explain::{Side, Tone, rule_name};
-use crate::print::Text;
+use crate::print::{Style, Text};
 use crate::run::Waiting;
-use crate::tui::app::App;
 use crate::value::{Next, Process, Step};
 
 #[derive(Clone, Copy)]
@@ -21,23 +21,31 @@ enum Row {
 }
 
 /// The lines that it needs, given the most that its rows should take.
-pub fn height(app: &App, room: Room) -> usize {
-    let rows = app.state().processes().len()
-        + app
-            .facts
-            .menu
-            .next
-            .iter()
-            .filter(|next| matches!(next, Next::Open(_)))
-            .count();
-    verdicts(app, room).len() + rows.min(room.lines)
+pub fn height(scene: &Scene, room: Room) -> usize {
+    verdicts(scene, room).len() + rows(scene).len().min(room.lines)
+}
+
+fn rows(scene: &Scene) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for &r in scene
+        .state()
+        .processes()
+        .iter()
+        .filter(|&&r| scene.includes(r))
+    {
+        match scene.facts.own(r) {
+            own if own.is_empty() => rows.push(Row::Idle(r)),
+            own => rows.extend(own.map(Row::Enabled)),
+        }
+    }
+    rows
 }
 
 /// The end of the run, each failure, and a break of lockstep, in words.
-fn verdicts(app: &App, room: Room) -> Lines {
+fn verdicts(scene: &Scene, room: Room) -> Lines {
     const MOST_LINES: usize = 4;
-    let theme = app.theme;
-    let verdict = app.verdict(theme.terms(if room.zoomed { usize::MAX } else { 32 }));
+    let theme = scene.theme;
+    let verdict = scene.standing(theme.terms(if room.zoomed { usize::MAX } else { 32 }));
     let say = |tone: Tone, text: Text| {
         let lead = vec![
             blank(1),
@@ -54,7 +62,7 @@ fn verdicts(app: &App, room: Room) -> Lines {
         Some((Tone::Good, finished)) if verdict.troubles.is_empty() => {
             let when = format!(
                 " after {}: every process is done",
-                count(app.state().steps, "step")
+                count(scene.state().steps, "step")
             );
             say(Tone::Good, Text::default().keyword(finished).plain(when))
         }
@@ -66,19 +74,10 @@ fn verdicts(app: &App, room: Room) -> Lines {
     }
 }
 
-pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
-    let (theme, state, facts) = (app.theme, app.state(), &app.facts);
-    let pinned = verdicts(app, room);
-    let mut positions = 0..;
-    let rows =
-        state
-            .processes()
-            .iter()
-            .flat_map(|&r| match facts.menu.next[r.index()].steps().count() {
-                0 => vec![Row::Idle(r)],
-                steps => positions.by_ref().take(steps).map(Row::Enabled).collect(),
-            });
-    let mut rows: Vec<_> = rows.collect();
+pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
+    let (theme, state, facts) = (scene.theme, scene.state(), &scene.facts);
+    let pinned = verdicts(scene, room);
+    let mut rows = rows(scene);
     // With more processes than lines, those that can move come first.
     if pinned.len() + rows.len() > room.lines && !room.zoomed {
         rows.sort_by_key(|row| match row {
@@ -88,7 +87,10 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     }
     let anchor = rows
         .iter()
-        .position(|row| matches!(row, Row::Enabled(at) if *at == app.selected));
+        .position(|row| matches!(row, Row::Enabled(at) if *at == scene.selected));
+    let asked = rows
+        .iter()
+        .position(|row| matches!(row, Row::Idle(r) if scene.asked == Some(*r)));
     let whose = if matches!(facts.lockstep, Some(Err(_))) {
         "Steps of the choreography"
     } else {
@@ -114,77 +116,120 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     } else {
         (room.columns / 3).max(8)
     });
-    let sheet = Sheet::new(title, rows.len(), move |at| {
-        let (r, mark, sentence, rules) = match rows[at] {
+    let listing = Listing {
+        scene,
+        room,
+        waiting,
+        style,
+        digits,
+        names,
+    };
+    let targets = rows.clone();
+    let sheet = Sheet::new(title, rows.len(), move |at| listing.row(rows[at]));
+    sheet
+        .under(pinned)
+        .anchored(asked.or(anchor), None)
+        .clickable(move |at| {
+            Some(match targets[at] {
+                Row::Enabled(at) => Target::Step(at),
+                Row::Idle(r) => Target::Process(r),
+            })
+        })
+}
+
+struct Listing<'a> {
+    scene: &'a Scene,
+    room: Room,
+    waiting: Waiting<'a>,
+    style: Style,
+    /// The widths of the columns for numbers and names.
+    digits: usize,
+    names: usize,
+}
+
+impl Listing<'_> {
+    fn row(&self, row: Row) -> Lines {
+        let (scene, theme) = (self.scene, self.scene.theme);
+        match row {
+            Row::Idle(r) => self.lines(r, Mark::None, self.idle(r), Spans::new()),
             Row::Enabled(at) => {
-                let (step, mark) = (&facts.enabled[at], Mark::of(at == app.selected, false));
-                (
+                let (step, mark) = (
+                    &scene.facts.enabled[at],
+                    Mark::selected_if(at == scene.selected),
+                );
+                let (sentence, rules) = match &scene.facts.picks[at] {
+                    Some(pick) => (self.branch(at, pick), Spans::new()),
+                    None if self.room.columns < 50 => (self.style.step(step), Spans::new()),
+                    None => (self.style.step(step), theme.spans(rules(scene, step))),
+                };
+                self.lines(
                     step.action.process,
                     mark,
-                    theme.marked(style.step(step), mark),
-                    theme.spans(rules(app, step)),
+                    theme.marked(sentence, mark),
+                    rules,
                 )
             }
-            Row::Idle(r) => {
-                let (next, room_left) = (
-                    &facts.menu.next[r.index()],
-                    room.columns.saturating_sub(digits + names + 4),
-                );
-                let chain = Some(next)
-                    .filter(|next| matches!(next, Next::Waits(_)))
-                    .map(|_| style.blocked(&waiting, r));
-                let text = chain
-                    .filter(|chain| room.zoomed || chain.width() <= room_left)
-                    .unwrap_or_else(|| style.link(next));
-                (
-                    r,
-                    Mark::None,
-                    theme.styled(
-                        text,
-                        if matches!(next, Next::Faulted(_)) {
-                            theme.bad()
-                        } else {
-                            FAINT
-                        },
-                    ),
-                    Vec::new(),
-                )
-            }
-        };
-        let lead = [
-            vec![theme.sign(mark), theme.number(r, digits), blank(1)],
-            theme.fit(theme.spans(r), names),
-            vec![blank(2)],
-        ]
-        .concat();
-        let (indent, rules) = (
-            width(&lead),
-            if room.columns < 50 { Vec::new() } else { rules },
-        );
-        match room.columns.min(110).saturating_sub(indent + width(&rules)) {
-            left if room.zoomed && width(&sentence) > left => {
-                wrap(lead, [sentence, rules].concat(), indent, room.columns)
-            }
-            _ if rules.is_empty() => {
-                vec![
-                    [
-                        lead,
-                        theme.clip(sentence, room.columns.saturating_sub(indent)),
-                    ]
-                    .concat()
-                    .into(),
-                ]
-            }
-            left => vec![[lead, theme.fit(sentence, left), rules].concat().into()],
         }
-    });
-    sheet.under(pinned).anchored(anchor, None)
+    }
+
+    /// `picks 2 of 3, and sends [quit] to seller`
+    fn branch(&self, at: usize, pick: &Pick) -> Text {
+        let own = self.scene.facts.own(pick.steps[0].action.process);
+        let lead = Text::from(format!(
+            "picks {} of {}, and ",
+            at - own.start + 1,
+            own.len()
+        ));
+        lead.and(match &pick.first {
+            Next::Ready(step) => self.style.step(step),
+            other => self.style.link(other),
+        })
+    }
+
+    fn idle(&self, r: Process) -> Spans {
+        let (theme, next) = (self.scene.theme, &self.scene.facts.menu.next[r.index()]);
+        let mut text = self.style.link(next);
+        if let Next::Waits(_) = next {
+            let chain = self.style.blocked(&self.waiting, r);
+            if self.room.zoomed || chain.width() + self.digits + self.names + 4 <= self.room.columns
+            {
+                text = chain;
+            }
+        }
+        theme.styled(
+            text,
+            if matches!(next, Next::Faulted(_)) {
+                theme.bad()
+            } else {
+                FAINT
+            },
+        )
+    }
+
+    fn lines(&self, r: Process, mark: Mark, sentence: Spans, rules: Spans) -> Lines {
+        let (theme, columns) = (self.scene.theme, self.room.columns);
+        let mut line = vec![theme.sign(mark), theme.number(r, self.digits), blank(1)];
+        line.extend(theme.fit(theme.spans(r), self.names));
+        line.push(blank(2));
+        let indent = width(&line);
+        let left = columns.min(110).saturating_sub(indent + width(&rules));
+        if self.room.zoomed && width(&sentence) > left {
+            return wrap(line, [sentence, rules].concat(), indent, columns);
+        }
+        if rules.is_empty() {
+            line.extend(theme.clip(sentence, columns.saturating_sub(indent)));
+        } else {
+            line.extend(theme.fit(sentence, left));
+            line.extend(rules);
+        }
+        vec![line.into()]
+    }
 }
 
 /// The rule that takes the step on each side, or that the network has no such step.
-fn rules(app: &App, step: &Step) -> String {
-    let state = app.state();
-    let follower = app.facts.menu.follower.get(step.action.process.index());
+fn rules(scene: &Scene, step: &Step) -> String {
+    let state = scene.state();
+    let follower = scene.facts.menu.follower.get(step.action.process.index());
     let follows = follower.is_none_or(|next| next.steps().any(|own| own.action == step.action));
     let ours = state
         .choreography

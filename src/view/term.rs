@@ -2,20 +2,21 @@
 
 use ratatui::text::Span;
 
+use super::scene::Scene;
+use super::sheet::{Room, Sheet, Target};
 use super::theme::Mark;
+use super::viewports::Pane;
 use super::wrap::{blank, fold, wrap_code};
-use super::{Room, Sheet};
 use crate::choreography::{Hop, Instruction};
 use crate::print::Outline;
-use crate::tui::app::{App, Pane};
 use crate::value::{Kind, Process};
 
-pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
-    let (theme, state) = (app.theme, app.state());
+pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
+    let (theme, state) = (scene.theme, scene.state());
     let Some(choreography) = &state.choreography else {
         return Sheet::of_lines("Choreography", Vec::new());
     };
-    let mut movers: Vec<_> = app
+    let mut movers: Vec<_> = scene
         .facts
         .enabled
         .iter()
@@ -25,12 +26,12 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
     let outline =
         Outline::new(&choreography.term, &movers).with_definitions(&choreography.procedures);
 
-    let selected = selected_rows(app, &outline);
-    let changed = changed_rows(app, &outline);
+    let selected = selected_rows(scene, &outline);
+    let changed = changed_rows(scene, &outline);
     let anchors = [selected.first().copied(), changed.first().copied()];
     // Deep in the term, the outer levels of indentation are left out.
     let levels = room.columns / 6;
-    let viewport = app.viewports.panes[Pane::Term as usize];
+    let viewport = scene.viewports.of(Pane::Term);
     let reference = if viewport.scrolled.is_some() {
         Some(viewport.top.0)
     } else {
@@ -54,8 +55,9 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
         _ => format!("Choreography, {hidden} deep"),
     };
     let digits = state.processes().len().max(1).ilog10() as usize + 1;
-    let chosen = app.selected_step().map(|step| step.action.process);
+    let chosen = scene.selected_step().map(|step| step.action.process);
     let rows = outline.rows.len();
+    let heads = outline.heads.clone();
     let row = move |at: usize| {
         let line = outline.rows[at].line(theme.terms(room.longest()));
         let mark = Mark::of(selected.contains(&at), changed.contains(&at));
@@ -87,12 +89,17 @@ pub fn sheet(app: &App, room: Room) -> Sheet<'_> {
             ),
         }
     };
-    Sheet::new(title, rows, row).anchored(anchors[0], anchors[1])
+    Sheet::new(title, rows, row)
+        .anchored(anchors[0], anchors[1])
+        .clickable(move |at| {
+            let head = heads.iter().find(|head| head.0 == at)?;
+            Some(Target::Process(head.1))
+        })
 }
 
 /// The selected step in each branch. If a call hides it, also its place in the definition.
-fn selected_rows(app: &App, outline: &Outline) -> Vec<usize> {
-    let Some(step) = app.selected_step() else {
+fn selected_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
+    let Some(step) = scene.selected_step() else {
         return Vec::new();
     };
     let mut rows: Vec<_> = outline
@@ -114,10 +121,10 @@ fn selected_rows(app: &App, outline: &Outline) -> Vec<usize> {
 }
 
 /// What the last step left in the term: its message in flight, or the branch that it took.
-fn changed_rows(app: &App, outline: &Outline) -> Vec<usize> {
+fn changed_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
     const MOST: usize = 100;
-    let (tree, rows) = (&app.history.tree, &outline.rows[..outline.term_rows]);
-    let Some((parent, step)) = tree.parent(app.history.current()).zip(app.last_step()) else {
+    let (tree, rows) = (&scene.history.tree, &outline.rows[..outline.term_rows]);
+    let Some((parent, step)) = tree.parent(scene.history.current()).zip(scene.last_step()) else {
         return Vec::new();
     };
     let r = step.action.process;

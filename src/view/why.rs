@@ -1,30 +1,29 @@
 //! Why: the derivation of an enabled step, or the chain that a blocked process waits along.
 
-use super::Sheet;
-use super::sheet::Lines;
+use super::scene::Scene;
+use super::sheet::{Lines, Sheet};
 use super::theme::{BOLD, FAINT};
 use super::wrap::{blank, paragraph, width, wrap};
 use crate::explain::Inference;
 use crate::print::Text;
 use crate::run::{End, Waiting};
-use crate::tui::app::App;
 use crate::value::{Next, Process, Step};
 
-pub fn sheet(app: &App, r: Process, columns: usize) -> Sheet<'_> {
+pub fn sheet(scene: &Scene, r: Process, columns: usize) -> Sheet<'_> {
     let own = |step: &&Step| step.action.actors().any(|actor| actor == r);
-    match app
+    match scene
         .selected_step()
         .filter(own)
-        .or_else(|| app.facts.enabled.iter().find(own))
+        .or_else(|| scene.facts.enabled.iter().find(own))
     {
-        Some(step) => enabled(app, step, columns),
-        None => blocked(app, r, columns),
+        Some(step) => enabled(scene, step, columns),
+        None => blocked(scene, r, columns),
     }
 }
 
-fn enabled<'a>(app: &App, step: &Step, columns: usize) -> Sheet<'a> {
+fn enabled<'a>(scene: &Scene, step: &Step, columns: usize) -> Sheet<'a> {
     const RULE: usize = 13;
-    let (theme, derivation) = (app.theme, app.narrator().derivation(step));
+    let (theme, derivation) = (scene.theme, scene.narrator().derivation(step));
     let sides = [
         ("choreography", derivation.choreography),
         ("network", derivation.network),
@@ -48,7 +47,7 @@ fn enabled<'a>(app: &App, step: &Step, columns: usize) -> Sheet<'a> {
     let mut lines = Lines::new();
     for ((side, inferences), calculus) in sides
         .iter()
-        .zip(app.state().semantics.calculi())
+        .zip(scene.state().semantics.calculi())
         .filter(|(side, _)| !side.1.is_empty())
     {
         lines.push(
@@ -92,9 +91,9 @@ fn enabled<'a>(app: &App, step: &Step, columns: usize) -> Sheet<'a> {
     )
 }
 
-fn blocked(app: &App, r: Process, columns: usize) -> Sheet<'_> {
-    let (theme, next) = (app.theme, &app.facts.menu.next);
-    let waiting = Waiting::new(app.state().processes(), next);
+fn blocked(scene: &Scene, r: Process, columns: usize) -> Sheet<'_> {
+    let (theme, next) = (scene.theme, &scene.facts.menu.next);
+    let waiting = Waiting::new(scene.state().processes(), next);
     let chain: Vec<_> = waiting.chain(r).collect();
     let conclusion = match waiting.end(r) {
         End::Finished(last) if last == r => Text::from("It has nothing left to do."),
@@ -123,7 +122,7 @@ fn blocked(app: &App, r: Process, columns: usize) -> Sheet<'_> {
         let Some(&link) = chain.get(at) else {
             return paragraph(theme.styled(conclusion.clone(), BOLD), columns);
         };
-        let (next, sources) = (&next[link.index()], &app.state().program.sources);
+        let (next, sources) = (&next[link.index()], &scene.state().program.sources);
         let line = next
             .place()
             .and_then(|place| Some(format!("  line {}", sources.file(place)?.line_of(place))));

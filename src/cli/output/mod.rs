@@ -8,7 +8,7 @@ mod stream;
 mod system;
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -187,6 +187,12 @@ impl Store for Disk {
             return Err(error);
         }
         Ok(Box::new(stream))
+    }
+
+    fn append(&self, path: &Path) -> io::Result<Box<dyn Sink>> {
+        let mut file = File::options().write(true).open(path)?;
+        file.seek(SeekFrom::End(0))?;
+        Ok(Box::new(Stream::File(file)))
     }
 
     fn replace(&self, path: &Path, expected: &[u8], bytes: &[u8]) -> io::Result<()> {

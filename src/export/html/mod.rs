@@ -5,11 +5,10 @@ use ratatui::text::Span;
 use serde::Serialize;
 
 use super::caption;
-use super::excerpt::{Excerpt, Kept, Notes};
+use super::excerpt::{Excerpt, Kept, Notes, Part};
 use super::{Exported, look};
 use crate::history::History;
-use crate::tui::{App, Pane};
-use crate::view::Theme;
+use crate::view::{self, Pane, Room, Scene, Sheet, Theme, Viewport};
 
 const MOST_SLIDES: usize = 1_000;
 /// A pane of this width fits a phone, and two of them a projector.
@@ -48,6 +47,9 @@ struct Slide {
     gap: Option<String>,
     note: Vec<LineId>,
     panes: Vec<Panel>,
+    /// Whether it keeps the chart open.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    chart: bool,
 }
 
 #[derive(Serialize)]
@@ -55,23 +57,27 @@ struct Panel {
     name: &'static str,
     title: LineId,
     lines: Vec<LineId>,
+    /// Positions in `lines`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    headings: Vec<usize>,
 }
 
-pub fn page(name: &str, history: History) -> Exported {
-    let mut app = App::presenting(name, history, Theme::default());
+pub fn page(name: &str, history: History, part: &Part) -> Exported {
+    let mut scene = Scene::presenting(name, history, Theme::default());
+    scene.only.clone_from(&part.processes);
     let (excerpt, mut notes) = (
-        Excerpt::of_slides(&app.history, app.script(), MOST_SLIDES),
+        Excerpt::of_slides(&scene.history, scene.script(), part, MOST_SLIDES),
         Notes::new(),
     );
     let mut data = Data {
-        total: app.script().len(),
+        total: scene.script().len(),
         lines: IndexSet::new(),
         slides: Vec::new(),
     };
     for &kept in &excerpt.kept {
-        app.show_slide(kept.index);
-        let note = notes.lines(&app.history, app.history.current());
-        data.add_slide(&app, kept, excerpt.gap(kept), note);
+        scene.show_slide(kept.index);
+        let note = notes.lines(&scene.history, scene.history.current());
+        data.add_slide(&scene, kept, excerpt.gap(kept), note);
     }
 
     // Without a `<`, nothing in the data can end its element or open a comment.
@@ -101,8 +107,8 @@ impl Data {
         self.lines.insert_full(look::runs(spans)).0
     }
 
-    fn add_slide(&mut self, app: &App, kept: Kept, gap: Option<String>, note: Vec<String>) {
-        let (state, verdict) = (app.state(), caption::verdict(app.state()));
+    fn add_slide(&mut self, scene: &Scene, kept: Kept, gap: Option<String>, note: Vec<String>) {
+        let (state, verdict) = (scene.state(), caption::verdict(scene.state()));
         let facts = [
             Span::raw(state.semantics.name()),
             Span::raw(format!("step {}", state.steps)),
@@ -117,39 +123,59 @@ impl Data {
                 .chain(verdict.badges(caption::SENTENCES.notation).map(look::badge))
                 .map(|fact| self.line([fact]))
                 .collect(),
-            arrival: self.line(
-                app.theme
-                    .spans(caption::arrival(&app.history, &app.script()[kept.index])),
-            ),
+            arrival: self.line(scene.theme.spans(caption::arrival(
+                &scene.history,
+                &scene.script()[kept.index],
+            ))),
             gap,
             note: note
                 .into_iter()
                 .map(|line| self.line([Span::raw(line)]))
                 .collect(),
-            panes: panes.map(|pane| self.panel(app, pane)).collect(),
+            panes: panes.map(|pane| self.pane(scene, pane)).collect(),
+            chart: scene.shows_chart(),
         };
         self.slides.push(slide);
     }
 
-    fn panel(
+    fn pane(
         &mut self,
-        app: &App,
+        scene: &Scene,
         (pane, name, columns, lines): (Pane, &'static str, usize, usize),
     ) -> Panel {
-        let lines = if pane == Pane::Processes
-            && crate::view::processes_fit(app, columns, PROJECTED_LINES)
-        {
-            PROJECTED_LINES
-        } else {
-            lines
+        if let Some(r) = scene.explained().filter(|_| pane == Pane::Steps) {
+            return self.panel(view::why(scene, r, columns), "why", lines);
+        }
+        let room = |lines| Room {
+            columns,
+            lines,
+            zoomed: false,
         };
-        let (title, window) = crate::view::pane(app, pane, columns, lines);
+        let is_short = pane == Pane::Processes && view::processes_fit(scene, room(PROJECTED_LINES));
+        let lines = if is_short { PROJECTED_LINES } else { lines };
+        self.panel(view::pane(scene, pane, room(lines)), name, lines)
+    }
+
+    fn panel(&mut self, sheet: Sheet, name: &'static str, lines: usize) -> Panel {
+        let window = sheet.window(Viewport::default(), lines);
+        // The first line of each process, so that the page can keep it in view.
+        let mut headings = Vec::new();
+        for (at, target) in window
+            .targets
+            .iter()
+            .enumerate()
+            .filter(|_| name == "processes")
+        {
+            if at == 0 || *target != window.targets[at - 1] {
+                headings.push(at + usize::from(window.more_above));
+            }
+        }
         let more = |shown: bool, words| {
             shown.then(|| vec![Span::styled(words, ratatui::style::Modifier::DIM)])
         };
         // The chart's first line names the lifelines, and its rows are numbered, so a gap there is plain.
         let above = more(
-            window.more_above && pane != Pane::Chart,
+            window.more_above && name != "chart",
             " … earlier lines are left out",
         );
         let below = more(window.more_below, " … further lines are left out");
@@ -160,7 +186,8 @@ impl Data {
         Panel {
             name,
             lines: lines.map(|spans| self.line(spans)).collect(),
-            title: self.line(app.theme.spans(title)),
+            title: self.line(Theme::default().spans(sheet.title)),
+            headings,
         }
     }
 }

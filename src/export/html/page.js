@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const { total, lines, slides } = JSON.parse(byId("data").textContent);
 const root = document.documentElement;
 let current = 0;
+let wantsChart = false;
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -34,9 +35,10 @@ function stepLine(id) {
   return made;
 }
 
-function panel({ name, title, lines }) {
-  const body = element("div", "lines", ...lines.map(name === "steps" ? stepLine : line));
-  return element("section", name, element("h2", "", line(title)), body);
+function panel({ name, title, lines, headings = [] }) {
+  const rows = lines.map(name === "steps" ? stepLine : line);
+  for (const at of headings) rows[at].className = "heading";
+  return element("section", name, element("h2", "", line(title)), element("div", "lines", ...rows));
 }
 
 // Keeps room for the longest note, up to three lines, so that the panes do not jump.
@@ -56,13 +58,34 @@ function fit() {
   reveal();
 }
 
+// Ends a pane that scrolls after a whole line, and starts it at one.
+function showLines(box, marked) {
+  box.style.maxHeight = "";
+  const origin = box.firstChild?.getBoundingClientRect().top;
+  const rows = [...box.children].map((row) => {
+    const { top, bottom } = row.getBoundingClientRect();
+    return { row, top: top - origin, bottom: bottom - origin };
+  });
+  const room = box.clientHeight;
+  if (!rows.length || rows.at(-1).bottom <= room + 0.5) return;
+  const target = Math.max(0, rows.findIndex(({ row }) => row.contains(marked)));
+  const lowest = Math.min(rows[target].bottom + room / 4, rows.at(-1).bottom) - room;
+  let first = Math.min(target, rows.findIndex(({ top }) => top >= lowest));
+  // A process is shown from its heading.
+  const heading = rows.findLastIndex(({ row }, at) => at <= first && row.matches(".heading"));
+  const next = rows.findIndex(({ row }, at) => at > first && at <= target && row.matches(".heading"));
+  if (heading >= 0 && heading < first) first = rows[target].bottom - rows[heading].top <= room || next < 0 ? heading : next;
+  const last = rows.findLast(({ bottom }) => bottom - rows[first].top <= room + 0.5) ?? rows[first];
+  box.style.maxHeight = `${last.bottom - rows[first].top}px`;
+  box.scrollTop = rows[first].top;
+}
+
 // Scrolls each pane to its marked line, and the chart to its latest step.
 function reveal() {
   for (const box of document.querySelectorAll(".lines")) {
-    const marked = box.parentNode.matches(".chart")
-      ? box.lastChild
-      : box.querySelector(".selected") ?? box.querySelector(".changed");
-    if (marked) box.scrollTop = marked.offsetTop + marked.offsetHeight - box.clientHeight * 0.75;
+    box.scrollTop = 0;
+    const marked = box.querySelector(".selected") ?? box.querySelector(".changed");
+    showLines(box, box.parentNode.matches(".chart") ? box.lastChild : marked);
   }
 }
 
@@ -76,7 +99,10 @@ function show(index) {
   byId("position").textContent = `${slide.number}/${total}`;
   for (const id of ["first", "back"]) byId(id).setAttribute("aria-disabled", current === 0);
   for (const id of ["next", "last"]) byId(id).setAttribute("aria-disabled", current === slides.length - 1);
-  reveal();
+  root.classList.toggle("charted", wantsChart || Boolean(slide.chart));
+  byId("chart").setAttribute("aria-pressed", root.classList.contains("charted"));
+  root.classList.toggle("explained", slide.panes.some(({ name }) => name === "why"));
+  fit();
 }
 
 // The address follows the slide, so that it can be copied, without filling the browser's history.
@@ -117,7 +143,8 @@ const commands = {
   last: () => go(slides.length - 1),
   position: listSlides,
   chart() {
-    byId("chart").setAttribute("aria-pressed", root.classList.toggle("charted"));
+    wantsChart = root.classList.toggle("charted");
+    byId("chart").setAttribute("aria-pressed", wantsChart);
     fit();
   },
 };

@@ -38,6 +38,8 @@ struct Label {
 
 pub struct Drawing<'a> {
     steps: &'a [&'a Step],
+    /// Of each step in its run.
+    numbers: &'a [usize],
     flights: &'a [Flight<'a>],
     /// In order.
     lifelines: Vec<Process>,
@@ -66,10 +68,16 @@ fn heading(process: Process) -> Spans {
 }
 
 impl<'a> Drawing<'a> {
-    pub fn new(processes: &[Process], steps: &'a [&'a Step], chart: &'a Chart) -> Drawing<'a> {
+    pub fn new(
+        processes: &[Process],
+        drops_idle: bool,
+        steps: &'a [&'a Step],
+        numbers: &'a [usize],
+        chart: &'a Chart,
+    ) -> Drawing<'a> {
         let flights = &chart.flights[..];
         let mut lifelines = processes.to_vec();
-        if processes.len() > MOST_IDLE_SHOWN {
+        if drops_idle || processes.len() > MOST_IDLE_SHOWN {
             let ends = flights.iter().flat_map(|flight| [flight.from, flight.to]);
             lifelines = steps
                 .iter()
@@ -138,14 +146,14 @@ impl<'a> Drawing<'a> {
             .max(reach(Anchor::End, &|r| !first(r)))
             .max(names);
         let spacing = (between + GAP).max(least_spacing).ceil();
-        let numbers = COLUMN * steps.len().to_string().len() as f64;
-        let first_x = (MARGIN + numbers + GAP + reach(Anchor::End, &first).max(GAP)).ceil();
+        let first_x = (MARGIN + gutter(numbers) + GAP + reach(Anchor::End, &first).max(GAP)).ceil();
         let width = first_x
             + spacing * lifelines.len().saturating_sub(1) as f64
             + reach(Anchor::Start, &last)
             + MARGIN;
         Drawing {
             steps,
+            numbers,
             flights,
             lifelines,
             idle,
@@ -270,11 +278,11 @@ impl<'a> Drawing<'a> {
 
     fn step(&self, picture: &mut Picture, number: usize, step: &Step, title: &str) {
         let row = self.initial + number - 1;
-        let x = MARGIN + COLUMN * self.steps.len().to_string().len() as f64;
+        let x = MARGIN + gutter(self.numbers);
         picture.text(
             Point { x, y: y(row) },
             Anchor::End,
-            spans(Text::default().with(Role::Aside, number.to_string())),
+            spans(Text::default().with(Role::Aside, self.numbers[number - 1].to_string())),
         );
         for actor in step.action.actors() {
             match step.action.kind {
@@ -296,6 +304,11 @@ fn rows(at: usize, flight: &Flight, initial: usize, steps: usize) -> [usize; 2] 
         start,
         initial + flight.received.map_or(steps, |time| time - 1),
     ]
+}
+
+/// The width of the steps' numbers.
+fn gutter(numbers: &[usize]) -> f64 {
+    COLUMN * numbers.last().unwrap_or(&0).to_string().len() as f64
 }
 
 fn y(row: usize) -> f64 {

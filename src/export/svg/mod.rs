@@ -5,7 +5,7 @@ mod fit;
 mod picture;
 
 use super::caption;
-use super::excerpt::Notes;
+use super::excerpt::{Notes, Part};
 use super::{Exported, look};
 use crate::base::count;
 use crate::history::{Chart, History, StateId};
@@ -18,26 +18,37 @@ const MOST_STEPS: usize = 500;
 /// Of the messages that a program starts with. Each takes a row.
 const MOST_INITIAL: usize = 100;
 
-pub fn chart(history: &History) -> Exported {
-    let (tree, theme, end) = (&history.tree, Theme::default(), end_of_final_run(history));
-    let mut run: Vec<StateId> = tree.ancestry(end).collect();
+pub fn chart(history: &History, part: &Part) -> Exported {
+    let (tree, theme) = (&history.tree, Theme::default());
+    let (first, end) = stretch(history, part);
+    let mut run: Vec<StateId> = tree.ancestry(end).take_while(|&id| id != first).collect();
     run.reverse();
-    let (start, last) = (tree.state(tree.root(end)), tree.state(end));
-    let steps: Vec<&Step> = run
-        .iter()
-        .filter_map(|&id| tree.step(id))
-        .take(MOST_STEPS)
-        .collect();
-    let mut chart = Chart::new(&start, &steps);
-
-    let mut missing = Vec::new();
-    if steps.len() < last.steps {
-        missing.push(format!(
-            "only the first {} of {} steps are drawn",
-            steps.len(),
-            last.steps
-        ));
+    let (start, last) = (tree.state(first), tree.state(end));
+    let is_included = |step: &Step| {
+        part.includes(step.action.process) || step.action.peer().is_some_and(|r| part.includes(r))
+    };
+    let mut numbers = Vec::new();
+    let mut steps = Vec::new();
+    for &id in &run {
+        if let Some(step) = tree.step(id).filter(|step| is_included(step)) {
+            numbers.push(tree.depth(id));
+            steps.push(step);
+        }
     }
+    let mut missing = Vec::new();
+    if steps.len() > MOST_STEPS {
+        missing.push(format!(
+            "only the first {MOST_STEPS} of {} steps are drawn",
+            steps.len()
+        ));
+        steps.truncate(MOST_STEPS);
+        numbers.truncate(MOST_STEPS);
+    }
+    let mut chart = Chart::new(&start, &steps);
+    chart
+        .flights
+        .retain(|flight| part.includes(flight.from) || part.includes(flight.to));
+
     let initial = chart.flights.partition_point(|flight| flight.sent == 0);
     if initial > MOST_INITIAL {
         chart.flights.drain(MOST_INITIAL..initial);
@@ -69,14 +80,21 @@ pub fn chart(history: &History) -> Exported {
         .collect();
 
     let mut notes = Notes::new();
-    let titles = run[1..].iter().zip(&steps).map(|(&id, step)| {
+    let titles = numbers.iter().zip(&steps).map(|(number, step)| {
+        let id = run[number - start.steps - 1];
         let sentence = crate::base::visible(&caption::step(step).to_string());
         [vec![sentence], notes.lines(history, id)]
             .concat()
             .join("\n")
     });
     let titles: Vec<_> = titles.collect();
-    let picture = Drawing::new(start.processes(), &steps, &chart);
+    let picture = Drawing::new(
+        last.processes(),
+        !part.processes.is_empty(),
+        &steps,
+        &numbers,
+        &chart,
+    );
     let text = picture.draw(
         &format!("Message chart of {name}"),
         &titles,
@@ -84,8 +102,8 @@ pub fn chart(history: &History) -> Exported {
         remarks,
     );
 
-    let others = tree.len() - run.len();
-    let others = (others > 0).then(|| {
+    let others = tree.len() - run.len() - 1;
+    let others = (others > 0 && part.slides.is_none()).then(|| {
         format!(
             "the chart is of the final run, without {}",
             count(others, "other state")
@@ -101,11 +119,22 @@ pub fn chart(history: &History) -> Exported {
     }
 }
 
-/// Where the recording ends. One that was rewound to its start means the run that it was rewound from.
-fn end_of_final_run(history: &History) -> StateId {
-    if history.state().steps == 0 {
-        history.tip()
-    } else {
-        history.current()
-    }
+/// Where the chart starts and ends. A recording that was rewound to its start means the run that it was rewound from.
+fn stretch(history: &History, part: &Part) -> (StateId, StateId) {
+    let tree = &history.tree;
+    let Some(slides) = part.slides.clone() else {
+        let end = if history.state().steps == 0 {
+            history.tip()
+        } else {
+            history.current()
+        };
+        return (tree.root(end), end);
+    };
+    let script = history.script();
+    let (before, end) = (
+        script[slides.start.saturating_sub(1)].state,
+        script[slides.end - 1].state,
+    );
+    let shared = tree.ancestry(before).find(|&id| tree.is_above(id, end));
+    (shared.unwrap_or(tree.root(end)), end)
 }

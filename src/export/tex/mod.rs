@@ -5,11 +5,13 @@ mod letters;
 mod markup;
 mod state;
 
+use std::collections::BTreeSet;
+
 use super::Exported;
 use super::caption;
-use super::excerpt::{Excerpt, Notes, affordable};
+use super::excerpt::{Excerpt, Notes, Part, affordable};
 use crate::explain::{Side, Tone, rule_name};
-use crate::history::{History, StateId, Tree};
+use crate::history::{Event, History, StateId, Tree};
 use crate::print::Text;
 use crate::run::{Semantics, State};
 use crate::value::Step;
@@ -19,16 +21,27 @@ const MOST_STATES: usize = 300;
 
 /// Every state once, in the order in which it was first reached: an undo adds nothing, and a branch starts with
 /// the state that it leaves from.
-pub fn document(history: &History) -> Exported {
+pub fn document(history: &History, part: &Part) -> Exported {
     let tree = &history.tree;
-    let ids: Vec<_> = (0..tree.len())
+    let mut ids: Vec<_> = (0..tree.len())
         .filter_map(|number| tree.numbered(number))
         .collect();
+    if let Some(slides) = part.slides.clone() {
+        let mut shown = BTreeSet::new();
+        for slide in &history.script()[slides] {
+            shown.insert(slide.state);
+            if let Some(Event::Rebuild { base, tip, .. }) = slide.event {
+                shown.extend(tree.ancestry(tip).take_while(|&id| id != base));
+            }
+        }
+        ids = shown.into_iter().collect();
+    }
     let excerpt = Excerpt::new(ids.len(), "state", affordable(history, MOST_STATES), |at| {
         history.note(ids[at]).is_some()
     });
     let mut writer = Writer {
         tree,
+        part,
         tex: Typesetter::default(),
         body: String::new(),
         elided: false,
@@ -68,6 +81,7 @@ pub fn document(history: &History) -> Exported {
 
 struct Writer<'a> {
     tree: &'a Tree,
+    part: &'a Part,
     tex: Typesetter,
     body: String,
     elided: bool,
@@ -85,7 +99,8 @@ impl Writer<'_> {
             None => heading.push(self.start(id, &state)),
         }
 
-        let mut items = state::Items::new(&mut self.tex, &state, number, self.tree.step(id));
+        let mut items =
+            state::Items::new(&mut self.tex, &state, number, self.tree.step(id), self.part);
         items.describe();
         self.elided |= items.elided;
         let described = items.items;

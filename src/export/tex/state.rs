@@ -4,6 +4,7 @@ use super::markup::Typesetter;
 use crate::base::count;
 use crate::choreography::Choreography;
 use crate::explain::Narrator;
+use crate::export::Part;
 use crate::export::caption;
 use crate::network::{Behaviour, Network};
 use crate::print::{Notation, Outline, Role, Sign, Style, Text};
@@ -50,17 +51,19 @@ impl<'a> Items<'a> {
         state: &'a State,
         number: usize,
         step: Option<&Step>,
+        part: &Part,
     ) -> Items<'a> {
         // Of many processes, those that took part in the step are the ones to see.
         let mut shown: Vec<_> = step
             .iter()
             .flat_map(|step| [Some(step.action.process), step.action.peer()])
             .flatten()
+            .filter(|&r| part.includes(r))
             .collect();
         let others: Vec<_> = state
             .processes()
             .iter()
-            .filter(|r| !shown.contains(r))
+            .filter(|r| part.includes(**r) && !shown.contains(r))
             .take(MOST_PROCESSES - shown.len())
             .collect();
         shown.extend(others);

@@ -12,17 +12,19 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{Event, KeyEvent, KeyEventKind};
+use crossterm::event::{Event, KeyEventKind, KeyModifiers};
 pub use recorder::Recorder;
 pub use terminal::Terminal;
 use terminal::{Input, PANICKED};
 
-use super::app::{App, Request, Saving};
+use super::app::App;
+use super::dialog::{Request, SaveAs};
 use super::keys::{self, Command};
 use super::picker::{Picked, Picker, Sample};
-use crate::recording::Store;
+use super::{lecture, moves};
+use crate::recording::{self, Store};
 use crate::run::{Program, Rejected, Setup, State};
-use crate::view::Theme;
+use crate::view::{Saving, Theme};
 
 /// The files of a program, and how to read them again.
 pub struct Files<'a> {
@@ -91,7 +93,6 @@ impl Terminal {
             store,
             recorder,
             files,
-            is_stale: false,
             started: now,
             slide_shown: now,
         };
@@ -107,7 +108,7 @@ impl Terminal {
         session.record();
         Ending {
             status,
-            saving: session.app.saving().clone(),
+            saving: session.app.scene.saving.clone(),
         }
     }
 }
@@ -124,8 +125,6 @@ struct Session<'a> {
     store: &'a dyn Store,
     recorder: Option<Recorder>,
     files: Option<Files<'a>>,
-    /// Whether the files had an error when they were last read.
-    is_stale: bool,
     started: Instant,
     slide_shown: Instant,
 }
@@ -165,95 +164,149 @@ impl Session<'_> {
             return Some(Duration::ZERO);
         }
         if self.app.is_playing() {
-            return Some(self.app.dwell().saturating_sub(self.slide_shown.elapsed()));
+            return Some(
+                self.app
+                    .scene
+                    .dwell()
+                    .saturating_sub(self.slide_shown.elapsed()),
+            );
         }
         None
     }
 
     fn handle(&mut self, mut input: Input) -> Option<End> {
-        if self
-            .app
-            .dialog
-            .as_ref()
-            .is_some_and(|dialog| dialog.is_typed_in())
-        {
+        if self.app.is_typing() {
             input = self.terminal.as_text(input);
         }
-        match input {
-            Input::Event(Event::Key(key)) => return self.key(key).then_some(End::Quit),
-            Input::Event(Event::Paste(text)) => self.app.paste(&text),
-            Input::Saved => self.reload(),
+        let request = match input {
+            Input::Event(Event::Key(key)) => {
+                // A note that has just been written need not be asked about.
+                if keys::command(key) == Some(Command::Quit)
+                    && key.modifiers.contains(KeyModifiers::CONTROL)
+                    && self.app.is_typing()
+                {
+                    self.app.finish();
+                }
+                self.record();
+                self.slide_shown = Instant::now();
+                self.app.key(key)?
+            }
+            Input::Event(Event::Mouse(mouse)) => self.app.mouse(mouse)?,
+            Input::Event(Event::Paste(text)) => {
+                self.app.paste(&text);
+                return None;
+            }
+            Input::Saved => {
+                self.reload();
+                return None;
+            }
             Input::End(status) => return Some(End::Forced(status)),
-            Input::Event(_) | Input::Suspend | Input::Resumed | Input::Resized => {}
-        }
-        None
+            Input::Event(_) | Input::Suspend | Input::Resumed | Input::Resized => return None,
+        };
+        self.grant(request).then_some(End::Quit)
     }
 
     /// True if the user has quit.
-    fn key(&mut self, key: KeyEvent) -> bool {
-        self.slide_shown = Instant::now();
-        match self.app.key(key) {
-            Some(Request::Quit) => true,
-            Some(Request::Suspend) => {
-                // The job may be killed while it is stopped.
-                self.record();
+    fn grant(&mut self, request: Request) -> bool {
+        match request {
+            Request::Quit => return true,
+            Request::Save { to, quit } => return self.save(to, quit) && quit,
+            Request::Suspend => {
                 if !self.terminal.suspend() {
                     self.app
+                        .scene
                         .tell("There is no shell to suspend to. Press q to quit.");
                 }
-                false
             }
-            Some(Request::Save { to, quit }) => self.save(to, quit) && quit,
-            // There is no need to ask about notes that can be saved now.
-            None if self.app.asks_before_quitting() => {
-                self.record();
-                !self.app.has_unsaved_notes()
-            }
-            None => false,
+            Request::RecordOn => self.record_on(),
         }
+        false
     }
 
     /// The work that goes on between frames.
     fn tick(&mut self) {
         let now = Instant::now();
         self.app.run_while(|| now.elapsed() < SLICE);
-        if self.app.is_playing() && now >= self.slide_shown + self.app.dwell() {
-            self.app.next_slide();
+        if self.app.is_playing() && now >= self.slide_shown + self.app.scene.dwell() {
+            moves::next_slide(&mut self.app.scene);
             self.slide_shown = now;
         }
     }
 
     fn reload(&mut self) {
         let Some(files) = &self.files else { return };
-        let state = self.app.state();
+        let state = self.app.scene.state();
         let read = (files.read)(&state.program.setup);
         let is_running = read
             .as_ref()
             .is_ok_and(|setup| *setup == state.program.setup);
-        if is_running && !self.is_stale {
+        if is_running && !self.app.scene.is_stale {
             return;
         }
         let program = read.and_then(Program::load);
         let start = program.and_then(|program| program.start(state.semantics));
-        self.is_stale = start.is_err();
         self.app.reload(start);
     }
 
+    /// Edits wait for the user to save them.
     fn record(&mut self) {
-        let Some(recorder) = &mut self.recorder else {
+        let Some(recorder) = self.recorder.as_mut().filter(|_| !self.app.is_edited()) else {
             return;
         };
         let name = recorder.name.clone();
-        let saving = match recorder.write(self.store, self.app.history()) {
+        self.app.scene.saving = match recorder.write(self.store, &self.app.scene.history) {
             Ok(()) => Saving::To(name),
             Err(error) => Saving::Failed(format!("cannot write {name}: {error}")),
         };
-        self.app.set_saving(saving, recorder.saved);
+        self.app.saved = recorder.saved;
+    }
+
+    /// Writes an edited lecture over its file, or to a new one.
+    fn save_edits(&mut self, new: Option<&Path>) -> io::Result<()> {
+        let Some(recorder) = &mut self.recorder else {
+            return Err(io::Error::other("it was not read from a file"));
+        };
+        let whole = recording::whole(&lecture::tidied(&self.app.scene));
+        recorder.rewrite(
+            self.store,
+            new,
+            whole,
+            self.app.scene.history.journal().len(),
+        )?;
+        if let Some(replay) = &mut self.app.scene.replay {
+            replay.is_edited = false;
+        }
+        self.record();
+        Ok(())
+    }
+
+    fn record_on(&mut self) {
+        let history = lecture::tidied(&self.app.scene);
+        let appending = self
+            .save_edits(None)
+            .and_then(|()| match &mut self.recorder {
+                Some(recorder) => recorder.go_on(self.store, history.journal().len()),
+                None => Ok(()),
+            });
+        match appending {
+            Ok(()) => {
+                self.app.record_on(history, self.started.elapsed());
+                self.app
+                    .scene
+                    .tell("Recording goes on after the last slide.");
+            }
+            Err(error) => {
+                let name = self.app.scene.file_name().to_owned();
+                self.app
+                    .scene
+                    .tell(format!("Cannot record on in {name}: {error}."));
+            }
+        }
     }
 
     /// A name in a folder, after the program's, that no file has.
     fn free_name(&self, folder: &Path) -> PathBuf {
-        let stem = match Path::new(self.app.file_name())
+        let stem = match Path::new(self.app.scene.file_name())
             .file_stem()
             .and_then(OsStr::to_str)
         {
@@ -270,9 +323,16 @@ impl Session<'_> {
     }
 
     fn record_to(&mut self, path: &Path) -> io::Result<()> {
+        if self.app.is_edited() {
+            return self.save_edits(Some(path));
+        }
         let previous = self.recorder.as_ref();
-        let recorder = Recorder::create(self.store, path, previous, self.app.history())?;
-        self.recorder = Some(recorder);
+        self.recorder = Some(Recorder::create(
+            self.store,
+            path,
+            previous,
+            &self.app.scene.history,
+        )?);
         self.record();
         Ok(())
     }
@@ -281,35 +341,46 @@ impl Session<'_> {
     fn save(&mut self, to: Option<PathBuf>, quit: bool) -> bool {
         self.record();
         let path = to.clone().unwrap_or_else(|| self.free_name(Path::new("")));
-        let outcome = match (self.app.saving(), to) {
+        let was_edited = self.app.is_edited();
+        let outcome = match (self.app.scene.saving.clone(), to) {
+            (_, None) if was_edited => {
+                let name = self
+                    .recorder
+                    .as_ref()
+                    .map(|recorder| recorder.name.clone())
+                    .unwrap_or_default();
+                self.save_edits(None)
+                    .map_err(|error| format!("cannot write {name}: {error}"))
+            }
             (Saving::To(_), None) => Ok(()),
-            (Saving::Failed(why), None) => Err(why.clone()),
+            (Saving::Failed(why), None) => Err(why),
             _ => self
                 .record_to(&path)
                 .map_err(|error| format!("cannot write {}: {error}", path.display())),
         };
+        let scene = &mut self.app.scene;
         if let Err(why) = outcome {
-            self.app.tell(format!("Not saved: {why}."));
+            scene.tell(format!("Not saved: {why}."));
             self.app
-                .ask_where_to_save(&path.display().to_string(), quit);
+                .open(SaveAs::new(&path.display().to_string(), quit));
             return false;
         }
-        if let Saving::To(name) = self.app.saving() {
-            self.app.tell(if self.app.is_replay() {
-                format!("The notes are saved in {name}.")
-            } else {
-                format!("Everything is saved in {name}, and recording goes on.")
+        if let Saving::To(name) = &scene.saving {
+            scene.tell(match scene.replay {
+                Some(_) if was_edited => format!("The edits are saved in {name}."),
+                Some(_) => format!("The notes are saved in {name}."),
+                None => format!("Everything is saved in {name}, and recording goes on."),
             });
         }
         true
     }
 
-    /// There is nobody to ask when a signal ends the session, so notes are saved wherever they can be.
+    /// There is nobody to ask when a signal ends the session, so notes and edits go to a new file, wherever they can.
     fn rescue_notes(&mut self) {
-        self.app.finish_typing();
+        self.app.finish();
         self.record();
         for folder in [PathBuf::new(), std::env::temp_dir()] {
-            if self.app.has_unsaved_notes() {
+            if self.app.has_unsaved_work() {
                 let _ = self.record_to(&self.free_name(&folder));
             }
         }

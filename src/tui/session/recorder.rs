@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::history::{Event, History, StateId};
-use crate::recording::{Sink, Store, event_line, header_line};
+use crate::recording::{self, Sink, Store, event_line, header_line};
 
 pub struct Recorder {
     /// What messages call the file.
@@ -67,16 +67,51 @@ impl Recorder {
             store.create(path, &whole)?;
             return Ok(Recorder::annotating(path, history, whole.clone(), whole));
         }
-        let mut whole = header_line(&history.tree.state(StateId::FIRST));
-        for (at, event) in history.journal() {
-            whole += &event_line(&history.tree, *at, event);
-        }
+        let whole = recording::whole(history);
         let sink = store.create(path, whole.as_bytes())?;
         Ok(Recorder {
             name: path.display().to_string(),
             saved: history.journal().len(),
             mode: Mode::Session(Lines::after(whole.len() as u64, sink)),
         })
+    }
+
+    /// Replaces the file of a replay in one step, or makes a new one. It then counts as having so many events.
+    pub(super) fn rewrite(
+        &mut self,
+        store: &dyn Store,
+        new: Option<&Path>,
+        whole: String,
+        saved: usize,
+    ) -> io::Result<()> {
+        let Mode::Replay {
+            path,
+            lines,
+            on_disk,
+        } = &mut self.mode
+        else {
+            return Err(ErrorKind::Unsupported.into());
+        };
+        match new {
+            Some(new) => {
+                store.create(new, whole.as_bytes())?;
+                (self.name, *path) = (new.display().to_string(), new.to_owned());
+            }
+            None => store.replace(path, on_disk, whole.as_bytes())?,
+        }
+        *on_disk = whole.into_bytes();
+        lines.clone_from(on_disk);
+        self.saved = saved;
+        Ok(())
+    }
+
+    /// Appends every later event to the file of a replay, which has so many.
+    pub(super) fn go_on(&mut self, store: &dyn Store, saved: usize) -> io::Result<()> {
+        if let Mode::Replay { path, on_disk, .. } = &self.mode {
+            self.mode = Mode::Session(Lines::after(on_disk.len() as u64, store.append(path)?));
+            self.saved = saved;
+        }
+        Ok(())
     }
 
     /// Writes what is new. After a failure the file is still a recording, and the next call tries again.

@@ -26,6 +26,10 @@ impl Store for Faulty {
         Err(io::ErrorKind::Unsupported.into())
     }
 
+    fn append(&self, _: &Path) -> io::Result<Box<dyn Sink>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
     fn replace(&self, _: &Path, _: &[u8], _: &[u8]) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }
@@ -37,7 +41,7 @@ fn a_panic_restores_the_terminal_shows_its_message_and_saves_the_notes() {
     if std::env::var_os(INSIDE).is_some() {
         let history = History::new(crate::testing::start("p.1 -> q", Semantics::Async));
         let app = App::new(history, Theme::default());
-        let terminal = Terminal::open().unwrap();
+        let terminal = Terminal::open(true).unwrap();
         let ending = terminal.debug(app, &Faulty::default(), None, None);
         std::process::exit(ending.status.unwrap_or(0));
     }

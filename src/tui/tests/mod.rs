@@ -11,9 +11,9 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::App;
-use super::app::Request;
-use crate::history::{History, StateId};
-use crate::recording::{self, event_line, header_line};
+use super::dialog::Request;
+use crate::history::History;
+use crate::recording;
 use crate::run::{Program, Rejected, Semantics, Setup, State};
 use crate::syntax::Source;
 use crate::view::Theme;
@@ -86,6 +86,10 @@ impl App {
         requests.fold(None, |_, last| last)
     }
 
+    fn state(&self) -> &State {
+        self.scene.state()
+    }
+
     fn after(mut self, keys: &str) -> App {
         self.press(keys);
         self
@@ -121,6 +125,7 @@ impl App {
     /// The run so far, in brief.
     fn trail(&self) -> String {
         let steps = self
+            .scene
             .history
             .steps()
             .into_iter()
@@ -129,15 +134,7 @@ impl App {
     }
 
     fn recorded(&self) -> String {
-        let tree = &self.history.tree;
-        let events = self
-            .history
-            .journal()
-            .iter()
-            .map(|(at, event)| event_line(tree, *at, event));
-        std::iter::once(header_line(&tree.state(StateId::FIRST)))
-            .chain(events)
-            .collect()
+        recording::whole(&self.scene.history)
     }
 }
 

@@ -7,12 +7,12 @@ use super::*;
 fn lecture() -> App {
     let mut app = sample("example1.mc").after("1 n");
     app.enter("p does not wait for q.");
-    app.history.now = 60_000;
+    app.scene.history.now = 60_000;
     replay(&app.after("1 3 u 2 s").recorded())
 }
 
 fn position(app: &App) -> Option<usize> {
-    app.on_script().map(|replay| replay.position + 1)
+    app.scene.on_script().map(|replay| replay.position + 1)
 }
 
 #[test]
@@ -90,8 +90,8 @@ fn autoplay_caps_idle_time_leaves_time_to_read_and_ends() {
     let mut app = lecture().after("p Esc");
     let mut dwells = Vec::new();
     while app.is_playing() {
-        dwells.push(app.dwell());
-        app.next_slide();
+        dwells.push(app.scene.dwell());
+        crate::tui::moves::next_slide(&mut app.scene);
     }
     assert_eq!(dwells, [1, 3, 1, 1, 1, 1].map(Duration::from_secs));
     assert!(!lecture().after("p PageDown").is_playing());

@@ -26,7 +26,7 @@ fn generated(seed: u64) -> Setup {
 fn act(app: &mut App, random: &mut fastrand::Rng) {
     let keys: Vec<_> = KEYS.split_whitespace().collect();
     match random.u32(..60) {
-        0 if app.replay.is_none() => app.reload(load(generated(random.u64(..)))),
+        0 if app.scene.replay.is_none() => app.reload(load(generated(random.u64(..)))),
         1 => app.paste("a \"note\"\n\u{1b}é 界"),
         _ => drop(app.key(key(keys[random.usize(..keys.len())]))),
     }
@@ -40,7 +40,7 @@ fn random_keys_at_random_sizes_never_panic() {
         for round in 0..200 {
             if round == 120 {
                 app = replay(&app.recorded());
-                app.theme.notation = Notation::Ascii;
+                app.scene.theme.notation = Notation::Ascii;
             }
             act(&mut app, &mut random);
             let (columns, lines) = [(12, 8), (90, 30), (220, 70)][random.usize(..3)];
@@ -76,18 +76,18 @@ fn any_session_replays_to_the_same_states() {
         let (mut random, mut app) = (fastrand::Rng::with_seed(seed), open(generated(seed)));
         let mut shown = vec![(1, described(&app))];
         for time in 0..150 {
-            app.history.now = time * 7;
+            app.scene.history.now = time * 7;
             act(&mut app, &mut random);
-            shown.push((app.history.script().len(), described(&app)));
+            shown.push((app.scene.history.script().len(), described(&app)));
         }
         let mut again = replay(&app.recorded());
         assert_eq!(again.recorded(), app.recorded(), "seed {seed}");
         for (slide, state) in shown {
-            again.show_slide(slide - 1);
+            again.scene.show_slide(slide - 1);
             assert_eq!(described(&again), state, "seed {seed}");
             assert_eq!(
-                again.history.note(again.history.current()),
-                app.history.note(again.history.current())
+                again.scene.history.note(again.scene.history.current()),
+                app.scene.history.note(again.scene.history.current())
             );
         }
     }

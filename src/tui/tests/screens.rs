@@ -215,7 +215,7 @@ fn ascii_and_no_colour_hold_in_every_view() {
         "1 1 2 u u 2 1",
     ] {
         let mut app = sample("three_party.mc");
-        app.theme = Theme {
+        app.scene.theme = Theme {
             notation: Notation::Ascii,
             colour: false,
         };
@@ -236,8 +236,9 @@ fn control_characters_are_shown_escaped() {
         "a\u{1b}[2J.mc",
         "p.\"\u{1b}[31m\u{9b}\u{202e}\" -> q",
     ));
-    app.history
-        .annotate(app.history.current(), "bell\u{7}".to_owned());
+    app.scene
+        .history
+        .annotate(app.scene.history.current(), "bell\u{7}".into());
     for wanted in [
         r"a\u{1b}[2J.mc",
         r"bell\u{7}",
@@ -264,7 +265,7 @@ fn a_long_value_is_elided_and_whole_when_zoomed() {
     for pane in ["Tab z", "Tab", "Tab"] {
         app.press(pane);
         app.press(&["Down"; 40].join(" "));
-        let is_processes = app.focus == crate::tui::Pane::Processes;
+        let is_processes = app.scene.focus == crate::view::Pane::Processes;
         assert_eq!(
             app.screen().contains("END"),
             !is_processes,

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 use std::{panic, thread};
 
-use crossterm::event;
+use crossterm::event::{self, Event, MouseEventKind};
 
 use super::input::{HUNG_UP, Input, PANICKED};
 use super::system;
@@ -67,6 +67,15 @@ impl Keyboard {
 fn forward(wanted: &AtomicBool, inputs: &Sender<Input>) -> io::Result<()> {
     while wanted.load(Ordering::SeqCst) {
         let event = event::read()?;
+        // Each input costs a frame.
+        if let Event::Mouse(mouse) = event
+            && matches!(
+                mouse.kind,
+                MouseEventKind::Moved | MouseEventKind::Drag(_) | MouseEventKind::Up(_)
+            )
+        {
+            continue;
+        }
         if inputs.send(Input::Event(event)).is_err() {
             break;
         }

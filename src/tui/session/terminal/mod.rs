@@ -30,6 +30,7 @@ pub struct Terminal {
     inputs: Receiver<Input>,
     /// Received, and not yet handed on.
     held: VecDeque<Input>,
+    takes_mouse: bool,
 }
 
 impl Terminal {
@@ -49,7 +50,7 @@ impl Terminal {
         None
     }
 
-    pub fn open() -> io::Result<Terminal> {
+    pub fn open(takes_mouse: bool) -> io::Result<Terminal> {
         let (sender, inputs) = mpsc::channel();
         system::forward_signals(sender.clone(), modes::restore)?;
         modes::restore_on_panic();
@@ -60,6 +61,7 @@ impl Terminal {
             sender,
             inputs,
             held: VecDeque::new(),
+            takes_mouse,
         };
         terminal.take()?;
         Ok(terminal)
@@ -153,7 +155,7 @@ impl Terminal {
                 system::stop_for_terminal();
             }
         }
-        modes::set()?;
+        modes::set(self.takes_mouse)?;
         self.keyboard.listen();
         Ok(())
     }

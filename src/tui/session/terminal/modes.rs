@@ -3,13 +3,16 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
 
 use super::system;
 
 static TAKEN: AtomicBool = AtomicBool::new(false);
+static HAS_MOUSE: AtomicBool = AtomicBool::new(false);
 
 /// Standard error shows the debugger when standard output carries its recording.
 pub fn screen() -> Box<dyn Write> {
@@ -24,7 +27,7 @@ pub fn are_set() -> bool {
     TAKEN.load(Ordering::SeqCst)
 }
 
-pub fn set() -> io::Result<()> {
+pub fn set(takes_mouse: bool) -> io::Result<()> {
     TAKEN.store(true, Ordering::SeqCst);
     // Raw mode is set afresh, since a shell puts its own back when a job stops.
     let _ = terminal::disable_raw_mode();
@@ -32,6 +35,9 @@ pub fn set() -> io::Result<()> {
     execute!(screen(), EnterAlternateScreen, cursor::Hide)?;
     // An older Windows console refuses, and the debugger can do without.
     let _ = execute!(screen(), EnableBracketedPaste);
+    if takes_mouse && execute!(screen(), EnableMouseCapture).is_ok() {
+        HAS_MOUSE.store(true, Ordering::SeqCst);
+    }
     Ok(())
 }
 
@@ -39,6 +45,10 @@ pub fn set() -> io::Result<()> {
 pub fn restore() {
     if !TAKEN.swap(false, Ordering::SeqCst) {
         return;
+    }
+    // On Windows this is a mode of the console, which comes back before raw mode does.
+    if HAS_MOUSE.swap(false, Ordering::SeqCst) {
+        let _ = execute!(screen(), DisableMouseCapture);
     }
     // In the background the shell has seen to this, and trying would stop the process.
     if system::is_in_foreground() {

@@ -1,0 +1,53 @@
+//! A line that is being typed.
+
+use crossterm::event::{Event, KeyEvent};
+use ratatui::text::Span;
+use tui_input::backend::crossterm::EventHandler;
+use tui_input::{Input, InputRequest};
+
+use crate::base::is_invisible;
+use crate::view::{BOLD, Lines, REVERSED, Sheet, Theme, wrap};
+
+#[derive(Default)]
+pub struct Field(Input);
+
+impl Field {
+    pub fn with(text: &str) -> Field {
+        Field(text.into())
+    }
+
+    /// Without the blanks around it.
+    pub fn text(&self) -> &str {
+        self.0.value().trim()
+    }
+
+    pub fn key(&mut self, event: KeyEvent) {
+        self.0.handle_event(&Event::Key(event));
+    }
+
+    pub fn paste(&mut self, text: &str) {
+        for c in text.chars() {
+            let c = if c.is_whitespace() { ' ' } else { c };
+            if !is_invisible(c) {
+                self.0.handle(InputRequest::InsertChar(c));
+            }
+        }
+    }
+
+    pub fn lines(&self, theme: Theme, columns: usize) -> Lines {
+        let mut after = self.0.value().chars();
+        let before: String = after.by_ref().take(self.0.cursor()).collect();
+        let mut text = theme.spans(before);
+        text.extend(theme.styled(after.next().unwrap_or('_').to_string(), REVERSED));
+        text.extend(theme.spans(after.as_str().to_owned()));
+        wrap(vec![Span::styled(" > ", BOLD)], text, 3, columns)
+    }
+
+    pub fn sheet<'a>(&self, title: &str, theme: Theme, columns: usize) -> Sheet<'a> {
+        let lines = self.lines(theme, columns);
+        let cursor = lines
+            .iter()
+            .position(|line| line.spans.iter().any(|span| span.style == REVERSED));
+        Sheet::of_lines(title, lines).anchored(cursor, None)
+    }
+}

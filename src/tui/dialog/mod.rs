@@ -1,0 +1,26 @@
+//! The overlays. Each is a small type with its own keys and its own drawing, and sees only the scene.
+
+mod branch;
+mod breakpoints;
+mod field;
+mod find;
+mod help;
+mod history;
+mod message;
+mod note;
+mod protocol;
+mod slides;
+mod take_back;
+mod why;
+
+pub use branch::Branches;
+pub use breakpoints::Breakpoints;
+pub use find::Find;
+pub use help::Help;
+pub use history::HistoryTree;
+pub use message::{Quit, SaveAs, Stale, error_lines};
+pub use note::NoteEditor;
+pub use protocol::{Dialog, Reply, Request};
+pub use slides::Slides;
+pub use take_back::TakeBack;
+pub use why::Why;

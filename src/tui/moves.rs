@@ -1,0 +1,229 @@
+//! What the commands do to a scene: firing steps, travelling in the history, and turning to another pane.
+
+use crate::base::count;
+use crate::history::{Breakpoint, Carried, Cause, Event, History, Motion};
+use crate::print::Text;
+use crate::run::{Semantics, Waiting};
+use crate::value::{Process, Step};
+use crate::view::{self, Pane, Scene};
+
+pub fn fire(scene: &mut Scene, step: &Step) {
+    let scripted = scene
+        .history
+        .tree
+        .child(scene.history.current(), &step.action);
+    if scripted.is_some() && scripted == scene.scripted() {
+        return next_slide(scene);
+    }
+    scene.history.fire(step);
+    scene.refresh();
+}
+
+pub fn fire_selected(scene: &mut Scene) {
+    let Some(step) = scene.selected_step().cloned() else {
+        return scene.tell("No step is enabled. Press u to undo, or Home to start again.");
+    };
+    let Some(pick) = &scene.facts.picks[scene.selected] else {
+        return fire(scene, &step);
+    };
+    if scene.scripted().and_then(|next| scene.way_to(next)) == Some(scene.selected) {
+        return next_slide(scene);
+    }
+    let steps = pick.steps.clone();
+    scene
+        .history
+        .rebuild(Cause::Choice, scene.history.current(), &steps);
+    scene.refresh();
+}
+
+/// Selects a process's step. If it has none, says why and returns false.
+pub fn turn_to(scene: &mut Scene, r: Process) -> bool {
+    scene.viewports.follow();
+    if let Some(at) = scene.facts.step_of(r) {
+        (scene.selected, scene.asked) = (at, None);
+        return true;
+    }
+    let waiting = Waiting::new(scene.state().processes(), &scene.facts.menu.next);
+    let why = scene.theme.sentences().blocked(&waiting, r);
+    scene.tell(Text::from(r).plain(" ").and(why).plain("."));
+    scene.asked = Some(r);
+    false
+}
+
+pub fn travel(scene: &mut Scene, go: impl FnOnce(&mut History) -> bool, otherwise: &'static str) {
+    let before = scene.state().semantics;
+    if !go(&mut scene.history) {
+        return scene.tell(otherwise);
+    }
+    scene.refresh();
+    if scene.state().semantics != before {
+        scene.tell(format!(
+            "This is the run under {}.",
+            scene.state().semantics
+        ));
+    }
+}
+
+pub fn next_slide(scene: &mut Scene) {
+    let next = scene
+        .replay
+        .as_ref()
+        .map_or(0, |replay| replay.position + 1);
+    let Some(slide) = scene.script().get(next).cloned() else {
+        return scene.tell("This is the last slide.");
+    };
+    scene.show_slide(next);
+    // A step speaks for itself in the trail. Anything else would look like a jump cut.
+    if !matches!(
+        slide.event,
+        Some(
+            Event::Step(_)
+                | Event::Rebuild {
+                    cause: Cause::Choice,
+                    ..
+                }
+        )
+    ) {
+        scene.tell(scene.history.arrival(&slide, scene.theme.sentences()));
+    }
+}
+
+/// Up or down, in the pane that has the focus.
+pub fn shift(scene: &mut Scene, by: isize) {
+    let steps = scene.facts.enabled.len();
+    match scene.focus {
+        Pane::Steps if steps > 0 && !scene.zoomed => {
+            scene.selected = (scene.selected as isize + by).rem_euclid(steps as isize) as usize;
+            scene.asked = None;
+            scene.viewports.follow();
+        }
+        Pane::Chart => {
+            let time = scene.chart_cursor.unwrap_or(scene.state().steps);
+            let last = scene.history.tree.depth(scene.history.tip());
+            scene.chart_cursor = Some(time.saturating_add_signed(by).min(last));
+            scene.viewports.follow();
+        }
+        Pane::Source => {
+            let text = &scene.state().program.setup.program.text;
+            let lines = scene.state().program.sources.files()[0].lines()
+                - usize::from(text.ends_with('\n'));
+            scene.source_cursor = Some(
+                scene
+                    .source_line()
+                    .saturating_add_signed(by)
+                    .min(lines)
+                    .max(1),
+            );
+            scene.viewports.follow();
+        }
+        pane => scene.viewports.pane(pane).scroll(by),
+    }
+}
+
+pub fn jump_in_chart(scene: &mut Scene, time: usize) {
+    let tree = &scene.history.tree;
+    let target = tree
+        .ancestry(scene.history.tip())
+        .find(|&id| tree.depth(id) == time);
+    if let Some(id) = target {
+        scene.history.go(Motion::Jump, id);
+    }
+    scene.refresh();
+}
+
+pub fn toggle_chart(scene: &mut Scene) {
+    scene.chart_open = scene.focus != Pane::Chart;
+    scene.focus = if scene.chart_open {
+        Pane::Chart
+    } else {
+        Pane::Steps
+    };
+    (scene.chart_cursor, scene.exhibit) = (None, None);
+}
+
+pub fn toggle_source(scene: &mut Scene) {
+    scene.source_open = scene.focus != Pane::Source;
+    scene.focus = if scene.source_open {
+        Pane::Source
+    } else {
+        Pane::Steps
+    };
+    (scene.source_cursor, scene.chart_open, scene.exhibit) = (None, false, None);
+}
+
+pub fn close(scene: &mut Scene) {
+    if std::mem::take(&mut scene.zoomed) {
+        return;
+    }
+    scene.focus = Pane::Steps;
+    (scene.chart_open, scene.chart_cursor) = (false, None);
+    (scene.source_open, scene.source_cursor, scene.exhibit) = (false, None, None);
+    scene.viewports.follow();
+}
+
+pub fn cycle_focus(scene: &mut Scene, by: isize) {
+    let panes = view::panes(scene, scene.viewports.columns);
+    let at = panes
+        .iter()
+        .position(|&pane| pane == scene.focus)
+        .unwrap_or(0);
+    scene.focus = panes[(at as isize + by).rem_euclid(panes.len() as isize) as usize];
+    (scene.chart_cursor, scene.source_cursor) = (None, None);
+}
+
+/// False, with the reason on the screen, if the text is no breakpoint.
+pub fn toggle_breakpoint(scene: &mut Scene, text: &str) -> bool {
+    match Breakpoint::parse(text, &scene.state().program) {
+        Err(why) => {
+            scene.tell(format!("Not a breakpoint: {why}."));
+            return false;
+        }
+        Ok(known) if scene.breakpoints.contains(&known) => {
+            scene.breakpoints.retain(|other| *other != known);
+            scene.tell(format!("Removed the breakpoint on {known}."));
+        }
+        Ok(new) => {
+            scene.tell(format!(
+                "Set a breakpoint on {new}. Press c to continue to it."
+            ));
+            scene.breakpoints.push(new);
+        }
+    }
+    true
+}
+
+/// To the next semantics that can run the program.
+pub fn switch(scene: &mut Scene) {
+    let (program, now) = (scene.state().program.clone(), scene.state().semantics);
+    let mut others = Semantics::ALL;
+    others.rotate_left(now as usize);
+    let start = match program.start(others[1]) {
+        Ok(start) => start,
+        Err(_) if let Ok(start) = program.start(others[2]) => start,
+        Err(rejected) => {
+            return scene.tell(format!(
+                "This program stays under {now}: {}.",
+                rejected.diagnostic.title
+            ));
+        }
+    };
+    let Carried { kept, of, lost } = scene.history.switch(start);
+    scene.refresh();
+    let mut notice = Text::from(format!("Now under {}. ", scene.state().semantics));
+    if let Some((number, step)) = lost {
+        let lead = format!(
+            "Kept {kept} of {}; the first one lost is step {number}, ",
+            count(of, "step")
+        );
+        notice = notice
+            .plain(lead)
+            .and(scene.theme.sentences().brief(&step))
+            .plain(". ");
+    } else if of > 0 {
+        notice = notice.plain(format!(
+            "The whole run carried over, as {}. ",
+            count(scene.state().steps, "step")
+        ));
+    }
+    scene.tell(notice.plain("Press u for the old run."));
+}

@@ -1,0 +1,119 @@
+//! What follows from one state, worked out once for all the panes.
+
+use crate::base::Span;
+use crate::run::{Depth, Failure, Lockstep, Menu, Semantics, State};
+use crate::value::{Next, Process, Step};
+
+#[derive(Default)]
+pub struct Facts {
+    pub menu: Menu,
+    /// What the user can pick, by process.
+    pub enabled: Vec<Step>,
+    /// For each of those, the rest of it if it is one branch of a chain of open guards.
+    pub picks: Vec<Option<Pick>>,
+    pub lockstep: Option<Lockstep>,
+    pub failures: Vec<Failure>,
+}
+
+/// One branch of `if … else if … else …`, where all the guards are one process's and open.
+pub struct Pick {
+    pub steps: Vec<Step>,
+    /// What the process does first in it.
+    pub first: Next,
+}
+
+impl Facts {
+    /// Following a chain copies the state, so it is done for only so many processes.
+    const MOST_CHAINS: usize = 32;
+    const LONGEST_CHAIN: usize = 100;
+
+    pub fn of(state: &State) -> Facts {
+        let menu = state.menu();
+        let (mut enabled, mut picks) = (Vec::new(), Vec::new());
+        let mut chains = 0;
+        for next in &menu.next {
+            if let Next::Open(then) = next
+                && chains < Self::MOST_CHAINS
+            {
+                chains += 1;
+                let chain = Self::chain(state, then.action.process);
+                if chain.len() > 2 {
+                    enabled.extend(chain.iter().map(|pick| pick.steps[0].clone()));
+                    picks.extend(chain.into_iter().map(Some));
+                    continue;
+                }
+            }
+            enabled.extend(next.steps());
+            picks.resize_with(enabled.len(), || None);
+        }
+        Facts {
+            lockstep: state.lockstep(&menu, Depth::Projection),
+            failures: state.failures(&menu),
+            menu,
+            enabled,
+            picks,
+        }
+    }
+
+    fn chain(state: &State, r: Process) -> Vec<Pick> {
+        // A send says more than that it waits for its receiver.
+        let mut state = State {
+            semantics: Semantics::Async,
+            ..state.clone()
+        };
+        let (mut picks, mut passed) = (Vec::new(), Vec::<Step>::new());
+        let mut otherwise_place = None;
+        loop {
+            let next = state.next(r);
+            let both: Vec<_> = next.steps().collect();
+            // A guard that is not written inside the last one's `else` is another choice.
+            let is_new = |then: &Step| {
+                otherwise_place.is_none_or(|branch: Span| branch.contains(then.place))
+            };
+            match &both[..] {
+                [then, otherwise] if is_new(then) && picks.len() < Self::LONGEST_CHAIN => {
+                    let mut taken = state.clone();
+                    taken.fire(then);
+                    let steps = [&passed[..], std::slice::from_ref(then)].concat();
+                    picks.push(Pick {
+                        steps,
+                        first: taken.next(r),
+                    });
+                    otherwise_place = Some(state.else_branch(r));
+                    state.fire(otherwise);
+                    passed.push(otherwise.clone());
+                }
+                _ => {
+                    picks.push(Pick {
+                        steps: passed,
+                        first: next,
+                    });
+                    return picks;
+                }
+            }
+        }
+    }
+
+    /// The positions of a process's own steps.
+    pub fn own(&self, r: Process) -> std::ops::Range<usize> {
+        let before = |bound: usize| {
+            self.enabled
+                .partition_point(|step| step.action.process.index() < bound)
+        };
+        before(r.index())..before(r.index() + 1)
+    }
+
+    /// The position of a process's first step, or else of the communication that it sends in.
+    pub fn step_of(&self, r: Process) -> Option<usize> {
+        let shares = |step: &Step| step.action.actors().any(|actor| actor == r);
+        self.own(r)
+            .next()
+            .or_else(|| self.enabled.iter().position(shares))
+    }
+
+    pub fn position(&self, step: &Step) -> Option<usize> {
+        self.enabled
+            .iter()
+            .position(|enabled| enabled.action == step.action)
+    }
+}

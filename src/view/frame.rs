@@ -1,0 +1,93 @@
+//! One whole frame, and single panes for a page that arranges them itself.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::bars::{self, Hint};
+use super::canvas::Canvas;
+use super::layout::Layout;
+use super::scene::Scene;
+use super::sheet::{Room, Sheet};
+use super::viewports::{Pane, Viewports};
+use super::{chart, processes, queues, source, steps, term, why};
+use crate::print::Text;
+
+/// What the debugger shows besides the scene.
+#[derive(Default)]
+pub struct Overlay<'a> {
+    pub dialog: Option<Sheet<'a>>,
+    /// Whether the keys are not the usual ones, so that their hints must stay.
+    pub is_modal: bool,
+    pub hints: Vec<Hint>,
+    /// Of work that is going on.
+    pub progress: Option<Text>,
+}
+
+pub fn pane(scene: &Scene, pane: Pane, room: Room) -> Sheet<'_> {
+    match pane {
+        Pane::Term => term::sheet(scene, room),
+        Pane::Processes => processes::sheet(scene, room),
+        Pane::Queues => queues::sheet(scene, room),
+        Pane::Steps => steps::sheet(scene, room),
+        Pane::Chart => chart::sheet(scene, room),
+        Pane::Source => source::sheet(scene, room),
+    }
+}
+
+/// Draws a frame, and says what it showed where.
+pub fn draw<'a>(scene: &'a Scene, overlay: Overlay<'a>, buffer: &mut Buffer) -> Viewports {
+    let screen = buffer.area;
+    let (columns, most) = (usize::from(screen.width), usize::from(screen.height) / 3);
+    let mut canvas = Canvas::new(buffer, scene.theme);
+    let mut top = vec![bars::header(scene, columns)];
+    top.extend(bars::note(scene, columns, most));
+    let bottom = bars::footer(
+        scene,
+        overlay.progress,
+        &overlay.hints,
+        overlay.is_modal,
+        columns,
+        most,
+    );
+    let body = Rect {
+        y: screen.y + top.len() as u16,
+        height: screen
+            .height
+            .saturating_sub((top.len() + bottom.len()) as u16),
+        ..screen
+    };
+    canvas.lines(
+        Rect {
+            y: body.bottom(),
+            height: bottom.len() as u16,
+            ..screen
+        },
+        &bottom,
+    );
+    canvas.lines(screen, &top);
+
+    let kept = || Some(why::sheet(scene, scene.explained()?, columns));
+    let dialog = overlay.dialog.or_else(kept);
+    let layout = Layout::new(scene, body, dialog.as_ref());
+    let mut viewports = scene.viewports.clone();
+    viewports.areas.clear();
+    for &(shown, area) in &layout.panes {
+        let is_divided = area.x > screen.x;
+        let room = Room {
+            columns: usize::from(area.width) - usize::from(is_divided),
+            lines: usize::from(area.height) - 1,
+            zoomed: scene.zoomed,
+        };
+        let is_focused = shown == scene.focus && dialog.is_none();
+        let sheet = pane(scene, shown, room);
+        *viewports.pane(shown) = canvas.panel(area, &sheet, viewports.of(shown), is_focused);
+        viewports.areas.push((area, Some(shown)));
+    }
+    if let Some((sheet, area)) = dialog.zip(layout.dialog) {
+        viewports.dialog = canvas.panel(area, &sheet, viewports.dialog, true);
+        viewports.areas.push((area, None));
+    }
+    canvas.join_rules(&layout.panes.iter().map(|pane| pane.1).collect::<Vec<_>>());
+    viewports.targets = canvas.targets;
+    viewports
+}

@@ -1,0 +1,96 @@
+//! Which processes the chart has room for, and where their messages run.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::history::Chart;
+use crate::value::Process;
+
+pub struct Lifelines {
+    /// In order.
+    pub shown: Vec<Process>,
+    pub spacing: usize,
+}
+
+impl Lifelines {
+    /// If not all the candidates fit, those come first that `wanted` names first.
+    pub fn new(
+        candidates: &[Process],
+        wanted: impl Iterator<Item = Process>,
+        columns: usize,
+    ) -> Lifelines {
+        let spacing = (columns / candidates.len().max(1)).clamp(9, 30);
+        let fitting = (columns / spacing).max(1).min(candidates.len());
+        let mut shown = Vec::new();
+        let wanted = wanted.filter(|r| candidates.binary_search(r).is_ok());
+        for r in wanted.chain(candidates.iter().copied()) {
+            if shown.len() == fitting {
+                break;
+            }
+            if !shown.contains(&r) {
+                shown.push(r);
+            }
+        }
+        shown.sort();
+        Lifelines { shown, spacing }
+    }
+
+    pub fn x(&self, r: Process) -> Option<isize> {
+        let at = self.shown.binary_search(&r).ok()?;
+        Some((at * self.spacing + self.spacing / 2) as isize)
+    }
+
+    /// The channels into the processes that are shown.
+    pub fn channels(&self, chart: &Chart) -> Vec<Channel> {
+        let mut channels = IndexMap::<_, Channel, FxBuildHasher>::default();
+        for flight in chart
+            .flights
+            .iter()
+            .filter(|flight| flight.received != Some(flight.sent))
+        {
+            let (from, to) = (flight.from, flight.to);
+            let Some(lane) = self.x(to) else { continue };
+            let (sent, received) = Default::default();
+            let channel = channels.entry((to, from)).or_insert(Channel {
+                from,
+                to,
+                lane,
+                sent,
+                received,
+            });
+            channel.sent.push(flight.sent);
+            channel.received.extend(flight.received);
+        }
+        channels.sort_keys();
+        let mut channels: Vec<_> = channels.into_values().collect();
+        let on_one_side =
+            |a: &Channel, b: &Channel| a.to == b.to && (a.from < a.to) == (b.from < b.to);
+        for side in channels.chunk_by_mut(on_one_side) {
+            for (rank, channel) in side.iter_mut().enumerate() {
+                let offset = (2 + rank % (self.spacing / 2 - 1)) as isize;
+                channel.lane += if channel.from < channel.to {
+                    -offset
+                } else {
+                    offset
+                };
+            }
+        }
+        channels
+    }
+}
+
+/// One sender's messages to one receiver. They are first in, first out, so they can share a lane.
+pub struct Channel {
+    pub from: Process,
+    pub to: Process,
+    pub lane: isize,
+    sent: Vec<usize>,
+    received: Vec<usize>,
+}
+
+impl Channel {
+    pub fn is_busy_after(&self, time: usize) -> bool {
+        self.sent.partition_point(|&sent| sent <= time)
+            > self.received.partition_point(|&received| received <= time)
+    }
+}

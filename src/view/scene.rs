@@ -1,0 +1,285 @@
+//! A plain description of what to show. The debugger changes it as keys come, and the exports slide by slide.
+
+use std::time::Duration;
+
+use super::facts::Facts;
+use super::theme::Theme;
+use super::viewports::{Pane, Viewports};
+use crate::explain::{Narrator, Standing};
+use crate::history::{Breakpoint, Exhibit, History, Slide, StateId};
+use crate::print::{Style, Text};
+use crate::run::State;
+use crate::value::{Name, Process, Step};
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub enum Saving {
+    #[default]
+    Off,
+    /// Everything so far is in this file.
+    To(String),
+    Failed(String),
+}
+
+/// A recording that is being presented.
+pub struct Replay {
+    pub name: String,
+    pub script: Vec<Slide>,
+    pub position: usize,
+    pub playing: bool,
+    /// How many states the file knows. Only these can have notes.
+    pub recorded: usize,
+    /// How many events the journal had when this slide was shown. Later ones are a what-if.
+    pub events: usize,
+    /// Whether the file has to be written anew.
+    pub is_edited: bool,
+    pub shows_private_notes: bool,
+}
+
+impl Replay {
+    pub fn new(name: &str, history: &History) -> Replay {
+        Replay {
+            name: name.to_owned(),
+            script: history.script(),
+            position: 0,
+            playing: false,
+            recorded: history.tree.len(),
+            events: history.journal().len(),
+            is_edited: false,
+            shows_private_notes: false,
+        }
+    }
+}
+
+pub struct Scene {
+    pub history: History,
+    pub theme: Theme,
+    pub facts: Facts,
+    /// Among the enabled steps.
+    pub selected: usize,
+    /// A blocked process that the user has just asked about.
+    pub asked: Option<Process>,
+    pub focus: Pane,
+    pub zoomed: bool,
+    pub chart_open: bool,
+    /// The step picked in the chart, by its time. Without one, the chart follows the run.
+    pub chart_cursor: Option<usize>,
+    pub source_open: bool,
+    /// The line picked in the source. Without one, the source follows the selected step.
+    pub source_cursor: Option<usize>,
+    /// What this slide keeps open.
+    pub exhibit: Option<Exhibit>,
+    /// The processes to show. Empty for all.
+    pub only: Vec<Name>,
+    pub viewports: Viewports,
+    /// Shown until the next key.
+    pub notice: Option<Text>,
+    /// Whether the file as it was last saved could not be loaded.
+    pub is_stale: bool,
+    pub breakpoints: Vec<Breakpoint>,
+    pub replay: Option<Replay>,
+    pub saving: Saving,
+}
+
+impl Scene {
+    pub fn new(history: History, theme: Theme) -> Scene {
+        let mut scene = Scene {
+            history,
+            theme,
+            facts: Facts::default(),
+            selected: 0,
+            asked: None,
+            focus: Pane::Steps,
+            zoomed: false,
+            chart_open: false,
+            chart_cursor: None,
+            source_open: false,
+            source_cursor: None,
+            exhibit: None,
+            only: Vec::new(),
+            viewports: Viewports::default(),
+            notice: None,
+            is_stale: false,
+            breakpoints: Vec::new(),
+            replay: None,
+            saving: Saving::Off,
+        };
+        scene.refresh();
+        scene
+    }
+
+    /// A recording at its first slide.
+    pub fn presenting(name: &str, history: History, theme: Theme) -> Scene {
+        let replay = Replay::new(name, &history);
+        let mut scene = Scene::new(history, theme);
+        scene.replay = Some(replay);
+        scene.show_slide(0);
+        scene
+    }
+
+    pub fn state(&self) -> &State {
+        self.history.state()
+    }
+
+    /// The name of the recording that is presented, or else of the program.
+    pub fn file_name(&self) -> &str {
+        match &self.replay {
+            Some(replay) => &replay.name,
+            None => &self.state().program.setup.program.name,
+        }
+    }
+
+    pub fn narrator(&self) -> Narrator<'_> {
+        Narrator {
+            state: self.state(),
+            style: self.theme.sentences(),
+        }
+    }
+
+    pub fn standing(&self, style: Style) -> Standing {
+        let (state, facts) = (self.state(), &self.facts);
+        Narrator { state, style }.standing(&facts.menu, &facts.lockstep, &facts.failures)
+    }
+
+    pub fn includes(&self, r: Process) -> bool {
+        self.only.is_empty() || self.only.contains(&r.name())
+    }
+
+    pub fn selected_step(&self) -> Option<&Step> {
+        self.facts.enabled.get(self.selected)
+    }
+
+    /// Whether a process takes part in the selected step.
+    pub fn selects(&self, r: Process) -> bool {
+        self.selected_step()
+            .is_some_and(|step| step.action.actors().any(|actor| actor == r))
+    }
+
+    /// The step into the current state.
+    pub fn last_step(&self) -> Option<&Step> {
+        self.history.tree.step(self.history.current())
+    }
+
+    /// The line of the source that is picked, or else that of the selected step.
+    pub fn source_line(&self) -> usize {
+        let step = self.selected_step().or(self.last_step());
+        let own = step.and_then(|step| self.state().program.line_of(step.place));
+        self.source_cursor.or(own).unwrap_or(1)
+    }
+
+    pub fn tell(&mut self, notice: impl Into<Text>) {
+        self.notice = Some(notice.into());
+    }
+
+    /// Called whenever the current state has changed.
+    pub fn refresh(&mut self) {
+        self.facts = Facts::of(self.state());
+        (self.asked, self.exhibit) = (None, None);
+        (self.chart_cursor, self.source_cursor) = (None, None);
+        self.viewports.follow();
+        self.selected = self.likely_step().unwrap_or(0);
+    }
+
+    /// The step that comes next in the script or by redo; else the same process again; else its peer.
+    fn likely_step(&self) -> Option<usize> {
+        let (tree, here) = (&self.history.tree, self.history.current());
+        if let Some(next) = self.scripted().or(tree.after(here))
+            && let Some(at) = self.way_to(next)
+        {
+            return Some(at);
+        }
+        let last = &self.last_step()?.action;
+        let own = |r| self.facts.own(r).next();
+        own(last.process).or_else(|| own(last.peer()?))
+    }
+
+    /// The enabled step, or the branch of a chain, that has led to a state.
+    pub fn way_to(&self, target: StateId) -> Option<usize> {
+        let (tree, here) = (&self.history.tree, self.history.current());
+        for (at, (step, pick)) in self.facts.enabled.iter().zip(&self.facts.picks).enumerate() {
+            let steps = pick
+                .as_ref()
+                .map_or(std::slice::from_ref(step), |pick| &pick.steps);
+            if steps
+                .iter()
+                .try_fold(here, |id, step| tree.child(id, &step.action))
+                == Some(target)
+            {
+                return Some(at);
+            }
+        }
+        None
+    }
+
+    /// The slides of a replay.
+    pub fn script(&self) -> &[Slide] {
+        self.replay.as_ref().map_or(&[], |replay| &replay.script)
+    }
+
+    pub fn show_slide(&mut self, position: usize) {
+        let Some(replay) = &mut self.replay else {
+            return;
+        };
+        let Some(&Slide { state, exhibit, .. }) = replay.script.get(position) else {
+            return;
+        };
+        replay.position = position;
+        replay.playing &= position + 1 < replay.script.len();
+        replay.events = self.history.journal().len();
+        self.history.visit(state);
+        self.refresh();
+        self.exhibit = exhibit;
+        self.viewports.dialog = Default::default();
+        if let Some(at) = self
+            .explained()
+            .and_then(|r| self.facts.step_of(r).filter(|_| !self.selects(r)))
+        {
+            self.selected = at;
+        }
+    }
+
+    /// The process whose derivation this slide keeps open.
+    pub fn explained(&self) -> Option<Process> {
+        match self.exhibit? {
+            Exhibit::Why(name) => self.state().program.process(name),
+            Exhibit::Chart => None,
+        }
+    }
+
+    pub fn shows_chart(&self) -> bool {
+        self.chart_open || self.exhibit == Some(Exhibit::Chart)
+    }
+
+    /// The replay, unless the lecturer has left its script.
+    pub fn on_script(&self) -> Option<&Replay> {
+        let is_on =
+            |replay: &&Replay| replay.script[replay.position].state == self.history.current();
+        self.replay.as_ref().filter(is_on)
+    }
+
+    /// The state of the next slide.
+    pub fn scripted(&self) -> Option<StateId> {
+        let replay = self.on_script()?;
+        Some(replay.script.get(replay.position + 1)?.state)
+    }
+
+    /// How long this slide stays when it plays by itself: as it was recorded, but long enough to read and with
+    /// idle time capped.
+    pub fn dwell(&self) -> Duration {
+        const SHORTEST: u64 = 1_000;
+        const LONGEST: u64 = 3_000;
+        const PER_WORD: u64 = 300;
+        let position = self.replay.as_ref().map_or(0, |replay| replay.position);
+        let slides = self.script().get(position..position + 2);
+        let recorded = slides.map_or(LONGEST, |pair| pair[1].at - pair[0].at);
+        let note = self
+            .history
+            .note(self.history.current())
+            .unwrap_or_default();
+        let words = note.split_whitespace().count().min(40) as u64;
+        Duration::from_millis(
+            recorded
+                .clamp(SHORTEST, LONGEST)
+                .max(SHORTEST + PER_WORD * words),
+        )
+    }
+}
