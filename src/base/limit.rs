@@ -15,4 +15,7 @@ pub const MERGED_PLACES: usize = 4_000_000;
 pub const MERGED_RECURSION: usize = 10;
 /// How many calls one comparison of a term with a running behaviour may unfold.
 pub const COMPARED_CALLS: usize = 50_000;
+/// Of the functions that one expression calls.
+pub const OPERATIONS: usize = 2_000_000;
+pub const CALL_DEPTH: usize = 30_000;
 pub const VALUE_BYTES: usize = 64 << 10;

@@ -15,8 +15,8 @@ pub use search::Hop;
 use search::{Head, Search};
 pub use sequence::Sequence;
 pub use term::{
-    Call, Conditional, Instruction, Interaction, Layout, Payload, Procedure, Procedures, Test,
-    turns,
+    Call, Conditional, Instruction, Interaction, Layout, Payload, Procedure, Procedures, Spelling,
+    Test, turns,
 };
 pub use well_formed::{IllFormed, well_formed};
 

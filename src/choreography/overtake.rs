@@ -101,7 +101,18 @@ impl<'a> Walk<'a> {
                     None => Way::Clear(0),
                 }
             }
-            _ => Way::Barred,
+            // Only a multicast can be one here.
+            Instruction::Multicom(all) if all[0].from == self.p => {
+                match all.iter().position(|sent| sent.to == self.r) {
+                    Some(at) => Way::Reaches(&all[at], at),
+                    None => Way::Clear(all.len()),
+                }
+            }
+            Instruction::Interaction(_)
+            | Instruction::Multicom(_)
+            | Instruction::Conditional(_)
+            | Instruction::Assignment { .. }
+            | Instruction::Assertion { .. } => Way::Barred,
         }
     }
 }

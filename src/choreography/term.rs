@@ -16,6 +16,16 @@ pub struct Interaction {
     /// Where the receiver stores a value; `None` for a label.
     pub cell: Option<Name>,
     pub place: Span,
+    pub spelling: Spelling,
+}
+
+/// How an interaction was written. It means nothing.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Spelling {
+    /// `p -> q: e`
+    pub has_colon: bool,
+    /// `p.e -> {q, r}`
+    pub is_multicast: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -3,19 +3,19 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::explain::{Narrator, gave_up};
+use crate::explain::{Narrator, Side, gave_up, rule_name};
 use crate::print::Style;
 use crate::recording::{ActionLine, json_line};
 use crate::run::{Agreement, Lockstep, Menu, State, Waiting};
-use crate::value::{Next, Process, Step};
+use crate::value::{Claim, Name, Next, Process, Step};
 
 type ByName<T> = IndexMap<&'static str, T>;
 
 #[derive(Serialize)]
 struct StateLine {
     step: usize,
-    fired: Option<ActionLine>,
-    enabled: Vec<ActionLine>,
+    fired: Option<StepLine>,
+    enabled: Vec<StepLine>,
     memory: ByName<ByName<String>>,
     queues: ByName<ByName<Vec<String>>>,
     blocked: ByName<String>,
@@ -24,13 +24,51 @@ struct StateLine {
     mismatch: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     uncompared: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ensure: Option<&'static str>,
     status: &'static str,
+}
+
+#[derive(Serialize)]
+pub struct StepLine {
+    #[serde(flatten)]
+    action: ActionLine,
+    rule: Rules,
+    line: Option<usize>,
+    variable: Option<&'static str>,
+}
+
+/// `None` for a side that is absent, or has no such step.
+#[derive(Serialize)]
+struct Rules {
+    choreography: Option<&'static str>,
+    network: Option<&'static str>,
+}
+
+impl StepLine {
+    /// For a step that is enabled in this state.
+    pub fn new(state: &State, menu: &Menu, step: &Step) -> StepLine {
+        let rule = |side| rule_name(state, step, side);
+        StepLine {
+            action: (&step.action).into(),
+            rule: Rules {
+                choreography: state
+                    .choreography
+                    .is_some()
+                    .then(|| rule(Side::Choreography)),
+                network: (state.network.is_some() && menu.is_followed(step))
+                    .then(|| rule(Side::Network)),
+            },
+            line: state.program.line_of(step.place),
+            variable: step.cell.map(Name::as_str),
+        }
+    }
 }
 
 pub fn state_line(
     state: &State,
     menu: &Menu,
-    fired: Option<&Step>,
+    fired: Option<StepLine>,
     lockstep: &Option<Lockstep>,
 ) -> String {
     let name = |process: &Process| process.name().as_str();
@@ -58,8 +96,11 @@ pub fn state_line(
     }
     json_line(&StateLine {
         step: state.steps,
-        fired: fired.map(|step| (&step.action).into()),
-        enabled: menu.steps().map(|step| (&step.action).into()).collect(),
+        fired,
+        enabled: menu
+            .steps()
+            .map(|step| StepLine::new(state, menu, &step))
+            .collect(),
         memory: state
             .processes()
             .iter()
@@ -78,6 +119,11 @@ pub fn state_line(
             Some(Ok(Agreement::GaveUp(r))) => Some(gave_up(*r).to_string()),
             _ => None,
         },
+        ensure: state.ensured(menu).map(|ensured| match ensured {
+            Ok(Claim::Holds) => "holds",
+            Ok(Claim::Undecided) => "undecided",
+            Err(_) => "fails",
+        }),
         status: state.status(menu).name(),
     })
 }

@@ -44,7 +44,7 @@ impl Project {
                 .iter()
                 .map(|line| format!("{line}\n"))
                 .collect(),
-            (Some(network), None) => network_source(network, &program.init),
+            (Some(network), None) => program.header_source() + &network_source(network),
             (None, _) => String::new(),
         };
         io::stdout().write_all(source.as_bytes())?;

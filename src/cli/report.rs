@@ -8,7 +8,7 @@ use crate::explain::{Narrator, Side, gave_up, rule_name};
 use crate::print::{Outline, Style, Text};
 use crate::run::{Agreement, Failure, Lockstep, Menu, State, Waiting};
 use crate::syntax::Diagnostic;
-use crate::value::{Next, Process, Step};
+use crate::value::{Claim, Fault, FaultKind, Next, Process, Step};
 
 /// More of a term, a memory or a queue than this is counted, not listed. `--json` lists memories and queues whole.
 const LISTED: usize = 30;
@@ -99,6 +99,13 @@ pub fn state(
         state.steps,
         state.status(menu).name()
     )?;
+    match state.ensured(menu) {
+        Some(Ok(Claim::Holds)) => writeln!(out, "every `ensure` holds")?,
+        Some(Ok(Claim::Undecided)) => {
+            writeln!(out, "an `ensure` is undecided: its value is symbolic")?
+        }
+        Some(Err(_)) | None => {}
+    }
     failures
         .iter()
         .try_for_each(|failure| writeln!(out, "{}", narrator.failure(failure)))
@@ -134,6 +141,12 @@ fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()>
 pub fn explain(state: &State, failures: &[Failure], all: bool) {
     for failure in failures {
         let diagnostic = match failure {
+            Failure::Fault(process, Fault { kind, place })
+                if matches!(**kind, FaultKind::Assertion(..)) =>
+            {
+                Diagnostic::error(format!("an assertion of {process} fails"))
+                    .at(*place, Style::PLAIN.cut(&kind.to_string()))
+            }
             Failure::Fault(process, fault) => {
                 Diagnostic::error(format!("{process} cannot take its next step"))
                     .at(fault.place, Style::PLAIN.cut(&fault.kind.to_string()))

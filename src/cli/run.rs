@@ -11,7 +11,6 @@ use super::options::{ProgramOptions, RecordOptions};
 use super::{json, report};
 use crate::run::{Depth, Menu, Random, Schedule, Semantics, State};
 use crate::syntax::Severity;
-use crate::value::Step;
 
 #[derive(Args)]
 pub struct Run {
@@ -82,7 +81,7 @@ impl Run {
             let Some(step) = step else { break };
             if every_state {
                 out.write_all(
-                    json::state_line(&state, &menu, fired.as_ref(), &state.lockstep(&menu, depth))
+                    json::state_line(&state, &menu, fired.take(), &state.lockstep(&menu, depth))
                         .as_bytes(),
                 )?;
             }
@@ -93,11 +92,13 @@ impl Run {
             if !self.quiet && !self.json {
                 report::step(&mut out, &state, &step)?;
             }
+            if self.json {
+                fired = Some(json::StepLine::new(&state, &menu, &step));
+            }
             state.fire(&step);
             state.refresh(&mut menu, &step.action);
-            fired = Some(step);
         }
-        let exit = self.last_state(&mut out, &state, &state.menu(), fired.as_ref())?;
+        let exit = self.last_state(&mut out, &state, &state.menu(), fired)?;
         out.flush()?;
         Ok(exit.max(projection))
     }
@@ -107,7 +108,7 @@ impl Run {
         out: &mut impl Write,
         state: &State,
         menu: &Menu,
-        fired: Option<&Step>,
+        fired: Option<json::StepLine>,
     ) -> io::Result<Exit> {
         let (lockstep, failures) = (
             state.lockstep(menu, Depth::Projection),
@@ -116,7 +117,7 @@ impl Run {
         if self.json {
             out.write_all(json::state_line(state, menu, fired, &lockstep).as_bytes())?;
         } else {
-            out.write_all(if self.quiet || fired.is_none() {
+            out.write_all(if self.quiet || state.steps == 0 {
                 b""
             } else {
                 b"\n"

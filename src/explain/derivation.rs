@@ -41,7 +41,7 @@ pub fn rule_name(state: &State, step: &Step, side: Side) -> &'static str {
         (Kind::Communicate { .. }, _) if label => "Sel",
         (Kind::Communicate { .. }, _) => "Com",
         (Kind::Assign(_), _) => "Assign",
-        (Kind::Assert, _) => "Assert",
+        (Kind::Assert(_), _) => "Assert",
         (Kind::Decide(Branch::Then), _) => "Then",
         (Kind::Decide(Branch::Else), _) => "Else",
     }

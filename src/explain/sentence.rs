@@ -4,7 +4,9 @@ use crate::base::Span;
 use crate::network::{Behaviour, Prefix};
 use crate::print::{BehaviourPrinter, Role, Style, Text};
 use crate::run::{End, Failure, Menu, State, Waiting};
-use crate::value::{Action, Awaited, Kind, Message, Name, Next, Process, Step, Wait};
+use crate::value::{
+    Action, Awaited, Claim, FaultKind, Kind, Message, Name, Next, Process, Step, Wait,
+};
 
 /// Phrases start after the name of their process, unless they say otherwise.
 #[derive(Clone, Copy)]
@@ -46,10 +48,15 @@ impl Style {
                 .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
                 .plain(" to ")
                 .and(self.value(value)),
-            Kind::Assert => match &step.guard {
-                Some(claim) => verb("assert").and(self.expr(claim)),
-                None => verb("assert"),
-            },
+            Kind::Assert(claim) => {
+                let expr = step.guard.as_ref().map(|expr| self.expr(expr));
+                let remark = if *claim == Claim::Undecided {
+                    ", which is undecided"
+                } else {
+                    ""
+                };
+                verb("assert").and(expr.unwrap_or_default()).plain(remark)
+            }
             Kind::Decide(branch) => {
                 let text = verb("take").keyword(branch.keyword());
                 step.guard
@@ -75,7 +82,7 @@ impl Style {
                 .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
                 .plain(":=")
                 .and(self.value(value)),
-            Kind::Assert => actor.plain(":").keyword("assert"),
+            Kind::Assert(_) => actor.plain(":").keyword("assert"),
             Kind::Decide(branch) => actor.plain(":").keyword(branch.keyword()),
         }
     }
@@ -179,6 +186,14 @@ impl<'a> Narrator<'a> {
                 .process(*r)
                 .plain(format!(": {}", self.style.cut(&fault.kind.to_string())))
                 .and(self.at(Some(fault.place))),
+            Failure::Unensured(fault) => {
+                let why = match &*fault.kind {
+                    FaultKind::Assertion(claim, values) => format!("{claim} is false{values}"),
+                    other => other.to_string(),
+                };
+                Text::from(format!("not ensured: {}", self.style.cut(&why)))
+                    .and(self.at(Some(fault.place)))
+            }
             Failure::Orphan { to, from, message } => {
                 let text = Text::from("orphan: ")
                     .process(*to)

@@ -44,6 +44,13 @@ impl Narrator<'_> {
                 Status::Finished if matches!(lockstep, Some(Err(_))) => {
                     Some((Tone::Neutral, "choreography finished"))
                 }
+                Status::Finished
+                    if failures
+                        .iter()
+                        .any(|failure| matches!(failure, Failure::Unensured(_))) =>
+                {
+                    Some((Tone::Bad, "not ensured"))
+                }
                 status => Some((
                     if status == Status::Finished {
                         Tone::Good

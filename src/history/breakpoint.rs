@@ -1,21 +1,29 @@
-//! Breakpoints: on a process, on a line of the source, or on a condition of a process's memory.
+//! Breakpoints: on a process, a line, a procedure, a variable or a condition.
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
+use crate::base::{Span, closest};
+use crate::choreography::{Hop, Instruction, Sequence};
+use crate::network::{Behaviour, Prefix};
 use crate::run::{Program, State};
 use crate::syntax;
-use crate::value::{Formula, Name, Step, Value};
+use crate::value::{Joint, Name, Shape, Step, Value};
 
-/// It names its process, so that it outlives a reload.
+/// It holds names, so that it outlives a reload.
 #[derive(Clone, PartialEq)]
 pub enum Breakpoint {
     Process(Name),
     Line(usize),
-    Condition(Name, Formula),
+    Procedure(Name),
+    /// A process and one of its cells.
+    Change(Name, Name),
+    Condition(Joint),
 }
 
 impl Breakpoint {
-    /// Reads `buyer`, `12` or `buyer.offer > 20`, or says what is wrong.
+    /// Reads `buyer`, `12`, `Haggle`, `buyer.offer` or `buyer.offer > seller.floor`, or says why that never stops a run.
     pub fn parse(text: &str, program: &Program) -> Result<Breakpoint, String> {
         let text = text.trim();
         if let Ok(line) = text
@@ -24,33 +32,77 @@ impl Breakpoint {
             .trim()
             .parse()
         {
-            let file = &program.sources.files()[0];
-            let code = (1..=file.lines())
-                .contains(&line)
-                .then(|| file.source.text[file.line(line)].trim());
-            return match code {
-                Some(code)
-                    if !(code.is_empty() || code.starts_with("//") || code.starts_with('#')) =>
-                {
-                    Ok(Breakpoint::Line(line))
-                }
-                _ => Err(format!("line {line} holds no instruction")),
-            };
+            return Breakpoint::at_line(line, program);
         }
-        let Some((process, condition)) = text.split_once('.') else {
-            return program
-                .process_named(text)
-                .map(|process| Breakpoint::Process(process.name()));
-        };
-        let process = program.process_named(process.trim())?;
-        let condition = syntax::expression(condition).map_err(|error| error.title)?;
-        Ok(Breakpoint::Condition(process.name(), condition))
+        if !text.contains('.') {
+            return Breakpoint::named(text, program);
+        }
+        let condition = syntax::condition(text).map_err(|error| error.title)?;
+        for &(_, process, cell) in &condition.cells {
+            let r = program.process_named(process.as_str())?;
+            if !program.written.contains(&(r, cell)) {
+                let own = program.written.iter().filter(|written| written.0 == r);
+                let similar = closest(cell.as_str(), own.map(|written| written.1.as_str()));
+                let hint = similar.map(|similar| format!("; did you mean `{r}.{similar}`?"));
+                return Err(format!(
+                    "{r} never gives `{cell}` a value{}",
+                    hint.unwrap_or_default()
+                ));
+            }
+        }
+        match (condition.formula.expr.shape(), &condition.cells[..]) {
+            (_, []) => Err("the condition names no variable, so it never changes".to_owned()),
+            (Shape::Variable(_), &[(_, process, cell)]) if !text.ends_with(')') => {
+                Ok(Breakpoint::Change(process, cell))
+            }
+            _ => Ok(Breakpoint::Condition(condition)),
+        }
+    }
+
+    fn at_line(line: usize, program: &Program) -> Result<Breakpoint, String> {
+        let lines: FxHashSet<_> = places(program)
+            .into_iter()
+            .filter_map(|place| program.line_of(place))
+            .collect();
+        if lines.contains(&line) {
+            return Ok(Breakpoint::Line(line));
+        }
+        let nearest = lines
+            .into_iter()
+            .min_by_key(|&other| (other.abs_diff(line), other < line));
+        let hint = nearest.map(|other| format!("; the nearest is on line {other}"));
+        Err(format!(
+            "line {line} holds no instruction that is a step{}",
+            hint.unwrap_or_default()
+        ))
+    }
+
+    fn named(word: &str, program: &Program) -> Result<Breakpoint, String> {
+        let (name, procedures) = (syntax::normalise(word), procedures(program));
+        if program.process(name).is_none() && procedures.contains(&name) {
+            return Ok(Breakpoint::Procedure(name));
+        }
+        program
+            .process_named(word)
+            .map(|r| Breakpoint::Process(r.name()))
+            .map_err(
+                |why| match closest(word, procedures.iter().map(|name| name.as_str())) {
+                    Some(similar) => format!(
+                        "there is no process or procedure `{word}`; did you mean `{similar}`?"
+                    ),
+                    None => why,
+                },
+            )
     }
 
     pub fn reason(&self) -> String {
         match self {
-            Breakpoint::Condition(..) => format!("{self} holds"),
-            _ => format!("the selected step is at the breakpoint on {self}"),
+            Breakpoint::Condition(_) => format!("{self} holds"),
+            Breakpoint::Change(process, cell) => format!("{process}.{cell} has changed"),
+            Breakpoint::Procedure(name) => format!("the selected step enters {name}"),
+            Breakpoint::Process(_) | Breakpoint::Line(_) => {
+                format!("the selected step is at the breakpoint on {self}")
+            }
         }
     }
 
@@ -58,36 +110,136 @@ impl Breakpoint {
     pub fn stops_before(&self, state: &State, step: &Step) -> bool {
         match self {
             Breakpoint::Process(name) => step.action.actors().any(|actor| actor.name() == *name),
-            Breakpoint::Line(line) => state
-                .program
-                .sources
-                .file(step.place)
-                .is_some_and(|file| file.line_of(step.place) == *line),
-            Breakpoint::Condition(..) => false,
+            Breakpoint::Line(line) => state.program.line_of(step.place) == Some(*line),
+            Breakpoint::Procedure(name) => enters(state, step, *name),
+            Breakpoint::Change(..) | Breakpoint::Condition(_) => false,
         }
     }
 
-    /// Whether to stop in the state after a step: it wrote a variable of the condition, which now holds.
-    pub fn stops_after(&self, step: &Step, _changed: bool, state: &State) -> bool {
-        let (Breakpoint::Condition(name, condition), r) = (self, step.action.process) else {
-            return false;
-        };
-        let mut written = false;
-        condition
-            .expr
-            .each_variable(&mut |cell| written |= step.cell == Some(cell));
-        written
-            && r.name() == *name
-            && matches!(condition.evaluate(state.memory(r)), Ok(Value::Bool(true)))
+    /// Whether to stop in the state after a step. A condition is looked at when one of its variables is written.
+    pub fn stops_after(&self, step: &Step, has_changed: bool, state: &State) -> bool {
+        let is_written =
+            |process, cell| (step.action.process.name(), step.cell) == (process, Some(cell));
+        match self {
+            Breakpoint::Change(process, cell) => has_changed && is_written(*process, *cell),
+            Breakpoint::Condition(condition) => {
+                condition
+                    .cells
+                    .iter()
+                    .any(|&(_, process, cell)| is_written(process, cell))
+                    && matches!(
+                        condition.formula.evaluate(&state.joint_memory(condition)),
+                        Ok(Value::Bool(true))
+                    )
+            }
+            Breakpoint::Process(_) | Breakpoint::Line(_) | Breakpoint::Procedure(_) => false,
+        }
     }
+}
+
+/// Whether a step unfolds a call of a procedure, on the side that leads.
+fn enters(state: &State, step: &Step, name: Name) -> bool {
+    if let Some(choreography) = &state.choreography {
+        let route = choreography.route(step.action.process);
+        return route
+            .iter()
+            .any(|hop| matches!(hop, Hop::Unfold(call) if call.signature.name == name));
+    }
+    let actors = step
+        .action
+        .actors()
+        .filter_map(|r| Some(&state.network.as_ref()?.actors[r.index()]));
+    for actor in actors {
+        let mut behaviour = Some(actor.folded().clone());
+        while let Some(folded) = behaviour {
+            if let Some(&Prefix::Call(id)) = folded.node().map(|node| &node.prefix)
+                && actor.definitions[id].signature.name == name
+            {
+                return true;
+            }
+            behaviour = actor.definitions.unfold(&folded);
+        }
+    }
+    false
+}
+
+/// The procedures that can be called, on the side that leads.
+fn procedures(program: &Program) -> Vec<Name> {
+    if let Some(choreography) = &program.choreography {
+        return choreography
+            .procedures
+            .specialised
+            .iter()
+            .map(|procedure| procedure.signature.name)
+            .collect();
+    }
+    let actors = program.network.iter().flat_map(|network| &network.actors);
+    actors
+        .flat_map(|actor| actor.definitions.0.values())
+        .map(|definition| definition.signature.name)
+        .collect()
+}
+
+/// Where steps are written, on the side that leads.
+fn places(program: &Program) -> Vec<Span> {
+    let mut places = Vec::new();
+    if let Some(choreography) = &program.choreography {
+        let bodies = choreography
+            .procedures
+            .specialised
+            .iter()
+            .map(|procedure| &procedure.body);
+        let mut pending: Vec<&Sequence> = bodies.chain([&choreography.term]).collect();
+        while let Some(sequence) = pending.pop() {
+            for instruction in sequence.iter() {
+                pending.extend(instruction.sequences());
+                places.extend(
+                    instruction
+                        .interactions()
+                        .iter()
+                        .map(|interaction| interaction.place),
+                );
+                match &**instruction {
+                    Instruction::Assignment { place, .. }
+                    | Instruction::Assertion { place, .. } => places.push(*place),
+                    Instruction::Conditional(conditional) => places.push(conditional.test.place),
+                    Instruction::Interaction(_)
+                    | Instruction::Multicom(_)
+                    | Instruction::Call(_)
+                    | Instruction::Parallel(_) => {}
+                }
+            }
+        }
+        return places;
+    }
+    let mut seen = FxHashSet::default();
+    for actor in program.network.iter().flat_map(|network| &network.actors) {
+        let bodies = actor
+            .definitions
+            .0
+            .values()
+            .map(|definition| &definition.body);
+        let mut pending: Vec<&Behaviour> = bodies.chain([actor.folded()]).collect();
+        while let Some(behaviour) = pending.pop() {
+            if let Some(node) = behaviour
+                .node()
+                .filter(|_| seen.insert(behaviour.address()))
+            {
+                pending.extend(node.branches());
+                places.extend((!matches!(node.prefix, Prefix::Call(_))).then_some(node.place));
+            }
+        }
+    }
+    places
 }
 
 impl fmt::Display for Breakpoint {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Breakpoint::Process(name) => write!(f, "{name}"),
+            Breakpoint::Process(name) | Breakpoint::Procedure(name) => write!(f, "{name}"),
             Breakpoint::Line(line) => write!(f, "line {line}"),
-            Breakpoint::Condition(name, condition) => write!(f, "{name}.({})", condition.expr),
+            Breakpoint::Change(process, cell) => write!(f, "any change of {process}.{cell}"),
+            Breakpoint::Condition(condition) => write!(f, "{}", condition.formula.expr),
         }
     }
 }

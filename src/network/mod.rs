@@ -136,7 +136,7 @@ impl Network {
             Kind::Send { to, message } => self.inboxes[to.index()].push(r, message.clone()),
             Kind::Receive { from, .. } => self.inboxes[r.index()].pop(*from),
             Kind::Communicate { from, .. } => self.actors[from.index()].advance(step),
-            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert => {}
+            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => {}
         }
         self.actors[r.index()].advance(step);
     }

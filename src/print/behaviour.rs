@@ -5,7 +5,7 @@ use super::style::Style;
 use super::text::{Notation, Role, Text};
 use crate::base::deep;
 use crate::network::{Behaviour, Node, Prefix};
-use crate::value::{Name, ProcedureId, Process, Signature};
+use crate::value::{Name, ProcedureId, Process, Shape, Signature};
 
 /// Lets the caller print a part of a behaviour as a call instead. It is given the part, its end and its depth.
 pub(super) type Outliner<'a> = dyn FnMut(&Behaviour, &Behaviour, usize) -> Option<Text> + 'a;
@@ -46,6 +46,9 @@ impl<'a> BehaviourPrinter<'a> {
     pub fn prefix(&self, prefix: &Prefix) -> Text {
         let style = self.style;
         match prefix {
+            Prefix::Send(to, value) if matches!(value.expr.shape(), Shape::Unit) => {
+                Text::from(*to).plain("!")
+            }
             Prefix::Send(to, value) => Text::from(*to).plain("!").and(style.operand(&value.expr)),
             Prefix::Select(to, label) => Text::from(*to)
                 .plain(style.notation.pick("⊕", "+"))
@@ -63,9 +66,20 @@ impl<'a> BehaviourPrinter<'a> {
                 .cell(*cell)
                 .plain(" := ")
                 .and(style.expr(&value.expr)),
-            Prefix::Assert(claim) => Text::default()
-                .keyword("assert ")
-                .and(style.expr(&claim.expr)),
+            Prefix::Assert(claim) => {
+                // `assert !x` may be a send, `assert in` the end of a definition, and `assert (x)` a call.
+                let (text, lead) = (style.expr(&claim.expr), Text::default().keyword("assert "));
+                let source = text.to_string();
+                match source
+                    .split(|c: char| !c.is_alphanumeric() && c != '!')
+                    .next()
+                    .unwrap_or_default()
+                {
+                    "in" => lead.plain("((").and(text).plain("))"),
+                    word if word.starts_with('!') => lead.plain("(").and(text).plain(")"),
+                    _ => lead.and(text),
+                }
+            }
             Prefix::If(guard) => Text::default()
                 .keyword("if")
                 .tie()

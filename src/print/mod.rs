@@ -14,7 +14,7 @@ mod text;
 pub use behaviour::BehaviourPrinter;
 pub use doc::{Break, Doc, Form, Piece};
 pub use layout::Frame;
-pub use network::{actor_lines, network_source};
+pub use network::{actor_lines, header_source, network_source};
 pub use style::Style;
 pub use term::{Outline, Row};
 pub use text::{Notation, Role, Sign, Text};

@@ -12,7 +12,7 @@ use super::style::Style;
 use super::text::{Role, Text};
 use crate::base::{Fingerprint, deep};
 use crate::network::{Actor, Behaviour, Inbox, Network, Node};
-use crate::value::{Initial, Name, ProcedureId, Signature};
+use crate::value::{Functions, Initial, Joint, Name, ProcedureId, Signature};
 
 const WIDTH: usize = 78;
 /// What is left of it inside a definition.
@@ -20,8 +20,36 @@ const BODY_WIDTH: usize = WIDTH - 6;
 
 type Lines = Vec<Line<Role>>;
 
-pub fn network_source(network: &Network, init: &[Initial]) -> String {
-    let mut source = init_source(init);
+/// The lines at the top of a file.
+pub fn header_source(functions: Option<&Functions>, init: &[Initial], ensures: &[Joint]) -> String {
+    let mut source = String::new();
+    if functions.is_some_and(|functions| !functions.standard.is_empty()) {
+        source += "use std;\n";
+    }
+    for (name, function) in functions.iter().flat_map(|functions| &functions.defined) {
+        let parameters: Vec<_> = function
+            .parameters
+            .iter()
+            .map(|name| name.as_str())
+            .collect();
+        source += &format!(
+            "fun {name}({}) = {};\n",
+            parameters.join(", "),
+            function.body
+        );
+    }
+    source += &init_source(init);
+    for ensure in ensures {
+        source += &format!("ensure {};\n", ensure.formula.expr);
+    }
+    if !source.is_empty() {
+        source += "\n";
+    }
+    source
+}
+
+pub fn network_source(network: &Network) -> String {
+    let mut source = String::new();
     for (at, (actor, inbox)) in network.actors.iter().zip(&network.inboxes).enumerate() {
         let mut margin = if at > 0 { "| " } else { "  " };
         for line in actor_lines(actor, inbox) {
@@ -48,7 +76,7 @@ fn init_source(init: &[Initial]) -> String {
         ));
     }
     let separator = if cells.len() > 4 { ",\n     " } else { ", " };
-    format!("init {};\n\n", cells.join(separator))
+    format!("init {};\n", cells.join(separator))
 }
 
 /// `p <q, 1> |> B`

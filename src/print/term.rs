@@ -11,7 +11,7 @@ use crate::base::{Span, deep};
 use crate::choreography::{
     Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence,
 };
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{Name, ProcedureId, Process, Shape};
 
 #[derive(Clone, Copy)]
 enum Part<'a> {
@@ -279,6 +279,12 @@ impl Style {
     pub fn instruction(self, instruction: &Instruction) -> Text {
         match instruction {
             Instruction::Interaction(interaction) => self.interaction(interaction),
+            Instruction::Multicom(all) if is_whole_multicast(all) => self.addressed(
+                &all[0],
+                Text::from("{")
+                    .filled(all.iter().map(|one| one.to.into()))
+                    .plain("}"),
+            ),
             Instruction::Multicom(all) => Text::from("{ ")
                 .filled(all.iter().map(|one| self.interaction(one)))
                 .tie()
@@ -316,19 +322,38 @@ impl Style {
     }
 
     pub fn interaction(self, interaction: &Interaction) -> Text {
-        let Interaction { from, to, .. } = *interaction;
-        let sender = match &interaction.payload {
+        self.addressed(interaction, interaction.to.into())
+    }
+
+    fn addressed(self, interaction: &Interaction, receivers: Text) -> Text {
+        let (from, has_colon) = (interaction.from, interaction.spelling.has_colon);
+        let cell = interaction.cell.filter(|&cell| cell != Name::DEFAULT_CELL);
+        let mut text = match &interaction.payload {
+            Payload::Label(_) => from.into(),
+            Payload::Expression(value)
+                if has_colon || (cell.is_none() && matches!(value.expr.shape(), Shape::Unit)) =>
+            {
+                from.into()
+            }
             Payload::Expression(value) => {
                 Text::from(from).plain(".").and(self.operand(&value.expr))
             }
-            Payload::Label(_) => from.into(),
             Payload::InFlight(message) => self.in_flight(from, message),
         };
-        let text = sender.sign(Sign::Arrow, self.notation.arrow()).process(to);
-        match (&interaction.payload, interaction.cell) {
-            (Payload::Label(label), _) => text.plain("[").label(*label).plain("]"),
-            (_, Some(cell)) if cell != Name::DEFAULT_CELL => text.plain(".").cell(cell),
-            _ => text,
+        text = text.sign(Sign::Arrow, self.notation.arrow()).and(receivers);
+        if let Some(cell) = cell {
+            text = text.plain(".").cell(cell);
+        }
+        match &interaction.payload {
+            Payload::Label(label) => text.plain("[").label(*label).plain("]"),
+            Payload::Expression(value) if has_colon => text.plain(": ").and(self.expr(&value.expr)),
+            Payload::Expression(_) | Payload::InFlight(_) => text,
         }
     }
+}
+
+/// Whether these were written as one multicast, and none is in flight.
+fn is_whole_multicast(all: &[Interaction]) -> bool {
+    all.iter()
+        .all(|one| one.spelling.is_multicast && one.place == all[0].place && !one.is_in_flight())
 }

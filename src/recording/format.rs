@@ -120,7 +120,7 @@ impl From<&Action> for ActionLine {
             Kind::Receive { .. } => "receive",
             Kind::Communicate { .. } => "communicate",
             Kind::Assign(_) => "assign",
-            Kind::Assert => "assert",
+            Kind::Assert(_) => "assert",
             Kind::Decide(branch) => branch.keyword(),
         };
         let value = action

@@ -4,13 +4,16 @@ use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::State;
 use crate::base::Span;
 use crate::choreography::Choreography;
 use crate::network::Network;
+use crate::print::header_source;
 use crate::projection::{Projection, Pruning, QueuesOfParts, Unprojectable, project};
 use crate::syntax::{self, Diagnostic, Source, Sources};
-use crate::value::{Initial, Name, Process};
+use crate::value::{Initial, Joint, Memory, Name, Process};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Semantics {
@@ -102,6 +105,11 @@ pub struct Program {
     /// Projected once, here, or written by hand.
     pub network: Option<Network>,
     pub init: Vec<Initial>,
+    /// An empty memory with the program's functions.
+    pub blank: Memory,
+    pub ensures: Vec<Joint>,
+    /// The cells that it gives a value anywhere.
+    pub written: FxHashSet<(Process, Name)>,
     /// Why there is no network, for a choreography that cannot be projected.
     pub unprojectable: Option<Unprojectable>,
     pub warnings: Vec<Diagnostic>,
@@ -133,6 +141,9 @@ impl Program {
             choreography,
             mut network,
             init,
+            blank,
+            ensures,
+            written,
             asynchronous,
             warnings,
         } = loaded;
@@ -153,6 +164,9 @@ impl Program {
             choreography,
             network,
             init,
+            blank,
+            ensures,
+            written,
             unprojectable,
             warnings,
             pruning,
@@ -227,6 +241,11 @@ impl Program {
     pub fn line_of(&self, place: Span) -> Option<usize> {
         let file = self.sources.file(place).filter(|file| file.base == 0)?;
         Some(file.line_of(place))
+    }
+
+    /// What a file needs above its processes or procedures to start as this program does.
+    pub fn header_source(&self) -> String {
+        header_source(self.blank.functions(), &self.init, &self.ensures)
     }
 
     /// The name of its file, safe to print.

@@ -45,6 +45,12 @@ impl Menu {
         self.next.iter().flat_map(Next::steps)
     }
 
+    /// Whether the network has this step too, as far as the two sides are compared.
+    pub fn is_followed(&self, step: &Step) -> bool {
+        let follower = self.follower.get(step.action.process.index());
+        follower.is_none_or(|next| next.steps().any(|own| own.action == step.action))
+    }
+
     pub fn is_stuck(&self) -> bool {
         self.next.iter().all(|next| next.step().is_none())
     }

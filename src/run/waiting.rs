@@ -1,7 +1,7 @@
 //! Who waits for whom, and the failures that this reveals while other processes still run.
 
-use super::{Menu, State};
-use crate::value::{Awaited, Fault, Message, Next, Process, Wait};
+use super::{Menu, State, Status};
+use crate::value::{Awaited, Claim, Fault, Joint, Memory, Message, Next, Process, Wait};
 
 /// Where a chain of waiting ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +108,8 @@ pub enum Failure {
     },
     /// This process can never move again, by these `Next`s of one side.
     Deadlock(Process, Vec<Next>),
+    /// An `ensure` is false in a finished run, or has no value.
+    Unensured(Fault),
 }
 
 impl State {
@@ -141,6 +143,37 @@ impl State {
                 message: queue.peek()?.clone(),
             })
         });
-        fault.into_iter().chain(deadlock).chain(orphan).collect()
+        let unensured = self
+            .ensured(menu)
+            .and_then(Result::err)
+            .map(Failure::Unensured);
+        fault
+            .into_iter()
+            .chain(deadlock)
+            .chain(orphan)
+            .chain(unensured)
+            .collect()
+    }
+
+    /// `None` if the program has no `ensure`, or the run has not finished.
+    pub fn ensured(&self, menu: &Menu) -> Option<Result<Claim, Fault>> {
+        let applies = !self.program.ensures.is_empty() && self.status(menu) == Status::Finished;
+        applies.then(|| self.check_ensures())
+    }
+
+    pub fn check_ensures(&self) -> Result<Claim, Fault> {
+        let mut all = Claim::Holds;
+        for ensure in &self.program.ensures {
+            if let (Claim::Undecided, _) = ensure.formula.claim(&self.joint_memory(ensure))? {
+                all = Claim::Undecided;
+            }
+        }
+        Ok(all)
+    }
+
+    pub fn joint_memory(&self, joint: &Joint) -> Memory {
+        joint.memory(self.program.blank.clone(), |name| {
+            Some(self.memory(self.program.process(name)?))
+        })
     }
 }

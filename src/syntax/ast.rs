@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use super::Refusal;
+use super::{Diagnostic, Refusal};
 use crate::base::{Span, limit};
-use crate::choreography::Layout;
-use crate::value::{Formula, Initial, Name, Process};
+use crate::choreography::{Layout, Spelling};
+use crate::value::{Formula, Functions, Initial, Joint, Name, Process};
 
 /// The processes of a program, numbered by first mention across its files.
 #[derive(Default)]
@@ -67,7 +67,11 @@ impl Who {
 
 pub struct Document {
     pub init: Vec<Initial>,
+    pub functions: Functions,
+    pub ensures: Vec<Joint>,
     pub body: Body,
+    /// What the reader has to say of it.
+    pub remarks: Vec<Diagnostic>,
 }
 
 pub enum Body {
@@ -89,6 +93,7 @@ pub struct Queued {
     pub place: Span,
 }
 
+#[derive(Clone)]
 pub enum Content {
     Value(Formula),
     Label(Name),
@@ -140,6 +145,7 @@ pub struct Interaction {
     pub to: Who,
     pub content: Content,
     pub in_flight: bool,
+    pub spelling: Spelling,
     pub cell: Option<Name>,
     pub place: Span,
 }
@@ -166,6 +172,8 @@ pub enum Form {
 
     Interaction(Interaction),
     Multicom(Vec<Interaction>),
+    /// One process sends these in order, which needs no asynchrony.
+    Multicast(Vec<Interaction>),
     Parallel(Vec<Block>),
 
     Send(Who, Formula),

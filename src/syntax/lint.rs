@@ -1,164 +1,18 @@
 //! Warnings: what is legal, and probably not what was meant.
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
-
-use super::ast::{Block, Conditional, Definition, Form, Roster, Unit};
+use super::ast::{Block, Conditional, Form, Roster, Unit};
 use super::source::SourceFile;
-use super::{Diagnostic, Severity, control};
+use super::{Diagnostic, control};
 use crate::base::{Span, closest, deep};
-use crate::value::{Binary, Formula, Initial, Name, Process, Shape, Unary};
+use crate::value::Name;
 
 /// No kind of warning is given more often than this.
-const MOST: usize = 5;
+pub const MOST: usize = 5;
 /// Only this many names are compared with all the others, which takes quadratic time.
-const MOST_COMPARED: usize = 64;
-
-/// Which variables and procedures a file uses, gathered while it is turned into terms.
-#[derive(Default)]
-pub struct Usage {
-    read: IndexMap<(Process, Name), Span, FxBuildHasher>,
-    written: FxHashSet<(Process, Name)>,
-    /// Those that stand where `true` or `false` is needed.
-    truths: FxHashSet<(Process, Name)>,
-    unused: Vec<(Name, Span)>,
-}
-
-impl Usage {
-    pub fn reads(&mut self, process: Process, formula: &Formula) {
-        formula.expr.each_variable(&mut |name| {
-            let first = self.read.entry((process, name)).or_insert(formula.place);
-            *first = formula.place.min(*first);
-        });
-    }
-
-    /// `reads`, for a guard or a claim.
-    pub fn tests(&mut self, process: Process, formula: &Formula) {
-        self.reads(process, formula);
-        let mut truths = vec![&formula.expr];
-        while let Some(expr) = truths.pop() {
-            match expr.shape() {
-                Shape::Variable(name) => drop(self.truths.insert((process, *name))),
-                Shape::Unary(Unary::Not, operand) => truths.push(operand),
-                Shape::Binary(Binary::And | Binary::Or, left, right) => {
-                    truths.extend([left, right])
-                }
-                _ => {}
-            }
-        }
-    }
-
-    pub fn writes(&mut self, process: Process, cell: Name) {
-        self.written.insert((process, cell));
-    }
-
-    pub fn never_called(&mut self, definition: &Definition) {
-        self.unused.push((definition.name, definition.place));
-    }
-
-    /// Warns of each `--set` for a variable that nothing reads.
-    pub fn idle_settings<'a>(
-        &'a self,
-        settings: &'a [Initial],
-    ) -> impl Iterator<Item = Diagnostic> {
-        let idle = settings
-            .iter()
-            .filter(|set| !self.read.contains_key(&(set.process, set.cell)));
-        idle.take(MOST).map(
-            |Initial {
-                 process,
-                 cell,
-                 place,
-                 ..
-             }| {
-                let own = self
-                    .read
-                    .keys()
-                    .filter(|read| read.0 == *process)
-                    .take(1_000)
-                    .map(|read| read.1.as_str());
-                let help = closest(cell.as_str(), own)
-                    .map_or("so this changes no step".to_owned(), |similar| {
-                        format!("did you mean `{similar}`?")
-                    });
-                Diagnostic::warning(format!("{process} never reads `{cell}`"))
-                    .at(*place, "")
-                    .help(help)
-            },
-        )
-    }
-
-    pub fn report(&self) -> Vec<Diagnostic> {
-        let unused = self.unused.iter().take(MOST).map(|(name, place)| {
-            Diagnostic::warning(format!("`{name}` is never called"))
-                .at(*place, "")
-                .help("call it, or remove it")
-        });
-        let unset = self
-            .read
-            .iter()
-            .filter(|(cell, _)| !cell.0.is_parameter() && !self.written.contains(cell));
-        let mut unset: Vec<_> = unset
-            .map(|(&(process, name), &place)| (place, process, name))
-            .collect();
-        unset.sort_by_key(|&(place, process, _)| (place, process));
-        let misspelt = unset
-            .iter()
-            .take(MOST_COMPARED)
-            .filter_map(|&(place, process, name)| {
-                let own = self
-                    .written
-                    .iter()
-                    .filter(|cell| cell.0 == process)
-                    .take(1_000)
-                    .map(|cell| cell.1.as_str());
-                let similar = closest(
-                    name.as_str(),
-                    own.filter(|other| !numbered_alike(other, name.as_str())),
-                )?;
-                let warning =
-                    Diagnostic::warning(format!("{process} never gives `{name}` a value"));
-                Some(
-                    warning
-                        .at(place, format!("`{name}` stands for itself here"))
-                        .help(format!("did you mean `{similar}`?")),
-                )
-            });
-        unused
-            .chain(misspelt.take(MOST))
-            .chain(symbolic(&unset, &self.truths))
-            .collect()
-    }
-}
-
-fn symbolic(
-    unset: &[(Span, Process, Name)],
-    truths: &FxHashSet<(Process, Name)>,
-) -> Option<Diagnostic> {
-    const LISTED: usize = 20;
-    let (_, process, name) = unset.first()?;
-    let mut names: Vec<_> = unset
-        .iter()
-        .take(LISTED)
-        .map(|(_, process, name)| format!("{process}.{name}"))
-        .collect();
-    names.extend((unset.len() > LISTED).then(|| format!("and {} more", unset.len() - LISTED)));
-    let note = Diagnostic::new(
-        Severity::Note,
-        format!("never given a value, so symbolic: {}", names.join(", ")),
-    );
-    let value = if truths.contains(&(*process, *name)) {
-        "true"
-    } else {
-        "1"
-    };
-    Some(note.help(format!(
-        "to give one, write `init {process}.{name} = {value};` or pass `--set {process}.{name}={value}`"
-    )))
-}
+pub const MOST_COMPARED: usize = 64;
 
 /// `buyer1` and `buyer2`, or `key` and `key'`, are different on purpose.
-fn numbered_alike(one: &str, other: &str) -> bool {
+pub fn numbered_alike(one: &str, other: &str) -> bool {
     let stem = |name| str::trim_end_matches(name, |c: char| c.is_numeric() || c == '\'');
     stem(one) == stem(other)
 }

@@ -2,15 +2,18 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::ast::{Body, Document, Roster};
-use super::lint::{self, Usage};
+use super::usage::Usage;
 use super::{
     Diagnostic, Refusal, Severity, Sources, control, parse, source, to_choreography, to_network,
 };
+use super::{lint, parameters};
 use crate::base::{Span, closest};
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::value::{Initial, Memory, Process};
+use crate::value::{Initial, Joint, Memory, Name, Process};
 
 /// What the files say, before anything is projected.
 pub struct Loaded {
@@ -20,6 +23,11 @@ pub struct Loaded {
     pub network: Option<Network>,
     /// The assignments that make the first memory, in order.
     pub init: Vec<Initial>,
+    /// An empty memory with the functions of the first file.
+    pub blank: Memory,
+    pub ensures: Vec<Joint>,
+    /// The cells that the first file gives a value anywhere.
+    pub written: FxHashSet<(Process, Name)>,
     /// Something that only the asynchronous semantics can run.
     pub asynchronous: Option<Span>,
     pub warnings: Vec<Diagnostic>,
@@ -39,9 +47,10 @@ pub fn load(sources: &Sources, against: bool) -> Result<Loaded, Diagnostic> {
             expect_sides(first, second, files)?;
         }
         let warnings = lint::misspelt_processes(&roster).collect();
+        let blank = Memory::with(trees[0].functions.clone());
         let settings = settings
             .iter()
-            .map(|setting| read_setting(setting, &roster))
+            .map(|setting| read_setting(setting, &roster, &blank))
             .collect::<Result<Vec<_>, _>>()?;
         let processes = roster.iter().map(|(process, _)| process).collect();
         let mut loaded = Loaded {
@@ -49,11 +58,17 @@ pub fn load(sources: &Sources, against: bool) -> Result<Loaded, Diagnostic> {
             choreography: None,
             network: None,
             init: vec![],
+            blank,
+            ensures: Vec::new(),
+            written: FxHashSet::default(),
             asynchronous: None,
             warnings,
         };
         for (tree, file) in trees.iter().zip(files) {
             loaded.add(tree, file, &settings)?;
+            for ensure in &tree.ensures {
+                check_processes(ensure, &roster)?;
+            }
         }
         loaded.warnings.sort_by_key(|warning| {
             (
@@ -115,7 +130,35 @@ fn expect_sides(
     .help("give the choreography first: `protocol.mc --against processes.sp`"))
 }
 
-fn read_setting(file: &source::SourceFile, roster: &Roster) -> Result<Initial, Diagnostic> {
+fn check_processes(ensure: &Joint, roster: &Roster) -> Result<(), Diagnostic> {
+    match ensure
+        .cells
+        .iter()
+        .find(|(_, process, _)| roster.find(*process).is_none())
+    {
+        Some(&(_, name, _)) => Err(no_process(name, roster).at(ensure.formula.place, "")),
+        None => Ok(()),
+    }
+}
+
+fn no_process(name: Name, roster: &Roster) -> Diagnostic {
+    let names = || roster.iter().map(|(process, _)| process.name().as_str());
+    Diagnostic::error(format!("the program has no process {name}")).help(
+        match closest(name.as_str(), names()) {
+            Some(similar) => format!("did you mean `{similar}`?"),
+            None => format!(
+                "its processes are {}",
+                crate::base::list(names().map(str::to_owned), "and")
+            ),
+        },
+    )
+}
+
+fn read_setting(
+    file: &source::SourceFile,
+    roster: &Roster,
+    blank: &Memory,
+) -> Result<Initial, Diagnostic> {
     let usage = |diagnostic: Diagnostic| Diagnostic {
         severity: Severity::Usage,
         ..diagnostic
@@ -127,23 +170,11 @@ fn read_setting(file: &source::SourceFile, roster: &Roster) -> Result<Initial, D
     })?;
     let name = setting.process.name();
     let Some(process) = roster.find(name) else {
-        let names = || roster.iter().map(|(process, _)| process.name().as_str());
-        let help = match closest(name.as_str(), names()) {
-            Some(similar) => format!("did you mean `{similar}`?"),
-            None => format!(
-                "its processes are {}",
-                crate::base::list(names().map(str::to_owned), "and")
-            ),
-        };
-        return Err(
-            Diagnostic::usage(format!("the program has no process {name}"))
-                .at(setting.place, "")
-                .help(help),
-        );
+        return Err(usage(no_process(name, roster).at(setting.place, "")));
     };
     setting
         .value
-        .evaluate(&Memory::default())
+        .evaluate(blank)
         .map_err(|fault| usage(Refusal::Initial(fault).into()))?;
     Ok(Initial { process, ..setting })
 }
@@ -175,10 +206,24 @@ impl Loaded {
                 .cloned()
                 .collect(),
         };
-        let (mut usage, mut memories) = (
-            Usage::default(),
-            vec![Memory::default(); self.processes.len()],
-        );
+        // A network has the choreography's functions, unless it defines its own of that name.
+        let mut functions = self.blank.functions().cloned().unwrap_or_default();
+        functions.defined.extend(tree.functions.defined.clone());
+        functions.standard.extend(tree.functions.standard.clone());
+        let mut usage = Usage::new(Memory::with(functions));
+        let mut memories = vec![usage.blank.clone(); self.processes.len()];
+        for function in tree.functions.defined.values() {
+            usage.applies(&function.body, function.place);
+        }
+        for formula in tree
+            .init
+            .iter()
+            .map(|cell| &cell.value)
+            .chain(tree.ensures.iter().map(|ensure| &ensure.formula))
+        {
+            usage.applies(&formula.expr, formula.place);
+        }
+        usage.check_arities()?;
         for Initial {
             process,
             cell,
@@ -228,14 +273,23 @@ impl Loaded {
                 Diagnostic::warning(title).help("if its letters look wrong, save it as UTF-8"),
             );
         }
-        self.warnings
-            .extend(warnings.into_iter().chain(usage.report()));
-        if is_first {
-            tree.init
-                .iter()
-                .for_each(|cell| usage.reads(cell.process, &cell.value));
-            self.warnings.extend(usage.idle_settings(settings));
+        usage.check_arities()?;
+        for unit in tree.body.units() {
+            warnings.extend(parameters::idle_parameters(unit, &usage));
         }
+        warnings.extend(parameters::unbound_names(&tree.functions));
+        warnings.extend(usage.report());
+        warnings.extend(tree.remarks.iter().cloned());
+        for cell in &tree.init {
+            usage.reads(cell.process, &cell.value);
+        }
+        warnings.extend(usage.misspelt_truths());
+        if is_first {
+            warnings.extend(usage.idle_settings(settings));
+            self.written = usage.written;
+        }
+        self.warnings.extend(warnings);
+        self.ensures.extend(tree.ensures.iter().cloned());
         Ok(())
     }
 }

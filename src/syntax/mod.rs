@@ -7,6 +7,7 @@ mod control;
 mod diagnostic;
 mod lint;
 mod load;
+mod parameters;
 mod parse;
 mod refusal;
 mod rewrite;
@@ -14,6 +15,7 @@ mod source;
 mod specialise;
 mod to_choreography;
 mod to_network;
+mod usage;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use load::{Loaded, load};
@@ -22,21 +24,27 @@ use refusal::Refusal;
 pub use rewrite::{compatible, rewrite};
 pub use source::{Source, SourceFile, Sources};
 
-use crate::value::{Formula, Memory, Message};
+use crate::value::{Joint, Memory, Message};
 
-/// Reads an expression that the user typed outside any file.
-pub fn expression(text: &str) -> Result<Formula, Diagnostic> {
-    Ok(parse::parse_expression(
+/// Reads a condition that the user typed outside any file. A variable without a process belongs to the first one named.
+pub fn condition(text: &str) -> Result<Joint, Diagnostic> {
+    Ok(parse::parse_condition(
         &Sources::new([Source::new("", text)]).files()[0],
     )?)
 }
 
+#[cfg(test)]
+pub fn expression(text: &str) -> Result<crate::value::Formula, Diagnostic> {
+    let sources = Sources::new([Source::new("", &format!("p.x={text}"))]);
+    Ok(parse::parse_setting(&sources.files()[0], &mut Default::default())?.value)
+}
+
 /// A message that is written out, and so belongs to no process's memory.
-fn constant(content: &ast::Content) -> Result<Message, Refusal> {
+fn constant(content: &ast::Content, blank: &Memory) -> Result<Message, Refusal> {
     match content {
         ast::Content::Label(label) => Ok(Message::Label(*label)),
         ast::Content::Value(value) => value
-            .evaluate(&Memory::default())
+            .evaluate(blank)
             .map(Message::Value)
             .map_err(Refusal::Initial),
     }

@@ -16,6 +16,7 @@ pub enum Refusal {
         cell: Name,
         place: Span,
         evaluator: Option<Name>,
+        is_process: bool,
     },
     StoredLabel(Span),
     /// `p? X`, where `X` could be a variable or an instruction.
@@ -77,6 +78,12 @@ pub enum Refusal {
     TooManyInstructions(Span),
 }
 
+impl From<Diagnostic> for Refusal {
+    fn from(diagnostic: Diagnostic) -> Refusal {
+        Refusal::Syntax(Box::new(diagnostic))
+    }
+}
+
 impl From<Refusal> for Diagnostic {
     fn from(refusal: Refusal) -> Diagnostic {
         let error = |title: &str| Diagnostic::error(title);
@@ -93,7 +100,12 @@ impl From<Refusal> for Diagnostic {
             Refusal::Escape(place) => error("this backslash starts no escape")
                 .at(place, "")
                 .help(r#"write `\\` for a backslash; the others are \", \n, \r, \t, \0, \x41 and \u{e9}"#),
-            Refusal::Foreign { process, cell, place, evaluator } => foreign(process, cell, place, evaluator),
+            Refusal::Foreign { process, cell, place, is_process: false, .. } => {
+                error(&format!("there is no process {process}, and values have no fields"))
+                    .at(place, "")
+                    .help(format!("keep `{cell}` in a variable of its own, or in a list, as `{process}[0]`"))
+            }
+            Refusal::Foreign { process, cell, place, evaluator, .. } => foreign(process, cell, place, evaluator),
             Refusal::StoredLabel(place) => {
                 error("a label is not stored").at(place, "remove this variable").help("write `<p, [L]> -> q`")
             }
@@ -110,6 +122,9 @@ impl From<Refusal> for Diagnostic {
                     (Some(other), _) => undefined
                         .at(other, "this definition does not reach the call")
                         .help("move the definition outwards, or write all of them as `def X { … } main { … }`"),
+                    _ if matches!(name.as_str(), "skip" | "return" | "end" | "nil" | "pass") => {
+                        undefined.help("to do nothing more, write `0`")
+                    }
                     (_, Some(similar)) => undefined.help(format!("did you mean `{similar}`?")),
                     _ => undefined.help(format!(
                         "define it with `def {name} = … in …`, or as `def {name} {{ … }}` if procedures call each other"
@@ -191,16 +206,13 @@ impl From<Refusal> for Diagnostic {
 
 fn foreign(process: Name, cell: Name, place: Span, evaluator: Option<Name>) -> Diagnostic {
     match evaluator {
-        Some(here) if here != process => {
+        Some(here) => {
             Diagnostic::error("an expression runs at one process, and cannot name another")
                 .at(place, format!("`{cell}` is in the memory of {process}, and this runs at {here}"))
                 .help(format!(
                     "send `{cell}` first, with `{process}.{cell} -> {here}.{cell}`, then write just `{cell}`"
                 ))
         }
-        Some(_) => Diagnostic::error(format!("this expression runs at {process} already"))
-            .at(place, format!("write just `{cell}`"))
-            .help(format!("a process is named once, before the expression, as in `{process}.({cell} + 1)`")),
         None => Diagnostic::error("an expression names variables only, not their process")
             .at(place, format!("write just `{cell}`"))
             .help(format!(

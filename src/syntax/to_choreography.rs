@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::ast::{self, Block, Content, Form, Statement, Unit};
-use super::lint::Usage;
 use super::specialise::{Copied, Instances};
+use super::usage::Usage;
 use super::{Refusal, constant};
 use crate::base::{Span, deep, limit};
 use crate::choreography::{
@@ -142,8 +142,10 @@ impl Lowering<'_> {
             Form::Interaction(interaction) => {
                 Instruction::Interaction(self.interaction(interaction, frame)?)
             }
-            Form::Multicom(all) => {
-                self.needs_async(place, frame);
+            Form::Multicom(all) | Form::Multicast(all) => {
+                if matches!(statement.form, Form::Multicom(_)) {
+                    self.needs_async(place, frame);
+                }
                 Instruction::Multicom(
                     all.iter()
                         .map(|one| self.interaction(one, frame))
@@ -225,7 +227,7 @@ impl Lowering<'_> {
         let payload = match &written.content {
             content if written.in_flight => {
                 self.needs_async(place, frame);
-                Payload::InFlight(constant(content)?)
+                Payload::InFlight(constant(content, &self.usage.blank)?)
             }
             Content::Label(label) => Payload::Label(*label),
             Content::Value(value) => {
@@ -242,6 +244,7 @@ impl Lowering<'_> {
             to,
             payload,
             cell: written.cell,
+            spelling: written.spelling,
             place,
         })
     }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::ast::{self, Block, Form, Statement, Who};
-use super::lint::Usage;
 use super::specialise::{Copied, Instances};
+use super::usage::Usage;
 use super::{Refusal, constant, control};
 use crate::base::{Span, closest, deep};
 use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix};
@@ -51,7 +51,8 @@ pub fn lower(
             // A queue may hold a message from a process that has finished and been left out.
             let from = queued.from.given(&[]);
             lowering.other(from, queued.place)?;
-            network.inboxes[process.index()].push(from, constant(&queued.content)?);
+            network.inboxes[process.index()]
+                .push(from, constant(&queued.content, &lowering.usage.blank)?);
         }
         let main = lowering.block(&actor.unit.main.block, &[], Behaviour::END)?;
         network.actors[process.index()] = Actor::new(
@@ -150,6 +151,7 @@ impl Lowering<'_> {
             | Form::Assertion(..)
             | Form::Interaction(_)
             | Form::Multicom(_)
+            | Form::Multicast(_)
             | Form::Parallel(_) => {
                 return Err(Refusal::GlobalForm(place));
             }

@@ -100,6 +100,7 @@ pub fn network(seed: u64) -> String {
                 format!("{p}&{{ L: 0, R: {p}?{cell} }}"),
             ],
             2 => [format!("{cell} := {value}; {q}!<{cell}>"), format!("{p}?")],
+            3 if generator.one_in(2) => [format!("assert !false; {q}!"), format!("{p}?")],
             _ => [format!("{q}!{value}"), format!("{p}?{cell}")],
         };
         for (at, end) in [from, to].into_iter().zip(ends) {
@@ -126,6 +127,7 @@ pub fn network(seed: u64) -> String {
                 generator.one_in(2),
             ) {
                 (true, ..) => format!("{name}{queue} |> 0"),
+                (_, false, true) => format!("{name}{queue}[{text}]"),
                 (_, false, _) => format!("{name}{queue} |> {text}"),
                 (_, true, false) => format!("{name}{queue} |> def X = {text}; X in X"),
                 (_, true, true) => format!("{name} {{ def X {{ {text}; X }} main {{ X }} }}"),
@@ -217,7 +219,8 @@ impl Generator {
                 self.below(3)
             ));
         }
-        format!("init {};\n", cells.join(", "))
+        let functions = "use std;\nfun fall(k) = if k <= 0 then 0 else 1 + fall(k - 1);";
+        format!("{functions}\ninit {};\nensure p.n < 9;\n", cells.join(", "))
     }
 
     fn variable(&mut self) -> &'static str {
@@ -229,6 +232,14 @@ impl Generator {
         match self.below(60) {
             0 if self.features.faults => self.pick(&["(1 / 0)", "(7 % x)", "(x + true)"]).into(),
             1..5 if self.features.open_guards => self.pick(&["e", "f(1, e')", "(e + 1)"]).into(),
+            5..10 => self
+                .pick(&[
+                    "[x, 2][1]",
+                    "len((x, y) + [])",
+                    "fall(x % 3)",
+                    "(if x < y then 1 else max([y, 0]) % 4)",
+                ])
+                .into(),
             ..30 => self.below(4).to_string(),
             30..45 => self.variable().into(),
             _ => self
@@ -262,9 +273,15 @@ impl Generator {
     }
 
     fn interaction(&mut self, p: &str, q: &str) -> String {
-        match self.one_in(8) {
-            true => format!("{p} -> {q}[{}]", self.pick(&["L", "go"])),
-            false => format!("{p}.{} -> {}", self.value(), self.receiver(q)),
+        match self.below(16) {
+            0 | 1 => format!("{p} -> {q}[{}]", self.pick(&["L", "go", "go(Int)"])),
+            2 => format!("{p} -> {q}"),
+            3 => format!("{p} -> {}: {}", self.receiver(q), self.value()),
+            4 => format!(
+                "{p}.{} -> {q}.list",
+                self.pick(&["[]", "[x]", "(1, [y, \"a\"], ())"])
+            ),
+            _ => format!("{p}.{} -> {}", self.value(), self.receiver(q)),
         }
     }
 
@@ -345,6 +362,21 @@ impl Generator {
                 }
                 format!("{{ {} }}", all.join(", "))
             }
+            (false, 4) if cast.len() > 2 => {
+                format!(
+                    "{}.{} -> {{{}, {}}}.{}",
+                    order[0],
+                    self.value(),
+                    order[1],
+                    order[2],
+                    self.variable()
+                )
+            }
+            (false, 3) if self.one_in(3) => format!(
+                "assert {}.{}",
+                order[0],
+                self.pick(&["(n >= -99)", "(!false)", "([] != [1])"])
+            ),
             (false, 4..) if cast.len() > 1 => self.interaction(&order[0], &order[1]),
             _ => format!("{}.{} := {}", order[0], self.variable(), self.value()),
         }
@@ -368,7 +400,8 @@ impl Generator {
             };
             sequence([before.clone(), told, own, after.clone()])
         });
-        let test = format!("if {}.{} then {}", cast[0], self.guard(), block(&then));
+        let word = self.pick(&["then ", "then ", ""]);
+        let test = format!("if {}.{} {word}{}", cast[0], self.guard(), block(&then));
         if otherwise == "0" {
             test
         } else {

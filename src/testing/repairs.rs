@@ -35,7 +35,7 @@ fn whatever_projects_stays_in_lockstep() {
             continue;
         }
         fully_merged += 1;
-        let printed = network_source(&projection.network, &[]);
+        let printed = network_source(&projection.network);
         let against = Some(Source::new("printed", &printed));
         let beside = Program::load(Setup {
             against,

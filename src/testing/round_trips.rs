@@ -109,7 +109,7 @@ fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
     for seed in seeds(300) {
         let text = generate::choreography(seed, Features::ALL);
         let program = start(&text, Semantics::Async).program;
-        let printed = network_source(program.network.as_ref().unwrap(), &program.init);
+        let printed = program.header_source() + &network_source(program.network.as_ref().unwrap());
         let setup = Setup {
             against: Some(Source::new("printed.sp", &printed)),
             ..program.setup.clone()
@@ -134,7 +134,8 @@ fn a_printed_network_is_the_same_network() {
     for seed in seeds(300) {
         let text = generate::network(seed);
         let first = start(&text, Semantics::Async);
-        let printed = network_source(first.network.as_ref().unwrap(), &first.program.init);
+        let printed =
+            first.program.header_source() + &network_source(first.network.as_ref().unwrap());
         assert!(
             start(&printed, Semantics::Async).same_as(&first),
             "{text}\nprinted as\n{printed}"

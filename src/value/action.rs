@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Expr, Fault, Formula, Guard, Memory, Name, Process, Value};
+use super::{Branch, Claim, Expr, Fault, Formula, Guard, Memory, Name, Process, Value};
 use crate::base::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,23 +16,6 @@ impl fmt::Display for Message {
         match self {
             Message::Value(value) => value.fmt(f),
             Message::Label(label) => write!(f, "[{label}]"),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Branch {
-    Then,
-    Else,
-}
-
-impl Branch {
-    pub const BOTH: [Branch; 2] = [Branch::Then, Branch::Else];
-
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Branch::Then => "then",
-            Branch::Else => "else",
         }
     }
 }
@@ -54,8 +37,7 @@ pub enum Kind {
     },
     Assign(Value),
     Decide(Branch),
-    /// A claim that is true, or symbolic and so undecided.
-    Assert,
+    Assert(Claim),
 }
 
 /// What the two sides must agree on for a step to be the same.
@@ -71,7 +53,7 @@ impl Action {
             Kind::Send { to: peer, .. }
             | Kind::Receive { from: peer, .. }
             | Kind::Communicate { from: peer, .. } => Some(peer),
-            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert => None,
+            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => None,
         }
     }
 
@@ -80,7 +62,7 @@ impl Action {
             Kind::Send { message, .. }
             | Kind::Receive { message, .. }
             | Kind::Communicate { message, .. } => Some(message),
-            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert => None,
+            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => None,
         }
     }
 
@@ -198,9 +180,9 @@ impl Next {
 
     pub fn assert(process: Process, claim: &Formula, memory: &Memory, place: Span) -> Next {
         match claim.claim(memory) {
-            Ok(checked) => Next::Ready(Step {
+            Ok((claim, checked)) => Next::Ready(Step {
                 guard: Some(checked),
-                ..Step::new(process, Kind::Assert, None, place)
+                ..Step::new(process, Kind::Assert(claim), None, place)
             }),
             Err(fault) => Next::Faulted(fault),
         }

@@ -1,243 +1,172 @@
-//! Values, and the paper's `e ↓ v`.
+//! The paper's `e ↓ v`.
 
-use std::cmp::Ordering;
-use std::fmt;
-use std::hash::{Hash, Hasher};
-use std::rc::Rc;
+use super::datum::Value;
+use super::expr::{Binary, Expr, Shape};
+use super::fault::FaultKind;
+use super::function::Function;
+use super::list::List;
+use super::memory::Memory;
+use super::name::Name;
+use super::operator::{Evaluation, binary, element, symbolic, unary, within_limit};
+use crate::base::{deep, limit};
 
-use super::expr::Quoted;
-use super::{Binary, Branch, Expr, Memory, Shape, Unary};
-use crate::base::{Span, deep, limit};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Value {
-    Int(i64),
-    Bool(bool),
-    Text(Rc<str>),
-    /// An expression that stands for itself.
-    Symbolic(Expr),
-}
-
-impl Value {
-    /// The expression that is this value's source text.
-    pub fn to_expr(&self) -> Expr {
-        match self {
-            Value::Int(number) => Expr::new(Shape::Int(*number)),
-            Value::Bool(truth) => Expr::new(Shape::Bool(*truth)),
-            Value::Text(text) => Expr::new(Shape::Text(text.clone())),
-            Value::Symbolic(expr) => expr.clone(),
-        }
-    }
-
-    fn sort(&self) -> &'static str {
-        match self {
-            Value::Int(_) => "a number",
-            Value::Bool(_) => "a boolean",
-            Value::Text(_) => "a string",
-            Value::Symbolic(_) => "a symbolic value",
-        }
-    }
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Value::Int(number) => number.fmt(f),
-            Value::Bool(truth) => truth.fmt(f),
-            Value::Text(text) => Quoted(text).fmt(f),
-            Value::Symbolic(expr) => expr.fmt(f),
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum FaultKind {
-    #[error("{0} overflows 64 bits")]
-    Overflow(Expr),
-    #[error("{0} divides by zero")]
-    DivisionByZero(Expr),
-    #[error("`{0}` does not apply to {1}")]
-    Operand(&'static str, &'static str),
-    #[error("`{0}` does not apply to {1} and {2}")]
-    Operands(&'static str, &'static str, &'static str),
-    #[error("the guard is {0}, not true or false")]
-    Guard(&'static str),
-    #[error("the value is longer than the limit of {} KiB", limit::VALUE_BYTES >> 10)]
-    TooLong,
-    #[error("the assertion {0} is false")]
-    Assertion(Expr),
-}
-
-/// Why an action cannot be evaluated, and the expression in question.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub kind: Rc<FaultKind>,
-    pub place: Span,
-}
-
-/// An expression where it was written. The place takes no part in equality.
-#[derive(Clone, Debug)]
-pub struct Formula {
-    pub expr: Expr,
-    pub place: Span,
-}
-
-impl PartialEq for Formula {
-    fn eq(&self, other: &Formula) -> bool {
-        self.expr == other.expr
-    }
-}
-
-impl Eq for Formula {}
-
-impl Hash for Formula {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.expr.hash(state);
-    }
-}
-
-/// What a conditional's expression says.
-pub enum Guard {
-    Known(Branch),
-    Open(Expr),
-}
-
-impl Formula {
-    #[inline]
-    pub fn evaluate(&self, memory: &Memory) -> Result<Value, Fault> {
-        evaluate(&self.expr, memory).map_err(|kind| self.fault(kind))
-    }
-
-    pub fn guard(&self, memory: &Memory) -> Result<Guard, Fault> {
-        match self.evaluate(memory)? {
-            Value::Bool(true) => Ok(Guard::Known(Branch::Then)),
-            Value::Bool(false) => Ok(Guard::Known(Branch::Else)),
-            Value::Symbolic(expr) => Ok(Guard::Open(expr)),
-            other => Err(self.fault(FaultKind::Guard(other.sort()))),
-        }
-    }
-
-    /// An assertion that passes: as written if it is true, else its symbolic value.
-    pub fn claim(&self, memory: &Memory) -> Result<Expr, Fault> {
-        match self.guard(memory)? {
-            Guard::Known(Branch::Then) => Ok(self.expr.clone()),
-            Guard::Known(Branch::Else) => Err(self.fault(FaultKind::Assertion(self.expr.clone()))),
-            Guard::Open(value) => Ok(value),
-        }
-    }
-
-    #[cold]
-    fn fault(&self, kind: FaultKind) -> Fault {
-        Fault {
-            kind: Rc::new(kind),
-            place: self.place,
-        }
-    }
-}
-
-type Evaluation = Result<Value, FaultKind>;
-
-fn evaluate(expr: &Expr, memory: &Memory) -> Evaluation {
-    let operand = |inner| {
-        if expr.depth() < 16 {
-            evaluate(inner, memory)
-        } else {
-            deep(|| evaluate(inner, memory))
-        }
+#[inline]
+pub fn evaluate(expr: &Expr, memory: &Memory) -> Evaluation {
+    let mut evaluator = Evaluator {
+        memory,
+        operations: 0,
+        depth: 0,
+        is_stuck: false,
     };
-    match expr.shape() {
-        Shape::Int(number) => Ok(Value::Int(*number)),
-        Shape::Bool(truth) => Ok(Value::Bool(*truth)),
-        Shape::Text(text) => within_limit(expr).map(|()| Value::Text(text.clone())),
-        Shape::Variable(name) => match memory.get(*name) {
-            Some(value) => Ok(value.clone()),
-            None => within_limit(expr).map(|()| Value::Symbolic(expr.clone())),
-        },
-        Shape::Apply(function, operands) => {
-            let values = operands.iter().map(|inner| Ok(operand(inner)?.to_expr()));
-            symbolic(Shape::Apply(
-                *function,
-                values.collect::<Result<_, FaultKind>>()?,
-            ))
-        }
-        Shape::Unary(operator, inner) => unary(*operator, operand(inner)?),
-        Shape::Binary(operator, left, right) => match (operator, operand(left)?) {
-            (Binary::And, known @ Value::Bool(false)) | (Binary::Or, known @ Value::Bool(true)) => {
-                Ok(known)
+    evaluator.evaluate(expr, None)
+}
+
+/// A call that is being evaluated.
+struct Call<'a> {
+    name: Name,
+    function: &'a Function,
+    arguments: &'a [Value],
+}
+
+struct Evaluator<'a> {
+    memory: &'a Memory,
+    operations: usize,
+    depth: usize,
+    /// Whether the error that is on its way out only says that the innermost call needs a symbolic value to go on.
+    is_stuck: bool,
+}
+
+impl Evaluator<'_> {
+    fn evaluate(&mut self, expr: &Expr, call: Option<&Call>) -> Evaluation {
+        self.operations += 1;
+        match expr.shape() {
+            Shape::Int(number) => Ok(Value::Int(*number)),
+            Shape::Bool(truth) => Ok(Value::Bool(*truth)),
+            Shape::Unit => Ok(Value::Unit),
+            Shape::Text(_) | Shape::Variable(_)
+                if expr.text_bytes() > limit::VALUE_BYTES
+                    && self.variable(expr, call).is_none() =>
+            {
+                Err(FaultKind::TooLong)
             }
-            (_, left) => binary(*operator, left, operand(right)?),
-        },
-    }
-}
-
-fn within_limit(expr: &Expr) -> Result<(), FaultKind> {
-    if expr.text_bytes() > limit::VALUE_BYTES {
-        Err(FaultKind::TooLong)
-    } else {
-        Ok(())
-    }
-}
-
-fn symbolic(shape: Shape) -> Evaluation {
-    let expr = Expr::new(shape);
-    within_limit(&expr).map(|()| Value::Symbolic(expr))
-}
-
-fn unary(operator: Unary, operand: Value) -> Evaluation {
-    match (operator, &operand) {
-        (Unary::Not, Value::Bool(truth)) => Ok(Value::Bool(!truth)),
-        (Unary::Negate, Value::Int(number)) => {
-            number.checked_neg().map(Value::Int).ok_or_else(|| {
-                FaultKind::Overflow(Expr::new(Shape::Unary(operator, operand.to_expr())))
-            })
+            Shape::Text(text) => Ok(Value::Text(text.clone())),
+            Shape::Variable(_) => Ok(self
+                .variable(expr, call)
+                .unwrap_or_else(|| Value::Symbolic(expr.clone()))),
+            Shape::List(items) => within_limit(Value::List(List::of(&self.all(items, call)?))),
+            Shape::Index(whole, index) => {
+                element(&self.operand(whole, call)?, &self.operand(index, call)?)
+            }
+            Shape::Apply(name, operands) => {
+                let arguments = self.all(operands, call)?;
+                self.apply(*name, &arguments, call)
+            }
+            Shape::Unary(operator, inner) => unary(*operator, self.operand(inner, call)?),
+            Shape::Binary(operator, left, right) => match (operator, self.operand(left, call)?) {
+                (Binary::And, known @ Value::Bool(false))
+                | (Binary::Or, known @ Value::Bool(true)) => Ok(known),
+                (Binary::And | Binary::Or, Value::Symbolic(_)) if call.is_some() => self.stuck(),
+                (_, left) => {
+                    if let Value::Text(text) = &left {
+                        self.operations += text.len() / 16;
+                    }
+                    binary(*operator, left, self.operand(right, call)?)
+                }
+            },
+            Shape::If(parts) => match self.operand(&parts[0], call)? {
+                Value::Bool(truth) => self.operand(&parts[if truth { 1 } else { 2 }], call),
+                Value::Symbolic(_) if call.is_some() => self.stuck(),
+                // Either branch may fault where the other is meant, so neither is evaluated.
+                Value::Symbolic(guard) => {
+                    let known = |name| self.memory.get(name).map(Value::to_expr);
+                    symbolic(Shape::If(Box::new([
+                        guard,
+                        parts[1].substitute(&known),
+                        parts[2].substitute(&known),
+                    ])))
+                }
+                other => Err(FaultKind::Guard(other.sort())),
+            },
         }
-        (_, Value::Symbolic(expr)) => symbolic(Shape::Unary(operator, expr.clone())),
-        _ => Err(FaultKind::Operand(operator.symbol(), operand.sort())),
     }
-}
 
-/// A known left side of `&&` or `||` has already failed to settle the result.
-fn binary(operator: Binary, left: Value, right: Value) -> Evaluation {
-    use Binary::*;
-    let written = || Shape::Binary(operator, left.to_expr(), right.to_expr());
-    let mismatch = || FaultKind::Operands(operator.symbol(), left.sort(), right.sort());
-    let number = |result: Option<i64>| {
-        result
-            .map(Value::Int)
-            .ok_or_else(|| FaultKind::Overflow(Expr::new(written())))
-    };
-    match (operator, &left, &right) {
-        (And | Or, Value::Bool(_), Value::Bool(_) | Value::Symbolic(_)) => Ok(right.clone()),
-        (_, Value::Symbolic(_), _) | (_, _, Value::Symbolic(_)) => symbolic(written()),
-        (Add, Value::Int(a), Value::Int(b)) => number(a.checked_add(*b)),
-        (Subtract, Value::Int(a), Value::Int(b)) => number(a.checked_sub(*b)),
-        (Multiply, Value::Int(a), Value::Int(b)) => number(a.checked_mul(*b)),
-        (Divide | Remainder, Value::Int(_), Value::Int(0)) => {
-            Err(FaultKind::DivisionByZero(Expr::new(written())))
+    #[inline]
+    fn operand(&mut self, expr: &Expr, call: Option<&Call>) -> Evaluation {
+        if expr.depth() < 16 {
+            self.evaluate(expr, call)
+        } else {
+            deep(|| self.evaluate(expr, call))
         }
-        (Divide, Value::Int(a), Value::Int(b)) => number(a.checked_div(*b)),
-        (Remainder, Value::Int(a), Value::Int(b)) => Ok(Value::Int(a.wrapping_rem(*b))),
-        (Add, Value::Text(a), Value::Text(b)) => {
-            let joined = Value::Text([&**a, &**b].concat().into());
-            within_limit(&joined.to_expr()).map(|()| joined)
-        }
-        (Equal | NotEqual, Value::Bool(a), Value::Bool(b)) => {
-            compare(operator, a.cmp(b)).ok_or_else(mismatch)
-        }
-        (_, Value::Int(a), Value::Int(b)) => compare(operator, a.cmp(b)).ok_or_else(mismatch),
-        (_, Value::Text(a), Value::Text(b)) => compare(operator, a.cmp(b)).ok_or_else(mismatch),
-        _ => Err(mismatch()),
     }
-}
 
-fn compare(operator: Binary, order: Ordering) -> Option<Value> {
-    Some(Value::Bool(match operator {
-        Binary::Equal => order.is_eq(),
-        Binary::NotEqual => order.is_ne(),
-        Binary::Less => order.is_lt(),
-        Binary::LessOrEqual => order.is_le(),
-        Binary::Greater => order.is_gt(),
-        Binary::GreaterOrEqual => order.is_ge(),
-        _ => return None,
-    }))
+    fn all(&mut self, exprs: &[Expr], call: Option<&Call>) -> Result<Vec<Value>, FaultKind> {
+        exprs.iter().map(|expr| self.operand(expr, call)).collect()
+    }
+
+    /// A function sees only its parameters.
+    #[inline]
+    fn variable(&self, expr: &Expr, call: Option<&Call>) -> Option<Value> {
+        let &Shape::Variable(name) = expr.shape() else {
+            return None;
+        };
+        let Some(call) = call else {
+            return self.memory.get(name).cloned();
+        };
+        let at = call
+            .function
+            .parameters
+            .iter()
+            .position(|parameter| *parameter == name)?;
+        Some(call.arguments[at].clone())
+    }
+
+    fn stuck(&mut self) -> Evaluation {
+        self.is_stuck = true;
+        Err(FaultKind::Guard("symbolic"))
+    }
+
+    fn apply(&mut self, name: Name, arguments: &[Value], outer: Option<&Call>) -> Evaluation {
+        let unevaluated = || {
+            symbolic(Shape::Apply(
+                name,
+                arguments.iter().map(Value::to_expr).collect(),
+            ))
+        };
+        if let Some(outer) = outer.filter(|_| self.operations > limit::OPERATIONS) {
+            return Err(FaultKind::Endless(outer.name));
+        }
+        let Some(functions) = self.memory.functions() else {
+            return unevaluated();
+        };
+        let Some(function) = functions.defined.get(&name) else {
+            let Some(standard) = functions.standard.get(&name) else {
+                return unevaluated();
+            };
+            self.operations += standard.cost(arguments);
+            return standard.apply(arguments);
+        };
+        if function.parameters.len() != arguments.len() {
+            return Err(FaultKind::Arity(name, arguments.len()));
+        }
+        if self.depth == limit::CALL_DEPTH {
+            return Err(FaultKind::TooDeep(name));
+        }
+        self.depth += 1;
+        let result = deep(|| {
+            self.evaluate(
+                &function.body,
+                Some(&Call {
+                    name,
+                    function,
+                    arguments,
+                }),
+            )
+        });
+        self.depth -= 1;
+        if std::mem::take(&mut self.is_stuck) {
+            unevaluated()
+        } else {
+            result
+        }
+    }
 }

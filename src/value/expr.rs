@@ -87,12 +87,18 @@ impl Binary {
 const UNARY: u8 = 7;
 const ATOM: u8 = 8;
 
-#[derive(Hash)]
+#[derive(Clone, Hash)]
 pub enum Shape {
     Int(i64),
     Bool(bool),
     Text(Rc<str>),
+    Unit,
     Variable(Name),
+    List(Box<[Expr]>),
+    /// `xs[i]`
+    Index(Expr, Expr),
+    /// A guard and two branches.
+    If(Box<[Expr; 3]>),
     Apply(Name, Box<[Expr]>),
     Unary(Unary, Expr),
     Binary(Binary, Expr, Expr),
@@ -178,40 +184,62 @@ impl Expr {
     }
 
     fn unmirrored(&self) -> Fingerprint {
-        let of = |operand: &Expr| deep(|| operand.unmirrored());
-        match self.shape() {
-            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) | Shape::Variable(_) => {
-                self.0.fingerprint
-            }
-            Shape::Apply(function, operands) => {
-                Fingerprint::of((function, operands.iter().map(of).collect::<Vec<_>>()))
-            }
-            Shape::Unary(operator, operand) => Fingerprint::of((operator, of(operand))),
-            Shape::Binary(operator, left, right) => {
-                let (left, right) = (of(left), of(right));
-                let written = Fingerprint::of((operator, left, right));
-                match operator.mirrored() {
-                    Some(mirrored) => written.min(Fingerprint::of((mirrored, right, left))),
-                    None => written,
-                }
-            }
+        let Shape::Binary(operator, left, right) = self.shape() else {
+            let operands: Vec<_> = self
+                .shape()
+                .operands()
+                .map(|operand| deep(|| operand.unmirrored()))
+                .collect();
+            return Fingerprint::of((self.map_operands(|_| Expr::new(Shape::Unit)), operands));
+        };
+        let [left, right] = deep(|| [left.unmirrored(), right.unmirrored()]);
+        let written = Fingerprint::of((operator, left, right));
+        match operator.mirrored() {
+            Some(mirrored) => written.min(Fingerprint::of((mirrored, right, left))),
+            None => written,
+        }
+    }
+
+    /// Visits it and all the expressions inside it.
+    pub fn each_part(&self, visit: &mut impl FnMut(&Expr)) {
+        visit(self);
+        for operand in self.shape().operands() {
+            deep(|| operand.each_part(visit));
         }
     }
 
     pub fn each_variable(&self, visit: &mut impl FnMut(Name)) {
+        self.each_part(&mut |part| {
+            if let Shape::Variable(name) = part.shape() {
+                visit(*name);
+            }
+        });
+    }
+
+    /// The same, with other expressions for some variables.
+    pub fn substitute(&self, instead: &impl Fn(Name) -> Option<Expr>) -> Expr {
         match self.shape() {
-            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) => {}
-            Shape::Variable(name) => visit(*name),
-            Shape::Apply(_, operands) => operands
-                .iter()
-                .for_each(|operand| deep(|| operand.each_variable(visit))),
-            Shape::Unary(_, operand) => deep(|| operand.each_variable(visit)),
-            Shape::Binary(_, left, right) => deep(|| {
-                [left, right]
-                    .iter()
-                    .for_each(|side| side.each_variable(visit))
-            }),
+            Shape::Variable(name) => instead(*name).unwrap_or_else(|| self.clone()),
+            _ => self.map_operands(|operand| deep(|| operand.substitute(instead))),
         }
+    }
+
+    fn map_operands(&self, change: impl Fn(&Expr) -> Expr) -> Expr {
+        Expr::new(match self.shape() {
+            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) | Shape::Unit | Shape::Variable(_) => {
+                return self.clone();
+            }
+            Shape::List(items) => Shape::List(items.iter().map(change).collect()),
+            Shape::Index(whole, index) => Shape::Index(change(whole), change(index)),
+            Shape::If(parts) => Shape::If(Box::new(parts.each_ref().map(change))),
+            Shape::Apply(function, operands) => {
+                Shape::Apply(*function, operands.iter().map(change).collect())
+            }
+            Shape::Unary(operator, operand) => Shape::Unary(*operator, change(operand)),
+            Shape::Binary(operator, left, right) => {
+                Shape::Binary(*operator, change(left), change(right))
+            }
+        })
     }
 
     /// Writes the source text, with the caller's spelling of the operators.
@@ -227,6 +255,21 @@ impl Expr {
 type Emit<'a> = dyn FnMut(Part) -> fmt::Result + 'a;
 
 impl Shape {
+    pub fn operands(&self) -> impl Iterator<Item = &Expr> {
+        let (many, last): (&[Expr], Option<&Expr>) = match self {
+            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) | Shape::Unit | Shape::Variable(_) => {
+                (&[], None)
+            }
+            Shape::List(all) | Shape::Apply(_, all) => (all, None),
+            Shape::If(parts) => (&parts[..], None),
+            Shape::Unary(_, operand) => (&[], Some(operand)),
+            Shape::Index(left, right) | Shape::Binary(_, left, right) => {
+                (std::slice::from_ref(left), Some(right))
+            }
+        };
+        many.iter().chain(last)
+    }
+
     fn parts(&self, emit: &mut Emit) -> fmt::Result {
         match self {
             Shape::Int(number) => emit(Part::Word(number)),
@@ -235,9 +278,26 @@ impl Shape {
             Shape::Variable(name) => emit(Part::Word(name)),
             Shape::Apply(function, operands) => {
                 emit(Part::Word(&format_args!("{function}(")))?;
-                for (index, operand) in operands.iter().enumerate() {
-                    emit(Part::Word(&if index == 0 { "" } else { ", " }))?;
-                    emit(Part::Operand(operand))?;
+                separated(operands, emit)?;
+                emit(Part::Word(&")"))
+            }
+            Shape::Unit => emit(Part::Word(&"()")),
+            Shape::List(items) => {
+                emit(Part::Word(&"["))?;
+                separated(items, emit)?;
+                // `[x]` would be taken for a label.
+                emit(Part::Word(&if items.len() == 1 { ",]" } else { "]" }))
+            }
+            Shape::Index(whole, index) => {
+                operand_part(whole, !whole.is_atom(), emit)?;
+                [Part::Word(&"["), Part::Operand(index), Part::Word(&"]")]
+                    .into_iter()
+                    .try_for_each(emit)
+            }
+            Shape::If(parts) => {
+                for (word, part) in ["(if ", " then ", " else "].iter().zip(parts.iter()) {
+                    emit(Part::Word(word))?;
+                    emit(Part::Operand(part))?;
                 }
                 emit(Part::Word(&")"))
             }
@@ -257,6 +317,14 @@ impl Shape {
             }
         }
     }
+}
+
+fn separated(items: &[Expr], emit: &mut Emit) -> fmt::Result {
+    for (index, item) in items.iter().enumerate() {
+        emit(Part::Word(&if index == 0 { "" } else { ", " }))?;
+        emit(Part::Operand(item))?;
+    }
+    Ok(())
 }
 
 fn operand_part(operand: &Expr, bracketed: bool, emit: &mut Emit) -> fmt::Result {

@@ -1,19 +1,37 @@
 //! The memory of one process: the paper's `σ(p)` and `upd`.
 
 use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
-use super::{Formula, Name, Process, Value};
-use crate::base::{Fingerprint, Span};
+use super::datum::Value;
+use super::function::Functions;
+use super::name::Name;
+use crate::base::Fingerprint;
 
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
     cells: RedBlackTreeMap<Name, Value>,
     fingerprint: Fingerprint,
+    /// The same for every memory of one side, so they take no part in equality.
+    functions: Option<Rc<Functions>>,
 }
 
 impl Memory {
+    /// An empty one, whose process can call these.
+    pub fn with(functions: Functions) -> Memory {
+        let functions = (!functions.is_empty()).then(|| Rc::new(functions));
+        Memory {
+            functions,
+            ..Memory::default()
+        }
+    }
+
+    pub fn functions(&self) -> Option<&Functions> {
+        self.functions.as_deref()
+    }
+
     #[inline]
     pub fn get(&self, cell: Name) -> Option<&Value> {
         self.cells.get(&cell)
@@ -53,13 +71,4 @@ impl Hash for Memory {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.fingerprint.hash(state);
     }
-}
-
-/// `p.x = e`
-#[derive(Clone)]
-pub struct Initial {
-    pub process: Process,
-    pub cell: Name,
-    pub value: Formula,
-    pub place: Span,
 }

@@ -207,7 +207,7 @@ impl<'a> Row<'a> {
                 let cell = Text::default().cell(step.cell.unwrap_or(Name::DEFAULT_CELL));
                 self.label(x, 1, cell.plain(":=").and(style.value(value)), most);
             }
-            Kind::Assert => self.label(x, 1, Text::default().keyword("assert"), most),
+            Kind::Assert(_) => self.label(x, 1, Text::default().keyword("assert"), most),
             Kind::Decide(branch) => {
                 self.label(x, 1, Text::default().keyword(branch.keyword()), most)
             }

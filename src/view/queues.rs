@@ -41,7 +41,7 @@ fn channel(step: Option<&Step>) -> Option<(Process, Process)> {
         Kind::Send { to, .. } => Some((to, action.process)),
         Kind::Receive { from, .. } => Some((action.process, from)),
         Kind::Communicate { from, .. } => Some((action.process, from)),
-        Kind::Assign(_) | Kind::Decide(_) | Kind::Assert => None,
+        Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => None,
     }
 }
 

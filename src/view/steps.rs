@@ -11,7 +11,7 @@ use crate::base::count;
 use crate::explain::{Side, Tone, rule_name};
 use crate::print::{Style, Text};
 use crate::run::Waiting;
-use crate::value::{Next, Process, Step};
+use crate::value::{Claim, Next, Process, Step};
 
 #[derive(Clone, Copy)]
 enum Row {
@@ -60,8 +60,13 @@ fn verdicts(scene: &Scene, room: Room) -> Lines {
     };
     match verdict.end {
         Some((Tone::Good, finished)) if verdict.troubles.is_empty() => {
+            let ensured = match scene.state().ensured(&scene.facts.menu) {
+                Some(Ok(Claim::Holds)) => ", and every `ensure` holds",
+                Some(Ok(Claim::Undecided)) => ", and an `ensure` is undecided",
+                Some(Err(_)) | None => "",
+            };
             let when = format!(
-                " after {}: every process is done",
+                " after {}: every process is done{ensured}",
                 count(scene.state().steps, "step")
             );
             say(Tone::Good, Text::default().keyword(finished).plain(when))
@@ -229,8 +234,7 @@ impl Listing<'_> {
 /// The rule that takes the step on each side, or that the network has no such step.
 fn rules(scene: &Scene, step: &Step) -> String {
     let state = scene.state();
-    let follower = scene.facts.menu.follower.get(step.action.process.index());
-    let follows = follower.is_none_or(|next| next.steps().any(|own| own.action == step.action));
+    let follows = scene.facts.menu.is_followed(step);
     let ours = state
         .choreography
         .as_ref()

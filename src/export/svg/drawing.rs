@@ -332,7 +332,7 @@ fn effect(row: usize, step: &Step) -> Option<Label> {
             Text::default().cell(named_cell?),
         ),
         Kind::Assign(value) => (Anchor::Start, VALUES.binding(step.cell?, value)),
-        Kind::Assert => (
+        Kind::Assert(_) => (
             Anchor::Start,
             Text::default()
                 .keyword("assert ")

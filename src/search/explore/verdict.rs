@@ -56,7 +56,7 @@ impl Property {
         match failure {
             Failure::Deadlock(..) => Property::DeadlockFree,
             Failure::Orphan { .. } => Property::OrphanFree,
-            Failure::Fault(..) => Property::FaultFree,
+            Failure::Fault(..) | Failure::Unensured(_) => Property::FaultFree,
         }
     }
 }

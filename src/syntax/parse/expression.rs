@@ -5,10 +5,12 @@ use std::sync::LazyLock;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Pair, Pairs, Reader, Rule, name, next};
+use super::grammar::{Pair, Pairs, Rule, name, next, take};
+use super::reader::Reader;
+use super::token::tokens;
 use crate::base::{Span, deep, limit};
-use crate::syntax::Refusal;
-use crate::value::{Binary, Expr, Formula, Shape, Unary};
+use crate::syntax::{Diagnostic, Refusal};
+use crate::value::{Binary, Expr, Formula, Joint, Name, Shape, Unary};
 
 const LEVELS: [Rule; 6] = [
     Rule::or,
@@ -25,7 +27,9 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .fold(PrattParser::new(), |parser, level| {
             parser.op(Op::infix(level, Assoc::Left))
         });
-    binary.op(Op::prefix(Rule::negate) | Op::prefix(Rule::not))
+    binary
+        .op(Op::prefix(Rule::negate) | Op::prefix(Rule::not))
+        .op(Op::postfix(Rule::index))
 });
 
 fn is_sign(rule: Rule) -> bool {
@@ -38,39 +42,91 @@ fn is_expression(rule: Rule) -> bool {
         || is_sign(rule)
         || matches!(
             rule,
-            integer | string | boolean | application | foreign | variable | bracketed
+            integer
+                | string
+                | boolean
+                | application
+                | foreign
+                | variable
+                | bracketed
+                | list
+                | index
+                | if_value
         )
+}
+
+/// Whose variables an expression may name.
+#[derive(Clone, Copy)]
+pub enum Variables {
+    /// Those of the one process that evaluates it, if that is known. It may write `x` as `p.x`.
+    Of(Option<Name>),
+    /// Any process's. `p.x` is read as one name.
+    OfAll,
 }
 
 impl Reader<'_> {
     /// Reads the expression at the front of some parts.
-    pub(super) fn formula(&mut self, parts: &mut Pairs) -> Result<Formula, Refusal> {
-        self.expression(parts, 0)
+    pub fn formula(&self, parts: &mut Pairs) -> Result<Formula, Refusal> {
+        self.formula_at(None, parts)
     }
 
     /// The same, for an expression that follows the name of its process.
-    pub(super) fn formula_at(
-        &mut self,
+    pub fn formula_at(
+        &self,
         evaluator: Option<&Pair>,
         parts: &mut Pairs,
     ) -> Result<Formula, Refusal> {
-        self.formula(parts).map_err(|refusal| match refusal {
-            Refusal::Foreign {
-                process,
-                cell,
-                place,
-                ..
-            } => Refusal::Foreign {
-                process,
-                cell,
-                place,
-                evaluator: evaluator.map(name),
-            },
-            other => other,
-        })
+        self.expression(parts, Variables::Of(evaluator.map(name).or(self.actor)), 0)
     }
 
-    fn expression(&self, parts: &mut Pairs, brackets: usize) -> Result<Formula, Refusal> {
+    /// If `is_lenient`, a variable without a process belongs to the first process that is named.
+    pub fn joint(&self, parts: &mut Pairs, is_lenient: bool) -> Result<Joint, Refusal> {
+        let owner = take(parts, Rule::name).map(|word| name(&word));
+        let mut formula = self.expression(parts, Variables::OfAll, 0)?;
+        let mut variables = indexmap::IndexSet::new();
+        formula.expr.each_variable(&mut |variable| {
+            variables.insert(variable);
+        });
+        let split = |variable: &Name| {
+            variable
+                .as_str()
+                .split_once('.')
+                .map(|(process, cell)| (Name::new(process), Name::new(cell)))
+        };
+        let owner = owner
+            .or(variables.iter().find_map(split).map(|(process, _)| process))
+            .filter(|_| is_lenient);
+        let mut cells = Vec::new();
+        for variable in variables {
+            let Some((process, cell)) = split(&variable).or(owner.map(|owner| (owner, variable)))
+            else {
+                let nobody =
+                    Diagnostic::error(format!("this does not say whose `{variable}` it means"));
+                return Err(nobody
+                    .at(formula.place, "")
+                    .help(format!("name the process, as in `p.{variable}`"))
+                    .into());
+            };
+            cells.push((Name::new(&format!("{process}.{cell}")), process, cell));
+        }
+        let qualified = |variable: Name| {
+            Some(Expr::new(Shape::Variable(Name::new(&format!(
+                "{}.{variable}",
+                owner?
+            )))))
+        };
+        formula.expr = formula
+            .expr
+            .substitute(&|variable| qualified(variable).filter(|_| split(&variable).is_none()));
+        Ok(Joint { formula, cells })
+    }
+
+    pub fn expression(
+        &self,
+        parts: &mut Pairs,
+        variables: Variables,
+        brackets: usize,
+    ) -> Result<Formula, Refusal> {
         let (mut own, mut signs) = (Vec::new(), 0);
         while let Some(part) = parts.peek().filter(|part| is_expression(part.as_rule())) {
             signs = if is_sign(part.as_rule()) {
@@ -85,7 +141,13 @@ impl Reader<'_> {
         }
         let place = self.place(&own[0]).to(self.place(&own[own.len() - 1]));
         let expr = PRECEDENCE
-            .map_primary(|atom| self.shared_atom(atom, brackets))
+            .map_primary(|atom| self.shared_atom(atom, variables, brackets))
+            .map_postfix(|whole, index| {
+                let at = deep(|| {
+                    self.expression(&mut index.clone().into_inner(), variables, brackets + 1)
+                })?;
+                self.shallow(Shape::Index(whole?, at.expr), &index)
+            })
             .map_prefix(|sign, operand| {
                 let operator = if sign.as_rule() == Rule::not {
                     Unary::Not
@@ -107,14 +169,19 @@ impl Reader<'_> {
             .ok_or_else(|| Refusal::TooDeep(self.place(at).before()))
     }
 
-    fn shared_atom(&self, pair: Pair, brackets: usize) -> Result<Expr, Refusal> {
+    fn shared_atom(
+        &self,
+        pair: Pair,
+        variables: Variables,
+        brackets: usize,
+    ) -> Result<Expr, Refusal> {
         let text = pair.as_str();
         if text.len() > 2 {
-            return self.atom(pair, brackets);
+            return self.atom(pair, variables, brackets);
         } else if let Some(known) = self.atoms.borrow().get(text) {
             return Ok(known.clone());
         }
-        self.atom(pair, brackets).inspect(|atom| {
+        self.atom(pair, variables, brackets).inspect(|atom| {
             drop(
                 self.atoms
                     .borrow_mut()
@@ -123,22 +190,45 @@ impl Reader<'_> {
         })
     }
 
-    fn atom(&self, pair: Pair, brackets: usize) -> Result<Expr, Refusal> {
+    fn atom(&self, pair: Pair, variables: Variables, brackets: usize) -> Result<Expr, Refusal> {
         let (text, place, mut parts) =
             (pair.as_str(), self.place(&pair), pair.clone().into_inner());
         let inner = |parts: &mut Pairs| {
-            deep(|| self.expression(parts, brackets + 1)).map(|formula| formula.expr)
+            deep(|| self.expression(parts, variables, brackets + 1)).map(|formula| formula.expr)
         };
         let shape = match pair.as_rule() {
-            Rule::bracketed => return inner(&mut parts),
+            Rule::bracketed | Rule::list => {
+                let (mut items, mut is_list) = (Vec::new(), pair.as_rule() == Rule::list);
+                while parts.peek().is_some() {
+                    items.push(inner(&mut parts)?);
+                    is_list |= take(&mut parts, Rule::separator).is_some();
+                }
+                match items.len() {
+                    _ if is_list => Shape::List(items.into()),
+                    0 => Shape::Unit,
+                    _ => return Ok(items.remove(0)),
+                }
+            }
+            Rule::if_value => {
+                let mut part = || inner(&mut next(&mut parts).into_inner());
+                Shape::If(Box::new([part()?, part()?, part()?]))
+            }
             Rule::foreign => {
                 let (process, cell) = (name(&next(&mut parts)), name(&next(&mut parts)));
-                return Err(Refusal::Foreign {
-                    process,
-                    cell,
-                    place,
-                    evaluator: None,
-                });
+                match variables {
+                    Variables::OfAll => Shape::Variable(Name::new(&format!("{process}.{cell}"))),
+                    Variables::Of(evaluator) if evaluator == Some(process) => Shape::Variable(cell),
+                    Variables::Of(evaluator) => {
+                        let is_process = self.is_process(process);
+                        return Err(Refusal::Foreign {
+                            process,
+                            cell,
+                            place,
+                            evaluator,
+                            is_process,
+                        });
+                    }
+                }
             }
             Rule::application => {
                 let function = name(&next(&mut parts));
@@ -152,9 +242,31 @@ impl Reader<'_> {
             Rule::integer => Shape::Int(integer(text).ok_or(Refusal::Integer(place))?),
             Rule::string => Shape::Text(unquote(text, place)?.into()),
             Rule::boolean => Shape::Bool(text == "true"),
-            _ => Shape::Variable(name(&pair)),
+            Rule::variable => Shape::Variable(name(&pair)),
+            other => unreachable!("the grammar has no atom {other:?}"),
         };
         self.shallow(shape, &pair)
+    }
+
+    /// Whether a name is a process anywhere in the file, also in the part that is still to be read.
+    fn is_process(&self, name: Name) -> bool {
+        if self.roster.find(name).is_some() || self.scopes.parameter(name).is_some() {
+            return true;
+        }
+        let words: Vec<_> = tokens(&self.file.source.text)
+            .map(|token| token.text)
+            .collect();
+        words.windows(3).any(|around| {
+            let starts_instruction = matches!(
+                around[0],
+                ";" | "{" | "then" | "else" | "in" | "if" | "init"
+            ) && around[2] == ".";
+            around[1] == name.as_str()
+                && (starts_instruction
+                    || [around[0], around[2]]
+                        .iter()
+                        .any(|sign| matches!(*sign, "->" | "→")))
+        })
     }
 }
 
@@ -172,7 +284,8 @@ fn operator(sign: &str) -> Binary {
         "*" | "∗" | "×" => Binary::Multiply,
         "/" => Binary::Divide,
         "%" => Binary::Remainder,
-        _ => Binary::Subtract,
+        "-" | "−" | "–" | "—" => Binary::Subtract,
+        other => unreachable!("the grammar has no operator {other}"),
     }
 }
 

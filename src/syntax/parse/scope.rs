@@ -120,6 +120,10 @@ impl Scopes {
             .map(|at| Who::Parameter(at as u32))
     }
 
+    pub fn body(&self, definition: usize) -> &Block {
+        &self.definitions[definition].code.block
+    }
+
     pub fn code(&mut self) -> &mut Code {
         &mut self.frame.code
     }

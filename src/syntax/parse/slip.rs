@@ -1,118 +1,42 @@
 //! Turns the place where the grammar gave up into the slip that was most likely made there.
 
-use super::Rule;
-use super::token::{QUOTES, Token, tokens};
-use crate::base::Span;
-use crate::syntax::Diagnostic;
-use crate::syntax::source::SourceFile;
+use super::grammar::Rule;
+use super::surroundings::Surroundings;
+use super::token::QUOTES;
+use crate::syntax::{Diagnostic, SourceFile};
 
 pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
-    let scene = Scene::new(file, at, expected);
+    let around = Surroundings::new(file, at, expected);
     let slips = [
-        Scene::unclosed_text,
-        Scene::other_language,
-        Scene::wrong_operator,
-        Scene::wrong_arrow,
-        Scene::wrong_receiver,
-        Scene::wrong_equals,
-        Scene::nothing_sent,
-        Scene::wrong_literal,
-        Scene::missing_then,
-        Scene::unbalanced,
-        Scene::mixed_definitions,
-        Scene::missing_in,
-        Scene::misplaced_word,
-        Scene::missing_semicolon,
+        Surroundings::unclosed_text,
+        Surroundings::other_language,
+        Surroundings::dashes,
+        Surroundings::families,
+        Surroundings::value_as_argument,
+        Surroundings::wrong_operator,
+        Surroundings::wrong_arrow,
+        Surroundings::wrong_receiver,
+        Surroundings::wrong_equals,
+        Surroundings::nothing_sent,
+        Surroundings::wrong_literal,
+        Surroundings::missing_then,
+        Surroundings::unbalanced,
+        Surroundings::mixed_definitions,
+        Surroundings::missing_in,
+        Surroundings::misplaced_word,
+        Surroundings::missing_semicolon,
     ];
     let diagnostic = slips
         .iter()
-        .find_map(|slip| slip(&scene))
-        .unwrap_or_else(|| scene.unexpected());
+        .find_map(|slip| slip(&around))
+        .unwrap_or_else(|| around.unexpected());
     match file.source.legacy {
         true => diagnostic.note("the file is not valid UTF-8, so it was read as Windows-1252"),
         false => diagnostic,
     }
 }
 
-/// What lies around the place of the error.
-struct Scene<'a> {
-    file: &'a SourceFile,
-    expected: &'a [Rule],
-    /// Empty at the end of the file.
-    found: Token<'a>,
-    previous: Option<Token<'a>>,
-    /// The tokens of this instruction before the one found.
-    instruction: Vec<Token<'a>>,
-    open_brackets: Vec<Token<'a>>,
-    /// The `def`s before this place that have had no `in`.
-    open_definitions: Vec<Token<'a>>,
-    is_network: bool,
-}
-
-impl<'a> Scene<'a> {
-    fn new(file: &'a SourceFile, at: usize, expected: &'a [Rule]) -> Scene<'a> {
-        let text = &file.source.text;
-        let (mut instruction, mut open_brackets, mut open_definitions) =
-            (Vec::new(), Vec::new(), Vec::new());
-        let (mut previous, mut found, mut is_network) = (None::<Token>, None, false);
-        for token in tokens(text) {
-            if token.end() > at {
-                found = Some(token);
-                break;
-            }
-            match token.text {
-                "{" | "(" | "[" => open_brackets.push(token),
-                "}" | ")" | "]" => drop(open_brackets.pop()),
-                "def" => open_definitions.push(token),
-                "in" => drop(open_definitions.pop()),
-                "|>" | "▷" | "?" => is_network = true,
-                _ => {}
-            }
-            match token.text {
-                ";" | "{" | "}" | "then" | "else" | "in" | "|" | "|>" | "=" | ":" => {
-                    instruction.clear()
-                }
-                _ => instruction.push(token),
-            }
-            previous = Some(token);
-        }
-        let found = found.unwrap_or(Token {
-            text: "",
-            start: previous.map_or(0, Token::end),
-        });
-        Scene {
-            file,
-            expected,
-            found,
-            previous,
-            instruction,
-            open_brackets,
-            open_definitions,
-            is_network,
-        }
-    }
-
-    fn wants(&self, rule: Rule) -> bool {
-        self.expected.contains(&rule)
-    }
-
-    fn place(&self, token: Token) -> Span {
-        Span::new(self.file.base + token.start, self.file.base + token.end())
-    }
-
-    /// Just after the last token that made sense.
-    fn gap(&self) -> Span {
-        self.place(self.previous.unwrap_or(self.found)).after()
-    }
-
-    fn here(&self, title: impl Into<String>, label: &str) -> Diagnostic {
-        Diagnostic::error(title).at(self.place(self.found), label)
-    }
-
-    fn rest(&self) -> impl Iterator<Item = Token<'a>> {
-        tokens(&self.file.source.text[self.found.start..])
-    }
-
+impl Surroundings<'_> {
     fn unclosed_text(&self) -> Option<Diagnostic> {
         match self.found.text {
             "/*" => Some(
@@ -125,12 +49,6 @@ impl<'a> Scene<'a> {
             ),
             _ => None,
         }
-    }
-
-    /// Whether the token found touches the one before it.
-    fn is_joined(&self) -> bool {
-        self.previous
-            .is_some_and(|previous| previous.end() == self.found.start)
     }
 
     fn other_language(&self) -> Option<Diagnostic> {
@@ -149,6 +67,12 @@ impl<'a> Scene<'a> {
                 "end" | "fi" | "endif" => {
                     "put each branch in braces: `if p.e then { … } else { … }`"
                 }
+                "const" => {
+                    "give a variable its first value with `init p.n = 3;`, or define `fun n() = 3;`"
+                }
+                "choice" => {
+                    "a choice is `if p.e then { … } else { … }`; Scribble goes in a `.scr` file"
+                }
                 "let" | "var" => "a variable needs no declaration: write `p.x := e`",
                 _ => return None,
             };
@@ -157,6 +81,63 @@ impl<'a> Scene<'a> {
                     .at(self.place(word), "")
                     .help(help),
             )
+        })
+    }
+
+    fn dashes(&self) -> Option<Diagnostic> {
+        let [found, next, ..] = self.ahead();
+        let after = &self.file.source.text[self.found.end()..];
+        if found == "-" && after.starts_with('-') && next == "-" {
+            return Some(
+                self.here("`--` does not start a comment", "")
+                    .help("a comment starts with `//` or `#`"),
+            );
+        }
+        let is_in_name = found == "-"
+            && self.is_joined()
+            && self.previous?.is_word()
+            && after.starts_with(char::is_alphabetic);
+        is_in_name.then(|| {
+            self.here("a name cannot hold `-`", "").help(format!(
+                "write `{}_{next}`",
+                self.previous.map_or("", |word| word.text)
+            ))
+        })
+    }
+
+    /// `w[1].x`
+    fn families(&self) -> Option<Diagnostic> {
+        let (texts, ahead) = (self.texts(), self.ahead());
+        let is_member = matches!(
+            (&texts[..], ahead),
+            ([.., "->" | "→", _], ["[", _, "]", "."])
+                | ([_], ["[", _, "]", "." | "->" | "→"])
+                | ([_, "["], [_, "]", "." | "->" | "→", _])
+                | ([_, "[", _, "]"], ["." | "->" | "→", ..])
+                | ([.., "->" | "→", _, "[", _, "]"], [".", ..])
+        );
+        is_member.then(|| {
+            self.here("there are no families of processes", "")
+                .help("give each process a name of its own, such as `w1`")
+        })
+    }
+
+    /// `Loop(3)`
+    fn value_as_argument(&self) -> Option<Diagnostic> {
+        let texts = self.texts();
+        let is_call = matches!(texts[..], [name, "(", ..] if !matches!(name, "if" | "assert" | "ensure"))
+            && !texts.contains(&")");
+        let starts_value = self
+            .found
+            .text
+            .starts_with(|c: char| c.is_ascii_digit() || "-[".contains(c) || QUOTES.contains(&c));
+        let goes_on_as_value = matches!(self.found.text, "+" | "*" | "/" | "." | "(");
+        (is_call && (starts_value || goes_on_as_value)).then(|| {
+            self.here(
+                "the arguments of a call are processes",
+                "this is part of a value",
+            )
+            .help("put the value in a variable before the call, as in `p.n := 3; X(p)`")
         })
     }
 
@@ -187,6 +168,16 @@ impl<'a> Scene<'a> {
         )
     }
 
+    /// Whether a name follows the comma, and starts no interaction.
+    fn names_another_receiver(&self) -> bool {
+        let [_, name, after, _] = self.ahead();
+        let is_in_call = self
+            .open_brackets
+            .last()
+            .is_some_and(|open| open.text == "(");
+        !is_in_call && name.starts_with(char::is_alphabetic) && !matches!(after, "->" | "→" | ".")
+    }
+
     fn wrong_receiver(&self) -> Option<Diagnostic> {
         let arrow = self
             .instruction
@@ -197,6 +188,13 @@ impl<'a> Scene<'a> {
                 "the arrow is not followed by a receiver",
                 "name a process, as in `p.e -> q` or `p.e -> q.x`",
             ),
+            "," if self.names_another_receiver() => {
+                let (first, second) = (self.instruction[arrow + 1].text, self.ahead()[1]);
+                let several = self.here("several receivers go in braces", "");
+                return Some(
+                    several.help(format!("write `{{{first}, {second}}}` after the arrow")),
+                );
+            }
             "->" | "→" => (
                 "a communication has one arrow",
                 "write one for each hop: `p.e -> q.x; q.x -> r`",
@@ -264,7 +262,20 @@ impl<'a> Scene<'a> {
             _ => false,
         };
         match (self.found.text, &texts[..]) {
-            ("=" | "{", _) if is_procedure && self.instruction[0].is_word() => Some(
+            ("=", _)
+                if is_procedure
+                    && self.instruction[0].is_word()
+                    && texts[0].starts_with(char::is_uppercase) =>
+            {
+                Some(
+                    Diagnostic::error(
+                        "a procedure without `def` goes before the main choreography",
+                    )
+                    .at(self.place(self.instruction[0]), "")
+                    .help("move it up, or write `def` before it and `in` after its body"),
+                )
+            }
+            ("{", _) if is_procedure && self.instruction[0].is_word() => Some(
                 Diagnostic::error("a procedure starts with `def`")
                     .at(
                         self.place(self.instruction[0]),
@@ -288,17 +299,19 @@ impl<'a> Scene<'a> {
     }
 
     fn nothing_sent(&self) -> Option<Diagnostic> {
-        let [.., from, _, to] = self.instruction[..] else {
-            return None;
+        let (p, q, word) = match (&self.texts()[..], self.ahead()) {
+            (&[p, "->" | "→", q], [".", word, ..]) | (&[p, "->" | "→", q, ".", word], _) => {
+                (p, q, word)
+            }
+            _ => return None,
         };
-        self.wants(Rule::want_label_brackets).then(|| {
-            let (p, q) = (from.text, to.text);
-            Diagnostic::error(format!("{p} sends nothing to {q}"))
-                .at(self.place(from).to(self.place(to)), "no value and no label")
-                .help(format!(
-                    "send a value with `{p}.e -> {q}`, or a label with `{p} -> {q}[L]`"
-                ))
-        })
+        let unclear = Diagnostic::error(format!(
+            "this may be a selection, or a message into `{word}` that lacks its value"
+        ));
+        let place = self.place(self.instruction[0]).to(self.gap());
+        Some(unclear.at(place, "").help(format!(
+            "write `{p} -> {q}[{word}]` for the one, or `{p}.e -> {q}.{word}` for the other"
+        )))
     }
 
     fn wrong_literal(&self) -> Option<Diagnostic> {
@@ -306,10 +319,23 @@ impl<'a> Scene<'a> {
             .previous
             .is_some_and(|token| token.text.bytes().all(|byte| byte.is_ascii_digit()));
         match self.found.text {
-            "." if after_digits => Some(
-                self.here("numbers are whole", "no fractions")
-                    .help("count in smaller units, such as cents"),
-            ),
+            sign @ ("." | "?" | "!" | "&")
+                if self.is_local()
+                    && (sign == "."
+                        && !self.ahead()[1].starts_with(|c: char| c.is_ascii_digit())
+                        || sign != "." && self.texts().contains(&".")) =>
+            {
+                Some(
+                    self.here("instructions are separated by `;`, not by `.`", "")
+                        .help("write `b!1; b?x`"),
+                )
+            }
+            "." if after_digits && self.ahead()[1].starts_with(|c: char| c.is_ascii_digit()) => {
+                Some(
+                    self.here("numbers are whole", "no fractions")
+                        .help("count in smaller units, such as cents"),
+                )
+            }
             "[" if self.instruction.iter().any(|token| token.text == ".")
                 && self.wants(Rule::want_semicolon) =>
             {
@@ -331,6 +357,11 @@ impl<'a> Scene<'a> {
             ),
             _ => None,
         }
+    }
+
+    /// Whether this instruction starts as a send or a receive.
+    fn is_local(&self) -> bool {
+        matches!(self.texts()[..], [_, "!" | "?", ..])
     }
 
     fn missing_then(&self) -> Option<Diagnostic> {
@@ -386,17 +417,19 @@ impl<'a> Scene<'a> {
     }
 
     fn misplaced_word(&self) -> Option<Diagnostic> {
-        let after_init = self
-            .instruction
-            .first()
-            .is_some_and(|token| token.text == "init")
+        let after_init = self.instruction.len() == 1
+            && self.found.is_word()
+            && self
+                .instruction
+                .first()
+                .is_some_and(|token| matches!(token.text, "init" | "use" | "fun" | "ensure"))
             && self.wants(Rule::want_semicolon);
         let (title, help) = match self.found.text {
             _ if after_init => (
-                "`init` comes first in the file, and only once",
-                "list all the cells there: `init p.x = 1, q.y = 2;`",
+                "`init`, `use`, `fun` and `ensure` stand at the top of the file",
+                "move this before the first procedure or instruction",
             ),
-            text if self.wants(Rule::want_main) && (text.is_empty() || self.found.is_word()) => (
+            "" if self.wants(Rule::want_main) => (
                 "these procedures have no `main`",
                 "end the program with `main { … }`, with what is to run in the braces",
             ),
@@ -411,9 +444,6 @@ impl<'a> Scene<'a> {
                     "the labels of an offer are separated by `,`",
                     "write `p&{ L: …, M: … }`; a `;` goes on within one label",
                 )
-            }
-            "[" if self.is_network && self.previous.is_some_and(|token| token.text == "!") => {
-                ("a label is not sent with `!`", "select it with `q+L`")
             }
             "else" if self.wants(Rule::want_semicolon) || self.wants(Rule::EOI) => (
                 "this `else` follows no open `if`",
@@ -439,7 +469,16 @@ impl<'a> Scene<'a> {
     fn missing_semicolon(&self) -> Option<Diagnostic> {
         let starts_instruction =
             self.found.is_word() || matches!(self.found.text, "{" | "(" | "<" | "⟨");
-        (self.wants(Rule::want_semicolon) && starts_instruction).then(|| {
+        // Two words side by side could be anything. A line, or a whole instruction, and the start of another are not.
+        let goes_on = matches!(
+            self.ahead()[1],
+            "." | "->" | "→" | "!" | "?" | "+" | "&" | ":=" | "|>" | "▷" | "⊕"
+        );
+        let is_plain = self.is_on_a_new_line()
+            || goes_on
+            || (self.instruction.len() != 1 && !self.found.is_word())
+            || self.instruction.len() > 2;
+        (self.wants(Rule::want_semicolon) && starts_instruction && is_plain).then(|| {
             let next_process = self.is_network
                 && self
                     .rest()
@@ -468,6 +507,10 @@ impl<'a> Scene<'a> {
                 "join two values with an operator, and arguments with `,`",
             ),
             Some("(") => ("`,` or `)`", "separate the parts with `,`"),
+            Some("[") if self.wants(Rule::equality) => (
+                "an operator, `,` or `]`",
+                "a list is `[1, 2]`, and an element is `xs[0]`",
+            ),
             Some("[") => ("`]`", "a label is one word or number"),
             _ if in_angles => (
                 "`>`",
@@ -497,13 +540,18 @@ impl<'a> Scene<'a> {
                 "a function is applied as `f(a, b)`",
             ),
             (
+                Rule::want_else,
+                "`else`",
+                "a conditional value is `if e then e else e`",
+            ),
+            (
                 Rule::want_equals,
                 "`=`",
                 "write `def X = … in …`, or `init p.x = e;`",
             ),
             (
                 Rule::want_semicolon,
-                "`;`",
+                "`;` or the end of the sequence",
                 "instructions are separated by `;`",
             ),
             (Rule::want_close, closing, unfinished),
@@ -552,10 +600,11 @@ impl<'a> Scene<'a> {
                 "remove what follows, or join it with `;` or `|`",
             ),
         ];
-        let (_, wanted, help) = phrases
-            .iter()
-            .find(|phrase| self.wants(phrase.0))
-            .unwrap_or(&phrases[0]);
+        let mut possible = phrases.iter().filter(|phrase| self.wants(phrase.0));
+        // What was found is never what was lacking.
+        let is_other =
+            |phrase: &&(Rule, &str, &str)| !phrase.1.contains(&format!("`{}`", self.found.text));
+        let (_, wanted, help) = possible.find(is_other).unwrap_or(&phrases[0]);
         let help = match self.is_network && *wanted == phrases[0].1 {
             true => "an instruction is such as `q!e`, `p?x`, `q+L` or `p&{ L: … }`",
             false => help,
@@ -571,10 +620,7 @@ impl<'a> Scene<'a> {
             }
             text => format!("`{}`", text.chars().take(30).collect::<String>()),
         };
-        self.here(
-            format!("expected {wanted}, found {found}"),
-            &format!("write {wanted} here"),
-        )
-        .help(help)
+        self.here(format!("expected {wanted}, found {found}"), "")
+            .help(help)
     }
 }

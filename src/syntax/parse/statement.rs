@@ -1,15 +1,18 @@
 //! Reads sequences and instructions.
 
+use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
+use super::interaction::no_content;
+use super::reader::Reader;
 use super::scope::no_repeats;
-use super::{Pair, Pairs, Reader, Rule, name, next, take};
+use super::token::tokens;
 use crate::base::{Span, deep, limit};
 use crate::choreography::Layout;
-use crate::syntax::Refusal;
-use crate::syntax::ast::{Block, Conditional, Content, Form, Interaction, Queued, Statement, Who};
-use crate::value::Name;
+use crate::syntax::ast::{Block, Conditional, Form, Statement, Who};
+use crate::syntax::{Diagnostic, Refusal};
+use crate::value::{Expr, Formula, Name, Shape};
 
 impl Reader<'_> {
-    pub(super) fn optional_term(&mut self, pair: Option<Pair>) -> Result<Block, Refusal> {
+    pub fn optional_term(&mut self, pair: Option<Pair>) -> Result<Block, Refusal> {
         let mut block = Block::new();
         pair.map_or(Ok(()), |pair| self.extend(&mut block, pair))?;
         block.shrink_to_fit();
@@ -20,7 +23,7 @@ impl Reader<'_> {
     fn extend(&mut self, block: &mut Block, pair: Pair) -> Result<(), Refusal> {
         let place = self.place(&pair);
         match pair.as_rule() {
-            Rule::term if pair.clone().into_inner().len() > 1 => {
+            Rule::term | Rule::bare_term if pair.clone().into_inner().len() > 1 => {
                 let parts = pair
                     .into_inner()
                     .map(|part| self.optional_term(Some(part)))
@@ -30,12 +33,25 @@ impl Reader<'_> {
                     place,
                 });
             }
-            Rule::term | Rule::sequence | Rule::open_branch => {
+            Rule::term
+            | Rule::bare_term
+            | Rule::sequence
+            | Rule::bare_sequence
+            | Rule::open_branch => {
                 let parts = pair.into_inner();
                 block.reserve_exact(parts.len());
-                parts
-                    .into_iter()
-                    .try_for_each(|part| self.extend(block, part))?;
+                let mut conditional = None;
+                for part in parts {
+                    if let Some(conditional) = conditional {
+                        self.check_separator(conditional, self.place(&part))?;
+                    }
+                    let is_conditional = part.as_rule() == Rule::conditional;
+                    self.extend(block, part)?;
+                    conditional = block
+                        .last()
+                        .filter(|_| is_conditional)
+                        .map(|last| last.place);
+                }
             }
             Rule::definition | Rule::open_definition => self.nested(place, |reader| {
                 let mut parts = pair.into_inner();
@@ -51,6 +67,33 @@ impl Reader<'_> {
                 block.push(self.statement(pair)?);
             }
         }
+        Ok(())
+    }
+
+    /// After a conditional, a `}` and a new line do for a `;`.
+    fn check_separator(&self, conditional: Span, next: Span) -> Result<(), Refusal> {
+        let gap = self.file.text(conditional.after().to(next.before()));
+        let is_closed = self.file.text(conditional).ends_with('}') && gap.contains('\n');
+        if is_closed || tokens(gap).any(|token| token.text == ";") {
+            return Ok(());
+        }
+        let missing =
+            Diagnostic::error("a `;` is missing").at(conditional.after(), "write `;` here");
+        Err(missing.help("instructions are separated by `;`").into())
+    }
+
+    pub fn declare(&mut self, signature: Pair) -> Result<usize, Refusal> {
+        let words: Vec<_> = signature
+            .into_inner()
+            .map(|word| (name(&word), self.place(&word)))
+            .collect();
+        self.scopes.declare(words[0], &words[1..])
+    }
+
+    pub fn define(&mut self, definition: usize, body: Option<Pair>) -> Result<(), Refusal> {
+        let outer = self.scopes.enter(definition);
+        let block = self.optional_term(body)?;
+        self.scopes.leave(definition, block, outer);
         Ok(())
     }
 
@@ -86,24 +129,38 @@ impl Reader<'_> {
                 place = place.to(conditional.otherwise.unwrap_or(conditional.then).place);
                 Form::Conditional(Box::new(conditional))
             }
-            Rule::multicom => Form::Multicom(
-                parts
-                    .map(|part| self.interaction(part))
-                    .collect::<Result<_, _>>()?,
-            ),
+            Rule::multicom => {
+                let mut all = Vec::new();
+                for part in parts {
+                    all.extend(self.interactions(part)?);
+                }
+                Form::Multicom(all)
+            }
             Rule::assignment => {
                 let word = take(&mut parts, Rule::name);
-                let process = word.as_ref().map(|word| self.named(word)).transpose()?;
-                Form::Assignment(
-                    process,
-                    name(&next(&mut parts)),
-                    self.formula_at(word.as_ref(), &mut parts)?,
-                )
+                let (process, cell) = (self.doer(word.as_ref())?, name(&next(&mut parts)));
+                Form::Assignment(process, cell, self.formula_at(word.as_ref(), &mut parts)?)
             }
             Rule::assertion => {
                 let word = take(&mut parts, Rule::name);
-                let process = word.as_ref().map(|word| self.named(word)).transpose()?;
-                Form::Assertion(process, self.formula_at(word.as_ref(), &mut parts)?)
+                Form::Assertion(
+                    self.doer(word.as_ref())?,
+                    self.formula_at(word.as_ref(), &mut parts)?,
+                )
+            }
+            Rule::denial => {
+                let word = next(&mut parts);
+                if self.roster.find(name(&word)).is_some()
+                    || self.scopes.parameter(name(&word)).is_some()
+                {
+                    parts.next();
+                    Form::Send(self.named(&word)?, self.formula(&mut parts)?)
+                } else {
+                    Form::Assertion(None, self.formula(&mut parts)?)
+                }
+            }
+            Rule::call if let Some(claim) = self.bracketed_claim(parts.clone()) => {
+                Form::Assertion(None, claim)
             }
             Rule::call => {
                 let word = next(&mut parts);
@@ -113,63 +170,57 @@ impl Reader<'_> {
                 let callee = (name(&word), self.place(&word));
                 Form::Call(self.scopes.call(callee, arguments, place)?)
             }
-            Rule::send => Form::Send(self.named(&next(&mut parts))?, self.formula(&mut parts)?),
+            Rule::send => {
+                let to = self.named(&next(&mut parts))?;
+                Form::Send(
+                    to,
+                    if parts.peek().is_some() {
+                        self.formula(&mut parts)?
+                    } else {
+                        no_content(place)
+                    },
+                )
+            }
             Rule::receive => Form::Receive(
                 self.named(&next(&mut parts))?,
                 self.variable_of(next(&mut parts))?,
             ),
-            Rule::select => Form::Select(self.named(&next(&mut parts))?, name(&next(&mut parts))),
+            Rule::select => Form::Select(self.named(&next(&mut parts))?, label(&next(&mut parts))),
             // The extraction tool nests a sequence inside each selection that it receives.
             Rule::offer if parts.len() == 2 => deep(|| self.offer(parts))?,
             Rule::offer => self.nested(place, |reader| reader.offer(parts))?,
-            _ => Form::Interaction(self.interaction(pair)?),
+            Rule::communication | Rule::selection | Rule::in_flight => {
+                match <[_; 1]>::try_from(self.interactions(pair)?) {
+                    Ok([only]) => Form::Interaction(only),
+                    Err(several) => Form::Multicast(several),
+                }
+            }
+            other => unreachable!("the grammar has no instruction {other:?}"),
         };
         Ok(Statement { form, place })
     }
 
-    /// The parser's span, less the blanks and comments that it skipped in search of an optional ending.
-    fn tight_place(&self, pair: &Pair) -> Span {
-        let (place, mut last) = (self.place(pair), pair.clone());
-        let is_closed =
-            |pair: &Pair| matches!(pair.as_rule(), Rule::offer | Rule::group | Rule::multicom);
-        while let Some(inner) = last
-            .clone()
-            .into_inner()
-            .next_back()
-            .filter(|_| !is_closed(&last))
-        {
-            last = inner;
-        }
-        let end = self.place(&last).end;
-        let tail = self.file.text(Span {
-            start: end,
-            end: place.end,
-        });
-        let closing = super::token::tokens(tail)
-            .last()
-            .map_or(0, |token| token.end());
-        Span {
-            end: end + closing as u32,
-            ..place
-        }
+    /// `assert (x)`, where there is no such procedure.
+    fn bracketed_claim(&self, mut call: Pairs) -> Option<Formula> {
+        let word = call.next().filter(|word| word.as_str() == "assert")?;
+        let only = call
+            .next()
+            .filter(|_| call.peek().is_none() && self.scopes.find(name(&word)).is_none())?;
+        let shape = only
+            .as_str()
+            .parse()
+            .map_or(Shape::Variable(name(&only)), Shape::Bool);
+        Some(Formula {
+            expr: Expr::new(shape),
+            place: self.place(&only),
+        })
     }
 
-    /// A process that is passed or mentioned, but not thereby in `pn`.
-    fn who(&mut self, word: &Pair) -> Result<Who, Refusal> {
-        let name = name(word);
-        match self.scopes.parameter(name) {
-            Some(parameter) => Ok(parameter),
-            None => self
-                .roster
-                .mention(name, self.place(word))
-                .map(Who::Process),
-        }
-    }
-
-    fn named(&mut self, word: &Pair) -> Result<Who, Refusal> {
-        let who = self.who(word)?;
-        self.scopes.code().names.insert(who);
-        Ok(who)
+    /// Who takes a local step. In a behaviour that is nobody in particular, even if the process names itself.
+    fn doer(&mut self, word: Option<&Pair>) -> Result<Option<Who>, Refusal> {
+        word.filter(|word| Some(name(word)) != self.actor)
+            .map(|word| self.named(word))
+            .transpose()
     }
 
     fn variable_of(&self, into: Pair) -> Result<Name, Refusal> {
@@ -186,63 +237,9 @@ impl Reader<'_> {
         }
     }
 
-    fn content(&mut self, parts: &mut Pairs) -> Result<Content, Refusal> {
-        match take(parts, Rule::label) {
-            Some(label) => Ok(Content::Label(name(&label))),
-            None => self.formula(parts).map(Content::Value),
-        }
-    }
-
-    pub(super) fn queued(&mut self, pair: Pair) -> Result<Queued, Refusal> {
-        let (place, mut parts) = (self.place(&pair), pair.into_inner());
-        Ok(Queued {
-            from: self.who(&next(&mut parts))?,
-            content: self.content(&mut parts)?,
-            place,
-        })
-    }
-
-    fn interaction(&mut self, pair: Pair) -> Result<Interaction, Refusal> {
-        let (place, rule, mut parts) = (self.tight_place(&pair), pair.as_rule(), pair.into_inner());
-        let (from, content, to) = match rule {
-            Rule::in_flight => {
-                let Queued { from, content, .. } = self.queued(next(&mut parts))?;
-                (from, content, self.named(&next(&mut parts))?)
-            }
-            Rule::selection => {
-                let (from, to) = (
-                    self.named(&next(&mut parts))?,
-                    self.named(&next(&mut parts))?,
-                );
-                (from, self.content(&mut parts)?, to)
-            }
-            _ => {
-                let sender = next(&mut parts);
-                let (from, value) = (
-                    self.named(&sender)?,
-                    self.formula_at(Some(&sender), &mut parts)?,
-                );
-                (from, Content::Value(value), self.named(&next(&mut parts))?)
-            }
-        };
-        let cell = match (&content, parts.next()) {
-            (Content::Label(_), Some(cell)) => return Err(Refusal::StoredLabel(self.place(&cell))),
-            (Content::Label(_), None) => None,
-            (Content::Value(_), cell) => Some(cell.as_ref().map_or(Name::DEFAULT_CELL, name)),
-        };
-        Ok(Interaction {
-            from,
-            to,
-            content,
-            in_flight: rule == Rule::in_flight,
-            cell,
-            place,
-        })
-    }
-
     fn conditional(&mut self, mut parts: Pairs) -> Result<Conditional, Refusal> {
         let word = take(&mut parts, Rule::name);
-        let decider = word.as_ref().map(|word| self.named(word)).transpose()?;
+        let decider = self.doer(word.as_ref())?;
         let guard = self.formula_at(word.as_ref(), &mut parts)?;
         let (then_block, then) = self.branch(next(&mut parts))?;
         let (else_block, otherwise) = parts
@@ -283,8 +280,8 @@ impl Reader<'_> {
         let (mut labels, mut blocks) = (Vec::new(), Vec::new());
         for choice in parts {
             let mut parts = choice.into_inner();
-            let label = next(&mut parts);
-            labels.push((name(&label), self.place(&label)));
+            let word = next(&mut parts);
+            labels.push((label(&word), self.place(&word)));
             blocks.push(self.optional_term(parts.next())?);
         }
         no_repeats("label", labels.iter().copied())?;

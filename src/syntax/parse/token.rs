@@ -1,7 +1,7 @@
 //! Words and signs, for looking around a place that the grammar has already rejected or accepted.
 
+use pest::unicode::{NUMBER, XID_CONTINUE};
 use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 
 use crate::base::limit;
 use crate::value::Name;
@@ -38,7 +38,10 @@ impl Token<'_> {
 }
 
 fn is_word_part(c: char) -> bool {
-    c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '_' | '\'' | '′' | '″' | '’')
+    if c.is_ascii() {
+        return c.is_ascii_alphanumeric() || matches!(c, '_' | '\'');
+    }
+    XID_CONTINUE(c) || NUMBER(c) || matches!(c, '\'' | '′' | '″' | '’')
 }
 
 pub const QUOTES: [char; 4] = ['"', '“', '”', '„'];

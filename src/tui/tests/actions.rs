@@ -181,3 +181,91 @@ fn no_note_is_dropped_without_asking() {
     assert_eq!(app.press("q y"), Some(Request::Quit));
     assert_eq!(sample("example1.mc").press("n a Ctrl-c"), None);
 }
+
+#[test]
+fn more_breakpoints_and_going_back_to_them() {
+    let stopped = |sample_name, breakpoint: &str| {
+        let mut app = sample(sample_name).after("b");
+        app.enter(breakpoint);
+        app.after("c")
+    };
+    stopped("three_party.mc", "cook.bowls").shows("cook.bowls has changed");
+    stopped("three_party.mc", "cook.bowls + waiter.table == 9")
+        .shows("cook.bowls + waiter.table == 9 holds");
+    stopped("three_party.mc", "cook.(bowls < pot)").shows("cook.bowls < cook.pot holds");
+    stopped("haggle.mc", "Haggle").shows("the selected step enters Haggle");
+    let mut app = sample("three_party.mc").after("b");
+    app.enter("cook.bowsl == 2");
+    app.shows("cook never gives `bowsl` a value; did you mean `cook.bowls`?");
+
+    let mut app = stopped("haggle.mc", "seller.price");
+    let first = app.trail();
+    app.press("c");
+    let second = app.trail();
+    app.press("b Down Delete Esc c b");
+    app.enter("seller.price");
+    let mut back = Vec::new();
+    while app.state().steps > 0 {
+        app.press("C");
+        back.push(app.trail());
+    }
+    assert!(back.ends_with(&[second, first, String::new()]), "{back:?}");
+}
+
+#[test]
+fn the_source_shows_lines_places_and_breakpoints() {
+    let mut app = sample("haggle.mc").after("1 2 l Down Down b");
+    insta::assert_snapshot!(app.screen());
+}
+
+#[test]
+fn a_process_is_picked_by_name() {
+    let stages: Vec<_> = (0..27)
+        .map(|at| format!("w{at}.1 -> w{}", at + 1))
+        .collect();
+    let mut app = program(&format!("{}; far.2 -> w0", stages.join("; "))).after("/");
+    app.enter("fa");
+    assert_eq!(app.trail(), "far!2");
+    app.press("/");
+    app.enter("w2");
+    app.shows("w2 waits for a value from w1");
+    insta::assert_snapshot!(app.after("1 1 2 2 3 3 4 4 5 5 6 6 7 7 8 8 9 m").screen());
+}
+
+#[test]
+fn a_click_selects_and_a_second_acts() {
+    let mut app = sample("example1.mc").after("1");
+    app.click_on("receives e from p");
+    assert_eq!(app.trail(), "p!e");
+    app.click_on("receives e from p");
+    assert_eq!(app.trail(), "p!e q?e");
+    app.press("h");
+    app.click_on("#1");
+    app.click_on("#1");
+    assert_eq!(app.trail(), "p!e");
+    app.press("m");
+    app.click_on("▶");
+    app.click_on("▶");
+    assert_eq!(app.trail(), "p!e q?e");
+}
+
+#[test]
+fn a_key_that_does_nothing_says_so() {
+    sample("example1.mc")
+        .after("y")
+        .shows("y does nothing here.");
+    sample("example1.mc")
+        .after("g")
+        .shows("g does something only in a replay.");
+}
+
+#[test]
+fn a_chain_of_open_guards_is_one_list() {
+    let mut app =
+        program("if p.a then { p -> q[x] } else if p.b then { p -> q[y] } else { p -> q[z] }")
+            .after("1");
+    insta::assert_snapshot!(app.screen());
+    app.press("2");
+    assert_eq!(app.trail(), "p:else p:then");
+    assert_eq!(app.after("u").trail(), "");
+}

@@ -1,11 +1,12 @@
 //! The debugger, driven by keys and read from its screen.
 
 mod actions;
+mod editing;
 mod presenting;
 mod random;
 mod screens;
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
@@ -17,6 +18,8 @@ use crate::recording;
 use crate::run::{Program, Rejected, Semantics, Setup, State};
 use crate::syntax::Source;
 use crate::view::Theme;
+
+const CLICK: MouseEventKind = MouseEventKind::Down(MouseButton::Left);
 
 fn load(setup: Setup) -> Result<State, Rejected> {
     Program::load(setup).and_then(|program| program.start(Semantics::Async))
@@ -71,6 +74,7 @@ fn key(name: &str) -> KeyEvent {
             KeyCode::Char(letter.parse().unwrap()),
             KeyModifiers::CONTROL,
         ),
+        _ if name == "Space" => KeyCode::Char(' ').into(),
         _ => KeyCode::Char(name.parse().unwrap()).into(),
     }
 }
@@ -120,6 +124,20 @@ impl App {
         let screen = self.screen();
         let flowed = screen.split_whitespace().collect::<Vec<_>>().join(" ");
         assert!(flowed.contains(wanted), "no `{wanted}` in\n{screen}");
+    }
+
+    /// Clicks where some text is on the screen.
+    fn click_on(&mut self, text: &str) {
+        let screen = self.screen();
+        let mut lines = screen.lines().enumerate();
+        let found = lines.find_map(|(row, line)| Some((row, line[..line.find(text)?].width())));
+        let (row, column) = found.unwrap_or_else(|| panic!("no `{text}` in\n{screen}"));
+        self.mouse(MouseEvent {
+            kind: CLICK,
+            column: column as u16,
+            row: row as u16,
+            modifiers: KeyModifiers::NONE,
+        });
     }
 
     /// The run so far, in brief.

@@ -155,7 +155,8 @@ fn hand_projections() -> impl Iterator<Item = State> {
     (0..120).map(|seed| {
         let text = choreography(seed, Features::SYNCHRONOUS);
         let program = start(&text, Semantics::Async).program;
-        let projected = network_source(program.network.as_ref().unwrap(), &program.init);
+        let projected =
+            program.header_source() + &network_source(program.network.as_ref().unwrap());
         against(
             &text,
             &projected.replacen("+L", "+R", seed as usize % 2),

@@ -1,0 +1,277 @@
+//! Reads the outline of a file: its first lines, its processes and its procedures.
+
+use super::expression::Variables;
+use super::grammar::{Pair, Rule, name, next, take};
+use super::reader::Reader;
+use super::scope::no_repeats;
+use super::token;
+use crate::base::Span;
+use crate::syntax::ast::{Actor, Block, Body, Document, Form, Roster, Statement, Unit, Who};
+use crate::syntax::{Diagnostic, Refusal, Severity, SourceFile};
+use crate::value::{Function, Functions, Initial, Joint};
+
+pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal> {
+    if let Some(at) = token::too_dense(&file.source.text) {
+        return Err(Refusal::TooDense(Span::new(file.base + at, file.base + at)));
+    }
+    let mut reader = Reader::new(file, roster);
+    let mut pairs = reader.run(Rule::file)?;
+    let mut header = Vec::new();
+    let outline = loop {
+        match next(&mut pairs) {
+            line if matches!(
+                line.as_rule(),
+                Rule::init | Rule::use_std | Rule::function | Rule::ensure
+            ) =>
+            {
+                header.push(line)
+            }
+            outline => break outline,
+        }
+    };
+    let body = match outline.as_rule() {
+        Rule::EOI if header.is_empty() => return Err(Refusal::Empty(file.source.name.clone())),
+        Rule::EOI => Body::Choreography(Unit::default()),
+        Rule::network => Body::Network(reader.network(outline)?),
+        _ => Body::Choreography(reader.unit(Some(outline))?),
+    };
+    // Read last, so that processes are numbered by the protocol.
+    let (mut init, mut functions, mut ensures) = (Vec::new(), Functions::default(), Vec::new());
+    for line in header {
+        let (rule, mut parts) = (line.as_rule(), line.clone().into_inner());
+        if rule == Rule::function {
+            reader.function(line, &mut functions)?;
+        } else if rule == Rule::ensure {
+            ensures.push(reader.joint(&mut parts, false)?);
+        } else if rule == Rule::use_std {
+            reader.library(&next(&mut parts))?;
+            functions.use_standard();
+        } else {
+            for cell in parts {
+                init.push(reader.initial(cell)?);
+            }
+        }
+    }
+    Ok(Document {
+        init,
+        functions,
+        ensures,
+        body,
+        remarks: reader.remarks,
+    })
+}
+
+/// Reads `p.x=e`.
+pub fn parse_setting(file: &SourceFile, roster: &mut Roster) -> Result<Initial, Refusal> {
+    let mut reader = Reader::new(file, roster);
+    let mut pairs = reader.run(Rule::setting)?;
+    reader.initial(next(&mut pairs))
+}
+
+pub fn parse_condition(file: &SourceFile) -> Result<Joint, Refusal> {
+    let mut roster = Roster::default();
+    let reader = Reader::new(file, &mut roster);
+    reader.joint(&mut reader.run(Rule::condition)?, true)
+}
+
+impl Reader<'_> {
+    fn initial(&mut self, pair: Pair) -> Result<Initial, Refusal> {
+        let mut parts = pair.into_inner();
+        let (process, cell) = (next(&mut parts), name(&next(&mut parts)));
+        let place = self.place(&process);
+        Ok(Initial {
+            process: self.roster.mention(name(&process), place)?,
+            cell,
+            value: self.formula_at(Some(&process), &mut parts)?,
+            place,
+        })
+    }
+
+    fn library(&self, word: &Pair) -> Result<(), Refusal> {
+        if word.as_str() == "std" {
+            return Ok(());
+        }
+        let unknown = Diagnostic::error(format!("there is no library `{}`", name(word)));
+        Err(unknown
+            .at(self.place(word), "")
+            .help("the only one is `std`")
+            .into())
+    }
+
+    fn function(&self, pair: Pair, functions: &mut Functions) -> Result<(), Refusal> {
+        let mut parts = pair.into_inner();
+        let word = next(&mut parts);
+        let parameters: Vec<_> = next(&mut parts)
+            .into_inner()
+            .map(|word| (name(&word), self.place(&word)))
+            .collect();
+        no_repeats("parameter", parameters.iter().copied())?;
+        let function = Function {
+            parameters: parameters.into_iter().map(|(name, _)| name).collect(),
+            body: self.expression(&mut parts, Variables::Of(None), 0)?.expr,
+            place: self.place(&word),
+        };
+        match functions.defined.insert(name(&word), function) {
+            Some(first) => Err(Refusal::Twice {
+                what: "function",
+                name: name(&word),
+                first: first.place,
+                second: self.place(&word),
+            }),
+            None => Ok(()),
+        }
+    }
+
+    fn network(&mut self, pair: Pair) -> Result<Vec<Actor>, Refusal> {
+        // Processes are numbered in the order in which they are defined.
+        let mut declared = Vec::new();
+        for actor in pair.clone().into_inner() {
+            let word = next(&mut actor.into_inner());
+            declared.push((
+                self.roster.mention(name(&word), self.place(&word))?,
+                self.place(&word),
+            ));
+        }
+        let actors = pair
+            .into_inner()
+            .zip(declared)
+            .map(|(actor, (process, place))| {
+                let mut parts = actor.into_inner();
+                parts.next();
+                self.actor = Some(process.name());
+                let queue = std::iter::from_fn(|| take(&mut parts, Rule::queued))
+                    .map(|queued| self.queued(queued));
+                Ok(Actor {
+                    process,
+                    place,
+                    queue: queue.collect::<Result<_, _>>()?,
+                    unit: self.unit(parts.next())?,
+                })
+            });
+        actors.collect()
+    }
+
+    fn unit(&mut self, pair: Option<Pair>) -> Result<Unit, Refusal> {
+        let block = match pair {
+            Some(pair) if matches!(pair.as_rule(), Rule::program | Rule::bare_program) => {
+                self.program(pair)?
+            }
+            Some(pair) if pair.as_rule() == Rule::programs => {
+                let place = self.place(&pair);
+                let mut parts = pair
+                    .into_inner()
+                    .map(|program| self.program(program))
+                    .collect::<Result<Vec<_>, _>>()?;
+                if parts.len() == 1 {
+                    parts.remove(0)
+                } else {
+                    vec![Statement {
+                        form: Form::Parallel(parts),
+                        place,
+                    }]
+                }
+            }
+            term => self.optional_term(term)?,
+        };
+        Ok(std::mem::take(&mut self.scopes).finish(block))
+    }
+
+    /// `def X { … } def Y { … } main { … }`, or the same without some of those words.
+    fn program(&mut self, pair: Pair) -> Result<Block, Refusal> {
+        let is_bare = pair.as_rule() == Rule::bare_program;
+        let has_no_main = pair
+            .clone()
+            .into_inner()
+            .all(|part| part.as_rule() == Rule::bare_procedure);
+        let mut parts = pair.into_inner();
+        let mut bodies = Vec::new();
+        self.scopes.open();
+        while let Some(procedure) = take(
+            &mut parts,
+            if is_bare {
+                Rule::bare_procedure
+            } else {
+                Rule::procedure
+            },
+        ) {
+            let mut parts = procedure.into_inner();
+            let signature = next(&mut parts);
+            bodies.push((self.declare(signature.clone())?, signature, parts.next()));
+        }
+        let first = bodies.first().map(|(_, signature, _)| signature.clone());
+        for (definition, signature, body) in bodies {
+            self.define(definition, body)?;
+            if is_bare {
+                self.check_margin(self.scopes.body(definition), self.place(&signature))?;
+            }
+        }
+        let main = match first.filter(|_| has_no_main) {
+            Some(signature) => self.call_on_own_parameters(signature),
+            None => self.optional_term(parts.next()),
+        };
+        self.scopes.close();
+        main
+    }
+
+    /// A `;` at the end of a procedure without `def` would make it swallow the main choreography.
+    fn check_margin(&self, body: &Block, signature: Span) -> Result<(), Refusal> {
+        let margin = self.file.position(signature).1;
+        for statement in body {
+            if self
+                .file
+                .indentation(statement.place)
+                .is_some_and(|blanks| blanks.chars().count() < margin)
+                && self
+                    .file
+                    .indentation(body[0].place)
+                    .is_none_or(|blanks| blanks.chars().count() >= margin)
+            {
+                let title = "this line is not indented, and yet it is part of the procedure above";
+                let runs_on = Diagnostic::error(title)
+                    .at(statement.place, "")
+                    .at(signature, "this procedure runs on to there");
+                return Err(runs_on
+                    .help("remove the `;` before the line to end the procedure, or indent the line")
+                    .into());
+            }
+            match &statement.form {
+                Form::Conditional(last) if !last.otherwise.unwrap_or(last.then).bracketed => {
+                    self.check_margin(
+                        &last.branches[usize::from(last.otherwise.is_some())],
+                        signature,
+                    )?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn call_on_own_parameters(&mut self, signature: Pair) -> Result<Block, Refusal> {
+        let (place, mut words) = (self.place(&signature), signature.into_inner());
+        let word = next(&mut words);
+        let mut arguments = Vec::new();
+        for parameter in words {
+            // It is named in the call and in the body, and so is no misspelling.
+            self.roster
+                .mention(name(&parameter), self.place(&parameter))?;
+            arguments.push(Who::Process(
+                self.roster
+                    .mention(name(&parameter), self.place(&parameter))?,
+            ));
+        }
+        let title = format!(
+            "nothing follows the procedures, so `{}` runs on its own parameters",
+            name(&word)
+        );
+        self.remarks
+            .push(Diagnostic::new(Severity::Note, title).at(place, ""));
+        let call = self
+            .scopes
+            .call((name(&word), self.place(&word)), arguments.into(), place)?;
+        Ok(vec![Statement {
+            form: Form::Call(call),
+            place,
+        }])
+    }
+}

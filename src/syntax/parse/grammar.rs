@@ -1,0 +1,101 @@
+//! The parser that pest makes of the grammar, and ways to take its parts.
+
+use super::token::normalise;
+use crate::value::Name;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammar.pest"]
+pub struct Grammar;
+
+pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+pub type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
+
+/// The next part, which the grammar guarantees.
+pub fn next<'a>(pairs: &mut Pairs<'a>) -> Pair<'a> {
+    pairs.next().expect("the grammar puts a part here")
+}
+
+/// The next part, if it is of this kind.
+pub fn take<'a>(pairs: &mut Pairs<'a>, rule: Rule) -> Option<Pair<'a>> {
+    pairs
+        .peek()
+        .filter(|pair| pair.as_rule() == rule)
+        .and_then(|_| pairs.next())
+}
+
+pub fn name(pair: &Pair) -> Name {
+    normalise(pair.as_str())
+}
+
+/// A label, with one spelling for its payloads: `quote(Int, Str)`, and `quote` for `quote()`.
+pub fn label(pair: &Pair) -> Name {
+    let Some((word, payloads)) = pair.as_str().split_once('(') else {
+        return name(pair);
+    };
+    let payloads: Vec<_> = payloads
+        .trim_end_matches(')')
+        .split(',')
+        .map(str::trim)
+        .collect();
+    match payloads[..] {
+        [""] if !word.is_empty() => normalise(word),
+        _ => normalise(&format!("{word}({})", payloads.join(", "))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pest::Parser;
+
+    use super::*;
+    use crate::syntax::parse::token::tokens;
+
+    /// How much of a text a rule takes.
+    fn taken(rule: Rule, text: &str) -> Option<usize> {
+        Some(Grammar::parse(rule, text).ok()?.as_str().len())
+    }
+
+    #[test]
+    fn tokens_end_where_the_grammar_says() {
+        let first = |text: &str| tokens(text).next().map(|token| (token.start, token.end()));
+        for c in ('\0'..'\u{3400}').chain(['\u{feff}', '\u{1d465}', '\u{1f600}']) {
+            let word = format!("a{c}b ");
+            assert_eq!(
+                first(&word),
+                taken(Rule::name, &word).map(|end| (0, end)),
+                "{c:?}"
+            );
+            let spaced = format!("{c}{c}{c} 1");
+            let is_blank = Grammar::parse(Rule::condition, &spaced)
+                .is_ok_and(|parts| parts.as_str().trim() == "1");
+            assert_eq!(
+                first(&spaced) == Some((spaced.len() - 1, spaced.len())),
+                is_blank,
+                "{c:?}"
+            );
+        }
+        let mut random = fastrand::Rng::with_seed(1);
+        let pieces = [
+            "\"", "“", "”", "„", "\\", "\n", "a", "/", "*", "#", "/*", "*/",
+        ];
+        for _ in 0..5_000 {
+            let text: String = (0..random.usize(1..7))
+                .map(|_| pieces[random.usize(..pieces.len())])
+                .collect();
+            if text.starts_with(['"', '“', '”', '„']) {
+                let quote = text.chars().next().unwrap().len_utf8();
+                assert_eq!(
+                    first(&text),
+                    Some((0, taken(Rule::string, &text).unwrap_or(quote))),
+                    "{text:?}"
+                );
+            } else if let Some(end) = taken(Rule::comment, &text) {
+                assert_eq!(
+                    first(&text),
+                    first(&text[end..]).map(|(start, last)| (end + start, end + last)),
+                    "{text:?}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Reads interactions, and the processes that they name.
+
+use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
+use super::reader::Reader;
+use super::token::tokens;
+use crate::base::Span;
+use crate::choreography::Spelling;
+use crate::syntax::Refusal;
+use crate::syntax::ast::{Content, Interaction, Queued, Who};
+use crate::value::{Expr, Formula, Name, Shape};
+
+pub fn no_content(place: Span) -> Formula {
+    Formula {
+        expr: Expr::new(Shape::Unit),
+        place,
+    }
+}
+
+impl Reader<'_> {
+    /// One, or one for each receiver of a multicast.
+    pub fn interactions(&mut self, pair: Pair) -> Result<Vec<Interaction>, Refusal> {
+        let (place, rule, mut parts) = (self.tight_place(&pair), pair.as_rule(), pair.into_inner());
+        let sender = next(&mut parts);
+        let (from, mut content) = match rule {
+            Rule::in_flight => self
+                .queued(sender.clone())
+                .map(|queued| (queued.from, Some(queued.content)))?,
+            Rule::communication => (
+                self.named(&sender)?,
+                Some(Content::Value(self.formula_at(Some(&sender), &mut parts)?)),
+            ),
+            _ => (self.named(&sender)?, None),
+        };
+        let receivers = next(&mut parts);
+        let cell = take(&mut parts, Rule::cell);
+        let mut spelling = Spelling {
+            has_colon: false,
+            is_multicast: receivers.as_rule() == Rule::multicast,
+        };
+        if let Some(word) = take(&mut parts, Rule::label) {
+            content = Some(Content::Label(label(&word)));
+        } else if parts.peek().is_some() {
+            spelling.has_colon = true;
+            content = Some(Content::Value(self.formula_at(Some(&sender), &mut parts)?));
+        }
+        let content = content.unwrap_or_else(|| Content::Value(no_content(place)));
+        let cell = match (&content, cell) {
+            (Content::Label(_), Some(cell)) => return Err(Refusal::StoredLabel(self.place(&cell))),
+            (Content::Label(_), None) => None,
+            (Content::Value(_), cell) => Some(cell.as_ref().map_or(Name::DEFAULT_CELL, name)),
+        };
+        let in_flight = rule == Rule::in_flight;
+        let mut one = |word: &Pair, content| {
+            Ok(Interaction {
+                from,
+                to: self.named(word)?,
+                content,
+                in_flight,
+                spelling,
+                cell,
+                place,
+            })
+        };
+        if !spelling.is_multicast {
+            return Ok(vec![one(&receivers, content)?]);
+        }
+        receivers
+            .into_inner()
+            .map(|word| one(&word, content.clone()))
+            .collect()
+    }
+
+    pub fn queued(&mut self, pair: Pair) -> Result<Queued, Refusal> {
+        let (place, mut parts) = (self.place(&pair), pair.into_inner());
+        Ok(Queued {
+            from: self.who(&next(&mut parts))?,
+            content: self.content(&mut parts)?,
+            place,
+        })
+    }
+
+    fn content(&mut self, parts: &mut Pairs) -> Result<Content, Refusal> {
+        match take(parts, Rule::label) {
+            Some(word) => Ok(Content::Label(label(&word))),
+            None => self.formula(parts).map(Content::Value),
+        }
+    }
+
+    /// The parser's span, less the blanks and comments that it skipped in search of an optional ending.
+    pub fn tight_place(&self, pair: &Pair) -> Span {
+        let (place, mut last) = (self.place(pair), pair.clone());
+        let is_closed =
+            |pair: &Pair| matches!(pair.as_rule(), Rule::offer | Rule::group | Rule::multicom);
+        while let Some(inner) = last
+            .clone()
+            .into_inner()
+            .next_back()
+            .filter(|_| !is_closed(&last))
+        {
+            last = inner;
+        }
+        let end = self.place(&last).end;
+        let tail = self.file.text(Span {
+            start: end,
+            end: place.end,
+        });
+        let closing = tokens(tail).last().map_or(0, |token| token.end());
+        Span {
+            end: end + closing as u32,
+            ..place
+        }
+    }
+
+    /// A process that is passed or mentioned, but not thereby in `pn`.
+    pub fn who(&mut self, word: &Pair) -> Result<Who, Refusal> {
+        let name = name(word);
+        match self.scopes.parameter(name) {
+            Some(parameter) => Ok(parameter),
+            None => self
+                .roster
+                .mention(name, self.place(word))
+                .map(Who::Process),
+        }
+    }
+
+    pub fn named(&mut self, word: &Pair) -> Result<Who, Refusal> {
+        let who = self.who(word)?;
+        self.scopes.code().names.insert(who);
+        Ok(who)
+    }
+}
