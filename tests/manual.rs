@@ -1,6 +1,7 @@
 //! Runs the examples in the README and in `docs/`. Each page gets a scratch folder with a copy of `samples/`.
 //!
-//! - A `console` block is run by the shell. In its output, a line `...` stands for any lines.
+//! - A `console` block is run by the shell. In its output, a line `...` stands for any lines. Its commands
+//!   exit with the statuses after its language, as in `console 0 1`, or else with 0.
 //! - An `mc` or `sp` block is saved under the name after its language, or else must pass `check`.
 //! - An `sh` block that starts the debugger is started, and a table of `Press` keys after it is played.
 #![cfg(unix)]
@@ -45,25 +46,31 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
 }
 
 impl Page {
-    fn shell(&self, command: &str) -> (bool, String) {
+    fn shell(&self, command: &str) -> (Option<i32>, String) {
         let script = with_path(&format!("exec 2>&1; {command}"));
         let done = Command::new("sh")
             .args(["-c", &script])
             .current_dir(self.folder.path())
             .output()
             .unwrap();
-        (
-            done.status.success(),
-            String::from_utf8(done.stdout).unwrap(),
-        )
+        (done.status.code(), String::from_utf8(done.stdout).unwrap())
     }
 
     fn block(&mut self, info: &str, text: &str) {
         match info.split_once(' ').unwrap_or((info, "")) {
-            ("console", _) => {
+            ("console", statuses) => {
+                let mut statuses = statuses.split_whitespace();
                 for example in format!("\n{text}").split("\n$ ").skip(1) {
                     let lines: Vec<_> = example.lines().collect();
-                    let (_, output) = self.shell(lines[0]);
+                    let (exit, output) = self.shell(lines[0]);
+                    let expected = statuses.next().map_or(0, |status| status.parse().unwrap());
+                    assert_eq!(
+                        exit,
+                        Some(expected),
+                        "{}: `{}` prints\n{output}",
+                        self.name,
+                        lines[0]
+                    );
                     let actual: Vec<_> = output.lines().collect();
                     assert!(
                         matches(&lines[1..], &actual),
@@ -75,9 +82,9 @@ impl Page {
             }
             (language @ ("mc" | "sp"), "") => {
                 fs::write(self.folder.path().join(format!("example.{language}")), text).unwrap();
-                let (passed, output) = self.shell(&format!("chordbg check example.{language}"));
+                let (exit, output) = self.shell(&format!("chordbg check example.{language}"));
                 assert!(
-                    passed && !output.contains("warning"),
+                    exit == Some(0) && !output.contains("warning"),
                     "{}: {output}",
                     self.name
                 );
@@ -133,7 +140,10 @@ fn run(path: &Path) -> usize {
         debugger: None,
         examples: 0,
     };
-    assert!(page.shell(&format!("cp -R '{ROOT}/samples' samples")).0);
+    assert_eq!(
+        page.shell(&format!("cp -R '{ROOT}/samples' samples")).0,
+        Some(0)
+    );
     let text = fs::read_to_string(path).unwrap();
     let mut lines = text.lines();
     while let Some(line) = lines.next() {

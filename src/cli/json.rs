@@ -7,16 +7,30 @@ use crate::explain::{Narrator, Side, gave_up, rule_name};
 use crate::print::Style;
 use crate::recording::{ActionLine, json_line};
 use crate::run::{Agreement, Lockstep, Menu, State, Waiting};
-use crate::value::{Claim, Name, Next, Process, Step};
+use crate::value::{Claim, Memory, Name, Next, Process, Step};
 
 type ByName<T> = IndexMap<&'static str, T>;
+
+pub type Memories = ByName<ByName<String>>;
+
+pub fn memories<'a>(all: impl Iterator<Item = (Process, &'a Memory)>) -> Memories {
+    let cells = |memory: &Memory| {
+        memory
+            .cells()
+            .into_iter()
+            .map(|(cell, value)| (cell.as_str(), value.to_string()))
+            .collect()
+    };
+    all.map(|(r, memory)| (r.name().as_str(), cells(memory)))
+        .collect()
+}
 
 #[derive(Serialize)]
 struct StateLine {
     step: usize,
     fired: Option<StepLine>,
     enabled: Vec<StepLine>,
-    memory: ByName<ByName<String>>,
+    memory: Memories,
     queues: ByName<ByName<Vec<String>>>,
     blocked: ByName<String>,
     lockstep: Option<bool>,
@@ -30,7 +44,7 @@ struct StateLine {
 }
 
 #[derive(Serialize)]
-pub struct StepLine {
+struct StepLine {
     #[serde(flatten)]
     action: ActionLine,
     rule: Rules,
@@ -45,22 +59,36 @@ struct Rules {
     network: Option<&'static str>,
 }
 
-impl StepLine {
+/// A step with what only the state before it can tell. Its value is not put in words until it is printed.
+pub struct Fired {
+    step: Step,
+    rule: Rules,
+}
+
+impl Fired {
     /// For a step that is enabled in this state.
-    pub fn new(state: &State, menu: &Menu, step: &Step) -> StepLine {
+    pub fn new(state: &State, menu: &Menu, step: &Step) -> Fired {
         let rule = |side| rule_name(state, step, side);
+        let rule = Rules {
+            choreography: state
+                .choreography
+                .is_some()
+                .then(|| rule(Side::Choreography)),
+            network: (state.network.is_some() && menu.is_followed(step))
+                .then(|| rule(Side::Network)),
+        };
+        Fired {
+            step: step.clone(),
+            rule,
+        }
+    }
+
+    fn line(self, state: &State) -> StepLine {
         StepLine {
-            action: (&step.action).into(),
-            rule: Rules {
-                choreography: state
-                    .choreography
-                    .is_some()
-                    .then(|| rule(Side::Choreography)),
-                network: (state.network.is_some() && menu.is_followed(step))
-                    .then(|| rule(Side::Network)),
-            },
-            line: state.program.line_of(step.place),
-            variable: step.cell.map(Name::as_str),
+            action: (&self.step.action).into(),
+            rule: self.rule,
+            line: state.program.line_of(self.step.place),
+            variable: self.step.cell.map(Name::as_str),
         }
     }
 }
@@ -68,18 +96,10 @@ impl StepLine {
 pub fn state_line(
     state: &State,
     menu: &Menu,
-    fired: Option<StepLine>,
+    fired: Option<Fired>,
     lockstep: &Option<Lockstep>,
 ) -> String {
     let name = |process: &Process| process.name().as_str();
-    let cells = |r: Process| {
-        state
-            .memory(r)
-            .cells()
-            .into_iter()
-            .map(|(cell, value)| (cell.as_str(), value.to_string()))
-            .collect()
-    };
     let waiting = Waiting::new(state.processes(), &menu.next);
     let blocked = state.processes().iter().filter(|r| {
         matches!(
@@ -96,16 +116,12 @@ pub fn state_line(
     }
     json_line(&StateLine {
         step: state.steps,
-        fired,
+        fired: fired.map(|fired| fired.line(state)),
         enabled: menu
             .steps()
-            .map(|step| StepLine::new(state, menu, &step))
+            .map(|step| Fired::new(state, menu, &step).line(state))
             .collect(),
-        memory: state
-            .processes()
-            .iter()
-            .map(|r| (name(r), cells(*r)))
-            .collect(),
+        memory: memories(state.processes().iter().map(|&r| (r, state.memory(r)))),
         queues: by_receiver,
         blocked: blocked
             .map(|r| (name(r), Style::PLAIN.blocked(&waiting, *r).to_string()))

@@ -5,6 +5,7 @@ mod debug;
 mod exit;
 mod explore;
 mod export;
+mod extract;
 mod files;
 mod findings;
 mod json;
@@ -17,6 +18,9 @@ mod quote;
 mod report;
 mod run;
 mod samples;
+mod verdicts;
+mod verify;
+mod watcher;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -28,20 +32,24 @@ use exit::Exit;
 
 use crate::base::{is_invisible, visible};
 
+const ABOUT: &str = "\
+A stepping debugger for choreographies and their projected networks.
+
+`chordbg FILE` opens the debugger, and `chordbg` alone offers samples. The commands need no screen.";
+
 const EXAMPLES: &str = "\
 Examples:
   chordbg                                     pick a sample, and step it
   chordbg samples haggle > haggle.mc          get a copy to edit
   chordbg haggle.mc --record talk.jsonl       step it, and record that
   chordbg haggle.mc --against mine.sp         compare it with a hand-written network
-  chordbg run haggle.mc --steps \"seller buyer\" --json
-  chordbg explore haggle.mc --dot states.dot
-  chordbg export talk.jsonl -o talk.html
+  chordbg verify haggle.mc                    get a verdict on it
+  chordbg export talk.jsonl -o talk.html       turn the recording into a page
 
 Exit status: 0 no fault found, 1 the program is at fault, 2 the call is, 3 a limit was reached.";
 
 #[derive(Parser)]
-#[command(version, about, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 100)]
+#[command(version, about = ABOUT, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -51,14 +59,18 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Report errors and warnings, without running
+    /// Is it written right? Report errors without running, and --fix missing selections
     Check(check::Check),
-    /// Print the network that a choreography projects to
-    Project(project::Project),
+    /// Can it go wrong? Find deadlocks, faults and false claims, in any schedule
+    Verify(verify::Verify),
+    /// Do the paper's theorems hold of it? Visit every schedule of a small program
+    Explore(explore::Explore),
     /// Take steps, at random or as told, and print them
     Run(run::Run),
-    /// Visit every schedule, and check the theorems of the paper
-    Explore(explore::Explore),
+    /// Print the network that a choreography projects to, or draw its state machines
+    Project(project::Project),
+    /// Find the choreography of a network
+    Extract(extract::Extract),
     /// Present a recording
     Replay(debug::Replay),
     /// Turn a recording into a web page, a cast, a chart or a TeX document
@@ -80,6 +92,8 @@ pub fn main() -> ExitCode {
         Some(Command::Project(command)) => command.run(),
         Some(Command::Run(command)) => command.run(),
         Some(Command::Explore(command)) => command.run(),
+        Some(Command::Verify(command)) => command.run(),
+        Some(Command::Extract(command)) => command.run(),
         Some(Command::Replay(command)) => command.run(),
         Some(Command::Export(command)) => command.run(),
         Some(Command::Samples(command)) => command.run(),

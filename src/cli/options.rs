@@ -29,6 +29,9 @@ pub struct ProgramOptions {
     /// Put a hand-written network in the place of the projection
     #[arg(long, value_name = "NETWORK", value_hint = ValueHint::FilePath)]
     pub against: Option<PathBuf>,
+    /// The protocol of a Scribble file to run [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub protocol: Option<String>,
 }
 
 fn semantics() -> impl TypedValueParser<Value = Semantics> {

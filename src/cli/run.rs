@@ -93,7 +93,7 @@ impl Run {
                 report::step(&mut out, &state, &step)?;
             }
             if self.json {
-                fired = Some(json::StepLine::new(&state, &menu, &step));
+                fired = Some(json::Fired::new(&state, &menu, &step));
             }
             state.fire(&step);
             state.refresh(&mut menu, &step.action);
@@ -108,7 +108,7 @@ impl Run {
         out: &mut impl Write,
         state: &State,
         menu: &Menu,
-        fired: Option<json::StepLine>,
+        fired: Option<json::Fired>,
     ) -> io::Result<Exit> {
         let (lockstep, failures) = (
             state.lockstep(menu, Depth::Projection),

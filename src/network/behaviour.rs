@@ -158,6 +158,11 @@ impl Behaviour {
         if next.is_end() {
             return self.clone();
         }
+        self.rebuild(next, Prefix::clone)
+    }
+
+    /// The same with other prefixes, and with `next` after it.
+    pub fn rebuild(&self, next: &Behaviour, change: impl Fn(&Prefix) -> Prefix) -> Behaviour {
         let mut rebuilt = FxHashMap::default();
         rebuilt.insert(Behaviour::END.address(), next.clone());
         let mut pending = vec![self];
@@ -185,7 +190,7 @@ impl Behaviour {
                 let after = rebuilt[&node.after.address()].clone();
                 rebuilt.insert(
                     behaviour.address(),
-                    Behaviour::branching(node.prefix.clone(), node.place, &branches, after),
+                    Behaviour::branching(change(&node.prefix), node.place, &branches, after),
                 );
             }
         }

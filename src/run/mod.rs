@@ -8,7 +8,7 @@ mod schedule;
 mod state;
 mod waiting;
 
-pub use compare::{Agreement, Depth, Lockstep, Mismatch};
+pub use compare::{Agreement, Depth, Lockstep, Mismatch, agree};
 pub use program::{Program, Rejected, Semantics, Setup};
 pub use schedule::{Move, Random, Schedule};
 pub use state::{Menu, State, Status, Stray};

@@ -59,6 +59,17 @@ fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, S
     instructions.collect::<Vec<_>>().join("; ")
 }
 
+/// `None` once it has taken more instructions than are left.
+fn printed_size(term: &Sequence, left: &mut usize) -> Option<()> {
+    for instruction in term.iter() {
+        *left = left.checked_sub(1)?;
+        for inner in instruction.sequences() {
+            printed_size(inner, left)?;
+        }
+    }
+    Some(())
+}
+
 #[test]
 fn a_printed_term_parses_to_the_same_term() {
     let whole = |state: &State| {
@@ -85,6 +96,10 @@ fn a_printed_term_parses_to_the_same_term() {
         }
         for (state, steps) in walk(first, seed, 20).step_by(4) {
             let choreography = state.choreography.as_ref().unwrap();
+            // Steps inside conditionals share their branches, and a term can double in print with each.
+            if printed_size(&choreography.term, &mut 2_000).is_none() {
+                break;
+            }
             let outline =
                 Outline::whole(&choreography.term).with_definitions(&choreography.procedures);
             let lines: Vec<_> = outline

@@ -79,7 +79,7 @@ impl App {
     }
 
     pub(super) fn is_running(&self) -> bool {
-        self.running.is_some()
+        self.running.is_some() || self.dialog.as_ref().is_some_and(|dialog| dialog.is_busy())
     }
 
     pub(super) fn is_playing(&self) -> bool {
@@ -255,6 +255,11 @@ impl App {
                     running => self.running = running,
                 }
             }
+            Command::Verify => match dialog::Verdicts::new(scene) {
+                Ok(verdicts) => self.open(verdicts),
+                Err(why) => scene.tell(format!("Cannot verify: {why}.")),
+            },
+            Command::Extract => reload::extract(scene),
             Command::Reverse => running::reverse(scene),
             Command::Chart => moves::toggle_chart(scene),
             Command::Source => moves::toggle_source(scene),
@@ -387,8 +392,13 @@ impl App {
         }
     }
 
-    /// Takes steps of a continue until there is a reason to stop, or time for a frame.
-    pub(super) fn run_while(&mut self, in_time: impl FnMut() -> bool) {
+    /// Goes on with a continue or a verification, until it ends or it is time for a frame.
+    pub(super) fn run_while(&mut self, mut in_time: impl FnMut() -> bool) {
+        if let Some(dialog) = &mut self.dialog {
+            while dialog.is_busy() && in_time() {
+                dialog.work();
+            }
+        }
         if let Some(running) = self.running.take() {
             self.running = running.go_on(&mut self.scene, &mut self.random, in_time);
         }

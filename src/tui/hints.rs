@@ -87,6 +87,7 @@ impl Hints {
                 key(Why, "why"),
                 key(Chart, "chart"),
                 key(History, "history"),
+                key(Verify, "verify"),
                 key(Random, "random"),
                 key(Continue, "continue"),
                 key(Switch, "semantics"),

@@ -23,6 +23,8 @@ pub enum Command {
     Continue,
     Alone,
     Reverse,
+    Verify,
+    Extract,
     Find,
     Source,
     Keep,
@@ -135,6 +137,10 @@ pub const BINDINGS: &[Binding] = &[
     bind(
         &[letter('m', Command::Chart), letter('l', Command::Source)],
         "message chart; the source, with its lines",
+    ),
+    bind(
+        &[letter('v', Command::Verify), letter('E', Command::Extract)],
+        "verify from this state; find a network's choreography",
     ),
     bind(&[letter('h', Command::History)], "history tree"),
     bind(

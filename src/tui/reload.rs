@@ -1,8 +1,9 @@
-//! Going on with a program that was just saved.
+//! Going on with a program that was just saved, or just extracted.
 
 use crate::base::count;
 use crate::print::Text;
-use crate::run::State;
+use crate::run::{Program, Rejected, State};
+use crate::search::extract;
 use crate::syntax::Severity;
 use crate::view::Scene;
 
@@ -45,4 +46,44 @@ pub fn first_warning(scene: &Scene) -> Option<Text> {
     };
     let text = Text::from(format!("Warning: {}", first.title)).and(place);
     Some(text.plain(format!(". `chordbg check` explains it{more}.")))
+}
+
+/// Puts a choreography beside a network that is alone.
+pub fn extract(scene: &mut Scene) {
+    let state = scene.state();
+    if state.choreography.is_some() {
+        return scene.tell("There is a choreography already.");
+    }
+    let found = extract::extract(&state.program).map_err(Rejected::from);
+    match found
+        .and_then(Program::load)
+        .and_then(|program| program.start(state.semantics))
+    {
+        Ok(start) => {
+            let carried = scene.history.reload(start);
+            scene.refresh();
+            let kept = match carried.lost {
+                None => "The run so far is kept.".to_owned(),
+                Some(_) => format!(
+                    "{} of {} are kept.",
+                    carried.kept,
+                    count(carried.of, "step")
+                ),
+            };
+            scene.tell(format!(
+                "This is the network's choreography, which `chordbg extract` prints. {kept}"
+            ));
+        }
+        Err(Rejected { diagnostic, .. }) => {
+            let why = diagnostic
+                .notes
+                .first()
+                .map(|note| format!(": {note}"))
+                .unwrap_or_default();
+            scene.tell(format!(
+                "Not extracted: {}{why}. Press v to see whether it can fail.",
+                diagnostic.title
+            ));
+        }
+    }
 }

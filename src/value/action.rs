@@ -211,6 +211,13 @@ impl Next {
         self.step().cloned().into_iter().chain(otherwise)
     }
 
+    /// Its steps, each with the branch that has to be named to pick it.
+    pub fn choices(&self) -> impl Iterator<Item = (Step, Option<Branch>)> + use<> {
+        let is_open = matches!(self, Next::Open(_));
+        self.steps()
+            .zip(Branch::BOTH.map(|branch| is_open.then_some(branch)))
+    }
+
     /// Where the process stands in the source.
     pub fn place(&self) -> Option<Span> {
         match self {

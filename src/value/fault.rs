@@ -35,6 +35,16 @@ pub enum FaultKind {
     TooDeep(Name),
 }
 
+impl FaultKind {
+    /// Whether the program might go on, if chordbg had more room or patience.
+    pub fn is_a_limit(&self) -> bool {
+        matches!(
+            self,
+            FaultKind::TooLong | FaultKind::Endless(_) | FaultKind::TooDeep(_)
+        )
+    }
+}
+
 /// Why an action cannot be evaluated, and the expression in question.
 #[derive(Clone, Debug)]
 pub struct Fault {

@@ -4,7 +4,7 @@
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use crate::base::{Fingerprint, deep};
+use crate::base::{Fingerprint, Polynomial, deep};
 
 /// What a list has to know of its items.
 pub trait Item: Clone + Hash {
@@ -22,7 +22,7 @@ struct Node<T> {
     text_bytes: u32,
     height: u8,
     is_symbolic: bool,
-    digest: [Polynomial; 2],
+    digest: Polynomial,
 }
 
 #[derive(Debug)]
@@ -40,46 +40,20 @@ impl<T> Drop for Node<T> {
     }
 }
 
-/// The items as the digits of a number, so that the shape of the tree does not matter.
-#[derive(Clone, Copy, Debug)]
-struct Polynomial {
-    sum: u64,
-    power: u64,
-}
-
-impl Polynomial {
-    const PRIME: u128 = (1 << 61) - 1;
-    const BASES: [u64; 2] = [0x0d1b_54a3_2d19_2ed0, 0x1b87_3593_cc9e_2d51];
-
-    fn then(self, next: Polynomial) -> Polynomial {
-        let shifted = |number: u64| u128::from(number) * u128::from(next.power);
-        Polynomial {
-            sum: ((shifted(self.sum) + u128::from(next.sum)) % Self::PRIME) as u64,
-            power: (shifted(self.power) % Self::PRIME) as u64,
-        }
-    }
-}
-
 impl<T: Item> List<T> {
     pub const EMPTY: List<T> = List(None);
 
     pub fn of(items: &[T]) -> List<T> {
         match items {
             [] => List::EMPTY,
-            [item] => {
-                let Fingerprint(words) = Fingerprint::of(item);
-                List(Some(Rc::new(Node {
-                    length: 1,
-                    text_bytes: item.text_bytes() as u32,
-                    height: 1,
-                    is_symbolic: item.is_symbolic(),
-                    digest: [0, 1].map(|at| Polynomial {
-                        sum: words[at] >> 4,
-                        power: Polynomial::BASES[at],
-                    }),
-                    content: Some(Content::One(item.clone())),
-                })))
-            }
+            [item] => List(Some(Rc::new(Node {
+                length: 1,
+                text_bytes: item.text_bytes() as u32,
+                height: 1,
+                is_symbolic: item.is_symbolic(),
+                digest: Polynomial::of(item),
+                content: Some(Content::One(item.clone())),
+            }))),
             _ => {
                 let (left, right) = items.split_at(items.len() / 2);
                 List::pair(&List::of(left), &List::of(right))
@@ -180,7 +154,7 @@ impl<T: Item> List<T> {
             text_bytes: a.text_bytes.saturating_add(b.text_bytes),
             height: a.height.max(b.height) + 1,
             is_symbolic: a.is_symbolic || b.is_symbolic,
-            digest: [0, 1].map(|at| a.digest[at].then(b.digest[at])),
+            digest: a.digest.then(b.digest),
             content: Some(Content::Halves(left.clone(), right.clone())),
         })))
     }
@@ -202,10 +176,10 @@ impl<T: Item> List<T> {
 }
 
 impl<T> List<T> {
-    fn identity(&self) -> Option<(u32, [u64; 2])> {
+    fn identity(&self) -> Option<(u32, Fingerprint)> {
         self.0
             .as_ref()
-            .map(|node| (node.length, node.digest.map(|half| half.sum)))
+            .map(|node| (node.length, node.digest.fingerprint()))
     }
 }
 

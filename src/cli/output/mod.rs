@@ -166,6 +166,16 @@ pub fn report(options: &[(&str, Option<&Path>)], json: bool) -> Result<impl Writ
     }))
 }
 
+/// For a result that the user gave no place to.
+pub fn keep_in_temporary_file(prefix: &str, text: &str) -> io::Result<PathBuf> {
+    let mut file = tempfile::Builder::new()
+        .prefix(prefix)
+        .suffix(".jsonl")
+        .tempfile()?;
+    file.write_all(text.as_bytes())?;
+    Ok(file.keep()?.1)
+}
+
 fn holds_recording(file: &Path) -> bool {
     let mut start = Vec::new();
     let read = File::open(file).and_then(|file| file.take(1 << 16).read_to_end(&mut start));

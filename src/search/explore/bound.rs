@@ -4,15 +4,11 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::search::Halt;
 use crate::network::Queue;
 use crate::projection;
 use crate::run::{End, Menu, Semantics, State, Waiting};
+use crate::search::limits::{Halt, MOST_EXCESS};
 use crate::value::{Awaited, Kind, Next, Process, Step, Wait};
-
-/// How far past the bound a queue may grow. A step costs the length of its queue, so one that grows for ever would
-/// take hours to reach the limit on states.
-pub const MOST_EXCESS: usize = 4_096;
 
 /// The processes whose step is held in a state.
 pub type Held = SmallVec<[Process; 4]>;

@@ -1,10 +1,11 @@
 //! The diamond property: two enabled steps of different processes lead to the same state in either order.
 
-use super::counterexample::Counterexample;
-use super::graph::{Edge, Graph, Label, NodeId};
-use super::search::{Halt, Progress, Watch};
-use super::verdict::Property;
+use super::graph::{Edge, Graph, NodeId};
 use crate::run::State;
+use crate::search::counterexample::Counterexample;
+use crate::search::label::Label;
+use crate::search::limits::{Halt, Progress, Watch};
+use crate::search::verdict::Property;
 
 /// Marks the states of a whole graph at which a diamond does not close.
 pub fn check(

@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::rc::Rc;
 
-use super::Exploration;
-use super::graph::NodeId;
-use super::report::memories;
+use super::graph::{Graph, NodeId};
 use crate::base::visible;
 use crate::explain::Narrator;
 use crate::print::{Notation, Outline, Style};
 use crate::run::{State, Status};
+use crate::search::report::Report;
+use crate::search::text::memories;
 use crate::value::Step;
 
 const STYLE: Style = Style {
@@ -25,8 +25,7 @@ const COLOURS: [&str; 6] = [
     "#0072b2", "#b36b00", "#007a59", "#8e44ad", "#555555", "#00838f",
 ];
 
-pub fn write_dot(out: &mut impl Write, exploration: &Exploration) -> io::Result<()> {
-    let graph = &exploration.graph;
+pub fn write_dot(out: &mut impl Write, report: &Report, graph: &Graph) -> io::Result<()> {
     writeln!(out, "digraph states {{")?;
     writeln!(out, "  graph [nodesep=0.6];")?;
     writeln!(
@@ -38,14 +37,14 @@ pub fn write_dot(out: &mut impl Write, exploration: &Exploration) -> io::Result<
     let mut frontier: VecDeque<(Rc<State>, Step)> = VecDeque::new();
     for id in graph.ids() {
         let state = Rc::new(frontier.pop_front().map_or_else(
-            || exploration.first.clone(),
+            || report.first.clone(),
             |(parent, step)| {
                 let mut state = Rc::unwrap_or_clone(parent);
                 state.fire(&step);
                 state
             },
         ));
-        node(out, exploration, id, &state)?;
+        node(out, report, graph, id, &state)?;
         for edge in graph.edges(id) {
             let Some(target) = edge.target else { continue };
             let step = edge.label.step(&state);
@@ -68,18 +67,18 @@ pub fn write_dot(out: &mut impl Write, exploration: &Exploration) -> io::Result<
 
 fn node(
     out: &mut impl Write,
-    exploration: &Exploration,
+    report: &Report,
+    graph: &Graph,
     id: NodeId,
     state: &State,
 ) -> io::Result<()> {
-    let graph = &exploration.graph;
     let violations: Vec<_> = graph
         .violations(id)
         .iter()
         .map(|property| property.violation().to_uppercase())
         .collect();
     // The state at which a search stops has only some of its edges.
-    let is_unexplored = exploration.halt.is_some() && id.index() + 1 >= graph.visited();
+    let is_unexplored = report.halt.is_some() && id.index() + 1 >= graph.visited();
     let look = match state.status(&state.menu()) {
         _ if !violations.is_empty() => {
             ", style=\"rounded,filled\", color=\"#c00000\", fillcolor=\"#ffe0e0\""
@@ -143,7 +142,15 @@ fn describe(state: &State) -> Vec<String> {
         )));
     }
     lines.extend(
-        Some(memories(state, STYLE, 4).to_string()).filter(|memories| !memories.is_empty()),
+        Some(
+            memories(
+                state.processes().iter().map(|&r| (r, state.memory(r))),
+                STYLE,
+                4,
+            )
+            .to_string(),
+        )
+        .filter(|memories| !memories.is_empty()),
     );
     lines
 }
@@ -157,7 +164,7 @@ fn some(lines: impl Iterator<Item = String>) -> Vec<String> {
 }
 
 /// One line of text for a quoted label, in which Graphviz would expand `\N` and `&lt;`.
-fn quote(line: &str) -> String {
+pub fn quote(line: &str) -> String {
     let mut line = visible(line);
     if let Some((end, _)) = line.char_indices().nth(COLUMNS) {
         line.replace_range(end.., STYLE.notation.ellipsis());

@@ -1,14 +1,15 @@
 //! Asynchronous equivalence: `async` reaches every state that `sync` does, and can always get back to one of them.
 
-use super::counterexample::Counterexample;
 use super::graph::{Graph, NodeId};
 use super::keys::Key;
 use super::parts::Parts;
-use super::search::{Halt, Limits, Progress, Search, Watch};
-use super::verdict::Property;
+use super::search::Search;
 use crate::base::list;
 use crate::print::Style;
 use crate::run::State;
+use crate::search::counterexample::Counterexample;
+use crate::search::limits::{Halt, Limits, Progress, Watch};
+use crate::search::verdict::Property;
 
 const PROPERTY: Property = Property::SyncEquivalent;
 

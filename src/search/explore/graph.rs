@@ -2,9 +2,10 @@
 
 use std::num::NonZeroU32;
 
-use super::verdict::{Property, Violations};
-use crate::run::{Move, State};
-use crate::value::{Branch, Process, Step};
+#[cfg(test)]
+use crate::run::State;
+use crate::search::label::Label;
+use crate::search::verdict::{Property, Violations};
 
 /// Counts from 1 inside, so that an `Option` of it takes four bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,40 +20,6 @@ impl NodeId {
 
     pub fn index(self) -> usize {
         self.0.get() as usize - 1
-    }
-}
-
-/// A `Move` in half the room. Labels are ordered as a menu lists its steps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Label {
-    process: u16,
-    branch: Option<Branch>,
-}
-
-impl Label {
-    pub fn new(process: Process, branch: Option<Branch>) -> Label {
-        Label {
-            process: process.index() as u16,
-            branch,
-        }
-    }
-
-    pub fn process(self) -> usize {
-        self.process.into()
-    }
-
-    pub fn to_move(self, state: &State) -> Move {
-        Move {
-            process: state.processes()[self.process()],
-            branch: self.branch,
-        }
-    }
-
-    /// Its step, in a state that has an edge with this label.
-    pub fn step(self, state: &State) -> Step {
-        state
-            .pick(self.to_move(state))
-            .expect("equal states enable the same steps")
     }
 }
 

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::bound::{self, Held};
 use super::parts::{Cursor, PartId, Parts};
-use super::verdict::Violations;
 use crate::run::{Semantics, State};
-use crate::value::{Awaited, Branch, Next, Process, Wait};
+use crate::search::verdict::Violations;
+use crate::value::{Awaited, Branch, Claim, Kind, Next, Process, Wait};
 
 /// An enabled step, and the parts that it leaves in two slots.
 #[derive(Clone, Copy)]
@@ -33,6 +33,7 @@ impl Effect {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stance {
     Moves,
+    Asserts(Claim),
     Overflows { to: Process, excess: usize },
     Waits(Process),
     Refuses,
@@ -175,6 +176,7 @@ fn other_slot(state: &State, r: usize) -> u16 {
 #[cold]
 fn stance(state: &State, r: Process, next: &Next, bound: usize) -> Stance {
     match next {
+        Next::Ready(step) if let Kind::Assert(claim) = step.action.kind => Stance::Asserts(claim),
         Next::Ready(step) => {
             bound::overflow(state, step, bound).map_or(Stance::Moves, |(to, excess)| {
                 Stance::Overflows { to, excess }
@@ -210,12 +212,7 @@ fn effects(
     let Some(network) = &mut cursor.state.network else {
         return SmallVec::new();
     };
-    let branches = if let Next::Open(_) = next {
-        Branch::BOTH.map(Some)
-    } else {
-        [None; 2]
-    };
-    let effects = next.steps().zip(branches).map(|(step, branch)| {
+    let effects = next.choices().map(|(step, branch)| {
         let slots = [step.action.process.index(), other.into()];
         network.fire(&step);
         let left = slots.map(|slot| parts.intern(network, slot));

@@ -1,122 +1,109 @@
 //! Every schedule of a program: its state graph, and the paper's theorems checked on it.
 //!
-//! It holds no rule of either calculus, and touches no file. A state is kept as a few bytes; whatever is shown of
-//! one is rebuilt by taking the steps that lead to it.
+//! A state is kept as a few bytes; whatever is shown of one is rebuilt by taking the steps that lead to it.
 
 mod bound;
-mod counterexample;
 mod diamond;
 mod dot;
 mod equivalence;
 mod graph;
-mod growth;
 mod keys;
 mod memo;
 mod parts;
-mod report;
 mod search;
+mod starvation;
 #[cfg(test)]
 mod tests;
-mod verdict;
 
-pub use counterexample::Counterexample;
-pub use dot::write_dot;
-pub use growth::explain_halt;
-pub use report::write_report;
-pub use search::{Halt, Limits, Progress, Watch};
-pub use verdict::{Property, Verdict};
+use std::io::{self, Write};
 
+use graph::{Graph, NodeId};
+use search::Search;
+
+use super::counterexample::Counterexample;
+use super::growth::explain_halt;
+use super::limits::{Halt, Limits, Watch};
+use super::report::{Coverage, Report};
+use super::verdict::Property;
 use crate::run::{Semantics, State};
-use graph::Graph;
-use search::{Findings, Search};
 
-/// What a search found out.
 pub struct Exploration {
-    pub first: State,
-    limits: Limits,
+    pub report: Report,
     graph: Graph,
-    findings: Findings,
-    /// A shortest one for each property that fails, the shortest of all first.
-    pub counterexamples: Vec<Counterexample>,
-    /// Why it ended early, if it did.
-    pub halt: Option<Halt>,
+}
+
+impl Exploration {
+    pub fn write_dot(&self, out: &mut impl Write) -> io::Result<()> {
+        dot::write_dot(out, &self.report, &self.graph)
+    }
 }
 
 pub fn explore(first: &State, limits: Limits, watch: &mut Watch) -> Exploration {
     let mut search = Search::new(first, limits);
     let mut counterexamples = Vec::new();
-    let halt = search.run(watch).and_then(|()| {
-        if search.findings.parted {
-            return Ok(());
-        }
-        counterexamples.extend(diamond::check(first, &mut search.graph, watch)?);
-        if let Some(synchronous) = synchronous_twin(first) {
-            counterexamples.extend(equivalence::check(first, &synchronous, &mut search, watch)?);
-        }
-        Ok(())
-    });
+    let halt = search
+        .run(watch)
+        .and_then(|()| check_whole_graph(first, &mut search, &mut counterexamples, watch));
     let Search {
         graph, findings, ..
     } = search;
-    counterexamples.extend(Property::OF_ONE_STATE.into_iter().filter_map(|property| {
-        Some(Counterexample::of_state(
-            first,
-            &graph.path(graph.first_violating(property)?),
-            property,
-        ))
-    }));
-    counterexamples
-        .sort_by_key(|counterexample| (counterexample.moves.len(), counterexample.property));
-    Exploration {
-        first: first.clone(),
-        limits,
-        graph,
-        findings,
-        counterexamples,
-        halt: halt.err(),
-    }
-}
-
-/// The same start under `sync`, for a choreography under `async` that `sync` accepts.
-fn synchronous_twin(first: &State) -> Option<State> {
-    let applies = first.semantics == Semantics::Async && first.choreography.is_some();
-    applies
-        .then(|| first.program.start(Semantics::Sync).ok())
-        .flatten()
-}
-
-impl Exploration {
-    pub fn states(&self) -> usize {
-        self.graph.states()
-    }
-
-    pub fn transitions(&self) -> usize {
-        self.graph.transitions()
-    }
-
-    /// Whether the queue bound left any send out.
-    pub fn is_bounded(&self) -> bool {
-        self.graph.holds_a_send()
-    }
-
-    pub fn verdict(&self, property: Property) -> Verdict {
-        let applies = match property {
-            Property::Lockstep => self.first.has_both_sides(),
-            Property::SyncEquivalent => synchronous_twin(&self.first).is_some(),
-            _ => true,
-        };
-        if !applies {
-            Verdict::DoesNotApply
-        } else if self
-            .counterexamples
-            .iter()
-            .any(|counterexample| counterexample.property == property)
-        {
-            Verdict::Fails
-        } else if self.halt.is_some() || self.findings.parted {
-            Verdict::NotReached
-        } else {
-            Verdict::Holds
+    for property in Property::OF_ONE_STATE {
+        if let Some(id) = graph.first_violating(property) {
+            counterexamples.push(Counterexample::of_state(first, &graph.path(id), property));
         }
     }
+    let halt = halt.err().map(|halt| {
+        let furthest = graph.path(NodeId::new(graph.states() - 1));
+        (
+            halt,
+            explain_halt(
+                halt,
+                graph.states(),
+                first,
+                &furthest,
+                Some(limits.queue_bound),
+            ),
+        )
+    });
+    let report = Report {
+        first: first.clone(),
+        states: graph.states(),
+        coverage: Coverage::EverySchedule {
+            transitions: graph.transitions(),
+            bound: graph.holds_a_send().then_some(limits.queue_bound),
+        },
+        findings,
+        counterexamples,
+        halt,
+        for_any_values: Vec::new(),
+    };
+    Exploration {
+        report: report.sorted(),
+        graph,
+    }
+}
+
+fn check_whole_graph(
+    first: &State,
+    search: &mut Search,
+    found: &mut Vec<Counterexample>,
+    watch: &mut Watch,
+) -> Result<(), Halt> {
+    if search.findings.parted {
+        return Ok(());
+    }
+    if Property::FAILURES
+        .iter()
+        .all(|&failure| search.graph.first_violating(failure).is_none())
+    {
+        found.extend(starvation::check(first, &mut search.graph, watch)?);
+    }
+    found.extend(diamond::check(first, &mut search.graph, watch)?);
+    if first.semantics == Semantics::Async
+        && first.choreography.is_some()
+        && let Ok(synchronous) = first.program.start(Semantics::Sync)
+    {
+        found.extend(equivalence::check(first, &synchronous, search, watch)?);
+    }
+    Ok(())
 }

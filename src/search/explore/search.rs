@@ -3,72 +3,18 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
 use super::bound;
-use super::graph::{Graph, Label, NodeId};
-use super::growth::{self, MOST_NESTING};
+use super::graph::{Graph, NodeId};
 use super::keys::{Key, Keys};
 use super::memo::{Judgement, Memo};
 use super::parts::{Cursor, PartId, Parts};
-use super::verdict::{Property, Violations};
-use crate::base::Fingerprint;
 use crate::choreography::Choreography;
-use crate::run::{Depth, Menu, Semantics, State, Stray};
-use crate::value::{Branch, Next, Step};
-
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub queue_bound: usize,
-    pub max_states: u32,
-}
-
-/// Why a search ended before it had seen everything.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Halt {
-    States,
-    /// A queue has grown far past the bound.
-    Queue,
-    /// A process has run ahead through too many of another's conditionals.
-    Nesting,
-    /// More than this many bytes are in use.
-    Memory(u64),
-    Interrupted,
-}
-
-#[derive(Clone, Copy)]
-pub enum Progress {
-    Searching { states: usize, transitions: usize },
-    Checking(Property),
-}
-
-/// Is told of every state that is worked on, and may end the search.
-pub type Watch<'a> = dyn FnMut(Progress) -> Result<(), Halt> + 'a;
-
-/// What the graph does not tell.
-#[derive(Default)]
-pub struct Findings {
-    /// Whether a break of lockstep left steps that the two sides cannot take together.
-    pub parted: bool,
-    /// The different statuses and memories that runs end with.
-    pub outcomes: FxHashSet<Fingerprint>,
-    /// A state for each of the first few.
-    pub examples: Vec<NodeId>,
-}
-
-impl Findings {
-    const EXAMPLES: usize = 8;
-
-    fn add_outcome(&mut self, id: NodeId, state: &State, menu: &Menu) {
-        let memories: Vec<_> = state.processes().iter().map(|&r| state.memory(r)).collect();
-        let is_new = self
-            .outcomes
-            .insert(Fingerprint::of((state.status(menu).name(), memories)));
-        if is_new && self.examples.len() < Self::EXAMPLES {
-            self.examples.push(id);
-        }
-    }
-}
+use crate::run::{Agreement, Depth, Menu, Semantics, State, Stray};
+use crate::search::findings::Findings;
+use crate::search::label::Label;
+use crate::search::limits::{Halt, Limits, MOST_NESTING, Progress, Watch, nesting};
+use crate::search::verdict::{Property, Violations};
+use crate::value::{Next, Step};
 
 /// The choreography of a state in the frontier, as that of its parent and one step. Siblings share the parent's.
 struct Rider {
@@ -124,46 +70,43 @@ impl Search {
     }
 
     pub fn run(&mut self, watch: &mut Watch) -> Result<(), Halt> {
-        let mut memo = Memo::new(&self.cursor.state, self.limits.queue_bound);
-        let deepest = (growth::nesting(&self.cursor.state) + MOST_NESTING)
-            .saturating_add(self.limits.queue_bound);
+        let bound = self.limits.queue_bound;
+        let mut memo = Memo::new(&self.cursor.state, bound);
+        let deepest = (nesting(&self.cursor.state) + MOST_NESTING).saturating_add(bound);
         while let Some(id) = self.graph.visit() {
             let frontier = id.index()..self.graph.states();
             if self.parts.are_crowded(frontier.len()) {
-                self.parts
-                    .keep_only(frontier.map(|index| self.keys.parts(NodeId::new(index))));
+                let rows = frontier.map(|index| self.keys.parts(NodeId::new(index)));
+                self.parts.keep_only(rows);
                 memo.forget_parts();
             }
-            self.cursor.move_to(self.keys.parts(id));
-            self.shared = None;
-            if let Some(Rider {
-                before,
-                step,
-                strayed,
-            }) = self.riders.pop_front()
-            {
-                self.cursor
-                    .state
-                    .choreography
-                    .insert(Rc::unwrap_or_clone(before))
-                    .fire(&step);
-                self.cursor.state.strayed = strayed;
-            }
+            self.move_to(id);
             if self.parts.include_the_term() {
                 self.visit_whole(id)?;
             } else {
                 self.visit_network(id, &mut memo)?;
             }
             // Measuring walks the whole term, so only some states are measured.
-            if id.index().is_multiple_of(128) && growth::nesting(&self.cursor.state) > deepest {
+            if id.index().is_multiple_of(128) && nesting(&self.cursor.state) > deepest {
                 return Err(Halt::Nesting);
             }
             watch(Progress::Searching {
                 states: self.graph.states(),
-                transitions: self.graph.transitions(),
             })?;
         }
         Ok(())
+    }
+
+    /// Puts the cursor on the first state of the frontier.
+    fn move_to(&mut self, id: NodeId) {
+        self.cursor.move_to(self.keys.parts(id));
+        self.shared = None;
+        if let Some(rider) = self.riders.pop_front() {
+            let mut choreography = Rc::unwrap_or_clone(rider.before);
+            choreography.fire(&rider.step);
+            self.cursor.state.choreography = Some(choreography);
+            self.cursor.state.strayed = rider.strayed;
+        }
     }
 
     /// Checks the state with the interpreters, and fills the menu. `None` if no run goes on from it.
@@ -171,28 +114,30 @@ impl Search {
         let (state, menu) = (self.cursor.load(&self.parts), &mut self.menu);
         state.fill(menu);
         let mut violations = Violations::default();
-        state
-            .failures(menu)
-            .iter()
-            .for_each(|failure| violations.insert(Property::violated_by(failure)));
-        let is_broken = matches!(state.lockstep(menu, Depth::Projection), Some(Err(_)));
-        if is_broken {
-            violations.insert(Property::Lockstep);
+        for failure in state.failures(menu) {
+            violations.insert(Property::violated_by(&failure));
+        }
+        match state.lockstep(menu, Depth::Projection) {
+            Some(Err(_)) => violations.insert(Property::Lockstep),
+            Some(Ok(Agreement::GaveUp(r))) => self.findings.uncompared = Some(r),
+            Some(Ok(Agreement::Whole)) | None => {}
         }
         self.graph.mark_all(id, violations);
         // Under the older rule the sides meet again, unless the network has missed a step.
-        if is_broken && (state.semantics != Semantics::Overtake || state.strayed.is_some()) {
+        let can_meet_again = state.semantics == Semantics::Overtake && state.strayed.is_none();
+        if violations.contains(Property::Lockstep) && !can_meet_again {
             self.findings.parted = true;
-            Ok(None)
-        } else if menu.is_stuck() {
-            self.findings.add_outcome(id, state, menu);
-            Ok(None)
-        } else {
-            Ok(Some(Judgement {
-                violations,
-                held: bound::held(state, menu, self.limits.queue_bound)?,
-            }))
+            return Ok(None);
         }
+        if menu.is_stuck() {
+            self.findings.add_outcome(state, menu);
+            return Ok(None);
+        }
+        for step in menu.next.iter().filter_map(Next::step) {
+            self.findings.see(step);
+        }
+        let held = bound::held(state, menu, self.limits.queue_bound)?;
+        Ok(Some(Judgement { violations, held }))
     }
 
     /// Where the term is part of the state, every step is really taken.
@@ -201,13 +146,7 @@ impl Search {
             return Ok(());
         };
         for r in 0..self.menu.next.len() {
-            let next = &self.menu.next[r];
-            let branches = if let Next::Open(_) = next {
-                Branch::BOTH.map(Some)
-            } else {
-                [None; 2]
-            };
-            for (step, branch) in next.steps().zip(branches) {
+            for (step, branch) in self.menu.next[r].choices() {
                 let label = Label::new(step.action.process, branch);
                 if held.contains(&step.action.process) {
                     self.graph.add_edge(label, None);

@@ -11,6 +11,7 @@ mod note;
 mod protocol;
 mod slides;
 mod take_back;
+mod verdicts;
 mod why;
 
 pub use branch::Branches;
@@ -23,4 +24,5 @@ pub use note::NoteEditor;
 pub use protocol::{Dialog, Reply, Request};
 pub use slides::Slides;
 pub use take_back::TakeBack;
+pub use verdicts::Verdicts;
 pub use why::Why;

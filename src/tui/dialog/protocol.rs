@@ -54,6 +54,14 @@ pub trait Dialog {
     /// A click on one of its rows.
     fn point_at(&mut self, _row: usize) {}
 
+    /// Whether it has work to do between frames.
+    fn is_busy(&self) -> bool {
+        false
+    }
+
+    /// Does a little of that.
+    fn work(&mut self) {}
+
     /// Called before it is closed from outside.
     fn finish(&mut self) -> Reply {
         Reply::Close

@@ -269,3 +269,24 @@ fn a_chain_of_open_guards_is_one_list() {
     assert_eq!(app.trail(), "p:else p:then");
     assert_eq!(app.after("u").trail(), "");
 }
+
+#[test]
+fn verifying_leads_into_the_counterexample() {
+    let mut app =
+        program("r.1 -> s; if p.g then { p.0 -> q.x } else { p.2 -> q.x }; assert q.(x > 1)");
+    app.key(key("v"));
+    app.shows("1 state so far.");
+    app.run_while(|| true);
+    insta::assert_snapshot!(app.screen());
+    app.press("Enter");
+    assert_eq!(app.trail(), "p:then p!0 q?0");
+    app.shows("the assertion x > 1 is false, where x = 0");
+}
+
+#[test]
+fn a_network_gets_its_choreography_and_keeps_its_run() {
+    let mut app = sample("ring.sp").after("1 2 2 E");
+    app.shows("lockstep");
+    app.shows("Choreography");
+    assert_eq!(app.state().steps, 3);
+}

@@ -6,7 +6,8 @@ use super::{against, explored, violated};
 use crate::base::Fingerprint;
 use crate::print::network_source;
 use crate::run::{Semantics, State};
-use crate::search::explore::{Exploration, Property, Verdict};
+use crate::search::verdict::Property;
+use crate::search::{Report, Verdict};
 use crate::testing::generate::{Features, choreography, network};
 use crate::testing::{after, start};
 use crate::value::{Awaited, Kind, Next, Process, Step};
@@ -22,14 +23,14 @@ struct Summary {
     nearest: BTreeMap<Property, usize>,
 }
 
-impl From<&Exploration> for Summary {
-    fn from(exploration: &Exploration) -> Summary {
+impl From<&Report> for Summary {
+    fn from(exploration: &Report) -> Summary {
         let nearest = exploration
             .counterexamples
             .iter()
             .map(|found| (found.property, found.moves.len()));
         Summary {
-            states: exploration.states(),
+            states: exploration.states,
             transitions: exploration.transitions(),
             bounded: exploration.is_bounded(),
             nearest: nearest
@@ -112,7 +113,7 @@ fn plain_search(first: &State, bound: usize) -> Summary {
 }
 
 /// Compares the searches on each program that has few enough states, and returns those explorations.
-fn compare(programs: impl Iterator<Item = State>) -> Vec<Exploration> {
+fn compare(programs: impl Iterator<Item = State>) -> Vec<Report> {
     let ended = programs.enumerate().filter_map(|(at, first)| {
         let bound = at % 3;
         let exploration =
@@ -135,7 +136,7 @@ fn compare(programs: impl Iterator<Item = State>) -> Vec<Exploration> {
     ended
 }
 
-fn any_fails(explorations: &[Exploration], property: Property) -> bool {
+fn any_fails(explorations: &[Report], property: Property) -> bool {
     explorations
         .iter()
         .any(|exploration| exploration.verdict(property) == Verdict::Fails)
@@ -170,7 +171,7 @@ fn networks_have_the_graph_that_a_plain_search_finds() {
     assert!(
         compare(networks(Semantics::Async))
             .iter()
-            .any(Exploration::is_bounded)
+            .any(Report::is_bounded)
     );
     assert!(any_fails(
         &compare(networks(Semantics::Sync)),

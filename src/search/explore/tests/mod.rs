@@ -3,11 +3,13 @@
 mod generated;
 mod programs;
 
-use super::{Exploration, Limits, Property, explore};
+use super::explore;
 use crate::run::{Depth, Program, Semantics, Setup, State};
+use crate::search::verdict::Property;
+use crate::search::{Coverage, Limits, Report};
 use crate::syntax::Source;
 
-fn explored(first: &State, queue_bound: usize, max_states: u32) -> Exploration {
+fn explored(first: &State, queue_bound: usize, max_states: u32) -> Report {
     explore(
         first,
         Limits {
@@ -16,6 +18,7 @@ fn explored(first: &State, queue_bound: usize, max_states: u32) -> Exploration {
         },
         &mut |_| Ok(()),
     )
+    .report
 }
 
 fn against(choreography: &str, network: &str, semantics: Semantics) -> State {
@@ -40,4 +43,20 @@ fn violated(state: &State) -> Vec<Property> {
         .map(Property::violated_by)
         .chain(broken)
         .collect()
+}
+
+impl Report {
+    fn transitions(&self) -> usize {
+        let Coverage::EverySchedule { transitions, .. } = self.coverage else {
+            panic!("not explored")
+        };
+        transitions
+    }
+
+    fn is_bounded(&self) -> bool {
+        matches!(
+            self.coverage,
+            Coverage::EverySchedule { bound: Some(_), .. }
+        )
+    }
 }

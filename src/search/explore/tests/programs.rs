@@ -2,25 +2,50 @@
 
 use super::{against, explored};
 use crate::run::Semantics::{Async, Overtake, Sync};
-use crate::search::explore::{
-    Exploration, Halt, Limits, Progress, Property, Verdict, explain_halt, explore,
-};
+use crate::search::explore::explore;
+use crate::search::verdict::Property;
+use crate::search::{Halt, Limits, Progress, Report, Verdict};
 use crate::testing::start;
 
-fn whole(text: &str) -> Exploration {
+fn whole(text: &str) -> Report {
     explored(&start(text, Async), 4, 100_000)
 }
 
-fn size(exploration: &Exploration) -> (usize, usize) {
-    (exploration.states(), exploration.transitions())
+fn halt(exploration: &Report) -> Option<Halt> {
+    exploration.halt.as_ref().map(|(halt, _)| *halt)
+}
+
+fn hint(exploration: Report) -> String {
+    exploration.halt.unwrap().1.notes.concat()
+}
+
+fn is_open(exploration: &Report, property: Property) -> bool {
+    matches!(exploration.verdict(property), Verdict::Open(_))
+}
+
+/// Those that apply to a choreography that claims nothing.
+fn unclaimed() -> impl Iterator<Item = Property> {
+    Property::ALL
+        .into_iter()
+        .filter(|&property| property != Property::Ensured)
+}
+
+fn size(exploration: &Report) -> (usize, usize) {
+    (exploration.states, exploration.transitions())
 }
 
 /// Each property that fails, with its schedule.
-fn failing(exploration: &Exploration) -> Vec<String> {
-    let fails = Property::ALL
+fn failing(exploration: &Report) -> Vec<String> {
+    let is_stranded = Property::FAILURES
         .iter()
-        .filter(|&&property| exploration.verdict(property) == Verdict::Fails);
-    assert_eq!(fails.count(), exploration.counterexamples.len());
+        .any(|&property| exploration.fails(property));
+    for property in Property::ALL {
+        let follows = is_stranded && property == Property::StarvationFree;
+        assert_eq!(
+            exploration.verdict(property) == Verdict::Fails,
+            exploration.fails(property) || follows
+        );
+    }
     exploration
         .counterexamples
         .iter()
@@ -32,10 +57,7 @@ fn failing(exploration: &Exploration) -> Vec<String> {
 fn the_papers_first_example_has_every_property() {
     let exploration = whole("p.e -> q; p.e' -> r");
     assert_eq!(size(&exploration), (7, 8));
-    assert_eq!(
-        Property::ALL.map(|property| exploration.verdict(property)),
-        [Verdict::Holds; 6]
-    );
+    assert!(unclaimed().all(|property| exploration.verdict(property) == Verdict::Holds));
     assert_eq!(
         size(&explored(&start("p.e -> q; p.e' -> r", Sync), 4, 100)),
         (3, 2)
@@ -105,10 +127,7 @@ fn lockstep_fails_against_a_wrong_network_and_leaves_the_rest_open() {
         100,
     );
     assert_eq!(failing(&exploration), ["lockstep: p q"]);
-    assert_eq!(
-        exploration.verdict(Property::DeadlockFree),
-        Verdict::NotReached
-    );
+    assert!(is_open(&exploration, Property::DeadlockFree));
 }
 
 #[test]
@@ -140,13 +159,16 @@ fn the_bound_holds_a_communication_that_overtakes_too_many_sends() {
         2,
         1_000,
     );
-    assert_eq!((exploration.halt, exploration.is_bounded()), (None, true));
+    assert_eq!((halt(&exploration), exploration.is_bounded()), (None, true));
 }
 
 #[test]
 fn equivalence_fails_for_a_send_behind_an_endless_loop() {
     let exploration = whole("def X { p.1 -> q; X } main { X; r.2 -> p }");
-    assert_eq!(failing(&exploration), ["sync_equivalent: r"]);
+    assert_eq!(
+        failing(&exploration),
+        ["sync_equivalent: r", "starvation_free: r"]
+    );
     assert!(
         exploration.counterexamples[0]
             .reason
@@ -156,10 +178,9 @@ fn equivalence_fails_for_a_send_behind_an_endless_loop() {
 
 #[test]
 fn a_verdict_applies_only_where_its_sides_and_semantics_are() {
-    let left_out = |exploration: Exploration| {
-        let properties = Property::ALL.into_iter();
-        properties
-            .filter(|&property| exploration.verdict(property) == Verdict::DoesNotApply)
+    let left_out = |exploration: Report| {
+        unclaimed()
+            .filter(|&property| matches!(exploration.verdict(property), Verdict::DoesNotApply(_)))
             .collect::<Vec<_>>()
     };
     assert_eq!(
@@ -197,20 +218,17 @@ fn a_counterexample_owns_up_to_deciding_a_value_both_ways() {
 #[test]
 fn the_limit_on_states_is_exact() {
     let first = start("p.e -> q; p.e' -> r", Async);
-    assert_eq!(explored(&first, 4, 7).halt, None);
+    assert_eq!(halt(&explored(&first, 4, 7)), None);
     let cut = explored(&first, 4, 6);
-    assert_eq!((cut.halt, cut.states()), (Some(Halt::States), 6));
-    assert_eq!(
-        Property::ALL.map(|property| cut.verdict(property)),
-        [Verdict::NotReached; 6]
-    );
+    assert_eq!((halt(&cut), cut.states), (Some(Halt::States), 6));
+    assert!(unclaimed().all(|property| is_open(&cut, property)));
 }
 
 #[test]
 fn a_failure_that_was_found_outlives_a_limit() {
     let exploration = explored(&start("p |> def X = q!1; X in X | q |> 0", Async), 4, 100);
     assert_eq!(
-        (exploration.halt, failing(&exploration)),
+        (halt(&exploration), failing(&exploration)),
         (Some(Halt::States), vec!["orphan_free: p".to_owned()])
     );
 }
@@ -241,12 +259,10 @@ fn every_phase_can_be_interrupted() {
                     Ok(())
                 }
             },
-        );
-        assert_eq!(exploration.halt, Some(Halt::Interrupted));
-        assert_eq!(
-            exploration.verdict(Property::SyncEquivalent),
-            Verdict::NotReached
-        );
+        )
+        .report;
+        assert_eq!(halt(&exploration), Some(Halt::Interrupted));
+        assert!(is_open(&exploration, Property::SyncEquivalent));
     }
 }
 
@@ -265,7 +281,7 @@ fn states_are_recognised_after_their_parts_were_dropped() {
 #[test]
 fn a_queue_that_grows_for_ever_ends_the_search_early() {
     assert_eq!(
-        whole("p |> def X = q!1; X in X | q |> 0").halt,
+        halt(&whole("p |> def X = q!1; X in X | q |> 0")),
         Some(Halt::Queue)
     );
 }
@@ -275,24 +291,13 @@ fn so_does_a_term_that_nests_ever_deeper() {
     let choreography = "def X = if p.g then { r.x := 1; X } else { r.x := 1; X } in X";
     let network = "p |> def X = if g then X else X in X | r |> def X = x := 1; X in X";
     let exploration = explored(&against(choreography, network, Async), 4, 100_000);
-    assert_eq!(exploration.halt, Some(Halt::Nesting));
-    assert!(
-        explain_halt(&exploration)
-            .unwrap()
-            .notes
-            .concat()
-            .contains("runs ahead")
-    );
+    assert_eq!(halt(&exploration), Some(Halt::Nesting));
+    assert!(hint(exploration).contains("runs ahead"));
 }
 
 #[test]
 fn the_hint_names_what_grows() {
-    let hint = |text: &str| {
-        explain_halt(&explored(&start(text, Async), 4, 200))
-            .unwrap()
-            .notes
-            .concat()
-    };
+    let hint = |text: &str| hint(explored(&start(text, Async), 4, 200));
     for (text, said) in [
         (
             "init p.n = 0, p.b = true; def X = p.b := !b; p.n := n + 1; X in X",

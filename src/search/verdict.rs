@@ -7,26 +7,38 @@ pub enum Property {
     DeadlockFree,
     OrphanFree,
     FaultFree,
+    StarvationFree,
+    Ensured,
     Lockstep,
     Diamond,
     SyncEquivalent,
 }
 
 impl Property {
-    pub const ALL: [Property; 6] = [
+    pub const ALL: [Property; 8] = [
         Property::DeadlockFree,
         Property::OrphanFree,
         Property::FaultFree,
+        Property::StarvationFree,
+        Property::Ensured,
         Property::Lockstep,
         Property::Diamond,
         Property::SyncEquivalent,
     ];
     /// Those that a state violates by itself. The others take the whole graph.
-    pub const OF_ONE_STATE: [Property; 4] = [
+    pub const OF_ONE_STATE: [Property; 5] = [
         Property::DeadlockFree,
         Property::OrphanFree,
         Property::FaultFree,
+        Property::Ensured,
         Property::Lockstep,
+    ];
+
+    /// A failure of any of these leaves a process or a message behind for good.
+    pub const FAILURES: [Property; 3] = [
+        Property::DeadlockFree,
+        Property::OrphanFree,
+        Property::FaultFree,
     ];
 
     pub fn name(self) -> &'static str {
@@ -34,6 +46,8 @@ impl Property {
             Property::DeadlockFree => "deadlock_free",
             Property::OrphanFree => "orphan_free",
             Property::FaultFree => "fault_free",
+            Property::StarvationFree => "starvation_free",
+            Property::Ensured => "ensured",
             Property::Lockstep => "lockstep",
             Property::Diamond => "diamond",
             Property::SyncEquivalent => "sync_equivalent",
@@ -46,6 +60,8 @@ impl Property {
             Property::DeadlockFree => "deadlock",
             Property::OrphanFree => "orphan",
             Property::FaultFree => "fault",
+            Property::StarvationFree => "starvation",
+            Property::Ensured => "not ensured",
             Property::Lockstep => "out of lockstep",
             Property::Diamond => "open diamond",
             Property::SyncEquivalent => "no way back to sync",
@@ -56,7 +72,8 @@ impl Property {
         match failure {
             Failure::Deadlock(..) => Property::DeadlockFree,
             Failure::Orphan { .. } => Property::OrphanFree,
-            Failure::Fault(..) | Failure::Unensured(_) => Property::FaultFree,
+            Failure::Fault(..) => Property::FaultFree,
+            Failure::Unensured(_) => Property::Ensured,
         }
     }
 }
@@ -64,18 +81,20 @@ impl Property {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Holds,
+    /// The search did not end, but one with the values forgotten did.
+    HoldsForAnyValues,
     Fails,
-    /// No state that was visited violates it, and others were not visited.
-    NotReached,
-    DoesNotApply,
+    /// No state that was visited violates it, and this is why that does not settle it.
+    Open(&'static str),
+    DoesNotApply(&'static str),
 }
 
 impl Verdict {
     pub fn truth(self) -> Option<bool> {
         match self {
-            Verdict::Holds => Some(true),
+            Verdict::Holds | Verdict::HoldsForAnyValues => Some(true),
             Verdict::Fails => Some(false),
-            Verdict::NotReached | Verdict::DoesNotApply => None,
+            Verdict::Open(_) | Verdict::DoesNotApply(_) => None,
         }
     }
 }

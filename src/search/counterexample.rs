@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::Label;
+use super::label::Label;
 use super::verdict::Property;
 use crate::explain::Narrator;
 use crate::print::Style;
 use crate::run::{Depth, Move, State};
-use crate::value::{Branch, Expr, Shape, Step, Unary};
+use crate::value::{Branch, Expr, Next, Process, Shape, Step, Unary};
 
 pub struct Counterexample {
     pub property: Property,
@@ -18,6 +18,8 @@ pub struct Counterexample {
     pub reason: String,
     /// A symbolic value that it takes for true at one guard and for false at another.
     contradiction: Option<Expr>,
+    /// Whether it ends in a fault that is only one of the limits.
+    meets_a_limit: bool,
 }
 
 impl Counterexample {
@@ -44,6 +46,12 @@ impl Counterexample {
             steps,
             reason: reason(&state),
             contradiction,
+            meets_a_limit: property == Property::FaultFree
+                && state
+                    .menu()
+                    .next
+                    .iter()
+                    .any(|next| matches!(next, Next::Faulted(fault) if fault.kind.is_a_limit())),
         }
     }
 
@@ -87,13 +95,72 @@ impl Counterexample {
         runs.collect::<Vec<_>>().join(" ")
     }
 
+    /// For a path to a state from which this can never happen.
+    pub fn of_starvation(first: &State, path: &[Label], starved: Starved) -> Counterexample {
+        Counterexample::new(
+            first,
+            path,
+            Property::StarvationFree,
+            |state| match starved {
+                Starved::Process(r) => {
+                    let why = Style::PLAIN.link(&state.next(r));
+                    format!(
+                        "starvation: {r} {why}, and in every run from here there comes a time after which it never moves"
+                    )
+                }
+                Starved::Message { to, from } => {
+                    format!(
+                        "starvation: in every run from here, a message from {from} to {to} stays in its queue for ever"
+                    )
+                }
+            },
+        )
+    }
+
     /// Why no real run may take these steps, if there is a reason.
     pub fn caveat(&self) -> Option<String> {
+        if self.meets_a_limit {
+            let loops = self.busiest_open_guard().map(|step| {
+                let place = self.first.program.sources.locate(step.place);
+                format!(
+                    "; the symbolic guard of {} at {place} kept the loop going",
+                    step.action.process
+                )
+            });
+            return Some(format!(
+                "this is a limit of chordbg's, and may be no fault of the program{}",
+                loops.unwrap_or_default()
+            ));
+        }
         let value = Style::PLAIN.expr(self.contradiction.as_ref()?);
         Some(format!(
             "these steps decide the symbolic value `{value}` both ways, so no real value may lead here"
         ))
     }
+
+    /// The one that is decided most often, if that is more than once.
+    fn busiest_open_guard(&self) -> Option<&Step> {
+        let mut counts = FxHashMap::default();
+        for (_, step) in self
+            .moves
+            .iter()
+            .zip(&self.steps)
+            .filter(|(chosen, _)| chosen.branch.is_some())
+        {
+            counts.entry(step.place).or_insert((0, step)).0 += 1;
+        }
+        let busiest = counts
+            .into_values()
+            .max_by_key(|(count, step)| (*count, step.place))?;
+        (busiest.0 > 1).then_some(busiest.1)
+    }
+}
+
+/// What is left behind for ever.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Starved {
+    Process(Process),
+    Message { to: Process, from: Process },
 }
 
 fn contradiction(moves: &[Move], steps: &[Step]) -> Option<Expr> {

@@ -1,28 +1,27 @@
 //! Why a search did not end: what keeps growing on the way to the furthest state that it found.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::Exploration;
-use super::bound::MOST_EXCESS;
-use super::graph::NodeId;
-use super::search::Halt;
-use crate::base::{Fingerprint, count, deep, list};
-use crate::choreography::{Instruction, Sequence};
+use super::label::Label;
+use super::limits::{Halt, MOST_EXCESS, MOST_NESTING, nesting};
+use crate::base::{Fingerprint, count, list};
 use crate::print::Style;
 use crate::run::State;
 use crate::syntax::Diagnostic;
 use crate::value::{Name, Process};
 
-/// How much deeper than at the start conditionals may come to nest, besides a round for each place in a queue. A
-/// step costs their depth, so a term that grows for ever would take days to reach the limit on states.
-pub const MOST_NESTING: usize = 100;
-
-/// The message for a search that ended early.
-pub fn explain_halt(exploration: &Exploration) -> Option<Diagnostic> {
-    let states = count(exploration.states(), "state");
-    let (title, more) = match exploration.halt? {
-        Halt::Interrupted => return Some(Diagnostic::limit(format!("interrupted after {states}"))),
+/// The message for a search that ended early. The path leads from some state to the furthest one.
+pub fn explain_halt(
+    halt: Halt,
+    states: usize,
+    first: &State,
+    path: &[Label],
+    queue_bound: Option<usize>,
+) -> Diagnostic {
+    let states = count(states, "state");
+    let (title, more) = match halt {
+        Halt::Interrupted => return Diagnostic::limit(format!("interrupted after {states}")),
         Halt::States => (
             format!("the search reached its limit of {states}"),
             Some("--max-states"),
@@ -43,13 +42,12 @@ pub fn explain_halt(exploration: &Exploration) -> Option<Diagnostic> {
             None,
         ),
     };
-    let Hint { grows, remedy } =
-        Run::to_furthest_state(exploration).hint(exploration.limits.queue_bound);
+    let Hint { grows, remedy } = Run::along(first, path).hint(queue_bound);
     let help = more.map_or_else(
         || remedy.to_owned(),
         |flag| format!("{remedy}; or raise `{flag}`"),
     );
-    Some(Diagnostic::limit(title).note(grows).help(help))
+    Diagnostic::limit(title).note(grows).help(help)
 }
 
 struct Hint {
@@ -70,11 +68,7 @@ impl Run {
     /// Fewer different values than this are no sign of a counter.
     const TELLING: usize = 5;
 
-    fn to_furthest_state(exploration: &Exploration) -> Run {
-        let path = exploration
-            .graph
-            .path(NodeId::new(exploration.states() - 1));
-        let first = &exploration.first;
+    fn along(first: &State, path: &[Label]) -> Run {
         let (mut middle, mut state, mut writes) =
             (first.clone(), first.clone(), IndexMap::<_, Vec<_>>::new());
         for (at, label) in path.iter().enumerate() {
@@ -96,17 +90,20 @@ impl Run {
         }
     }
 
-    fn hint(&self, queue_bound: usize) -> Hint {
+    fn hint(&self, queue_bound: Option<usize>) -> Hint {
         let found = self
-            .queue(queue_bound)
+            .queue(queue_bound.unwrap_or(0))
             .or_else(|| self.running_ahead())
             .or_else(|| self.counters());
-        found.or_else(|| self.recursion()).unwrap_or_else(|| Hint {
-            grows: format!(
-                "nothing seems to grow in {}: there are many orders to take them in",
-                count(self.states[2].steps, "step")
-            ),
-            remedy: "try fewer processes, a lower `--queue-bound` or `--semantics sync`",
+        found.or_else(|| self.recursion()).unwrap_or_else(|| match queue_bound {
+            Some(_) => Hint {
+                grows: format!("nothing seems to grow in {}: there are many orders to take them in", count(self.states[2].steps, "step")),
+                remedy: "`chordbg verify` follows only one order; or try a lower `--queue-bound`",
+            },
+            None => Hint {
+                grows: "nothing seems to grow along the last run that was followed".to_owned(),
+                remedy: "try a smaller instance, or give symbolic variables a value with `--set`",
+            },
         })
     }
 
@@ -122,13 +119,19 @@ impl Run {
             .queues()
             .into_iter()
             .max_by_key(|(_, messages)| messages.len())?;
-        (messages.len() > bound.saturating_add(Self::TELLING)).then(|| Hint {
-            grows: format!(
-                "the queue from {from} to {to} keeps growing, since {to} cannot receive: it holds {} messages",
-                messages.len()
-            ),
-            remedy: "let the receiver take its messages",
-        })
+        let mut before = self.states[0].queues().into_iter();
+        let earlier = before
+            .find(|queue| queue.0 == (to, from))
+            .map_or(0, |queue| queue.1.len());
+        (messages.len() > bound.saturating_add(Self::TELLING) && messages.len() > earlier).then(
+            || Hint {
+                grows: format!(
+                    "the queue from {from} to {to} keeps growing: it holds {} messages",
+                    messages.len()
+                ),
+                remedy: "let the receiver take its messages",
+            },
+        )
     }
 
     fn running_ahead(&self) -> Option<Hint> {
@@ -175,30 +178,4 @@ impl Run {
             remedy: "let nothing follow a recursive call, and no process fall behind for ever",
         })
     }
-}
-
-/// How deep the conditionals of a state's term are nested.
-pub fn nesting(state: &State) -> usize {
-    // Branches share their parts, and there may be exponentially many ways to one.
-    fn depth(term: &Sequence, known: &mut FxHashMap<*const Instruction, usize>) -> usize {
-        let nested = term
-            .iter()
-            .filter(|instruction| !instruction.sequences().is_empty());
-        let depths = nested.map(|instruction| {
-            let address = std::rc::Rc::as_ptr(instruction);
-            known.get(&address).copied().unwrap_or_else(|| {
-                let inner = instruction
-                    .sequences()
-                    .iter()
-                    .map(|part| deep(|| depth(part, known)))
-                    .max();
-                let own = usize::from(matches!(**instruction, Instruction::Conditional(_)));
-                *known.entry(address).or_insert(own + inner.unwrap_or(0))
-            })
-        });
-        depths.max().unwrap_or(0)
-    }
-    state.choreography.as_ref().map_or(0, |choreography| {
-        depth(&choreography.term, &mut FxHashMap::default())
-    })
 }

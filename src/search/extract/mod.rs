@@ -1,0 +1,189 @@
+//! From a network back to a choreography, after Cruz-Filipe, Larsen and Montesi, *The Paths to Choreography
+//! Extraction*, FoSSaCS 2017. Every answer is loaded, projected and compared with the network before it is given.
+
+mod edge;
+mod graph;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use graph::{Builder, Obstacle, Order};
+use rustc_hash::FxHashSet;
+use write::Meetings;
+
+use crate::base::list;
+use crate::explain::Narrator;
+use crate::network::{Behaviour, Network, Prefix};
+use crate::print::{BehaviourPrinter, Notation, Style};
+use crate::projection::{Deed, Likeness, Pruning, Reason, Unprojectable};
+use crate::run::{Program, Semantics, Setup, State};
+use crate::syntax::{Diagnostic, Source};
+use crate::value::Process;
+
+/// For a network alone. The result has the choreography's text, with the network against it.
+pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
+    let (Some(network), Ok(first)) = (&program.network, program.start(Semantics::Async)) else {
+        return Err(Diagnostic::usage("there is no network to extract from"));
+    };
+    let parts = independent_parts(network);
+    let mut failure = None;
+    // The first way gives the shortest text, and the last one works most often.
+    for order in [Order::Eager, Order::Rounds] {
+        let mut builder = Builder::new(network, order);
+        let starts: Result<Vec<_>, _> = parts.iter().map(|part| builder.add(part)).collect();
+        let mut starts = match starts {
+            Ok(starts) => starts,
+            Err(obstacle) => {
+                failure = Some(explain(obstacle, &first));
+                continue;
+            }
+        };
+        builder.minimise(&mut starts);
+        let mut tried = None;
+        for meetings in [Meetings::FollowTheConditional, Meetings::BecomeProcedures] {
+            let text =
+                program.header_source() + &write::write(&builder.vertices, &starts, meetings);
+            if tried.replace(text.clone()).as_ref() == Some(&text) {
+                continue;
+            }
+            let network = program.setup.program.clone();
+            let name = format!(
+                "{}.mc",
+                network.name.strip_suffix(".sp").unwrap_or(&network.name)
+            );
+            let setup = Setup {
+                program: Source::new(&name, &text),
+                against: Some(network),
+                settings: program.setup.settings.clone(),
+            };
+            match check(&setup) {
+                Ok(()) => return Ok(setup),
+                Err(why) => failure = Some(why),
+            }
+        }
+    }
+    Err(failure.unwrap_or_else(none_found))
+}
+
+fn none_found() -> Diagnostic {
+    Diagnostic::error("no choreography was found for this network")
+}
+
+/// The groups of processes that exchange no message with others, without those that have nothing to do.
+fn independent_parts(network: &Network) -> Vec<Vec<Process>> {
+    let mut neighbours = vec![Vec::new(); network.actors.len()];
+    for actor in &network.actors {
+        let bodies = actor
+            .definitions
+            .0
+            .values()
+            .map(|definition| &definition.body);
+        let mut pending: Vec<&Behaviour> = bodies.chain([actor.folded()]).collect();
+        let (mut seen, mut peers) = (FxHashSet::default(), FxHashSet::default());
+        while let Some(behaviour) = pending.pop() {
+            if let Some(node) = behaviour
+                .node()
+                .filter(|_| seen.insert(behaviour.address()))
+            {
+                peers.extend(node.prefix.peer());
+                pending.extend(node.branches());
+            }
+        }
+        for peer in peers {
+            neighbours[actor.process.index()].push(peer);
+            neighbours[peer.index()].push(actor.process);
+        }
+    }
+    let mut is_placed = vec![false; neighbours.len()];
+    let mut parts = Vec::new();
+    for (actor, inbox) in network.actors.iter().zip(&network.inboxes) {
+        if actor.behaviour().is_end() && inbox.queues().next().is_none() {
+            continue;
+        }
+        let (mut part, mut pending) = (Vec::new(), vec![actor.process]);
+        while let Some(r) = pending.pop() {
+            if !std::mem::replace(&mut is_placed[r.index()], true) {
+                part.push(r);
+                pending.extend(&neighbours[r.index()]);
+            }
+        }
+        part.sort();
+        parts.extend((!part.is_empty()).then_some(part));
+    }
+    parts
+}
+
+/// The choreography must project, and the network must be that projection up to unfolding and unused labels.
+fn check(setup: &Setup) -> Result<(), Diagnostic> {
+    let candidate = "the choreography that its steps suggest";
+    let program = Program::load(setup.clone()).map_err(|rejected| {
+        let mut refused = none_found().note(format!(
+            "{candidate} is refused: {}",
+            rejected.diagnostic.title
+        ));
+        refused.severity = rejected.diagnostic.severity;
+        refused
+    })?;
+    if let Some(Err(failure)) = program.own_projection() {
+        return Err(none_found().note(
+            unprojectable(&failure).unwrap_or_else(|| format!("{candidate} does not project")),
+        ));
+    }
+    let first = program.start(Semantics::Async).map_err(|_| none_found())?;
+    let (Some(choreography), Some(network)) = (&first.choreography, &first.network) else {
+        return Err(none_found());
+    };
+    let mut pruning = Pruning::by(Likeness::Whole);
+    for actor in &network.actors {
+        if pruning.compare(choreography, actor).is_err() {
+            let r = actor.process;
+            let behaviour = Narrator::plain(&first).behaviour(r, 40).unwrap_or_default();
+            return Err(none_found().note(format!(
+                "in {candidate}, {r} does not get to do all of `{behaviour}`"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Which message a process sends, in the network, while others go round a loop.
+fn unprojectable(failure: &Unprojectable) -> Option<String> {
+    let Unprojectable::Unaware(amendments) = failure else {
+        return None;
+    };
+    for lack in amendments.iter().flat_map(|amendment| &amendment.lacks) {
+        let Reason::Witnessed(witness) = &lack.reason else {
+            continue;
+        };
+        let deeds = witness.courses.each_ref().map(|course| &course.deed);
+        if let [Deed::Idles(_), Deed::Does(send, _)] | [Deed::Does(send, _), Deed::Idles(_)] = deeds
+            && let Prefix::Send(to, _) | Prefix::Select(to, _) = send
+        {
+            let printer =
+                BehaviourPrinter::new(Notation::Ascii, |_| unreachable!("a send is no call"));
+            let (r, send, decider) = (lack.process, printer.prefix(send), lack.decider);
+            return Some(format!(
+                "{r}'s message `{send}` can wait in the queue of {to} while {decider} goes round a loop, and a choreography cannot say that"
+            ));
+        }
+    }
+    None
+}
+
+fn explain(obstacle: Obstacle, first: &State) -> Diagnostic {
+    match obstacle {
+        Obstacle::TooLarge => Diagnostic::limit(format!("extraction reached its limit of {} states", Builder::MOST_STATES))
+            .help("a call that is not last in a recursive procedure makes the states endless"),
+        Obstacle::Queued { to, from, message } => none_found().note(format!(
+            "{} from {from} is in the queue of {to} from the start, and is not received before a choice or a loop",
+            Style::PLAIN.message(&message)
+        )),
+        Obstacle::Stuck(behaviours) => {
+            let heads = behaviours.iter().filter_map(|(r, behaviour)| {
+                Some(format!("{r} is at `{}`", Narrator::plain(first).prefix(*r, &behaviour.node()?.prefix)))
+            });
+            let note = format!("taking every guard both ways, it comes to where {}", list(heads, "and"));
+            none_found().note(note).note("there no send meets its receive, alone or in a multicom")
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Extracting the projection of a choreography gives one that is in lockstep with that network.
+
+use super::extract;
+use crate::print::network_source;
+use crate::run::{Depth, Program, Semantics};
+use crate::testing::generate::{Features, choreography};
+use crate::testing::{seeds, start, tangled, walk};
+
+fn extracted(network: &str) -> Result<String, String> {
+    let result = extract(&start(network, Semantics::Async).program);
+    result
+        .map(|setup| setup.program.text)
+        .map_err(|why| format!("{}: {}", why.title, why.notes.join("; ")))
+}
+
+#[test]
+fn a_projection_is_extracted_in_lockstep() {
+    let generated = seeds(120).map(|seed| choreography(seed, Features::FINITE));
+    let tangled = seeds(800).filter_map(|seed| Some(tangled::choreography(seed)?.0));
+    let (mut found, mut missed) = (0, 0);
+    for (seed, text) in generated.chain(tangled).enumerate() {
+        let first = start(&text, Semantics::Async);
+        // A recursive call that is not last has no finite graph, and takes long to show that.
+        let Some(network) = first
+            .network
+            .as_ref()
+            .filter(|network| network.actors.iter().all(only_last_calls_recur))
+        else {
+            continue;
+        };
+        let printed = first.program.header_source() + &network_source(network);
+        let Ok(setup) = extract(&start(&printed, Semantics::Async).program) else {
+            missed += 1;
+            continue;
+        };
+        let case = format!("{text}\nbecame\n{}", setup.program.text);
+        assert!(
+            start(&setup.program.text, Semantics::Async).has_both_sides(),
+            "{case}"
+        );
+        for (state, steps) in walk(
+            Program::load(setup)
+                .unwrap()
+                .start(Semantics::Async)
+                .unwrap(),
+            seed as u64,
+            50,
+        ) {
+            assert!(
+                matches!(
+                    state.lockstep(&state.menu(), Depth::Projection),
+                    Some(Ok(_))
+                ),
+                "after \"{steps}\" in {case}"
+            );
+        }
+        found += 1;
+    }
+    assert!(
+        found > 200 && missed * 20 < found,
+        "{found} found, {missed} missed"
+    );
+}
+
+fn only_last_calls_recur(actor: &crate::network::Actor) -> bool {
+    let mut pending: Vec<_> = actor
+        .definitions
+        .0
+        .values()
+        .map(|definition| &definition.body)
+        .collect();
+    while let Some(behaviour) = pending.pop() {
+        let Some(node) = behaviour.node() else {
+            continue;
+        };
+        if matches!(node.prefix, crate::network::Prefix::Call(_)) && !node.after.is_end() {
+            return false;
+        }
+        pending.extend(node.branches());
+    }
+    true
+}
+
+#[test]
+fn it_reads_as_if_written_by_hand() {
+    let networks = [
+        "p |> q!1; r? | q |> r!2; p? | r |> p!3; q?",
+        "init c.n = 2; c |> def Ask = if n > 0 then { s+more; n := n - 1; Ask } else { s+done } in Ask | s |> def Serve = c&{ more: Serve, done: 0 } in Serve",
+        "p |> if g then { q+a } else { q+b; q!0 }; q!1; q!2; q!3 | q |> p&{ a: 0, b: p? }; p?x; p?y; p?z | a |> b! | b |> a?",
+        "p |> 0 | q <p, 7> |> p?x; r!x | r |> q?",
+        "a |> def X = if g then { X } else { b? } in X | b |> a!1",
+        "p |> if true then q!1 | q |> p?",
+    ];
+    let results = networks.map(|network| {
+        format!(
+            "{network}\n\n{}\n",
+            extracted(network).unwrap_or_else(|why| why + "\n")
+        )
+    });
+    insta::assert_snapshot!(results.concat());
+}

@@ -1,0 +1,226 @@
+//! The graph as the text of a choreography.
+
+use std::fmt::Write;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::edge::Deed;
+use super::graph::{END, Vertex};
+use crate::base::deep;
+use crate::choreography::Instruction;
+use crate::print::Style;
+
+/// What becomes of a state in which the branches of a conditional simply meet again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Meetings {
+    FollowTheConditional,
+    BecomeProcedures,
+}
+
+/// Where all the paths from a vertex first come to one that others lead to as well.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    /// By this many of its edges.
+    At(usize, usize),
+    Several,
+}
+
+pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> String {
+    let mut writer = Writer {
+        vertices,
+        sources: vec![0; vertices.len()],
+        joins: FxHashMap::default(),
+        procedures: IndexMap::default(),
+        uses: FxHashMap::default(),
+        text: String::new(),
+    };
+    let order = writer.count_sources(starts);
+    if meetings == Meetings::FollowTheConditional {
+        writer.find_joins(&order);
+    }
+    let mut parts = Vec::new();
+    for &start in starts {
+        writer.sequence(start, END, 1, false);
+        parts.push(std::mem::take(&mut writer.text));
+    }
+    let main = if parts.is_empty() {
+        "  0\n".to_owned()
+    } else {
+        parts.join("|\n")
+    };
+    if writer.procedures.is_empty() && parts.len() < 2 {
+        return main
+            .lines()
+            .map(|line| format!("{}\n", &line[2..]))
+            .collect();
+    }
+    // Writing one procedure can call for more.
+    let mut written = 0;
+    while let Some((&start, name)) = writer.procedures.get_index(written) {
+        writer.text += &format!("def {name} {{\n");
+        writer.sequence(start, END, 1, true);
+        writer.text += "}\n\n";
+        written += 1;
+    }
+    writer.text + "main {\n" + &main + "}\n"
+}
+
+struct Writer<'a> {
+    vertices: &'a [Vertex],
+    /// How many edges lead to each.
+    sources: Vec<usize>,
+    /// By conditional: what follows it.
+    joins: FxHashMap<usize, usize>,
+    procedures: IndexMap<usize, String, FxBuildHasher>,
+    /// How many procedures were named after each word.
+    uses: FxHashMap<String, usize>,
+    text: String,
+}
+
+impl Writer<'_> {
+    /// Deeper parts become procedures, which keeps the text readable and within the limit on nesting.
+    const DEEPEST: usize = 40;
+
+    /// Returns the vertices, each after those that it leads to unless they are on the way to it.
+    fn count_sources(&mut self, starts: &[usize]) -> Vec<usize> {
+        let mut order = Vec::new();
+        let mut path = vec![(END, starts.iter())];
+        while let Some((vertex, edges)) = path.last_mut() {
+            let Some(&next) = edges.next() else {
+                order.push(*vertex);
+                path.pop();
+                continue;
+            };
+            self.sources[next] += 1;
+            if self.sources[next] == 1 {
+                path.push((next, self.vertices[next].next.iter()));
+            }
+        }
+        order
+    }
+
+    fn find_joins(&mut self, order: &[usize]) {
+        let mut exits: Vec<Option<Exit>> = vec![None; self.vertices.len()];
+        for &vertex in order {
+            let along = |next: usize| match exits[next] {
+                Some(exit) if next != END && self.sources[next] == 1 => exit,
+                _ => Exit::At(next, 1),
+            };
+            let mut exit = match self.vertices[vertex].next[..] {
+                [next] => along(next),
+                [then, otherwise] => match (along(then), along(otherwise)) {
+                    (Exit::At(one, these), Exit::At(other, those)) if one == other => {
+                        Exit::At(one, these + those)
+                    }
+                    _ => Exit::Several,
+                },
+                _ => continue,
+            };
+            if let Exit::At(join, edges) = exit
+                && self.vertices[vertex].next.len() == 2
+                && edges == self.sources[join]
+                && let Some(onwards) = exits[join]
+            {
+                self.joins.insert(vertex, join);
+                exit = onwards;
+            }
+            exits[vertex] = Some(exit);
+        }
+    }
+
+    /// Writes the lines from one vertex up to another. If `is_own`, the first one is not to be called.
+    fn sequence(&mut self, mut vertex: usize, until: usize, depth: usize, mut is_own: bool) {
+        let indent = "  ".repeat(depth);
+        let mut separator = "";
+        while vertex != until || separator.is_empty() {
+            self.text += separator;
+            self.text += &indent;
+            separator = ";\n";
+            let Vertex { deed, next, .. } = &self.vertices[vertex];
+            let Some(deed) = deed.as_ref().filter(|_| vertex != until) else {
+                self.text += "0";
+                break;
+            };
+            let is_shared = self.sources[vertex] > 1 && !self.is_short(vertex);
+            if !is_own && (is_shared || (depth > Self::DEEPEST && until == END)) {
+                let name = self.name(vertex);
+                self.text += &name;
+                break;
+            }
+            // Writing to a string cannot fail.
+            let _ = write!(self.text, "{}", line(deed));
+            (vertex, is_own) = match next[..] {
+                [then, otherwise] => {
+                    let join = self.joins.get(&vertex).copied();
+                    self.branches([then, otherwise], join.unwrap_or(until), depth);
+                    (join.unwrap_or(until), true)
+                }
+                _ => (next[0], false),
+            };
+        }
+        self.text += "\n";
+    }
+
+    fn branches(&mut self, [then, otherwise]: [usize; 2], until: usize, depth: usize) {
+        let indent = "  ".repeat(depth);
+        self.text += " then {\n";
+        deep(|| self.sequence(then, until, depth + 1, false));
+        if otherwise != until {
+            self.text += &format!("{indent}}} else {{\n");
+            deep(|| self.sequence(otherwise, until, depth + 1, false));
+        }
+        self.text += &format!("{indent}}}");
+    }
+
+    /// Whether it is an ending that reads better repeated than as a procedure.
+    fn is_short(&self, vertex: usize) -> bool {
+        match self.vertices[vertex].next[..] {
+            [next] => next == END || self.vertices[next].next[..] == [END],
+            _ => false,
+        }
+    }
+
+    /// After the procedure of the network that most often leads there.
+    fn name(&mut self, vertex: usize) -> String {
+        if let Some(name) = self.procedures.get(&vertex) {
+            return name.clone();
+        }
+        let called = self.vertices[vertex]
+            .called
+            .iter()
+            .rev()
+            .max_by_key(|(_, times)| **times);
+        let stem = called.map_or("X", |(name, _)| name.as_str()).to_owned();
+        let mut name = stem.clone();
+        while self.uses.contains_key(&name) {
+            let uses = self.uses.entry(stem.clone()).or_default();
+            *uses += 1;
+            name = format!(
+                "{stem}{}{uses}",
+                if stem.ends_with(char::is_numeric) {
+                    "_"
+                } else {
+                    ""
+                }
+            );
+        }
+        self.uses.insert(name.clone(), 1);
+        self.procedures.insert(vertex, name.clone());
+        name
+    }
+}
+
+/// Of a conditional, just its guard.
+fn line(deed: &Deed) -> String {
+    let style = Style::SOURCE;
+    match deed {
+        Deed::Interactions(all) if all.len() == 1 => style.interaction(&all[0]).to_string(),
+        Deed::Interactions(all) => style
+            .instruction(&Instruction::Multicom(all.as_slice().into()))
+            .to_string(),
+        Deed::Assign(r, cell, value) => format!("{r}.{cell} := {}", value.expr),
+        Deed::Assert(r, claim) => format!("assert {r}.{}", style.operand(&claim.expr)),
+        Deed::Decide(r, guard) => format!("if {r}.{}", style.operand(&guard.expr)),
+    }
+}

@@ -1,0 +1,74 @@
+//! What ends a search early.
+
+use super::verdict::Property;
+use crate::base::deep;
+use crate::choreography::{Instruction, Sequence};
+use crate::run::State;
+use rustc_hash::FxHashMap;
+
+/// How far past the bound a queue may grow. A step costs the length of its queue, so one that grows for ever would
+/// take hours to reach the limit on states.
+pub const MOST_EXCESS: usize = 4_096;
+
+/// How much deeper than at the start conditionals may come to nest, besides a round for each place in a queue. A
+/// step costs their depth, so a term that grows for ever would take days to reach the limit on states.
+pub const MOST_NESTING: usize = 100;
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub queue_bound: usize,
+    pub max_states: u32,
+}
+
+/// Why a search ended before it had seen everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    States,
+    /// A queue has grown far past the bound.
+    Queue,
+    /// A process has run ahead through too many of another's conditionals.
+    Nesting,
+    /// More than this many bytes are in use.
+    Memory(u64),
+    Interrupted,
+}
+
+#[derive(Clone, Copy)]
+pub enum Progress {
+    Searching { states: usize },
+    Checking(Property),
+}
+
+/// Is told of every state that is worked on, and may end the search.
+pub type Watch<'a> = dyn FnMut(Progress) -> Result<(), Halt> + 'a;
+
+/// How deep the conditionals of a state's term are nested.
+pub fn nesting(state: &State) -> usize {
+    state
+        .choreography
+        .as_ref()
+        .map_or(0, |choreography| term_nesting(&choreography.term))
+}
+
+pub fn term_nesting(term: &Sequence) -> usize {
+    // Branches share their parts, and there may be exponentially many ways to one.
+    fn depth(term: &Sequence, known: &mut FxHashMap<*const Instruction, usize>) -> usize {
+        let nested = term
+            .iter()
+            .filter(|instruction| !instruction.sequences().is_empty());
+        let depths = nested.map(|instruction| {
+            let address = std::rc::Rc::as_ptr(instruction);
+            known.get(&address).copied().unwrap_or_else(|| {
+                let inner = instruction
+                    .sequences()
+                    .iter()
+                    .map(|part| deep(|| depth(part, known)))
+                    .max();
+                let own = usize::from(matches!(**instruction, Instruction::Conditional(_)));
+                *known.entry(address).or_insert(own + inner.unwrap_or(0))
+            })
+        });
+        depths.max().unwrap_or(0)
+    }
+    depth(term, &mut FxHashMap::default())
+}

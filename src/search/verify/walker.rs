@@ -1,0 +1,323 @@
+//! One state that moves through the graph and can be taken back. A step costs nothing for the processes that it does
+//! not touch.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::agenda::Agenda;
+use crate::base::{Fingerprint, Polynomial};
+use crate::choreography::{Choreography, Hop, Instruction, Sequence};
+use crate::network::{Actor, Inbox, Network};
+use crate::run::{Semantics, agree};
+use crate::value::{Kind, Memory, Next, Process, ProcessSet, Step};
+
+/// What the network is compared with.
+pub enum Partner {
+    None,
+    /// It takes every step too, and is no part of the state, since it may grow where the network does not.
+    Term(Choreography),
+    /// It is part of the state.
+    Network(Network),
+}
+
+type Channel = (Process, Process);
+type Touched = SmallVec<[Process; 16]>;
+
+#[derive(Clone, Copy, Default)]
+struct Local {
+    digest: Fingerprint,
+    /// How many messages wait for it.
+    mail: usize,
+    /// The other end of its first prefix, in each network.
+    peers: [Option<Process>; 2],
+    saved_in: u32,
+}
+
+/// A part of the state as it was at a mark.
+enum Saved {
+    Process(Box<SavedProcess>),
+    Queue(Channel, Polynomial),
+}
+
+struct SavedProcess {
+    local: Local,
+    own: (Actor, Inbox),
+    other: Option<(Actor, Inbox)>,
+    memory: Option<Memory>,
+}
+
+/// A state to come back to.
+pub struct Mark {
+    saved: usize,
+    digest: Fingerprint,
+    term: Option<Sequence>,
+}
+
+pub struct Walker {
+    semantics: Semantics,
+    pub network: Network,
+    pub partner: Partner,
+    pub agenda: Agenda,
+    pub digest: Fingerprint,
+    locals: Vec<Local>,
+    /// With the stretch in which each was last saved.
+    queues: FxHashMap<Channel, (Polynomial, u32)>,
+    saved: Vec<Saved>,
+    /// Counts the stretches between marks. A part is saved once in each.
+    stretch: u32,
+}
+
+impl Walker {
+    pub fn new(semantics: Semantics, network: Network, partner: Partner) -> Walker {
+        let mut walker = Walker {
+            semantics,
+            partner,
+            agenda: Agenda::default(),
+            digest: Fingerprint::default(),
+            locals: vec![Local::default(); network.actors.len()],
+            queues: FxHashMap::default(),
+            saved: Vec::new(),
+            stretch: 0,
+            network: network.clone(),
+        };
+        for (to, from, queue) in network.queues() {
+            walker.locals[to.index()].mail += queue.len();
+            walker.change_queue((to, from), |empty| {
+                queue
+                    .iter()
+                    .map(Polynomial::of)
+                    .fold(empty, Polynomial::then)
+            });
+        }
+        let all: Touched = network.actors.iter().map(|actor| actor.process).collect();
+        for &r in &all {
+            walker.digest_again(r);
+        }
+        walker.settle(all);
+        walker
+    }
+
+    pub fn mark(&mut self) -> Mark {
+        self.stretch += 1;
+        let term = match &self.partner {
+            Partner::Term(choreography) => Some(choreography.term.clone()),
+            Partner::None | Partner::Network(_) => None,
+        };
+        Mark {
+            saved: self.saved.len(),
+            digest: self.digest,
+            term,
+        }
+    }
+
+    pub fn return_to(&mut self, mark: &Mark) {
+        let mut touched = Touched::new();
+        for saved in self.saved.split_off(mark.saved).into_iter().rev() {
+            match saved {
+                Saved::Queue(channel, digest) => {
+                    self.queues.insert(channel, (digest, 0));
+                    touched.push(channel.1);
+                }
+                Saved::Process(process) => touched.push(self.restore(*process)),
+            }
+        }
+        if let (Partner::Term(choreography), Some(term)) = (&mut self.partner, &mark.term) {
+            choreography.term = term.clone();
+        }
+        self.digest = mark.digest;
+        self.stretch += 1;
+        self.settle(touched);
+    }
+
+    fn restore(
+        &mut self,
+        SavedProcess {
+            local,
+            own,
+            other,
+            memory,
+        }: SavedProcess,
+    ) -> Process {
+        let r = own.0.process;
+        let at = r.index();
+        self.locals[at] = Local {
+            peers: self.locals[at].peers,
+            ..local
+        };
+        (self.network.actors[at], self.network.inboxes[at]) = own;
+        match (&mut self.partner, other, memory) {
+            (Partner::Network(network), Some(other), _) => {
+                (network.actors[at], network.inboxes[at]) = other
+            }
+            (Partner::Term(choreography), _, Some(memory)) => choreography.memories[at] = memory,
+            _ => {}
+        }
+        r
+    }
+
+    fn save(&mut self, r: Process) {
+        let at = r.index();
+        if std::mem::replace(&mut self.locals[at].saved_in, self.stretch) == self.stretch {
+            return;
+        }
+        let part = |network: &Network| (network.actors[at].clone(), network.inboxes[at].clone());
+        let (other, memory) = match &self.partner {
+            Partner::None => (None, None),
+            Partner::Term(choreography) => (None, Some(choreography.memories[at].clone())),
+            Partner::Network(network) => (Some(part(network)), None),
+        };
+        let (local, own) = (self.locals[at], part(&self.network));
+        self.saved.push(Saved::Process(Box::new(SavedProcess {
+            local,
+            own,
+            other,
+            memory,
+        })));
+    }
+
+    /// Takes an enabled step on both sides. Returns a process at which they differ afterwards, if there is one.
+    pub fn fire(&mut self, step: &Step) -> Option<Process> {
+        let r = step.action.process;
+        let mut touched: Touched = [r].into_iter().chain(step.action.peer()).collect();
+        for &changed in &touched {
+            self.save(changed);
+        }
+        match &step.action.kind {
+            Kind::Send { to, message } => {
+                self.locals[to.index()].mail += 1;
+                self.change_queue((*to, r), |digest| digest.then(Polynomial::of(message)));
+            }
+            Kind::Receive { from, message } => {
+                self.locals[r.index()].mail -= 1;
+                self.change_queue((r, *from), |digest| digest.without_first(message));
+            }
+            Kind::Communicate { .. } | Kind::Assign(_) | Kind::Assert(_) | Kind::Decide(_) => {}
+        }
+        self.network.fire(step);
+        let Some(revealed) = self.fire_in_partner(step) else {
+            return Some(r);
+        };
+        for actor in step.action.actors() {
+            self.digest_again(actor);
+        }
+        touched = self.settle(touched);
+        touched.extend(
+            revealed
+                .indices()
+                .filter_map(|at| Some(self.network.actors.get(at)?.process)),
+        );
+        touched.into_iter().find(|&other| self.differs_at(other))
+    }
+
+    /// The partner takes the step by its own rules. Returns the other processes whose part of the term has changed,
+    /// or `None` if it has no such step.
+    fn fire_in_partner(&mut self, step: &Step) -> Option<ProcessSet> {
+        let (r, mut revealed) = (step.action.process, ProcessSet::default());
+        let Some(next) = self.next_in_partner(r) else {
+            return Some(revealed);
+        };
+        let own = next.steps().find(|own| own.action == step.action)?;
+        match &mut self.partner {
+            Partner::None => {}
+            Partner::Network(network) => network.fire(&own),
+            Partner::Term(choreography) => {
+                if let Kind::Decide(_) = own.action.kind {
+                    for hop in choreography.route(r) {
+                        if let Hop::Found(conditional @ Instruction::Conditional(_)) = hop {
+                            conditional.add_pn(&mut revealed);
+                        }
+                    }
+                }
+                choreography.fire(&own);
+            }
+        }
+        Some(revealed)
+    }
+
+    fn next_in(&self, network: &Network, r: Process) -> Next {
+        match self.semantics {
+            Semantics::Sync => network.next_sync(r),
+            Semantics::Async | Semantics::Overtake => network.next_async(r),
+        }
+    }
+
+    fn next_in_partner(&self, r: Process) -> Option<Next> {
+        match &self.partner {
+            Partner::None => None,
+            Partner::Network(network) => Some(self.next_in(network, r)),
+            Partner::Term(choreography) if self.semantics == Semantics::Sync => {
+                Some(choreography.next_sync(r))
+            }
+            Partner::Term(choreography) => Some(choreography.next_async(r)),
+        }
+    }
+
+    fn differs_at(&self, r: Process) -> bool {
+        let memory = match &self.partner {
+            Partner::None => return false,
+            Partner::Network(network) => &network.actors[r.index()].memory,
+            Partner::Term(choreography) => &choreography.memories[r.index()],
+        };
+        *memory != self.network.actors[r.index()].memory
+            || self
+                .next_in_partner(r)
+                .is_some_and(|theirs| !agree(&self.agenda.next[r.index()], &theirs))
+    }
+
+    fn digest_again(&mut self, r: Process) {
+        let other = match &self.partner {
+            Partner::Network(network) => Some(&network.actors[r.index()]),
+            Partner::None | Partner::Term(_) => None,
+        };
+        let digest = Fingerprint::of((&self.network.actors[r.index()], other));
+        self.digest.toggle(std::mem::replace(
+            &mut self.locals[r.index()].digest,
+            digest,
+        ));
+        self.digest.toggle(digest);
+    }
+
+    fn change_queue(&mut self, channel: Channel, change: impl FnOnce(Polynomial) -> Polynomial) {
+        let (digest, saved_in) = self.queues.entry(channel).or_insert((Polynomial::EMPTY, 0));
+        if std::mem::replace(saved_in, self.stretch) != self.stretch {
+            self.saved.push(Saved::Queue(channel, *digest));
+        }
+        let old = std::mem::replace(digest, change(*digest));
+        for messages in [old.fingerprint(), digest.fingerprint()] {
+            // A queue that was never used is no different from one that is empty again.
+            if messages != Fingerprint::default() {
+                self.digest.toggle(Fingerprint::of((channel, messages)));
+            }
+        }
+    }
+
+    /// Asks again what some processes can do. Returns them, with those whose step may depend on theirs.
+    fn settle(&mut self, mut touched: Touched) -> Touched {
+        self.agenda.make_room(self.network.actors.len());
+        let mut ranked = Touched::new();
+        for at in 0..touched.len() {
+            let r = touched[at].index();
+            let peer = |network: &Network| network.actors[r].behaviour().node()?.prefix.peer();
+            let other = match &self.partner {
+                Partner::Network(network) => peer(network),
+                Partner::None | Partner::Term(_) => None,
+            };
+            let peers = [peer(&self.network), other];
+            let old = std::mem::replace(&mut self.locals[r].peers, peers);
+            if self.semantics == Semantics::Sync {
+                touched.extend(old.into_iter().chain(peers).flatten());
+            }
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        for &r in &touched {
+            let awaited = self.agenda.set(r, self.next_in(&self.network, r));
+            ranked.extend(awaited.into_iter().flatten());
+        }
+        for &r in touched.iter().chain(&ranked) {
+            self.agenda
+                .rank(r, &self.network, self.locals[r.index()].mail > 0);
+        }
+        touched
+    }
+}
