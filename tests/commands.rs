@@ -109,6 +109,10 @@ fn run_prints_each_step_and_then_the_last_state() {
     assert_eq!(whole.split_once("\n\n").unwrap().1, quiet);
 }
 
+fn rule(name: &str) -> serde_json::Value {
+    json!({ "choreography": name, "network": name })
+}
+
 #[test]
 fn json_has_a_line_for_every_state() {
     let folder = Folder::with("a.mc", EXAMPLE);
@@ -119,10 +123,13 @@ fn json_has_a_line_for_every_state() {
     assert_eq!((states.len(), &states[0]["fired"]), (2, &json!(null)));
     let wanted = json!({
         "step": 1,
-        "fired": { "process": "p", "kind": "send", "peer": "q", "value": "1" },
+        "fired": { "process": "p", "kind": "send", "peer": "q", "value": "1",
+            "rule": rule("Com-S"), "line": 1, "variable": null },
         "enabled": [
-            { "process": "p", "kind": "send", "peer": "r", "value": "2" },
-            { "process": "q", "kind": "receive", "peer": "p", "value": "1" },
+            { "process": "p", "kind": "send", "peer": "r", "value": "2",
+                "rule": rule("Com-S"), "line": 1, "variable": null },
+            { "process": "q", "kind": "receive", "peer": "p", "value": "1",
+                "rule": rule("Com-R"), "line": 1, "variable": "*" },
         ],
         "memory": { "p": {}, "q": {}, "r": {} },
         "queues": { "q": { "p": ["1"] } },
@@ -157,11 +164,13 @@ fn json_spells_labels_decisions_and_mismatches() {
         .states();
     assert_eq!(
         states[1]["fired"],
-        json!({ "process": "p", "kind": "else", "peer": null, "value": null })
+        json!({ "process": "p", "kind": "else", "peer": null, "value": null,
+            "rule": rule("Else"), "line": 1, "variable": null })
     );
     assert_eq!(
         states[2]["fired"],
-        json!({ "process": "q", "kind": "communicate", "peer": "p", "value": "[R]" })
+        json!({ "process": "q", "kind": "communicate", "peer": "p", "value": "[R]",
+            "rule": rule("Sel"), "line": 1, "variable": null })
     );
     let broken = folder
         .run(&["run", "a.mc", "--json", "--against", "a.sp"])
@@ -388,7 +397,7 @@ fn a_misplaced_or_misspelt_word_gets_a_true_message() {
         ("explor", "did you mean `chordbg explore`?"),
         ("rnu --json a.mc", "did you mean `chordbg run`?"),
         ("proj a.mc", "did you mean `chordbg project`?"),
-        ("simulate a.mc", "the commands are `check`, `project`"),
+        ("simulate a.mc", "the commands are `check`, `verify`"),
         ("a.mc run", "the command `run` must come first"),
         (
             "--semantics sync run a.mc",

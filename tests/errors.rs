@@ -76,7 +76,7 @@ fn something_left_open() {
 #[test]
 fn a_word_out_of_place() {
     let cases = [
-        ("p.1 -> q; init p.x = 1;", "`init` comes first"),
+        ("p.1 -> q; init p.x = 1;", "at the top of the file"),
         (
             "if p.e then { p.1 -> q }; p.2 -> q else 0",
             "follows no open `if`",
@@ -132,6 +132,22 @@ fn a_refused_choreography() {
         ("p.1 -> q; r!2", "who acts"),
         ("init p.x = 1 / 0; p.x -> q", "cannot be computed"),
         ("p |> q!1 | q |> p?", "holds a network"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_form_of_another_language() {
+    let cases = [
+        ("def Loop(p) { p.x := 1 } main { Loop(3) }", "processes"),
+        ("a -> b, c[ok]", "{b, c}"),
+        ("a.1 -> w[1].x", "famil"),
+        ("const N = 3; a.1 -> b", "const"),
+        ("a.1 -> b; skip", "`0`"),
+        ("s.m.id -> q", "fields"),
+        ("web-server.1 -> q", "`-`"),
+        ("-- a comment\na.1 -> b", "`//`"),
+        ("p -> q.ok", "[ok]"),
     ];
     insta::assert_snapshot!(transcript("a.mc", 1, &cases));
 }

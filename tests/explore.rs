@@ -86,9 +86,10 @@ impl Folder {
 fn the_json_has_exactly_the_documented_fields() {
     let outcome = Folder::with(&[("a.mc", EXAMPLE_1)]).explore("a.mc --json");
     let expected = concat!(
-        r#"{"states":7,"transitions":8,"complete":true,"bounded":false,"verdicts":{"deadlock_free":true,"#,
-        r#""orphan_free":true,"fault_free":true,"lockstep":true,"diamond":true,"sync_equivalent":true},"#,
-        r#""counterexample":null}"#,
+        r#"{"states":7,"transitions":8,"complete":true,"bounded":false,"projects":true,"#,
+        r#""verdicts":{"deadlock_free":true,"orphan_free":true,"fault_free":true,"starvation_free":true,"#,
+        r#""ensured":null,"lockstep":true,"diamond":true,"sync_equivalent":true},"#,
+        r#""counterexample":null,"outcomes":[{"status":"finished","memory":{"p":{},"q":{"*":"e"},"r":{"*":"e'"}}}]}"#,
     );
     assert_eq!(
         (outcome.exit, outcome.out.trim_end(), outcome.err.as_str()),
@@ -313,7 +314,7 @@ fn a_terminal_shows_progress_and_ctrl_c_reports_what_is_known() {
     let (mut shown, mut chunk, mut pressed) = (String::new(), [0; 4096], false);
     while let Ok(length @ 1..) = screen.read(&mut chunk) {
         shown += &String::from_utf8_lossy(&chunk[..length]);
-        if !pressed && shown.contains("transitions (Ctrl-C") {
+        if !pressed && shown.contains("states (Ctrl-C") {
             keys.write_all(b"\x03").unwrap();
             pressed = true;
         }

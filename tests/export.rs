@@ -453,7 +453,7 @@ fn a_refused_call_says_what_to_do_and_touches_nothing() {
             "cannot write nowhere/a.html",
         ),
         ("talk.jsonl -o . --to html", 2, "cannot write ."),
-        ("a.mc -o good.html", 2, "--record"),
+        ("a.mc -o good.html --steps nobody", 2, "nobody"),
         ("bad.jsonl -o good.html", 1, "bad.jsonl:23"),
     ] {
         let (status, message) = call(&folder, arguments);

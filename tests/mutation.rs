@@ -8,7 +8,7 @@ use common::{Folder, files_in, sample_programs};
 use fastrand::Rng;
 
 const WORDS: &str = "if then else def in main init stop 0 ; , . { } ( ) [ ] < > -> |> | || := = ! ? & + * - / % \" \\ \
-    /* // p q X X(p,q) [L] <p,1> 9223372036854775807 -1 1e99 null true é \u{301} 顧 → ⟨ “ \u{202e} \u{1b} \0 \r \t";
+    /* // p q X X(p,q) [L] <p,1> 9223372036854775807 -1 1e99 null true fun use ensure assert start @w <-> choice or rec continue do from (* *) é \u{301} 顧 → ⟨ “ \u{202e} \u{1b} \0 \r \t";
 
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     let number = |name, usual| std::env::var(name).map_or(usual, |text| text.parse().expect(name));
@@ -107,11 +107,15 @@ fn damaged_samples_are_refused_or_run() {
         let (name, original) = pick(random, &samples);
         let (bytes, file) = (
             mutated(random, &without_comments(original)),
-            format!("damaged.{}", &name[name.len() - 2..]),
+            format!("damaged{}", &name[name.find('.').unwrap()..]),
         );
         folder.write(&file, &bytes);
         let semantics = *pick(random, &["async", "async", "sync", "overtake"]);
-        let arguments = match random.u32(..8) {
+        let arguments = match random.u32(..12) {
+            8 => vec!["project", &file, "--to", "dot"],
+            9 => vec!["verify", &file, "--max-states", "500"],
+            10 => vec!["check", "--fix", &file],
+            11 if file.ends_with(".sp") => vec!["extract", &file],
             0 => vec!["check", &file],
             1 => vec!["project", &file],
             2 => vec!["run", &file, "--max-steps", "60", "--json"],

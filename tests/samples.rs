@@ -70,6 +70,35 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
                 finished("q/*", "1"),
             ),
         ],
+        "election.mc" => vec![(&[], 0, finished("bo/leads", "true"))],
+        "file_transfer.mc" => vec![(
+            &[],
+            0,
+            finished("receiver/got", r#"["one ", "two ", "three"]"#),
+        )],
+        "library.scr" => vec![(
+            &["--steps", "Reader:else Reader:else", "--seed", "0"],
+            0,
+            json!({ "/status": "finished", "/fired/value": "[close]" }),
+        )],
+        "map_reduce.mc" => vec![(&[], 0, finished("boss/total", "285"))],
+        "refund.mc" => vec![
+            (
+                &["--set", "shop.in_stock=false"],
+                0,
+                finished("buyer/purse", "50"),
+            ),
+            (
+                &[
+                    "--set",
+                    "shop.in_stock=true",
+                    "--set",
+                    "courier.at_home=false",
+                ],
+                1,
+                json!({ "/ensure": "fails" }),
+            ),
+        ],
         "haggle.mc" => vec![(&[], 0, finished("seller/paid", "16"))],
         "missing_selection.mc" => {
             vec![(&[], 1, json!({ "/status": "finished", "/lockstep": null }))]
@@ -209,5 +238,25 @@ fn only_the_samples_that_show_an_error_have_one() {
             _ if outcome.stderr.contains("warning") => panic!("{}", outcome.stderr),
             _ => outcome.exits(0).prints(": ok"),
         };
+    }
+}
+
+#[test]
+fn the_claims_of_the_samples_are_verified() {
+    let folder = samples();
+    for (sample, holds) in [
+        ("file_transfer.mc", true),
+        ("election.mc", true),
+        ("map_reduce.mc", true),
+        ("refund.mc", false),
+    ] {
+        let outcome = folder
+            .run(&["verify", sample, "--json"])
+            .exits(i32::from(!holds));
+        assert_eq!(
+            outcome.last_state()["verdicts"]["ensured"],
+            holds,
+            "{sample}"
+        );
     }
 }

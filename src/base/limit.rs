@@ -1,6 +1,11 @@
 //! The limits that the manual states.
 
 pub const FILE_BYTES: usize = 16 << 20;
+pub const SCRIBBLE_BYTES: usize = 2 << 20;
+/// In a file of Scribble, where `check` goes through them all.
+pub const PROTOCOLS: usize = 256;
+/// Of the state machines that are drawn, before equal ones are joined.
+pub const MACHINE_STATES: usize = 100_000;
 /// A word counts 1, an operator or separator 2 and an opening bracket 3. This much is read within 2 GB.
 pub const SYNTAX_WEIGHT: usize = 12_000_000;
 pub const NESTING: usize = 1_000;

@@ -11,11 +11,11 @@ use super::exit::{self, Exit, Stop};
 use super::findings::finding_line;
 use super::options::ProgramOptions;
 use super::{files, output};
-use crate::base::{count, visible};
+use crate::base::{Span, count, visible};
 use crate::explain;
 use crate::recording::{self, Store};
-use crate::run::{Program, Rejected, Semantics};
-use crate::syntax::{Diagnostic, Sources};
+use crate::run::{Program, Rejected, Semantics, Setup};
+use crate::syntax::{Diagnostic, Sources, scribble};
 
 #[derive(Args)]
 pub struct Check {
@@ -31,6 +31,18 @@ pub struct Check {
     /// Compare a hand-written network with the projection, without running
     #[arg(long, value_name = "NETWORK", value_hint = ValueHint::FilePath)]
     against: Option<PathBuf>,
+    /// The protocol of a Scribble file to check [default: all]
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+}
+
+/// One file while its programs are checked. Only Scribble has several.
+struct Text<'a> {
+    path: &'a Path,
+    /// With the repairs so far.
+    bytes: Vec<u8>,
+    done: Vec<Rejected>,
+    warned: Vec<(String, Option<Span>)>,
 }
 
 impl Check {
@@ -62,6 +74,7 @@ impl Check {
     fn check(&self, path: &Path) -> Result<Exit> {
         let options = ProgramOptions {
             against: self.against.clone(),
+            protocol: self.protocol.clone(),
             ..ProgramOptions::default()
         };
         options.check_inputs(path)?;
@@ -72,20 +85,72 @@ impl Check {
             let slides = count(recording.history.script().len(), "slide");
             return self.approve(path, &format!("a recording of {slides}"));
         }
-        let mut program = options.load(files::decode(path, &bytes)?)?;
-        let mut obstacle = None;
-        if self.fix {
-            match explain::fix(program.clone(), &bytes) {
-                Ok(fixed) => {
-                    self.write_fixed(path, &bytes, &fixed.bytes, &fixed.done)?;
-                    program = fixed.program;
-                }
-                Err(why) => obstacle = Some(why),
+        let first = options.load(files::decode(path, &bytes)?)?;
+        let mut protocols = Vec::new();
+        if first.is_scribble() && self.protocol.is_none() && self.against.is_none() {
+            protocols = scribble::protocols(&first.sources.files()[0]);
+        }
+        let original = bytes.clone();
+        let mut text = Text {
+            path,
+            bytes,
+            done: Vec::new(),
+            warned: Vec::new(),
+        };
+        let (mut checked, mut worst) = (Vec::new(), Exit::Clean);
+        if protocols.len() < 2 {
+            checked.push(self.repair(first, &mut text));
+        } else {
+            for protocol in protocols {
+                let setup = Setup {
+                    protocol: Some(protocol),
+                    ..files::decode(path, &text.bytes)?.into()
+                };
+                checked.push(self.repair(Program::load(setup)?, &mut text));
             }
         }
+        if self.fix {
+            self.write_fixed(path, &original, &text.bytes, &text.done)?;
+        }
+        for (program, obstacle) in checked {
+            worst = worst.max(self.judge(&program, obstacle, &mut text)?);
+        }
+        Ok(worst)
+    }
 
-        self.show(path, &program.warnings, &program.sources)?;
-        let exit = self.show_errors(path, &program)?;
+    /// With `--fix`, the program once it is repaired, or else what stands in the way.
+    fn repair(&self, program: Rc<Program>, text: &mut Text) -> (Rc<Program>, Option<Diagnostic>) {
+        if !self.fix {
+            return (program, None);
+        }
+        match explain::fix(program.clone(), &text.bytes) {
+            Ok(fixed) => {
+                text.bytes = fixed.bytes;
+                text.done.extend(fixed.done);
+                (fixed.program, None)
+            }
+            Err(why) => (program, Some(why)),
+        }
+    }
+
+    fn judge(
+        &self,
+        program: &Rc<Program>,
+        obstacle: Option<Diagnostic>,
+        text: &mut Text,
+    ) -> Result<Exit> {
+        let path = text.path;
+        let mut warnings = program.warnings.clone();
+        let key = |warning: &Diagnostic| {
+            (
+                warning.title.clone(),
+                warning.labels.first().map(|label| label.0),
+            )
+        };
+        warnings.retain(|warning| !text.warned.contains(&key(warning)));
+        text.warned.extend(warnings.iter().map(key));
+        self.show(path, &warnings, &program.sources)?;
+        let exit = self.show_errors(path, program)?;
         self.show(path, obstacle.as_slice(), &program.sources)?;
         if exit != Exit::Clean {
             return Ok(exit);
@@ -94,6 +159,17 @@ impl Check {
         let summary = match (&program.choreography, &program.setup.against) {
             (Some(_), Some(network)) => {
                 format!("{} has the shape of its projection", visible(&network.name))
+            }
+            (Some(_), None) if program.is_scribble() => {
+                let subject = program
+                    .setup
+                    .protocol
+                    .as_deref()
+                    .map_or("a protocol that".to_owned(), visible);
+                format!(
+                    "{subject} projects to {}",
+                    count(program.processes.len(), "role")
+                )
             }
             (Some(_), None) => format!("a choreography that projects to {processes}"),
             (None, _) => format!("a network of {processes}"),

@@ -113,7 +113,7 @@ impl Debug {
         Ok(Setup {
             program,
             against,
-            settings: old.settings.clone(),
+            ..old.clone()
         })
     }
 

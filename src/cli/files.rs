@@ -29,7 +29,9 @@ pub fn name(path: &Path) -> String {
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     if path.is_dir() {
         let folder = Diagnostic::usage(format!("{} is a folder, not a file", name(path)));
-        return Err(folder.help("name a `.mc` or `.sp` file in it").into());
+        return Err(folder
+            .help("name a `.mc`, `.sp` or `.scr` file in it")
+            .into());
     }
     let read = || {
         let mut input: Box<dyn Read> = if is_standard_input(path) {

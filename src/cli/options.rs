@@ -72,6 +72,7 @@ impl ProgramOptions {
             program,
             against,
             settings,
+            protocol: self.protocol.clone(),
         })?)
     }
 
@@ -81,6 +82,7 @@ impl ProgramOptions {
             ("--semantics", self.semantics.is_some()),
             ("--set", !self.settings.is_empty()),
             ("--against", self.against.is_some()),
+            ("--protocol", self.protocol.is_some()),
         ];
         match own.iter().chain(others).find(|(_, is_given)| *is_given) {
             Some((flag, _)) => {

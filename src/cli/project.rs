@@ -4,28 +4,46 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 
 use super::exit::{self, Exit};
 use super::files;
+use crate::export::state_machines;
 use crate::print::{actor_lines, network_source};
-use crate::run::Program;
+use crate::run::{Program, Setup};
 use crate::syntax::{Diagnostic, Severity};
 
 #[derive(Args)]
 pub struct Project {
-    /// A choreography; `-` is standard input
+    /// A choreography, or for `--to dot` also a network; `-` is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
     /// Print this process only
     #[arg(long, value_name = "P")]
     process: Option<String>,
+    /// What to print
+    #[arg(long, value_name = "FORMAT", default_value = "sp")]
+    to: Target,
+    /// The protocol of a Scribble file to project [default: the first]
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Target {
+    /// The network, as a file that chordbg reads
+    Sp,
+    /// A state machine for each process, for Graphviz
+    Dot,
 }
 
 impl Project {
     pub fn run(self) -> Result<Exit> {
-        let program = Program::load(files::source(&self.file)?.into())?;
-        if program.choreography.is_none() {
+        let program = Program::load(Setup {
+            protocol: self.protocol,
+            ..files::source(&self.file)?.into()
+        })?;
+        if program.choreography.is_none() && self.to == Target::Sp {
             let title = format!(
                 "{} is a network, where a choreography belongs",
                 program.name()
@@ -40,6 +58,10 @@ impl Project {
             .transpose()?;
         let exit = exit::complain(&program, Severity::Warning);
         let source = match (&program.network, only.map(|process| process.index())) {
+            (Some(network), at) if self.to == Target::Dot => {
+                let actors = at.map_or(&network.actors[..], |at| &network.actors[at..=at]);
+                state_machines(actors, program.is_scribble())?
+            }
             (Some(network), Some(at)) => actor_lines(&network.actors[at], &network.inboxes[at])
                 .iter()
                 .map(|line| format!("{line}\n"))

@@ -34,6 +34,11 @@ pub const SAMPLES: &[Sample] = samples![
     "two_phase_commit.mc",
     "diffie_hellman.mc",
     "two_bit.mc",
+    "file_transfer.mc",
+    "election.mc",
+    "map_reduce.mc",
+    "refund.mc",
+    "library.scr",
 ];
 
 /// The lecture on the first sample. It is printed like the others, but is no program to pick.

@@ -4,15 +4,21 @@ use crate::base::Span;
 use crate::choreography::{Layout, Procedures};
 use crate::projection::{Amendment, Edit, Selection};
 use crate::syntax::{SourceFile, first_token, last_token};
+use crate::value::Process;
 
-/// `p -> q[L]`, with the names that its definition uses.
-pub fn written(selection: Selection, procedures: &Procedures) -> String {
+/// The sender and the receiver, by the names that their definition uses.
+pub fn ends(selection: Selection, procedures: &Procedures) -> (Process, Process) {
     let definition = selection.within.map(|id| procedures[id].definition);
     let parameters = definition.map_or(&[][..], |at| &procedures.written[at].arguments);
-    let (from, to) = (
+    (
         selection.from.given(parameters),
         selection.to.given(parameters),
-    );
+    )
+}
+
+/// `p -> q[L]`
+pub fn written(selection: Selection, procedures: &Procedures) -> String {
+    let (from, to) = ends(selection, procedures);
     format!("{from} -> {to}[{}]", selection.label)
 }
 

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::unprojectable::projection_errors;
-use crate::run::{Program, Rejected};
+use super::unprojectable::{projection_errors, selections};
+use crate::run::{Program, Rejected, Setup};
 use crate::syntax::{Diagnostic, Severity, Source, compatible, rewrite};
 
 pub struct Fixed {
@@ -34,7 +34,8 @@ pub fn fix(mut program: Rc<Program>, bytes: &[u8]) -> Result<Fixed, Diagnostic> 
         let (taken, edits) = compatible(&errors);
         if taken.is_empty() {
             return Err(refuse(format!(
-                "selections alone do not make it project, since {}",
+                "{} alone do not make it project, since {}",
+                selections(&program.sources.files()[0]),
                 first.title
             )));
         }
@@ -50,8 +51,11 @@ pub fn fix(mut program: Rc<Program>, bytes: &[u8]) -> Result<Fixed, Diagnostic> 
         let spoilt =
             |title: &str| refuse(format!("with the edits made, it would be refused: {title}"));
         let source = Source::decode(&name, &bytes).map_err(|problem| spoilt(&problem.0.title))?;
-        program =
-            Program::load(source.into()).map_err(|rejected| spoilt(&rejected.diagnostic.title))?;
+        program = Program::load(Setup {
+            program: source,
+            ..program.setup.clone()
+        })
+        .map_err(|rejected| spoilt(&rejected.diagnostic.title))?;
     }
     Err(refuse(format!(
         "it still does not project after {MOST_ROUNDS} rounds of edits"

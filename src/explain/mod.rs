@@ -7,6 +7,7 @@ mod edits;
 mod fix;
 mod mismatch;
 mod schedule;
+mod scribble;
 mod sentence;
 mod standing;
 #[cfg(test)]

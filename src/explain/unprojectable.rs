@@ -23,20 +23,30 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
         return Vec::new();
     };
     let (procedures, file) = (&*choreography.procedures, &program.sources.files()[0]);
-    let explain = |amendment| {
-        Unaware {
-            amendment,
-            procedures,
-            file,
+    let explain = |amendments: Vec<&Amendment>| {
+        if file.is_scribble() {
+            return super::scribble::unaware(&amendments, procedures, file);
         }
-        .diagnostic()
+        let branches = Branch::BOTH.map(|branch| format!("`{}`", branch.keyword()));
+        let one = |amendment| {
+            let unaware = Unaware {
+                amendment,
+                procedures,
+                file,
+                branches: branches.clone(),
+            };
+            let mut diagnostic = unaware.diagnosis();
+            diagnostic.edits = replacements(amendment, procedures, file).into();
+            diagnostic.help(unaware.help())
+        };
+        amendments.into_iter().map(one).collect()
     };
     match failure {
         Unprojectable::Unaware(amendments) => {
             let is_indirect = |lack: &Lack| matches!(lack.reason, Reason::Indirect | Reason::Limit);
             let mut ordered: Vec<_> = amendments.iter().collect();
             ordered.sort_by_key(|amendment| amendment.lacks.iter().all(is_indirect));
-            ordered.into_iter().map(explain).collect()
+            explain(ordered)
         }
         Unprojectable::Unguarded(process, procedure) => {
             let procedure = &procedures[*procedure];
@@ -63,9 +73,9 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
                 "{process} may be at many places at once, so it is not known whether this projects"
             );
             let mut diagnostic = Diagnostic::limit(title).note(note).note(limits);
-            let repairs: Vec<_> = amendments.iter().map(explain).collect();
+            let repairs: Vec<_> = explain(amendments.iter().collect());
             diagnostic.edits = compatible(&repairs).1.into_iter().cloned().collect();
-            let mut help = format!("tell {process} of more choices, with selections");
+            let mut help = format!("tell {process} of more choices, with {}", selections(file));
             if let Some(first) = amendments.first() {
                 diagnostic = diagnostic.at(first.test.place, "telling of this choice would help");
                 help += "; `chordbg check --fix` adds enough of them";
@@ -75,10 +85,21 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
     }
 }
 
-struct Unaware<'a> {
-    amendment: &'a Amendment,
-    procedures: &'a Procedures,
-    file: &'a SourceFile,
+/// What the language of a file calls them.
+pub(super) fn selections(file: &SourceFile) -> &'static str {
+    if file.is_scribble() {
+        "messages"
+    } else {
+        "selections"
+    }
+}
+
+pub(super) struct Unaware<'a> {
+    pub amendment: &'a Amendment,
+    pub procedures: &'a Procedures,
+    pub file: &'a SourceFile,
+    /// What to call `then` and `else`.
+    pub branches: [String; 2],
 }
 
 impl Unaware<'_> {
@@ -86,7 +107,8 @@ impl Unaware<'_> {
     const DESCRIBED: usize = 3;
     const QUOTED: usize = 8;
 
-    fn diagnostic(&self) -> Diagnostic {
+    /// All but the repair.
+    pub fn diagnosis(&self) -> Diagnostic {
         let (test, all) = (&self.amendment.test, &self.amendment.lacks);
         // The other copies of the definition have other processes in these roles.
         let (within, decider) = (all[0].within, all[0].decider);
@@ -116,8 +138,7 @@ impl Unaware<'_> {
                 .notes
                 .push(format!("this is in the call `{signature}`"));
         }
-        diagnostic.edits = replacements(self.amendment, self.procedures, self.file).into();
-        diagnostic.help(self.help())
+        diagnostic
     }
 
     fn reason(&self, lack: &Lack) -> Vec<String> {
@@ -132,7 +153,8 @@ impl Unaware<'_> {
             }
             Reason::Indirect => {
                 return vec![format!(
-                    "what {r} does in the two branches differs once the other missing selections are added"
+                    "what {r} does in the two branches differs once the other missing {} are added",
+                    selections(self.file)
                 )];
             }
         };
@@ -143,12 +165,8 @@ impl Unaware<'_> {
                 self.actions(&witness.shared)
             ));
         }
-        for (branch, course) in Branch::BOTH.into_iter().zip(&witness.courses) {
-            notes.push(format!(
-                "in `{}`, {r} {}",
-                branch.keyword(),
-                self.course(course, witness)
-            ));
+        for (branch, course) in self.branches.iter().zip(&witness.courses) {
+            notes.push(format!("in {branch}, {r} {}", self.course(course, witness)));
         }
         let idles = |course: &Course| matches!(course.deed, Deed::Idles(_));
         if witness.is_uneven {
@@ -211,7 +229,11 @@ impl Unaware<'_> {
             BehaviourPrinter::new(Notation::Ascii, |id| self.procedures[id].signature.clone());
         let shown = actions.iter().take(Self::DESCRIBED);
         let shown: Vec<_> = shown
-            .map(|action| printer.prefix(action).to_string())
+            .map(|action| {
+                let in_scribble =
+                    super::scribble::action(action).filter(|_| self.file.is_scribble());
+                in_scribble.unwrap_or_else(|| printer.prefix(action).to_string())
+            })
             .collect();
         match actions.len() - shown.len() {
             0 => format!("`{}`", shown.join("; ")),

@@ -1,4 +1,4 @@
-//! A recording as a web page, a cast, a message chart or a TeX document.
+//! A recording as a web page, a cast, a message chart or a TeX document, and processes as state machines.
 //!
 //! Terms, sentences and panes come from the code that draws the screen. Nothing here touches a file.
 
@@ -7,10 +7,12 @@ mod cast;
 mod excerpt;
 mod html;
 mod look;
+mod machines;
 mod svg;
 mod tex;
 
 pub use excerpt::Part;
+pub use machines::state_machines;
 
 use crate::history::History;
 

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::base::{Fingerprint, Span};
@@ -151,6 +151,22 @@ impl Behaviour {
     pub fn fingerprint(&self) -> Fingerprint {
         self.node()
             .map_or_else(Fingerprint::default, |node| node.fingerprint)
+    }
+
+    /// Each of its nodes once, without entering calls.
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![self]);
+        std::iter::from_fn(move || {
+            while let Some(behaviour) = pending.pop() {
+                if let Some(node) = behaviour.node()
+                    && seen.insert(behaviour.address())
+                {
+                    pending.extend(node.branches().iter().rev());
+                    return Some(node);
+                }
+            }
+            None
+        })
     }
 
     /// `self; next`

@@ -4,6 +4,7 @@
 
 mod behaviour;
 mod doc;
+mod dot;
 mod expr;
 mod layout;
 mod network;
@@ -13,6 +14,7 @@ mod text;
 
 pub use behaviour::BehaviourPrinter;
 pub use doc::{Break, Doc, Form, Piece};
+pub use dot::dot_text;
 pub use layout::Frame;
 pub use network::{actor_lines, header_source, network_source};
 pub use style::Style;

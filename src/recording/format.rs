@@ -32,6 +32,8 @@ pub struct Start {
     pub semantics: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub set: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub protocol: Option<String>,
     pub program: StoredFile,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<StoredFile>,
@@ -152,6 +154,7 @@ impl Start {
             program: source(&self.program),
             against: self.against.as_ref().map(source),
             settings: self.set.clone(),
+            protocol: self.protocol.clone(),
         }
     }
 }

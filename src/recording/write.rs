@@ -16,6 +16,7 @@ fn start(state: &State) -> Start {
     Start {
         semantics: state.semantics.to_string(),
         set: setup.settings.clone(),
+        protocol: setup.protocol.clone(),
         program,
         against,
     }

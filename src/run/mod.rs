@@ -3,6 +3,7 @@
 //! It holds no rule of either calculus, and knows nothing of sentences, undo or the screen.
 
 mod compare;
+mod overloads;
 mod program;
 mod schedule;
 mod state;

@@ -63,6 +63,8 @@ pub struct Setup {
     pub against: Option<Source>,
     /// Each `--set`, as typed.
     pub settings: Vec<String>,
+    /// Which one of a file in Scribble, if not the first.
+    pub protocol: Option<String>,
 }
 
 impl From<Source> for Setup {
@@ -71,6 +73,7 @@ impl From<Source> for Setup {
             program,
             against: None,
             settings: Vec::new(),
+            protocol: None,
         }
     }
 }
@@ -131,8 +134,8 @@ impl Program {
                 .chain(setup.against.clone())
                 .chain(settings),
         ));
-        let loaded =
-            syntax::load(&sources, setup.against.is_some()).map_err(|diagnostic| Rejected {
+        let loaded = syntax::load(&sources, setup.against.is_some(), setup.protocol.as_deref())
+            .map_err(|diagnostic| Rejected {
                 diagnostic: Box::new(diagnostic),
                 sources: sources.clone(),
             })?;
@@ -145,13 +148,16 @@ impl Program {
             ensures,
             written,
             asynchronous,
-            warnings,
+            mut warnings,
         } = loaded;
         let (mut unprojectable, mut pruning) = (None, None);
         if let (Some(choreography), None) = (&choreography, &network) {
             match project(choreography, &processes) {
                 Ok(projection) => {
                     pruning = Some(RefCell::new(Pruning::new(&projection)));
+                    if sources.files()[0].is_scribble() {
+                        warnings.extend(super::overloads::overloaded_labels(&projection.network));
+                    }
                     network = Some(projection.network);
                 }
                 Err(failure) => unprojectable = Some(failure),
@@ -246,6 +252,10 @@ impl Program {
     /// What a file needs above its processes or procedures to start as this program does.
     pub fn header_source(&self) -> String {
         header_source(self.blank.functions(), &self.init, &self.ensures)
+    }
+
+    pub fn is_scribble(&self) -> bool {
+        self.sources.files()[0].is_scribble()
     }
 
     /// The name of its file, safe to print.

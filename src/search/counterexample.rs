@@ -132,6 +132,10 @@ impl Counterexample {
                 loops.unwrap_or_default()
             ));
         }
+        // A choice in Scribble is made afresh each time.
+        if self.first.program.is_scribble() {
+            return None;
+        }
         let value = Style::PLAIN.expr(self.contradiction.as_ref()?);
         Some(format!(
             "these steps decide the symbolic value `{value}` both ways, so no real value may lead here"

@@ -9,7 +9,7 @@ use super::usage::Usage;
 use super::{
     Diagnostic, Refusal, Severity, Sources, control, parse, source, to_choreography, to_network,
 };
-use super::{lint, parameters};
+use super::{lint, parameters, scribble};
 use crate::base::{Span, closest};
 use crate::choreography::Choreography;
 use crate::network::Network;
@@ -34,14 +34,18 @@ pub struct Loaded {
 }
 
 /// The sources are the program, then the network to set against it if there is one, then each `--set`.
-pub fn load(sources: &Sources, against: bool) -> Result<Loaded, Diagnostic> {
+pub fn load(
+    sources: &Sources,
+    against: bool,
+    protocol: Option<&str>,
+) -> Result<Loaded, Diagnostic> {
     // The parser refuses what would overflow this stack, and the syntax tree is dropped on it too.
     stacker::grow(64 << 20, || {
         let (files, settings) = sources.files().split_at(1 + usize::from(against));
         let mut roster = Roster::default();
         let trees = files
             .iter()
-            .map(|file| read(file, &mut roster))
+            .map(|file| read(file, protocol.filter(|_| file.base == 0), &mut roster))
             .collect::<Result<Vec<_>, _>>()?;
         if let [first, second] = &trees[..] {
             expect_sides(first, second, files)?;
@@ -81,12 +85,32 @@ pub fn load(sources: &Sources, against: bool) -> Result<Loaded, Diagnostic> {
 }
 
 /// The language of a file is told by its content, and its extension must not contradict that.
-fn read(file: &source::SourceFile, roster: &mut Roster) -> Result<Document, Diagnostic> {
-    let mut tree = parse::parse(file, roster)?;
+fn read(
+    file: &source::SourceFile,
+    protocol: Option<&str>,
+    roster: &mut Roster,
+) -> Result<Document, Diagnostic> {
     let name = &file.source.name;
     let extension = name
         .rsplit_once('.')
         .map(|(_, extension)| extension.to_ascii_lowercase());
+    if file.is_scribble() {
+        return Ok(scribble::parse(file, protocol, roster)?);
+    }
+    let mut tree = match parse::parse(file, roster) {
+        Err(Refusal::Syntax(_) | Refusal::Undefined { .. } | Refusal::Empty(_))
+            if matches!(extension.as_deref(), Some("scr" | "nuscr")) =>
+        {
+            scribble::parse(file, protocol, roster)?
+        }
+        parsed => parsed?,
+    };
+    if protocol.is_some() {
+        let misplaced = Diagnostic::usage(format!(
+            "`--protocol` is for Scribble, and {name} is not in it"
+        ));
+        return Err(misplaced.help("leave `--protocol` out"));
+    }
     match (&tree.body, extension.as_deref()) {
         (Body::Network(actors), Some("mc")) => {
             return Err(Diagnostic::error(format!(
@@ -278,7 +302,10 @@ impl Loaded {
             warnings.extend(parameters::idle_parameters(unit, &usage));
         }
         warnings.extend(parameters::unbound_names(&tree.functions));
-        warnings.extend(usage.report());
+        // The guards of a choice are symbolic on purpose.
+        if !file.is_scribble() {
+            warnings.extend(usage.report());
+        }
         warnings.extend(tree.remarks.iter().cloned());
         for cell in &tree.init {
             usage.reads(cell.process, &cell.value);

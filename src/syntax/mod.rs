@@ -11,6 +11,7 @@ mod parameters;
 mod parse;
 mod refusal;
 mod rewrite;
+pub mod scribble;
 mod source;
 mod specialise;
 mod to_choreography;

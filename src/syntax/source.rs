@@ -127,6 +127,7 @@ pub struct SourceFile {
     /// The number of its first byte.
     pub base: usize,
     line_starts: OnceCell<Vec<usize>>,
+    is_scribble: OnceCell<bool>,
 }
 
 impl Sources {
@@ -139,6 +140,7 @@ impl Sources {
                 source,
                 base,
                 line_starts: OnceCell::new(),
+                is_scribble: OnceCell::new(),
             }
         });
         Sources(files.collect())
@@ -164,6 +166,12 @@ impl Sources {
 }
 
 impl SourceFile {
+    pub fn is_scribble(&self) -> bool {
+        *self
+            .is_scribble
+            .get_or_init(|| super::scribble::is_scribble(&self.source.text))
+    }
+
     fn line_starts(&self) -> &[usize] {
         let ends = || self.source.text.match_indices('\n').map(|(at, _)| at + 1);
         self.line_starts

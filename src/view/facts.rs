@@ -37,7 +37,7 @@ impl Facts {
             {
                 chains += 1;
                 let chain = Self::chain(state, then.action.process);
-                if chain.len() > 2 {
+                if chain.len() > 2 || state.program.is_scribble() {
                     enabled.extend(chain.iter().map(|pick| pick.steps[0].clone()));
                     picks.extend(chain.into_iter().map(Some));
                     continue;

@@ -121,8 +121,9 @@ fn a_note_written_in_a_replay_is_saved_in_place_unless_the_file_has_changed() {
         .unwrap()
         .to_owned();
     assert!(
-        added.ends_with("\"event\":\"note\",\"state\":1,\"text\":\"Look here\"}\n")
-            && added.lines().count() == 1,
+        added.ends_with(
+            "\"event\":\"note\",\"state\":1,\"way\":\"9270ee73ca7096b4\",\"text\":\"Look here\"}\n"
+        ) && added.lines().count() == 1,
         "{added}"
     );
 

@@ -5,9 +5,8 @@ use std::io::{self, Write};
 use std::rc::Rc;
 
 use super::graph::{Graph, NodeId};
-use crate::base::visible;
 use crate::explain::Narrator;
-use crate::print::{Notation, Outline, Style};
+use crate::print::{Notation, Outline, Style, dot_text};
 use crate::run::{State, Status};
 use crate::search::report::Report;
 use crate::search::text::memories;
@@ -19,7 +18,6 @@ const STYLE: Style = Style {
 };
 /// Of a term, of behaviours and of queues, a state shows this many lines, each cut to this many characters.
 const LINES: usize = 8;
-const COLUMNS: usize = 72;
 /// By process, so that the opposite sides of a diamond match. Red is kept for violations.
 const COLOURS: [&str; 6] = [
     "#0072b2", "#b36b00", "#007a59", "#8e44ad", "#555555", "#00838f",
@@ -49,7 +47,7 @@ pub fn write_dot(out: &mut impl Write, report: &Report, graph: &Graph) -> io::Re
             let Some(target) = edge.target else { continue };
             let step = edge.label.step(&state);
             let (label, colour) = (
-                quote(&STYLE.brief(&step).to_string()),
+                dot_text(&STYLE.brief(&step).to_string()),
                 COLOURS[edge.label.process() % COLOURS.len()],
             );
             let (from, to) = (id.index(), target.index());
@@ -98,7 +96,7 @@ fn node(
         .into_iter()
         .chain(some(held))
         .chain(violations);
-    let label: String = lines.map(|line| quote(&line) + "\\l").collect();
+    let label: String = lines.map(|line| dot_text(&line) + "\\l").collect();
     writeln!(out, "  {} [label=\"{label}\"{look}{start}];", id.index())
 }
 
@@ -161,15 +159,4 @@ fn some(lines: impl Iterator<Item = String>) -> Vec<String> {
         *rest = STYLE.notation.ellipsis().to_owned();
     }
     lines
-}
-
-/// One line of text for a quoted label, in which Graphviz would expand `\N` and `&lt;`.
-pub fn quote(line: &str) -> String {
-    let mut line = visible(line);
-    if let Some((end, _)) = line.char_indices().nth(COLUMNS) {
-        line.replace_range(end.., STYLE.notation.ellipsis());
-    }
-    line.replace('\\', "\\\\")
-        .replace('"', "\\\"")
-        .replace('&', "&amp;")
 }

@@ -55,6 +55,7 @@ pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
                 program: Source::new(&name, &text),
                 against: Some(network),
                 settings: program.setup.settings.clone(),
+                protocol: None,
             };
             match check(&setup) {
                 Ok(()) => return Ok(setup),

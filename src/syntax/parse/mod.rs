@@ -12,4 +12,5 @@ mod surroundings;
 mod token;
 
 pub use file::{parse, parse_condition, parse_setting};
+pub use scope::{Scopes, no_repeats};
 pub use token::{first_token, last_token, normalise};

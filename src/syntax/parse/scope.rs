@@ -169,13 +169,17 @@ impl Scopes {
                 definition: called.place,
             });
         }
+        Ok(self.call_of(definition, arguments, place))
+    }
+
+    pub fn call_of(&mut self, definition: usize, arguments: Box<[Who]>, place: Span) -> Call {
         let call = Call {
             definition,
             arguments,
             place,
         };
         self.frame.code.calls.push(call.clone());
-        Ok(call)
+        call
     }
 }
 

@@ -167,7 +167,7 @@ fn equivalence_fails_for_a_send_behind_an_endless_loop() {
     let exploration = whole("def X { p.1 -> q; X } main { X; r.2 -> p }");
     assert_eq!(
         failing(&exploration),
-        ["sync_equivalent: r", "starvation_free: r"]
+        ["sync_equivalent: r", "starvation_free: p q r"]
     );
     assert!(
         exploration.counterexamples[0]

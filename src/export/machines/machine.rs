@@ -1,0 +1,218 @@
+//! A behaviour as a finite automaton.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::base::{Successors, bisimilar, limit};
+use crate::network::{Behaviour, Definitions, Node, Prefix};
+use crate::print::{BehaviourPrinter, Notation};
+use crate::value::ProcedureId;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Stroke {
+    Label,
+    Value,
+    Local,
+    /// It stands for a whole run of another machine.
+    Call(ProcedureId),
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Transition {
+    pub text: String,
+    pub stroke: Stroke,
+}
+
+/// The edges that leave each state. The first state is the start, and one with no edges is the end.
+pub struct Machine(pub Vec<Vec<(Transition, usize)>>);
+
+pub struct TooManyStates;
+
+/// What is left to do: a behaviour, and then a list of `returns`.
+type Position = (Behaviour, Option<usize>);
+
+pub struct Builder<'a> {
+    definitions: &'a Definitions,
+    /// In Scribble a role chooses by sending, so a guard gets no edge.
+    hides_guards: bool,
+    /// The calls that are not last, and can come back to themselves.
+    nesting: FxHashSet<*const Node>,
+    returns: IndexSet<Position, FxBuildHasher>,
+    budget: &'a mut usize,
+}
+
+impl<'a> Builder<'a> {
+    pub const BUDGET: usize = 4 * limit::MACHINE_STATES;
+
+    pub fn new(
+        definitions: &'a Definitions,
+        hides_guards: bool,
+        budget: &'a mut usize,
+    ) -> Result<Builder<'a>, TooManyStates> {
+        let mut builder = Builder {
+            definitions,
+            hides_guards,
+            nesting: FxHashSet::default(),
+            returns: IndexSet::default(),
+            budget,
+        };
+        let mut calls = FxHashMap::<ProcedureId, Vec<(ProcedureId, &Node)>>::default();
+        for (&id, definition) in &definitions.0 {
+            let own = calls.entry(id).or_default();
+            for node in definition.body.nodes() {
+                if let Prefix::Call(callee) = node.prefix {
+                    own.push((callee, node));
+                }
+            }
+        }
+        for (&caller, own) in &calls {
+            for &(callee, node) in own.iter().filter(|(_, node)| !node.after.is_end()) {
+                let (mut seen, mut pending) = (FxHashSet::from_iter([callee]), vec![callee]);
+                while let Some(reached) = pending.pop().filter(|_| !seen.contains(&caller)) {
+                    builder.spend()?;
+                    pending.extend(
+                        calls[&reached]
+                            .iter()
+                            .map(|call| call.0)
+                            .filter(|&next| seen.insert(next)),
+                    );
+                }
+                if seen.contains(&caller) {
+                    builder.nesting.insert(node);
+                }
+            }
+        }
+        Ok(builder)
+    }
+
+    fn spend(&mut self) -> Result<(), TooManyStates> {
+        *self.budget = self.budget.checked_sub(1).ok_or(TooManyStates)?;
+        Ok(())
+    }
+
+    pub fn machine(&mut self, start: &Behaviour) -> Result<Machine, TooManyStates> {
+        let mut states = IndexSet::<Position, FxBuildHasher>::default();
+        states.insert(self.settle((start.clone(), None))?);
+        let mut edges = Vec::new();
+        while let Some(position) = states.get_index(edges.len()).cloned() {
+            let mut own = Vec::new();
+            for (transition, next) in self.transitions(position)? {
+                own.push((transition, states.insert_full(self.settle(next)?).0));
+            }
+            if states.len() > limit::MACHINE_STATES {
+                return Err(TooManyStates);
+            }
+            edges.push(own);
+        }
+        Ok(Machine(edges).minimal())
+    }
+
+    /// Enters calls and leaves them, until there is something to draw.
+    fn settle(&mut self, (mut behaviour, mut rest): Position) -> Result<Position, TooManyStates> {
+        loop {
+            self.spend()?;
+            match (behaviour.node(), rest) {
+                (None, Some(at)) => (behaviour, rest) = self.returns[at].clone(),
+                (
+                    Some(
+                        node @ &Node {
+                            prefix: Prefix::Call(callee),
+                            ..
+                        },
+                    ),
+                    _,
+                ) if !self.nesting.contains(&behaviour.address()) => {
+                    if !node.after.is_end() {
+                        rest = Some(self.returns.insert_full((node.after.clone(), rest)).0);
+                    }
+                    behaviour = self.definitions[callee].body.clone();
+                }
+                _ => return Ok((behaviour, rest)),
+            }
+        }
+    }
+
+    fn transitions(
+        &mut self,
+        first: Position,
+    ) -> Result<Vec<(Transition, Position)>, TooManyStates> {
+        let definitions = self.definitions;
+        let printer =
+            BehaviourPrinter::new(Notation::Unicode, |id| definitions[id].signature.clone());
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![first]);
+        let mut transitions = Vec::new();
+        while let Some(position) = pending.pop() {
+            let (behaviour, rest) = self.settle(position)?;
+            let is_first = seen.is_empty();
+            if !seen.insert((behaviour.clone(), rest)) {
+                continue;
+            }
+            let mut edge = |text: String, stroke, next: &Behaviour| {
+                transitions.push((Transition { text, stroke }, (next.clone(), rest)));
+            };
+            let Some(node) = behaviour.node() else {
+                if !is_first {
+                    edge("end".to_owned(), Stroke::Local, &behaviour);
+                }
+                continue;
+            };
+            let written = || printer.prefix(&node.prefix).to_string();
+            match &node.prefix {
+                Prefix::Select(to, label) => {
+                    edge(format!("{to}!{label}"), Stroke::Label, &node.after)
+                }
+                Prefix::Offer(from, labels) => {
+                    for (label, branch) in labels.iter().zip(node.branches()) {
+                        edge(format!("{from}?{label}"), Stroke::Label, branch);
+                    }
+                }
+                Prefix::Send(..) | Prefix::Receive(..) => {
+                    edge(written(), Stroke::Value, &node.after)
+                }
+                Prefix::Assign(..) | Prefix::Assert(_) => {
+                    edge(written(), Stroke::Local, &node.after)
+                }
+                Prefix::If(_) if self.hides_guards => pending.extend(
+                    node.branches()
+                        .iter()
+                        .rev()
+                        .map(|branch| (branch.clone(), rest)),
+                ),
+                Prefix::If(_) => {
+                    edge(written(), Stroke::Local, &node.branches()[0]);
+                    edge("else".to_owned(), Stroke::Local, &node.branches()[1]);
+                }
+                Prefix::Call(callee) => edge(written(), Stroke::Call(*callee), &node.after),
+            }
+        }
+        Ok(transitions)
+    }
+}
+
+impl Machine {
+    /// With equal states joined.
+    fn minimal(self) -> Machine {
+        let classes = bisimilar(self.0.iter().map(|edges| {
+            let mut sorted: Vec<_> = edges.iter().collect();
+            sorted.sort();
+            let targets: Successors = sorted.iter().map(|edge| edge.1).collect();
+            (
+                sorted.into_iter().map(|edge| &edge.0).collect::<Vec<_>>(),
+                targets,
+            )
+        }));
+        let numbers: IndexSet<_> = classes.iter().copied().collect();
+        let number = |state: usize| numbers.get_index_of(&classes[state]).unwrap_or_default();
+        let mut states = Vec::new();
+        for (state, edges) in self.0.into_iter().enumerate() {
+            if number(state) == states.len() {
+                let distinct: IndexSet<_> = edges
+                    .into_iter()
+                    .map(|(transition, to)| (transition, number(to)))
+                    .collect();
+                states.push(distinct.into_iter().collect());
+            }
+        }
+        Machine(states)
+    }
+}

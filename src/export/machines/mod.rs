@@ -1,0 +1,123 @@
+//! Processes as communicating state machines, for Graphviz.
+
+mod machine;
+
+use std::fmt::Write;
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::base::limit;
+use crate::network::Actor;
+use crate::print::dot_text;
+use crate::syntax::Diagnostic;
+use machine::{Builder, Machine, Stroke, TooManyStates};
+
+const HEAD: &str = "digraph machines {
+  fontname=\"Helvetica\"; fontsize=14; nodesep=0.4; ranksep=0.35;
+  node [shape=circle, width=0.3, fixedsize=true, fontname=\"Helvetica\", fontsize=9];
+  edge [fontname=\"Helvetica\", fontsize=11, arrowsize=0.7];
+";
+
+/// `hides_guards` is for Scribble, where a role chooses by sending.
+pub fn state_machines(actors: &[Actor], hides_guards: bool) -> Result<String, Diagnostic> {
+    let mut drawing = Drawing {
+        text: HEAD.to_owned(),
+        machines: 0,
+    };
+    let mut budget = Builder::BUDGET;
+    for actor in actors {
+        drawing
+            .process(actor, hides_guards, &mut budget)
+            .map_err(|TooManyStates| {
+                let title = format!(
+                    "at {}, the machines pass the limit of about {} states",
+                    actor.process,
+                    limit::MACHINE_STATES
+                );
+                Diagnostic::limit(title).help(
+                    "draw one process with `--process`, or print the network without `--to dot`",
+                )
+            })?;
+    }
+    Ok(drawing.text + "}\n")
+}
+
+struct Drawing {
+    text: String,
+    machines: usize,
+}
+
+impl Drawing {
+    fn process(
+        &mut self,
+        actor: &Actor,
+        hides_guards: bool,
+        budget: &mut usize,
+    ) -> Result<(), TooManyStates> {
+        let mut builder = Builder::new(&actor.definitions, hides_guards, budget)?;
+        let (mut title, mut start) = (actor.process.to_string(), actor.folded());
+        let mut called = IndexSet::new();
+        for drawn in 0.. {
+            let machine = builder.machine(start)?;
+            self.machine(&title, &machine);
+            for (transition, _) in machine.0.iter().flatten() {
+                if let Stroke::Call(procedure) = transition.stroke {
+                    called.insert(procedure);
+                }
+            }
+            let Some(&procedure) = called.get_index(drawn) else {
+                break;
+            };
+            let definition = &actor.definitions[procedure];
+            (title, start) = (
+                format!("{}: {}", actor.process, definition.signature),
+                &definition.body,
+            );
+        }
+        Ok(())
+    }
+
+    fn machine(&mut self, title: &str, machine: &Machine) {
+        let (text, m) = (&mut self.text, self.machines);
+        self.machines += 1;
+        _ = writeln!(
+            text,
+            "  subgraph cluster_{m} {{\n    label=\"{}\"; color=gray70; style=rounded;",
+            dot_text(title)
+        );
+        _ = writeln!(
+            text,
+            "    m{m}_start [shape=point, width=0.08];\n    m{m}_start -> m{m}_0;"
+        );
+        for (state, edges) in machine.0.iter().enumerate() {
+            let shape = if edges.is_empty() {
+                ", shape=doublecircle"
+            } else {
+                ""
+            };
+            _ = writeln!(text, "    m{m}_{state} [label=\"{state}\"{shape}];");
+            // Edges side by side would push their labels far apart.
+            let mut bundles = IndexMap::<_, Vec<_>>::new();
+            for (transition, to) in edges {
+                bundles
+                    .entry((to, transition.stroke))
+                    .or_default()
+                    .push(dot_text(&transition.text));
+            }
+            for ((to, stroke), lines) in bundles {
+                let look = match stroke {
+                    Stroke::Label => "",
+                    Stroke::Value => ", fontname=\"Helvetica-Oblique\"",
+                    Stroke::Local => ", style=dashed",
+                    Stroke::Call(_) => ", style=bold",
+                };
+                _ = writeln!(
+                    text,
+                    "    m{m}_{state} -> m{m}_{to} [label=\"{}\"{look}];",
+                    lines.join("\\n")
+                );
+            }
+        }
+        text.push_str("  }\n");
+    }
+}

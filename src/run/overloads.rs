@@ -1,0 +1,38 @@
+//! A warning for a role that tells two messages apart by their payloads alone.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::network::{Network, Prefix};
+use crate::syntax::Diagnostic;
+
+pub fn overloaded_labels(network: &Network) -> Vec<Diagnostic> {
+    const MOST: usize = 5;
+    let (mut warnings, mut said) = (Vec::new(), FxHashSet::default());
+    for actor in &network.actors {
+        let bodies = actor
+            .definitions
+            .0
+            .values()
+            .map(|definition| &definition.body);
+        for node in bodies.chain([actor.folded()]).flat_map(|body| body.nodes()) {
+            let Prefix::Offer(from, labels) = &node.prefix else {
+                continue;
+            };
+            let mut by_stem = FxHashMap::default();
+            for &label in labels {
+                let stem = label.as_str().split('(').next().unwrap_or_default();
+                if let Some(other) = by_stem.insert(stem, label)
+                    && warnings.len() < MOST
+                    && said.insert((other, label))
+                {
+                    let title = format!(
+                        "{} may get `{other}` or `{label}` from {from}: one label with two payloads",
+                        actor.process
+                    );
+                    warnings.push(Diagnostic::warning(title).at(node.place, "").help("chordbg tells them apart, and an implementation may not; give one another label"));
+                }
+            }
+        }
+    }
+    warnings
+}

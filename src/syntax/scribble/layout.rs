@@ -1,0 +1,54 @@
+//! Where things stand in a file that has loaded, for those who speak of it or edit it.
+
+use pest::Parser;
+
+use super::grammar::{Pairs, Rule, ScribbleGrammar, part, parts, place, run};
+use crate::base::Span;
+use crate::syntax::SourceFile;
+
+pub struct Choice {
+    /// `choice at A`
+    pub head: Span,
+    /// With their braces.
+    pub branches: Vec<Span>,
+}
+
+fn lines(file: &SourceFile) -> Option<Pairs<'_>> {
+    stacker::grow(64 << 20, || run(file).ok())
+}
+
+pub fn choices(file: &SourceFile) -> Vec<Choice> {
+    let mut choices = Vec::new();
+    for pair in lines(file).into_iter().flat_map(Pairs::flatten) {
+        if pair.as_rule() == Rule::choice {
+            choices.push(Choice {
+                head: place(file, &part(&pair, Rule::chooser)),
+                branches: parts(&pair, Rule::block)
+                    .map(|block| place(file, &block))
+                    .collect(),
+            });
+        }
+    }
+    choices
+}
+
+/// The names of those that are not `aux`.
+pub fn protocols(file: &SourceFile) -> Vec<String> {
+    let mut names = Vec::new();
+    for line in lines(file).into_iter().flatten() {
+        if line.as_rule() == Rule::protocol && parts(&line, Rule::aux).next().is_none() {
+            names.push(part(&line, Rule::name).as_str().to_owned());
+        }
+    }
+    names
+}
+
+/// The label and the payloads with which a message starts.
+pub fn signature_of(message: Span, file: &SourceFile) -> Span {
+    let signature = ScribbleGrammar::parse(Rule::signature, file.text(message));
+    let length = signature.map_or(0, |signature| signature.as_str().trim_end().len());
+    Span {
+        end: message.start + length as u32,
+        ..message
+    }
+}

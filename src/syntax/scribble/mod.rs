@@ -1,0 +1,11 @@
+//! Global protocols in Scribble, read into the tree that a choreography has.
+
+mod body;
+mod file;
+mod grammar;
+mod layout;
+mod slip;
+
+pub use file::parse;
+pub use grammar::is_scribble;
+pub use layout::{Choice, choices, protocols, signature_of};
