@@ -39,7 +39,7 @@ fn main() -> Result<()> {
     }
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
-    fs::write(folder.join("pipe.mc"), workloads::pipe())?;
+    fs::write(folder.join("pipe.mc"), workloads::pipe(workloads::STAGES))?;
     fs::write(
         folder.join("pipe.sp"),
         output(folder, &[CHORDBG, "project", "pipe.mc"])?,

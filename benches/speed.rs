@@ -29,9 +29,12 @@ fn main() -> Result<()> {
         ("ifs-1000.mc", workloads::ifs(1_000)),
         ("ifs-10000.mc", workloads::ifs(10_000)),
         ("wide-100.mc", workloads::wide(100)),
+        ("tree-7.mc", workloads::tree(7)),
+        ("tree-10.mc", workloads::tree(10)),
+        ("forgetful.mc", workloads::forgetful(40)),
         ("flood.mc", FLOOD.to_owned()),
         ("ahead.mc", AHEAD.to_owned()),
-        ("pipe.mc", workloads::pipe()),
+        ("pipe.mc", workloads::pipe(workloads::STAGES)),
         ("pipe.pml", workloads::pipe_in_promela()),
     ];
     programs
@@ -47,6 +50,7 @@ fn main() -> Result<()> {
         start_up,
         keys,
         checking,
+        merging,
         growth,
         running_ahead,
         beside_spin,
@@ -77,9 +81,28 @@ fn start_up(folder: &Path, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
+/// The steps that start every process of a tree below this one.
+fn growing(node: &str, levels: usize) -> String {
+    if levels == 0 {
+        return String::new();
+    }
+    let below = ["l", "r"].map(|side| {
+        format!(
+            "{node}/{side} {}",
+            growing(&format!("{node}/{side}"), levels - 1)
+        )
+    });
+    format!("{node}*5 {}", below.join(" "))
+}
+
 fn keys(folder: &Path, report: &mut Report) -> Result<()> {
     const PRESSES: usize = 21;
-    let sessions: [(&str, &[&str]); 4] = [
+    let grown = growing("top", 7);
+    let sessions: [(&str, &[&str]); 5] = [
+        (
+            "tree 7, with every process started",
+            &["tree-7.mc", "--steps", &grown],
+        ),
         ("line 10000", &["line-10000.mc"]),
         ("ifs 1000", &["ifs-1000.mc"]),
         ("wide 100", &["wide-100.mc"]),
@@ -131,11 +154,29 @@ fn checking(folder: &Path, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
+fn merging(folder: &Path, report: &mut Report) -> Result<()> {
+    let to_the_limit = format!("{CHORDBG} check forgetful.mc; test $? = 3");
+    let [usage] = medians(folder, 3, [&["sh", "-c", &to_the_limit]])?;
+    let measured = format!("{:.2} s, {:.0} MB", usage.seconds, usage.megabytes);
+    report.row(
+        "`check` meets the limit on places, forgetful 40",
+        &measured,
+        "under 2 s and 2 GB",
+        usage.seconds < 2.0 && usage.megabytes < 2_000.0,
+    );
+    Ok(())
+}
+
 fn growth(folder: &Path, report: &mut Report) -> Result<()> {
     let to_the_end = |file| vec![CHORDBG, "run", "--quiet", "--max-steps", "1000000", file];
     let flood = |steps| vec![CHORDBG, "run", "--quiet", "flood.mc", "--steps", steps];
     let project = |file| vec![CHORDBG, "project", file];
     let pairs = [
+        (
+            "`run --quiet` to the end, tree 7 to 10",
+            to_the_end("tree-7.mc"),
+            to_the_end("tree-10.mc"),
+        ),
         (
             "`run --quiet` to the end, line 10000 to 100000",
             to_the_end("line-10000.mc"),

@@ -57,7 +57,13 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
                 json!({ "/step": 2, "/fired/process": "r" }),
             ),
         ],
-        "example2.mc" => vec![(&[], 1, json!({}))],
+        "example2.mc" | "missing_introduction.mc" => vec![(&[], 1, json!({}))],
+        "merge_sort.mc" => vec![
+            (&[], 0, finished("top~1l~1r/items", "[1,]")),
+            (&[], 0, finished("top/items", "[1, 3, 5, 6, 8]")),
+        ],
+        "sieve.mc" => vec![(&[], 0, finished("first/primes", "[2, 3, 5, 7, 11]"))],
+        "workers.mc" => vec![(&[], 0, finished("server~1w#2/n", "7"))],
         "example3.mc" => vec![
             (
                 &["--semantics", "overtake", "--steps", "r"],
@@ -234,6 +240,7 @@ fn only_the_samples_that_show_an_error_have_one() {
         let outcome = folder.run(&["check", &sample]);
         match sample.as_str() {
             "example2.mc" => outcome.exits(1).says("not well-formed"),
+            "missing_introduction.mc" => outcome.exits(1).says("client does not know w"),
             "missing_selection.mc" => outcome.exits(1).says("courier cannot know"),
             _ if outcome.stderr.contains("warning") => panic!("{}", outcome.stderr),
             _ => outcome.exits(0).prints(": ok"),
@@ -248,6 +255,9 @@ fn the_claims_of_the_samples_are_verified() {
         ("file_transfer.mc", true),
         ("election.mc", true),
         ("map_reduce.mc", true),
+        ("merge_sort.mc", true),
+        ("sieve.mc", true),
+        ("workers.mc", true),
         ("refund.mc", false),
     ] {
         let outcome = folder

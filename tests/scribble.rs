@@ -153,7 +153,7 @@ fn a_wrong_protocol_is_told_so_in_its_own_words() {
         (protocol("do Q(A, B);"), "no protocol `Q`"),
         (
             protocol("choice at A { a() from A to B; b() from B to C; } or { b() from A to B; }"),
-            "from A to C;",
+            "`no() from B to C;`",
         ),
         (
             protocol("choice at A { a() from A to B; x() from B to A; } or { a() from A to B; }"),

@@ -32,13 +32,13 @@ pub const FLOOD: &str = "def X = p.1 -> q; X in X";
 pub const AHEAD: &str =
     "def X = if p.g then { p -> q[L]; r.1 -> s; X } else { p -> q[R]; r.1 -> s; X } in X";
 
-const STAGES: usize = 8;
+pub const STAGES: usize = 8;
 pub const QUEUE_BOUND: &str = "2";
 
 /// A pipeline: each stage hands its value to the next, and the first counts modulo 3.
-pub fn pipe() -> String {
-    let cells: Vec<_> = (0..STAGES).map(|stage| format!("p{stage}.x = 0")).collect();
-    let hops: String = (1..STAGES)
+pub fn pipe(stages: usize) -> String {
+    let cells: Vec<_> = (0..stages).map(|stage| format!("p{stage}.x = 0")).collect();
+    let hops: String = (1..stages)
         .map(|stage| format!("p{}.x -> p{stage}.x; ", stage - 1))
         .collect();
     format!(
@@ -64,4 +64,80 @@ pub fn pipe_in_promela() -> String {
     }
     // Without a reader, Spin would not keep the last variable in its states.
     model + &format!("active proctype reader() {{ end: x{last} == 255 }}\n")
+}
+
+/// A pipeline as Spin reduces it best: with local variables, and each channel declared to have one reader and writer.
+pub fn reducible_pipe_in_promela(stages: usize) -> String {
+    let mut model = String::new();
+    for link in 1..stages {
+        model += &format!("chan into{link} = [{QUEUE_BOUND}] of {{ byte }};\n");
+    }
+    for stage in 0..stages {
+        let (inward, outward) = (format!("into{stage}"), format!("into{}", stage + 1));
+        let (claims, round) = match stage {
+            0 => (
+                format!("xs {outward}"),
+                format!("{outward}!x; x = (x + 1) % 3"),
+            ),
+            _ if stage + 1 == stages => (format!("xr {inward}"), format!("{inward}?x")),
+            _ => (
+                format!("xr {inward}; xs {outward}"),
+                format!("{inward}?x; {outward}!x"),
+            ),
+        };
+        model +=
+            &format!("active proctype stage{stage}() {{ byte x; {claims}; do :: {round} od }}\n");
+    }
+    model
+}
+
+/// One round of map and reduce.
+pub fn scatter(workers: usize) -> String {
+    let each = |part: &dyn Fn(usize) -> String| (0..workers).map(part).collect::<String>();
+    let deal = each(&|at| format!("boss.{at} -> w{at}.n;\n"));
+    let work = each(&|at| format!("w{at}.square := n * n;\n"));
+    let collect = each(&|at| format!("w{at}.square -> boss.part; boss.total := total + part;\n"));
+    format!("init boss.total = 0;\n{deal}{work}{collect}")
+}
+
+/// Voters with open guards, who are counted in the opposite order to the one they are asked in.
+pub fn votes(voters: usize) -> String {
+    let mut text = "init chair.ayes = 0;\n".to_owned();
+    for at in 0..voters {
+        text += &format!("chair -> v{at}[ask];\n");
+    }
+    for at in (0..voters).rev() {
+        text += &format!(
+            "if v{at}.willing then {{ v{at} -> chair[aye]; chair.ayes := ayes + 1 }} else {{ v{at} -> chair[nay] }};\n"
+        );
+    }
+    text
+}
+
+/// A binary tree of started processes that counts its leaves.
+pub fn tree(levels: usize) -> String {
+    let node = "def Node(p) {
+        if p.(below > 0) then {
+            p start l, r;
+            p.(below - 1) -> l.below; p.(below - 1) -> r.below;
+            Node(l); Node(r);
+            l.leaves -> p.left; r.leaves -> p.right;
+            p.leaves := left + right
+        } else { p.leaves := 1 }
+    }";
+    format!("init top.below = {levels};\n{node}\nmain {{ Node(top) }}")
+}
+
+/// A listener that has to remember the last so many labels, and so can be in two to that power of sets of places.
+pub fn forgetful(labels: usize) -> String {
+    let either =
+        |next: &str| format!("if p.g then {{ p -> q[a]; {next} }} else {{ p -> q[b]; {next} }}");
+    let mut text = format!(
+        "def X0 {{ if p.h then {{ {} }} else {{ p -> q[a]; X1 }} }}\n",
+        either("X0")
+    );
+    for at in 1..labels {
+        text += &format!("def X{at} {{ {} }}\n", either(&format!("X{}", at + 1)));
+    }
+    text + &format!("def X{labels} {{ p -> q[end] }}\nmain {{ X0 }}")
 }

@@ -10,6 +10,10 @@ pub const MACHINE_STATES: usize = 100_000;
 pub const SYNTAX_WEIGHT: usize = 12_000_000;
 pub const NESTING: usize = 1_000;
 pub const PROCESSES: usize = 4_096;
+/// How many starts and names in messages one file may have.
+pub const NAMES: usize = 4_000;
+/// How many calls deep the merge looks, for a process that handles names.
+pub const MERGED_CALLS: usize = 3;
 pub const SPECIALISED_PROCEDURES: usize = 10_000;
 pub const SPECIALISED_INSTRUCTIONS: usize = 2_000_000;
 /// A call counts once for each process that takes part in it, since each has it in its behaviour.

@@ -2,25 +2,30 @@
 //!
 //! It knows nothing of queues, behaviours or projection.
 
+mod knowledge;
+mod opening;
 mod overtake;
 mod rewrite;
 mod search;
 mod sequence;
+mod substitution;
 mod term;
 mod well_formed;
 
 use std::rc::Rc;
 
+pub use knowledge::{Knowledge, Stranger};
+pub use opening::{Opening, Part};
 pub use search::Hop;
 use search::{Head, Search};
 pub use sequence::Sequence;
 pub use term::{
-    Call, Conditional, Instruction, Interaction, Layout, Payload, Procedure, Procedures, Spelling,
-    Test, turns,
+    Call, Conditional, Instruction, Interaction, Layout, Passed, Payload, Procedure, Procedures,
+    Spelling, Start, Test, turns,
 };
 pub use well_formed::{IllFormed, well_formed};
 
-use crate::value::{Awaited, Fault, Kind, Memory, Message, Next, Process, Step, Wait};
+use crate::value::{Awaited, Fault, Kind, Memory, Message, Next, Process, ProcessSet, Step, Wait};
 
 /// The paper's `C, σ`.
 #[derive(Clone)]
@@ -73,12 +78,36 @@ impl Choreography {
     /// Takes a step that one of the `next` functions returned for this state.
     pub fn fire(&mut self, step: &Step) {
         rewrite::rewrite(&mut self.term, &self.procedures, &step.action);
-        step.store(&mut self.memories[step.action.process.index()]);
+        let r = step.action.process.index();
+        step.store(&mut self.memories[r]);
+        if let Some(child) = step.action.child() {
+            self.make_room(child);
+            self.memories[child.index()] = self.memories[r].for_child();
+        }
+    }
+
+    /// Gives a process that is not started a place, as one that has finished.
+    pub fn make_room(&mut self, r: Process) {
+        if self.memories.len() <= r.index() {
+            self.memories.resize(r.index() + 1, Memory::default());
+        }
+    }
+
+    /// The processes whose part of the term changes when this one decides.
+    pub fn revealed_by(&self, decider: Process) -> ProcessSet {
+        let mut revealed = ProcessSet::default();
+        for hop in self.route(decider) {
+            if let Hop::Found(conditional @ Instruction::Conditional(_)) = hop {
+                conditional.add_pn(&mut revealed);
+            }
+        }
+        revealed
     }
 
     /// The steps that involve one process only, which in aMC is all of them.
     fn alone(&self, r: Process, head: Head) -> Next {
         let memory = &self.memories[r.index()];
+        let waits = |on, awaited, place| Next::Waits(Wait { on, awaited, place });
         match head {
             Head::Send(sent) => self.message(sent).map_or_else(Next::Faulted, |message| {
                 Next::Ready(Step::new(
@@ -105,23 +134,14 @@ impl Choreography {
             Head::Assign(cell, value, place) => Next::assign(r, cell, value, memory, place),
             Head::Assert(claim, place) => Next::assert(r, claim, memory, place),
             Head::Decide(test) => Next::decide(r, &test.guard, memory, test.place),
-            Head::Await(unsent) => {
-                let awaited = if unsent.label().is_some() {
-                    Awaited::Label
-                } else {
-                    Awaited::Value
-                };
-                Next::Waits(Wait {
-                    on: unsent.from,
-                    awaited,
-                    place: unsent.place,
-                })
-            }
-            Head::Undecided(test) => Next::Waits(Wait {
-                on: test.decider,
-                awaited: Awaited::Decision,
-                place: test.place,
-            }),
+            Head::Start(start) => Next::start(r, start.name, memory, start.place),
+            Head::Await(unsent) => waits(
+                unsent.from,
+                Awaited::Message(unsent.expected()),
+                unsent.place,
+            ),
+            Head::Undecided(decider, place) => waits(decider, Awaited::Decision, place),
+            Head::Unstarted(parent, place) => waits(parent, Awaited::Start, place),
             Head::Starved(call) => Next::Starved(call.signature.name, call.place),
             Head::Finished => Next::Finished,
         }
@@ -165,6 +185,7 @@ impl Choreography {
                 .evaluate(&self.memories[interaction.from.index()])
                 .map(Message::Value),
             Payload::Label(label) => Ok(Message::Label(*label)),
+            Payload::Name(name) => Ok(Message::Name(*name)),
             Payload::InFlight(message) => Ok(message.clone()),
         }
     }

@@ -109,6 +109,7 @@ impl<'a> Walk<'a> {
                 }
             }
             Instruction::Interaction(_)
+            | Instruction::Start(_)
             | Instruction::Multicom(_)
             | Instruction::Conditional(_)
             | Instruction::Assignment { .. }

@@ -5,9 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::sequence::Replacement;
-use super::{Conditional, Instruction, Interaction, Payload, Procedures, Sequence, turns};
+use super::term::CallKey;
+use super::{
+    Call, Conditional, Instruction, Interaction, Payload, Procedures, Sequence, Start, turns,
+};
 use crate::base::deep;
-use crate::value::{Action, Kind, Message, ProcedureId, Process};
+use crate::value::{Action, Kind, Message, Process};
 
 /// Takes an enabled action in a term.
 pub fn rewrite(term: &mut Sequence, procedures: &Procedures, action: &Action) {
@@ -31,7 +34,7 @@ struct Rewrite<'a> {
     r: Process,
     kind: &'a Kind,
     /// What was shared between branches stays shared, or running k rounds ahead would make 2^k branches.
-    calls: FxHashMap<ProcedureId, Sequence>,
+    calls: FxHashMap<CallKey, Sequence>,
     conditionals: FxHashMap<*const Conditional, Rc<Instruction>>,
     under: usize,
 }
@@ -51,7 +54,12 @@ impl Rewrite<'_> {
                 Replacement::Many(own.branch(*branch).clone())
             }
             (Instruction::Conditional(other), _) => Replacement::One(self.eta_cond(other)),
-            (Instruction::Call(call), _) => Replacement::Many(self.unfold(call.procedure)),
+            // Start
+            (Instruction::Start(own), Kind::Start { child, .. }) if own.parent == self.r => {
+                Replacement::Many(own.open(*child))
+            }
+            (Instruction::Start(other), _) => Replacement::One(self.eta_start(other)),
+            (Instruction::Call(call), _) => Replacement::Many(self.unfold(call)),
             (Instruction::Parallel(parts), _) => self.parallel(parts),
             (Instruction::Multicom(interactions), _) => {
                 Replacement::One(self.multicom(interactions))
@@ -95,14 +103,20 @@ impl Rewrite<'_> {
         result
     }
 
+    /// Eta-Start: the scope takes the step.
+    fn eta_start(&mut self, start: &Start) -> Rc<Instruction> {
+        let scope = deep(|| self.sequence(&start.scope));
+        Rc::new(Instruction::Start(Start { scope, ..*start }))
+    }
+
     /// Unfold: the body, after the step.
-    fn unfold(&mut self, procedure: ProcedureId) -> Sequence {
-        if let Some(known) = self.calls.get(&procedure) {
+    fn unfold(&mut self, call: &Call) -> Sequence {
+        if let Some(known) = self.calls.get(&call.key()) {
             return known.clone();
         }
-        let body = deep(|| self.sequence(&self.procedures[procedure].body));
+        let body = deep(|| self.sequence(call.body(self.procedures)));
         if self.under > 0 {
-            self.calls.insert(procedure, body.clone());
+            self.calls.insert(call.key(), body.clone());
         }
         body
     }

@@ -4,7 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Call, Conditional, Instruction, Interaction, Procedures, Sequence, Test, turns};
+use super::term::CallKey;
+use super::{
+    Call, Conditional, Instruction, Interaction, Procedures, Sequence, Start, Test, turns,
+};
 use crate::base::{Span, deep};
 use crate::value::{Branch, Formula, Name, ProcedureId, Process};
 
@@ -18,8 +21,11 @@ pub enum Head<'a> {
     Assign(Name, &'a Formula, Span),
     Assert(&'a Formula, Span),
     Decide(&'a Test),
-    /// The branches of another process's conditional disagree.
-    Undecided(&'a Test),
+    Start(&'a Start),
+    /// The branches of this process's conditional disagree.
+    Undecided(Process, Span),
+    /// The same, for a conditional of a process that this one has yet to start.
+    Unstarted(Process, Span),
     /// The search came back to a call that it was inside.
     Starved(&'a Call),
     Finished,
@@ -37,6 +43,8 @@ pub enum Hop<'a> {
     Lift,
     /// Into one of several parallel parts.
     Beside(&'a [Sequence], usize),
+    /// Into the scope of another process's start.
+    Within(&'a Start),
     /// To the instruction that was looked for.
     Found(&'a Instruction),
 }
@@ -46,8 +54,11 @@ pub struct Search<'a> {
     r: Process,
     /// Results for the calls and conditionals met inside others, where they may be met again.
     /// A call that the search is still inside has `None`.
-    calls: FxHashMap<ProcedureId, Option<Head<'a>>>,
+    calls: FxHashMap<CallKey, Option<Head<'a>>>,
     conditionals: FxHashMap<*const Conditional, Head<'a>>,
+    /// The calls with started processes that it is inside, each with the position of its own process among those.
+    /// A recursion can pass other names every time.
+    parts: Vec<(ProcedureId, Option<usize>)>,
     /// How many calls and conditionals the search is inside.
     depth: usize,
     hops: Option<Vec<Hop<'a>>>,
@@ -62,6 +73,7 @@ impl<'a> Search<'a> {
             r,
             calls,
             conditionals,
+            parts: Vec::new(),
             depth: 0,
             hops: None,
         }
@@ -89,6 +101,8 @@ impl<'a> Search<'a> {
             Instruction::Conditional(conditional) if conditional.test.decider != self.r => {
                 return self.eta_cond(conditional);
             }
+            Instruction::Start(start) if start.parent != self.r => return self.eta_start(start),
+            Instruction::Start(start) => Head::Start(start),
             Instruction::Call(call) => return self.unfold(call),
             Instruction::Parallel(parts) => return self.parallel(parts),
             Instruction::Conditional(conditional) => Head::Decide(&conditional.test),
@@ -138,7 +152,7 @@ impl<'a> Search<'a> {
         let head = if same(then, otherwise) {
             then
         } else {
-            Head::Undecided(&conditional.test)
+            Head::Undecided(conditional.test.decider, conditional.test.place)
         };
         if self.depth > 0 {
             self.conditionals.insert(conditional, head);
@@ -146,21 +160,50 @@ impl<'a> Search<'a> {
         head
     }
 
+    /// Eta-Start: what does not involve a start's parent or its child goes before it.
+    fn eta_start(&mut self, start: &'a Start) -> Head<'a> {
+        self.note(Hop::Within(start));
+        let outside = |on: Process| {
+            on.binding()
+                .map_or(on, |number| Process::bound(number - 1, on.name()))
+        };
+        match deep(|| self.head(&start.scope)) {
+            Head::Undecided(on, _) | Head::Unstarted(on, _) if on.binding() == Some(0) => {
+                Head::Unstarted(start.parent, start.place)
+            }
+            Head::Undecided(on, place) => Head::Undecided(outside(on), place),
+            Head::Unstarted(on, place) => Head::Unstarted(outside(on), place),
+            head => head,
+        }
+    }
+
     /// Unfold: a call stands for its body.
     fn unfold(&mut self, call: &'a Call) -> Head<'a> {
-        if let Some(known) = self.calls.get(&call.procedure) {
+        if let Some(known) = self.calls.get(&call.key()) {
             return known.unwrap_or(Head::Starved(call));
+        }
+        let outer = self.parts.len();
+        if call.started.is_some() {
+            let part = (
+                call.procedure,
+                call.names().iter().position(|&name| name == self.r),
+            );
+            if self.parts.contains(&part) {
+                return Head::Starved(call);
+            }
+            self.parts.push(part);
         }
         self.note(Hop::Unfold(call));
         let nested = self.depth > 0;
         if nested {
-            self.calls.insert(call.procedure, None);
+            self.calls.insert(call.key(), None);
         }
         self.depth += 1;
-        let head = deep(|| self.head(&self.procedures[call.procedure].body));
+        let head = deep(|| self.head(call.body(self.procedures)));
         self.depth -= 1;
+        self.parts.truncate(outer);
         if nested {
-            self.calls.insert(call.procedure, Some(head));
+            self.calls.insert(call.key(), Some(head));
         }
         head
     }
@@ -185,6 +228,7 @@ fn same(then: Head, otherwise: Head) -> bool {
         (Head::Assign(x, a, _), Head::Assign(y, b, _)) => x == y && a == b,
         (Head::Assert(a, _), Head::Assert(b, _)) => a == b,
         (Head::Decide(a), Head::Decide(b)) => a.guard == b.guard,
+        (Head::Start(a), Head::Start(b)) => a.name == b.name,
         (Head::Starved(_), Head::Starved(_)) => true,
         _ => false,
     }

@@ -1,11 +1,15 @@
 //! The terms of aMC, and `pn`.
 
+use std::cell::OnceCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::Sequence;
+use super::knowledge::Knowledge;
+use super::{Sequence, substitution};
 use crate::base::{Span, deep};
-use crate::value::{Branch, Formula, Message, Name, ProcedureId, Process, ProcessSet, Signature};
+use crate::value::{
+    Branch, Expected, Formula, Message, Name, ProcedureId, Process, ProcessSet, Signature,
+};
 
 /// The paper's `η`: a communication or a selection, before or after its send.
 #[derive(Clone)]
@@ -34,6 +38,8 @@ pub enum Payload {
     Expression(Formula),
     /// `p -> q[L]`
     Label(Name),
+    /// `p.@w -> q`
+    Name(Process),
     /// `<p, v> -> q` or `<p, [L]> -> q`
     InFlight(Message),
 }
@@ -47,6 +53,22 @@ impl Interaction {
         match self.payload {
             Payload::Label(label) | Payload::InFlight(Message::Label(label)) => Some(label),
             _ => None,
+        }
+    }
+
+    /// The name that it carries.
+    pub fn name(&self) -> Option<Process> {
+        match self.payload {
+            Payload::Name(name) | Payload::InFlight(Message::Name(name)) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn expected(&self) -> Expected {
+        match (self.label(), self.name()) {
+            (Some(_), _) => Expected::Label,
+            (_, Some(_)) => Expected::Name,
+            (None, None) => Expected::Value,
         }
     }
 
@@ -71,6 +93,7 @@ impl Interaction {
 }
 
 /// The part of a conditional that steps in its branches leave as it is.
+#[derive(Clone)]
 pub struct Test {
     pub decider: Process,
     pub guard: Formula,
@@ -119,12 +142,75 @@ impl Drop for Conditional {
     }
 }
 
+/// `p start w; C`
+pub struct Start {
+    pub parent: Process,
+    /// What the child is named after.
+    pub name: Name,
+    /// What the scope calls it. It differs from the name only where that would hide another.
+    pub binder: Name,
+    /// The rest of its sequence. There the child is the bound name 0, and those from outside count on from 1.
+    pub scope: Sequence,
+    pub place: Span,
+}
+
+impl Start {
+    /// Its scope, with a process for the name.
+    pub fn open(&self, child: Process) -> Sequence {
+        substitution::substitute(&self.scope, &[child])
+    }
+}
+
+impl Drop for Start {
+    fn drop(&mut self) {
+        deep(|| self.scope = Sequence::default());
+    }
+}
+
 pub struct Call {
     pub procedure: ProcedureId,
     pub signature: Signature,
     /// The `pn` of the procedure's body.
     pub pn: ProcessSet,
     pub place: Span,
+    /// `None` if it passes no started process.
+    pub started: Option<Box<Passed>>,
+}
+
+/// The started processes of a call. Its procedure is specialised to the others, and has bound names for these.
+pub struct Passed {
+    pub names: Rc<[Process]>,
+    /// For each, whether it is in the `pn` of the body.
+    pub acting: Rc<[bool]>,
+    pub body: OnceCell<Sequence>,
+}
+
+/// Equal for calls with the same body.
+pub type CallKey = (ProcedureId, Option<Rc<[Process]>>);
+
+impl Call {
+    pub fn names(&self) -> &[Process] {
+        self.started.as_ref().map_or(&[], |passed| &passed.names)
+    }
+
+    #[inline]
+    pub fn key(&self) -> CallKey {
+        (
+            self.procedure,
+            self.started.as_ref().map(|passed| passed.names.clone()),
+        )
+    }
+
+    #[inline]
+    pub fn body<'a>(&'a self, procedures: &'a Procedures) -> &'a Sequence {
+        let body = &procedures[self.procedure].body;
+        match &self.started {
+            None => body,
+            Some(passed) => passed
+                .body
+                .get_or_init(|| substitution::substitute(body, &passed.names)),
+        }
+    }
 }
 
 pub enum Instruction {
@@ -144,6 +230,7 @@ pub enum Instruction {
     },
     Conditional(Conditional),
     Call(Call),
+    Start(Start),
     /// Two or more choreographies with disjoint processes.
     Parallel(Box<[Sequence]>),
 }
@@ -162,6 +249,7 @@ impl Instruction {
             }
             Instruction::Conditional(Conditional { pn, .. })
             | Instruction::Call(Call { pn, .. }) => pn.contains(r),
+            Instruction::Start(start) => start.parent == r || start.scope.pn().contains(r),
             Instruction::Parallel(parts) => parts.iter().any(|part| part.pn().contains(r)),
         }
     }
@@ -178,6 +266,10 @@ impl Instruction {
             }
             Instruction::Conditional(Conditional { pn, .. })
             | Instruction::Call(Call { pn, .. }) => set.include(pn),
+            Instruction::Start(start) => {
+                set.insert(start.parent);
+                set.include(start.scope.pn());
+            }
             Instruction::Parallel(parts) => parts.iter().for_each(|part| set.include(part.pn())),
         }
     }
@@ -198,6 +290,7 @@ impl Instruction {
         match self {
             Instruction::Conditional(conditional) => &conditional.branches,
             Instruction::Parallel(parts) => parts,
+            Instruction::Start(start) => std::slice::from_ref(&start.scope),
             _ => &[],
         }
     }
@@ -235,6 +328,8 @@ pub struct Procedures {
     pub specialised: Vec<Procedure>,
     /// As written, with stand-ins for their parameters.
     pub written: Vec<Procedure>,
+    /// `None` unless the choreography starts processes or sends names.
+    pub knowledge: Option<Knowledge>,
 }
 
 impl Procedures {
@@ -275,7 +370,11 @@ impl Hash for Instruction {
                 (test.decider, &test.guard, branches).hash(state)
             }
             Instruction::Assertion { process, claim, .. } => (process, claim).hash(state),
-            Instruction::Call(call) => call.procedure.hash(state),
+            Instruction::Call(call) => {
+                call.procedure.hash(state);
+                Process::hash_slice(call.names(), state);
+            }
+            Instruction::Start(start) => (start.parent, start.name, &start.scope).hash(state),
             Instruction::Parallel(parts) => parts.hash(state),
         }
     }

@@ -157,6 +157,12 @@ impl Check {
         }
         let processes = count(program.processes.len(), "process");
         let summary = match (&program.choreography, &program.setup.against) {
+            (Some(_), Some(network)) if program.moves_names() => {
+                format!(
+                    "{} starts in lockstep; `chordbg verify --against` compares the rest",
+                    visible(&network.name)
+                )
+            }
             (Some(_), Some(network)) => {
                 format!("{} has the shape of its projection", visible(&network.name))
             }

@@ -121,7 +121,7 @@ pub fn state_line(
             .steps()
             .map(|step| Fired::new(state, menu, &step).line(state))
             .collect(),
-        memory: memories(state.processes().iter().map(|&r| (r, state.memory(r)))),
+        memory: memories(state.present().map(|r| (r, state.memory(r)))),
         queues: by_receiver,
         blocked: blocked
             .map(|r| (name(r), Style::PLAIN.blocked(&waiting, *r).to_string()))

@@ -114,7 +114,7 @@ pub fn state(
 fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()> {
     let waiting = Waiting::new(state.processes(), &menu.next);
     writeln!(out, "processes")?;
-    for &r in state.processes() {
+    for r in state.present() {
         let (name, next) = (padded(state, r), &menu.next[r.index()]);
         let doing = if matches!(next, Next::Waits(_)) {
             Style::PLAIN.blocked(&waiting, r)
@@ -146,6 +146,11 @@ pub fn explain(state: &State, failures: &[Failure], all: bool) {
             {
                 Diagnostic::error(format!("an assertion of {process} fails"))
                     .at(*place, Style::PLAIN.cut(&kind.to_string()))
+            }
+            Failure::Fault(process, fault) if failure.is_the_limit_on_processes() => {
+                Diagnostic::limit(format!("{process} cannot take its next step"))
+                    .at(fault.place, fault.kind.to_string())
+                    .help("try a smaller instance, or stop earlier with `--max-steps`")
             }
             Failure::Fault(process, fault) => {
                 Diagnostic::error(format!("{process} cannot take its next step"))

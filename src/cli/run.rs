@@ -59,18 +59,21 @@ impl Run {
             .record
             .begin(&state, &self.program.inputs(&self.file))?;
 
-        let (mut menu, mut fired) = (state.menu(), None);
+        let (mut menu, mut fired, mut touched) = (state.menu(), None, None);
         let every_state = self.json && !self.quiet;
         loop {
-            let depth = if every_state || state.steps == 0 {
-                Depth::Projection
-            } else {
-                Depth::Actions
+            let broken = match &touched {
+                _ if state.semantics == Semantics::Overtake => false,
+                Some(touched) if !every_state => state.has_parted(&menu, touched),
+                _ => matches!(state.lockstep(&menu, Depth::Projection), Some(Err(_))),
             };
-            let broken = state.semantics != Semantics::Overtake
-                && matches!(state.lockstep(&menu, depth), Some(Err(_)));
             let step = match moves.next() {
-                _ if broken || self.max_steps == Some(state.steps) => None,
+                _ if broken
+                    || state.program.has_too_many_processes()
+                    || self.max_steps == Some(state.steps) =>
+                {
+                    None
+                }
                 Some(wanted) => Some(crate::explain::scheduled_step(&state, wanted)),
                 None if state.steps >= self.max_steps.unwrap_or(Self::DEFAULT_MAX_STEPS) => None,
                 None => random
@@ -81,8 +84,13 @@ impl Run {
             let Some(step) = step else { break };
             if every_state {
                 out.write_all(
-                    json::state_line(&state, &menu, fired.take(), &state.lockstep(&menu, depth))
-                        .as_bytes(),
+                    json::state_line(
+                        &state,
+                        &menu,
+                        fired.take(),
+                        &state.lockstep(&menu, Depth::Projection),
+                    )
+                    .as_bytes(),
                 )?;
             }
             let step = step?;
@@ -95,8 +103,7 @@ impl Run {
             if self.json {
                 fired = Some(json::Fired::new(&state, &menu, &step));
             }
-            state.fire(&step);
-            state.refresh(&mut menu, &step.action);
+            touched = Some(state.fire_and_refresh(&step, &mut menu));
         }
         let exit = self.last_state(&mut out, &state, &state.menu(), fired)?;
         out.flush()?;
@@ -126,6 +133,9 @@ impl Run {
         }
         out.flush()?;
         report::explain(state, &failures, self.json);
+        if state.program.has_too_many_processes() {
+            return Ok(Exit::LimitReached);
+        }
         let stuck = menu.is_stuck() && state.status(menu) != crate::run::Status::Finished;
         Ok(
             if stuck || !failures.is_empty() || matches!(lockstep, Some(Err(_))) {

@@ -38,6 +38,10 @@ pub const SAMPLES: &[Sample] = samples![
     "election.mc",
     "map_reduce.mc",
     "refund.mc",
+    "workers.mc",
+    "missing_introduction.mc",
+    "merge_sort.mc",
+    "sieve.mc",
     "library.scr",
 ];
 
@@ -67,7 +71,7 @@ impl Samples {
                 .chain([lecture]);
             io::stdout().write_all(
                 listed
-                    .map(|(name, about)| format!("{name:21} {about}\n"))
+                    .map(|(name, about)| format!("{name:23} {about}\n"))
                     .collect::<String>()
                     .as_bytes(),
             )?;

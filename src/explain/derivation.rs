@@ -4,11 +4,13 @@ use std::iter::Peekable;
 
 use super::Narrator;
 use crate::base::deep;
-use crate::choreography::{Call, Conditional, Hop, Instruction, Interaction, Payload, Sequence};
+use crate::choreography::{
+    Call, Conditional, Hop, Instruction, Interaction, Payload, Sequence, Start,
+};
 use crate::network::{Actor, Prefix};
 use crate::print::{Role, Text};
 use crate::run::{Semantics, State};
-use crate::value::{Branch, Expr, Kind, Message, Process, ProcessSet, Step, Value};
+use crate::value::{Branch, Expected, Expr, Kind, Message, Process, ProcessSet, Step, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Side {
@@ -25,7 +27,12 @@ pub fn rule_name(state: &State, step: &Step, side: Side) -> &'static str {
             .as_ref()
             .is_some_and(|term| term.overtaken(from, step.action.process) > 0)
     };
+    let name = matches!(step.action.message(), Some(Message::Name(_)));
     match (&step.action.kind, side) {
+        (Kind::Start { .. }, _) => "Start",
+        (Kind::Send { .. }, _) if name => "Tell-S",
+        (Kind::Receive { .. }, _) if name => "Tell-R",
+        (Kind::Communicate { .. }, _) if name => "Tell",
         (Kind::Send { .. }, Side::Choreography) if label => "Sel-S",
         (Kind::Send { .. }, _) => "Com-S",
         (Kind::Receive { .. }, Side::Choreography) if label => "Sel-R",
@@ -69,6 +76,7 @@ enum Rewrite<'a> {
     Enter(&'a Conditional, Branch),
     Lift(&'a Conditional),
     Beside(&'a [Sequence], usize),
+    Within(&'a Start),
     Folded(usize, &'static str),
 }
 
@@ -138,10 +146,10 @@ impl Narrator<'_> {
                 Text::default(),
             ),
             Rewrite::Split(interaction) => (
-                if interaction.label().is_some() {
-                    "C|Sel-Unfold"
-                } else {
-                    "C|Com-Unfold"
+                match interaction.expected() {
+                    Expected::Value => "C|Com-Unfold",
+                    Expected::Label => "C|Sel-Unfold",
+                    Expected::Name => "C|Tell-Unfold",
                 },
                 self.split(interaction),
                 Text::default(),
@@ -158,6 +166,7 @@ impl Narrator<'_> {
                     (Instruction::Conditional(_), _) if deciding => "C|Cond-Cond",
                     (Instruction::Conditional(_), _) => "C|Eta-Cond",
                     (Instruction::Call(_), _) => "C|Eta-Rec",
+                    (Instruction::Start(_), _) => "C|Eta-Start",
                     _ if deciding => "C|Eta-Cond",
                     _ => "C|Eta-Eta",
                 };
@@ -203,6 +212,15 @@ impl Narrator<'_> {
                     self.disjoint(step, &pn),
                 )
             }
+            Rewrite::Within(start) => {
+                let mut pn = ProcessSet::default();
+                pn.insert(start.parent);
+                (
+                    "C|Eta-Start",
+                    Text::from("past ").and(style.start_of(start)),
+                    self.disjoint(step, &pn),
+                )
+            }
             Rewrite::Folded(count, what) => (
                 "",
                 Text::default().with(
@@ -237,7 +255,8 @@ impl Narrator<'_> {
             Payload::Expression(value) => Text::from(interaction.from)
                 .plain(".")
                 .and(style.operand(&value.expr)),
-            _ => interaction
+            Payload::Name(name) => Text::from(interaction.from).plain(".@").process(*name),
+            Payload::Label(_) | Payload::InFlight(_) => interaction
                 .label()
                 .into_iter()
                 .fold(interaction.from.into(), |text: Text, label| {
@@ -398,7 +417,7 @@ impl Narrator<'_> {
             let call = behaviour
                 .node()
                 .map(|node| &node.prefix)
-                .filter(|prefix| matches!(prefix, Prefix::Call(_)))?;
+                .filter(|prefix| matches!(prefix, Prefix::Call(..)))?;
             let what = self
                 .prefix(actor.process, call)
                 .plain(" becomes its body at ")
@@ -454,6 +473,10 @@ fn read_route<'a>(
         Hop::Beside(parts, own) => {
             deep(|| read_route(route, step, out));
             out.push(Rewrite::Beside(parts, own));
+        }
+        Hop::Within(start) => {
+            deep(|| read_route(route, step, out));
+            out.push(Rewrite::Within(start));
         }
         Hop::Under(conditional, _) => {
             for branch in Branch::BOTH {

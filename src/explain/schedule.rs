@@ -22,6 +22,7 @@ pub fn scheduled_step(state: &State, wanted: Move) -> Result<Step, Diagnostic> {
 
 fn why_not(state: &State, Move { process, branch }: Move) -> String {
     match (state.next(process), branch) {
+        _ if !state.has(process) => format!("{process} has not been started"),
         (Next::Open(_), None) => {
             format!("{process}'s guard is symbolic, so say `{process}:then` or `{process}:else`")
         }

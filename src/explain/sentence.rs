@@ -5,7 +5,7 @@ use crate::network::{Behaviour, Prefix};
 use crate::print::{BehaviourPrinter, Role, Style, Text};
 use crate::run::{End, Failure, Menu, State, Waiting};
 use crate::value::{
-    Action, Awaited, Claim, FaultKind, Kind, Message, Name, Next, Process, Step, Wait,
+    Action, Awaited, Claim, Expected, FaultKind, Kind, Message, Name, Next, Process, Step, Wait,
 };
 
 /// Phrases start after the name of their process, unless they say otherwise.
@@ -13,6 +13,14 @@ use crate::value::{
 pub struct Narrator<'a> {
     pub state: &'a State,
     pub style: Style,
+}
+
+fn noun(expected: Expected) -> &'static str {
+    match expected {
+        Expected::Value => "a value",
+        Expected::Label => "a label",
+        Expected::Name => "a name",
+    }
 }
 
 impl Style {
@@ -44,6 +52,7 @@ impl Style {
                     .plain(" from ")
                     .process(*from),
             ),
+            Kind::Start { child, .. } => verb("start").process(*child),
             Kind::Assign(value) => verb("set")
                 .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
                 .plain(" to ")
@@ -82,6 +91,7 @@ impl Style {
                 .cell(step.cell.unwrap_or(Name::DEFAULT_CELL))
                 .plain(":=")
                 .and(self.value(value)),
+            Kind::Start { name, .. } => actor.plain(":").keyword("start ").plain(name.as_str()),
             Kind::Assert(_) => actor.plain(":").keyword("assert"),
             Kind::Decide(branch) => actor.plain(":").keyword(branch.keyword()),
         }
@@ -99,16 +109,22 @@ impl Style {
             }
             Next::Partner(to) => Text::from("can now communicate with ").process(*to),
             Next::Waits(Wait { on, awaited, .. }) => match awaited {
-                Awaited::Value => Text::from("waits for a value from ").process(*on),
-                Awaited::Label => Text::from("waits for a label from ").process(*on),
+                Awaited::Message(expected) => {
+                    Text::from(format!("waits for {} from ", noun(*expected))).process(*on)
+                }
+                Awaited::Start => Text::from("waits for ")
+                    .process(*on)
+                    .plain(" to start a process whose choice it depends on"),
                 Awaited::Receiver => Text::from("waits for ").process(*on).plain(" to receive"),
                 Awaited::Decision => Text::from("waits for ")
                     .process(*on)
                     .plain(" to take a branch"),
-                Awaited::Wrong(message) => {
-                    let why = match message {
-                        Message::Value(_) => ": it expects a label",
-                        Message::Label(_) => ": it does not offer that label here",
+                Awaited::Wrong(message, expected) => {
+                    let why = match (message, expected) {
+                        (Message::Label(_), Expected::Label | Expected::Value) => {
+                            ": it does not offer that label here".to_owned()
+                        }
+                        _ => format!(": it expects {}", noun(*expected)),
                     };
                     Text::from("cannot take ")
                         .and(self.message(message))

@@ -3,12 +3,12 @@
 use super::edits::{replacements, written};
 use crate::base::{Span, limit, list};
 use crate::choreography::Procedures;
-use crate::network::Prefix;
+use crate::network::{Behaviour, Prefix};
 use crate::print::{BehaviourPrinter, Notation};
 use crate::projection::{Amendment, Course, Deed, Edit, Lack, Reason, Unprojectable, Witness};
 use crate::run::Program;
 use crate::syntax::{Diagnostic, SourceFile, compatible};
-use crate::value::{Branch, ProcedureId};
+use crate::value::{Branch, ProcedureId, Process, Signature};
 
 pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
     match &program.unprojectable {
@@ -146,6 +146,11 @@ impl Unaware<'_> {
         let witness = match &lack.reason {
             Reason::Witnessed(witness) => witness,
             Reason::Unknown => return Vec::new(),
+            Reason::Unmerged {
+                branches,
+                next,
+                has_calls,
+            } => return self.unmerged(r, branches, next, *has_calls),
             Reason::Limit => {
                 return vec![format!(
                     "unless {r} is told, projecting it meets the limit on places"
@@ -176,6 +181,38 @@ impl Unaware<'_> {
         } else if witness.courses.iter().any(idles) {
             notes.push(format!(
                 "{r} can sit a loop out only while it waits for a message"
+            ));
+        }
+        notes
+    }
+
+    fn unmerged(
+        &self,
+        r: Process,
+        branches: &[Behaviour; 2],
+        next: &Behaviour,
+        has_calls: bool,
+    ) -> Vec<String> {
+        let all = &self.procedures.specialised;
+        let printer = BehaviourPrinter::new(Notation::Ascii, |id| Signature {
+            name: all[id.index() % all.len()].signature.name,
+            processes: [].into(),
+        });
+        let mut notes = Vec::new();
+        for (branch, behaviour) in self.branches.iter().zip(branches) {
+            notes.push(if behaviour == next {
+                format!("in {branch}, {r} does nothing")
+            } else {
+                format!(
+                    "in {branch}, {r} does `{}`",
+                    printer.summary(behaviour, next, 50)
+                )
+            });
+        }
+        if has_calls {
+            notes.push(format!(
+                "where names move, the merge may look only {} calls deep",
+                limit::MERGED_CALLS
             ));
         }
         notes

@@ -32,6 +32,9 @@ pub fn differences(first: &State) -> Vec<Diagnostic> {
         diagnostics.push(error.help("`chordbg project` prints a network that is in lockstep"));
     }
 
+    if first.program.moves_names() {
+        return diagnostics;
+    }
     let (mut by_shape, mut whole) = (Pruning::by(Likeness::Shape), Pruning::by(Likeness::Whole));
     for actor in network
         .actors

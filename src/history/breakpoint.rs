@@ -37,6 +37,22 @@ impl Breakpoint {
         if !text.contains('.') {
             return Breakpoint::named(text, program);
         }
+        // In a condition, the name of a started process would be a division.
+        if let Some((word, cell)) = text.split_once('.')
+            && word.contains('/')
+            && let Ok(r) = program.process_named(word)
+        {
+            if !cell
+                .chars()
+                .all(|c| c.is_alphanumeric() || "_'*".contains(c))
+                || cell.is_empty()
+            {
+                return Err(format!(
+                    "a condition cannot name a started process; `{r}.x` stops at any change of x"
+                ));
+            }
+            return Ok(Breakpoint::Change(r.name(), syntax::normalise(cell)));
+        }
         let condition = syntax::condition(text).map_err(|error| error.title)?;
         for &(_, process, cell) in &condition.cells {
             let r = program.process_named(process.as_str())?;
@@ -152,7 +168,7 @@ fn enters(state: &State, step: &Step, name: Name) -> bool {
     for actor in actors {
         let mut behaviour = Some(actor.folded().clone());
         while let Some(folded) = behaviour {
-            if let Some(&Prefix::Call(id)) = folded.node().map(|node| &node.prefix)
+            if let Some(&Prefix::Call(id, _)) = folded.node().map(|node| &node.prefix)
                 && actor.definitions[id].signature.name == name
             {
                 return true;
@@ -170,6 +186,7 @@ fn procedures(program: &Program) -> Vec<Name> {
             .procedures
             .specialised
             .iter()
+            .filter(|procedure| !procedure.body.is_empty())
             .map(|procedure| procedure.signature.name)
             .collect();
     }
@@ -202,6 +219,7 @@ fn places(program: &Program) -> Vec<Span> {
                 match &**instruction {
                     Instruction::Assignment { place, .. }
                     | Instruction::Assertion { place, .. } => places.push(*place),
+                    Instruction::Start(start) => places.push(start.place),
                     Instruction::Conditional(conditional) => places.push(conditional.test.place),
                     Instruction::Interaction(_)
                     | Instruction::Multicom(_)
@@ -212,23 +230,18 @@ fn places(program: &Program) -> Vec<Span> {
         }
         return places;
     }
-    let mut seen = FxHashSet::default();
     for actor in program.network.iter().flat_map(|network| &network.actors) {
         let bodies = actor
             .definitions
             .0
             .values()
             .map(|definition| &definition.body);
-        let mut pending: Vec<&Behaviour> = bodies.chain([actor.folded()]).collect();
-        while let Some(behaviour) = pending.pop() {
-            if let Some(node) = behaviour
-                .node()
-                .filter(|_| seen.insert(behaviour.address()))
-            {
-                pending.extend(node.branches());
-                places.extend((!matches!(node.prefix, Prefix::Call(_))).then_some(node.place));
-            }
-        }
+        let nodes = bodies.chain([actor.folded()]).flat_map(Behaviour::nodes);
+        places.extend(
+            nodes
+                .filter(|node| !matches!(node.prefix, Prefix::Call(..)))
+                .map(|node| node.place),
+        );
     }
     places
 }

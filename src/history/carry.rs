@@ -215,6 +215,10 @@ impl Run {
                 }
                 _ => (action.clone(), None),
             };
+            waiting.resize(
+                waiting.len().max(action.process.index() + 1),
+                VecDeque::new(),
+            );
             waiting[action.process.index()].push_back((at, send, wanted));
         }
         loop {

@@ -82,7 +82,7 @@ impl<'a> Chart<'a> {
                     sent: time,
                     received: Some(time),
                 }),
-                Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => {}
+                Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) | Kind::Start { .. } => {}
             }
         }
         Chart { flights }

@@ -1,10 +1,13 @@
 //! One process of a network, apart from its queues: what it does next, and what that leaves of it.
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use super::{Behaviour, Definitions, Prefix};
-use crate::value::{Awaited, Kind, Memory, Message, Name, Next, Process, Step, Wait};
+use crate::value::{
+    Awaited, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next, Process, Step, Wait,
+};
 
 /// The paper's `p ▷ B` with its memory.
 #[derive(Clone)]
@@ -46,7 +49,9 @@ impl Actor {
     #[inline]
     pub fn listens_to(&self) -> Option<Process> {
         match self.exposed.node()?.prefix {
-            Prefix::Receive(from, _) | Prefix::Offer(from, _) => Some(from),
+            Prefix::Receive(from, _) | Prefix::Offer(from, _) | Prefix::ReceiveName(from, _) => {
+                Some(from)
+            }
             _ => None,
         }
     }
@@ -73,6 +78,13 @@ impl Actor {
                 place: node.place,
             })
         };
+        let awaits = |from, expected| match incoming {
+            Some(other) => waits(from, Awaited::Wrong(other.clone(), expected)),
+            None => waits(from, Awaited::Message(expected)),
+        };
+        if node.prefix.peer() == Some(self.process) {
+            return Next::Faulted(Fault::at(node.place, FaultKind::ToItself));
+        }
         match (&node.prefix, incoming) {
             // Com-S
             (&Prefix::Send(to, ref value), _) => match value.evaluate(&self.memory) {
@@ -92,6 +104,13 @@ impl Actor {
                 },
                 None,
             ),
+            (&Prefix::SendName(to, name), _) => ready(
+                Kind::Send {
+                    to,
+                    message: Message::Name(name),
+                },
+                None,
+            ),
             // Com-R
             (&Prefix::Receive(from, cell), Some(value @ Message::Value(_))) => {
                 receive(from, value, Some(cell))
@@ -101,11 +120,16 @@ impl Actor {
             {
                 receive(*from, message, None)
             }
-            (&(Prefix::Receive(from, _) | Prefix::Offer(from, _)), Some(other)) => {
-                waits(from, Awaited::Wrong(other.clone()))
+            (&Prefix::ReceiveName(from, _), Some(name @ Message::Name(_))) => {
+                receive(from, name, None)
             }
-            (&Prefix::Receive(from, _), None) => waits(from, Awaited::Value),
-            (&Prefix::Offer(from, _), None) => waits(from, Awaited::Label),
+            (&Prefix::Receive(from, _), _) => awaits(from, Expected::Value),
+            (&Prefix::Offer(from, _), _) => awaits(from, Expected::Label),
+            (&Prefix::ReceiveName(from, _), _) => awaits(from, Expected::Name),
+            // Start
+            (Prefix::Start(start), _) => {
+                Next::start(self.process, start.name, &self.memory, node.place)
+            }
             (Prefix::Assign(cell, value), _) => {
                 Next::assign(self.process, *cell, value, &self.memory, node.place)
             }
@@ -114,8 +138,41 @@ impl Actor {
             }
             // Then and Else
             (Prefix::If(guard), _) => Next::decide(self.process, guard, &self.memory, node.place),
-            (Prefix::Call(_), _) => unreachable!("an exposed behaviour does not start with a call"),
+            (Prefix::Call(..), _) => {
+                unreachable!("an exposed behaviour does not start with a call")
+            }
         }
+    }
+
+    /// One that has finished, or is not started.
+    pub fn absent(process: Process) -> Actor {
+        Actor::new(process, Behaviour::END, Rc::default(), Memory::default())
+    }
+
+    /// The process that it starts next. That has its procedures.
+    pub(super) fn offspring(&self, child: Process) -> Option<Actor> {
+        let Prefix::Start(start) = &self.exposed.node()?.prefix else {
+            return None;
+        };
+        Some(Actor::new(
+            child,
+            start.child.bind(start.binder, child),
+            self.definitions.clone(),
+            self.memory.for_child(),
+        ))
+    }
+
+    /// The other processes that it has yet to talk to, or to pass on, as far as its behaviour is unfolded.
+    pub fn acquaintances(&self) -> BTreeSet<Process> {
+        const LOOKED_AT: usize = 2_000;
+        let mentions = self
+            .exposed
+            .nodes()
+            .take(LOOKED_AT)
+            .flat_map(|node| node.prefix.mentions());
+        mentions
+            .filter(|&other| !other.is_bound() && other != self.process)
+            .collect()
     }
 
     /// Takes its own part in an enabled step.
@@ -128,7 +185,13 @@ impl Actor {
             (_, Some(Message::Label(label))) => node.offered(*label),
             _ => None,
         };
-        self.folded = chosen.unwrap_or(&node.after).clone();
+        self.folded = match (&node.prefix, step.action.message(), step.action.child()) {
+            (&Prefix::ReceiveName(_, binder), Some(&Message::Name(name)), _) => {
+                node.after.bind(binder, name)
+            }
+            (Prefix::Start(start), _, Some(child)) => node.after.bind(start.binder, child),
+            _ => chosen.unwrap_or(&node.after).clone(),
+        };
         self.exposed = self.definitions.expose(&self.folded);
         if step.action.process == self.process {
             step.store(&mut self.memory);

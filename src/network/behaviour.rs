@@ -11,6 +11,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::names::FreeNames;
 use crate::base::{Fingerprint, Span};
 use crate::value::{Formula, Name, ProcedureId, Process, Signature};
 
@@ -31,7 +32,24 @@ pub enum Prefix {
     Assert(Formula),
     /// `if e`, with a continuation for `then` and one for `else`.
     If(Formula),
-    Call(ProcedureId),
+    /// With the names for the parameters that its procedure is not specialised to.
+    Call(ProcedureId, Names),
+    /// `q!@w`
+    SendName(Process, Process),
+    /// `p?@w`, which binds the second.
+    ReceiveName(Process, Process),
+    Start(Start),
+}
+
+pub type Names = SmallVec<[Process; 2]>;
+
+/// `start w { B }`
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Start {
+    /// What the child is named after.
+    pub name: Name,
+    pub binder: Process,
+    pub child: Behaviour,
 }
 
 impl Prefix {
@@ -40,8 +58,14 @@ impl Prefix {
             Prefix::Send(peer, _)
             | Prefix::Select(peer, _)
             | Prefix::Receive(peer, _)
-            | Prefix::Offer(peer, _) => Some(*peer),
-            Prefix::Assign(..) | Prefix::Assert(_) | Prefix::If(_) | Prefix::Call(_) => None,
+            | Prefix::Offer(peer, _)
+            | Prefix::SendName(peer, _)
+            | Prefix::ReceiveName(peer, _) => Some(*peer),
+            Prefix::Start(_)
+            | Prefix::Assign(..)
+            | Prefix::Assert(_)
+            | Prefix::If(_)
+            | Prefix::Call(..) => None,
         }
     }
 }
@@ -58,6 +82,7 @@ pub struct Node {
     pub after: Behaviour,
     /// The number of prefixes on its longest path.
     length: u32,
+    free: FreeNames,
     fingerprint: Fingerprint,
 }
 
@@ -108,6 +133,7 @@ impl Behaviour {
             _ => Fingerprint::of((&prefix, branches)),
         };
         let length = 1 + branches.iter().map(Behaviour::length).max().unwrap_or(0);
+        let free = FreeNames::of(&prefix, branches);
         let (branching, after) = match branches {
             [only] => (None, only.clone()),
             _ => (Some(branches.into()), after),
@@ -118,6 +144,7 @@ impl Behaviour {
             branching,
             after,
             length,
+            free,
             fingerprint,
         })))
     }
@@ -143,6 +170,11 @@ impl Behaviour {
             .is_some_and(|node| Rc::strong_count(node) > 1)
     }
 
+    pub fn free(&self) -> FreeNames {
+        self.node()
+            .map_or_else(FreeNames::default, |node| node.free)
+    }
+
     pub fn length(&self) -> u32 {
         self.node().map_or(0, |node| node.length)
     }
@@ -153,7 +185,7 @@ impl Behaviour {
             .map_or_else(Fingerprint::default, |node| node.fingerprint)
     }
 
-    /// Each of its nodes once, without entering calls.
+    /// Each of its nodes once, with those of the processes that it starts, and without entering calls.
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![self]);
         std::iter::from_fn(move || {
@@ -162,6 +194,9 @@ impl Behaviour {
                     && seen.insert(behaviour.address())
                 {
                     pending.extend(node.branches().iter().rev());
+                    if let Prefix::Start(start) = &node.prefix {
+                        pending.push(&start.child);
+                    }
                     return Some(node);
                 }
             }
@@ -297,10 +332,14 @@ impl Definitions {
     #[inline]
     pub fn unfold(&self, behaviour: &Behaviour) -> Option<Behaviour> {
         let node = behaviour.node()?;
-        let Prefix::Call(procedure) = node.prefix else {
+        let Prefix::Call(procedure, names) = &node.prefix else {
             return None;
         };
-        Some(self[procedure].then(&node.after))
+        let definition = &self[*procedure];
+        if names.is_empty() {
+            return Some(definition.then(&node.after));
+        }
+        Some(definition.body.substitute(0, names).then(&node.after))
     }
 
     /// Unfolds until an action or the end comes first.

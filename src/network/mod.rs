@@ -4,15 +4,17 @@
 
 mod actor;
 mod behaviour;
+mod names;
 mod queue;
 
 use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
 pub use actor::Actor;
-pub use behaviour::{Behaviour, Definition, Definitions, Node, Prefix};
+pub use behaviour::{Behaviour, Definition, Definitions, Names, Node, Prefix, Start};
 pub use queue::Queue;
 
-use crate::value::{Action, Awaited, Kind, Message, Next, Process, Step, Wait};
+use crate::value::{Action, Awaited, Kind, Message, Next, Nursery, Process, Step, Wait};
 
 /// The paper's `ρ`: a FIFO queue for each sender.
 #[derive(Clone, Default)]
@@ -136,9 +138,24 @@ impl Network {
             Kind::Send { to, message } => self.inboxes[to.index()].push(r, message.clone()),
             Kind::Receive { from, .. } => self.inboxes[r.index()].pop(*from),
             Kind::Communicate { from, .. } => self.actors[from.index()].advance(step),
+            &Kind::Start { child, .. } => {
+                if let Some(actor) = self.actors[r.index()].offspring(child) {
+                    self.make_room(child, actor.memory.nursery());
+                    self.actors[child.index()] = actor;
+                }
+            }
             Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => {}
         }
         self.actors[r.index()].advance(step);
+    }
+
+    /// Gives a process that is not started a place, as one that has finished.
+    pub fn make_room(&mut self, r: Process, nursery: Option<&Rc<Nursery>>) {
+        let Some(nursery) = nursery else { return };
+        for index in self.actors.len()..=r.index() {
+            self.actors.push(Actor::absent(nursery.process(index)));
+            self.inboxes.push(Inbox::default());
+        }
     }
 
     /// Every queue that holds something: its receiver, its sender and its messages.

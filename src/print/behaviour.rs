@@ -84,7 +84,21 @@ impl<'a> BehaviourPrinter<'a> {
                 .keyword("if")
                 .tie()
                 .and(style.expr(&guard.expr)),
-            Prefix::Call(procedure) => Text::default().signature(&(self.signature)(*procedure)),
+            Prefix::Call(procedure, names) => {
+                let mut signature = (self.signature)(*procedure);
+                if !names.is_empty() {
+                    let passed = |own: &Process| {
+                        own.binding()
+                            .and_then(|number| names.get(number).copied())
+                            .unwrap_or(*own)
+                    };
+                    signature.processes = signature.processes.iter().map(passed).collect();
+                }
+                Text::default().signature(&signature)
+            }
+            Prefix::SendName(to, name) => Text::from(*to).plain("!@").process(*name),
+            Prefix::ReceiveName(from, binder) => Text::from(*from).plain("?@").process(*binder),
+            Prefix::Start(start) => style.start(start.name, start.binder),
         }
     }
 
@@ -362,6 +376,22 @@ impl<'a> Writer<'a, '_> {
             Prefix::If(_) if with_branches => {
                 self.group(|writer| writer.conditional(node, place))?
             }
+            Prefix::Start(start) if with_branches => self.group(|writer| {
+                writer.write(
+                    writer
+                        .head(writer.printer.prefix(&node.prefix))
+                        .tie()
+                        .plain("{"),
+                )?;
+                writer.braced(&start.child, &Behaviour::END, place)
+            })?,
+            Prefix::Start(_) => {
+                let gap = self.printer.style.notation.pick(" {…}", " {...}");
+                self.write(
+                    self.head(self.printer.prefix(&node.prefix))
+                        .with(Role::Aside, gap),
+                )?;
+            }
             Prefix::If(_) => {
                 self.write(self.head(self.printer.prefix(&node.prefix)))?;
                 let gap = self.printer.style.notation.pick(" …", " ...");
@@ -374,7 +404,9 @@ impl<'a> Writer<'a, '_> {
             | Prefix::Offer(..)
             | Prefix::Assign(..)
             | Prefix::Assert(_)
-            | Prefix::Call(_) => self.write(self.head(self.printer.prefix(&node.prefix)))?,
+            | Prefix::SendName(..)
+            | Prefix::ReceiveName(..)
+            | Prefix::Call(..) => self.write(self.head(self.printer.prefix(&node.prefix)))?,
         }
         Ok(&node.after)
     }
@@ -431,18 +463,22 @@ impl<'a> Writer<'a, '_> {
             };
             self.write(lead.keyword(keyword).tie().plain("{"))?;
             lead = Text::default();
-            let inside =
-                |writer: &mut Self| writer.sequence(branch, &node.after, place.inside(1, 1));
-            self.break_at_brace(1);
-            // The instructions of a block break along with its braces.
-            if self.is_block() {
-                inside(self)?
-            } else {
-                self.group(inside)?
-            }
-            self.break_at_brace(0);
-            self.write("}".into())?;
+            self.braced(branch, &node.after, place)?;
         }
         Ok(())
+    }
+
+    /// What follows an opening brace, and the closing one.
+    fn braced(&mut self, from: &Behaviour, until: &Behaviour, place: Place) -> Result<(), Full> {
+        let inside = |writer: &mut Self| writer.sequence(from, until, place.inside(1, 1));
+        self.break_at_brace(1);
+        // The instructions of a block break along with its braces.
+        if self.is_block() {
+            inside(self)?
+        } else {
+            self.group(inside)?
+        }
+        self.break_at_brace(0);
+        self.write("}".into())
     }
 }

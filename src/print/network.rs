@@ -91,10 +91,17 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Lines {
 
     let mut names = Names::default();
     let renamed = names.of_definitions(actor);
-    let printer = BehaviourPrinter::styled(Style::SOURCE, |id| Signature {
+    let signature = |id: ProcedureId| Signature {
         name: renamed[&id],
-        processes: [].into(),
-    });
+        processes: actor.definitions[id]
+            .signature
+            .processes
+            .iter()
+            .copied()
+            .filter(|own| own.is_bound())
+            .collect(),
+    };
+    let printer = BehaviourPrinter::styled(Style::SOURCE, signature);
     let main = actor.folded();
     if renamed.is_empty()
         && let Some(text) = printer.one_line(main, WIDTH.saturating_sub(head.width()))
@@ -115,7 +122,7 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Lines {
     let mut lines = vec![Line::new(0, head)];
     for (id, definition) in actor.definitions.0.iter() {
         let body = shared.print(&printer, &definition.body, &Behaviour::END);
-        add_braced(&mut lines, format!("def {}", renamed[id]), body);
+        add_braced(&mut lines, format!("def {}", signature(*id)), body);
     }
     let main = shared.print(&printer, main, &Behaviour::END);
     // Printing one fresh procedure can make more.
@@ -183,7 +190,7 @@ impl Names {
     /// `X(a, b)` and `X(b, a)` differ at `a`, so each gets a name of its own.
     fn specialised(&mut self, signature: &Signature) -> Name {
         let mut words = vec![signature.name.as_str()];
-        for process in signature.processes.iter() {
+        for process in signature.processes.iter().filter(|own| !own.is_bound()) {
             words.push(process.name().as_str());
         }
         self.unique(&words.join("_"))
@@ -243,7 +250,11 @@ impl Shared {
     ) -> Option<Name> {
         let key = (part.address(), end.fingerprint());
         let repeated = !is_whole && self.visits.get(&key).is_some_and(|&visits| visits > 1);
-        if !(repeated || depth > Self::DEEPEST) || room_after(part, end, Self::LARGE).is_some() {
+        // A fresh procedure takes no names.
+        if !part.free().is_empty()
+            || !(repeated || depth > Self::DEEPEST)
+            || room_after(part, end, Self::LARGE).is_some()
+        {
             return None;
         }
         if let Some((name, ..)) = self.fresh.get(&key) {

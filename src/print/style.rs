@@ -50,6 +50,7 @@ impl Style {
         match message {
             Message::Value(value) => self.value(value),
             Message::Label(label) => Text::from("[").label(*label).plain("]"),
+            Message::Name(name) => Text::from("@").process(*name),
         }
     }
 
@@ -69,6 +70,15 @@ impl Style {
             .comma()
             .and(content)
             .plain(self.notation.pick("⟩", ">"))
+    }
+
+    /// `start w`, or `start w as w'` where the name would hide another.
+    pub fn start(self, name: Name, binder: Process) -> Text {
+        let mut text = Text::default().keyword("start").tie();
+        if name != binder.name() {
+            text = text.plain(name.as_str()).keyword(" as ");
+        }
+        text.process(binder)
     }
 
     /// `x = 1`

@@ -9,7 +9,7 @@ use super::style::Style;
 use super::text::{Role, Sign, Text};
 use crate::base::{Span, deep};
 use crate::choreography::{
-    Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence,
+    Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence, Start,
 };
 use crate::value::{Name, ProcedureId, Process, Shape};
 
@@ -117,6 +117,10 @@ impl<'a> Outline<'a> {
         if term.is_empty() {
             return self.push(Part::End, depth);
         }
+        self.rows_of(term, depth, watched, depth == 0);
+    }
+
+    fn rows_of(&mut self, term: &'a Sequence, depth: u32, watched: &[Process], is_whole: bool) {
         let mut firsts: Vec<_> = watched
             .iter()
             .filter_map(|&r| Some((term.first_naming(r)?.0, r)))
@@ -134,8 +138,8 @@ impl<'a> Outline<'a> {
             if flat {
                 self.marked(Part::Instruction(instruction), depth, &here);
             } else {
-                let alone = term.len() == 1 && depth == 0;
-                self.instruction(instruction, depth, &here, alone);
+                let alone = term.len() == 1 && is_whole;
+                self.instruction(instruction, depth, &here, alone, index + 1 == term.len());
             }
             if let Some(last) = self.rows.last_mut() {
                 last.semicolon = index + 1 < term.len();
@@ -149,6 +153,7 @@ impl<'a> Outline<'a> {
         depth: u32,
         watched: &[Process],
         alone: bool,
+        is_last: bool,
     ) {
         match instruction {
             Instruction::Conditional(conditional) => {
@@ -165,8 +170,16 @@ impl<'a> Outline<'a> {
                     self.push(Part::Punctuation(")"), depth);
                 }
             }
+            Instruction::Start(start) => {
+                deep(|| self.start(instruction, start, depth, watched, is_last))
+            }
             Instruction::Call(call) => {
-                if !call.pn.is_empty() {
+                if !call.pn.is_empty()
+                    || call
+                        .started
+                        .as_ref()
+                        .is_some_and(|passed| passed.acting.contains(&true))
+                {
                     self.calls.insert(call.procedure);
                 }
                 self.marked(Part::Instruction(instruction), depth, watched);
@@ -177,6 +190,30 @@ impl<'a> Outline<'a> {
             | Instruction::Assertion { .. } => {
                 self.marked(Part::Instruction(instruction), depth, watched)
             }
+        }
+    }
+
+    /// Its scope needs braces only where its sequence goes on.
+    fn start(
+        &mut self,
+        instruction: &'a Instruction,
+        start: &'a Start,
+        depth: u32,
+        watched: &[Process],
+        is_last: bool,
+    ) {
+        let inner = depth + u32::from(!is_last);
+        if !is_last {
+            self.push(Part::Punctuation("{"), depth);
+        }
+        let (parent, others): (Vec<_>, Vec<_>) = watched.iter().partition(|&&r| r == start.parent);
+        self.marked(Part::Instruction(instruction), inner, &parent);
+        if let Some(row) = self.rows.last_mut().filter(|_| !start.scope.is_empty()) {
+            row.semicolon = true;
+            self.rows_of(&start.scope, inner, &others, false);
+        }
+        if !is_last {
+            self.push(Part::Punctuation("}"), depth);
         }
     }
 
@@ -237,6 +274,7 @@ impl<'a> Row<'a> {
                 Instruction::Assignment { place: own, .. }
                 | Instruction::Assertion { place: own, .. },
             ) => *own == place,
+            Some(Instruction::Start(start)) => start.place == place,
             Some(Instruction::Conditional(conditional)) => conditional.test.place == place,
             Some(other @ (Instruction::Interaction(_) | Instruction::Multicom(_))) => other
                 .interactions()
@@ -305,11 +343,19 @@ impl Style {
                 .plain(".")
                 .and(self.operand(&claim.expr)),
             Instruction::Conditional(conditional) => self.test(conditional),
+            Instruction::Start(start) => self.start_of(start),
             Instruction::Call(call) => Text::default().signature(&call.signature),
             Instruction::Parallel(_) => {
                 Text::from(format!("({0} | {0})", self.notation.ellipsis()))
             }
         }
+    }
+
+    pub fn start_of(self, start: &Start) -> Text {
+        let child = Process::bound(0, start.binder);
+        Text::from(start.parent)
+            .tie()
+            .and(self.start(start.name, child))
     }
 
     pub fn test(self, conditional: &Conditional) -> Text {
@@ -330,6 +376,7 @@ impl Style {
         let cell = interaction.cell.filter(|&cell| cell != Name::DEFAULT_CELL);
         let mut text = match &interaction.payload {
             Payload::Label(_) => from.into(),
+            Payload::Name(name) => Text::from(from).plain(".@").process(*name),
             Payload::Expression(value)
                 if has_colon || (cell.is_none() && matches!(value.expr.shape(), Shape::Unit)) =>
             {
@@ -347,7 +394,7 @@ impl Style {
         match &interaction.payload {
             Payload::Label(label) => text.plain("[").label(*label).plain("]"),
             Payload::Expression(value) if has_colon => text.plain(": ").and(self.expr(&value.expr)),
-            Payload::Expression(_) | Payload::InFlight(_) => text,
+            Payload::Expression(_) | Payload::Name(_) | Payload::InFlight(_) => text,
         }
     }
 }

@@ -24,7 +24,7 @@ pub fn fold(mut machine: Machine, procedures: &Procedures) -> (Behaviour, Defini
     for (&procedure, &start) in &machine.procedures {
         defined.push((procedure, names.keep(procedure), start));
         let stage = &machine.states[start];
-        if stage.owners.contains(&procedure) && !matches!(stage.prefix, Some(Prefix::Call(_))) {
+        if stage.owners.contains(&procedure) && !matches!(stage.prefix, Some(Prefix::Call(..))) {
             called.entry(start).or_insert(procedure);
         }
     }
@@ -39,7 +39,7 @@ pub fn fold(mut machine: Machine, procedures: &Procedures) -> (Behaviour, Defini
     let mut unfolded = vec![Behaviour::END; machine.states.len()];
     let mention = |state: usize, unfolded: &[Behaviour]| match called.get(&state) {
         Some(&procedure) => Behaviour::new(
-            Prefix::Call(procedure),
+            Prefix::Call(procedure, SmallVec::new()),
             machine.states[state].place,
             Behaviour::END,
         ),
@@ -94,7 +94,7 @@ fn inline_former_loops(machine: &mut Machine, procedures: &Procedures) {
     let mut still_called = FxHashSet::default();
     let mut bodies = FxHashMap::default();
     for (state, stage) in machine.states.iter().enumerate() {
-        let Some(Prefix::Call(procedure)) = stage.prefix else {
+        let Some(Prefix::Call(procedure, _)) = stage.prefix else {
             continue;
         };
         let start = machine.procedures[&procedure];
@@ -118,7 +118,7 @@ fn is_short_and_plain(machine: &Machine, start: usize) -> bool {
         match pending.pop().map(|state| &machine.states[state]) {
             None => return true,
             Some(Stage {
-                prefix: Some(Prefix::Call(_)),
+                prefix: Some(Prefix::Call(..)),
                 ..
             }) => return false,
             Some(stage) => pending.extend(&stage.next),

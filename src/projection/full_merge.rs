@@ -12,7 +12,7 @@ use super::places::{Exhausted, Finding, Head, Places, Reach, Turn, Way, digest};
 use super::sides;
 use super::trail::{Calls, Place};
 use crate::base::{Fingerprint, Span, Successors};
-use crate::network::Prefix;
+use crate::network::{Names, Prefix};
 use crate::value::ProcedureId;
 
 /// A behaviour as a graph with cycles.
@@ -102,7 +102,7 @@ pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result
         }
     }
     let first_call = |procedure| match machine.states[machine.procedures[&procedure]].prefix {
-        Some(Prefix::Call(next)) => Some(next),
+        Some(Prefix::Call(next, _)) => Some(next),
         _ => None,
     };
     match idle.or_else(|| unguarded(machine.procedures.keys().copied(), first_call)) {
@@ -261,7 +261,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             if let Some(procedure) = self.places.common_call(&heads)
                 && !self.open.contains(&procedure)
             {
-                return Ok(self.add(Prefix::Call(procedure), &heads, within));
+                return Ok(self.add(Prefix::Call(procedure, Names::new()), &heads, within));
             }
             if heads
                 .iter()
@@ -327,7 +327,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
                     labels.push(*label);
                 }
             }
-        } else if let Prefix::Call(procedure) = prefix {
+        } else if let Prefix::Call(procedure, _) = prefix {
             self.define(procedure);
             goes_on = self.places.outline.bodies[&procedure].returns;
         }

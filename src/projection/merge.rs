@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::base::deep;
-use crate::network::{Behaviour, Node, Prefix};
+use crate::network::{Behaviour, Node, Prefix, Start};
 use crate::value::ProcedureId;
 
 /// `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`. Calls of different procedures are merged, and added to
@@ -46,7 +46,24 @@ impl Merger<'_> {
         let (a, b) = (left.node()?, right.node()?);
         match (&a.prefix, &b.prefix) {
             (Prefix::Offer(p, _), Prefix::Offer(q, _)) if p == q => return self.offers(a, b),
-            (Prefix::Call(x), Prefix::Call(y)) if x != y => self.calls.push([*x, *y]),
+            (Prefix::Call(x, ours), Prefix::Call(y, theirs)) if x != y && ours == theirs => {
+                self.calls.push([*x, *y])
+            }
+            (Prefix::Start(ours), Prefix::Start(theirs))
+                if (ours.name, ours.binder) == (theirs.name, theirs.binder) =>
+            {
+                let child = merge(
+                    &[ours.child.clone(), theirs.child.clone()],
+                    &Behaviour::END,
+                    self.calls,
+                )?;
+                let after = self.merge(&a.after, &b.after)?;
+                return Some(Behaviour::new(
+                    Prefix::Start(Start { child, ..*ours }),
+                    a.place,
+                    after,
+                ));
+            }
             (same, other) if same == other => {}
             _ => return None,
         }
@@ -92,7 +109,10 @@ fn long_ending(branches: &[Behaviour], next: &Behaviour) -> Behaviour {
     /// A common ending this short reads better repeated under each label, as the paper would write it.
     const REPEATED: u32 = 4;
     match branches.iter().reduce(common_ending) {
-        Some(common) if common.length() > next.length() + REPEATED => common.clone(),
+        // A name that the branches bind is out of scope after them.
+        Some(common) if common.length() > next.length() + REPEATED && common.free().is_empty() => {
+            common.clone()
+        }
         _ => next.clone(),
     }
 }

@@ -1,6 +1,7 @@
 //! EndPoint Projection, the repair of what does not project, and the comparison of a term with a running network.
 
 mod amendment;
+mod binders;
 mod epp;
 mod fold;
 mod full_merge;
@@ -21,6 +22,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub use amendment::{Edit, Selection};
+use binders::Binders;
+use epp::Obstacle;
 pub use epp::Projection;
 use full_merge::Failure;
 use outline::Outline;
@@ -32,7 +35,7 @@ pub use sides::{Course, Deed, Witness};
 pub use summary::{Difference, Unproven};
 
 use crate::base::limit;
-use crate::choreography::Choreography;
+use crate::choreography::{Choreography, Opening};
 use crate::network::{Actor, Behaviour, Definitions, Inbox, Network};
 use crate::value::{ProcedureId, Process};
 
@@ -51,14 +54,34 @@ pub fn project(
     processes: &[Process],
 ) -> Result<Projection, Unprojectable> {
     let mut budget = Budget(limit::MERGED_PLACES);
+    let (opening, mut binders) = (
+        Opening::new(&choreography.procedures, processes.len()),
+        Binders::new(processes),
+    );
+    let mut plainly =
+        |r, unfolds| epp::behaviour(&choreography.term, &opening, &mut binders, r, unfolds);
+    let moves_names = choreography.procedures.knowledge.is_some();
+    let mut amendments = Vec::new();
     let mut actors = Vec::new();
     let (mut fully_merged, mut unaware) = (BTreeSet::new(), BTreeSet::new());
     let (mut unguarded, mut exhausted) = (None, BTreeSet::new());
     for &r in processes {
-        let projected = epp::behaviour(choreography, r).ok_or(()).or_else(|()| {
+        let mut projected = plainly(r, false).or_else(|_| {
             fully_merged.insert(r);
             merge_fully(choreography, r, &mut budget)
         });
+        if moves_names && matches!(projected, Err(Failure::Unaware | Failure::Exhausted)) {
+            projected = Ok(match plainly(r, true) {
+                Ok(own) => own,
+                Err(Obstacle::Unguarded((id, player))) => {
+                    return Err(Unprojectable::Unguarded(player, id));
+                }
+                Err(Obstacle::Unmerged(own)) => {
+                    amendments.extend(own);
+                    continue;
+                }
+            });
+        }
         match projected {
             Ok((behaviour, definitions)) => {
                 let memory = choreography.memories[r.index()].clone();
@@ -74,6 +97,11 @@ pub fn project(
                 exhausted.insert(r);
             }
         }
+    }
+    if !amendments.is_empty() {
+        return Err(Unprojectable::Unaware(Amendment::by_conditional(
+            amendments,
+        )));
     }
     if unaware.is_empty()
         && let Some(unguarded) = unguarded
@@ -107,6 +135,9 @@ fn merge_fully(
     budget: &mut Budget,
 ) -> Result<(Behaviour, Definitions), Failure> {
     let outline = Outline::new(choreography, r);
+    if outline.handles_names {
+        return Err(Failure::Unaware);
+    }
     // A long program is not for that reason one whose sets of places explode.
     budget.0 += 8 * outline.points.len();
     let machine = full_merge::merge(&mut Places::new(outline, budget), &mut |_, _| {

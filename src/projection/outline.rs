@@ -55,6 +55,8 @@ pub struct Outline<'a> {
     pub main: PointId,
     /// In the order in which they were first called.
     pub bodies: IndexMap<ProcedureId, Body, FxBuildHasher>,
+    /// Whether it starts a process, or sends or receives a name. Then the outline is not all that it does.
+    pub handles_names: bool,
     /// The procedure whose points are being added.
     owner: Option<ProcedureId>,
 }
@@ -66,6 +68,7 @@ impl<'a> Outline<'a> {
             points: Vec::new(),
             main: END,
             bodies: IndexMap::default(),
+            handles_names: false,
             owner: None,
         };
         outline.add(Form::End, smallvec![], Span::default());
@@ -130,6 +133,7 @@ impl<'a> Outline<'a> {
             Instruction::Interaction(_) | Instruction::Multicom(_) => {
                 let all = instruction.interactions();
                 for at in turns(all, self.r).rev() {
+                    self.handles_names |= all[at].name().is_some();
                     let action = Form::Act(prefix(&all[at], self.r));
                     next = self.add(action, smallvec![next], all[at].place);
                 }
@@ -169,6 +173,10 @@ impl<'a> Outline<'a> {
                 };
                 self.bodies.entry(call.procedure).or_insert(unknown);
                 self.add(Form::Call(call.procedure), smallvec![next], call.place)
+            }
+            Instruction::Start(start) => {
+                self.handles_names |= start.parent == self.r;
+                deep(|| self.sequence(&start.scope, next))
             }
             Instruction::Parallel(parts) => {
                 for part in parts.iter().rev() {

@@ -157,6 +157,8 @@ impl Walk<'_> {
                 });
             }
             Instruction::Call(call) => return self.call(call, running),
+            // A program that moves names is compared by its actions, memories and queues alone.
+            Instruction::Start(_) => return Err(Unproven::GaveUp),
             Instruction::Parallel(parts) => {
                 return deep(|| self.in_turn(parts, running, Self::sequence));
             }
@@ -216,7 +218,7 @@ impl Walk<'_> {
 
     fn call(&mut self, call: &Call, mut running: Stack) -> Outcome {
         while let Some(node) = running.node()
-            && let Prefix::Call(theirs) = node.prefix
+            && let Prefix::Call(theirs, _) = node.prefix
         {
             if let Some((projected, renaming)) = &mut self.projected
                 && renaming.equal((projected, call.procedure), (self.running, theirs))

@@ -37,7 +37,9 @@ impl Renaming {
                 left.node()
                     .zip(right.node())
                     .is_some_and(|(a, b)| match (&a.prefix, &b.prefix) {
-                        (&Prefix::Call(x), &Prefix::Call(y)) => {
+                        (&Prefix::Call(x, ref passed), &Prefix::Call(y, ref others))
+                            if passed == others =>
+                        {
                             if !self.equal.contains(&[x, y]) && assumed.insert([x, y]) {
                                 pending.push((&ours[x].body, &theirs[y].body));
                             }

@@ -3,7 +3,7 @@
 //! First every process is told of every choice that stops its merge. Then each such pair of selections is tried
 //! against smaller edits, by merging again.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -17,8 +17,8 @@ use super::places::{Budget, Exhausted, Places, Way};
 use super::sides::{self, Witness};
 use super::trail::Calls;
 use crate::base::{Span, limit};
-use crate::choreography::{Choreography, Instruction, Test};
-use crate::network::Prefix;
+use crate::choreography::{Choreography, Conditional, Instruction, Sequence, Test};
+use crate::network::{Behaviour, Prefix};
 use crate::value::{Name, ProcedureId, Process};
 
 /// A conditional as written, and the processes that have to be told of its choice.
@@ -50,6 +50,66 @@ pub enum Reason {
     Limit,
     /// The search for a witness met its limit.
     Unknown,
+    /// In a choreography that moves names: what the process does in each branch, up to what follows them.
+    Unmerged {
+        branches: [Behaviour; 2],
+        next: Behaviour,
+        has_calls: bool,
+    },
+}
+
+impl Amendment {
+    fn of(conditional: &Conditional) -> Amendment {
+        let is_parallel = |branch: &Sequence| {
+            branch.len() == 1
+                && branch
+                    .iter()
+                    .all(|only| matches!(**only, Instruction::Parallel(_)))
+        };
+        Amendment {
+            test: conditional.test.clone(),
+            is_parallel: conditional.branches().each_ref().map(is_parallel),
+            lacks: Vec::new(),
+        }
+    }
+
+    /// A new selection in each branch.
+    pub(super) fn plain(need: Need, reason: Reason) -> Amendment {
+        let lack = Lack {
+            process: need.r,
+            decider: need.conditional.test.decider,
+            within: need.within,
+            edits: need.in_both_branches(),
+            labels: [0, 1].map(|side| need.told(side).map(|told| told.label)),
+            is_never_told: false,
+            reason,
+        };
+        Amendment {
+            lacks: vec![lack],
+            ..Amendment::of(need.conditional)
+        }
+    }
+
+    /// One for each conditional as written, in which each process as written is told once.
+    pub(super) fn by_conditional(all: Vec<Amendment>) -> Vec<Amendment> {
+        let mut joined: BTreeMap<Span, Amendment> = BTreeMap::new();
+        for mut amendment in all {
+            let lacks = std::mem::take(&mut amendment.lacks);
+            let own = &mut joined
+                .entry(amendment.test.place)
+                .or_insert(amendment)
+                .lacks;
+            for lack in lacks {
+                if own
+                    .iter()
+                    .all(|other| other.within == lack.within && other.process != lack.process)
+                {
+                    own.push(lack);
+                }
+            }
+        }
+        joined.into_values().collect()
+    }
 }
 
 /// The edits for a choreography that does not project at these processes.
@@ -313,16 +373,7 @@ impl<'a> Repair<'a> {
             let conditional = self.needs[at].0.conditional;
             let amendment = amendments
                 .entry(conditional.test.place)
-                .or_insert_with(|| Amendment {
-                    test: conditional.test.clone(),
-                    is_parallel: conditional.branches().each_ref().map(|branch| {
-                        branch.len() == 1
-                            && branch
-                                .iter()
-                                .all(|only| matches!(**only, Instruction::Parallel(_)))
-                    }),
-                    lacks: Vec::new(),
-                });
+                .or_insert_with(|| Amendment::of(conditional));
             amendment.lacks.push(lack);
         }
         amendments.into_values().collect()

@@ -146,7 +146,9 @@ fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
     for trail in places.trails.backwards(heads[0].way.trail) {
         match (trail.passage, &points[trail.from.point].form) {
             (Passage::Perform, Form::Act(action)) => shared.push(action.clone()),
-            (Passage::Perform, Form::Call(procedure)) => shared.push(Prefix::Call(*procedure)),
+            (Passage::Perform, Form::Call(procedure)) => {
+                shared.push(Prefix::Call(*procedure, Default::default()))
+            }
             _ => {}
         }
     }

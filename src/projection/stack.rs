@@ -94,7 +94,7 @@ impl Stack {
     /// Unfold, once, if it starts with a call.
     pub fn unfold(&self, definitions: &Definitions) -> Option<Stack> {
         let node = self.node()?;
-        let Prefix::Call(procedure) = node.prefix else {
+        let Prefix::Call(procedure, _) = node.prefix else {
             return None;
         };
         Some(self.at(&node.after).after(&definitions[procedure].body))

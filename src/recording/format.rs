@@ -123,6 +123,7 @@ impl From<&Action> for ActionLine {
             Kind::Communicate { .. } => "communicate",
             Kind::Assign(_) => "assign",
             Kind::Assert(_) => "assert",
+            Kind::Start { .. } => "start",
             Kind::Decide(branch) => branch.keyword(),
         };
         let value = action

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Menu, Semantics, State, Stray};
+use super::{Menu, Semantics, State, Stray, Touched};
 use crate::choreography::Choreography;
 use crate::network::Network;
 use crate::projection::{Difference, QueuesOfParts, Unproven};
@@ -55,6 +55,20 @@ impl State {
             (None, Depth::Actions) => Ok(Agreement::Whole),
             (None, Depth::Projection) => self.projected_again(choreography, network),
         })
+    }
+
+    /// Whether the sides differ at `Depth::Actions`, given that they did not before a step that touched these.
+    pub fn has_parted(&self, menu: &Menu, touched: &Touched) -> bool {
+        let (Some(choreography), Some(network), Touched::Some(touched)) =
+            (&self.choreography, &self.network, touched)
+        else {
+            return matches!(self.lockstep(menu, Depth::Actions), Some(Err(_)));
+        };
+        let differs = |at: usize| {
+            !agree(&menu.next[at], &menu.follower[at])
+                || choreography.memories[at] != network.actors[at].memory
+        };
+        self.strayed.is_some() || touched.iter().any(|r| differs(r.index()))
     }
 
     fn projected_again(&self, choreography: &Choreography, network: &Network) -> Lockstep {

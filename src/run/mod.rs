@@ -3,6 +3,7 @@
 //! It holds no rule of either calculus, and knows nothing of sentences, undo or the screen.
 
 mod compare;
+mod menu;
 mod overloads;
 mod program;
 mod schedule;
@@ -10,7 +11,8 @@ mod state;
 mod waiting;
 
 pub use compare::{Agreement, Depth, Lockstep, Mismatch, agree};
+pub use menu::{Menu, Touched};
 pub use program::{Program, Rejected, Semantics, Setup};
 pub use schedule::{Move, Random, Schedule};
-pub use state::{Menu, State, Status, Stray};
+pub use state::{State, Status, Stray};
 pub use waiting::{End, Failure, Waiting};

@@ -103,6 +103,7 @@ impl From<Diagnostic> for Rejected {
 pub struct Program {
     pub setup: Setup,
     pub sources: Rc<Sources>,
+    /// Those that it starts with.
     pub processes: Vec<Process>,
     pub choreography: Option<Choreography>,
     /// Projected once, here, or written by hand.
@@ -120,6 +121,8 @@ pub struct Program {
     pub pruning: Option<RefCell<Pruning>>,
     pub(super) in_flight: RefCell<QueuesOfParts>,
     asynchronous: Option<Span>,
+    /// A start, or a name in a message.
+    pub mobile: Option<Span>,
 }
 
 impl Program {
@@ -148,13 +151,16 @@ impl Program {
             ensures,
             written,
             asynchronous,
+            mobile,
             mut warnings,
         } = loaded;
         let (mut unprojectable, mut pruning) = (None, None);
         if let (Some(choreography), None) = (&choreography, &network) {
             match project(choreography, &processes) {
                 Ok(projection) => {
-                    pruning = Some(RefCell::new(Pruning::new(&projection)));
+                    pruning = mobile
+                        .is_none()
+                        .then(|| RefCell::new(Pruning::new(&projection)));
                     if sources.files()[0].is_scribble() {
                         warnings.extend(super::overloads::overloaded_labels(&projection.network));
                     }
@@ -178,6 +184,7 @@ impl Program {
             pruning,
             in_flight: RefCell::default(),
             asynchronous,
+            mobile,
         }))
     }
 
@@ -188,6 +195,11 @@ impl Program {
                 "`overtake` is a rule for choreographies, and this is a network alone",
             )
             .help("use `--semantics async` or `--semantics sync`"),
+            (Semantics::Overtake, _) if let Some(place) = self.mobile => {
+                Diagnostic::error("`overtake` has no rule for starting processes or sending names")
+                    .at(place, "")
+                    .help("use `--semantics async` or `--semantics sync`")
+            }
             (Semantics::Sync | Semantics::Overtake, Some(place)) => Diagnostic::error(format!(
                 "`{semantics}` cannot run multicoms or messages in flight"
             ))
@@ -222,7 +234,22 @@ impl Program {
         }
     }
 
+    pub fn moves_names(&self) -> bool {
+        self.mobile.is_some()
+    }
+
+    /// Whether a start has met the limit on processes, in any state.
+    pub fn has_too_many_processes(&self) -> bool {
+        self.blank
+            .nursery()
+            .is_some_and(|nursery| nursery.has_refused())
+    }
+
+    /// One that it starts with, or that a run of it might start.
     pub fn process(&self, name: Name) -> Option<Process> {
+        if let Some(nursery) = self.blank.nursery() {
+            return nursery.named(name);
+        }
         self.processes
             .iter()
             .copied()

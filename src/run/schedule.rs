@@ -139,10 +139,9 @@ impl Random {
     }
 
     pub fn step(&mut self, menu: &Menu) -> Option<Step> {
-        let mut movers = menu.next.iter().filter(|next| next.step().is_some());
         // Fixed-width draws are the same on every platform.
-        let count = Some(movers.clone().count() as u32).filter(|&count| count > 0)?;
-        match movers.nth(self.0.u32(..count) as usize)? {
+        let count = Some(menu.movers()).filter(|&count| count > 0)?;
+        match menu.mover(self.0.u32(..count))? {
             open @ Next::Open(_) => open.steps().nth(self.0.u32(..2) as usize),
             ready => ready.step().cloned(),
         }

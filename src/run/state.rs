@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Program, Semantics};
+use super::{Menu, Program, Semantics};
 use crate::base::{Fingerprint, Span};
 use crate::choreography::{Choreography, Hop, Instruction};
 use crate::network::Network;
@@ -16,6 +16,8 @@ pub struct State {
     pub semantics: Semantics,
     pub choreography: Option<Choreography>,
     pub network: Option<Network>,
+    /// By their numbers, up to the last that was started. Both sides have a place for each.
+    pub processes: Rc<Vec<Process>>,
     /// How many steps led here.
     pub steps: usize,
     pub strayed: Option<Rc<Stray>>,
@@ -28,32 +30,6 @@ pub struct Stray {
     pub step: Step,
     /// What its process stood at in the network then.
     pub instead: Next,
-}
-
-/// What each process can do next.
-#[derive(Clone, Default)]
-pub struct Menu {
-    /// By process, on the side that leads: the choreography, if there is one.
-    pub next: Vec<Next>,
-    /// The same for a network that must offer the same steps. Empty if there is none.
-    pub follower: Vec<Next>,
-}
-
-impl Menu {
-    /// The enabled steps, by process.
-    pub fn steps(&self) -> impl Iterator<Item = Step> {
-        self.next.iter().flat_map(Next::steps)
-    }
-
-    /// Whether the network has this step too, as far as the two sides are compared.
-    pub fn is_followed(&self, step: &Step) -> bool {
-        let follower = self.follower.get(step.action.process.index());
-        follower.is_none_or(|next| next.steps().any(|own| own.action == step.action))
-    }
-
-    pub fn is_stuck(&self) -> bool {
-        self.next.iter().all(|next| next.step().is_none())
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +57,7 @@ impl State {
     pub(super) fn new(program: Rc<Program>, semantics: Semantics) -> State {
         let (choreography, network) = (program.choreography.clone(), program.network.clone());
         State {
+            processes: Rc::new(program.processes.clone()),
             program,
             semantics,
             choreography,
@@ -91,14 +68,64 @@ impl State {
         }
     }
 
+    /// By their numbers. One that other runs start, and this one has not, is here as if it had finished.
     pub fn processes(&self) -> &[Process] {
-        &self.program.processes
+        &self.processes
+    }
+
+    /// Whether a process was there from the beginning, or has been started.
+    pub fn has(&self, r: Process) -> bool {
+        !self.is_started(r)
+            || (r.index() < self.processes.len() && self.memory(r).nursery().is_some())
+    }
+
+    /// Whether it takes a start to bring this process about.
+    pub fn is_started(&self, r: Process) -> bool {
+        r.index() >= self.program.processes.len()
+    }
+
+    /// The processes that it has.
+    pub fn present(&self) -> impl Iterator<Item = Process> + Clone {
+        self.processes.iter().copied().filter(|&r| self.has(r))
+    }
+
+    /// The process with this number, if it has it.
+    pub fn numbered(&self, index: usize) -> Option<Process> {
+        self.processes.get(index).copied().filter(|&r| self.has(r))
+    }
+
+    /// A state of the same program, with just a network.
+    pub fn of_network(&self, network: Network) -> State {
+        State {
+            program: self.program.clone(),
+            choreography: None,
+            processes: Rc::new(network.actors.iter().map(|actor| actor.process).collect()),
+            network: Some(network),
+            strayed: self.strayed.clone(),
+            stored_apart: self.stored_apart.clone(),
+            ..*self
+        }
+    }
+
+    fn make_room(&mut self, child: Process) {
+        let Some(nursery) = self.program.blank.nursery() else {
+            return;
+        };
+        let missing = self.processes.len()..=child.index();
+        Rc::make_mut(&mut self.processes).extend(missing.map(|index| nursery.process(index)));
+        if let Some(choreography) = &mut self.choreography {
+            choreography.make_room(child);
+        }
+        if let Some(network) = &mut self.network {
+            network.make_room(child, Some(nursery));
+        }
     }
 
     /// What a process can do on the side that leads.
     #[inline]
     pub fn next(&self, r: Process) -> Next {
         match (&self.choreography, self.semantics) {
+            _ if r.index() >= self.processes.len() => Next::Finished,
             (Some(choreography), Semantics::Async) => choreography.next_async(r),
             (Some(choreography), Semantics::Sync) => choreography.next_sync(r),
             (Some(choreography), Semantics::Overtake) => choreography.next_overtake(r),
@@ -109,45 +136,10 @@ impl State {
     #[inline]
     pub fn next_in_network(&self, r: Process) -> Next {
         match (&self.network, self.semantics) {
+            _ if r.index() >= self.processes.len() => Next::Finished,
             (Some(network), Semantics::Sync) => network.next_sync(r),
             (Some(network), Semantics::Async | Semantics::Overtake) => network.next_async(r),
             (None, _) => Next::Finished,
-        }
-    }
-
-    pub fn menu(&self) -> Menu {
-        let mut menu = Menu::default();
-        self.fill(&mut menu);
-        menu
-    }
-
-    /// `menu`, without allocating.
-    pub fn fill(&self, menu: &mut Menu) {
-        menu.next.clear();
-        menu.next
-            .extend(self.processes().iter().map(|&r| self.next(r)));
-        menu.follower.clear();
-        if self.has_both_sides() && self.semantics != Semantics::Overtake {
-            menu.follower
-                .extend(self.processes().iter().map(|&r| self.next_in_network(r)));
-        }
-    }
-
-    /// `fill`, given the menu from before a step. An asynchronous step that decides nothing touches the instructions,
-    /// memory and queues of its own process and its receiver only, so the others need not be asked again.
-    pub fn refresh(&self, menu: &mut Menu, fired: &Action) {
-        let reveals_a_branch = self.choreography.is_some() && matches!(fired.kind, Kind::Decide(_));
-        if self.semantics != Semantics::Async || reveals_a_branch {
-            return self.fill(menu);
-        }
-        let receiver = fired
-            .peer()
-            .filter(|_| matches!(fired.kind, Kind::Send { .. }));
-        for r in std::iter::once(fired.process).chain(receiver) {
-            menu.next[r.index()] = self.next(r);
-            if let Some(next) = menu.follower.get_mut(r.index()) {
-                *next = self.next_in_network(r);
-            }
         }
     }
 
@@ -184,6 +176,9 @@ impl State {
 
     /// Takes an enabled step. A network beside a choreography takes it by its own rules, if it can.
     pub fn fire(&mut self, step: &Step) {
+        if let Some(child) = step.action.child() {
+            self.make_room(child);
+        }
         if self.has_both_sides() && !self.follow(step) && self.strayed.is_none() {
             self.strayed = Some(Rc::new(Stray {
                 step: step.clone(),

@@ -1,7 +1,7 @@
 //! Who waits for whom, and the failures that this reveals while other processes still run.
 
 use super::{Menu, State, Status};
-use crate::value::{Awaited, Claim, Fault, Joint, Memory, Message, Next, Process, Wait};
+use crate::value::{Awaited, Claim, Fault, FaultKind, Joint, Memory, Message, Next, Process, Wait};
 
 /// Where a chain of waiting ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl<'a> Waiting<'a> {
                 chain.push(r);
                 match &next[r.index()] {
                     Next::Waits(Wait {
-                        awaited: Awaited::Wrong(_),
+                        awaited: Awaited::Wrong(..),
                         ..
                     }) => break End::Refuses(r),
                     Next::Waits(wait) => r = wait.on,
@@ -79,7 +79,7 @@ impl<'a> Waiting<'a> {
     pub fn chain(&self, r: Process) -> impl Iterator<Item = Process> {
         let mut seen = rustc_hash::FxHashSet::default();
         let links = std::iter::successors(Some(r), |r| match &self.next[r.index()] {
-            Next::Waits(Wait { on, awaited, .. }) if !matches!(awaited, Awaited::Wrong(_)) => {
+            Next::Waits(Wait { on, awaited, .. }) if !matches!(awaited, Awaited::Wrong(..)) => {
                 Some(*on)
             }
             _ => None,
@@ -110,6 +110,13 @@ pub enum Failure {
     Deadlock(Process, Vec<Next>),
     /// An `ensure` is false in a finished run, or has no value.
     Unensured(Fault),
+}
+
+impl Failure {
+    /// It says nothing against the program.
+    pub fn is_the_limit_on_processes(&self) -> bool {
+        matches!(self, Failure::Fault(_, fault) if *fault.kind == FaultKind::TooManyProcesses)
+    }
 }
 
 impl State {
@@ -173,7 +180,7 @@ impl State {
 
     pub fn joint_memory(&self, joint: &Joint) -> Memory {
         joint.memory(self.program.blank.clone(), |name| {
-            Some(self.memory(self.program.process(name)?))
+            Some(self.memory(self.program.process(name).filter(|&r| self.has(r))?))
         })
     }
 }

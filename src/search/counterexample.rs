@@ -31,9 +31,10 @@ impl Counterexample {
         reason: impl FnOnce(&State) -> String,
     ) -> Self {
         let mut state = first.clone();
-        let moves: Vec<_> = path.iter().map(|label| label.to_move(first)).collect();
+        let mut moves = Vec::with_capacity(path.len());
         let mut steps = Vec::with_capacity(path.len());
         for label in path {
+            moves.push(label.to_move(&state));
             let step = label.step(&state);
             state.fire(&step);
             steps.push(step);

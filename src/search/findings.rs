@@ -30,9 +30,8 @@ impl Findings {
     pub fn add_outcome(&mut self, state: &State, menu: &Menu) {
         let status = state.status(menu);
         let memories: Vec<_> = state
-            .processes()
-            .iter()
-            .map(|&r| (r, state.memory(r).clone()))
+            .present()
+            .map(|r| (r, state.memory(r).clone()))
             .collect();
         let key = Fingerprint::of((status.name(), &memories));
         self.outcomes

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::label::Label;
 use super::limits::{Halt, MOST_EXCESS, MOST_NESTING, nesting};
-use crate::base::{Fingerprint, count, list};
+use crate::base::{Fingerprint, count, limit, list};
 use crate::print::Style;
 use crate::run::State;
 use crate::syntax::Diagnostic;
@@ -32,6 +32,13 @@ pub fn explain_halt(
                 bytes >> 20
             ),
             Some("--max-states"),
+        ),
+        Halt::Processes => (
+            format!(
+                "the search met the limit of {} processes, after {states}",
+                limit::PROCESSES
+            ),
+            None,
         ),
         Halt::Queue => (
             format!("a queue grew {MOST_EXCESS} messages past the bound, after {states}"),
@@ -92,7 +99,8 @@ impl Run {
 
     fn hint(&self, queue_bound: Option<usize>) -> Hint {
         let found = self
-            .queue(queue_bound.unwrap_or(0))
+            .starts()
+            .or_else(|| self.queue(queue_bound.unwrap_or(0)))
             .or_else(|| self.running_ahead())
             .or_else(|| self.counters());
         found.or_else(|| self.recursion()).unwrap_or_else(|| match queue_bound {
@@ -112,6 +120,17 @@ impl Run {
             .each_ref()
             .map(size)
             .is_sorted_by(|earlier, later| earlier < later)
+    }
+
+    fn starts(&self) -> Option<Hint> {
+        let present = |state: &State| state.present().count();
+        self.grows(present).then(|| Hint {
+            grows: format!(
+                "processes keep being started, so no state repeats: the last run has {}",
+                present(&self.states[2])
+            ),
+            remedy: "bound the loop that starts them with a counter, or step it in the debugger",
+        })
     }
 
     fn queue(&self, bound: usize) -> Option<Hint> {
@@ -164,7 +183,10 @@ impl Run {
 
     fn recursion(&self) -> Option<Hint> {
         let length = |state: &State, r: Process| match (&state.network, &state.choreography) {
-            (Some(network), _) => network.actors[r.index()].behaviour().length() as usize,
+            (Some(network), _) => network
+                .actors
+                .get(r.index())
+                .map_or(0, |actor| actor.behaviour().length() as usize),
             (None, term) => term
                 .as_ref()
                 .map_or(0, |choreography| choreography.term.naming(r).count()),

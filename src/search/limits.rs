@@ -30,6 +30,8 @@ pub enum Halt {
     Nesting,
     /// More than this many bytes are in use.
     Memory(u64),
+    /// A start has met the limit on processes.
+    Processes,
     Interrupted,
 }
 

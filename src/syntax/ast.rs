@@ -40,6 +40,10 @@ impl Roster {
             .map(|index| Process::new(index, name))
     }
 
+    pub fn first_mention(&self, name: Name) -> Option<Span> {
+        self.0.get(&name).map(|mentions| mentions.first)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Process, &Mentions)> {
         self.0
             .iter()
@@ -52,15 +56,19 @@ impl Roster {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Who {
     Process(Process),
-    /// By its position among the parameters in scope, outermost first.
+    /// By its position among the parameters and the bound names in scope, outermost first.
     Parameter(u32),
 }
 
 impl Who {
+    /// A name that is bound after these arguments stays a bound name, and none of theirs.
     pub fn given(self, arguments: &[Process]) -> Process {
         match self {
             Who::Process(process) => process,
-            Who::Parameter(position) => arguments[position as usize],
+            Who::Parameter(position) => match arguments.get(position as usize) {
+                Some(argument) => *argument,
+                None => Process::bound(position as usize, Name::DEFAULT_CELL),
+            },
         }
     }
 }
@@ -70,8 +78,25 @@ pub struct Document {
     pub functions: Functions,
     pub ensures: Vec<Joint>,
     pub body: Body,
+    pub mobility: Mobility,
     /// What the reader has to say of it.
     pub remarks: Vec<Diagnostic>,
+}
+
+/// The starts of a file, and the names in its messages.
+#[derive(Default)]
+pub struct Mobility {
+    pub first: Option<Span>,
+    pub count: usize,
+    pub children: Vec<Child>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Child {
+    /// What it is named after.
+    pub name: Name,
+    pub binder: Name,
+    pub place: Span,
 }
 
 pub enum Body {
@@ -97,6 +122,7 @@ pub struct Queued {
 pub enum Content {
     Value(Formula),
     Label(Name),
+    Name(Who),
 }
 
 /// A choreography or one process's behaviour, with all its definitions lifted out of it.
@@ -175,11 +201,17 @@ pub enum Form {
     /// One process sends these in order, which needs no asynchrony.
     Multicast(Vec<Interaction>),
     Parallel(Vec<Block>),
+    /// It binds a name for the rest of its block.
+    Start(Who, Child),
 
     Send(Who, Formula),
     Receive(Who, Name),
     Select(Who, Name),
     Offer(Who, Vec<Name>, Vec<Block>),
+    SendName(Who, Who),
+    /// These two bind a name for the rest of their block.
+    ReceiveName(Who, Name),
+    Spawn(Child, Block),
 }
 
 impl Statement {

@@ -8,11 +8,48 @@ use crate::base::{Span, deep};
 pub fn guarded(unit: &Unit) -> Result<Vec<bool>, Refusal> {
     let mut search = Search {
         unit,
+        is_idle: idle(unit),
         marks: vec![Mark::New; unit.definitions.len()],
     };
     (0..unit.definitions.len())
         .map(|definition| search.definition(definition, Span::default()))
         .collect()
+}
+
+/// For each definition, whether it has nothing but calls of others like it.
+pub fn idle(unit: &Unit) -> Vec<bool> {
+    let only_calls = |block: &Block| {
+        block
+            .iter()
+            .all(|statement| matches!(statement.form, Form::Call(_)) || statement.is_end())
+    };
+    let mut is_idle: Vec<_> = unit
+        .definitions
+        .iter()
+        .map(|definition| only_calls(&definition.code.block))
+        .collect();
+    let mut pending: Vec<_> = (0..is_idle.len())
+        .filter(|&index| !is_idle[index])
+        .collect();
+    let callers = callers(unit);
+    while let Some(index) = pending.pop() {
+        pending.extend(
+            callers[index]
+                .iter()
+                .filter(|&&caller| std::mem::take(&mut is_idle[caller])),
+        );
+    }
+    is_idle
+}
+
+fn callers(unit: &Unit) -> Vec<Vec<usize>> {
+    let mut callers = vec![Vec::new(); unit.definitions.len()];
+    for (caller, definition) in unit.definitions.iter().enumerate() {
+        for call in &definition.code.calls {
+            callers[call.definition].push(caller);
+        }
+    }
+    callers
 }
 
 #[derive(Clone, Copy)]
@@ -24,6 +61,7 @@ enum Mark {
 
 struct Search<'a> {
     unit: &'a Unit,
+    is_idle: Vec<bool>,
     marks: Vec<Mark>,
 }
 
@@ -32,6 +70,8 @@ impl Search<'_> {
         let definition = &self.unit.definitions[index];
         match self.marks[index] {
             Mark::Acts(acts) => Ok(acts),
+            // It only passes its processes round, and is warned of as a procedure that does nothing.
+            Mark::Entered if self.is_idle[index] && !definition.parameters.is_empty() => Ok(false),
             Mark::Entered => Err(Refusal::Unguarded {
                 name: definition.name,
                 call,
@@ -89,6 +129,9 @@ fn stops_in(
             Form::Parallel(_) => None,
             _ => refused,
         };
+        if let Form::Spawn(_, child) = &statement.form {
+            deep(|| stops_in(child, None, None))?;
+        }
         statement
             .blocks()
             .iter()
@@ -102,15 +145,8 @@ fn stops_in(
 
 /// For each definition, whether some path through it comes to its end.
 pub fn returning(unit: &Unit) -> Vec<bool> {
-    let mut callers = vec![Vec::new(); unit.definitions.len()];
-    for (caller, definition) in unit.definitions.iter().enumerate() {
-        definition
-            .code
-            .calls
-            .iter()
-            .for_each(|call| callers[call.definition].push(caller));
-    }
-    let mut returns = vec![false; callers.len()];
+    let callers = callers(unit);
+    let mut returns = idle(unit);
     let mut pending: indexmap::IndexSet<_> = (0..callers.len()).collect();
     while let Some(index) = pending.pop() {
         if !returns[index] && comes_to_end(&unit.definitions[index].code.block, &returns) {

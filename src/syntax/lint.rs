@@ -46,6 +46,18 @@ pub fn misspelt_processes(roster: &Roster) -> impl Iterator<Item = Diagnostic> {
 
 /// Warnings about the order in which the instructions of a unit run.
 pub fn control_flow(unit: &Unit, file: &SourceFile, warnings: &mut Vec<Diagnostic>) {
+    let idle = unit.definitions.iter().zip(control::idle(unit));
+    for (definition, _) in idle
+        .filter(|(own, is_idle)| *is_idle && !own.code.calls.is_empty())
+        .take(MOST)
+    {
+        let nothing = Diagnostic::warning(format!("`{}` does nothing", definition.name));
+        warnings.push(
+            nothing
+                .at(definition.place, "it has only calls that do nothing")
+                .help("give one of its processes an instruction, or remove it"),
+        );
+    }
     let mut walk = Walk {
         unit,
         file,

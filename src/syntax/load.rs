@@ -13,7 +13,7 @@ use super::{lint, parameters, scribble};
 use crate::base::{Span, closest};
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::value::{Initial, Joint, Memory, Name, Process};
+use crate::value::{Initial, Joint, Memory, Name, Nursery, Process};
 
 /// What the files say, before anything is projected.
 pub struct Loaded {
@@ -30,6 +30,8 @@ pub struct Loaded {
     pub written: FxHashSet<(Process, Name)>,
     /// Something that only the asynchronous semantics can run.
     pub asynchronous: Option<Span>,
+    /// A start, or a name in a message.
+    pub mobile: Option<Span>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -51,12 +53,16 @@ pub fn load(
             expect_sides(first, second, files)?;
         }
         let warnings = lint::misspelt_processes(&roster).collect();
-        let blank = Memory::with(trees[0].functions.clone());
+        let processes: Vec<_> = roster.iter().map(|(process, _)| process).collect();
+        let mobile = trees.iter().find_map(|tree| tree.mobility.first);
+        let given = trees.iter().flat_map(|tree| &tree.mobility.children);
+        let nursery =
+            mobile.map(|_| Rc::new(Nursery::new(&processes, given.map(|child| child.name))));
+        let blank = Memory::with(trees[0].functions.clone()).in_nursery(nursery.as_ref());
         let settings = settings
             .iter()
             .map(|setting| read_setting(setting, &roster, &blank))
             .collect::<Result<Vec<_>, _>>()?;
-        let processes = roster.iter().map(|(process, _)| process).collect();
         let mut loaded = Loaded {
             processes,
             choreography: None,
@@ -66,6 +72,7 @@ pub fn load(
             ensures: Vec::new(),
             written: FxHashSet::default(),
             asynchronous: None,
+            mobile,
             warnings,
         };
         for (tree, file) in trees.iter().zip(files) {
@@ -234,7 +241,7 @@ impl Loaded {
         let mut functions = self.blank.functions().cloned().unwrap_or_default();
         functions.defined.extend(tree.functions.defined.clone());
         functions.standard.extend(tree.functions.standard.clone());
-        let mut usage = Usage::new(Memory::with(functions));
+        let mut usage = Usage::new(Memory::with(functions).in_nursery(self.blank.nursery()));
         let mut memories = vec![usage.blank.clone(); self.processes.len()];
         for function in tree.functions.defined.values() {
             usage.applies(&function.body, function.place);
@@ -264,7 +271,12 @@ impl Loaded {
 
         match &tree.body {
             Body::Choreography(unit) => {
-                let lowered = to_choreography::lower(unit, &self.processes, &mut usage)?;
+                let lowered = to_choreography::lower(
+                    unit,
+                    &self.processes,
+                    tree.mobility.first.is_some(),
+                    &mut usage,
+                )?;
                 self.choreography = Some(Choreography {
                     term: lowered.term,
                     procedures: Rc::new(lowered.procedures),
@@ -273,7 +285,12 @@ impl Loaded {
                 (self.asynchronous, self.init) = (lowered.asynchronous, init);
             }
             Body::Network(actors) => {
-                let mut network = to_network::lower(actors, &self.processes, &mut usage)?;
+                let mut network = to_network::lower(
+                    actors,
+                    &self.processes,
+                    !tree.mobility.children.is_empty(),
+                    &mut usage,
+                )?;
                 network
                     .actors
                     .iter_mut()

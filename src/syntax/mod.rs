@@ -44,6 +44,7 @@ pub fn expression(text: &str) -> Result<crate::value::Formula, Diagnostic> {
 fn constant(content: &ast::Content, blank: &Memory) -> Result<Message, Refusal> {
     match content {
         ast::Content::Label(label) => Ok(Message::Label(*label)),
+        ast::Content::Name(who) => Ok(Message::Name(who.given(&[]))),
         ast::Content::Value(value) => value
             .evaluate(blank)
             .map(Message::Value)

@@ -2,7 +2,7 @@
 
 use super::Diagnostic;
 use crate::base::{Span, limit};
-use crate::choreography::IllFormed;
+use crate::choreography::{IllFormed, Stranger};
 use crate::value::{Fault, Name, Process};
 
 pub enum Refusal {
@@ -60,6 +60,7 @@ pub enum Refusal {
         follows: Span,
     },
     IllFormed(IllFormed),
+    Stranger(Stranger),
     /// An instruction of a behaviour in a choreography.
     LocalForm(Span),
     /// An instruction of a choreography in a behaviour.
@@ -159,6 +160,7 @@ impl From<Refusal> for Diagnostic {
                 .at(follows, "…this still runs")
                 .help("write `0` to go on, or move what follows into the branches that should run it"),
             Refusal::IllFormed(ill_formed) => ill_formed_diagnostic(ill_formed),
+            Refusal::Stranger(stranger) => stranger_diagnostic(stranger),
             Refusal::LocalForm(place) => error("this does not say who acts")
                 .at(place, "a choreography names the processes in each instruction")
                 .help(
@@ -220,6 +222,24 @@ fn foreign(process: Name, cell: Name, place: Span, evaluator: Option<Name>) -> D
                  a value from another process must be sent first"
             )),
     }
+}
+
+fn stranger_diagnostic(
+    Stranger {
+        who,
+        whom,
+        parent: (parent, start),
+        place,
+        is_in_call,
+    }: Stranger,
+) -> Diagnostic {
+    let needs = if is_in_call { "in this call" } else { "here" };
+    Diagnostic::error(format!("{who} does not know {whom}"))
+        .at(place, format!("{who} needs the name of {whom} {needs}"))
+        .at(start, format!("{parent} starts {whom} here"))
+        .help(format!(
+            "introduce them first, with `{parent}: {whom} <-> {who}`"
+        ))
 }
 
 fn specialised(most: usize, what: &str, place: Span) -> Diagnostic {

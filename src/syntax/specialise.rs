@@ -1,12 +1,14 @@
 //! Process parameters: one copy of a definition for each list of arguments that a run can call it with.
+//!
+//! There is no end to the processes that a run can start, so for those a copy keeps bound names.
 
 use std::rc::Rc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::Refusal;
-use super::ast::{Call, Unit};
+use super::ast::{Call, Unit, Who};
 use crate::base::{Span, limit};
 use crate::value::{ProcedureId, Process, ProcessSet, Signature};
 
@@ -16,6 +18,13 @@ pub struct Instance {
     /// The first call that reaches it.
     pub called: Span,
     pub calls: Vec<ProcedureId>,
+}
+
+pub struct Resolved {
+    pub procedure: Option<ProcedureId>,
+    pub signature: Signature,
+    /// One for each bound name of the procedure.
+    pub started: Vec<Process>,
 }
 
 /// How much has been copied so far, across the processes of a file.
@@ -55,7 +64,7 @@ impl<'a> Instances<'a> {
         copied: &mut Copied,
     ) -> Result<Vec<ProcedureId>, Refusal> {
         let reached = calls.iter().map(|call| {
-            let key = self.key(call, caller)?;
+            let (key, _) = self.target(call, caller)?;
             if !key.1.is_empty() && !self.table.contains_key(&key) {
                 copied.procedures += 1;
                 copied.instructions +=
@@ -77,32 +86,89 @@ impl<'a> Instances<'a> {
         reached.collect()
     }
 
-    fn key(&self, call: &Call, caller: &[Process]) -> Result<Key, Refusal> {
+    /// The copy that a call needs, and the started processes that it passes.
+    fn target(&self, call: &Call, caller: &[Process]) -> Result<(Key, Vec<Process>), Refusal> {
         let given = || call.arguments.iter().map(|who| who.given(caller));
+        let definition = &self.unit.definitions[call.definition];
         let mut seen = rustc_hash::FxHashSet::default();
-        if let Some(repeated) = given().find(|process| !seen.insert(*process)) {
-            return Err(Refusal::RepeatedArgument(repeated, call.place));
+        if let Some(at) = given().position(|process| !seen.insert(process)) {
+            return Err(Refusal::RepeatedArgument(
+                call.arguments[at].given(caller),
+                call.place,
+            ));
         }
-        let inherited = &caller[..self.unit.definitions[call.definition].inherited];
+        let inherited = (0..definition.inherited as u32).map(|at| Who::Parameter(at).given(caller));
+        let mut started = IndexSet::<_, FxBuildHasher>::default();
+        let arguments =
+            inherited
+                .chain(given())
+                .zip(&definition.parameters)
+                .map(|(process, &name)| {
+                    if process.is_bound() {
+                        Process::bound(started.insert_full(process).0, name)
+                    } else {
+                        process
+                    }
+                });
         Ok((
-            call.definition,
-            inherited.iter().copied().chain(given()).collect(),
+            (call.definition, arguments.collect()),
+            started.into_iter().collect(),
         ))
     }
 
     /// What a call reaches. A definition that is only displayed may call one that has no copy.
-    pub fn resolve(
-        &self,
-        call: &Call,
-        caller: &[Process],
-    ) -> Result<(Option<ProcedureId>, Signature), Refusal> {
-        let key = self.key(call, caller)?;
-        Ok((
-            self.table
+    pub fn resolve(&self, call: &Call, caller: &[Process]) -> Result<Resolved, Refusal> {
+        let (key, started) = self.target(call, caller)?;
+        Ok(Resolved {
+            procedure: self
+                .table
                 .get_index_of(&key)
                 .map(|index| ProcedureId(index as u32)),
-            self.signature(key.0, &key.1),
-        ))
+            signature: Signature {
+                name: self.unit.definitions[call.definition].name,
+                processes: call.arguments.iter().map(|who| who.given(caller)).collect(),
+            },
+            started,
+        })
+    }
+
+    /// For each copy, which of its bound names are in its `pn`.
+    pub fn acting(&self) -> Vec<Rc<[bool]>> {
+        let mut acting = Vec::new();
+        let mut callers = vec![Vec::new(); self.table.len()];
+        let mut pending = Vec::new();
+        for (index, ((definition, arguments), instance)) in self.table.iter().enumerate() {
+            let code = &self.unit.definitions[*definition].code;
+            let count = arguments
+                .iter()
+                .filter_map(|own| own.binding())
+                .max()
+                .map_or(0, |last| last + 1);
+            acting.push(vec![false; count]);
+            if count == 0 {
+                continue;
+            }
+            pending.extend(code.names.iter().map(|who| (index, who.given(arguments))));
+            for (call, callee) in code.calls.iter().zip(&instance.calls) {
+                callers[callee.index()].extend(
+                    self.target(call, arguments)
+                        .map(|(_, started)| (index, started)),
+                );
+            }
+        }
+        while let Some((index, process)) = pending.pop() {
+            if let Some(number) = process.binding()
+                && let Some(acts @ false) = acting[index].get_mut(number)
+            {
+                *acts = true;
+                pending.extend(
+                    callers[index]
+                        .iter()
+                        .map(|(caller, started)| (*caller, started[number])),
+                );
+            }
+        }
+        acting.into_iter().map(Rc::from).collect()
     }
 
     /// As it was written, and so without the arguments of the definitions around it.

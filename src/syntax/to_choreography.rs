@@ -1,17 +1,19 @@
 //! From the syntax tree to a term of aMC.
 
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::ast::{self, Block, Content, Form, Statement, Unit};
-use super::specialise::{Copied, Instances};
+use super::ast::{self, Block, Child, Content, Form, Statement, Unit, Who};
+use super::specialise::{Copied, Instances, Resolved};
 use super::usage::Usage;
-use super::{Refusal, constant};
+use super::{Diagnostic, Refusal, constant};
 use crate::base::{Span, deep, limit};
 use crate::choreography::{
-    Call, Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence, Test,
-    well_formed,
+    Call, Conditional, Instruction, Interaction, Knowledge, Passed, Payload, Procedure, Procedures,
+    Sequence, Start, Test, well_formed,
 };
-use crate::value::{Name, ProcedureId, Process, ProcessSet};
+use crate::value::{Name, ProcedureId, Process, ProcessSet, Signature};
 
 pub struct Lowered {
     pub term: Sequence,
@@ -20,10 +22,16 @@ pub struct Lowered {
     pub asynchronous: Option<Span>,
 }
 
-pub fn lower(unit: &Unit, processes: &[Process], usage: &mut Usage) -> Result<Lowered, Refusal> {
+pub fn lower(
+    unit: &Unit,
+    processes: &[Process],
+    moves_names: bool,
+    usage: &mut Usage,
+) -> Result<Lowered, Refusal> {
     let instances = Instances::new(unit, &mut Copied::default())?;
     let mut lowering = Lowering {
         pn: instances.pn(),
+        acting: instances.acting(),
         instances: &instances,
         processes,
         usage,
@@ -90,7 +98,23 @@ pub fn lower(unit: &Unit, processes: &[Process], usage: &mut Usage) -> Result<Lo
             .written
             .push(procedure(index, arguments, body, Vec::new()));
     }
+    // What a definition that is only displayed calls, where its callee has no copy.
+    procedures.specialised.push(Procedure {
+        signature: Signature {
+            name: Name::new("0"),
+            processes: [].into(),
+        },
+        arguments: [].into(),
+        body: Sequence::default(),
+        definition: unit.definitions.len(),
+        calls: Vec::new(),
+        place: Span::default(),
+    });
     well_formed(&term, &procedures).map_err(Refusal::IllFormed)?;
+    if moves_names {
+        procedures.knowledge =
+            Some(Knowledge::of(&term, &procedures, processes).map_err(Refusal::Stranger)?);
+    }
     Ok(Lowered {
         term,
         procedures,
@@ -109,6 +133,7 @@ struct Frame<'a> {
 struct Lowering<'a> {
     instances: &'a Instances<'a>,
     pn: Vec<ProcessSet>,
+    acting: Vec<Rc<[bool]>>,
     processes: &'a [Process],
     usage: &'a mut Usage,
     asynchronous: Option<Span>,
@@ -116,28 +141,105 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    fn block(&mut self, block: &Block, frame: &Frame) -> Result<Sequence, Refusal> {
-        let mut instructions = Vec::with_capacity(block.len());
-        block
-            .iter()
-            .try_for_each(|statement| self.statement(statement, frame, &mut instructions))?;
+    fn block(&mut self, block: &[Statement], frame: &Frame) -> Result<Sequence, Refusal> {
+        let mut instructions = Vec::new();
+        self.extend(block, frame, &mut instructions)?;
         Ok(instructions.as_slice().into())
     }
 
+    fn extend(
+        &mut self,
+        block: &[Statement],
+        frame: &Frame,
+        out: &mut Vec<Rc<Instruction>>,
+    ) -> Result<(), Refusal> {
+        for (at, statement) in block.iter().enumerate() {
+            self.statement(statement, &block[at + 1..], frame, out)?;
+            if matches!(statement.form, Form::Start(..)) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn start(
+        &mut self,
+        parent: Process,
+        child: Child,
+        place: Span,
+        rest: &[Statement],
+        frame: &Frame,
+    ) -> Result<Start, Refusal> {
+        let one_further = |own: &Process| {
+            own.binding()
+                .map_or(*own, |number| Process::bound(number + 1, own.name()))
+        };
+        let mut arguments: Vec<_> = frame.arguments.iter().map(one_further).collect();
+        arguments.push(Process::bound(0, child.binder));
+        let scope = self.block(
+            rest,
+            &Frame {
+                arguments: &arguments,
+                ..*frame
+            },
+        )?;
+        Ok(Start {
+            parent,
+            name: child.name,
+            binder: child.binder,
+            scope,
+            place,
+        })
+    }
+
+    fn call(&mut self, call: &ast::Call, frame: &Frame) -> Result<Call, Refusal> {
+        let Resolved {
+            procedure,
+            signature,
+            started,
+        } = self.instances.resolve(call, frame.arguments)?;
+        let procedure = procedure.unwrap_or(ProcedureId(self.pn.len() as u32));
+        let pn = self.pn.get(procedure.index()).cloned().unwrap_or_default();
+        self.projected_calls += pn.indices().count();
+        if self.projected_calls > limit::PROJECTED_CALLS {
+            return Err(Refusal::TooManyCalls(call.place));
+        }
+        let started = (!started.is_empty()).then(|| {
+            let acting = self
+                .acting
+                .get(procedure.index())
+                .cloned()
+                .unwrap_or_default();
+            Box::new(Passed {
+                names: started.into(),
+                acting,
+                body: OnceCell::new(),
+            })
+        });
+        Ok(Call {
+            procedure,
+            signature,
+            pn,
+            place: call.place,
+            started,
+        })
+    }
+
+    /// A start takes the rest of its block too.
     fn statement(
         &mut self,
         statement: &Statement,
+        rest: &[Statement],
         frame: &Frame,
         out: &mut Vec<Rc<Instruction>>,
     ) -> Result<(), Refusal> {
         let place = statement.place;
         let instruction = match &statement.form {
             Form::Zero | Form::Stop => return Ok(()),
-            Form::Group(block) => {
-                return block
-                    .iter()
-                    .try_for_each(|inner| deep(|| self.statement(inner, frame, out)));
-            }
+            Form::Group(block) => return deep(|| self.extend(block, frame, out)),
+            Form::Start(parent, child) => Instruction::Start(deep(|| {
+                self.start(parent.given(frame.arguments), *child, place, rest, frame)
+            })?),
             Form::Parallel(parts) => return deep(|| self.parallel(parts, frame, out)),
             Form::Interaction(interaction) => {
                 Instruction::Interaction(self.interaction(interaction, frame)?)
@@ -173,29 +275,16 @@ impl Lowering<'_> {
                     place,
                 }
             }
-            Form::Call(call) => {
-                let (procedure, signature) = self.instances.resolve(call, frame.arguments)?;
-                let pn = procedure
-                    .map(|id| self.pn[id.index()].clone())
-                    .unwrap_or_default();
-                self.projected_calls += pn.indices().count();
-                if self.projected_calls > limit::PROJECTED_CALLS {
-                    return Err(Refusal::TooManyCalls(place));
-                }
-                // A call without a copy names no process, so no search enters it.
-                Instruction::Call(Call {
-                    procedure: procedure.unwrap_or(ProcedureId(u32::MAX)),
-                    signature,
-                    pn,
-                    place,
-                })
-            }
+            Form::Call(call) => Instruction::Call(self.call(call, frame)?),
             Form::Assignment(None, ..)
             | Form::Assertion(None, _)
             | Form::Send(..)
             | Form::Receive(..)
             | Form::Select(..)
-            | Form::Offer(..) => {
+            | Form::Offer(..)
+            | Form::SendName(..)
+            | Form::ReceiveName(..)
+            | Form::Spawn(..) => {
                 return Err(Refusal::LocalForm(place));
             }
         };
@@ -224,12 +313,28 @@ impl Lowering<'_> {
                 called: frame.called,
             });
         }
+        let name = match written.content {
+            Content::Name(who) => Some(who.given(frame.arguments)),
+            Content::Value(_) | Content::Label(_) => None,
+        };
+        if let Some(early) = [from, to]
+            .into_iter()
+            .chain(name)
+            .find(|own| own.is_bound() && written.in_flight)
+        {
+            let unsent = Diagnostic::error(format!("this is in flight before {early} is started"));
+            return Err(unsent
+                .at(place, "")
+                .help("write it as a message that is yet to be sent")
+                .into());
+        }
         let payload = match &written.content {
             content if written.in_flight => {
                 self.needs_async(place, frame);
                 Payload::InFlight(constant(content, &self.usage.blank)?)
             }
             Content::Label(label) => Payload::Label(*label),
+            Content::Name(who) => Payload::Name(who.given(frame.arguments)),
             Content::Value(value) => {
                 self.usage.reads(from, value);
                 Payload::Expression(value.clone())
@@ -285,12 +390,19 @@ impl Lowering<'_> {
         out: &mut Vec<Rc<Instruction>>,
     ) -> Result<(), Refusal> {
         let (mut parts, mut named) = (Vec::new(), ProcessSet::default());
+        let mut bound = BTreeSet::new();
         for block in blocks {
             let part = self.block(block, frame)?;
             let shared = part
                 .pn()
                 .members(self.processes)
                 .find(|process| named.contains(*process));
+            let shared = shared.or_else(|| {
+                bound_in(block, frame)
+                    .into_iter()
+                    .filter(|&own| !bound.insert(own))
+                    .last()
+            });
             if let (Some(process), Some(first), Some(last)) = (shared, block.first(), block.last())
             {
                 return Err(Refusal::SharedProcess {
@@ -307,4 +419,37 @@ impl Lowering<'_> {
         }
         Ok(())
     }
+}
+
+/// The started processes from outside a block that it acts with or passes on. A `pn` does not hold them yet.
+fn bound_in(block: &Block, frame: &Frame) -> BTreeSet<Process> {
+    let (mut named, mut pending) = (Vec::new(), vec![block]);
+    while let Some(block) = pending
+        .pop()
+        .filter(|_| frame.arguments.iter().any(|own| own.is_bound()))
+    {
+        for statement in block {
+            pending.extend(statement.blocks());
+            match &statement.form {
+                Form::Interaction(one) => named.extend([one.from, one.to]),
+                Form::Multicom(all) | Form::Multicast(all) => {
+                    named.extend(all.iter().flat_map(|one| [one.from, one.to]))
+                }
+                Form::Assignment(who, ..) | Form::Assertion(who, _) => named.extend(who),
+                Form::Conditional(conditional) => named.extend(conditional.decider),
+                Form::Start(parent, _) => named.push(*parent),
+                Form::Call(call) => named.extend(&call.arguments),
+                _ => {}
+            }
+        }
+    }
+    let outer = |who| match who {
+        Who::Parameter(at) => frame
+            .arguments
+            .get(at as usize)
+            .copied()
+            .filter(|own| own.is_bound()),
+        Who::Process(_) => None,
+    };
+    named.into_iter().filter_map(outer).collect()
 }

@@ -1,16 +1,17 @@
 //! From the syntax tree to a network of aSP.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::ast::{self, Block, Form, Statement, Who};
-use super::specialise::{Copied, Instances};
+use super::specialise::{Copied, Instances, Resolved};
 use super::usage::Usage;
 use super::{Refusal, constant, control};
 use crate::base::{Span, closest, deep};
-use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix};
-use crate::value::{Memory, ProcedureId, Process};
+use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix, Start};
+use crate::value::{Memory, Name, ProcedureId, Process};
 
 type Declared = FxHashMap<Process, Span>;
 
@@ -18,6 +19,7 @@ type Declared = FxHashMap<Process, Span>;
 pub fn lower(
     written: &[ast::Actor],
     processes: &[Process],
+    starts: bool,
     usage: &mut Usage,
 ) -> Result<Network, Refusal> {
     let mut declared = Declared::default();
@@ -31,9 +33,8 @@ pub fn lower(
             });
         }
     }
-    let finished = |&process| Actor::new(process, Behaviour::END, Rc::default(), Memory::default());
     let mut network = Network {
-        actors: processes.iter().map(finished).collect(),
+        actors: processes.iter().copied().map(Actor::absent).collect(),
         inboxes: vec![Inbox::default(); processes.len()],
     };
     let mut copied = Copied::default();
@@ -41,7 +42,12 @@ pub fn lower(
         let (process, instances) = (actor.process, Instances::new(&actor.unit, &mut copied)?);
         let acts = control::guarded(&actor.unit)?;
         let mut lowering = Lowering {
-            process,
+            // A child runs its parent's text, so who runs an instruction is known only in a run.
+            process: if starts {
+                Process::parameter(process.name())
+            } else {
+                process
+            },
             instances: &instances,
             acts,
             declared: &declared,
@@ -50,7 +56,13 @@ pub fn lower(
         for queued in &actor.queue {
             // A queue may hold a message from a process that has finished and been left out.
             let from = queued.from.given(&[]);
-            lowering.other(from, queued.place)?;
+            if from == process {
+                return Err(Refusal::SelfCommunication {
+                    process,
+                    place: queued.place,
+                    called: None,
+                });
+            }
             network.inboxes[process.index()]
                 .push(from, constant(&queued.content, &lowering.usage.blank)?);
         }
@@ -110,8 +122,24 @@ impl Lowering<'_> {
     ) -> Result<Behaviour, Refusal> {
         // Built from the end, but the error to report is the first in the file.
         let mut refusal = None;
+        let mut arguments = Cow::from(arguments);
+        let mut count = None;
+        for binder in block.iter().filter_map(binder) {
+            let number = count.get_or_insert_with(|| {
+                arguments
+                    .iter()
+                    .filter_map(|own| own.binding())
+                    .max()
+                    .map_or(0, |last| last + 1)
+            });
+            arguments.to_mut().push(Process::bound(*number, binder));
+            *number += 1;
+        }
+        let mut in_scope = arguments.len();
         for statement in block.iter().rev() {
-            match self.statement(statement, arguments, next.clone()) {
+            let own = &arguments[..in_scope];
+            in_scope -= usize::from(binder(statement).is_some());
+            match self.statement(statement, own, next.clone()) {
                 Ok(behaviour) => next = behaviour,
                 Err(earlier) => refusal = Some(earlier),
             }
@@ -119,6 +147,7 @@ impl Lowering<'_> {
         refusal.map_or(Ok(next), Err)
     }
 
+    /// The name that a statement binds is the last of the arguments.
     fn statement(
         &mut self,
         statement: &Statement,
@@ -131,9 +160,24 @@ impl Lowering<'_> {
             Form::Zero | Form::Stop => return Ok(next),
             Form::Group(block) => return deep(|| self.block(block, arguments, next)),
             Form::Call(call) => match self.instances.resolve(call, arguments)? {
-                (Some(procedure), _) if self.acts[call.definition] => Prefix::Call(procedure),
+                Resolved {
+                    procedure: Some(procedure),
+                    started,
+                    ..
+                } if self.acts[call.definition] => Prefix::Call(procedure, started.into()),
                 _ => return Ok(next),
             },
+            Form::SendName(to, name) => {
+                Prefix::SendName(peer(to)?, self.declared(name.given(arguments), place)?)
+            }
+            Form::ReceiveName(from, _) => {
+                Prefix::ReceiveName(peer(from)?, arguments[arguments.len() - 1])
+            }
+            Form::Spawn(child, block) => Prefix::Start(Start {
+                name: child.name,
+                binder: arguments[arguments.len() - 1],
+                child: deep(|| self.block(block, arguments, Behaviour::END))?,
+            }),
             Form::Send(to, value) => Prefix::Send(peer(to)?, value.clone()),
             Form::Select(to, label) => Prefix::Select(peer(to)?, *label),
             Form::Receive(from, cell) => Prefix::Receive(peer(from)?, *cell),
@@ -152,7 +196,8 @@ impl Lowering<'_> {
             | Form::Interaction(_)
             | Form::Multicom(_)
             | Form::Multicast(_)
-            | Form::Parallel(_) => {
+            | Form::Parallel(_)
+            | Form::Start(..) => {
                 return Err(Refusal::GlobalForm(place));
             }
         };
@@ -181,7 +226,7 @@ impl Lowering<'_> {
     }
 
     fn other(&self, process: Process, place: Span) -> Result<Process, Refusal> {
-        if process == self.process {
+        if process == self.process && !process.is_parameter() {
             Err(Refusal::SelfCommunication {
                 process,
                 place,
@@ -193,6 +238,10 @@ impl Lowering<'_> {
     }
 
     fn peer(&self, process: Process, place: Span) -> Result<Process, Refusal> {
+        self.other(self.declared(process, place)?, place)
+    }
+
+    fn declared(&self, process: Process, place: Span) -> Result<Process, Refusal> {
         if !process.is_parameter() && !self.declared.contains_key(&process) {
             let similar = closest(
                 process.name().as_str(),
@@ -207,6 +256,13 @@ impl Lowering<'_> {
                 similar,
             });
         }
-        self.other(process, place)
+        Ok(process)
+    }
+}
+
+fn binder(statement: &Statement) -> Option<Name> {
+    match statement.form {
+        Form::ReceiveName(_, binder) | Form::Spawn(ast::Child { binder, .. }, _) => Some(binder),
+        _ => None,
     }
 }

@@ -1,6 +1,8 @@
 //! What the tests inside the crate share.
 
 pub mod generate;
+pub mod mobile;
+mod mobility;
 mod repairs;
 mod round_trips;
 pub mod tangled;

@@ -41,6 +41,7 @@ fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, S
             let payload = match &one.payload {
                 Payload::Expression(value) => format!("{:?}", value.expr),
                 Payload::Label(label) => format!("label {label}"),
+                Payload::Name(name) => format!("name {name}"),
                 Payload::InFlight(message) => format!("{message:?}"),
             };
             format!("{} {} {payload} {:?}", one.from, one.to, one.cell)

@@ -303,8 +303,8 @@ fn every_enabled_step_has_a_derivation_that_ends_in_its_rule() {
 fn a_step_changes_the_menu_only_where_it_is_refreshed() {
     let check = |state: &State, case: &str| {
         for step in state.menu().steps() {
-            let (mut menu, next) = (state.menu(), take(state, &step.action).unwrap());
-            next.refresh(&mut menu, &step.action);
+            let (mut menu, mut next) = (state.menu(), state.clone());
+            next.fire_and_refresh(&step, &mut menu);
             let [refreshed, whole] =
                 [menu, next.menu()].map(|menu| format!("{:?}", (menu.next, menu.follower)));
             assert_eq!(refreshed, whole, "{step:?}: {case}");

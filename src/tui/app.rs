@@ -309,7 +309,7 @@ impl App {
     }
 
     fn fire_process(&mut self, index: usize) {
-        let Some(&r) = self.scene.state().processes().get(index) else {
+        let Some(r) = self.scene.state().numbered(index) else {
             return self
                 .scene
                 .tell(format!("There is no process {}.", index + 1));

@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use super::{Branch, Claim, Expr, Fault, Formula, Guard, Memory, Name, Process, Value};
+use super::{Branch, Claim, Expr, Fault, FaultKind, Formula, Guard, Memory, Name, Process, Value};
 use crate::base::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Message {
     Value(Value),
     Label(Name),
+    /// `@w`
+    Name(Process),
 }
 
 impl fmt::Display for Message {
@@ -16,6 +18,7 @@ impl fmt::Display for Message {
         match self {
             Message::Value(value) => value.fmt(f),
             Message::Label(label) => write!(f, "[{label}]"),
+            Message::Name(process) => write!(f, "@{process}"),
         }
     }
 }
@@ -38,6 +41,11 @@ pub enum Kind {
     Assign(Value),
     Decide(Branch),
     Assert(Claim),
+    Start {
+        child: Process,
+        /// As its parent gives it.
+        name: Name,
+    },
 }
 
 /// What the two sides must agree on for a step to be the same.
@@ -52,7 +60,8 @@ impl Action {
         match self.kind {
             Kind::Send { to: peer, .. }
             | Kind::Receive { from: peer, .. }
-            | Kind::Communicate { from: peer, .. } => Some(peer),
+            | Kind::Communicate { from: peer, .. }
+            | Kind::Start { child: peer, .. } => Some(peer),
             Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => None,
         }
     }
@@ -62,8 +71,15 @@ impl Action {
             Kind::Send { message, .. }
             | Kind::Receive { message, .. }
             | Kind::Communicate { message, .. } => Some(message),
-            Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => None,
+            Kind::Start { .. } | Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => None,
         }
+    }
+
+    /// The process that it starts.
+    #[inline]
+    pub fn child(&self) -> Option<Process> {
+        self.peer()
+            .filter(|_| matches!(self.kind, Kind::Start { .. }))
     }
 
     /// The value that it sends, receives or assigns.
@@ -110,24 +126,35 @@ impl Step {
             .is_some_and(|cell| memory.get(cell) != self.action.value())
     }
 
-    /// The paper's `upd`, for a step that writes a cell.
+    /// The paper's `upd`, for a step that writes a cell. A start is counted.
     pub fn store(&self, memory: &mut Memory) {
         if let (Some(cell), Some(value)) = (self.cell, self.action.value()) {
             memory.update(cell, value.clone());
+        } else if let Kind::Start { name, .. } = self.action.kind {
+            memory.count_child(name);
         }
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Awaited {
+/// What a receive takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expected {
     Value,
     Label,
+    Name,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Awaited {
+    Message(Expected),
+    /// What it does next depends on a conditional of a process that the other has yet to start.
+    Start,
     /// A synchronous send, whose receiver is not there yet.
     Receiver,
     /// What the process does next depends on a conditional of the other.
     Decision,
     /// The other's message is here, and is not one that the process takes.
-    Wrong(Message),
+    Wrong(Message, Expected),
 }
 
 #[derive(Clone, Debug)]
@@ -175,6 +202,15 @@ impl Next {
         match formula.evaluate(memory) {
             Ok(value) => Next::Ready(Step::new(process, Kind::Assign(value), Some(cell), place)),
             Err(fault) => Next::Faulted(fault),
+        }
+    }
+
+    pub fn start(process: Process, name: Name, memory: &Memory, place: Span) -> Next {
+        match memory.next_child(process, name) {
+            Some(child) => {
+                Next::Ready(Step::new(process, Kind::Start { child, name }, None, place))
+            }
+            None => Next::Faulted(Fault::at(place, FaultKind::TooManyProcesses)),
         }
     }
 

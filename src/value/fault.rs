@@ -33,6 +33,13 @@ pub enum FaultKind {
     Endless(Name),
     #[error("`{0}` is nested deeper than the limit of {limit} calls", limit = limit::CALL_DEPTH)]
     TooDeep(Name),
+    #[error(
+        "this would start more processes than the limit of {}",
+        limit::PROCESSES
+    )]
+    TooManyProcesses,
+    #[error("the name at the other end is its own")]
+    ToItself,
 }
 
 impl FaultKind {
@@ -50,4 +57,13 @@ impl FaultKind {
 pub struct Fault {
     pub kind: Rc<FaultKind>,
     pub place: Span,
+}
+
+impl Fault {
+    pub fn at(place: Span, kind: FaultKind) -> Fault {
+        Fault {
+            kind: Rc::new(kind),
+            place,
+        }
+    }
 }

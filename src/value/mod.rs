@@ -10,6 +10,7 @@ mod function;
 mod list;
 mod memory;
 mod name;
+mod nursery;
 mod operator;
 mod procedure;
 mod process;
@@ -17,7 +18,7 @@ mod standard;
 #[cfg(test)]
 mod tests;
 
-pub use action::{Action, Awaited, Kind, Message, Next, Step, Wait};
+pub use action::{Action, Awaited, Expected, Kind, Message, Next, Step, Wait};
 pub use datum::Value;
 pub use expr::{Binary, Expr, Shape, Unary};
 pub use fault::{Fault, FaultKind};
@@ -25,6 +26,7 @@ pub use formula::{Branch, Claim, Formula, Guard, Initial, Joint};
 pub use function::{Function, Functions};
 pub use memory::Memory;
 pub use name::Name;
+pub use nursery::Nursery;
 pub use procedure::{ProcedureId, Signature};
 pub use process::{Process, ProcessSet};
 pub use standard::Standard;

@@ -1,12 +1,14 @@
 //! Processes, and the sets of them that `pn` yields.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use super::Name;
 
 /// A process: its position in the program, and its name so that it can be shown without a table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub struct Process {
     index: u16,
     name: Name,
@@ -14,9 +16,10 @@ pub struct Process {
 
 impl Process {
     const PARAMETER: u16 = crate::base::limit::PROCESSES as u16;
+    const BOUND: u16 = 1 << 15;
 
     pub fn new(index: usize, name: Name) -> Process {
-        debug_assert!(index < crate::base::limit::PROCESSES);
+        debug_assert!(index < Self::BOUND.into());
         Process {
             index: index as u16,
             name,
@@ -31,8 +34,39 @@ impl Process {
         }
     }
 
+    /// A name that a start, a receive or a call has yet to give a process. Only its number tells it from others.
+    pub fn bound(number: usize, name: Name) -> Process {
+        Process {
+            index: Self::BOUND + number as u16,
+            name,
+        }
+    }
+
+    /// The number of a bound name.
+    #[inline]
+    pub fn binding(self) -> Option<usize> {
+        self.index.checked_sub(Self::BOUND).map(usize::from)
+    }
+
+    pub fn is_bound(self) -> bool {
+        self.index >= Self::BOUND
+    }
+
+    /// Whether it only stands for a process.
     pub fn is_parameter(self) -> bool {
-        self.index == Self::PARAMETER
+        self.index == Self::PARAMETER || self.is_bound()
+    }
+
+    #[inline]
+    fn key(self) -> (u16, Name) {
+        (
+            self.index,
+            if self.is_bound() {
+                Name::DEFAULT_CELL
+            } else {
+                self.name
+            },
+        )
     }
 
     pub fn index(self) -> usize {
@@ -41,6 +75,36 @@ impl Process {
 
     pub fn name(self) -> Name {
         self.name
+    }
+}
+
+impl PartialEq for Process {
+    #[inline]
+    fn eq(&self, other: &Process) -> bool {
+        self.index == other.index && (self.name == other.name || self.is_bound())
+    }
+}
+
+impl Eq for Process {}
+
+impl Ord for Process {
+    #[inline]
+    fn cmp(&self, other: &Process) -> Ordering {
+        self.key().cmp(&other.key())
+    }
+}
+
+impl PartialOrd for Process {
+    #[inline]
+    fn partial_cmp(&self, other: &Process) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Process {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
     }
 }
 
@@ -76,12 +140,13 @@ impl ProcessSet {
         word >> (process.index % 64) & 1 == 1
     }
 
+    /// A bound name is no process yet, and is left out.
     #[inline]
     pub fn insert(&mut self, process: Process) {
         let (at, bit) = (process.index() / 64, 1 << (process.index % 64));
         if at == 0 {
             self.low |= bit;
-        } else if !self.contains(process) {
+        } else if !process.is_bound() && !self.contains(process) {
             self.high_words(at)[at - 1] |= bit;
         }
     }

@@ -42,9 +42,12 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let near = (0..room.lines).flat_map(|away| [centre.checked_sub(away + 1), Some(centre + away)]);
     let actions = near.filter_map(|at| Some(&steps.get(at?)?.action));
     let wanted = actions.flat_map(|action| [action.process].into_iter().chain(action.peer()));
-    let all = scene.state().processes();
+    let mut all: Vec<_> = start.present().collect();
+    all.extend(steps.iter().filter_map(|step| step.action.child()));
+    all.sort();
     let candidates: Vec<_> = all.iter().copied().filter(|&r| scene.includes(r)).collect();
-    let lifelines = Lifelines::new(&candidates, wanted, room.columns.saturating_sub(margin));
+    let mut lifelines = Lifelines::new(&candidates, wanted, room.columns.saturating_sub(margin));
+    lifelines.begin_at_starts(&steps);
     let channels = lifelines.channels(&Chart::new(&start, &steps));
 
     let mut names = vec![blank(margin)];

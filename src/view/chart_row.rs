@@ -76,7 +76,8 @@ impl<'a> Row<'a> {
     }
 
     pub fn background(&mut self, channels: &[Channel], time: usize) {
-        for at in 0..self.lifelines.shown.len() {
+        let lifelines = self.lifelines;
+        for at in (0..lifelines.shown.len()).filter(|&at| lifelines.beginnings[at] <= time) {
             self.sign(
                 (at * self.lifelines.spacing + self.lifelines.spacing / 2) as isize,
                 "┊",
@@ -207,6 +208,13 @@ impl<'a> Row<'a> {
                 let cell = Text::default().cell(step.cell.unwrap_or(Name::DEFAULT_CELL));
                 self.label(x, 1, cell.plain(":=").and(style.value(value)), most);
             }
+            Kind::Start { child, .. } => match lifelines.x(*child) {
+                Some(end) => {
+                    self.departure(r, x, end, Text::default().keyword("start"));
+                    self.sign(end, "○", "O", theme.process(*child));
+                }
+                None => self.label(x, 1, Text::default().keyword("start ").process(*child), 30),
+            },
             Kind::Assert(_) => self.label(x, 1, Text::default().keyword("assert"), most),
             Kind::Decide(branch) => {
                 self.label(x, 1, Text::default().keyword(branch.keyword()), most)

@@ -4,11 +4,13 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::history::Chart;
-use crate::value::Process;
+use crate::value::{Process, Step};
 
 pub struct Lifelines {
     /// In order.
     pub shown: Vec<Process>,
+    /// For each of those, the time at which it is started, or 0.
+    pub beginnings: Vec<usize>,
     pub spacing: usize,
 }
 
@@ -32,7 +34,23 @@ impl Lifelines {
             }
         }
         shown.sort();
-        Lifelines { shown, spacing }
+        Lifelines {
+            beginnings: vec![0; shown.len()],
+            shown,
+            spacing,
+        }
+    }
+
+    pub fn begin_at_starts(&mut self, steps: &[&Step]) {
+        for (time, step) in (1..).zip(steps) {
+            if let Some(Ok(at)) = step
+                .action
+                .child()
+                .map(|child| self.shown.binary_search(&child))
+            {
+                self.beginnings[at] = time;
+            }
+        }
     }
 
     pub fn x(&self, r: Process) -> Option<isize> {

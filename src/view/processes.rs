@@ -32,8 +32,8 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         theme.pick("·", "-"),
         state.semantics.calculi()[1]
     );
-    let actors = shown(scene, network);
-    let shares = Shares::new(scene, &actors, room);
+    let (actors, folded) = shown(scene, network, room);
+    let shares = Shares::new(scene, &actors, folded, room);
     let processes: Vec<_> = actors.iter().map(|actor| actor.process).collect();
     let row_of = |r: Option<Process>| processes.binary_search(&r?).ok();
     let mover = |step: Option<&Step>| step.map(|step| step.action.process);
@@ -42,17 +42,25 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         mover(scene.last_step()),
     ]
     .map(row_of);
-    let row = move |at: usize| block(scene, actors[at], room, shares.of(at)).lines;
-    Sheet::new(title, processes.len(), row)
+    let row = move |at: usize| match actors.get(at) {
+        Some(actor) => block(scene, actor, room, shares.of(at)).lines,
+        None => vec![
+            theme
+                .clip(theme.styled(scene.folded(folded), FAINT), room.columns)
+                .into(),
+        ],
+    };
+    Sheet::new(title, processes.len() + folded.min(1), row)
         .anchored(anchors[0], anchors[1])
-        .clickable(move |at| Some(Target::Process(processes[at])))
+        .clickable(move |at| processes.get(at).copied().map(Target::Process))
 }
 
-fn shown<'a>(scene: &Scene, network: &'a Network) -> Vec<&'a Actor> {
-    let actors = network.actors.iter();
-    actors
-        .filter(|actor| scene.includes(actor.process))
-        .collect()
+fn shown<'a>(scene: &Scene, network: &'a Network, room: Room) -> (Vec<&'a Actor>, usize) {
+    let (listed, folded) = scene.listed(room.zoomed);
+    (
+        listed.iter().map(|r| &network.actors[r.index()]).collect(),
+        folded,
+    )
 }
 
 /// Whether the pane has room for all that it shows, with nothing elided.
@@ -60,12 +68,12 @@ pub fn fits(scene: &Scene, room: Room) -> bool {
     let Some(network) = &scene.state().network else {
         return unprojectable(scene, room).height(room.lines + 1) <= room.lines;
     };
-    let actors = shown(scene, network);
+    let (actors, folded) = shown(scene, network, room);
     if actors.len() > room.lines {
         return false;
     }
-    let shares = Shares::new(scene, &actors, room);
-    let mut lines = 0;
+    let shares = Shares::new(scene, &actors, folded, room);
+    let mut lines = folded.min(1);
     for (at, actor) in actors.iter().enumerate() {
         let shown = block(scene, actor, room, shares.of(at));
         if shown.elided {
@@ -86,7 +94,7 @@ impl Shares {
     const FEWEST: usize = 2;
 
     /// Those that need few lines leave theirs to the others.
-    fn new(scene: &Scene, actors: &[&Actor], room: Room) -> Shares {
+    fn new(scene: &Scene, actors: &[&Actor], folded: usize, room: Room) -> Shares {
         if room.zoomed {
             return Shares::Same(usize::MAX);
         }
@@ -98,7 +106,7 @@ impl Shares {
             .map(|at| (used(at, room.lines), at))
             .collect();
         needs.sort();
-        let mut left = room.lines;
+        let mut left = room.lines.saturating_sub(folded.min(1));
         let mut shares = vec![0; actors.len()];
         for (served, (need, at)) in needs.into_iter().enumerate() {
             let even = left / (actors.len() - served);
@@ -152,6 +160,20 @@ fn block(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
         room,
         for_memory,
     );
+    if !finished && scene.state().is_started(actor.process) && allowed > shown.lines.len() + 1 {
+        let known = actor.acquaintances();
+        let names = scene.theme.terms(room.longest()).some_of(
+            known.iter().map(|&r| r.into()),
+            known.len(),
+            4,
+        );
+        if !known.is_empty() {
+            let words = scene.theme.styled(Text::from("  knows ").and(names), FAINT);
+            shown
+                .lines
+                .push(scene.theme.clip(words, room.columns).into());
+        }
+    }
     if !finished {
         let left = allowed.saturating_sub(shown.lines.len()).max(1);
         shown.append(behaviour(scene, actor, room, left));

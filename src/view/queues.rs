@@ -30,7 +30,7 @@ fn remembering(scene: &Scene) -> Vec<Process> {
         .processes()
         .iter()
         .copied()
-        .filter(|&r| state.network.is_none() && *state.memory(r) != Default::default())
+        .filter(|&r| state.network.is_none() && !state.memory(r).is_empty())
         .collect()
 }
 
@@ -41,7 +41,7 @@ fn channel(step: Option<&Step>) -> Option<(Process, Process)> {
         Kind::Send { to, .. } => Some((to, action.process)),
         Kind::Receive { from, .. } => Some((action.process, from)),
         Kind::Communicate { from, .. } => Some((action.process, from)),
-        Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => None,
+        Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) | Kind::Start { .. } => None,
     }
 }
 

@@ -5,11 +5,12 @@ use std::time::Duration;
 use super::facts::Facts;
 use super::theme::Theme;
 use super::viewports::{Pane, Viewports};
+use crate::base::count;
 use crate::explain::{Narrator, Standing};
 use crate::history::{Breakpoint, Exhibit, History, Slide, StateId};
 use crate::print::{Style, Text};
 use crate::run::State;
-use crate::value::{Name, Process, Step};
+use crate::value::{Name, Next, Process, Step};
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub enum Saving {
@@ -144,6 +145,37 @@ impl Scene {
         self.only.is_empty() || self.only.contains(&r.name())
     }
 
+    /// The processes that get a row, and how many are left out since they were started and have finished.
+    pub fn listed(&self, zoomed: bool) -> (Vec<Process>, usize) {
+        let state = self.state();
+        let has_just_moved = |r| {
+            self.last_step()
+                .is_some_and(|step| step.action.actors().any(|own| own == r))
+        };
+        let is_folded = |&r: &Process| {
+            let is_done = matches!(self.facts.menu.next[r.index()], Next::Finished)
+                && matches!(state.next_in_network(r), Next::Finished);
+            !zoomed && state.is_started(r) && is_done && self.asked != Some(r) && !has_just_moved(r)
+        };
+        let (folded, listed): (Vec<_>, _) = state
+            .present()
+            .filter(|&r| self.includes(r))
+            .partition(is_folded);
+        (listed, folded.len())
+    }
+
+    /// The row that stands for those.
+    pub fn folded(&self, processes: usize) -> String {
+        let (sign, have) = (
+            self.theme.pick("✓", "+"),
+            if processes == 1 { "has" } else { "have" },
+        );
+        format!(
+            " {sign} {} {have} finished",
+            count(processes, "started process")
+        )
+    }
+
     pub fn selected_step(&self) -> Option<&Step> {
         self.facts.enabled.get(self.selected)
     }
@@ -240,7 +272,11 @@ impl Scene {
     /// The process whose derivation this slide keeps open.
     pub fn explained(&self) -> Option<Process> {
         match self.exhibit? {
-            Exhibit::Why(name) => self.state().program.process(name),
+            Exhibit::Why(name) => self
+                .state()
+                .program
+                .process(name)
+                .filter(|&r| self.state().has(r)),
             Exhibit::Chart => None,
         }
     }

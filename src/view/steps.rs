@@ -18,26 +18,24 @@ enum Row {
     /// By its position among the enabled steps.
     Enabled(usize),
     Idle(Process),
+    /// So many started processes that have finished.
+    Folded(usize),
 }
 
 /// The lines that it needs, given the most that its rows should take.
 pub fn height(scene: &Scene, room: Room) -> usize {
-    verdicts(scene, room).len() + rows(scene).len().min(room.lines)
+    verdicts(scene, room).len() + rows(scene, room).len().min(room.lines)
 }
 
-fn rows(scene: &Scene) -> Vec<Row> {
-    let mut rows = Vec::new();
-    for &r in scene
-        .state()
-        .processes()
-        .iter()
-        .filter(|&&r| scene.includes(r))
-    {
+fn rows(scene: &Scene, room: Room) -> Vec<Row> {
+    let (mut rows, (listed, folded)) = (Vec::new(), scene.listed(room.zoomed));
+    for r in listed {
         match scene.facts.own(r) {
             own if own.is_empty() => rows.push(Row::Idle(r)),
             own => rows.extend(own.map(Row::Enabled)),
         }
     }
+    rows.extend((folded > 0).then_some(Row::Folded(folded)));
     rows
 }
 
@@ -82,11 +80,12 @@ fn verdicts(scene: &Scene, room: Room) -> Lines {
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let (theme, state, facts) = (scene.theme, scene.state(), &scene.facts);
     let pinned = verdicts(scene, room);
-    let mut rows = rows(scene);
+    let mut rows = rows(scene, room);
     // With more processes than lines, those that can move come first.
     if pinned.len() + rows.len() > room.lines && !room.zoomed {
         rows.sort_by_key(|row| match row {
             Row::Enabled(_) => 0,
+            Row::Folded(_) => 3,
             Row::Idle(r) => 1 + u8::from(matches!(facts.menu.next[r.index()], Next::Finished)),
         });
     }
@@ -110,9 +109,8 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let waiting = Waiting::new(state.processes(), &facts.menu.next);
     let digits = state.processes().len().max(1).ilog10() as usize + 1;
     let names = state
-        .processes()
-        .iter()
-        .map(|&r| Text::from(r).width())
+        .present()
+        .map(|r| Text::from(r).width())
         .max()
         .unwrap_or(0)
         .min(room.columns / 5);
@@ -138,6 +136,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
             Some(match targets[at] {
                 Row::Enabled(at) => Target::Step(at),
                 Row::Idle(r) => Target::Process(r),
+                Row::Folded(_) => return None,
             })
         })
 }
@@ -156,6 +155,11 @@ impl Listing<'_> {
     fn row(&self, row: Row) -> Lines {
         let (scene, theme) = (self.scene, self.scene.theme);
         match row {
+            Row::Folded(count) => vec![
+                theme
+                    .clip(theme.styled(scene.folded(count), FAINT), self.room.columns)
+                    .into(),
+            ],
             Row::Idle(r) => self.lines(r, Mark::None, self.idle(r), Spans::new()),
             Row::Enabled(at) => {
                 let (step, mark) = (

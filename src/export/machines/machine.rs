@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::base::{Successors, bisimilar, limit};
-use crate::network::{Behaviour, Definitions, Node, Prefix};
+use crate::network::{Behaviour, Definition, Definitions, Node, Prefix};
 use crate::print::{BehaviourPrinter, Notation};
-use crate::value::ProcedureId;
+use crate::value::{Name, ProcedureId, Process};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Stroke {
@@ -15,6 +15,8 @@ pub enum Stroke {
     Local,
     /// It stands for a whole run of another machine.
     Call(ProcedureId),
+    /// It starts the machine at this position among the children.
+    Start(usize),
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +40,8 @@ pub struct Builder<'a> {
     /// The calls that are not last, and can come back to themselves.
     nesting: FxHashSet<*const Node>,
     returns: IndexSet<Position, FxBuildHasher>,
+    /// What the starts so far call their children, and what those do.
+    pub children: IndexSet<(Name, Behaviour)>,
     budget: &'a mut usize,
 }
 
@@ -54,13 +58,14 @@ impl<'a> Builder<'a> {
             hides_guards,
             nesting: FxHashSet::default(),
             returns: IndexSet::default(),
+            children: IndexSet::new(),
             budget,
         };
         let mut calls = FxHashMap::<ProcedureId, Vec<(ProcedureId, &Node)>>::default();
         for (&id, definition) in &definitions.0 {
             let own = calls.entry(id).or_default();
             for node in definition.body.nodes() {
-                if let Prefix::Call(callee) = node.prefix {
+                if let Prefix::Call(callee, _) = node.prefix {
                     own.push((callee, node));
                 }
             }
@@ -116,12 +121,14 @@ impl<'a> Builder<'a> {
                 (
                     Some(
                         node @ &Node {
-                            prefix: Prefix::Call(callee),
+                            prefix: Prefix::Call(callee, ref names),
                             ..
                         },
                     ),
                     _,
-                ) if !self.nesting.contains(&behaviour.address()) => {
+                ) if !self.nesting.contains(&behaviour.address())
+                    && keeps_names(&self.definitions[callee], names) =>
+                {
                     if !node.after.is_end() {
                         rest = Some(self.returns.insert_full((node.after.clone(), rest)).0);
                     }
@@ -166,9 +173,16 @@ impl<'a> Builder<'a> {
                         edge(format!("{from}?{label}"), Stroke::Label, branch);
                     }
                 }
-                Prefix::Send(..) | Prefix::Receive(..) => {
-                    edge(written(), Stroke::Value, &node.after)
+                Prefix::Start(start) => {
+                    let (child, _) = self
+                        .children
+                        .insert_full((start.binder.name(), start.child.clone()));
+                    edge(written(), Stroke::Start(child), &node.after);
                 }
+                Prefix::Send(..)
+                | Prefix::Receive(..)
+                | Prefix::SendName(..)
+                | Prefix::ReceiveName(..) => edge(written(), Stroke::Value, &node.after),
                 Prefix::Assign(..) | Prefix::Assert(_) => {
                     edge(written(), Stroke::Local, &node.after)
                 }
@@ -182,11 +196,23 @@ impl<'a> Builder<'a> {
                     edge(written(), Stroke::Local, &node.branches()[0]);
                     edge("else".to_owned(), Stroke::Local, &node.branches()[1]);
                 }
-                Prefix::Call(callee) => edge(written(), Stroke::Call(*callee), &node.after),
+                Prefix::Call(callee, _) => edge(written(), Stroke::Call(*callee), &node.after),
             }
         }
         Ok(transitions)
     }
+}
+
+/// Whether the body can be drawn in the place of a call, since it has the same words for the names that it is passed.
+fn keeps_names(definition: &Definition, names: &[Process]) -> bool {
+    let parameters = definition
+        .signature
+        .processes
+        .iter()
+        .filter(|own| own.is_bound());
+    parameters
+        .map(|own| own.name())
+        .eq(names.iter().map(|own| own.name()))
 }
 
 impl Machine {

@@ -55,24 +55,36 @@ impl Drawing {
         budget: &mut usize,
     ) -> Result<(), TooManyStates> {
         let mut builder = Builder::new(&actor.definitions, hides_guards, budget)?;
-        let (mut title, mut start) = (actor.process.to_string(), actor.folded());
-        let mut called = IndexSet::new();
+        let (mut title, mut start) = (actor.process.to_string(), actor.folded().clone());
+        let mut others = IndexSet::new();
         for drawn in 0.. {
-            let machine = builder.machine(start)?;
+            let machine = builder.machine(&start)?;
             self.machine(&title, &machine);
-            for (transition, _) in machine.0.iter().flatten() {
-                if let Stroke::Call(procedure) = transition.stroke {
-                    called.insert(procedure);
-                }
-            }
-            let Some(&procedure) = called.get_index(drawn) else {
-                break;
-            };
-            let definition = &actor.definitions[procedure];
-            (title, start) = (
-                format!("{}: {}", actor.process, definition.signature),
-                &definition.body,
+            let strokes = machine
+                .0
+                .iter()
+                .flatten()
+                .map(|(transition, _)| transition.stroke);
+            others.extend(
+                strokes.filter(|stroke| matches!(stroke, Stroke::Call(_) | Stroke::Start(_))),
             );
+            (title, start) = match others.get_index(drawn) {
+                Some(&Stroke::Call(procedure)) => {
+                    let definition = &actor.definitions[procedure];
+                    (
+                        format!("{}: {}", actor.process, definition.signature),
+                        definition.body.clone(),
+                    )
+                }
+                Some(&Stroke::Start(child)) => {
+                    let (name, behaviour) = &builder.children[child];
+                    (
+                        format!("{}: start {name}", actor.process),
+                        behaviour.clone(),
+                    )
+                }
+                Some(Stroke::Label | Stroke::Value | Stroke::Local) | None => break,
+            };
         }
         Ok(())
     }
@@ -109,7 +121,7 @@ impl Drawing {
                     Stroke::Label => "",
                     Stroke::Value => ", fontname=\"Helvetica-Oblique\"",
                     Stroke::Local => ", style=dashed",
-                    Stroke::Call(_) => ", style=bold",
+                    Stroke::Call(_) | Stroke::Start(_) => ", style=bold",
                 };
                 _ = writeln!(
                     text,

@@ -1,5 +1,7 @@
 //! Where each part of a chart goes.
 
+use std::collections::BTreeMap;
+
 use ratatui::text::Span;
 
 use super::fit::clear_offset;
@@ -82,6 +84,7 @@ impl<'a> Drawing<'a> {
             lifelines = steps
                 .iter()
                 .map(|step| step.action.process)
+                .chain(steps.iter().filter_map(|step| step.action.child()))
                 .chain(ends)
                 .collect();
             lifelines.sort();
@@ -186,10 +189,28 @@ impl<'a> Drawing<'a> {
             self.flights.iter().any(|flight| flight.received.is_none()),
         );
         let end = y(self.initial + self.steps.len()) + if in_flight { GAP } else { -GAP / 2.0 };
+        let starts = (self.initial..).zip(self.steps);
+        let starts: BTreeMap<_, _> = starts
+            .filter_map(|(row, step)| Some((step.action.child()?, (row, step.action.process))))
+            .collect();
         for &r in &self.lifelines {
             let x = self.at(r, 0).x;
             picture.text(Point { x, y: MARGIN + 6.0 }, Anchor::Middle, heading(r));
-            picture.lifeline(x, MARGIN + 20.0, end, &colour(r));
+            let start = starts.get(&r);
+            picture.lifeline(
+                x,
+                start.map_or(MARGIN + 20.0, |start| y(start.0)),
+                end,
+                &colour(r),
+            );
+            if let Some(&(row, parent)) = start {
+                picture.arrow(
+                    self.at(parent, row),
+                    self.at(r, row),
+                    Arrival::Received,
+                    &colour(parent),
+                );
+            }
         }
         let arrows: Vec<_> = (0..self.flights.len()).map(|at| self.ends(at)).collect();
         for (flight, &[from, to]) in self.flights.iter().zip(&arrows) {
@@ -330,6 +351,14 @@ fn effect(row: usize, step: &Step) -> Option<Label> {
                 Anchor::End
             },
             Text::default().cell(named_cell?),
+        ),
+        Kind::Start { child, .. } => (
+            if *child < process {
+                Anchor::Start
+            } else {
+                Anchor::End
+            },
+            Text::default().keyword("start"),
         ),
         Kind::Assign(value) => (Anchor::Start, VALUES.binding(step.cell?, value)),
         Kind::Assert(_) => (

@@ -89,7 +89,7 @@ pub fn chart(history: &History, part: &Part) -> Exported {
     });
     let titles: Vec<_> = titles.collect();
     let picture = Drawing::new(
-        last.processes(),
+        &last.present().collect::<Vec<_>>(),
         !part.processes.is_empty(),
         &steps,
         &numbers,

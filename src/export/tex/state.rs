@@ -58,12 +58,11 @@ impl<'a> Items<'a> {
             .iter()
             .flat_map(|step| [Some(step.action.process), step.action.peer()])
             .flatten()
-            .filter(|&r| part.includes(r))
+            .filter(|&r| part.includes(r) && state.has(r))
             .collect();
         let others: Vec<_> = state
-            .processes()
-            .iter()
-            .filter(|r| part.includes(**r) && !shown.contains(r))
+            .present()
+            .filter(|r| part.includes(*r) && !shown.contains(r))
             .take(MOST_PROCESSES - shown.len())
             .collect();
         shown.extend(others);
@@ -177,7 +176,8 @@ impl<'a> Items<'a> {
             }
         }
         let nothing = network.actors.is_empty().then(Text::end);
-        if let Some(rest) = more(network.actors.len() - shown.len(), "process").or(nothing) {
+        if let Some(rest) = more(self.state.present().count() - shown.len(), "process").or(nothing)
+        {
             let rest = self.set(rest);
             self.item(&label, &rest);
         }

@@ -184,7 +184,7 @@ fn stance(state: &State, r: Process, next: &Next, bound: usize) -> Stance {
         }
         Next::Open(_) | Next::Partner(_) => Stance::Moves,
         Next::Waits(Wait {
-            awaited: Awaited::Wrong(_),
+            awaited: Awaited::Wrong(..),
             ..
         }) => Stance::Refuses,
         Next::Waits(wait) => Stance::Waits(wait.on),

@@ -1,6 +1,7 @@
 //! A state as a row of small numbers.
 //!
 //! The row has a slot for each actor, then one for each inbox, then one for the term if that is part of the state.
+//! Where processes are started, there is just one slot, for the whole state.
 
 use std::hash::Hash;
 
@@ -48,6 +49,7 @@ pub struct Parts {
     inboxes: Vec<Slot<Inbox>>,
     /// Terms are only numbered: each state of the frontier carries its own.
     terms: Option<Slot<()>>,
+    wholes: Option<Slot<()>>,
     /// How many actors and inboxes are kept, and how many may be before the unused ones are dropped.
     kept: usize,
     room: usize,
@@ -60,6 +62,7 @@ impl Parts {
         let processes = first
             .network
             .as_ref()
+            .filter(|_| !first.program.moves_names())
             .map_or(0, |network| network.actors.len());
         let paired =
             first.program.setup.against.is_some() || first.semantics == Semantics::Overtake;
@@ -67,6 +70,7 @@ impl Parts {
             actors: (0..processes).map(|_| Slot::new()).collect(),
             inboxes: (0..processes).map(|_| Slot::new()).collect(),
             terms: (paired || first.network.is_none()).then(Slot::new),
+            wholes: first.program.moves_names().then(Slot::new),
             kept: 0,
             room: Self::LEAST_ROOM,
         }
@@ -77,7 +81,17 @@ impl Parts {
         self.terms.is_some()
     }
 
+    /// Whether a row only numbers its state, which then has to be kept whole.
+    pub fn are_wholes(&self) -> bool {
+        self.wholes.is_some()
+    }
+
     pub fn row(&mut self, state: &State) -> Vec<PartId> {
+        if let Some(wholes) = &mut self.wholes {
+            let term = state.choreography.as_ref().filter(|_| self.terms.is_some());
+            let term = term.map(|own| (&own.term, &own.memories, state.strayed.is_some()));
+            return vec![wholes.number((&state.network, term))];
+        }
         let mut row = Vec::with_capacity(2 * self.actors.len() + 1);
         if let Some(network) = &state.network {
             row.extend((0..2 * self.actors.len()).map(|slot| self.intern(network, slot)));

@@ -31,6 +31,8 @@ pub struct Search {
     pub findings: Findings,
     /// One for each state of the frontier but the first, if there is a choreography.
     riders: VecDeque<Rider>,
+    /// Instead of riders where processes are started: the whole parent, and the step.
+    wholes: VecDeque<(Rc<State>, Step)>,
     /// The choreography of the state being visited, once a rider needs it.
     shared: Option<Rc<Choreography>>,
     cursor: Cursor,
@@ -61,6 +63,7 @@ impl Search {
             parts,
             findings,
             riders,
+            wholes: VecDeque::new(),
             shared,
             cursor,
             menu,
@@ -81,7 +84,7 @@ impl Search {
                 memo.forget_parts();
             }
             self.move_to(id);
-            if self.parts.include_the_term() {
+            if self.parts.include_the_term() || self.parts.are_wholes() {
                 self.visit_whole(id)?;
             } else {
                 self.visit_network(id, &mut memo)?;
@@ -101,6 +104,10 @@ impl Search {
     fn move_to(&mut self, id: NodeId) {
         self.cursor.move_to(self.keys.parts(id));
         self.shared = None;
+        if let Some((parent, step)) = self.wholes.pop_front() {
+            self.cursor.state = Rc::unwrap_or_clone(parent);
+            self.cursor.state.fire(&step);
+        }
         if let Some(rider) = self.riders.pop_front() {
             let mut choreography = Rc::unwrap_or_clone(rider.before);
             choreography.fire(&rider.step);
@@ -113,6 +120,9 @@ impl Search {
     fn judge(&mut self, id: NodeId) -> Result<Option<Judgement>, Halt> {
         let (state, menu) = (self.cursor.load(&self.parts), &mut self.menu);
         state.fill(menu);
+        if state.program.has_too_many_processes() {
+            return Err(Halt::Processes);
+        }
         let mut violations = Violations::default();
         for failure in state.failures(menu) {
             violations.insert(Property::violated_by(&failure));
@@ -145,6 +155,10 @@ impl Search {
         let Some(Judgement { held, .. }) = self.judge(id)? else {
             return Ok(());
         };
+        let parent = self
+            .parts
+            .are_wholes()
+            .then(|| Rc::new(self.cursor.state.clone()));
         for r in 0..self.menu.next.len() {
             for (step, branch) in self.menu.next[r].choices() {
                 let label = Label::new(step.action.process, branch);
@@ -155,8 +169,10 @@ impl Search {
                 let mut after = self.cursor.state.clone();
                 after.fire(&step);
                 self.row = self.parts.row(&after);
-                if self.follow(label)? {
-                    self.add_rider(step, after.strayed);
+                match (self.follow(label)?, &parent) {
+                    (true, Some(parent)) => self.wholes.push_back((parent.clone(), step)),
+                    (true, None) => self.add_rider(step, after.strayed),
+                    (false, _) => {}
                 }
             }
         }

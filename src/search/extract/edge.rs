@@ -64,7 +64,9 @@ impl Standstill<'_> {
                     after,
                 })
             }
-            Prefix::Receive(..) | Prefix::Offer(..) | Prefix::Call(_) => None,
+            Prefix::Receive(..) | Prefix::Offer(..) | Prefix::Call(..) => None,
+            // A network with these is refused.
+            Prefix::SendName(..) | Prefix::ReceiveName(..) | Prefix::Start(_) => None,
         }
     }
 
@@ -107,7 +109,10 @@ fn sent(prefix: &Prefix) -> Option<(Process, Payload)> {
         | Prefix::Assign(..)
         | Prefix::Assert(_)
         | Prefix::If(_)
-        | Prefix::Call(_) => None,
+        | Prefix::SendName(..)
+        | Prefix::ReceiveName(..)
+        | Prefix::Start(_)
+        | Prefix::Call(..) => None,
     }
 }
 

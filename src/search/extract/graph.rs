@@ -224,7 +224,7 @@ impl<'a> Builder<'a> {
     fn apply(&self, position: &mut Position, changes: &[(Process, Behaviour)]) {
         for (r, behaviour) in changes {
             let definitions = self.definitions[r.index()];
-            if let Some(&Prefix::Call(id)) = behaviour.node().map(|node| &node.prefix) {
+            if let Some(&Prefix::Call(id, _)) = behaviour.node().map(|node| &node.prefix) {
                 position.called.push(definitions[id].signature.name);
             }
             let new = definitions.expose(behaviour);

@@ -25,6 +25,13 @@ pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
     let (Some(network), Ok(first)) = (&program.network, program.start(Semantics::Async)) else {
         return Err(Diagnostic::usage("there is no network to extract from"));
     };
+    if let Some(place) = program.mobile {
+        let refusal =
+            Diagnostic::error("`extract` does not support starting processes or sending names");
+        return Err(refusal
+            .at(place, "")
+            .help("`chordbg verify` gives a verdict on this network as it is"));
+    }
     let parts = independent_parts(network);
     let mut failure = None;
     // The first way gives the shortest text, and the last one works most often.

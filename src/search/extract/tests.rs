@@ -73,7 +73,7 @@ fn only_last_calls_recur(actor: &crate::network::Actor) -> bool {
         let Some(node) = behaviour.node() else {
             continue;
         };
-        if matches!(node.prefix, crate::network::Prefix::Call(_)) && !node.after.is_end() {
+        if matches!(node.prefix, crate::network::Prefix::Call(..)) && !node.after.is_end() {
             return false;
         }
         pending.extend(node.branches());

@@ -60,7 +60,9 @@ impl Agenda {
                     Next::Waits(wait) if wait.on == r => Rank::AwaitedSend,
                     _ => Rank::Send(network.inboxes[to.index()].queue(r).map_or(0, Queue::len)),
                 },
-                Kind::Assign(_) | Kind::Assert(_) | Kind::Decide(_) => Rank::Local,
+                Kind::Assign(_) | Kind::Assert(_) | Kind::Decide(_) | Kind::Start { .. } => {
+                    Rank::Local
+                }
             }),
             Next::Open(_) if has_mail || self.waiters[r.index()] > 0 => Some(Rank::AwaitedChoice),
             Next::Open(_) => Some(Rank::Choice),

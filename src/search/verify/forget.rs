@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix};
-use crate::value::{Expr, Formula, Memory, Message, Name, Shape, Value};
+use crate::base::deep;
+use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix, Start};
+use crate::value::{Expr, Formula, Message, Name, Shape, Value};
 
 pub fn forget_values(network: &Network) -> Network {
     let mut actors = Vec::new();
@@ -15,7 +16,7 @@ pub fn forget_values(network: &Network) -> Network {
                 Definition::new(definition.signature.clone(), forget(&definition.body)),
             );
         }
-        let mut memory = Memory::default();
+        let mut memory = actor.memory.without_cells();
         memory.update(Name::DEFAULT_CELL, Value::Unit);
         actors.push(Actor::new(
             actor.process,
@@ -29,7 +30,7 @@ pub fn forget_values(network: &Network) -> Network {
         for message in queue.iter() {
             let message = match message {
                 Message::Value(_) => Message::Value(Value::Unit),
-                Message::Label(_) => message.clone(),
+                Message::Label(_) | Message::Name(_) => message.clone(),
             };
             inboxes[to.index()].push(from, message);
         }
@@ -53,6 +54,14 @@ fn forget(behaviour: &Behaviour) -> Behaviour {
             Prefix::Assign(Name::DEFAULT_CELL, instead(&nothing, value))
         }
         Prefix::If(guard) => Prefix::If(instead(&unknown, guard)),
-        Prefix::Select(..) | Prefix::Offer(..) | Prefix::Call(_) => prefix.clone(),
+        Prefix::Start(start) => Prefix::Start(Start {
+            child: deep(|| forget(&start.child)),
+            ..*start
+        }),
+        Prefix::SendName(..)
+        | Prefix::ReceiveName(..)
+        | Prefix::Select(..)
+        | Prefix::Offer(..)
+        | Prefix::Call(..) => prefix.clone(),
     })
 }

@@ -34,6 +34,17 @@ pub struct Verifier {
     uncompared: Option<&'static str>,
     /// Once the search has been given up, its report. The search then goes on with the values forgotten.
     given_up: Option<Report>,
+    /// How many processes have to keep their numbers: those from before, and those of the counterexamples.
+    kept: usize,
+}
+
+impl Drop for Verifier {
+    /// A search that starts processes for ever must leave room for the debugger's own.
+    fn drop(&mut self) {
+        if let Some(nursery) = self.first.program.blank.nursery() {
+            nursery.forget_from(self.kept);
+        }
+    }
 }
 
 impl Verifier {
@@ -66,6 +77,13 @@ impl Verifier {
             }
         };
         let most_states = most_states as usize;
+        // The children that can be started now are on the debugger's screen.
+        first.menu();
+        let kept = first
+            .program
+            .blank
+            .nursery()
+            .map_or(0, |nursery| nursery.numbered());
         let search = Search::new(first, network, partner, most_states);
         Ok(Verifier {
             first: first.clone(),
@@ -74,6 +92,7 @@ impl Verifier {
             search,
             uncompared,
             given_up: None,
+            kept,
         })
     }
 
@@ -182,6 +201,11 @@ impl Verifier {
             halt,
             for_any_values: Vec::new(),
         };
+        for step in report.counterexamples.iter().flat_map(|found| &found.steps) {
+            self.kept = self
+                .kept
+                .max(step.action.child().map_or(0, |child| child.index() + 1));
+        }
         report.sorted()
     }
 
@@ -214,11 +238,7 @@ impl Verifier {
 /// The projection after some steps of its choreography.
 fn catch_up(state: &State, projection: Network, steps: &[&Step]) -> Result<Network, &'static str> {
     const LOST: &str = "the projection cannot take the steps so far";
-    let mut alone = State {
-        choreography: None,
-        network: Some(projection),
-        ..state.clone()
-    };
+    let mut alone = state.of_network(projection);
     for step in steps {
         alone.fire(&alone.enabled(&step.action).ok_or(LOST)?);
     }

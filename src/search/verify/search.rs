@@ -127,6 +127,9 @@ impl Search {
         let Some(&Frame { node, taken }) = self.path.last() else {
             return Ok(false);
         };
+        if self.blank.program.has_too_many_processes() {
+            return Err(Halt::Processes);
+        }
         let label = match taken.map(|taken| taken.label) {
             None => self.choose().map(|r| self.first_edge(r)),
             Some(label) if label.branch() == Some(Branch::Then) => {
@@ -298,10 +301,7 @@ impl Search {
     }
 
     fn state_of(&self, network: &Network) -> State {
-        State {
-            network: Some(network.clone()),
-            ..self.blank.clone()
-        }
+        self.blank.of_network(network.clone())
     }
 
     /// Every failure stays once it is reached, so one state of each closed component shows them all.
@@ -355,6 +355,7 @@ impl Search {
             for failure in state.failures(&state.menu()) {
                 let mut witnesses = Witnesses::default();
                 match &failure {
+                    _ if failure.is_the_limit_on_processes() => continue,
                     Failure::Fault(r, _) => witnesses.processes.push(*r),
                     &Failure::Orphan { to, from, .. } => {
                         (witnesses.processes, witnesses.queues) = (vec![to], vec![(to, from)])

@@ -28,7 +28,9 @@ impl Taken {
         let link = match step.action.kind {
             Kind::Send { to, .. } => Link::SendsTo(to.index() as u16),
             Kind::Receive { from, .. } => Link::ReceivesFrom(from.index() as u16),
-            Kind::Communicate { from, .. } => Link::Together(from.index() as u16),
+            Kind::Communicate { from: other, .. } | Kind::Start { child: other, .. } => {
+                Link::Together(other.index() as u16)
+            }
             Kind::Assign(_) | Kind::Assert(_) | Kind::Decide(_) => Link::Alone,
         };
         Taken { label, link }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::agenda::Agenda;
 use crate::base::{Fingerprint, Polynomial};
-use crate::choreography::{Choreography, Hop, Instruction, Sequence};
+use crate::choreography::{Choreography, Sequence};
 use crate::network::{Actor, Inbox, Network};
 use crate::run::{Semantics, agree};
 use crate::value::{Kind, Memory, Next, Process, ProcessSet, Step};
@@ -179,6 +179,9 @@ impl Walker {
     pub fn fire(&mut self, step: &Step) -> Option<Process> {
         let r = step.action.process;
         let mut touched: Touched = [r].into_iter().chain(step.action.peer()).collect();
+        if let Some(child) = step.action.child() {
+            self.make_room(r, child);
+        }
         for &changed in &touched {
             self.save(changed);
         }
@@ -191,13 +194,17 @@ impl Walker {
                 self.locals[r.index()].mail -= 1;
                 self.change_queue((r, *from), |digest| digest.without_first(message));
             }
-            Kind::Communicate { .. } | Kind::Assign(_) | Kind::Assert(_) | Kind::Decide(_) => {}
+            Kind::Communicate { .. }
+            | Kind::Start { .. }
+            | Kind::Assign(_)
+            | Kind::Assert(_)
+            | Kind::Decide(_) => {}
         }
         self.network.fire(step);
         let Some(revealed) = self.fire_in_partner(step) else {
             return Some(r);
         };
-        for actor in step.action.actors() {
+        for actor in step.action.actors().chain(step.action.child()) {
             self.digest_again(actor);
         }
         touched = self.settle(touched);
@@ -207,6 +214,22 @@ impl Walker {
                 .filter_map(|at| Some(self.network.actors.get(at)?.process)),
         );
         touched.into_iter().find(|&other| self.differs_at(other))
+    }
+
+    /// The place stays when the start is taken back, and is then no part of the digest.
+    fn make_room(&mut self, parent: Process, child: Process) {
+        let nursery = self.network.actors[parent.index()]
+            .memory
+            .nursery()
+            .cloned();
+        self.network.make_room(child, nursery.as_ref());
+        match &mut self.partner {
+            Partner::None => {}
+            Partner::Term(choreography) => choreography.make_room(child),
+            Partner::Network(network) => network.make_room(child, nursery.as_ref()),
+        }
+        self.locals
+            .resize(self.network.actors.len(), Local::default());
     }
 
     /// The partner takes the step by its own rules. Returns the other processes whose part of the term has changed,
@@ -222,11 +245,7 @@ impl Walker {
             Partner::Network(network) => network.fire(&own),
             Partner::Term(choreography) => {
                 if let Kind::Decide(_) = own.action.kind {
-                    for hop in choreography.route(r) {
-                        if let Hop::Found(conditional @ Instruction::Conditional(_)) = hop {
-                            conditional.add_pn(&mut revealed);
-                        }
-                    }
+                    revealed = choreography.revealed_by(r);
                 }
                 choreography.fire(&own);
             }

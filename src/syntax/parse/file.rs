@@ -52,7 +52,11 @@ pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal
             }
         }
     }
+    if !reader.is_network {
+        reader.check_children()?;
+    }
     Ok(Document {
+        mobility: reader.mobility,
         init,
         functions,
         ensures,
@@ -123,6 +127,7 @@ impl Reader<'_> {
     }
 
     fn network(&mut self, pair: Pair) -> Result<Vec<Actor>, Refusal> {
+        self.is_network = true;
         // Processes are numbered in the order in which they are defined.
         let mut declared = Vec::new();
         for actor in pair.clone().into_inner() {

@@ -5,8 +5,8 @@ use super::reader::Reader;
 use super::token::tokens;
 use crate::base::Span;
 use crate::choreography::Spelling;
-use crate::syntax::Refusal;
 use crate::syntax::ast::{Content, Interaction, Queued, Who};
+use crate::syntax::{Diagnostic, Refusal};
 use crate::value::{Expr, Formula, Name, Shape};
 
 pub fn no_content(place: Span) -> Formula {
@@ -25,6 +25,10 @@ impl Reader<'_> {
             Rule::in_flight => self
                 .queued(sender.clone())
                 .map(|queued| (queued.from, Some(queued.content)))?,
+            Rule::communication if let Some(mention) = take(&mut parts, Rule::mention) => (
+                self.named(&sender)?,
+                Some(Content::Name(self.mention(mention)?)),
+            ),
             Rule::communication => (
                 self.named(&sender)?,
                 Some(Content::Value(self.formula_at(Some(&sender), &mut parts)?)),
@@ -46,7 +50,14 @@ impl Reader<'_> {
         let content = content.unwrap_or_else(|| Content::Value(no_content(place)));
         let cell = match (&content, cell) {
             (Content::Label(_), Some(cell)) => return Err(Refusal::StoredLabel(self.place(&cell))),
-            (Content::Label(_), None) => None,
+            (Content::Name(_), Some(cell)) => {
+                let stored = Diagnostic::error("a name is not stored")
+                    .at(self.place(&cell), "remove this variable");
+                return Err(stored
+                    .help("the receiver can use the name as it is, for the rest of this sequence")
+                    .into());
+            }
+            (Content::Label(_) | Content::Name(_), None) => None,
             (Content::Value(_), cell) => Some(cell.as_ref().map_or(Name::DEFAULT_CELL, name)),
         };
         let in_flight = rule == Rule::in_flight;
@@ -80,6 +91,9 @@ impl Reader<'_> {
     }
 
     fn content(&mut self, parts: &mut Pairs) -> Result<Content, Refusal> {
+        if let Some(mention) = take(parts, Rule::mention) {
+            return self.mention(mention).map(Content::Name);
+        }
         match take(parts, Rule::label) {
             Some(word) => Ok(Content::Label(label(&word))),
             None => self.formula(parts).map(Content::Value),
@@ -89,8 +103,12 @@ impl Reader<'_> {
     /// The parser's span, less the blanks and comments that it skipped in search of an optional ending.
     pub fn tight_place(&self, pair: &Pair) -> Span {
         let (place, mut last) = (self.place(pair), pair.clone());
-        let is_closed =
-            |pair: &Pair| matches!(pair.as_rule(), Rule::offer | Rule::group | Rule::multicom);
+        let is_closed = |pair: &Pair| {
+            matches!(
+                pair.as_rule(),
+                Rule::offer | Rule::spawn | Rule::group | Rule::multicom
+            )
+        };
         while let Some(inner) = last
             .clone()
             .into_inner()

@@ -4,6 +4,7 @@ mod expression;
 mod file;
 mod grammar;
 mod interaction;
+mod mobility;
 mod reader;
 mod scope;
 mod slip;

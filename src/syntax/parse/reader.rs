@@ -10,7 +10,7 @@ use super::grammar::{Grammar, Pair, Pairs, Rule};
 use super::scope::Scopes;
 use super::slip;
 use crate::base::Span;
-use crate::syntax::ast::Roster;
+use crate::syntax::ast::{Mobility, Roster};
 use crate::syntax::{Diagnostic, Refusal, SourceFile};
 use crate::value::{Expr, Name};
 
@@ -21,6 +21,8 @@ pub struct Reader<'a> {
     pub nesting: usize,
     /// The process whose behaviour is being read.
     pub actor: Option<Name>,
+    pub is_network: bool,
+    pub mobility: Mobility,
     pub remarks: Vec<Diagnostic>,
     /// The shortest numbers and variables, of which a file can hold millions.
     pub atoms: RefCell<FxHashMap<String, Expr>>,
@@ -34,6 +36,8 @@ impl<'a> Reader<'a> {
             scopes: Scopes::default(),
             nesting: 0,
             actor: None,
+            is_network: false,
+            mobility: Mobility::default(),
             remarks: Vec::new(),
             atoms: RefCell::default(),
         }

@@ -51,7 +51,7 @@ impl Scopes {
         }
         no_repeats("parameter", own.iter().copied())?;
         let inherited = self.frame.parameters.len();
-        if let Some(&(_, place)) = own.get(limit::PROCESSES - inherited) {
+        if let Some(&(_, place)) = own.get(limit::PROCESSES.saturating_sub(inherited)) {
             return Err(Refusal::TooManyProcesses(place));
         }
         let parameters = self
@@ -118,6 +118,19 @@ impl Scopes {
             .iter()
             .rposition(|parameter| *parameter == name)
             .map(|at| Who::Parameter(at as u32))
+    }
+
+    /// Adds a name to the scope, until `unbind_from`.
+    pub fn bind(&mut self, name: Name) {
+        self.frame.parameters.push(name);
+    }
+
+    pub fn names_in_scope(&self) -> usize {
+        self.frame.parameters.len()
+    }
+
+    pub fn unbind_from(&mut self, position: usize) {
+        self.frame.parameters.truncate(position);
     }
 
     pub fn body(&self, definition: usize) -> &Block {

@@ -3,6 +3,7 @@
 use super::grammar::Rule;
 use super::surroundings::Surroundings;
 use super::token::QUOTES;
+use crate::base::Span;
 use crate::syntax::{Diagnostic, SourceFile};
 
 pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
@@ -36,6 +37,26 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
     }
 }
 
+/// A keyword of other languages, where no name can stand.
+pub fn foreign_word(word: &str, place: Span) -> Option<Diagnostic> {
+    let help = match word {
+        "while" | "for" | "loop" | "repeat" => {
+            "a loop is a procedure that calls itself: `def X = …; X in X`"
+        }
+        "elif" | "elsif" | "elseif" => "write `else if`",
+        "end" | "fi" | "endif" => "put each branch in braces: `if p.e then { … } else { … }`",
+        "const" => "give a variable its first value with `init p.n = 3;`, or define `fun n() = 3;`",
+        "choice" => "a choice is `if p.e then { … } else { … }`; Scribble goes in a `.scr` file",
+        "let" | "var" => "a variable needs no declaration: write `p.x := e`",
+        _ => return None,
+    };
+    Some(
+        Diagnostic::error(format!("the language has no `{word}`"))
+            .at(place, "")
+            .help(help),
+    )
+}
+
 impl Surroundings<'_> {
     fn unclosed_text(&self) -> Option<Diagnostic> {
         match self.found.text {
@@ -58,30 +79,14 @@ impl Surroundings<'_> {
             .first()
             .copied()
             .filter(|_| self.instruction.len() == 1);
-        leads.into_iter().chain(follows).find_map(|word| {
-            let help = match word.text {
-                "while" | "for" | "loop" | "repeat" => {
-                    "a loop is a procedure that calls itself: `def X = …; X in X`"
-                }
-                "elif" | "elsif" | "elseif" => "write `else if`",
-                "end" | "fi" | "endif" => {
-                    "put each branch in braces: `if p.e then { … } else { … }`"
-                }
-                "const" => {
-                    "give a variable its first value with `init p.n = 3;`, or define `fun n() = 3;`"
-                }
-                "choice" => {
-                    "a choice is `if p.e then { … } else { … }`; Scribble goes in a `.scr` file"
-                }
-                "let" | "var" => "a variable needs no declaration: write `p.x := e`",
-                _ => return None,
-            };
-            Some(
-                Diagnostic::error(format!("the language has no `{}`", word.text))
-                    .at(self.place(word), "")
-                    .help(help),
-            )
-        })
+        // After a conditional, such a word is first read as a call.
+        let precedes = self
+            .previous
+            .filter(|_| self.wants(Rule::want_semicolon) && self.instruction.len() > 1);
+        let precedes =
+            precedes.filter(|_| self.instruction[self.instruction.len() - 2].text != ".");
+        let mut words = leads.into_iter().chain(follows).chain(precedes);
+        words.find_map(|word| foreign_word(word.text, self.place(word)))
     }
 
     fn dashes(&self) -> Option<Diagnostic> {
@@ -206,8 +211,16 @@ impl Surroundings<'_> {
 
     /// The two ways to write procedures, in one file.
     fn mixed_definitions(&self) -> Option<Diagnostic> {
+        if let Some(word) = self.previous.filter(|word| {
+            word.text == "in" && self.wants(Rule::want_arrow) && self.instruction.is_empty()
+        }) && self.file.source.text[..word.start]
+            .trim_end()
+            .ends_with('}')
+        {
+            let mixed = Diagnostic::error("`in` does not follow a definition in braces");
+            return Some(mixed.at(self.place(word), "").help("remove `in`"));
+        }
         let title = match self.found.text {
-            "in" if self.wants(Rule::want_main) => "`in` does not follow a definition in braces",
             "main" if self.wants(Rule::want_in) => "`main` does not follow a definition with `=`",
             "def" if self.wants(Rule::EOI) && !self.wants(Rule::want_semicolon) => {
                 "`main` comes after all procedures"
@@ -553,6 +566,11 @@ impl Surroundings<'_> {
                 Rule::want_semicolon,
                 "`;` or the end of the sequence",
                 "instructions are separated by `;`",
+            ),
+            (
+                Rule::want_both_ways,
+                "`<->`",
+                "an introduction is `p: q <-> r`",
             ),
             (Rule::want_close, closing, unfinished),
             (

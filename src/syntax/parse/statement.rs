@@ -4,17 +4,21 @@ use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
 use super::interaction::no_content;
 use super::reader::Reader;
 use super::scope::no_repeats;
+use super::slip::foreign_word;
 use super::token::tokens;
 use crate::base::{Span, deep, limit};
 use crate::choreography::Layout;
 use crate::syntax::ast::{Block, Conditional, Form, Statement, Who};
 use crate::syntax::{Diagnostic, Refusal};
-use crate::value::{Expr, Formula, Name, Shape};
+use crate::value::{Expr, Formula, Name, Process, Shape};
 
 impl Reader<'_> {
     pub fn optional_term(&mut self, pair: Option<Pair>) -> Result<Block, Refusal> {
         let mut block = Block::new();
+        let outer = (self.scopes.names_in_scope(), self.nesting);
         pair.map_or(Ok(()), |pair| self.extend(&mut block, pair))?;
+        self.scopes.unbind_from(outer.0);
+        self.nesting = outer.1;
         block.shrink_to_fit();
         Ok(block)
     }
@@ -62,6 +66,8 @@ impl Reader<'_> {
                 reader.scopes.close();
                 Ok(())
             })?,
+            Rule::start => self.starts(pair, block)?,
+            Rule::introduction => self.introduction(pair, block)?,
             _ => {
                 self.scopes.code().instructions += 1;
                 block.push(self.statement(pair)?);
@@ -76,6 +82,14 @@ impl Reader<'_> {
         let is_closed = self.file.text(conditional).ends_with('}') && gap.contains('\n');
         if is_closed || tokens(gap).any(|token| token.text == ";") {
             return Ok(());
+        }
+        let word = tokens(self.file.text(next))
+            .next()
+            .map_or("", |token| token.text);
+        if let Some(foreign) =
+            foreign_word(word, next).filter(|_| self.file.text(next).trim_end() == word)
+        {
+            return Err(foreign.into());
         }
         let missing =
             Diagnostic::error("a `;` is missing").at(conditional.after(), "write `;` here");
@@ -97,12 +111,12 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn nested<T>(
+    pub fn nested<T>(
         &mut self,
         place: Span,
         read: impl FnOnce(&mut Self) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
-        if self.nesting == limit::NESTING {
+        if self.nesting >= limit::NESTING {
             return Err(Refusal::TooDeep(place.before()));
         }
         self.nesting += 1;
@@ -164,11 +178,31 @@ impl Reader<'_> {
             }
             Rule::call => {
                 let word = next(&mut parts);
+                let words = parts
+                    .clone()
+                    .map(|argument| (name(&argument), self.place(&argument)));
+                if let Err(Refusal::Twice { name, .. }) = no_repeats("argument", words) {
+                    return Err(Refusal::RepeatedArgument(Process::parameter(name), place));
+                }
                 let arguments = parts
                     .map(|argument| self.who(&argument))
                     .collect::<Result<_, _>>()?;
                 let callee = (name(&word), self.place(&word));
                 Form::Call(self.scopes.call(callee, arguments, place)?)
+            }
+            Rule::spawn => self.spawn(parts, place)?,
+            Rule::send | Rule::receive
+                if let Some(mention) = parts
+                    .clone()
+                    .nth(1)
+                    .filter(|part| part.as_rule() == Rule::mention) =>
+            {
+                let peer = self.named(&next(&mut parts))?;
+                if rule == Rule::send {
+                    Form::SendName(peer, self.mention(mention)?)
+                } else {
+                    Form::ReceiveName(peer, self.received_name(mention)?)
+                }
             }
             Rule::send => {
                 let to = self.named(&next(&mut parts))?;

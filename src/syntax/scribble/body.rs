@@ -356,7 +356,7 @@ fn guards(branches: &[Block]) -> Vec<Name> {
         };
         let stem = match first.map(|message| &message.content) {
             Some(Content::Label(label)) => label.as_str().split('(').next().unwrap_or_default(),
-            Some(Content::Value(_)) | None => "",
+            Some(Content::Value(_) | Content::Name(_)) | None => "",
         };
         let mut guard = format!("pick_{stem}");
         if stem.is_empty() || taken.contains(&guard) {

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::body::BodyReader;
 use super::grammar::{Pair, Rule, name, part, parts, place, run};
 use crate::base::{Span, closest, limit, list};
-use crate::syntax::ast::{Body, Document, Form, Roster, Statement, Unit, Who};
+use crate::syntax::ast::{Body, Document, Form, Mobility, Roster, Statement, Unit, Who};
 use crate::syntax::parse::{Scopes, no_repeats};
 use crate::syntax::{Diagnostic, Refusal, SourceFile};
 use crate::value::{Functions, Name};
@@ -38,6 +38,7 @@ pub fn parse(
     let (_, remarks) = module.unit(chosen, &all, &mut Roster::default())?;
     let (unit, _) = module.unit(chosen, &module.called_from(chosen)?, roster)?;
     Ok(Document {
+        mobility: Mobility::default(),
         init: Vec::new(),
         functions: Functions::default(),
         ensures: Vec::new(),

@@ -20,7 +20,7 @@ impl Find {
     fn matches(&self, scene: &Scene) -> Vec<Process> {
         let typed = self.typed.text().to_lowercase();
         let mut ranked = Vec::new();
-        for &r in scene.state().processes() {
+        for r in scene.state().present() {
             let name = r.name().as_str().to_lowercase();
             if name == typed || typed.parse() == Ok(r.index() + 1) {
                 ranked.push((0, r));
@@ -60,7 +60,7 @@ impl Dialog for Find {
         let title = format!(
             "Processes, {} of {}",
             matches.len(),
-            scene.state().processes().len()
+            scene.state().present().count()
         );
         let first = (self.cursor + 1).saturating_sub(LISTED);
         let rows = matches.len().saturating_sub(first).min(LISTED);

@@ -28,7 +28,7 @@ impl Why {
 
     /// Turns the explanation, and the selection with it, to another process.
     fn turn_to(&mut self, index: usize, scene: &mut Scene) -> Reply {
-        if let Some(&r) = scene.state().processes().get(index) {
+        if let Some(r) = scene.state().numbered(index) {
             self.0 = r;
             scene.selected = scene.facts.step_of(r).unwrap_or(scene.selected);
             scene.viewports.dialog = Default::default();
@@ -39,10 +39,12 @@ impl Why {
 
 impl Dialog for Why {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
-        let (at, all) = (self.0.index(), scene.state().processes().len());
+        let all: Vec<_> = scene.state().present().collect();
+        let at = all.partition_point(|&r| r < self.0);
+        let after = |by: usize| all[(at + by) % all.len()].index();
         match (press.event.code, press.command) {
-            (KeyCode::Right | KeyCode::Tab, _) => self.turn_to((at + 1) % all, scene),
-            (KeyCode::Left | KeyCode::BackTab, _) => self.turn_to((at + all - 1) % all, scene),
+            (KeyCode::Right | KeyCode::Tab, _) => self.turn_to(after(1), scene),
+            (KeyCode::Left | KeyCode::BackTab, _) => self.turn_to(after(all.len() - 1), scene),
             (_, Some(Command::FireProcess(index))) => self.turn_to(index, scene),
             (_, Some(Command::Fire)) if scene.selects(self.0) => Reply::Do(Command::Fire),
             (_, Some(Command::Keep)) => Reply::Keep(Exhibit::Why(self.0.name())),

@@ -60,7 +60,7 @@ fn is_held(state: &State, step: &Step, bound: usize) -> bool {
         }
     };
     let chain = std::iter::successors(full(step), |&r| match next(r) {
-        Next::Waits(wait) => (!matches!(wait.awaited, Awaited::Wrong(_))).then_some(wait.on),
+        Next::Waits(wait) => (!matches!(wait.awaited, Awaited::Wrong(..))).then_some(wait.on),
         other => full(other.step()?),
     });
     chain

@@ -1,0 +1,202 @@
+//! Putting processes in the place of bound names.
+//!
+//! A bound name counts the starts between itself and its own, so terms that differ only in their binders are equal,
+//! and nothing is ever captured.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::term::Passed;
+use super::{Call, Conditional, Instruction, Interaction, Payload, Sequence, Start, Test};
+use crate::base::deep;
+use crate::value::{Name, Process, Signature};
+
+/// Replaces the first free names of a term. Any others move up.
+pub fn substitute(term: &Sequence, names: &[Process]) -> Sequence {
+    let mut substitution = Substitution {
+        names,
+        binders: Vec::new(),
+        shared: FxHashMap::default(),
+    };
+    substitution.sequence(term)
+}
+
+struct Substitution<'a> {
+    names: &'a [Process],
+    /// Of the starts that it is inside, innermost last.
+    binders: Vec<Name>,
+    /// What was shared between branches stays shared.
+    shared: FxHashMap<(*const Instruction, usize), Rc<Instruction>>,
+}
+
+impl Substitution<'_> {
+    fn process(&self, process: Process) -> Process {
+        let (Some(number), depth) = (process.binding(), self.binders.len()) else {
+            return process;
+        };
+        let Some(free) = number.checked_sub(depth) else {
+            return Process::bound(number, self.binders[depth - 1 - number]);
+        };
+        match self.names.get(free) {
+            Some(name) => name
+                .binding()
+                .map_or(*name, |outer| Process::bound(outer + depth, name.name())),
+            None => Process::bound(number - self.names.len(), process.name()),
+        }
+    }
+
+    fn sequence(&mut self, term: &Sequence) -> Sequence {
+        let instructions: Vec<_> = term
+            .iter()
+            .map(|instruction| self.instruction(instruction))
+            .collect();
+        instructions.as_slice().into()
+    }
+
+    fn instruction(&mut self, instruction: &Rc<Instruction>) -> Rc<Instruction> {
+        let is_bound = |one: &Interaction| {
+            one.from.is_bound() || one.to.is_bound() || one.name().is_some_and(Process::is_bound)
+        };
+        Rc::new(match &**instruction {
+            Instruction::Interaction(one) if is_bound(one) => {
+                Instruction::Interaction(self.interaction(one))
+            }
+            Instruction::Multicom(all) if all.iter().any(is_bound) => {
+                Instruction::Multicom(all.iter().map(|one| self.interaction(one)).collect())
+            }
+            &Instruction::Assignment {
+                process,
+                cell,
+                ref value,
+                place,
+            } if process.is_bound() => Instruction::Assignment {
+                process: self.process(process),
+                cell,
+                value: value.clone(),
+                place,
+            },
+            &Instruction::Assertion {
+                process,
+                ref claim,
+                place,
+            } if process.is_bound() => Instruction::Assertion {
+                process: self.process(process),
+                claim: claim.clone(),
+                place,
+            },
+            Instruction::Call(
+                call @ Call {
+                    started: Some(passed),
+                    ..
+                },
+            ) if passed.names.iter().any(|name| name.is_bound()) => {
+                Instruction::Call(self.call(call, passed))
+            }
+            Instruction::Conditional(conditional) => {
+                return self.conditional(instruction, conditional);
+            }
+            Instruction::Start(start) => Instruction::Start(deep(|| self.start(start))),
+            Instruction::Parallel(parts) => Instruction::Parallel(deep(|| {
+                parts.iter().map(|part| self.sequence(part)).collect()
+            })),
+            Instruction::Interaction(_)
+            | Instruction::Multicom(_)
+            | Instruction::Assignment { .. }
+            | Instruction::Assertion { .. }
+            | Instruction::Call(_) => return instruction.clone(),
+        })
+    }
+
+    fn interaction(&self, interaction: &Interaction) -> Interaction {
+        let payload = match interaction.payload {
+            Payload::Name(name) => Payload::Name(self.process(name)),
+            ref other => other.clone(),
+        };
+        Interaction {
+            from: self.process(interaction.from),
+            to: self.process(interaction.to),
+            payload,
+            ..*interaction
+        }
+    }
+
+    fn conditional(
+        &mut self,
+        whole: &Rc<Instruction>,
+        conditional: &Conditional,
+    ) -> Rc<Instruction> {
+        let key = (Rc::as_ptr(whole), self.binders.len());
+        if let Some(known) = self.shared.get(&key) {
+            return known.clone();
+        }
+        let test = Test {
+            decider: self.process(conditional.test.decider),
+            ..Test::clone(&conditional.test)
+        };
+        let branches = deep(|| {
+            conditional
+                .branches()
+                .each_ref()
+                .map(|branch| self.sequence(branch))
+        });
+        let result = Rc::new(Instruction::Conditional(Conditional::new(
+            Rc::new(test),
+            branches,
+        )));
+        self.shared.insert(key, result.clone());
+        result
+    }
+
+    fn start(&mut self, start: &Start) -> Start {
+        let (parent, mut binder) = (self.process(start.parent), start.binder);
+        let is_taken = |binder| {
+            self.names
+                .iter()
+                .any(|name| name.is_bound() && name.name() == binder)
+        };
+        while is_taken(binder)
+            || (binder != start.binder && self.binders.contains(&binder))
+            || self.binders.last() == Some(&binder)
+        {
+            binder = Name::new(&format!("{binder}'"));
+        }
+        self.binders.push(binder);
+        let scope = self.sequence(&start.scope);
+        self.binders.pop();
+        Start {
+            parent,
+            name: start.name,
+            binder,
+            scope,
+            place: start.place,
+        }
+    }
+
+    fn call(&self, call: &Call, passed: &Passed) -> Call {
+        let replace = |all: &[Process]| {
+            all.iter()
+                .map(|&one| self.process(one))
+                .collect::<Rc<[_]>>()
+        };
+        let (names, mut pn) = (replace(&passed.names), call.pn.clone());
+        for (&name, _) in names.iter().zip(&*passed.acting).filter(|(_, acts)| **acts) {
+            pn.insert(name);
+        }
+        Call {
+            procedure: call.procedure,
+            signature: Signature {
+                name: call.signature.name,
+                processes: replace(&call.signature.processes),
+            },
+            pn,
+            place: call.place,
+            started: Some(Box::new(Passed {
+                names,
+                acting: passed.acting.clone(),
+                body: OnceCell::new(),
+            })),
+        }
+    }
+}

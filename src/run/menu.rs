@@ -1,0 +1,145 @@
+//! What each process can do next, and keeping that up to date along a run.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Semantics, State};
+use crate::value::{Kind, Next, Process, Step};
+
+/// The processes whose entries in a menu a step may have changed.
+pub enum Touched {
+    All,
+    Some(SmallVec<[Process; 8]>),
+}
+
+#[derive(Clone, Default)]
+pub struct Menu {
+    /// By process, on the side that leads: the choreography, if there is one.
+    pub next: Vec<Next>,
+    /// The same for a network that must offer the same steps. Empty if there is none.
+    pub follower: Vec<Next>,
+    /// A bit for each process that has a step.
+    movers: Vec<u64>,
+}
+
+impl Menu {
+    /// The enabled steps, by process.
+    pub fn steps(&self) -> impl Iterator<Item = Step> {
+        self.next.iter().flat_map(Next::steps)
+    }
+
+    /// Whether the network has this step too, as far as the two sides are compared.
+    pub fn is_followed(&self, step: &Step) -> bool {
+        let follower = self.follower.get(step.action.process.index());
+        follower.is_none_or(|next| next.steps().any(|own| own.action == step.action))
+    }
+
+    pub fn is_stuck(&self) -> bool {
+        self.movers.iter().all(|&word| word == 0)
+    }
+
+    /// How many processes have a step.
+    pub fn movers(&self) -> u32 {
+        self.movers.iter().map(|word| word.count_ones()).sum()
+    }
+
+    /// What the one at this position among them can do.
+    pub fn mover(&self, mut position: u32) -> Option<&Next> {
+        for (at, &word) in self.movers.iter().enumerate() {
+            if position < word.count_ones() {
+                let rest = (0..position).fold(word, |rest, _| rest & (rest - 1));
+                return self.next.get(64 * at + rest.trailing_zeros() as usize);
+            }
+            position -= word.count_ones();
+        }
+        None
+    }
+
+    #[inline]
+    fn note_mover(&mut self, at: usize) {
+        let word = &mut self.movers[at / 64];
+        *word = *word & !(1 << (at % 64)) | u64::from(self.next[at].step().is_some()) << (at % 64);
+    }
+}
+
+impl State {
+    pub fn menu(&self) -> Menu {
+        let mut menu = Menu::default();
+        self.fill(&mut menu);
+        menu
+    }
+
+    /// `menu`, without allocating.
+    pub fn fill(&self, menu: &mut Menu) {
+        menu.next.clear();
+        menu.next
+            .extend(self.processes().iter().map(|&r| self.next(r)));
+        menu.movers.clear();
+        menu.movers.resize(menu.next.len().div_ceil(64), 0);
+        (0..menu.next.len()).for_each(|at| menu.note_mover(at));
+        menu.follower.clear();
+        if self.has_both_sides() && self.semantics != Semantics::Overtake {
+            menu.follower
+                .extend(self.processes().iter().map(|&r| self.next_in_network(r)));
+        }
+    }
+
+    /// Takes a step, and brings the menu from before it up to date. An asynchronous step touches its own process and
+    /// its peer only, and in a term those whom a decision reveals a branch to. The others need not be asked again.
+    pub fn fire_and_refresh(&mut self, step: &Step, menu: &mut Menu) -> Touched {
+        /// Finding whom a decision concerns costs as much as asking this many.
+        const FEW: usize = 12;
+        let action = &step.action;
+        let mut touched: SmallVec<[Process; 8]> = smallvec![action.process];
+        let is_local = match (&action.kind, &self.choreography) {
+            _ if self.semantics != Semantics::Async => false,
+            (Kind::Decide(_), Some(_)) if self.processes().len() <= FEW => false,
+            (Kind::Decide(_), Some(choreography)) => {
+                touched.extend(
+                    choreography
+                        .revealed_by(action.process)
+                        .members(self.processes()),
+                );
+                true
+            }
+            // Without a projection, another process may have been waiting for this start.
+            (Kind::Start { .. }, _)
+                if self.program.unprojectable.is_some() || self.program.setup.against.is_some() =>
+            {
+                false
+            }
+            (Kind::Send { to: peer, .. } | Kind::Start { child: peer, .. }, _) => {
+                touched.push(*peer);
+                true
+            }
+            (
+                Kind::Receive { .. }
+                | Kind::Communicate { .. }
+                | Kind::Assign(_)
+                | Kind::Decide(_)
+                | Kind::Assert(_),
+                _,
+            ) => true,
+        };
+        self.fire(step);
+        if !is_local {
+            self.fill(menu);
+            return Touched::All;
+        }
+        let all = self.processes().len();
+        if all > menu.next.len() {
+            menu.next.resize(all, Next::Finished);
+            menu.movers.resize(all.div_ceil(64), 0);
+            if !menu.follower.is_empty() {
+                menu.follower.resize(all, Next::Finished);
+            }
+        }
+        for &r in &touched {
+            menu.next[r.index()] = self.next(r);
+            menu.note_mover(r.index());
+            if let Some(next) = menu.follower.get_mut(r.index()) {
+                *next = self.next_in_network(r);
+            }
+        }
+        Touched::Some(touched)
+    }
+}

@@ -1,0 +1,137 @@
+//! Reads starts, introductions and the names in messages.
+
+use super::grammar::{Pair, Pairs, name, next};
+use super::reader::Reader;
+use crate::base::{Span, limit};
+use crate::choreography::Spelling;
+use crate::syntax::ast::{Block, Child, Content, Form, Interaction, Statement, Who};
+use crate::syntax::{Diagnostic, Refusal};
+use crate::value::Name;
+
+impl Reader<'_> {
+    /// `p start l, r`
+    pub fn starts(&mut self, pair: Pair, block: &mut Block) -> Result<(), Refusal> {
+        let (whole, mut parts) = (self.place(&pair), pair.into_inner());
+        let parent = self.named(&next(&mut parts))?;
+        for part in parts {
+            let child = self.child(part)?;
+            if self.scopes.parameter(child.binder).is_some() {
+                let taken =
+                    Diagnostic::error(format!("`{}` already names a process here", child.binder));
+                return Err(taken
+                    .at(child.place, "")
+                    .help("give the new process another name")
+                    .into());
+            }
+            // The rest of the sequence is inside it.
+            self.nesting += 1;
+            if self.nesting > limit::NESTING {
+                return Err(Refusal::TooDeep(child.place));
+            }
+            self.scopes.bind(child.binder);
+            self.scopes.code().instructions += 1;
+            block.push(Statement {
+                form: Form::Start(parent, child),
+                place: whole.before().to(child.place),
+            });
+        }
+        Ok(())
+    }
+
+    /// `p: q <-> r`
+    pub fn introduction(&mut self, pair: Pair, block: &mut Block) -> Result<(), Refusal> {
+        let (place, mut parts) = (self.tight_place(&pair), pair.into_inner());
+        let from = self.named(&next(&mut parts))?;
+        let (one, other) = (
+            self.named(&next(&mut parts))?,
+            self.named(&next(&mut parts))?,
+        );
+        for (to, name) in [(one, other), (other, one)] {
+            self.count_name(place)?;
+            let message = Interaction {
+                from,
+                to,
+                content: Content::Name(name),
+                in_flight: false,
+                spelling: Spelling::default(),
+                cell: None,
+                place,
+            };
+            self.scopes.code().instructions += 1;
+            block.push(Statement {
+                form: Form::Interaction(message),
+                place,
+            });
+        }
+        Ok(())
+    }
+
+    /// `start w { B }`
+    pub fn spawn(&mut self, mut parts: Pairs, place: Span) -> Result<Form, Refusal> {
+        let child = self.child(next(&mut parts))?;
+        self.scopes.bind(child.binder);
+        // There the parent's name is another process's.
+        let parent = self.actor.take();
+        let block = self.nested(place, |reader| reader.optional_term(parts.next()))?;
+        self.actor = parent;
+        Ok(Form::Spawn(child, block))
+    }
+
+    /// The `@w` of a send.
+    pub fn mention(&mut self, pair: Pair) -> Result<Who, Refusal> {
+        self.count_name(self.place(&pair))?;
+        self.who(&next(&mut pair.into_inner()))
+    }
+
+    /// The `@w` of a receive.
+    pub fn received_name(&mut self, pair: Pair) -> Result<Name, Refusal> {
+        self.count_name(self.place(&pair))?;
+        let binder = name(&next(&mut pair.into_inner()));
+        self.scopes.bind(binder);
+        Ok(binder)
+    }
+
+    fn child(&mut self, pair: Pair) -> Result<Child, Refusal> {
+        let mut words = pair.into_inner();
+        let first = next(&mut words);
+        let last = words.next().unwrap_or(first.clone());
+        let child = Child {
+            name: name(&first),
+            binder: name(&last),
+            place: self.place(&last),
+        };
+        self.count_name(child.place)?;
+        self.mobility.children.push(child);
+        Ok(child)
+    }
+
+    fn count_name(&mut self, place: Span) -> Result<(), Diagnostic> {
+        self.mobility.first.get_or_insert(place);
+        self.mobility.count += 1;
+        // A network has both ends of each message.
+        if self.mobility.count > limit::NAMES * if self.is_network { 2 } else { 1 } {
+            let many = Diagnostic::limit(format!(
+                "more starts and names in messages than the limit of {}",
+                limit::NAMES
+            ));
+            return Err(many
+                .at(place, "the limit is reached here")
+                .help("put repeated parts in procedures"));
+        }
+        Ok(())
+    }
+
+    /// For a choreography that has been read whole.
+    pub fn check_children(&self) -> Result<(), Diagnostic> {
+        for child in &self.mobility.children {
+            if let Some(first) = self.roster.first_mention(child.binder) {
+                let word = child.binder;
+                return Err(Diagnostic::error(format!("`{word}` is started, and is also a process from the beginning"))
+                    .at(child.place, "started here")
+                    .at(first, format!("this `{word}` is outside the sequence of any start"))
+                    .help("rename one of them, or pass the started process to where it is needed as an argument"));
+            }
+        }
+        Ok(())
+    }
+}
