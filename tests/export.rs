@@ -515,3 +515,54 @@ fn an_export_has_the_permissions_of_any_file_and_keeps_a_link() {
     assert_eq!(call(&folder, "talk.jsonl -o link.svg").0, 0);
     assert!(at("link.svg").is_symlink() && read(&folder, "a.html").starts_with("<svg"));
 }
+
+fn export_with(input: &str, options: &str) -> String {
+    let mut command = chordbg();
+    command
+        .args(["export", "-", "-o", "-"])
+        .args(options.split(' '))
+        .write_stdin(input);
+    text(&command.assert().success().get_output().stdout)
+}
+
+#[test]
+fn a_private_note_is_in_no_export_and_the_page_has_what_a_slide_keeps() {
+    let lecture = include_str!("fixtures/version-2.jsonl");
+    assert!(lecture.contains("Slow down"));
+    for format in FORMATS {
+        assert!(!export(lecture, format).0.contains("Slow down"), "{format}");
+    }
+    let page = export(lecture, "html").0;
+    assert!(page.contains("The book goes back.") && page.contains("In the choreography"));
+}
+
+#[test]
+fn a_program_is_run_first_and_a_part_of_it_can_be_picked() {
+    let program = "ann.1 -> bob; cyd.2 -> dan";
+    let count =
+        |options: &str| slides(&export_with(program, &format!("--to html {options}"))).len();
+    assert_eq!(
+        [
+            count("--seed 1"),
+            count("--steps ann,bob"),
+            count("--slides 2-4")
+        ],
+        [5, 3, 3]
+    );
+    let chart = export_with(program, "--to svg --process cyd --process dan");
+    assert!(chart.contains("cyd") && !chart.contains(">ann<"), "{chart}");
+}
+
+#[test]
+fn lists_and_empty_messages_are_in_every_export() {
+    for format in FORMATS {
+        let exported = export_with(
+            "p.[41, [42]] -> q.xs; q -> p; assert q.(xs[0] == 41)",
+            &format!("--to {format}"),
+        );
+        assert!(
+            exported.contains("42") && exported.contains("assert"),
+            "{format}"
+        );
+    }
+}

@@ -118,6 +118,8 @@ impl Page {
             let named = [
                 ("Enter", "\r"),
                 ("Up", "\x1b[A"),
+                ("Down", "\x1b[B"),
+                ("End", "\x1b[F"),
                 ("Home", "\x1b[H"),
                 ("PageDown", "\x1b[6~"),
                 ("Ctrl-s", "\x13"),

@@ -44,7 +44,7 @@ Examples:
   chordbg haggle.mc --record talk.jsonl       step it, and record that
   chordbg haggle.mc --against mine.sp         compare it with a hand-written network
   chordbg verify haggle.mc                    get a verdict on it
-  chordbg export talk.jsonl -o talk.html       turn the recording into a page
+  chordbg export talk.jsonl -o talk.html      turn the recording into a page
 
 Exit status: 0 no fault found, 1 the program is at fault, 2 the call is, 3 a limit was reached.";
 

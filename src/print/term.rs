@@ -17,6 +17,8 @@ use crate::value::{Name, ProcedureId, Process, Shape};
 enum Part<'a> {
     /// An instruction, or the first row of a conditional.
     Instruction(&'a Instruction),
+    /// A conditional that is all of an `else`.
+    ElseIf(&'a Instruction),
     /// A conditional that an earlier row shows.
     Repeated(&'a Conditional),
     Definition(&'a Procedure),
@@ -156,9 +158,15 @@ impl<'a> Outline<'a> {
         is_last: bool,
     ) {
         match instruction {
-            Instruction::Conditional(conditional) => {
-                deep(|| self.conditional(instruction, conditional, depth, watched))
-            }
+            Instruction::Conditional(conditional) => deep(|| {
+                self.conditional(
+                    Part::Instruction(instruction),
+                    conditional,
+                    depth,
+                    watched,
+                    is_last,
+                )
+            }),
             Instruction::Parallel(parts) => {
                 for (index, part) in parts.iter().enumerate() {
                     if index > 0 || !alone {
@@ -223,18 +231,23 @@ impl<'a> Outline<'a> {
         self.push(part, depth);
     }
 
-    fn conditional(
-        &mut self,
-        instruction: &'a Instruction,
-        conditional: &'a Conditional,
-        depth: u32,
-        watched: &[Process],
-    ) {
+    fn is_repeated(&self, conditional: &Conditional) -> bool {
         let earlier = self
             .shown
             .as_ref()
             .and_then(|shown| shown.get(&std::ptr::from_ref(conditional)));
-        if earlier.is_some_and(|&rows| rows > Self::REPEATED) {
+        earlier.is_some_and(|&rows| rows > Self::REPEATED)
+    }
+
+    fn conditional(
+        &mut self,
+        head: Part<'a>,
+        conditional: &'a Conditional,
+        depth: u32,
+        watched: &[Process],
+        is_last: bool,
+    ) {
+        if self.is_repeated(conditional) {
             return self.marked(Part::Repeated(conditional), depth, watched);
         }
         let start = self.rows.len();
@@ -242,13 +255,25 @@ impl<'a> Outline<'a> {
         let (decider, others): (Vec<_>, Vec<_>) = watched
             .iter()
             .partition(|&&r| r == conditional.test.decider);
-        self.marked(Part::Instruction(instruction), depth, &decider);
+        self.marked(head, depth, &decider);
         self.sequence(then, depth + 1, &others);
-        if !otherwise.is_empty() {
-            self.push(Part::Else, depth);
-            self.sequence(otherwise, depth + 1, &others);
+        // An `else if` would take in whatever followed it.
+        if let Some(only) = otherwise
+            .iter()
+            .next()
+            .filter(|_| is_last && otherwise.len() == 1)
+            && let Instruction::Conditional(next) = &**only
+            && next.test.decider == conditional.test.decider
+            && !self.is_repeated(next)
+        {
+            deep(|| self.conditional(Part::ElseIf(only), next, depth, &others, is_last));
+        } else {
+            if !otherwise.is_empty() {
+                self.push(Part::Else, depth);
+                self.sequence(otherwise, depth + 1, &others);
+            }
+            self.push(Part::Punctuation("}"), depth);
         }
-        self.push(Part::Punctuation("}"), depth);
         if let Some(shown) = &mut self.shown {
             shown.insert(conditional, self.rows.len() - start);
         }
@@ -262,7 +287,7 @@ impl<'a> Row<'a> {
 
     pub fn instruction(&self) -> Option<&'a Instruction> {
         match self.part {
-            Part::Instruction(instruction) => Some(instruction),
+            Part::Instruction(instruction) | Part::ElseIf(instruction) => Some(instruction),
             _ => None,
         }
     }
@@ -288,6 +313,13 @@ impl<'a> Row<'a> {
         let mut text = match self.part {
             Part::Instruction(instruction @ Instruction::Conditional(_)) => style
                 .instruction(instruction)
+                .keyword(" then")
+                .tie()
+                .plain("{"),
+            Part::ElseIf(instruction) => Text::from("} ")
+                .keyword("else")
+                .tie()
+                .and(style.instruction(instruction))
                 .keyword(" then")
                 .tie()
                 .plain("{"),

@@ -3,8 +3,10 @@
 use super::*;
 use crate::print::Style;
 
-/// Made by the first release. It is never edited.
+/// Each was made by the release that brought in its version, and is never edited.
 const VERSION_1: &str = include_str!("../../tests/fixtures/version-1.jsonl");
+
+const VERSION_2: &str = include_str!("../../tests/fixtures/version-2.jsonl");
 
 fn refusal(text: &str) -> String {
     format!(
@@ -35,6 +37,30 @@ fn version_1_opens_whole() {
             slide.state.number(),
             state.semantics.name(),
             trail.join(" ")
+        )
+    });
+    insta::assert_snapshot!(slides.collect::<String>());
+}
+
+#[test]
+fn version_2_opens_whole() {
+    let Recording {
+        history, warnings, ..
+    } = read("talk.jsonl", VERSION_2.as_bytes()).unwrap();
+    assert!(warnings.is_empty());
+    assert_eq!(
+        history.state().program.setup.protocol.as_deref(),
+        Some("Borrow")
+    );
+    let slides = history.script().into_iter().map(|slide| {
+        let note = history
+            .any_note(slide.state)
+            .map(|note| (&note.text, note.is_private));
+        format!(
+            "#{:<2} {} | {:?} | {note:?}\n",
+            slide.state.number(),
+            history.arrival(&slide, Style::PLAIN),
+            slide.exhibit
         )
     });
     insta::assert_snapshot!(slides.collect::<String>());

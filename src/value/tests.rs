@@ -154,3 +154,73 @@ fn memories_are_equal_whatever_was_written_before() {
     );
     assert_ne!(direct, memory(&[("x", two), ("y", one)]));
 }
+
+/// The memory of a process in a file that starts with these lines.
+fn with(header: &str) -> Memory {
+    let first = crate::testing::start(&format!("{header} p.x := 1"), crate::run::Semantics::Async);
+    first.program.blank.clone()
+}
+
+#[test]
+fn lists_and_the_standard_functions_have_their_values() {
+    let memory = with("use std;");
+    for (text, value) in [
+        ("(1, 2) + [3]", "[1, 2, 3]"),
+        ("[[1], 2][0]", "[1,]"),
+        ("[1, 2] == [1, 2] && [] != [1]", "true"),
+        ("[k, 2][1]", "2"),
+        ("[k] == [1]", "[k,] == [1,]"),
+        (
+            "[len([1, 2]), len(\"é\"), head([7, 8]), sum([1, 2, 3]), abs(-4)]",
+            "[2, 1, 7, 6, 4]",
+        ),
+        (
+            "[tail([1, 2]), reverse([1, 2]), sort([3, 1, 2]), range(1, 3)]",
+            "[[2,], [2, 1], [1, 2, 3], [1, 2]]",
+        ),
+        (
+            "[take([1, 2, 3], 2), drop([1, 2, 3], 2), put([1, 2], 0, 9)]",
+            "[[1, 2], [3,], [9, 2]]",
+        ),
+        (
+            "[min(3, 4), max([3, 9, 4]), contains([1], 1), text(12)]",
+            "[3, 9, true, \"12\"]",
+        ),
+        ("reverse(\"abc\") + take(\"xyz\", 1)", "\"cbax\""),
+        ("len(k)", "len(k)"),
+    ] {
+        assert_eq!(evaluated(text, &memory).as_deref(), Ok(value), "{text}");
+    }
+    assert_eq!(
+        evaluated("max(3, 4)", &Memory::default()).unwrap(),
+        "max(3, 4)"
+    );
+    assert_eq!(
+        evaluated("[1][1]", &memory).unwrap_err(),
+        "there is no element 1 among 1"
+    );
+    assert_eq!(
+        evaluated("head([])", &memory).unwrap_err(),
+        "`head` needs at least one element"
+    );
+}
+
+#[test]
+fn a_function_recurses_within_the_limits() {
+    let memory = with("use std; fun fact(n) = if n == 0 then 1 else n * fact(n - 1); fun len(x) = 0;
+        fun deeper(n) = 1 + deeper(n); fun wide(n) = if n == 0 then 0 else wide(n - 1) + wide(n - 1);");
+    assert_eq!(
+        evaluated("[fact(5), fact(k), len([1])]", &memory).unwrap(),
+        "[120, fact(k), 0]"
+    );
+    assert!(
+        evaluated("deeper(0)", &memory)
+            .unwrap_err()
+            .contains("nested deeper")
+    );
+    assert!(
+        evaluated("wide(60)", &memory)
+            .unwrap_err()
+            .contains("has not returned")
+    );
+}

@@ -153,3 +153,41 @@ fn a_recording_can_go_to_standard_output() {
     let mut clash = shell(&folder, "\"$0\" soup.mc --record -");
     assert_eq!(clash.expect("would write over").finish(), 2);
 }
+
+#[test]
+fn an_edit_is_saved_when_asked_and_recording_goes_on_from_the_end() {
+    let folder = folder();
+    let mut pty = debug(&folder, &["soup.mc", "--record", "talk.jsonl"]);
+    assert_eq!(pty.send("111").expect("step 3").send("q").finish(), 0);
+    let recorded = read(&folder, "talk.jsonl");
+
+    let mut pty = debug(&folder, &["talk.jsonl"]);
+    pty.send("ejjjd")
+        .expect("Delete slide 4?")
+        .send("\r")
+        .expect("3 slides");
+    assert_eq!(read(&folder, "talk.jsonl"), recorded);
+    pty.send("r").expect("rec").send("2").expect("step 3");
+    assert_eq!(pty.send("q").finish(), 0);
+    debug(&folder, &["talk.jsonl"])
+        .send(&PAGE_DOWN.repeat(3))
+        .expect(" 4/4 ")
+        .expect("cook?\"soup\"");
+}
+
+#[test]
+fn the_mouse_is_taken_unless_it_is_turned_off() {
+    let folder = folder();
+    let takes_the_mouse =
+        |pty: &Pty| pty.emulator.screen().mouse_protocol_mode() != vt100::MouseProtocolMode::None;
+    assert!(!takes_the_mouse(&debug(
+        &folder,
+        &["soup.mc", "--no-mouse"]
+    )));
+    let mut pty = debug(&folder, &["soup.mc"]);
+    assert!(takes_the_mouse(&pty));
+    pty.send(&"\x1b[<0;20;20M\x1b[<0;20;20m".repeat(2))
+        .expect("Trail guest!");
+    assert_eq!(pty.send("q").finish(), 0);
+    assert!(!takes_the_mouse(&pty));
+}
