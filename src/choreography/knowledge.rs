@@ -5,14 +5,10 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::opening::{Opening, Part};
-use super::{Instruction, Procedures, Sequence, turns};
+use super::opening::Opening;
+use super::{Instruction, Knowledge, Part, Procedures, Sequence, turns};
 use crate::base::{Span, deep};
 use crate::value::Process;
-
-/// For each part, the started parameters of its procedure that it has to know, by their position.
-#[derive(Default)]
-pub struct Knowledge(FxHashMap<Part, BTreeSet<usize>>);
 
 /// A process that needs a name which it does not have.
 pub struct Stranger {
@@ -28,10 +24,6 @@ pub struct Stranger {
 type Task = (Option<Part>, Process);
 
 impl Knowledge {
-    pub fn needs(&self, part: Part) -> impl Iterator<Item = usize> {
-        self.0.get(&part).into_iter().flatten().copied()
-    }
-
     /// The least needs that do, unless some cannot be met.
     pub fn of(
         term: &Sequence,

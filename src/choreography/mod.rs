@@ -14,14 +14,14 @@ mod well_formed;
 
 use std::rc::Rc;
 
-pub use knowledge::{Knowledge, Stranger};
-pub use opening::{Opening, Part};
+pub use knowledge::Stranger;
+pub use opening::Opening;
 pub use search::Hop;
 use search::{Head, Search};
 pub use sequence::Sequence;
 pub use term::{
-    Call, Conditional, Instruction, Interaction, Layout, Passed, Payload, Procedure, Procedures,
-    Spelling, Start, Test, turns,
+    Call, Conditional, Instruction, Interaction, Knowledge, Layout, Part, Passed, Payload,
+    Procedure, Procedures, Spelling, Start, Test, turns,
 };
 pub use well_formed::{IllFormed, well_formed};
 

@@ -6,11 +6,8 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::{Call, Procedures, Sequence, Start, substitution};
+use super::{Call, Part, Procedures, Sequence, Start, substitution};
 use crate::value::{ProcedureId, Process};
-
-/// A procedure, and who plays in it: a fixed process, or the proxy of one of its started parameters.
-pub type Part = (ProcedureId, Process);
 
 pub struct Opening<'a> {
     pub procedures: &'a Procedures,

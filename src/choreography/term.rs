@@ -1,10 +1,12 @@
 //! The terms of aMC, and `pn`.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::knowledge::Knowledge;
+use rustc_hash::FxHashMap;
+
 use super::{Sequence, substitution};
 use crate::base::{Span, deep};
 use crate::value::{
@@ -319,6 +321,19 @@ pub struct Procedure {
     pub definition: usize,
     pub calls: Vec<ProcedureId>,
     pub place: Span,
+}
+
+/// A procedure, and who plays in it: a fixed process, or the proxy of one of its started parameters.
+pub type Part = (ProcedureId, Process);
+
+/// For each part, the started parameters of its procedure that it has to know, by their position.
+#[derive(Default)]
+pub struct Knowledge(pub(super) FxHashMap<Part, BTreeSet<usize>>);
+
+impl Knowledge {
+    pub fn needs(&self, part: Part) -> impl Iterator<Item = usize> {
+        self.0.get(&part).into_iter().flatten().copied()
+    }
 }
 
 /// The definitions of a choreography. They never change, and never block a step.

@@ -13,22 +13,40 @@ use crate::value::{Claim, Fault, FaultKind, Next, Process, Step};
 /// More of a term, a memory or a queue than this is counted, not listed. `--json` lists memories and queues whole.
 const LISTED: usize = 30;
 
-/// A process's name, padded to line up with the others.
-fn padded(state: &State, process: Process) -> String {
-    let length = |process: &Process| width(process.name().as_str());
-    let longest = state.processes().iter().take(LISTED).map(length).max();
-    let column = longest.unwrap_or(0).min(16);
+/// The width that lines up the names of some processes.
+fn column(processes: &[Process]) -> usize {
+    let widths = processes
+        .iter()
+        .take(LISTED)
+        .map(|r| width(r.name().as_str()));
+    widths.max().unwrap_or(0).min(16)
+}
+
+fn pad(process: Process, column: usize) -> String {
     format!(
         "{process}{}",
-        " ".repeat(column.saturating_sub(length(&process)))
+        " ".repeat(column.saturating_sub(width(process.name().as_str())))
     )
+}
+
+fn padded(state: &State, process: Process) -> String {
+    pad(process, column(state.processes()))
 }
 
 /// The line for a step that is about to be taken.
 pub fn step(out: &mut impl Write, state: &State, step: &Step) -> io::Result<()> {
+    // The lines so far cannot be widened, so there is room from the start for two generations of children.
+    let children = if state.program.moves_names() {
+        "/w/w".len()
+    } else {
+        0
+    };
     let sentence = format!(
         "{}  {}",
-        padded(state, step.action.process),
+        pad(
+            step.action.process,
+            column(&state.program.processes) + children
+        ),
         Style::PLAIN.step(step)
     );
     let sides = [

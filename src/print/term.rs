@@ -79,9 +79,13 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    /// Adds the definitions that the term can still call, as they were written.
+    /// Adds the definitions that the term can still call, as they were written. Those that it names come first.
     pub fn with_definitions(mut self, procedures: &'a Procedures) -> Outline<'a> {
         let mut pending: Vec<_> = self.calls.iter().copied().collect();
+        let first: BTreeSet<_> = pending
+            .iter()
+            .map(|&id| procedures[id].definition)
+            .collect();
         while let Some(id) = pending.pop() {
             for &callee in procedures[id].calls.iter() {
                 if self.calls.insert(callee) {
@@ -94,7 +98,7 @@ impl<'a> Outline<'a> {
             .iter()
             .map(|&id| procedures[id].definition)
             .collect();
-        for definition in definitions {
+        for &definition in first.iter().chain(definitions.difference(&first)) {
             let procedure = &procedures.written[definition];
             if let Some(shown) = &mut self.shown {
                 shown.clear();

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::epp::prefix;
+use super::prefix::prefix;
 use crate::choreography::Interaction;
 use crate::network::Prefix;
 use crate::value::{Name, ProcedureId, Process};

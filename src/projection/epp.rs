@@ -4,17 +4,16 @@ use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-use smallvec::smallvec;
 
 use super::binders::{Binders, Standpoint};
+use super::guarded::unguarded;
 use super::merge::merge;
 use super::options::Need;
+use super::prefix::prefix;
 use super::renaming::Renaming;
 use super::repair::{Amendment, Reason};
 use crate::base::{deep, limit};
-use crate::choreography::{
-    Call, Conditional, Instruction, Interaction, Opening, Part, Payload, Sequence, Start, turns,
-};
+use crate::choreography::{Call, Conditional, Instruction, Opening, Part, Sequence, Start, turns};
 use crate::network::{self, Behaviour, Definition, Definitions, Network, Prefix};
 use crate::value::{Name, ProcedureId, Process, Signature};
 
@@ -22,17 +21,6 @@ pub struct Projection {
     pub network: Network,
     /// The processes that took the full merge. Their procedures are not simply those of the choreography.
     pub fully_merged: BTreeSet<Process>,
-}
-
-/// `⟦η⟧r`, for a process at one end of an interaction that carries no name.
-pub fn prefix(interaction: &Interaction, r: Process) -> Prefix {
-    let Interaction { from, to, .. } = *interaction;
-    match (&interaction.payload, interaction.label()) {
-        (Payload::Expression(value), _) if from == r => Prefix::Send(to, value.clone()),
-        (_, Some(label)) if from == r => Prefix::Select(to, label),
-        (_, Some(label)) => Prefix::Offer(from, smallvec![label]),
-        (_, None) => Prefix::Receive(from, interaction.cell.unwrap_or(Name::DEFAULT_CELL)),
-    }
 }
 
 /// Why the plain merge gives no behaviour.
@@ -91,25 +79,6 @@ pub fn behaviour(
         Some(id) => Err(Obstacle::Unguarded(parts[&id])),
         None => Ok((main, definitions)),
     }
-}
-
-/// A procedure that comes back to itself before the process has acted.
-pub fn unguarded(
-    procedures: impl Iterator<Item = ProcedureId>,
-    first_call: impl Fn(ProcedureId) -> Option<ProcedureId>,
-) -> Option<ProcedureId> {
-    let mut reached_from = FxHashMap::default();
-    for start in procedures {
-        let mut next = Some(start);
-        while let Some(id) = next {
-            match reached_from.insert(id, start) {
-                Some(earlier) if earlier == start => return Some(id),
-                Some(_) => break,
-                None => next = first_call(id),
-            }
-        }
-    }
-    None
 }
 
 struct Projector<'a> {

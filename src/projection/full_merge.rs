@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::epp::unguarded;
+use super::guarded::unguarded;
 use super::outline::{Form, Outline, PointId};
 use super::places::{Exhausted, Finding, Head, Places, Reach, Turn, Way, digest};
 use super::sides;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::smallvec;
 
-use super::epp::prefix;
+use super::prefix::prefix;
 use crate::base::{Span, Successors, bisimilar, deep};
 use crate::choreography::{Choreography, Conditional, Instruction, Sequence, turns};
 use crate::network::Prefix;

@@ -9,7 +9,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::epp::{Projection, prefix};
+use super::epp::Projection;
+use super::prefix::prefix;
 use super::renaming::Renaming;
 use super::stack::Stack;
 use super::summary::{Difference, Key, Outcome, Rest, Summaries, Unproven, unite};

@@ -2,13 +2,13 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Semantics, State};
+use super::{Semantics, State, Status};
 use crate::value::{Kind, Next, Process, Step};
 
 /// The processes whose entries in a menu a step may have changed.
 pub enum Touched {
     All,
-    Some(SmallVec<[Process; 8]>),
+    Some(SmallVec<[Process; 2]>),
 }
 
 #[derive(Clone, Default)]
@@ -19,6 +19,7 @@ pub struct Menu {
     pub follower: Vec<Next>,
     /// A bit for each process that has a step.
     movers: Vec<u64>,
+    count: u32,
 }
 
 impl Menu {
@@ -34,18 +35,18 @@ impl Menu {
     }
 
     pub fn is_stuck(&self) -> bool {
-        self.movers.iter().all(|&word| word == 0)
+        self.count == 0
     }
 
     /// How many processes have a step.
     pub fn movers(&self) -> u32 {
-        self.movers.iter().map(|word| word.count_ones()).sum()
+        self.count
     }
 
     /// What the one at this position among them can do.
     pub fn mover(&self, mut position: u32) -> Option<&Next> {
         for (at, &word) in self.movers.iter().enumerate() {
-            if position < word.count_ones() {
+            if at + 1 == self.movers.len() || position < word.count_ones() {
                 let rest = (0..position).fold(word, |rest, _| rest & (rest - 1));
                 return self.next.get(64 * at + rest.trailing_zeros() as usize);
             }
@@ -56,8 +57,10 @@ impl Menu {
 
     #[inline]
     fn note_mover(&mut self, at: usize) {
-        let word = &mut self.movers[at / 64];
-        *word = *word & !(1 << (at % 64)) | u64::from(self.next[at].step().is_some()) << (at % 64);
+        let (word, bit) = (&mut self.movers[at / 64], 1 << (at % 64));
+        let (could, can) = (*word & bit != 0, self.next[at].step().is_some());
+        *word = if can { *word | bit } else { *word & !bit };
+        self.count = self.count + u32::from(can) - u32::from(could);
     }
 }
 
@@ -73,6 +76,7 @@ impl State {
         menu.next.clear();
         menu.next
             .extend(self.processes().iter().map(|&r| self.next(r)));
+        menu.count = 0;
         menu.movers.clear();
         menu.movers.resize(menu.next.len().div_ceil(64), 0);
         (0..menu.next.len()).for_each(|at| menu.note_mover(at));
@@ -83,13 +87,35 @@ impl State {
         }
     }
 
+    pub fn status(&self, menu: &Menu) -> Status {
+        let network_alone = self
+            .network
+            .as_ref()
+            .filter(|_| self.choreography.is_none());
+        if !menu.is_stuck() {
+            Status::Running
+        } else if menu
+            .next
+            .iter()
+            .any(|next| matches!(next, Next::Faulted(_)))
+        {
+            Status::Fault
+        } else if !menu.next.iter().all(|next| matches!(next, Next::Finished)) {
+            Status::Deadlock
+        } else if network_alone.is_some_and(|network| network.queues().next().is_some()) {
+            Status::Orphan
+        } else {
+            Status::Finished
+        }
+    }
+
     /// Takes a step, and brings the menu from before it up to date. An asynchronous step touches its own process and
     /// its peer only, and in a term those whom a decision reveals a branch to. The others need not be asked again.
     pub fn fire_and_refresh(&mut self, step: &Step, menu: &mut Menu) -> Touched {
         /// Finding whom a decision concerns costs as much as asking this many.
         const FEW: usize = 12;
         let action = &step.action;
-        let mut touched: SmallVec<[Process; 8]> = smallvec![action.process];
+        let mut touched: SmallVec<[Process; 2]> = smallvec![action.process];
         let is_local = match (&action.kind, &self.choreography) {
             _ if self.semantics != Semantics::Async => false,
             (Kind::Decide(_), Some(_)) if self.processes().len() <= FEW => false,

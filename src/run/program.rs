@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::State;
 use crate::base::Span;
 use crate::choreography::Choreography;
 use crate::network::Network;
@@ -120,7 +119,7 @@ pub struct Program {
     /// Compares behaviours, if the network is the projection.
     pub pruning: Option<RefCell<Pruning>>,
     pub(super) in_flight: RefCell<QueuesOfParts>,
-    asynchronous: Option<Span>,
+    pub(super) asynchronous: Option<Span>,
     /// A start, or a name in a message.
     pub mobile: Option<Span>,
 }
@@ -186,28 +185,6 @@ impl Program {
             asynchronous,
             mobile,
         }))
-    }
-
-    /// The first state, unless this semantics cannot run the program.
-    pub fn start(self: &Rc<Self>, semantics: Semantics) -> Result<State, Rejected> {
-        let refusal = match (semantics, self.asynchronous) {
-            (Semantics::Overtake, _) if self.choreography.is_none() => Diagnostic::error(
-                "`overtake` is a rule for choreographies, and this is a network alone",
-            )
-            .help("use `--semantics async` or `--semantics sync`"),
-            (Semantics::Overtake, _) if let Some(place) = self.mobile => {
-                Diagnostic::error("`overtake` has no rule for starting processes or sending names")
-                    .at(place, "")
-                    .help("use `--semantics async` or `--semantics sync`")
-            }
-            (Semantics::Sync | Semantics::Overtake, Some(place)) => Diagnostic::error(format!(
-                "`{semantics}` cannot run multicoms or messages in flight"
-            ))
-            .at(place, "this needs a send to happen before its receive")
-            .help("use `--semantics async`"),
-            _ => return Ok(State::new(self.clone(), semantics)),
-        };
-        Err(self.reject(refusal))
     }
 
     /// The projection of a choreography whose network was written by hand.

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::{Menu, Program, Semantics};
+use super::{Program, Rejected, Semantics};
 use crate::base::{Fingerprint, Span};
 use crate::choreography::{Choreography, Hop, Instruction};
 use crate::network::Network;
 use crate::projection;
+use crate::syntax::Diagnostic;
 use crate::value::{Action, Kind, Memory, Message, Next, Process, Step};
 
 /// Cloning one costs a few words for each process, since terms, memories and queues are shared.
@@ -53,8 +54,32 @@ impl Status {
     }
 }
 
+impl Program {
+    /// The first state, unless this semantics cannot run the program.
+    pub fn start(self: &Rc<Self>, semantics: Semantics) -> Result<State, Rejected> {
+        let refusal = match (semantics, self.asynchronous) {
+            (Semantics::Overtake, _) if self.choreography.is_none() => Diagnostic::error(
+                "`overtake` is a rule for choreographies, and this is a network alone",
+            )
+            .help("use `--semantics async` or `--semantics sync`"),
+            (Semantics::Overtake, _) if let Some(place) = self.mobile => {
+                Diagnostic::error("`overtake` has no rule for starting processes or sending names")
+                    .at(place, "")
+                    .help("use `--semantics async` or `--semantics sync`")
+            }
+            (Semantics::Sync | Semantics::Overtake, Some(place)) => Diagnostic::error(format!(
+                "`{semantics}` cannot run multicoms or messages in flight"
+            ))
+            .at(place, "this needs a send to happen before its receive")
+            .help("use `--semantics async`"),
+            _ => return Ok(State::new(self.clone(), semantics)),
+        };
+        Err(self.reject(refusal))
+    }
+}
+
 impl State {
-    pub(super) fn new(program: Rc<Program>, semantics: Semantics) -> State {
+    fn new(program: Rc<Program>, semantics: Semantics) -> State {
         let (choreography, network) = (program.choreography.clone(), program.network.clone());
         State {
             processes: Rc::new(program.processes.clone()),
@@ -252,28 +277,6 @@ impl State {
                 .iter()
                 .flat_map(|choreography| projection::queues(&choreography.term))
                 .collect(),
-        }
-    }
-
-    pub fn status(&self, menu: &Menu) -> Status {
-        let network_alone = self
-            .network
-            .as_ref()
-            .filter(|_| self.choreography.is_none());
-        if !menu.is_stuck() {
-            Status::Running
-        } else if menu
-            .next
-            .iter()
-            .any(|next| matches!(next, Next::Faulted(_)))
-        {
-            Status::Fault
-        } else if !menu.next.iter().all(|next| matches!(next, Next::Finished)) {
-            Status::Deadlock
-        } else if network_alone.is_some_and(|network| network.queues().next().is_some()) {
-            Status::Orphan
-        } else {
-            Status::Finished
         }
     }
 

@@ -4,6 +4,7 @@
 
 mod ast;
 mod control;
+mod decode;
 mod diagnostic;
 mod lint;
 mod load;

@@ -224,6 +224,12 @@ fn foreign(process: Name, cell: Name, place: Span, evaluator: Option<Name>) -> D
     }
 }
 
+pub fn colour_code(place: Span) -> Diagnostic {
+    Diagnostic::error("this is a terminal's colour code, not part of a program")
+        .at(place, "")
+        .help("copy the program again as plain text")
+}
+
 fn stranger_diagnostic(
     Stranger {
         who,

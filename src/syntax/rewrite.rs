@@ -2,7 +2,8 @@
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::source::{LINE_ENDS, encoding_of};
+use super::decode::encoding_of;
+use super::source::LINE_ENDS;
 use super::{Diagnostic, SourceFile};
 use crate::base::Span;
 

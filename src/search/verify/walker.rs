@@ -21,7 +21,7 @@ pub enum Partner {
 }
 
 type Channel = (Process, Process);
-type Touched = SmallVec<[Process; 16]>;
+type Touched = SmallVec<[Process; 6]>;
 
 #[derive(Clone, Copy, Default)]
 struct Local {

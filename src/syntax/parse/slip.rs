@@ -4,6 +4,7 @@ use super::grammar::Rule;
 use super::surroundings::Surroundings;
 use super::token::QUOTES;
 use crate::base::Span;
+use crate::syntax::refusal::colour_code;
 use crate::syntax::{Diagnostic, SourceFile};
 
 pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
@@ -357,13 +358,7 @@ impl Surroundings<'_> {
                         .help("send them one after the other: `p -> q[L]; p.e -> q`"),
                 )
             }
-            "\u{1b}" => Some(
-                self.here(
-                    "this is a terminal's colour code, not part of a program",
-                    "",
-                )
-                .help("copy the program again as plain text"),
-            ),
+            "\u{1b}" => Some(colour_code(self.place(self.found))),
             text if text.starts_with(['\'', '‘']) => Some(
                 self.here("a string goes in double quotes", "")
                     .help("write `\"text\"`"),

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::file::{Module, Protocol};
 use super::grammar::{Pair, Rule, name, part, parts, place};
+use super::module::{Module, Protocol};
 use crate::base::{Span, closest, count, deep, limit, list};
 use crate::choreography::{Layout, Spelling};
 use crate::syntax::ast::{Block, Conditional, Content, Form, Interaction, Statement, Who};

@@ -2,9 +2,8 @@
 
 use pest::Parser;
 
-use super::slip;
-use crate::base::{Span, limit};
-use crate::syntax::{Diagnostic, Refusal, SourceFile, normalise};
+use crate::base::Span;
+use crate::syntax::{SourceFile, normalise};
 use crate::value::Name;
 
 #[derive(pest_derive::Parser)]
@@ -17,24 +16,6 @@ pub type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 /// Told by how the text starts, so that it works on standard input too.
 pub fn is_scribble(text: &str) -> bool {
     ScribbleGrammar::parse(Rule::opening, text).is_ok()
-}
-
-/// The lines of a file that has only what chordbg reads.
-pub fn run(file: &SourceFile) -> Result<Pairs<'_>, Refusal> {
-    if file.source.text.len() > limit::SCRIBBLE_BYTES {
-        let title = format!(
-            "{} is larger than the limit of {} MiB for Scribble",
-            file.source.name,
-            limit::SCRIBBLE_BYTES >> 20
-        );
-        return Err(Diagnostic::limit(title)
-            .help("put repeated parts in `aux` protocols")
-            .into());
-    }
-    let lines = ScribbleGrammar::parse(Rule::file, &file.source.text)
-        .map_err(|error| slip::explain(file, &error))?;
-    slip::check_whole(file, lines.clone())?;
-    Ok(lines)
 }
 
 pub fn place(file: &SourceFile, pair: &Pair) -> Span {

@@ -2,7 +2,8 @@
 
 use pest::Parser;
 
-use super::grammar::{Pairs, Rule, ScribbleGrammar, part, parts, place, run};
+use super::grammar::{Pairs, Rule, ScribbleGrammar, part, parts, place};
+use super::module::run;
 use crate::base::Span;
 use crate::syntax::SourceFile;
 

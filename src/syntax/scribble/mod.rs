@@ -4,6 +4,7 @@ mod body;
 mod file;
 mod grammar;
 mod layout;
+mod module;
 mod slip;
 
 pub use file::parse;

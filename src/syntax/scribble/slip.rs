@@ -4,6 +4,7 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::grammar::{Pair, Pairs, Rule, place};
 use crate::base::{Span, list};
+use crate::syntax::refusal::colour_code;
 use crate::syntax::{Diagnostic, Refusal, SourceFile};
 
 pub fn explain(file: &SourceFile, error: &Error<Rule>) -> Refusal {
@@ -18,6 +19,9 @@ pub fn explain(file: &SourceFile, error: &Error<Rule>) -> Refusal {
         // The parser ran out of stack.
         return Refusal::TooDeep(here.before());
     };
+    if found == "\u{1b}" {
+        return colour_code(here).into();
+    }
     let before = &file.source.text[..at];
     if rest.starts_with("/*")
         || rest.starts_with("(*")

@@ -1,16 +1,28 @@
 //! Random keys at random sizes, on generated programs.
 
 use super::*;
-use crate::print::Notation;
+use crate::explain::Narrator;
+use crate::print::{Notation, Outline, Style, network_source};
 use crate::testing::generate::{self, Features};
-use crate::testing::seeds;
+use crate::testing::{mobile, seeds, start};
 
 const KEYS: &str = "Enter Enter Enter 1 2 3 4 r r r r Up Down Left Right Home End PageUp PageDown Tab BackTab Esc Esc Delete \
-                    Backspace z u c C a w m h x b s s n g p t e e y q ? / l K N d i v Space . 界 \u{301} Ctrl-c Ctrl-s Ctrl-u";
+                    Backspace z u c C a w m h x b s s n g p t e e y q ? / l K N E d i v Space . 界 \u{301} Ctrl-c Ctrl-s Ctrl-u";
 
 fn generated(seed: u64) -> Setup {
     let source = |text: String| Source::new("test", &text);
-    match seed % 5 {
+    match seed % 8 {
+        5 => source(mobile::choreography(seed)).into(),
+        6 => source(include_str!("../../../samples/library.scr").to_owned()).into(),
+        7 => {
+            let projected = start(&mobile::choreography(seed / 16), Default::default())
+                .network
+                .unwrap();
+            Setup {
+                against: Some(source(network_source(&projected))),
+                ..source(mobile::choreography(seed / 32)).into()
+            }
+        }
         0 => source(generate::network(seed)).into(),
         1 => source(generate::choreography(seed, Features::ALL)).into(),
         2 => Setup {
@@ -76,14 +88,39 @@ fn random_keys_at_random_sizes_never_panic() {
     }
 }
 
+/// A digest would hold the numbers of started processes, which go by the order in which they were first met.
+fn by_name(state: &State) -> String {
+    let mut lines = Vec::new();
+    for r in state.present() {
+        let behaviour = Narrator::plain(state)
+            .behaviour(r, 10_000)
+            .unwrap_or_default();
+        lines.push(format!("{r} {:?} {behaviour}", state.memory(r).cells()));
+    }
+    for ((to, from), messages) in state.queues() {
+        let messages: Vec<_> = messages.iter().map(ToString::to_string).collect();
+        lines.push(format!("{to} {from} {messages:?}"));
+    }
+    lines.sort();
+    if let Some(choreography) = &state.choreography {
+        let rows = Outline::new(&choreography.term, &[]).rows;
+        lines.extend(rows.iter().map(|row| row.line(Style::PLAIN).to_string()));
+    }
+    lines.join("\n")
+}
+
 /// A state in words, which do not depend on the run that it is from.
 fn described(app: &App) -> String {
     let state = app.state();
     format!(
-        "{} {} {:?} {}",
+        "{} {} {} {}",
         state.program.setup.program.text,
         state.semantics,
-        state.sketch(),
+        if state.program.moves_names() {
+            by_name(state)
+        } else {
+            format!("{:?}", state.sketch())
+        },
         app.trail()
     )
 }
