@@ -237,3 +237,12 @@ fn sets_of_places_that_explode_meet_a_limit_and_can_be_fixed() {
         .says("projecting r met the limit");
     folder.run(&["check", "--fix", "a.mc"]).exits(0);
 }
+
+#[test]
+fn a_label_is_renamed_with_its_payloads() {
+    let text =
+        |label| format!("if p.g then {{ p -> q[go(Int)]; q.x := 1 }} else {{ p -> q[ {label} ] }}");
+    let folder = Folder::with("a.mc", text("go(Int)"));
+    folder.run(&["check", "--fix", "a.mc"]).exits(0);
+    assert_eq!(folder.read("a.mc"), text("no"));
+}

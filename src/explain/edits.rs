@@ -3,7 +3,7 @@
 use crate::base::Span;
 use crate::choreography::{Layout, Procedures};
 use crate::projection::{Amendment, Edit, Selection};
-use crate::syntax::{SourceFile, first_token, last_token};
+use crate::syntax::{SourceFile, bracketed, first_token, last_token};
 use crate::value::Process;
 
 /// The sender and the receiver, by the names that their definition uses.
@@ -94,10 +94,9 @@ pub fn replacements(
     replacements
 }
 
-/// The word between the brackets of a selection.
+/// With its payloads.
 fn label_of(selection: Span, file: &SourceFile) -> Span {
-    let inside = &file.text(selection)[..(selection.end - selection.start - 1) as usize];
-    let word = last_token(inside).unwrap_or_default();
+    let word = bracketed(file.text(selection)).unwrap_or_default();
     let start = selection.start as usize;
     Span::new(start + word.start, start + word.end)
 }

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::history::{StateId, Tree};
-use crate::run::{Semantics, Setup};
-use crate::syntax::Source;
-use crate::value::{Action, Kind};
+use crate::run::{Semantics, Setup, State};
+use crate::syntax::{Source, normalise};
+use crate::value::{Action, Kind, Step};
 
 pub const FORMAT: &str = "chordbg";
 pub const VERSION: u64 = 2;
@@ -113,6 +113,15 @@ pub struct ActionLine {
     pub kind: String,
     pub peer: Option<String>,
     pub value: Option<String>,
+}
+
+impl ActionLine {
+    /// The enabled step that it describes.
+    pub fn step_in(&self, state: &State) -> Option<Step> {
+        let next = state.next(state.program.process(normalise(&self.process))?);
+        next.steps()
+            .find(|step| ActionLine::from(&step.action) == *self)
+    }
 }
 
 impl From<&Action> for ActionLine {

@@ -164,15 +164,7 @@ impl Line<'_> {
     }
 
     fn step(&self, recorded: &ActionLine, state: &State) -> Result<Step, Rejected> {
-        let next = state
-            .program
-            .process(normalise(&recorded.process))
-            .map(|process| state.next(process));
-        next.and_then(|next| {
-            next.steps()
-                .find(|step| ActionLine::from(&step.action) == *recorded)
-        })
-        .ok_or_else(|| {
+        recorded.step_in(state).ok_or_else(|| {
             let words = [
                 Some(&recorded.process),
                 Some(&recorded.kind),

@@ -31,9 +31,14 @@ impl Findings {
         let status = state.status(menu);
         let memories: Vec<_> = state
             .present()
+            .filter(|&r| !(state.is_started(r) && state.memory(r).is_empty()))
             .map(|r| (r, state.memory(r).clone()))
             .collect();
-        let key = Fingerprint::of((status.name(), &memories));
+        let cells: Vec<_> = memories
+            .iter()
+            .map(|(r, memory)| (r, memory.cells()))
+            .collect();
+        let key = Fingerprint::of((status.name(), cells));
         self.outcomes
             .entry(key)
             .or_insert(Outcome { status, memories });

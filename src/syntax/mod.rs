@@ -21,7 +21,7 @@ mod usage;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use load::{Loaded, load};
-pub use parse::{first_token, last_token, normalise};
+pub use parse::{bracketed, first_token, last_token, normalise};
 use refusal::Refusal;
 pub use rewrite::{compatible, rewrite};
 pub use source::{Source, SourceFile, Sources};

@@ -26,7 +26,7 @@ pub use formula::{Branch, Claim, Formula, Guard, Initial, Joint};
 pub use function::{Function, Functions};
 pub use memory::Memory;
 pub use name::Name;
-pub use nursery::Nursery;
+pub use nursery::{Numbering, Nursery};
 pub use procedure::{ProcedureId, Signature};
 pub use process::{Process, ProcessSet};
 pub use standard::Standard;

@@ -3,7 +3,7 @@
 //! A child is named after its parent, so each side works its name out alone and in any schedule. The nursery only
 //! gives each name a number, the same in all the states of a program.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -13,21 +13,28 @@ use crate::base::limit;
 
 #[derive(Debug)]
 pub struct Nursery {
-    /// First the processes that the program starts with.
-    names: RefCell<IndexSet<Name, FxBuildHasher>>,
+    numbering: RefCell<Numbering>,
     fixed: usize,
     /// The names that its starts give.
     given: FxHashSet<Name>,
-    has_refused: Cell<bool>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Numbering {
+    /// First the processes that the program starts with.
+    names: IndexSet<Name, FxBuildHasher>,
+    has_refused: bool,
 }
 
 impl Nursery {
     pub fn new(fixed: &[Process], given: impl Iterator<Item = Name>) -> Nursery {
         Nursery {
-            names: RefCell::new(fixed.iter().map(|r| r.name()).collect()),
+            numbering: RefCell::new(Numbering {
+                names: fixed.iter().map(|r| r.name()).collect(),
+                has_refused: false,
+            }),
             fixed: fixed.len(),
             given: given.collect(),
-            has_refused: Cell::new(false),
         }
     }
 
@@ -40,9 +47,9 @@ impl Nursery {
     }
 
     fn number(&self, name: Name) -> Option<Process> {
-        let mut names = self.names.borrow_mut();
+        let Numbering { names, has_refused } = &mut *self.numbering.borrow_mut();
         if names.len() >= limit::PROCESSES && !names.contains(&name) {
-            self.has_refused.set(true);
+            *has_refused = true;
             return None;
         }
         Some(Process::new(names.insert_full(name).0, name))
@@ -50,7 +57,7 @@ impl Nursery {
 
     /// The process of this name, if a run could start one.
     pub fn named(&self, name: Name) -> Option<Process> {
-        if let Some(index) = self.names.borrow().get_index_of(&name) {
+        if let Some(index) = self.numbering.borrow().names.get_index_of(&name) {
             return Some(Process::new(index, name));
         }
         let (ancestor, descent) = name.as_str().split_once('/')?;
@@ -60,26 +67,29 @@ impl Nursery {
                 !ordinal.starts_with(['0', '+']) && ordinal.parse().is_ok_and(|n: u32| n > 1);
             is_ordinal && self.given.contains(&Name::new(stem))
         };
-        let first = self.names.borrow().get_index_of(&Name::new(ancestor))?;
+        let first = self
+            .numbering
+            .borrow()
+            .names
+            .get_index_of(&Name::new(ancestor))?;
         (first < self.fixed && descent.split('/').all(is_given)).then(|| self.number(name))?
     }
 
     pub fn process(&self, index: usize) -> Process {
-        Process::new(index, self.names.borrow()[index])
-    }
-
-    pub fn numbered(&self) -> usize {
-        self.names.borrow().len()
+        Process::new(index, self.numbering.borrow().names[index])
     }
 
     /// Whether a start has met the limit on processes.
     pub fn has_refused(&self) -> bool {
-        self.has_refused.get()
+        self.numbering.borrow().has_refused
     }
 
-    /// Frees the numbers from this one on. No state that is still in use may have come to them.
-    pub fn forget_from(&self, index: usize) {
-        self.names.borrow_mut().truncate(index);
-        self.has_refused.set(false);
+    /// A copy, for a search that must not use up the numbers of the run that it starts from.
+    pub fn numbering(&self) -> Numbering {
+        self.numbering.borrow().clone()
+    }
+
+    pub fn exchange(&self, other: &mut Numbering) {
+        std::mem::swap(&mut *self.numbering.borrow_mut(), other);
     }
 }

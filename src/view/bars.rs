@@ -62,12 +62,15 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     let breakpoints = Some(scene.breakpoints.len())
         .filter(|&set| set > 0)
         .map(|set| theme.spans(count(set, "breakpoint")));
-    let right = spaced(vec![
-        scene.is_stale.then(|| bad("file has an error")),
-        breakpoints,
-        saving,
-        position,
-    ]);
+    let right_with = |breakpoints| {
+        let stale = scene.is_stale.then(|| bad("file has an error"));
+        spaced(vec![stale, breakpoints, saving.clone(), position.clone()])
+    };
+    let mut right = right_with(breakpoints);
+    // Where the run stands matters more than how many breakpoints there are.
+    if width(&facts) + width(&right) + 6 > columns {
+        right = right_with(None);
+    }
 
     let name = scene
         .replay

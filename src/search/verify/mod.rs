@@ -20,7 +20,7 @@ use super::verdict::Property;
 use crate::network::{Network, Queue};
 use crate::run::{Depth, Semantics, State};
 use crate::syntax::Diagnostic;
-use crate::value::Step;
+use crate::value::{Numbering, Step};
 
 pub const MOST_STATES: u32 = 1_000_000;
 
@@ -34,17 +34,8 @@ pub struct Verifier {
     uncompared: Option<&'static str>,
     /// Once the search has been given up, its report. The search then goes on with the values forgotten.
     given_up: Option<Report>,
-    /// How many processes have to keep their numbers: those from before, and those of the counterexamples.
-    kept: usize,
-}
-
-impl Drop for Verifier {
-    /// A search that starts processes for ever must leave room for the debugger's own.
-    fn drop(&mut self) {
-        if let Some(nursery) = self.first.program.blank.nursery() {
-            nursery.forget_from(self.kept);
-        }
-    }
+    /// The search numbers started processes by itself, so its report names them rightly but may number them otherwise.
+    numbering: Numbering,
 }
 
 impl Verifier {
@@ -77,14 +68,13 @@ impl Verifier {
             }
         };
         let most_states = most_states as usize;
-        // The children that can be started now are on the debugger's screen.
-        first.menu();
-        let kept = first
+        let search = Search::new(first, network, partner, most_states);
+        let numbering = first
             .program
             .blank
             .nursery()
-            .map_or(0, |nursery| nursery.numbered());
-        let search = Search::new(first, network, partner, most_states);
+            .map(|nursery| nursery.numbering())
+            .unwrap_or_default();
         Ok(Verifier {
             first: first.clone(),
             searched,
@@ -92,7 +82,7 @@ impl Verifier {
             search,
             uncompared,
             given_up: None,
-            kept,
+            numbering,
         })
     }
 
@@ -102,6 +92,20 @@ impl Verifier {
 
     /// Goes on for a moment. Once it has returned the report, it is of no more use.
     pub fn advance(&mut self) -> Option<Report> {
+        self.apart(Verifier::search_a_little)
+    }
+
+    fn apart(&mut self, work: impl FnOnce(&mut Verifier) -> Option<Report>) -> Option<Report> {
+        let Some(nursery) = self.first.program.blank.nursery().cloned() else {
+            return work(self);
+        };
+        nursery.exchange(&mut self.numbering);
+        let report = work(self);
+        nursery.exchange(&mut self.numbering);
+        report
+    }
+
+    fn search_a_little(&mut self) -> Option<Report> {
         const AT_ONCE: usize = 128;
         if self.states() == 1 && self.is_out_of_lockstep(&self.searched) {
             return Some(self.parted_at_the_start());
@@ -157,7 +161,7 @@ impl Verifier {
     }
 
     /// `None` if there is still something to try.
-    pub fn give_up(&mut self, halt: Halt) -> Option<Report> {
+    fn give_up(&mut self, halt: Halt) -> Option<Report> {
         if let Some(report) = self.given_up.take() {
             return Some(report);
         }
@@ -201,11 +205,6 @@ impl Verifier {
             halt,
             for_any_values: Vec::new(),
         };
-        for step in report.counterexamples.iter().flat_map(|found| &found.steps) {
-            self.kept = self
-                .kept
-                .max(step.action.child().map_or(0, |child| child.index() + 1));
-        }
         report.sorted()
     }
 
@@ -254,7 +253,7 @@ pub fn verify(first: &State, most_states: u32, watch: &mut Watch) -> Result<Repo
         })
         .err();
         let report = match halt {
-            Some(halt) => verifier.give_up(halt),
+            Some(halt) => verifier.apart(|verifier| verifier.give_up(halt)),
             None => verifier.advance(),
         };
         if let Some(report) = report {

@@ -12,7 +12,7 @@ use super::slice::{Taken, Witnesses};
 use super::walker::{Mark, Partner, Walker};
 use crate::base::Fingerprint;
 use crate::network::Network;
-use crate::run::{Failure, State, Waiting};
+use crate::run::{Failure, Semantics, State, Waiting};
 use crate::search::counterexample::Starved;
 use crate::search::findings::Findings;
 use crate::search::label::Label;
@@ -366,6 +366,10 @@ impl Search {
                             witnesses.processes.push(link);
                             if let Next::Waits(wait) = &next[link.index()] {
                                 witnesses.queues.push((link, wait.on));
+                                // There a wrong message is one that its sender stands at.
+                                if state.semantics == Semantics::Sync {
+                                    witnesses.processes.push(wait.on);
+                                }
                             }
                         }
                     }
@@ -390,7 +394,7 @@ impl Search {
             .filter_map(|network| network.actors[r.index()].behaviour().node()?.prefix.peer())
         {
             witnesses.queues.push((r, peer));
-            if self.blank.semantics == crate::run::Semantics::Sync {
+            if self.blank.semantics == Semantics::Sync {
                 witnesses.processes.push(peer);
             }
         }

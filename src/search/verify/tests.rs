@@ -163,3 +163,9 @@ fn the_graph_grows_with_the_protocol_and_not_with_its_schedules() {
     assert_eq!(states(pipe(50)), 395);
     assert!(states(loops(12)) < 600);
 }
+
+#[test]
+fn a_synchronous_counterexample_brings_the_sender_to_its_wrong_message() {
+    let first = start("p |> q&{ L: 0 } | q |> y := 1; p!y", Semantics::Sync);
+    assert_eq!(verified(&first).counterexamples[0].schedule(), "q");
+}

@@ -14,4 +14,4 @@ mod token;
 
 pub use file::{parse, parse_condition, parse_setting};
 pub use scope::{Scopes, no_repeats};
-pub use token::{first_token, last_token, normalise};
+pub use token::{bracketed, first_token, last_token, normalise};

@@ -103,6 +103,13 @@ pub fn last_token(text: &str) -> Option<std::ops::Range<usize>> {
     tokens(text).last().map(|token| token.start..token.end())
 }
 
+/// Where the words and signs are between the first `[` and the next `]`.
+pub fn bracketed(text: &str) -> Option<std::ops::Range<usize>> {
+    let after = tokens(text).skip_while(|token| token.text != "[").skip(1);
+    let inside: Vec<_> = after.take_while(|token| token.text != "]").collect();
+    Some(inside.first()?.start..inside.last()?.end())
+}
+
 /// Where a text passes the limit on its density. The parser cannot be stopped once it runs out of memory.
 pub fn too_dense(text: &str) -> Option<usize> {
     const HEAVIEST: usize = 3;

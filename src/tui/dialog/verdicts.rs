@@ -3,6 +3,7 @@
 use super::protocol::{Dialog, Reply, move_cursor, pass_on};
 use crate::base::count;
 use crate::history::Cause;
+use crate::recording::ActionLine;
 use crate::search::verify::{MOST_STATES, Verifier};
 use crate::search::{Report, Verdict};
 use crate::tui::hints::Hints;
@@ -38,7 +39,8 @@ impl Dialog for Verdicts {
         };
         let base = scene.history.current();
         for step in &counterexample.steps {
-            match scene.state().enabled(&step.action) {
+            let (state, wanted) = (scene.state(), ActionLine::from(&step.action));
+            match wanted.step_in(state) {
                 Some(own) => scene.history.advance(&own),
                 None => break,
             }

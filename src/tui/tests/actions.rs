@@ -290,3 +290,14 @@ fn a_network_gets_its_choreography_and_keeps_its_run() {
     app.shows("Choreography");
     assert_eq!(app.state().steps, 3);
 }
+
+#[test]
+fn a_counterexample_is_walked_into_through_processes_that_it_starts() {
+    let text = "if p.g then { p start a; a.x := 1 } else { p start b, c; c.x := 1 / 0 }";
+    let mut app = program(text);
+    app.press("v");
+    app.run_while(|| true);
+    app.press("Enter");
+    assert_eq!(app.trail(), "p:else p:start b p:start c");
+    app.shows("divides by zero");
+}

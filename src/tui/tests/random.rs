@@ -57,7 +57,8 @@ fn act(app: &mut App, random: &mut fastrand::Rng) {
                 });
             }
         }
-        10 => app.scene.history.annotate(
+        // A key would stop the run first.
+        10 if !app.is_running() => app.scene.history.annotate(
             app.scene.history.current(),
             "\u{1b}[31m \u{7} \u{202e}".into(),
         ),
