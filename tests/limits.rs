@@ -321,3 +321,14 @@ fn the_densest_files_fit_in_memory() {
         "not the arrow",
     );
 }
+
+#[test]
+fn a_very_long_projection_is_printed_whole() {
+    let folder = Folder::with("a.mc", "p.1 -> q;".repeat(140_000));
+    let printed = folder
+        .run(&["project", "a.mc", "--process", "p"])
+        .exits(0)
+        .stdout;
+    let expected = format!("p |>\n{}  q!1\n", "  q!1;\n".repeat(139_999));
+    assert!(printed == expected, "{} lines", printed.lines().count());
+}

@@ -231,7 +231,36 @@ impl Shared {
         }
     }
 
-    fn print(&mut self, printer: &BehaviourPrinter, from: &Behaviour, until: &Behaviour) -> Lines {
+    /// A stretch at a time, since the text of millions of instructions would not fit in memory beside their lines.
+    fn print<'a>(
+        &mut self,
+        printer: &BehaviourPrinter,
+        mut from: &'a Behaviour,
+        until: &'a Behaviour,
+    ) -> Lines {
+        const STRETCH: usize = 1 << 16;
+        let mut lines = Lines::new();
+        while let Some((cut, _)) = nodes(from, until)
+            .skip(STRETCH)
+            .find(|(rest, _)| rest.free().is_empty())
+            && nodes(cut, until).nth(STRETCH).is_some()
+        {
+            lines.extend(self.print_stretch(printer, from, cut));
+            if let Some(last) = lines.last_mut() {
+                last.text = std::mem::take(&mut last.text).plain(";");
+            }
+            from = cut;
+        }
+        lines.extend(self.print_stretch(printer, from, until));
+        lines
+    }
+
+    fn print_stretch(
+        &mut self,
+        printer: &BehaviourPrinter,
+        from: &Behaviour,
+        until: &Behaviour,
+    ) -> Lines {
         let text = printer.outlined(from, until, &mut |part, end, depth| {
             let is_whole = part.address() == from.address();
             let name = self.procedure_for(part, end, is_whole, depth)?;
