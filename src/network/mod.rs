@@ -19,11 +19,13 @@ use crate::value::{Action, Awaited, Kind, Message, Next, Nursery, Process, Step,
 /// The paper's `ρ`: a FIFO queue for each sender.
 #[derive(Clone, Default)]
 pub struct Inbox(
-    /// Sorted by sender. A queue stays once it is empty, since it is likely to fill again.
+    /// Sorted by sender. One of a few stays once it is empty, since it is likely to fill again.
     Vec<(Process, Queue)>,
 );
 
 impl Inbox {
+    const FEW: usize = 16;
+
     fn position(&self, sender: Process) -> Result<usize, usize> {
         self.0
             .binary_search_by_key(&sender.index(), |(from, _)| from.index())
@@ -53,6 +55,10 @@ impl Inbox {
     fn pop(&mut self, sender: Process) {
         if let Ok(at) = self.position(sender) {
             self.0[at].1.pop();
+            // Every copy of a server's inbox would hold a queue for each worker that it ever had.
+            if self.0.len() > Self::FEW && self.0[at].1.is_empty() {
+                self.0.remove(at);
+            }
         }
     }
 }
