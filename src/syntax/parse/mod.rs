@@ -11,6 +11,7 @@ mod slip;
 mod statement;
 mod surroundings;
 mod token;
+mod unexpected;
 
 pub use file::{parse, parse_condition, parse_setting};
 pub use scope::{Scopes, no_repeats};

@@ -101,6 +101,11 @@ impl<'a> Surroundings<'a> {
         [(); 4].map(|()| rest.next().map_or("", |token| token.text))
     }
 
+    /// Whether this instruction starts as a send or a receive.
+    pub fn is_local(&self) -> bool {
+        matches!(self.texts()[..], [_, "!" | "?", ..])
+    }
+
     pub fn is_on_a_new_line(&self) -> bool {
         let gap = self.previous.map_or(0, Token::end)..self.found.start;
         self.file.source.text[gap].contains('\n')
