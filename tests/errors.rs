@@ -18,6 +18,7 @@ fn a_missing_word() {
         ("p. -> q", "expected a value"),
         ("p.f(1, ) -> q", "expected a value"),
         ("p -> q[]", "expected a label"),
+        ("X <p, 1> -> q", "expected `;`"),
         ("init x = 1; p.x -> q", "`.` and a variable"),
         ("if p.e then else p.1 -> q", "expected an instruction"),
         ("def X(p q) = p.1 -> q in X(a, b)", "expected `,` or `)`"),
@@ -243,4 +244,22 @@ fn a_setting_that_nothing_reads_is_warned_of() {
             .stderr,
         ""
     );
+}
+
+#[test]
+fn a_slip_between_processes() {
+    let cases = [
+        ("p |> q!1 | q <p, > |> p?x", "expected a value, found `>`"),
+        ("p |> q!1 | q <p 1> |> p?x", "expected `,`, found `1`"),
+        ("p |> q!1 | q <p, 1> p?x", "has no `|>`"),
+        ("q <p, 1> p?x | p |> 0", "has no `|>`"),
+        (
+            "p |> q!1 | q <p, [L]> : |> p&{ L }",
+            "expected `|>`, found `:`",
+        ),
+        ("p |> q!1 | ?x", "expected a process"),
+        ("p[q!1 | q[p?x]", "`[` is never closed"),
+        ("p { q!1 | q |> p?x", "`{` is never closed"),
+    ];
+    insta::assert_snapshot!(transcript("a.sp", 1, &cases));
 }

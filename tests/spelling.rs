@@ -114,6 +114,28 @@ fn a_network_may_use_the_signs_of_the_paper() {
 }
 
 #[test]
+fn a_comment_is_no_blank_and_a_string_holds_none() {
+    let sent = run("a.mc", "p.\"a // b /* c\" /* \" */ -> q # \"");
+    assert!(sent.contains(r#"\"a // b /* c\""#), "{sent}");
+    // The variable of a receive is on the same line, with only blanks before it.
+    Folder::with("a.sp", "p |> q!1 | q |> p? /* into */ x")
+        .run(&["check", "a.sp"])
+        .exits(1)
+        .says("a.sp:1:31");
+}
+
+#[test]
+fn an_angle_bracket_after_a_name_is_a_queue_unless_an_arrow_follows() {
+    let queued = run("a.sp", "p |> 0 | q <p, \"->\"> |> p?x");
+    assert!(queued.contains(r#""x":"\"->\"""#), "{queued}");
+    let in_flight = run(
+        "a.mc",
+        "A = a -> b\nB = c -> d\nX = A | B\n<p, 1> -> q.x; X",
+    );
+    assert!(in_flight.contains(r#""q":{"x":"1"}"#), "{in_flight}");
+}
+
+#[test]
 fn an_error_has_the_same_column_in_every_encoding() {
     for (encoding, encode) in UNICODE.into_iter().chain([LEGACY]) {
         let folder = Folder::with("a.mc", encode("p.1 -> q;\r\nSøren.\"é€\" => q"));

@@ -59,6 +59,9 @@ pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    if !bytes.contains(&0) && str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
     let zeros = |parity| {
         bytes
             .iter()
@@ -86,6 +89,10 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 }
 
 fn is_binary(text: &str) -> bool {
+    let is_printable = |byte: u8| matches!(byte, b' '..=b'~' | b'\n' | b'\t');
+    if text.bytes().all(is_printable) {
+        return false;
+    }
     let controls = text
         .chars()
         .filter(|&c| c.is_control() && !c.is_whitespace() && c != '\u{1b}')

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
+use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
 use super::grammar::{Pair, Pairs, Rule, name, next, take};
@@ -127,7 +128,8 @@ impl Reader<'_> {
         variables: Variables,
         brackets: usize,
     ) -> Result<Formula, Refusal> {
-        let (mut own, mut signs) = (Vec::new(), 0);
+        let mut own = SmallVec::<[Pair; 3]>::new();
+        let mut signs = 0;
         while let Some(part) = parts.peek().filter(|part| is_expression(part.as_rule())) {
             signs = if is_sign(part.as_rule()) {
                 signs + 1
@@ -138,6 +140,11 @@ impl Reader<'_> {
                 return Err(Refusal::TooDeep(self.place(&part).before()));
             }
             own.extend(parts.next());
+        }
+        if let [atom] = &own[..] {
+            let expr = self.shared_atom(atom.clone(), variables, brackets)?;
+            let place = self.place(atom);
+            return Ok(Formula { expr, place });
         }
         let place = self.place(&own[0]).to(self.place(&own[own.len() - 1]));
         let expr = PRECEDENCE
@@ -191,29 +198,33 @@ impl Reader<'_> {
     }
 
     fn atom(&self, pair: Pair, variables: Variables, brackets: usize) -> Result<Expr, Refusal> {
-        let (text, place, mut parts) =
-            (pair.as_str(), self.place(&pair), pair.clone().into_inner());
+        let (text, place) = (pair.as_str(), self.place(&pair));
+        let parts = || pair.clone().into_inner();
         let inner = |parts: &mut Pairs| {
             deep(|| self.expression(parts, variables, brackets + 1)).map(|formula| formula.expr)
         };
         let shape = match pair.as_rule() {
             Rule::bracketed | Rule::list => {
-                let (mut items, mut is_list) = (Vec::new(), pair.as_rule() == Rule::list);
+                let mut parts = parts();
+                let mut items = SmallVec::<[Expr; 1]>::new();
+                let mut is_list = pair.as_rule() == Rule::list;
                 while parts.peek().is_some() {
                     items.push(inner(&mut parts)?);
                     is_list |= take(&mut parts, Rule::separator).is_some();
                 }
                 match items.len() {
-                    _ if is_list => Shape::List(items.into()),
+                    _ if is_list => Shape::List(items.into_vec().into()),
                     0 => Shape::Unit,
                     _ => return Ok(items.remove(0)),
                 }
             }
             Rule::if_value => {
+                let mut parts = parts();
                 let mut part = || inner(&mut next(&mut parts).into_inner());
                 Shape::If(Box::new([part()?, part()?, part()?]))
             }
             Rule::foreign => {
+                let mut parts = parts();
                 let (process, cell) = (name(&next(&mut parts)), name(&next(&mut parts)));
                 match variables {
                     Variables::OfAll => Shape::Variable(Name::new(&format!("{process}.{cell}"))),
@@ -231,6 +242,7 @@ impl Reader<'_> {
                 }
             }
             Rule::application => {
+                let mut parts = parts();
                 let function = name(&next(&mut parts));
                 Shape::Apply(
                     function,

@@ -15,7 +15,8 @@ pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal
         return Err(Refusal::TooDense(Span::new(file.base + at, file.base + at)));
     }
     let mut reader = Reader::new(file, roster);
-    let mut pairs = reader.run(Rule::file)?;
+    let code = token::without_comments(&file.source.text);
+    let mut pairs = reader.run(Rule::file, &code)?;
     let mut header = Vec::new();
     let outline = loop {
         match next(&mut pairs) {
@@ -68,14 +69,16 @@ pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal
 /// Reads `p.x=e`.
 pub fn parse_setting(file: &SourceFile, roster: &mut Roster) -> Result<Initial, Refusal> {
     let mut reader = Reader::new(file, roster);
-    let mut pairs = reader.run(Rule::setting)?;
+    let code = token::without_comments(&file.source.text);
+    let mut pairs = reader.run(Rule::setting, &code)?;
     reader.initial(next(&mut pairs))
 }
 
 pub fn parse_condition(file: &SourceFile) -> Result<Joint, Refusal> {
     let mut roster = Roster::default();
     let reader = Reader::new(file, &mut roster);
-    reader.joint(&mut reader.run(Rule::condition)?, true)
+    let code = token::without_comments(&file.source.text);
+    reader.joint(&mut reader.run(Rule::condition, &code)?, true)
 }
 
 impl Reader<'_> {

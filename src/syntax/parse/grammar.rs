@@ -48,7 +48,7 @@ mod tests {
     use pest::Parser;
 
     use super::*;
-    use crate::syntax::parse::token::tokens;
+    use crate::syntax::parse::token::{tokens, without_comments};
 
     /// How much of a text a rule takes.
     fn taken(rule: Rule, text: &str) -> Option<usize> {
@@ -66,7 +66,7 @@ mod tests {
                 "{c:?}"
             );
             let spaced = format!("{c}{c}{c} 1");
-            let is_blank = Grammar::parse(Rule::condition, &spaced)
+            let is_blank = Grammar::parse(Rule::condition, &without_comments(&spaced))
                 .is_ok_and(|parts| parts.as_str().trim() == "1");
             assert_eq!(
                 first(&spaced) == Some((spaced.len() - 1, spaced.len())),
@@ -89,13 +89,30 @@ mod tests {
                     Some((0, taken(Rule::string, &text).unwrap_or(quote))),
                     "{text:?}"
                 );
-            } else if let Some(end) = taken(Rule::comment, &text) {
-                assert_eq!(
-                    first(&text),
-                    first(&text[end..]).map(|(start, last)| (end + start, end + last)),
-                    "{text:?}"
-                );
             }
+            let code = without_comments(&text);
+            let places = |text| {
+                tokens(text)
+                    .map(|token| (token.start, token.text))
+                    .collect::<Vec<_>>()
+            };
+            assert_eq!(places(&code), places(&text), "{text:?}");
+            assert_eq!(code.len(), text.len(), "{text:?}");
+        }
+    }
+
+    #[test]
+    fn the_grammar_is_given_no_comments() {
+        // `~` stands for a form feed.
+        for (text, code) in [
+            ("a // b\nc", "a ~~~~\nc"),
+            ("a# é", "a~~~~"),
+            ("a/* b\n*/ /**/c/d", "a~~~~~~~ ~~~~c/d"),
+            ("a /*/ b // c", "a /*/ b // c"),
+            ("\"#\\\"//\" “/*” b", "\"#\\\"//\" “/*” b"),
+            ("a\u{200b}\n\"\u{200b}\"", "a   \n\"\u{200b}\""),
+        ] {
+            assert_eq!(without_comments(text).replace('\u{c}', "~"), code);
         }
     }
 }

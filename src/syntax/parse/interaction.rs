@@ -1,8 +1,9 @@
 //! Reads interactions, and the processes that they name.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
 use super::reader::Reader;
-use super::token::tokens;
 use crate::base::Span;
 use crate::choreography::Spelling;
 use crate::syntax::ast::{Content, Interaction, Queued, Who};
@@ -18,8 +19,12 @@ pub fn no_content(place: Span) -> Formula {
 
 impl Reader<'_> {
     /// One, or one for each receiver of a multicast.
-    pub fn interactions(&mut self, pair: Pair) -> Result<Vec<Interaction>, Refusal> {
-        let (place, rule, mut parts) = (self.tight_place(&pair), pair.as_rule(), pair.into_inner());
+    pub fn interactions(
+        &mut self,
+        rule: Rule,
+        mut parts: Pairs,
+        place: Span,
+    ) -> Result<SmallVec<[Interaction; 1]>, Refusal> {
         let sender = next(&mut parts);
         let (from, mut content) = match rule {
             Rule::in_flight => self
@@ -73,7 +78,7 @@ impl Reader<'_> {
             })
         };
         if !spelling.is_multicast {
-            return Ok(vec![one(&receivers, content)?]);
+            return Ok(smallvec![one(&receivers, content)?]);
         }
         receivers
             .into_inner()
@@ -102,29 +107,9 @@ impl Reader<'_> {
 
     /// The parser's span, less the blanks and comments that it skipped in search of an optional ending.
     pub fn tight_place(&self, pair: &Pair) -> Span {
-        let (place, mut last) = (self.place(pair), pair.clone());
-        let is_closed = |pair: &Pair| {
-            matches!(
-                pair.as_rule(),
-                Rule::offer | Rule::spawn | Rule::group | Rule::multicom
-            )
-        };
-        while let Some(inner) = last
-            .clone()
-            .into_inner()
-            .next_back()
-            .filter(|_| !is_closed(&last))
-        {
-            last = inner;
-        }
-        let end = self.place(&last).end;
-        let tail = self.file.text(Span {
-            start: end,
-            end: place.end,
-        });
-        let closing = tokens(tail).last().map_or(0, |token| token.end());
+        let place = self.place(pair);
         Span {
-            end: end + closing as u32,
+            end: place.start + pair.as_str().trim_end().len() as u32,
             ..place
         }
     }

@@ -43,8 +43,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn run(&self, rule: Rule) -> Result<Pairs<'a>, Refusal> {
-        Grammar::parse(rule, &self.file.source.text).map_err(|error| {
+    /// The code is the file's text, `without_comments`.
+    pub fn run<'c>(&self, rule: Rule, code: &'c str) -> Result<Pairs<'c>, Refusal> {
+        Grammar::parse(rule, code).map_err(|error| {
             let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
             match error.variant {
                 ErrorVariant::ParsingError { positives, .. } => {

@@ -2,7 +2,7 @@
 
 use super::grammar::Rule;
 use super::surroundings::Surroundings;
-use super::token::QUOTES;
+use super::token::{QUOTES, Token, tokens};
 use crate::base::Span;
 use crate::syntax::refusal::colour_code;
 use crate::syntax::{Diagnostic, SourceFile};
@@ -22,6 +22,7 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
         Surroundings::nothing_sent,
         Surroundings::wrong_literal,
         Surroundings::missing_then,
+        Surroundings::missing_triangle,
         Surroundings::unbalanced,
         Surroundings::mixed_definitions,
         Surroundings::missing_in,
@@ -375,6 +376,35 @@ impl Surroundings<'_> {
         })
     }
 
+    /// `q <p, 1> p?x`, where the grammar reads on into `1 > p`.
+    fn missing_triangle(&self) -> Option<Diagnostic> {
+        let [process, open, queue @ ..] = &self.instruction[..] else {
+            return None;
+        };
+        let close = queue
+            .iter()
+            .rfind(|token| matches!(token.text, ">" | "⟩"))?;
+        let next_sign = self
+            .rest()
+            .find(|token| matches!(token.text, "|" | "|>" | "▷" | "<" | "⟨" | "->" | "→"));
+        let has_none = next_sign.is_none_or(|sign| sign.text == "|");
+        (process.is_word()
+            && matches!(open.text, "<" | "⟨")
+            && has_none
+            && self.starts_process(*process))
+        .then(|| {
+            Diagnostic::error("this process has no `|>`")
+                .at(self.place(*close).after(), "write `|>` here")
+                .help("a process with messages waiting is `q <p, 1> <p, [L]> |> …`")
+        })
+    }
+
+    /// Whether a word is the first of the file, or follows a `|`.
+    fn starts_process(&self, word: Token) -> bool {
+        let before = tokens(&self.file.source.text[..word.start]).last();
+        before.is_none_or(|token| token.text == "|")
+    }
+
     fn unbalanced(&self) -> Option<Diagnostic> {
         let closes = matches!(self.found.text, "}" | ")" | "]");
         let Some(&open) = self.open_brackets.last() else {
@@ -397,7 +427,8 @@ impl Surroundings<'_> {
             .iter()
             .filter(|token| token.text == open.text)
             .count();
-        let goes_on = self.wants(Rule::want_semicolon) || self.wants(Rule::want_instruction);
+        let goes_on = self.found.text != "|"
+            && (self.wants(Rule::want_semicolon) || self.wants(Rule::want_instruction));
         let stuck = ends_something || (!goes_on && count(closing) < opened + count(open.text));
         (stuck && self.wants(Rule::want_close)).then(|| {
             Diagnostic::error(format!("this `{}` is never closed", open.text))

@@ -126,12 +126,13 @@ impl Reader<'_> {
     }
 
     fn statement(&mut self, pair: Pair) -> Result<Statement, Refusal> {
-        let (rule, mut parts) = (pair.as_rule(), pair.clone().into_inner());
+        let rule = pair.as_rule();
         let mut place = if rule == Rule::conditional {
             self.place(&pair)
         } else {
             self.tight_place(&pair)
         };
+        let mut parts = pair.into_inner();
         let form = match rule {
             Rule::zero => Form::Zero,
             Rule::stop => Form::Stop,
@@ -146,7 +147,8 @@ impl Reader<'_> {
             Rule::multicom => {
                 let mut all = Vec::new();
                 for part in parts {
-                    all.extend(self.interactions(part)?);
+                    let (rule, place) = (part.as_rule(), self.tight_place(&part));
+                    all.extend(self.interactions(rule, part.into_inner(), place)?);
                 }
                 Form::Multicom(all)
             }
@@ -224,9 +226,9 @@ impl Reader<'_> {
             Rule::offer if parts.len() == 2 => deep(|| self.offer(parts))?,
             Rule::offer => self.nested(place, |reader| reader.offer(parts))?,
             Rule::communication | Rule::selection | Rule::in_flight => {
-                match <[_; 1]>::try_from(self.interactions(pair)?) {
+                match self.interactions(rule, parts, place)?.into_inner() {
                     Ok([only]) => Form::Interaction(only),
-                    Err(several) => Form::Multicast(several),
+                    Err(several) => Form::Multicast(several.into_vec()),
                 }
             }
             other => unreachable!("the grammar has no instruction {other:?}"),

@@ -1,4 +1,6 @@
-//! Words and signs, for looking around a place that the grammar has already rejected or accepted.
+//! Words, signs and comments: for the grammar's input, and for looking around a place that it has read.
+
+use std::borrow::Cow;
 
 use pest::unicode::{NUMBER, XID_CONTINUE};
 use unicode_normalization::UnicodeNormalization;
@@ -37,6 +39,10 @@ impl Token<'_> {
     }
 }
 
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || NO_WIDTH.contains(&c)
+}
+
 fn is_word_part(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_alphanumeric() || matches!(c, '_' | '\'');
@@ -45,6 +51,8 @@ fn is_word_part(c: char) -> bool {
 }
 
 pub const QUOTES: [char; 4] = ['"', '“', '”', '„'];
+
+const NO_WIDTH: [char; 2] = ['\u{200b}', '\u{feff}'];
 
 const SIGNS: [&str; 14] = [
     "-->", "->", "<-", "=>", ":=", "==", "!=", "<=", ">=", "||", "&&", "|>", "/*", "~>",
@@ -55,18 +63,10 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text;
     std::iter::from_fn(move || {
         loop {
-            rest = rest.trim_start_matches(|c: char| {
-                c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
-            });
-            if rest.starts_with("//") || rest.starts_with('#') {
-                rest = rest.split_once('\n').map_or("", |(_, after)| after);
-            } else if let Some((_, after)) = rest
-                .strip_prefix("/*")
-                .and_then(|comment| comment.split_once("*/"))
-            {
-                rest = after;
-            } else {
-                break;
+            rest = rest.trim_start_matches(is_space);
+            match comment_length(rest) {
+                Some(length) => rest = &rest[length..],
+                None => break,
             }
         }
         let first = rest.chars().next()?;
@@ -91,6 +91,39 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         };
         Some(token)
     })
+}
+
+/// The text that the grammar reads, with every byte in its place. Looking for a comment between any two tokens would
+/// take a quarter of the parser's time.
+pub fn without_comments(text: &str) -> Cow<'_, str> {
+    let may_matter = |byte: u8| matches!(byte, b'/' | b'#' | b'"' | 0x80..);
+    let mut code = Cow::Borrowed(text);
+    let mut at = 0;
+    while let Some(plain) = text[at..].bytes().position(may_matter) {
+        at += plain;
+        let rest = &text[at..];
+        let first = rest.chars().next().unwrap_or_default();
+        let mut length = first.len_utf8();
+        if let Some(comment) = comment_length(rest) {
+            length = comment;
+            // Form feeds, since a comment counts neither as a blank nor as the end of a line.
+            code.to_mut()
+                .replace_range(at..at + length, &"\u{c}".repeat(length));
+        } else if rest.starts_with("/*") {
+            break;
+        } else if NO_WIDTH.contains(&first) {
+            code.to_mut()
+                .replace_range(at..at + length, &" ".repeat(length));
+        } else if QUOTES.contains(&first) {
+            match string_length(rest, first) {
+                Some(string) => length = string,
+                // The grammar stops here.
+                None => break,
+            }
+        }
+        at += length;
+    }
+    code
 }
 
 /// Where the first word or sign starts.
@@ -131,6 +164,15 @@ pub fn too_dense(text: &str) -> Option<usize> {
             total > limit::SYNTAX_WEIGHT
         })
         .map(|token| token.start)
+}
+
+/// Of a comment that the text starts with, if it is closed.
+fn comment_length(text: &str) -> Option<usize> {
+    if text.starts_with("//") || text.starts_with('#') {
+        return Some(text.find('\n').unwrap_or(text.len()));
+    }
+    let inside = text.strip_prefix("/*")?.find("*/")?;
+    Some(inside + "/**/".len())
 }
 
 fn string_length(text: &str, opening: char) -> Option<usize> {

@@ -69,6 +69,11 @@ impl Surroundings<'_> {
                 "`<->`",
                 "an introduction is `p: q <-> r`",
             ),
+            (
+                Rule::want_triangle,
+                "`|>`",
+                "a process with messages waiting is `q <p, 1> <p, [L]> |> …`",
+            ),
             (Rule::want_close, closing, unfinished),
             (
                 Rule::want_arrow,
@@ -115,7 +120,12 @@ impl Surroundings<'_> {
                 "remove what follows, or join it with `;` or `|`",
             ),
         ];
-        let mut possible = phrases.iter().filter(|phrase| self.wants(phrase.0));
+        let is_between_processes =
+            self.is_network && self.previous.is_some_and(|token| token.text == "|");
+        let mut possible = phrases.iter().filter(|phrase| match is_between_processes {
+            true => phrase.0 == Rule::actor,
+            false => self.wants(phrase.0),
+        });
         // What was found is never what was lacking.
         let is_other =
             |phrase: &&(Rule, &str, &str)| !phrase.1.contains(&format!("`{}`", self.found.text));

@@ -15,7 +15,7 @@ pub type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 
 /// Told by how the text starts, so that it works on standard input too.
 pub fn is_scribble(text: &str) -> bool {
-    ScribbleGrammar::parse(Rule::opening, text).is_ok()
+    ScribbleGrammar::parse(Rule::opening, text).is_ok_and(|opening| !opening.is_empty())
 }
 
 pub fn place(file: &SourceFile, pair: &Pair) -> Span {
