@@ -3,8 +3,17 @@
 use std::hash::{Hash, Hasher};
 
 /// A 128-bit digest of a structure, without its places in the source. Equal digests are taken as equal structures.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fingerprint(pub [u64; 2]);
+
+impl Hash for Fingerprint {
+    /// Without the length that an array would add.
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0[0]);
+        state.write_u64(self.0[1]);
+    }
+}
 
 impl Fingerprint {
     pub fn of(parts: impl Hash) -> Fingerprint {

@@ -39,26 +39,30 @@ impl Polynomial {
     };
 
     pub fn of(item: impl Hash) -> Polynomial {
+        let Fingerprint([low, high]) = Fingerprint::of(item);
         Polynomial {
-            sums: Fingerprint::of(item).0.map(|word| word >> 4),
+            sums: [low >> 4, high >> 4],
             powers: BASES,
         }
     }
 
-    pub fn then(self, next: Polynomial) -> Polynomial {
-        Polynomial {
-            sums: [0, 1].map(|at| (times(self.sums[at], next.powers[at]) + next.sums[at]) % PRIME),
-            powers: [0, 1].map(|at| times(self.powers[at], next.powers[at])),
+    pub fn then(mut self, next: Polynomial) -> Polynomial {
+        for at in 0..2 {
+            self.sums[at] = (times(self.sums[at], next.powers[at]) + next.sums[at]) % PRIME;
+            self.powers[at] = times(self.powers[at], next.powers[at]);
         }
+        self
     }
 
     /// Without its first item, which is this one.
-    pub fn without_first(self, item: impl Hash) -> Polynomial {
+    pub fn without_first(mut self, item: impl Hash) -> Polynomial {
         let first = Polynomial::of(item);
-        let powers = [0, 1].map(|at| times(self.powers[at], INVERSES[at]));
-        let sums =
-            [0, 1].map(|at| (self.sums[at] + PRIME - times(first.sums[at], powers[at])) % PRIME);
-        Polynomial { sums, powers }
+        for (at, inverse) in INVERSES.into_iter().enumerate() {
+            self.powers[at] = times(self.powers[at], inverse);
+            let leading = times(first.sums[at], self.powers[at]);
+            self.sums[at] = (self.sums[at] + PRIME - leading) % PRIME;
+        }
+        self
     }
 
     pub fn fingerprint(self) -> Fingerprint {

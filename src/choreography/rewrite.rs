@@ -86,12 +86,8 @@ impl Rewrite<'_> {
             return known.clone();
         }
         self.under += 1;
-        let branches = deep(|| {
-            conditional
-                .branches()
-                .each_ref()
-                .map(|branch| self.sequence(branch))
-        });
+        let [then, otherwise] = conditional.branches();
+        let branches = deep(|| [self.sequence(then), self.sequence(otherwise)]);
         self.under -= 1;
         let result = Rc::new(Instruction::Conditional(Conditional::new(
             conditional.test.clone(),

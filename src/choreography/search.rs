@@ -143,9 +143,11 @@ impl<'a> Search<'a> {
             return *known;
         }
         self.depth += 1;
-        let [then, otherwise] = Branch::BOTH.map(|branch| {
-            self.note(Hop::Under(conditional, branch));
-            deep(|| self.head(conditional.branch(branch)))
+        let (then, otherwise) = deep(|| {
+            self.note(Hop::Under(conditional, Branch::Then));
+            let then = self.head(conditional.branch(Branch::Then));
+            self.note(Hop::Under(conditional, Branch::Else));
+            (then, self.head(conditional.branch(Branch::Else)))
         });
         self.depth -= 1;
         self.note(Hop::Lift);

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Instruction;
-use crate::base::Fingerprint;
+use crate::base::{Fingerprint, Polynomial};
 use crate::value::{Process, ProcessSet};
 
 const LEAF: usize = 8;
@@ -28,7 +28,7 @@ struct Node {
     /// Of a leaf: it holds no call, and nothing with a sequence inside.
     flat: bool,
     content: Content,
-    digest: OnceCell<Box<Digest>>,
+    digest: OnceCell<Box<Polynomial>>,
 }
 
 enum Content {
@@ -45,18 +45,49 @@ impl Node {
         }
     }
 
-    /// Works out what a join knows from its two halves.
-    #[inline]
-    fn sum_up(&mut self) {
-        let Content::Join(Sequence(left), Sequence(right)) = &self.content else {
-            return;
+    fn new(content: Content) -> Node {
+        let mut node = Node {
+            pn: ProcessSet::default(),
+            len: 0,
+            height: 0,
+            in_flight: false,
+            flat: false,
+            content,
+            digest: OnceCell::new(),
         };
-        self.pn.clone_from(&left.pn);
-        self.pn.include(&right.pn);
-        self.len = left.len + right.len;
-        self.height = left.height.max(right.height) + 1;
-        self.in_flight = left.in_flight || right.in_flight;
+        node.sum_up();
+        node
+    }
+
+    /// Works out what it knows from its content.
+    fn sum_up(&mut self) {
         self.digest.take();
+        match &self.content {
+            Content::Leaf(items) => {
+                self.pn = ProcessSet::default();
+                self.len = items.len();
+                self.in_flight = false;
+                self.flat = true;
+                for item in items {
+                    if let Instruction::Interaction(one) = &**item {
+                        one.add_pn(&mut self.pn);
+                        self.in_flight |= one.is_in_flight();
+                        continue;
+                    }
+                    item.add_pn(&mut self.pn);
+                    self.in_flight |= item.holds_in_flight();
+                    self.flat &=
+                        item.sequences().is_empty() && !matches!(**item, Instruction::Call(_));
+                }
+            }
+            Content::Join(Sequence(left), Sequence(right)) => {
+                self.pn.clone_from(&left.pn);
+                self.pn.include(&right.pn);
+                self.len = left.len + right.len;
+                self.height = left.height.max(right.height) + 1;
+                self.in_flight = left.in_flight || right.in_flight;
+            }
+        }
     }
 }
 
@@ -85,41 +116,11 @@ pub enum Replacement {
 
 impl Sequence {
     fn leaf(items: Leaf) -> Sequence {
-        let (mut pn, mut in_flight, mut flat) = (ProcessSet::default(), false, true);
-        for item in &items {
-            item.add_pn(&mut pn);
-            in_flight |= item.holds_in_flight();
-            flat &= item.sequences().is_empty() && !matches!(**item, Instruction::Call(_));
-        }
-        let (len, content) = (items.len(), Content::Leaf(items));
-        Sequence(Rc::new(Node {
-            pn,
-            len,
-            height: 0,
-            in_flight,
-            flat,
-            content,
-            digest: OnceCell::new(),
-        }))
+        Sequence(Rc::new(Node::new(Content::Leaf(items))))
     }
 
     fn pair(left: Sequence, right: Sequence) -> Sequence {
-        let (pn, digest, content) = (
-            ProcessSet::default(),
-            OnceCell::new(),
-            Content::Join(left, right),
-        );
-        let mut node = Node {
-            pn,
-            len: 0,
-            height: 0,
-            in_flight: false,
-            flat: false,
-            content,
-            digest,
-        };
-        node.sum_up();
-        Sequence(Rc::new(node))
+        Sequence(Rc::new(Node::new(Content::Join(left, right))))
     }
 
     pub fn pn(&self) -> &ProcessSet {
@@ -147,7 +148,7 @@ impl Sequence {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(|_| true).flat_map(Node::items)
+        self.those(|_| true, |_| true)
     }
 
     /// Its instructions a few at a time, each few with whether none is a call or has a sequence inside. Knowing that
@@ -173,28 +174,40 @@ impl Sequence {
 
     /// The instructions that name a process, without visiting the parts that do not.
     pub fn naming(&self, process: Process) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(move |node| node.pn.contains(process))
-            .flat_map(Node::items)
-            .filter(move |item| item.names(process))
+        self.those(
+            move |node| node.pn.contains(process),
+            move |item| item.names(process),
+        )
     }
 
     /// The instructions that hold a message in flight.
     pub fn in_flight(&self) -> impl Iterator<Item = &Rc<Instruction>> {
-        self.leaves(|node| node.in_flight)
-            .flat_map(Node::items)
-            .filter(|item| item.holds_in_flight())
+        self.those(|node| node.in_flight, Instruction::holds_in_flight)
     }
 
-    fn leaves(&self, wanted: impl Fn(&Node) -> bool) -> impl Iterator<Item = &Node> {
+    fn those(
+        &self,
+        may_hold: impl Fn(&Node) -> bool,
+        is_wanted: impl Fn(&Instruction) -> bool,
+    ) -> impl Iterator<Item = &Rc<Instruction>> {
         let mut pending: SmallVec<[&Node; 16]> = SmallVec::new();
-        pending.push(&self.0);
+        let mut entering = Some(&*self.0);
+        let mut leaf = [].iter();
         std::iter::from_fn(move || {
             loop {
-                let node = pending.pop()?;
+                if let Some(item) = leaf.find(|item: &&Rc<Instruction>| is_wanted(item)) {
+                    return Some(item);
+                }
+                let node = entering.take().or_else(|| pending.pop())?;
                 match &node.content {
-                    _ if !wanted(node) => {}
-                    Content::Leaf(_) => return Some(node),
-                    Content::Join(left, right) => pending.extend([&*right.0, &*left.0]),
+                    _ if !may_hold(node) => {}
+                    Content::Leaf(items) => leaf = items.iter(),
+                    Content::Join(Sequence(left), Sequence(right)) => {
+                        entering = Some(left);
+                        if may_hold(right) {
+                            pending.push(right);
+                        }
+                    }
                 }
             }
         })
@@ -230,7 +243,13 @@ impl Sequence {
             Content::Leaf(items) => {
                 let (before, after) = (&items[..index], &items[index + 1..]);
                 let around = |middle: &[Rc<Instruction>]| {
-                    Sequence::leaf(before.iter().chain(middle).chain(after).cloned().collect())
+                    let mut items = Leaf::new();
+                    for part in [before, middle, after] {
+                        for item in part {
+                            items.push(item.clone());
+                        }
+                    }
+                    Sequence::leaf(items)
                 };
                 match replacement {
                     Replacement::Nothing => around(&[]),
@@ -249,8 +268,16 @@ impl Sequence {
         let Some(node) = Rc::get_mut(&mut self.0) else {
             return *self = self.replace(index, replacement);
         };
-        let Content::Join(left, right) = &mut node.content else {
-            return *self = self.replace(index, replacement);
+        let (left, right) = match &mut node.content {
+            Content::Join(left, right) => (left, right),
+            Content::Leaf(items) => {
+                match replacement {
+                    Replacement::Nothing => drop(items.remove(index)),
+                    Replacement::One(item) => items[index] = item,
+                    Replacement::Many(_) => return *self = self.replace(index, replacement),
+                }
+                return node.sum_up();
+            }
         };
         match index.checked_sub(left.len()) {
             None => left.replace_in_place(index, replacement),
@@ -304,16 +331,16 @@ impl Sequence {
 
     /// Equal for equal instructions in equal order, whatever the shape of the tree.
     pub fn fingerprint(&self) -> Fingerprint {
-        Fingerprint(self.digest().sum)
+        self.digest().fingerprint()
     }
 
-    fn digest(&self) -> Digest {
+    fn digest(&self) -> Polynomial {
         **self.0.digest.get_or_init(|| {
             Box::new(match &self.0.content {
                 Content::Leaf(items) => items
                     .iter()
-                    .map(|item| Digest::of(item))
-                    .fold(Digest::EMPTY, Digest::then),
+                    .map(Polynomial::of)
+                    .fold(Polynomial::EMPTY, Polynomial::then),
                 Content::Join(left, right) => left.digest().then(right.digest()),
             })
         })
@@ -323,42 +350,6 @@ impl Sequence {
 impl Hash for Sequence {
     fn hash<H: Hasher>(&self, state: &mut H) {
         crate::base::deep(|| self.fingerprint()).hash(state);
-    }
-}
-
-/// Two polynomial hashes modulo a prime. Unlike a hash of the halves' hashes, joining them is associative.
-#[derive(Clone, Copy)]
-struct Digest {
-    sum: [u64; 2],
-    scale: [u64; 2],
-}
-
-impl Digest {
-    const PRIME: u64 = (1 << 61) - 1;
-    const BASES: [u64; 2] = [0x0b7e_1516_28ae_d2a7, 0x1243_f6a8_885a_308d];
-    const EMPTY: Digest = Digest {
-        sum: [0; 2],
-        scale: [1; 2],
-    };
-
-    fn of(instruction: &Instruction) -> Digest {
-        Digest {
-            sum: Fingerprint::of(instruction)
-                .0
-                .map(|lane| lane % Self::PRIME),
-            scale: Self::BASES,
-        }
-    }
-
-    fn then(self, next: Digest) -> Digest {
-        let multiply_add = |a: u64, b: u64, c: u64| {
-            let wide = u128::from(a) * u128::from(b) + u128::from(c);
-            ((wide as u64 & Self::PRIME) + (wide >> 61) as u64) % Self::PRIME
-        };
-        Digest {
-            sum: [0, 1].map(|lane| multiply_add(self.sum[lane], next.scale[lane], next.sum[lane])),
-            scale: [0, 1].map(|lane| multiply_add(self.scale[lane], next.scale[lane], 0)),
-        }
     }
 }
 
@@ -398,7 +389,12 @@ mod tests {
                 .map(|_| assignment(random.usize(..1000)))
                 .collect();
             let kept = (round % 3 == 0).then(|| (sequence.clone(), model.clone()));
-            sequence.replace_in_place(index, Replacement::Many(middle.as_slice().into()));
+            let replacement = match &middle[..] {
+                [] if random.bool() => Replacement::Nothing,
+                [only] if random.bool() => Replacement::One(only.clone()),
+                many => Replacement::Many(many.into()),
+            };
+            sequence.replace_in_place(index, replacement);
             assert!(kept.is_none_or(|(old, model)| {
                 old.iter().map(Rc::as_ptr).eq(model.iter().map(Rc::as_ptr))
             }));

@@ -86,7 +86,8 @@ impl Interaction {
         self.to == process || self.is_unsent_by(process)
     }
 
-    fn add_pn(&self, pn: &mut ProcessSet) {
+    #[inline]
+    pub(super) fn add_pn(&self, pn: &mut ProcessSet) {
         pn.insert(self.to);
         if !self.is_in_flight() {
             pn.insert(self.from);

@@ -158,6 +158,13 @@ impl Behaviour {
         self.0.is_none()
     }
 
+    /// Whether it starts with a call.
+    #[inline]
+    pub fn is_call(&self) -> bool {
+        self.node()
+            .is_some_and(|node| matches!(node.prefix, Prefix::Call(..)))
+    }
+
     /// Tells this very node from an equal one.
     pub fn address(&self) -> *const Node {
         self.0.as_ref().map_or(std::ptr::null(), Rc::as_ptr)
@@ -346,7 +353,9 @@ impl Definitions {
     #[inline]
     pub fn expose(&self, behaviour: &Behaviour) -> Behaviour {
         let mut exposed = behaviour.clone();
-        while let Some(unfolded) = self.unfold(&exposed) {
+        while exposed.is_call()
+            && let Some(unfolded) = self.unfold(&exposed)
+        {
             exposed = unfolded;
         }
         exposed

@@ -107,10 +107,19 @@ impl<R> Line<R> {
         let text = text.into();
         Line { depth, text }
     }
+
+    pub fn append_to(&self, out: &mut String) {
+        out.extend(std::iter::repeat_n(' ', Self::LEVEL * self.depth));
+        for piece in &self.text.0 {
+            out.push_str(&piece.text);
+        }
+    }
 }
 
 impl<R> fmt::Display for Line<R> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}", " ".repeat(Self::LEVEL * self.depth), self.text)
+        let mut text = String::new();
+        self.append_to(&mut text);
+        f.write_str(&text)
     }
 }

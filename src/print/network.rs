@@ -1,7 +1,5 @@
 //! A network as a file that reads back.
 
-use std::fmt::Write;
-
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -53,8 +51,9 @@ pub fn network_source(network: &Network) -> String {
     for (at, (actor, inbox)) in network.actors.iter().zip(&network.inboxes).enumerate() {
         let mut margin = if at > 0 { "| " } else { "  " };
         for line in actor_lines(actor, inbox) {
-            // Writing to a string cannot fail.
-            let _ = writeln!(source, "{margin}{line}");
+            source += margin;
+            line.append_to(&mut source);
+            source.push('\n');
             margin = "  ";
         }
     }

@@ -7,6 +7,7 @@ use crate::network::Prefix;
 use crate::value::{Name, Process};
 
 /// `⟦η⟧r`, for a process at one end of an interaction that carries no name.
+#[inline]
 pub fn prefix(interaction: &Interaction, r: Process) -> Prefix {
     let Interaction { from, to, .. } = *interaction;
     match (&interaction.payload, interaction.label()) {

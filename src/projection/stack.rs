@@ -101,8 +101,11 @@ impl Stack {
     }
 
     /// Unfolds until an action or the end comes first.
+    #[inline]
     pub fn expose(mut self, definitions: &Definitions) -> Stack {
-        while let Some(unfolded) = self.unfold(definitions) {
+        while self.top.is_call()
+            && let Some(unfolded) = self.unfold(definitions)
+        {
             self = unfolded;
         }
         self

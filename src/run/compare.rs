@@ -59,9 +59,10 @@ impl State {
 
     /// Whether the sides differ at `Depth::Actions`, given that they did not before a step that touched these.
     pub fn has_parted(&self, menu: &Menu, touched: &Touched) -> bool {
-        let (Some(choreography), Some(network), Touched::Some(touched)) =
-            (&self.choreography, &self.network, touched)
-        else {
+        let (Some(choreography), Some(network)) = (&self.choreography, &self.network) else {
+            return false;
+        };
+        let Touched::Some(touched) = touched else {
             return matches!(self.lockstep(menu, Depth::Actions), Some(Err(_)));
         };
         let differs = |at: usize| {

@@ -114,7 +114,10 @@ impl Memory {
             None => {}
         }
         self.fingerprint.toggle(Fingerprint::of((cell, &value)));
-        self.cells.insert_mut(cell, value);
+        match self.cells.get_mut(&cell) {
+            Some(old) => *old = value,
+            None => self.cells.insert_mut(cell, value),
+        }
     }
 
     /// The cells in alphabetical order.

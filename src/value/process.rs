@@ -154,9 +154,14 @@ impl ProcessSet {
     #[inline]
     pub fn include(&mut self, other: &ProcessSet) {
         self.low |= other.low;
+        if other.high.is_some() {
+            self.include_high(other);
+        }
+    }
+
+    fn include_high(&mut self, other: &ProcessSet) {
         // An operand that is already the union is shared, which is the common case high in a sequence.
         match (&self.high, &other.high) {
-            (_, None) => {}
             (Some(ours), Some(theirs)) if is_subset(theirs, ours) => {}
             (Some(ours), Some(theirs)) if !is_subset(ours, theirs) => {
                 self.high_words(theirs.len())
@@ -176,13 +181,16 @@ impl ProcessSet {
 
     /// The positions of the members, in order.
     pub fn indices(&self) -> impl Iterator<Item = usize> {
-        let words = std::iter::once(&self.low).chain(self.high.iter().flat_map(|high| high.iter()));
-        words.enumerate().flat_map(|(at, &word)| {
-            let remaining =
-                std::iter::successors(Some(word), |bits| Some(bits & bits.wrapping_sub(1)));
-            remaining
-                .take_while(|&bits| bits != 0)
-                .map(move |bits| 64 * at + bits.trailing_zeros() as usize)
+        let high = self.high.as_deref().map_or(&[][..], Vec::as_slice);
+        let (mut bits, mut word) = (self.low, 0);
+        std::iter::from_fn(move || {
+            while bits == 0 {
+                bits = *high.get(word)?;
+                word += 1;
+            }
+            let index = 64 * word + bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            Some(index)
         })
     }
 

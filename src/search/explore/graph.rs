@@ -64,6 +64,7 @@ impl Graph {
     }
 
     /// Adds a state that the one being visited leads to, or the first.
+    #[inline]
     pub fn add_state(&mut self) {
         self.parents
             .push(self.visited().checked_sub(1).map(NodeId::new));
@@ -71,6 +72,7 @@ impl Graph {
     }
 
     /// Moves on to the first state of the frontier.
+    #[inline]
     pub fn visit(&mut self) -> Option<NodeId> {
         let next = (self.visited() < self.states()).then(|| NodeId::new(self.visited()))?;
         self.starts.push(self.edges.len());
@@ -78,6 +80,7 @@ impl Graph {
     }
 
     /// Adds an edge from the state being visited.
+    #[inline]
     pub fn add_edge(&mut self, label: Label, target: Option<NodeId>) {
         self.held += usize::from(target.is_none());
         self.edges.push(Edge { label, target });
@@ -89,6 +92,7 @@ impl Graph {
         &self.edges[start(id.index())..start(id.index() + 1)]
     }
 
+    #[inline]
     pub fn targets(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         self.edges(id).iter().filter_map(|edge| edge.target)
     }

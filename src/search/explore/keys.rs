@@ -94,11 +94,17 @@ impl Keys {
 
     #[inline]
     pub fn parts(&self, id: NodeId) -> impl Iterator<Item = PartId> {
-        let numbers = self.packed(id).split_inclusive(|&byte| byte < 0x80);
-        numbers.map(|bytes| {
-            bytes
-                .iter()
-                .rfold(0, |part, &byte| part << 7 | PartId::from(byte & 0x7f))
+        let mut bytes = self.packed(id).iter();
+        std::iter::from_fn(move || {
+            let (mut part, mut shift) = (0, 0);
+            loop {
+                let byte = *bytes.next()?;
+                part |= PartId::from(byte & 0x7f) << shift;
+                if byte < 0x80 {
+                    return Some(part);
+                }
+                shift += 7;
+            }
         })
     }
 }

@@ -178,7 +178,10 @@ impl Walker {
     /// Takes an enabled step on both sides. Returns a process at which they differ afterwards, if there is one.
     pub fn fire(&mut self, step: &Step) -> Option<Process> {
         let r = step.action.process;
-        let mut touched: Touched = [r].into_iter().chain(step.action.peer()).collect();
+        let mut touched = Touched::from_slice(&[r]);
+        if let Some(peer) = step.action.peer() {
+            touched.push(peer);
+        }
         if let Some(child) = step.action.child() {
             self.make_room(r, child);
         }
@@ -208,12 +211,15 @@ impl Walker {
             self.digest_again(actor);
         }
         touched = self.settle(touched);
-        touched.extend(
-            revealed
-                .indices()
-                .filter_map(|at| Some(self.network.actors.get(at)?.process)),
-        );
-        touched.into_iter().find(|&other| self.differs_at(other))
+        for at in revealed.indices() {
+            if let Some(actor) = self.network.actors.get(at) {
+                touched.push(actor.process);
+            }
+        }
+        touched
+            .iter()
+            .copied()
+            .find(|&other| self.differs_at(other))
     }
 
     /// The place stays when the start is taken back, and is then no part of the digest.
@@ -239,7 +245,10 @@ impl Walker {
         let Some(next) = self.next_in_partner(r) else {
             return Some(revealed);
         };
-        let own = next.steps().find(|own| own.action == step.action)?;
+        let own = match next {
+            Next::Ready(own) if own.action == step.action => own,
+            other => other.steps().find(|own| own.action == step.action)?,
+        };
         match &mut self.partner {
             Partner::None => {}
             Partner::Network(network) => network.fire(&own),
@@ -331,7 +340,9 @@ impl Walker {
         touched.dedup();
         for &r in &touched {
             let awaited = self.agenda.set(r, self.next_in(&self.network, r));
-            ranked.extend(awaited.into_iter().flatten());
+            for &other in awaited.iter().flatten() {
+                ranked.push(other);
+            }
         }
         for &r in touched.iter().chain(&ranked) {
             self.agenda
