@@ -321,6 +321,8 @@ pub struct Procedure {
     /// The position of its definition among those written.
     pub definition: usize,
     pub calls: Vec<ProcedureId>,
+    /// Whether it was written without `def`.
+    pub is_bare: bool,
     pub place: Span,
 }
 

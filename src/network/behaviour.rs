@@ -295,6 +295,8 @@ impl Hash for Behaviour {
 pub struct Definition {
     pub signature: Signature,
     pub body: Behaviour,
+    /// Whether it was written without `def`.
+    pub is_bare: bool,
     /// The latest continuations, each with the body before it. A call in a loop would copy the body every round.
     recent: RefCell<VecDeque<[Behaviour; 2]>>,
 }
@@ -306,6 +308,7 @@ impl Definition {
         Definition {
             signature,
             body,
+            is_bare: false,
             recent: RefCell::default(),
         }
     }

@@ -4,7 +4,7 @@ use super::doc::{Break, Form};
 use super::style::Style;
 use super::text::{Notation, Role, Text};
 use crate::base::deep;
-use crate::network::{Behaviour, Node, Prefix};
+use crate::network::{Behaviour, Definition, Node, Prefix};
 use crate::value::{Name, ProcedureId, Process, Shape, Signature};
 
 /// Lets the caller print a part of a behaviour as a call instead. It is given the part, its end and its depth.
@@ -138,16 +138,12 @@ impl<'a> BehaviourPrinter<'a> {
     }
 
     /// `def X = B` on one line, or else with the body as a block below.
-    pub fn definition(
-        &self,
-        signature: &Signature,
-        body: &Behaviour,
-        width: usize,
-        most: usize,
-    ) -> Text {
+    pub fn definition(&self, definition: &Definition, width: usize, most: usize) -> Text {
         let writer = Writer::new(self, Manner::Block { width, most });
-        let body = writer.finish(body, &Behaviour::END, Place::TOP.inside(1, 1));
-        let lead = Text::default().open().keyword("def ").signature(signature);
+        let body = writer.finish(&definition.body, &Behaviour::END, Place::TOP.inside(1, 1));
+        let lead = Text::default()
+            .open()
+            .defining(&definition.signature, definition.is_bare);
         lead.plain(" =")
             .break_at(" ", Break::Together, 1)
             .and(body)
@@ -194,7 +190,7 @@ fn offer_end<'a>(node: &'a Node, until: &'a Behaviour) -> &'a Behaviour {
     }
 }
 
-/// Both give the same text on one line, but for what they leave out. They differ in where lines break.
+/// They differ in where lines break, and in what they leave out.
 #[derive(Clone, Copy)]
 enum Manner {
     /// In so many columns, with so many levels of branches.
@@ -374,7 +370,7 @@ impl<'a> Writer<'a, '_> {
                 return Ok(end);
             }
             Prefix::If(_) if with_branches => {
-                self.group(|writer| writer.conditional(node, place))?
+                self.group(|writer| writer.conditional(node, until, place))?
             }
             Prefix::Start(start) if with_branches => self.group(|writer| {
                 writer.write(
@@ -446,7 +442,7 @@ impl<'a> Writer<'a, '_> {
     }
 
     /// `if e then {B} else {B}`, without an `else` that does nothing.
-    fn conditional(&mut self, node: &Node, place: Place) -> Result<(), Full> {
+    fn conditional(&mut self, node: &Node, until: &Behaviour, place: Place) -> Result<(), Full> {
         let mut lead = self.head(self.printer.prefix(&node.prefix));
         for (at, (keyword, branch)) in ["then", "else"]
             .into_iter()
@@ -461,11 +457,27 @@ impl<'a> Writer<'a, '_> {
             } else {
                 lead.break_at(" ", Break::IfNeeded, 1)
             };
+            if at > 0
+                && let Some(next) = self.chained(node, until)
+            {
+                self.write(lead.keyword(keyword).tie())?;
+                self.lines += 1;
+                return deep(|| self.conditional(next, until, place));
+            }
             self.write(lead.keyword(keyword).tie().plain("{"))?;
             lead = Text::default();
             self.braced(branch, &node.after, place)?;
         }
         Ok(())
+    }
+
+    /// The conditional that is all of an `else`, if `else if` may stand for that: it would take in whatever followed.
+    /// Source text keeps its braces, since it is printed in stretches.
+    fn chained<'n>(&self, node: &'n Node, until: &Behaviour) -> Option<&'n Node> {
+        let next = node.branches()[1].node()?;
+        let is_on_screen = self.is_block() && self.outliner.is_none();
+        let is_last = node.after == *until && next.after == *until;
+        (is_on_screen && is_last && matches!(next.prefix, Prefix::If(_))).then_some(next)
     }
 
     /// What follows an opening brace, and the closing one.

@@ -21,7 +21,10 @@ enum Part<'a> {
     ElseIf(&'a Instruction),
     /// A conditional that an earlier row shows.
     Repeated(&'a Conditional),
-    Definition(&'a Procedure),
+    Definition {
+        procedure: &'a Procedure,
+        is_bare: bool,
+    },
     /// A bracket or a bar, or nothing.
     Punctuation(&'static str),
     End,
@@ -98,15 +101,19 @@ impl<'a> Outline<'a> {
             .iter()
             .map(|&id| procedures[id].definition)
             .collect();
+        // The two forms cannot stand side by side, and an inner definition is listed with the rest.
+        let is_bare = definitions.iter().all(|&at| procedures.written[at].is_bare);
         for &definition in first.iter().chain(definitions.difference(&first)) {
             let procedure = &procedures.written[definition];
             if let Some(shown) = &mut self.shown {
                 shown.clear();
             }
             self.push(Part::Punctuation(""), 0);
-            self.push(Part::Definition(procedure), 0);
+            self.push(Part::Definition { procedure, is_bare }, 0);
             self.sequence(&procedure.body, 1, &[]);
-            self.push(Part::Punctuation("}"), 0);
+            if !is_bare {
+                self.push(Part::Punctuation("}"), 0);
+            }
         }
         self
     }
@@ -332,11 +339,10 @@ impl<'a> Row<'a> {
                 Role::Aside,
                 format!(" {} as above", style.notation.ellipsis()),
             ),
-            Part::Definition(procedure) => Text::default()
-                .keyword("def ")
-                .signature(&procedure.signature)
+            Part::Definition { procedure, is_bare } => Text::default()
+                .defining(&procedure.signature, is_bare)
                 .tie()
-                .plain("{"),
+                .plain(if is_bare { "=" } else { "{" }),
             Part::Else => Text::from("} ").keyword("else").tie().plain("{"),
             Part::Punctuation(sign) => sign.into(),
             Part::End => Text::end(),

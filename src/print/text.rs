@@ -66,6 +66,15 @@ impl Text {
         name.plain("(").commas(processes).plain(")")
     }
 
+    /// `def X(p)`, or `X(p)` for a procedure that was written so.
+    pub fn defining(self, signature: &Signature, is_bare: bool) -> Text {
+        if is_bare {
+            self.signature(signature)
+        } else {
+            self.keyword("def ").signature(signature)
+        }
+    }
+
     pub fn sign(self, sign: Sign, text: &'static str) -> Text {
         self.with(Role::Sign(sign), text)
     }

@@ -138,6 +138,8 @@ pub struct Definition {
     /// Those of the definitions around it, then its own.
     pub parameters: Vec<Name>,
     pub inherited: usize,
+    /// Whether it was written without `def`.
+    pub is_bare: bool,
     pub place: Span,
     pub code: Code,
 }

@@ -50,17 +50,16 @@ pub fn lower(
     let mut procedures = Procedures::default();
     let mut bodies = vec![None; unit.definitions.len()];
     let procedure = |definition, arguments: Rc<[Process]>, body, calls| {
-        let (signature, place) = (
-            instances.signature(definition, &arguments),
-            unit.definitions[definition].place,
-        );
+        let signature = instances.signature(definition, &arguments);
+        let written = &unit.definitions[definition];
         Procedure {
             signature,
             arguments,
             body,
             definition,
             calls,
-            place,
+            is_bare: written.is_bare,
+            place: written.place,
         }
     };
     for (index, arguments, instance) in instances.iter() {
@@ -108,6 +107,7 @@ pub fn lower(
         body: Sequence::default(),
         definition: unit.definitions.len(),
         calls: Vec::new(),
+        is_bare: false,
         place: Span::default(),
     });
     well_formed(&term, &procedures).map_err(Refusal::IllFormed)?;

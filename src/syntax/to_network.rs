@@ -93,9 +93,9 @@ impl Lowering<'_> {
         for (id, (index, arguments, _)) in self.instances.iter().enumerate() {
             let body = self.block(&written[index].code.block, arguments, Behaviour::END)?;
             let signature = self.instances.signature(index, arguments);
-            definitions
-                .0
-                .insert(ProcedureId(id as u32), Definition::new(signature, body));
+            let mut definition = Definition::new(signature, body);
+            definition.is_bare = written[index].is_bare;
+            definitions.0.insert(ProcedureId(id as u32), definition);
             called[index] = true;
         }
         for (index, definition) in written

@@ -233,7 +233,7 @@ fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown 
             break;
         }
         let definition = &actor.definitions[id];
-        let text = printer.definition(&definition.signature, &definition.body, columns, most);
+        let text = printer.definition(definition, columns, most);
         definitions.append(lay_out(text, Mark::None));
     }
     if shown.lines.len() + definitions.lines.len() <= allowed {

@@ -195,8 +195,7 @@ impl<'a> Items<'a> {
         let texts = all.values().take(MOST_CELLS).map(|definition| {
             let body = printer.summary(&definition.body, &Behaviour::END, BEHAVIOUR_WIDTH);
             Text::default()
-                .keyword("def ")
-                .signature(&definition.signature)
+                .defining(&definition.signature, definition.is_bare)
                 .plain(" = ")
                 .and(body)
         });

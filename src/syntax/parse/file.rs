@@ -210,6 +210,7 @@ impl Reader<'_> {
         for (definition, signature, body) in bodies {
             self.define(definition, body)?;
             if is_bare {
+                self.scopes.mark_bare(definition);
                 self.check_margin(self.scopes.body(definition), self.place(&signature))?;
             }
         }

@@ -66,10 +66,15 @@ impl Scopes {
             name,
             parameters,
             inherited,
+            is_bare: false,
             place,
             code: Code::default(),
         });
         Ok(index)
+    }
+
+    pub fn mark_bare(&mut self, definition: usize) {
+        self.definitions[definition].is_bare = true;
     }
 
     /// Tells apart definitions with one name, since the screen lists them side by side.

@@ -297,3 +297,21 @@ fn the_readme_shows_the_real_screen() {
         "README.md lacks\n{screen}"
     );
 }
+
+#[test]
+fn a_procedure_without_def_is_shown_without_it() {
+    let mut term = program("Ask(c, s) = c -> s: 1; Answer(s, c)\nAnswer(s, c) = s -> c\nAsk(p, q)");
+    assert_snapshot!("without_def", term.screen());
+    let mut network = program("p[Ping = q!; Ping  Ping] | q[def Pong { p?; Pong } Pong]");
+    network.shows("│ Ping = q!; Ping");
+    network.shows("def Pong = p?; Pong");
+}
+
+#[test]
+fn a_chain_of_conditionals_keeps_its_braces_where_something_follows() {
+    let chain = "if a then x := 1 else { if b then x := 2 }";
+    program(&format!("p |> {chain}")).shows("else if b then {x := 2}");
+    program(&format!("p |> {chain}; x := 3")).shows("else {if b then {x := 2}};");
+    program("p |> if a then x := 1 else { if b then { x := 2 }; x := 3 }")
+        .shows("} else { │ if b then {x := 2}; │ x := 3");
+}
