@@ -10,6 +10,23 @@ use fastrand::Rng;
 const WORDS: &str = "if then else def in main init stop 0 ; , . { } ( ) [ ] < > -> |> | || := = ! ? & + * - / % \" \\ \
     /* // p q X X(p,q) [L] <p,1> 9223372036854775807 -1 1e99 null true fun use ensure assert start @w <-> choice or rec continue do from (* *) é \u{301} 顧 → ⟨ “ \u{202e} \u{1b} \0 \r \t";
 
+/// The notation of courses, most of which no sample uses.
+const COURSES: [(&str, &str); 3] = [
+    (
+        "bare.mc",
+        "init a.n = 2;\ninit b.xs = (1, 2);\nAsk(c, s) =\n  c -> s.m: n;\n  c.n := c.n - 1;\n  Answer(s, c),\n\
+         Answer(s, c) =\n  s -> c;\n  if c.(n > 0) { c -> s[more]; Ask(c, s) } else { c -> s[done] }\nAsk(a, b)\n",
+    ),
+    (
+        "light.mc",
+        "def Tell { p.[1, ()] -> {q, r}.x }\nif p.g { p -> {q, r}[L]; Tell } else { p -> {q, r}[R] }\nq -> r\n",
+    ),
+    (
+        "brackets.sp",
+        "p[Go = q!; q?x; assert (x == 1)\nGo] | q <p, [1,]> [p?; p?; p!1]\n",
+    ),
+];
+
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     let number = |name, usual| std::env::var(name).map_or(usual, |text| text.parse().expect(name));
     let first = number("CHORDBG_FIRST_MUTATION", 0);
@@ -98,7 +115,11 @@ fn without_comments(bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn damaged_samples_are_refused_or_run() {
-    let (samples, mut exits) = (sample_programs(), [0; 4]);
+    let (mut samples, mut exits) = (sample_programs(), [0; 4]);
+    for (name, text) in COURSES {
+        Folder::with(name, text).run(&["run", name]).exits(0);
+        samples.push((name.to_owned(), text.into()));
+    }
     let folder = samples.iter().fold(Folder::new(), |folder, (name, bytes)| {
         folder.and(name, bytes)
     });

@@ -5,6 +5,8 @@
 
 use fastrand::Rng;
 
+use super::spelling::{AFTER_CONDITIONAL, Listed, Speller, block, indented};
+
 /// What a generated choreography may contain.
 #[derive(Clone, Copy, Debug)]
 pub struct Features {
@@ -47,35 +49,41 @@ impl Features {
 const PROCESSES: [&str; 5] = ["p", "q", "r", "s", "t"];
 
 pub fn choreography(seed: u64, features: Features) -> String {
-    let mut generator = Generator::new(seed, features);
+    spelt_choreography(seed, features, Speller::new(seed))
+}
+
+pub fn spelt_choreography(seed: u64, features: Features, speller: Speller) -> String {
+    let mut generator = Generator::new(seed, features, speller);
     let cast: Vec<_> = PROCESSES[..2 + generator.below(4)]
         .iter()
         .map(|name| name.to_string())
         .collect();
     let init = generator.init(&cast);
     if generator.one_in(2) {
-        return format!("{init}{}\n", generator.main(&cast));
+        let main = generator.main(&cast);
+        return generator.speller.finish(&(init + &main));
     }
     let count = 1 + generator.below(3);
     let procedures: Vec<_> = (0..count).map(|_| generator.declare(&cast)).collect();
     if features.endless {
         generator.scope.clone_from(&procedures);
     }
-    let mut text = init;
+    let mut listed = Vec::new();
     for procedure in procedures {
-        text += &format!(
-            "def {} {}\n",
-            procedure.signature(),
-            block(&generator.body(&procedure, 2))
-        );
+        listed.push(Listed {
+            signature: procedure.signature(),
+            body: generator.body(&procedure, 2),
+        });
         generator.scope.push(procedure);
     }
-    format!("{text}main {}\n", block(&generator.main(&cast)))
+    let main = generator.main(&cast);
+    let program = generator.speller.program(&listed, &main);
+    generator.speller.finish(&(init + &program))
 }
 
 /// A network whose ends mostly match. Many finish or loop; some deadlock, leave an orphan or fault.
 pub fn network(seed: u64) -> String {
-    let mut generator = Generator::new(seed, Features::ALL);
+    let mut generator = Generator::new(seed, Features::ALL, Speller::new(seed));
     let cast: Vec<_> = PROCESSES[..2 + generator.below(3)]
         .iter()
         .map(|name| name.to_string())
@@ -130,7 +138,13 @@ pub fn network(seed: u64) -> String {
                 (_, false, true) => format!("{name}{queue}[{text}]"),
                 (_, false, _) => format!("{name}{queue} |> {text}"),
                 (_, true, false) => format!("{name}{queue} |> def X = {text}; X in X"),
-                (_, true, true) => format!("{name} {{ def X {{ {text}; X }} main {{ X }} }}"),
+                (_, true, true) => {
+                    let only = Listed {
+                        signature: "X".into(),
+                        body: format!("{text}; X"),
+                    };
+                    format!("{name} {{ {} }}", generator.speller.program(&[only], "X"))
+                }
             },
         );
     }
@@ -157,16 +171,13 @@ impl Procedure {
 
 struct Generator {
     random: Rng,
+    speller: Speller,
     features: Features,
     /// The procedures that may be called here.
     scope: Vec<Procedure>,
     declared: usize,
     /// How many more compound instructions to make.
     fuel: usize,
-}
-
-fn block(text: &str) -> String {
-    format!("{{\n  {}\n}}", text.replace('\n', "\n  "))
 }
 
 fn sequence(parts: impl IntoIterator<Item = String>) -> String {
@@ -179,10 +190,11 @@ fn sequence(parts: impl IntoIterator<Item = String>) -> String {
 }
 
 impl Generator {
-    fn new(seed: u64, features: Features) -> Generator {
+    fn new(seed: u64, features: Features, speller: Speller) -> Generator {
         let random = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
         Generator {
             random,
+            speller,
             features,
             scope: Vec::new(),
             declared: 0,
@@ -220,7 +232,10 @@ impl Generator {
             ));
         }
         let functions = "use std;\nfun fall(k) = if k <= 0 then 0 else 1 + fall(k - 1);";
-        format!("{functions}\ninit {};\nensure p.n < 9;\n", cells.join(", "))
+        format!(
+            "{functions}\n{}\nensure p.n < 9;\n",
+            self.speller.init(&cells)
+        )
     }
 
     fn variable(&mut self) -> &'static str {
@@ -363,14 +378,13 @@ impl Generator {
                 format!("{{ {} }}", all.join(", "))
             }
             (false, 4) if cast.len() > 2 => {
-                format!(
-                    "{}.{} -> {{{}, {}}}.{}",
-                    order[0],
-                    self.value(),
-                    order[1],
-                    order[2],
-                    self.variable()
-                )
+                let (p, value, cell) = (&order[0], self.value(), self.variable());
+                let receivers = format!("{{{}, {}}}", order[1], order[2]);
+                match value.as_str() {
+                    "0" => format!("{p} -> {receivers}[go]"),
+                    "1" => format!("{p} -> {receivers}"),
+                    _ => format!("{p}.{value} -> {receivers}.{cell}"),
+                }
             }
             (false, 3) if self.one_in(3) => format!(
                 "assert {}.{}",
@@ -378,7 +392,10 @@ impl Generator {
                 self.pick(&["(n >= -99)", "(!false)", "([] != [1])"])
             ),
             (false, 4..) if cast.len() > 1 => self.interaction(&order[0], &order[1]),
-            _ => format!("{}.{} := {}", order[0], self.variable(), self.value()),
+            _ => {
+                let (p, cell, value) = (&order[0], self.variable(), self.value());
+                format!("{p}.{cell} := {}", self.speller.value_at(p, value))
+            }
         }
     }
 
@@ -403,9 +420,9 @@ impl Generator {
         let word = self.pick(&["then ", "then ", ""]);
         let test = format!("if {}.{} {word}{}", cast[0], self.guard(), block(&then));
         if otherwise == "0" {
-            test
+            test + AFTER_CONDITIONAL
         } else {
-            format!("{test} else {}", block(&otherwise))
+            format!("{test} else {}{AFTER_CONDITIONAL}", block(&otherwise))
         }
     }
 
@@ -457,7 +474,7 @@ impl Generator {
         format!(
             "def {} =\n  {}\nin {}",
             procedure.signature(),
-            body.replace('\n', "\n  "),
+            indented(&body),
             sequence(rest)
         )
     }

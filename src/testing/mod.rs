@@ -5,6 +5,7 @@ pub mod mobile;
 mod mobility;
 mod repairs;
 mod round_trips;
+mod spelling;
 pub mod tangled;
 mod theorems;
 

@@ -1,6 +1,7 @@
 //! The full merge is exact, and what `check` suggests works, on generated programs.
 
 use super::generate::{self, Features};
+use super::spelling::Speller;
 use super::{seeds, start, tangled, walk};
 use crate::explain::{Narrator, fix, projection_errors};
 use crate::print::network_source;
@@ -54,15 +55,14 @@ fn whatever_projects_stays_in_lockstep() {
 fn unaware() -> impl Iterator<Item = (u64, String, State)> {
     let tangled = seeds(1200).filter_map(|seed| Some((seed, tangled::choreography(seed)?.0)));
     let forgetful = seeds(200).map(|seed| {
-        let text = generate::choreography(seed, Features::MISSING_SELECTIONS);
-        (
-            seed,
-            if seed % 2 == 0 {
-                text.replace('\n', " ")
-            } else {
-                text
-            },
-        )
+        let features = Features::MISSING_SELECTIONS;
+        let text = if seed % 2 == 0 {
+            // On one line, no `;` may be left out.
+            generate::spelt_choreography(seed, features, Speller::PLAIN).replace('\n', " ")
+        } else {
+            generate::choreography(seed, features)
+        };
+        (seed, text)
     });
     tangled.chain(forgetful).filter_map(|(seed, text)| {
         let first = start(&text, Semantics::Async);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::generate::{self, Features};
+use super::spelling::Speller;
 use super::{seeds, start, walk};
 use crate::choreography::{Choreography, Instruction, Payload, Sequence};
 use crate::print::{Notation, Outline, Style, network_source};
@@ -71,15 +72,33 @@ fn printed_size(term: &Sequence, left: &mut usize) -> Option<()> {
     Some(())
 }
 
+/// The term of a state, and the procedures that it calls.
+fn whole(state: &State) -> (String, BTreeMap<String, String>) {
+    let choreography = state.choreography.as_ref().unwrap();
+    let mut called = BTreeMap::new();
+    let term = structure(&choreography.term, choreography, &mut called);
+    (term, called)
+}
+
+#[test]
+fn every_spelling_is_the_same_program() {
+    let forms = [" =\n  ", ",\n", "}\nif", "}\n  if", ";\ninit q", ":= p.x"];
+    let mut unseen = forms.to_vec();
+    for seed in seeds(300) {
+        let plain = generate::spelt_choreography(seed, Features::ALL, Speller::PLAIN);
+        let varied = generate::choreography(seed, Features::ALL);
+        unseen.retain(|form| varied.matches(form).count() <= plain.matches(form).count());
+        let [ours, theirs] = [&plain, &varied].map(|text| start(text, Semantics::Async));
+        assert_eq!(whole(&ours), whole(&theirs), "{plain}\nand\n{varied}");
+        for &r in ours.processes() {
+            assert!(ours.memory(r) == theirs.memory(r), "{varied}");
+        }
+    }
+    assert_eq!(unseen, [""; 0], "never generated");
+}
+
 #[test]
 fn a_printed_term_parses_to_the_same_term() {
-    let whole = |state: &State| {
-        let (choreography, mut called) = (state.choreography.as_ref().unwrap(), BTreeMap::new());
-        (
-            structure(&choreography.term, choreography, &mut called),
-            called,
-        )
-    };
     for seed in seeds(200) {
         let text = generate::choreography(seed, Features::ALL);
         let style = Style {
