@@ -89,8 +89,9 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 }
 
 fn is_binary(text: &str) -> bool {
-    let is_printable = |byte: u8| matches!(byte, b' '..=b'~' | b'\n' | b'\t');
-    if text.bytes().all(is_printable) {
+    // Bytes are counted far sooner than characters. U+0080 to U+009F start with 0xc2.
+    let may_be_control = |byte: &u8| matches!(byte, ..b'\t' | 0x0e..b' ' | 0x7f | 0xc2);
+    if text.bytes().filter(may_be_control).count() <= 2 {
         return false;
     }
     let controls = text
