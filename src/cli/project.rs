@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::exit::{self, Exit};
 use super::files;
 use crate::export::state_machines;
-use crate::print::{actor_lines, network_source};
+use crate::print::{actor_source, network_source};
 use crate::run::{Program, Setup};
 use crate::syntax::{Diagnostic, Severity};
 
@@ -62,10 +62,7 @@ impl Project {
                 let actors = at.map_or(&network.actors[..], |at| &network.actors[at..=at]);
                 state_machines(actors, program.is_scribble())?
             }
-            (Some(network), Some(at)) => actor_lines(&network.actors[at], &network.inboxes[at])
-                .iter()
-                .map(|line| format!("{line}\n"))
-                .collect(),
+            (Some(network), Some(at)) => actor_source(&network.actors[at], &network.inboxes[at]),
             (Some(network), None) => program.header_source() + &network_source(network),
             (None, _) => String::new(),
         };

@@ -47,8 +47,17 @@ struct Group {
 
 impl<R: Copy> Doc<R> {
     pub fn lay_out(self, frame: Frame) -> Vec<Line<R>> {
-        let needs = self.needs();
         let mut lines = Vec::new();
+        self.each_line(frame, |line| {
+            lines.push(Line::new(line.depth, mem::take(&mut line.text)))
+        });
+        lines
+    }
+
+    /// `lay_out`, for a caller that need not keep the pieces of every line.
+    pub fn each_line(self, frame: Frame, mut take: impl FnMut(&mut Line<R>)) {
+        let needs = self.needs();
+        let mut number = 0;
         let mut line = Line::new(0, Doc::default());
         let mut column = frame.lead;
         let mut outer = Vec::new();
@@ -65,7 +74,7 @@ impl<R: Copy> Doc<R> {
                     group = Group {
                         fits,
                         depth: line.depth,
-                        part_line: lines.len(),
+                        part_line: number,
                     };
                 }
                 Form::Close => group = outer.pop().unwrap_or(group),
@@ -73,17 +82,19 @@ impl<R: Copy> Doc<R> {
                 Form::Break(when, deeper) => {
                     let taken = match when {
                         Break::Together => !group.fits,
-                        Break::IfNeeded => !fits || group.part_line < lines.len(),
+                        Break::IfNeeded => !fits || group.part_line < number,
                     };
                     if taken {
-                        let next = Line::new(group.depth + usize::from(deeper), Doc::default());
-                        lines.push(mem::replace(&mut line, next));
+                        take(&mut line);
+                        number += 1;
+                        line.text.0.clear();
+                        line.depth = group.depth + usize::from(deeper);
                         column = frame.start(line.depth);
                     } else if !piece.text.is_empty() {
                         column += width(&piece.text);
                         line.text.push(piece.role, piece.text);
                     }
-                    group.part_line = lines.len();
+                    group.part_line = number;
                 }
                 Form::Words | Form::Tie => {
                     column += need;
@@ -91,8 +102,7 @@ impl<R: Copy> Doc<R> {
                 }
             }
         }
-        lines.push(line);
-        lines
+        take(&mut line);
     }
 
     /// The columns that each piece needs. A group or a break needs all up to the next break that is not inside it,

@@ -16,7 +16,7 @@ pub use behaviour::BehaviourPrinter;
 pub use doc::{Break, Doc, Form, Piece};
 pub use dot::dot_text;
 pub use layout::Frame;
-pub use network::{actor_lines, header_source, network_source};
+pub use network::{actor_source, header_source, network_source};
 pub use style::Style;
 pub use term::{Outline, Row};
 pub use text::{Notation, Role, Sign, Text};

@@ -4,7 +4,6 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::behaviour::{BehaviourPrinter, nodes};
-use super::doc::Line;
 use super::layout::Frame;
 use super::style::Style;
 use super::text::{Role, Text};
@@ -15,8 +14,6 @@ use crate::value::{Functions, Initial, Joint, Name, ProcedureId, Signature};
 const WIDTH: usize = 78;
 /// What is left of it inside a definition.
 const BODY_WIDTH: usize = WIDTH - 6;
-
-type Lines = Vec<Line<Role>>;
 
 /// The lines at the top of a file.
 pub fn header_source(functions: Option<&Functions>, init: &[Initial], ensures: &[Joint]) -> String {
@@ -49,13 +46,8 @@ pub fn header_source(functions: Option<&Functions>, init: &[Initial], ensures: &
 pub fn network_source(network: &Network) -> String {
     let mut source = String::new();
     for (at, (actor, inbox)) in network.actors.iter().zip(&network.inboxes).enumerate() {
-        let mut margin = if at > 0 { "| " } else { "  " };
-        for line in actor_lines(actor, inbox) {
-            source += margin;
-            line.append_to(&mut source);
-            source.push('\n');
-            margin = "  ";
-        }
+        source += if at > 0 { "| " } else { "  " };
+        add_lines(&mut source, &actor_source(actor, inbox), "  ");
     }
     if network.actors.is_empty() {
         source += "0\n";
@@ -79,7 +71,7 @@ fn init_source(init: &[Initial]) -> String {
 }
 
 /// `p <q, 1> |> B`
-pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Lines {
+pub fn actor_source(actor: &Actor, inbox: &Inbox) -> String {
     let mut head = Text::from(actor.process);
     for (from, queue) in inbox.queues() {
         for message in queue.iter() {
@@ -105,7 +97,7 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Lines {
     if renamed.is_empty()
         && let Some(text) = printer.one_line(main, WIDTH.saturating_sub(head.width()))
     {
-        return vec![Line::new(0, head.plain(" ").and(text))];
+        return format!("{head} {text}\n");
     }
 
     let mut shared = Shared {
@@ -118,10 +110,10 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Lines {
     }
     shared.visit(main, &Behaviour::END);
 
-    let mut lines = vec![Line::new(0, head)];
+    let mut source = format!("{head}\n");
     for (id, definition) in actor.definitions.0.iter() {
         let body = shared.print(&printer, &definition.body, &Behaviour::END);
-        add_braced(&mut lines, format!("def {}", signature(*id)), body);
+        add_braced(&mut source, &format!("def {}", signature(*id)), &body);
     }
     let main = shared.print(&printer, main, &Behaviour::END);
     // Printing one fresh procedure can make more.
@@ -129,34 +121,36 @@ pub fn actor_lines(actor: &Actor, inbox: &Inbox) -> Lines {
     while let Some((_, part)) = shared.fresh.get_index(printed) {
         let (name, from, until) = part.clone();
         let body = shared.print(&printer, &from, &until);
-        add_braced(&mut lines, format!("def {name}"), body);
+        add_braced(&mut source, &format!("def {name}"), &body);
         printed += 1;
     }
     if renamed.is_empty() && printed == 0 {
-        add_indented(&mut lines, main, 1);
+        source += "  ";
+        add_lines(&mut source, &main, "  ");
     } else {
-        add_braced(&mut lines, "main".to_owned(), main);
+        add_braced(&mut source, "main", &main);
     }
-    lines
+    source
 }
 
-fn add_braced(lines: &mut Lines, name: String, body: Lines) {
-    let lead = Text::from(name).plain(" {");
-    if let [only] = &body[..] {
-        lines.push(Line::new(
-            1,
-            lead.plain(" ").and(only.text.clone()).plain(" }"),
-        ));
-        return;
+fn add_braced(source: &mut String, name: &str, body: &str) {
+    if body.contains('\n') {
+        *source += &format!("  {name} {{\n    ");
+        add_lines(source, body, "    ");
+        *source += "  }\n";
+    } else {
+        *source += &format!("  {name} {{ {body} }}\n");
     }
-    lines.push(Line::new(1, lead));
-    add_indented(lines, body, 2);
-    lines.push(Line::new(1, "}"));
 }
 
-fn add_indented(lines: &mut Lines, body: Lines, levels: usize) {
-    for line in body {
-        lines.push(Line::new(line.depth + levels, line.text));
+/// Ends each line, and starts all but the first at a margin.
+fn add_lines(source: &mut String, text: &str, margin: &str) {
+    for (at, line) in text.lines().enumerate() {
+        if at > 0 {
+            *source += margin;
+        }
+        *source += line;
+        source.push('\n');
     }
 }
 
@@ -230,42 +224,46 @@ impl Shared {
         }
     }
 
-    /// A stretch at a time, since the text of millions of instructions would not fit in memory beside their lines.
+    /// A stretch at a time, since the pieces of millions of instructions would not fit in memory.
     fn print<'a>(
         &mut self,
         printer: &BehaviourPrinter,
         mut from: &'a Behaviour,
         until: &'a Behaviour,
-    ) -> Lines {
-        const STRETCH: usize = 1 << 16;
-        let mut lines = Lines::new();
+    ) -> String {
+        const STRETCH: usize = 1 << 10;
+        let mut source = String::new();
         while let Some((cut, _)) = nodes(from, until)
             .skip(STRETCH)
             .find(|(rest, _)| rest.free().is_empty())
             && nodes(cut, until).nth(STRETCH).is_some()
         {
-            lines.extend(self.print_stretch(printer, from, cut));
-            if let Some(last) = lines.last_mut() {
-                last.text = std::mem::take(&mut last.text).plain(";");
-            }
+            self.print_stretch(printer, from, cut, &mut source);
+            source += ";\n";
             from = cut;
         }
-        lines.extend(self.print_stretch(printer, from, until));
-        lines
+        self.print_stretch(printer, from, until, &mut source);
+        source
     }
 
+    /// Without the end of its last line.
     fn print_stretch(
         &mut self,
         printer: &BehaviourPrinter,
         from: &Behaviour,
         until: &Behaviour,
-    ) -> Lines {
+        source: &mut String,
+    ) {
         let text = printer.outlined(from, until, &mut |part, end, depth| {
             let is_whole = part.address() == from.address();
             let name = self.procedure_for(part, end, is_whole, depth)?;
             Some(Text::default().with(Role::Procedure, name.as_str()))
         });
-        text.lay_out(Frame::of_width(BODY_WIDTH))
+        text.each_line(Frame::of_width(BODY_WIDTH), |line| {
+            line.append_to(source);
+            source.push('\n');
+        });
+        source.pop();
     }
 
     /// The fresh procedure that stands for a part, if it should have one.
