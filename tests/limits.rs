@@ -119,6 +119,15 @@ fn an_error_deep_inside_is_found_without_backtracking() {
 }
 
 #[test]
+fn a_string_that_is_never_closed_is_not_read_again_from_each_quote() {
+    // Long enough to have its density weighed.
+    let quotes = "\"\\".repeat(2_100_000);
+    for first in ["q <", "p |> 0 | q <", "p |> q!("] {
+        is_refused("a.sp", &format!("{first}{quotes}"), 1, "never closed");
+    }
+}
+
+#[test]
 fn the_deepest_projection_reads_back() {
     let folder = Folder::with("a.mc", nested(NESTINGS[2].1, 1000));
     folder.write("a.sp", folder.run(&["project", "a.mc"]).exits(0).stdout);

@@ -61,6 +61,8 @@ const SIGNS: [&str; 14] = [
 /// A string is one token, comments are skipped, and one that is not closed yields just its opening.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text;
+    // The end of the line of a string that is not closed. Looking for it again at each quote would be quadratic.
+    let mut unclosed_until = 0;
     std::iter::from_fn(move || {
         loop {
             rest = rest.trim_start_matches(is_space);
@@ -70,9 +72,14 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
             }
         }
         let first = rest.chars().next()?;
+        let start = text.len() - rest.len();
         let length = match first {
             _ if is_word_part(first) => rest.find(|c| !is_word_part(c)).unwrap_or(rest.len()),
-            _ if QUOTES.contains(&first) => string_length(rest, first).unwrap_or(first.len_utf8()),
+            _ if QUOTES.contains(&first) && start >= unclosed_until => string_length(rest, first)
+                .unwrap_or_else(|| {
+                    unclosed_until = start + rest.find('\n').unwrap_or(rest.len());
+                    first.len_utf8()
+                }),
             ';' | '.' | ',' | '(' | ')' | '{' | '}' => 1,
             _ => SIGNS
                 .iter()
@@ -81,7 +88,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         };
         let token = Token {
             text: &rest[..length],
-            start: text.len() - rest.len(),
+            start,
         };
         // Nothing after an unclosed comment is a token.
         rest = if token.text == "/*" {
