@@ -69,11 +69,6 @@ impl Node {
                 self.in_flight = false;
                 self.flat = true;
                 for item in items {
-                    if let Instruction::Interaction(one) = &**item {
-                        one.add_pn(&mut self.pn);
-                        self.in_flight |= one.is_in_flight();
-                        continue;
-                    }
                     item.add_pn(&mut self.pn);
                     self.in_flight |= item.holds_in_flight();
                     self.flat &=

@@ -87,7 +87,7 @@ impl Interaction {
     }
 
     #[inline]
-    pub(super) fn add_pn(&self, pn: &mut ProcessSet) {
+    fn add_pn(&self, pn: &mut ProcessSet) {
         pn.insert(self.to);
         if !self.is_in_flight() {
             pn.insert(self.from);

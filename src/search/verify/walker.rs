@@ -245,10 +245,7 @@ impl Walker {
         let Some(next) = self.next_in_partner(r) else {
             return Some(revealed);
         };
-        let own = match next {
-            Next::Ready(own) if own.action == step.action => own,
-            other => other.steps().find(|own| own.action == step.action)?,
-        };
+        let own = next.steps().find(|own| own.action == step.action)?;
         match &mut self.partner {
             Partner::None => {}
             Partner::Network(network) => network.fire(&own),
