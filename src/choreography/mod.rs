@@ -25,7 +25,9 @@ pub use term::{
 };
 pub use well_formed::{IllFormed, well_formed};
 
-use crate::value::{Awaited, Fault, Kind, Memory, Message, Next, Process, ProcessSet, Step, Wait};
+use crate::value::{
+    Awaited, Expr, Fault, Kind, Memory, Message, Name, Next, Process, ProcessSet, Step, Wait,
+};
 
 /// The paper's `C, σ`.
 #[derive(Clone)]
@@ -82,7 +84,7 @@ impl Choreography {
         step.store(&mut self.memories[r]);
         if let Some(child) = step.action.child() {
             self.make_room(child);
-            self.memories[child.index()] = self.memories[r].for_child();
+            self.memories[child.index()] = self.memories[r].for_child(child);
         }
     }
 
@@ -109,27 +111,13 @@ impl Choreography {
         let memory = &self.memories[r.index()];
         let waits = |on, awaited, place| Next::Waits(Wait { on, awaited, place });
         match head {
-            Head::Send(sent) => self.message(sent).map_or_else(Next::Faulted, |message| {
-                Next::Ready(Step::new(
-                    r,
-                    Kind::Send {
-                        to: sent.to,
-                        message,
-                    },
-                    None,
-                    sent.place,
-                ))
+            Head::Send(sent) => self.step(r, sent, None, |message| Kind::Send {
+                to: sent.to,
+                message,
             }),
-            Head::Receive(sent) => self.message(sent).map_or_else(Next::Faulted, |message| {
-                Next::Ready(Step::new(
-                    r,
-                    Kind::Receive {
-                        from: sent.from,
-                        message,
-                    },
-                    sent.cell,
-                    sent.place,
-                ))
+            Head::Receive(sent) => self.step(r, sent, sent.cell, |message| Kind::Receive {
+                from: sent.from,
+                message,
             }),
             Head::Assign(cell, value, place) => Next::assign(r, cell, value, memory, place),
             Head::Assert(claim, place) => Next::assert(r, claim, memory, place),
@@ -166,12 +154,10 @@ impl Choreography {
             },
             Head::Await(awaited @ &Interaction { from, .. }) => {
                 match offered(from, r).map(|sent| self.message(sent)) {
-                    Some(Ok(message)) => Next::Ready(Step::new(
-                        r,
-                        Kind::Communicate { from, message },
-                        awaited.cell,
-                        awaited.place,
-                    )),
+                    Some(Ok((message, risk))) => {
+                        let both = Kind::Communicate { from, message };
+                        Next::Ready(Step::new(r, both, awaited.cell, awaited.place).at_risk(risk))
+                    }
                     _ => self.alone(r, head),
                 }
             }
@@ -179,14 +165,33 @@ impl Choreography {
         }
     }
 
-    fn message(&self, interaction: &Interaction) -> Result<Message, Fault> {
-        match &interaction.payload {
-            Payload::Expression(value) => value
-                .evaluate(&self.memories[interaction.from.index()])
-                .map(Message::Value),
-            Payload::Label(label) => Ok(Message::Label(*label)),
-            Payload::Name(name) => Ok(Message::Name(*name)),
-            Payload::InFlight(message) => Ok(message.clone()),
+    /// A step of `r` that carries the message of an interaction.
+    #[inline]
+    fn step(
+        &self,
+        r: Process,
+        sent: &Interaction,
+        cell: Option<Name>,
+        kind: impl FnOnce(Message) -> Kind,
+    ) -> Next {
+        match self.message(sent) {
+            Ok((message, risk)) => {
+                Next::Ready(Step::new(r, kind(message), cell, sent.place).at_risk(risk))
+            }
+            Err(fault) => Next::Faulted(fault),
         }
+    }
+
+    /// With the risk of computing it.
+    fn message(&self, interaction: &Interaction) -> Result<(Message, Option<Expr>), Fault> {
+        Ok(match &interaction.payload {
+            Payload::Expression(formula) => {
+                let computed = formula.compute(&self.memories[interaction.from.index()])?;
+                (Message::Value(computed.value), computed.risk)
+            }
+            Payload::Label(label) => (Message::Label(*label), None),
+            Payload::Name(name) => (Message::Name(*name), None),
+            Payload::InFlight(message) => (message.clone(), None),
+        })
     }
 }

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use super::{Behaviour, Definitions, Prefix};
 use crate::value::{
-    Awaited, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next, Process, Step, Wait,
+    Awaited, Computed, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next, Process,
+    Step, Wait,
 };
 
 /// The paper's `p ▷ B` with its memory.
@@ -87,14 +88,12 @@ impl Actor {
         }
         match (&node.prefix, incoming) {
             // Com-S
-            (&Prefix::Send(to, ref value), _) => match value.evaluate(&self.memory) {
-                Ok(value) => ready(
-                    Kind::Send {
-                        to,
-                        message: Message::Value(value),
-                    },
-                    None,
-                ),
+            (&Prefix::Send(to, ref value), _) => match value.compute(&self.memory) {
+                Ok(Computed { value, risk }) => {
+                    let message = Message::Value(value);
+                    let send = Kind::Send { to, message };
+                    Next::Ready(Step::new(self.process, send, None, node.place).at_risk(risk))
+                }
                 Err(fault) => Next::Faulted(fault),
             },
             (&Prefix::Select(to, label), _) => ready(
@@ -158,7 +157,7 @@ impl Actor {
             child,
             start.child.bind(start.binder, child),
             self.definitions.clone(),
-            self.memory.for_child(),
+            self.memory.for_child(child),
         ))
     }
 

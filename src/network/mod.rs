@@ -14,7 +14,7 @@ pub use actor::Actor;
 pub use behaviour::{Behaviour, Definition, Definitions, Names, Node, Prefix, Start};
 pub use queue::Queue;
 
-use crate::value::{Action, Awaited, Kind, Message, Next, Nursery, Process, Step, Wait};
+use crate::value::{Action, Awaited, Kind, Memory, Message, Next, Nursery, Process, Step, Wait};
 
 /// The paper's `ρ`: a FIFO queue for each sender.
 #[derive(Clone, Default)]
@@ -99,15 +99,12 @@ impl Network {
                 .filter(|step| step.action.peer() == Some(r))
                 .and_then(|step| step.action.message());
             return match (actor.next(sent), sent) {
-                (Next::Ready(step), Some(message)) => Next::Ready(Step::new(
-                    r,
-                    Kind::Communicate {
-                        from,
-                        message: message.clone(),
-                    },
-                    step.cell,
-                    step.place,
-                )),
+                (Next::Ready(step), Some(message)) => {
+                    let message = message.clone();
+                    let both = Kind::Communicate { from, message };
+                    let risk = offered.step().and_then(|send| send.risk.clone());
+                    Next::Ready(Step::new(r, both, step.cell, step.place).at_risk(risk))
+                }
                 (waiting, _) => waiting,
             };
         }
@@ -153,6 +150,12 @@ impl Network {
             Kind::Assign(_) | Kind::Decide(_) | Kind::Assert(_) => {}
         }
         self.actors[r.index()].advance(step);
+    }
+
+    pub fn set_memories(&mut self, memories: Vec<Memory>) {
+        for (actor, memory) in self.actors.iter_mut().zip(memories) {
+            actor.memory = memory;
+        }
     }
 
     /// Gives a process that is not started a place, as one that has finished.

@@ -3,18 +3,27 @@
 use std::fmt::{self, Write};
 
 use super::text::{Notation, Role, Text};
-use crate::value::{Binary, Expr};
+use crate::value::{Binary, Expr, Writing};
 
-pub(super) fn spell(expr: &Expr, role: Role, notation: Notation, longest: usize) -> Text {
-    let operators = match notation {
-        Notation::Ascii => Binary::symbol,
-        Notation::Unicode => unicode_operator,
+pub(super) fn spell(
+    expr: &Expr,
+    role: Role,
+    notation: Notation,
+    longest: usize,
+    names_owners: bool,
+) -> Text {
+    let writing = Writing {
+        operator: match notation {
+            Notation::Ascii => Binary::symbol,
+            Notation::Unicode => unicode_operator,
+        },
+        names_owners,
     };
     let mut cut = Cut {
         text: String::new(),
         room: longest,
     };
-    let whole = expr.write(&mut cut, operators).is_ok();
+    let whole = expr.write(&mut cut, writing).is_ok();
     let text = Text::default().with(role, cut.text);
     if whole {
         text

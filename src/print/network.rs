@@ -61,10 +61,7 @@ fn init_source(init: &[Initial]) -> String {
     }
     let mut cells = Vec::new();
     for cell in init {
-        cells.push(format!(
-            "{}.{} = {}",
-            cell.process, cell.cell, cell.value.expr
-        ));
+        cells.push(cell.to_string());
     }
     let separator = if cells.len() > 4 { ",\n     " } else { ", " };
     format!("init {};\n", cells.join(separator))

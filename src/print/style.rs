@@ -5,7 +5,7 @@ use super::text::{Notation, Role, Text};
 use crate::value::{Expr, Memory, Message, Name, Process, Value};
 
 /// How terms are spelt.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Style {
     pub notation: Notation,
     /// A longer value or expression is cut to this many characters.
@@ -25,7 +25,13 @@ impl Style {
     };
 
     pub fn expr(self, expr: &Expr) -> Text {
-        spell(expr, Role::Expression, self.notation, self.longest)
+        self.spell(expr, Role::Expression)
+    }
+
+    fn spell(self, expr: &Expr, role: Role) -> Text {
+        // In a file an unknown has no owner written: it is that of the sender whose message holds it.
+        let names_owners = self != Style::SOURCE;
+        spell(expr, role, self.notation, self.longest, names_owners)
     }
 
     /// An expression after `p.` or `q!`.
@@ -43,7 +49,7 @@ impl Style {
         } else {
             Role::Value
         };
-        spell(&value.to_expr(), role, self.notation, self.longest)
+        self.spell(&value.to_expr(), role)
     }
 
     pub fn message(self, message: &Message) -> Text {

@@ -1,6 +1,6 @@
 //! A program ready to run: its files, its two sides, and what is wrong with it.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::fmt;
 use std::rc::Rc;
 
@@ -12,7 +12,7 @@ use crate::network::Network;
 use crate::print::header_source;
 use crate::projection::{Projection, Pruning, QueuesOfParts, Unprojectable, project};
 use crate::syntax::{self, Diagnostic, Source, Sources};
-use crate::value::{Initial, Joint, Memory, Name, Process};
+use crate::value::{Init, Inputs, Joint, Memory, Name, Process};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Semantics {
@@ -107,7 +107,11 @@ pub struct Program {
     pub choreography: Option<Choreography>,
     /// Projected once, here, or written by hand.
     pub network: Option<Network>,
-    pub init: Vec<Initial>,
+    /// What makes the first memories, for each file.
+    pub init: Vec<Rc<Init>>,
+    pub inputs: Inputs,
+    /// The cells that may be read before they have a value.
+    pub unknowns: Vec<(Process, Name)>,
     /// An empty memory with the program's functions.
     pub blank: Memory,
     pub ensures: Vec<Joint>,
@@ -118,6 +122,7 @@ pub struct Program {
     pub warnings: Vec<Diagnostic>,
     /// Compares behaviours, if the network is the projection.
     pub pruning: Option<RefCell<Pruning>>,
+    own_network: OnceCell<Option<Network>>,
     pub(super) in_flight: RefCell<QueuesOfParts>,
     pub(super) asynchronous: Option<Span>,
     /// A start, or a name in a message.
@@ -146,6 +151,8 @@ impl Program {
             choreography,
             mut network,
             init,
+            inputs,
+            unknowns,
             blank,
             ensures,
             written,
@@ -175,12 +182,15 @@ impl Program {
             choreography,
             network,
             init,
+            inputs,
+            unknowns,
             blank,
             ensures,
             written,
             unprojectable,
             warnings,
             pruning,
+            own_network: OnceCell::new(),
             in_flight: RefCell::default(),
             asynchronous,
             mobile,
@@ -191,6 +201,12 @@ impl Program {
     pub fn own_projection(&self) -> Option<Result<Projection, Unprojectable>> {
         self.setup.against.as_ref()?;
         Some(project(self.choreography.as_ref()?, &self.processes))
+    }
+
+    /// The network of `own_projection`, if there is one. It is projected only once.
+    pub fn own_network(&self) -> Option<&Network> {
+        let project = || Some(self.own_projection()?.ok()?.network);
+        self.own_network.get_or_init(project).as_ref()
     }
 
     /// `None` for a network alone, or past the limit of the merge.
@@ -255,7 +271,7 @@ impl Program {
 
     /// What a file needs above its processes or procedures to start as this program does.
     pub fn header_source(&self) -> String {
-        header_source(self.blank.functions(), &self.init, &self.ensures)
+        header_source(self.blank.functions(), &self.init[0].cells, &self.ensures)
     }
 
     pub fn is_scribble(&self) -> bool {

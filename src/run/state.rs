@@ -8,7 +8,7 @@ use crate::choreography::{Choreography, Hop, Instruction};
 use crate::network::Network;
 use crate::projection;
 use crate::syntax::Diagnostic;
-use crate::value::{Action, Kind, Memory, Message, Next, Process, Step};
+use crate::value::{Action, InputError, Kind, Memory, Message, Next, Process, Setting, Step};
 
 /// Cloning one costs a few words for each process, since terms, memories and queues are shared.
 #[derive(Clone)]
@@ -91,6 +91,23 @@ impl State {
             strayed: None,
             stored_apart: None,
         }
+    }
+
+    /// A first state, with other values for its inputs and perhaps some for its unknowns.
+    pub fn given(&self, settings: &[Setting]) -> Result<State, InputError> {
+        let mut state = self.clone();
+        let init = &self.program.init;
+        let first = init[0].memories_for(settings)?;
+        if let Some(network) = &mut state.network {
+            network.set_memories(match init.get(1) {
+                Some(own) => own.memories_for(settings)?,
+                None => first.clone(),
+            });
+        }
+        if let Some(choreography) = &mut state.choreography {
+            choreography.memories = first;
+        }
+        Ok(state)
     }
 
     /// By their numbers. One that other runs start, and this one has not, is here as if it had finished.

@@ -1,7 +1,9 @@
 //! Who waits for whom, and the failures that this reveals while other processes still run.
 
 use super::{Menu, State, Status};
-use crate::value::{Awaited, Claim, Fault, FaultKind, Joint, Memory, Message, Next, Process, Wait};
+use crate::value::{
+    Awaited, Claim, Fault, FaultKind, Formula, Joint, Memory, Message, Next, Process, Wait,
+};
 
 /// Where a chain of waiting ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +115,13 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn fault(&self) -> Option<&Fault> {
+        match self {
+            Failure::Fault(_, fault) | Failure::Unensured(fault) => Some(fault),
+            Failure::Orphan { .. } | Failure::Deadlock(..) => None,
+        }
+    }
+
     /// It says nothing against the program.
     pub fn is_the_limit_on_processes(&self) -> bool {
         matches!(self, Failure::Fault(_, fault) if *fault.kind == FaultKind::TooManyProcesses)
@@ -127,12 +136,17 @@ impl State {
                 .into_iter()
                 .filter(|side| !side.is_empty())
         };
-        let fault = sides()
-            .flat_map(|side| self.processes().iter().zip(side))
-            .find_map(|(&r, next)| match next {
-                Next::Faulted(fault) => Some(Failure::Fault(r, fault.clone())),
-                _ => None,
-            });
+        let mut faults = Vec::new();
+        for (&r, next) in sides().flat_map(|side| self.processes().iter().zip(side)) {
+            if let Next::Faulted(fault) = next {
+                faults.push((r, fault));
+            }
+        }
+        // A limit that one process has met must not hide the fault of another.
+        let fault = faults
+            .into_iter()
+            .min_by_key(|(_, fault)| fault.kind.is_a_limit())
+            .map(|(r, fault)| Failure::Fault(r, fault.clone()));
         let deadlock = sides().find_map(|side| {
             let waiting = Waiting::new(self.processes(), side);
             self.processes()
@@ -169,13 +183,24 @@ impl State {
     }
 
     pub fn check_ensures(&self) -> Result<Claim, Fault> {
-        let mut all = Claim::Holds;
+        let are_decided = self.undecided_ensures()?.is_empty();
+        Ok(if are_decided {
+            Claim::Holds
+        } else {
+            Claim::Undecided
+        })
+    }
+
+    /// Each `ensure` that is not known to hold, with the symbolic value that it depends on.
+    pub fn undecided_ensures(&self) -> Result<Vec<Formula>, Fault> {
+        let mut undecided = Vec::new();
         for ensure in &self.program.ensures {
-            if let (Claim::Undecided, _) = ensure.formula.claim(&self.joint_memory(ensure))? {
-                all = Claim::Undecided;
-            }
+            let checked = ensure.formula.claim(&self.joint_memory(ensure))?;
+            let value = (checked.claim == Claim::Undecided).then_some(checked.expr);
+            let place = ensure.formula.place;
+            undecided.extend(value.or(checked.risk).map(|expr| Formula { expr, place }));
         }
-        Ok(all)
+        Ok(undecided)
     }
 
     pub fn joint_memory(&self, joint: &Joint) -> Memory {

@@ -9,11 +9,11 @@ use super::usage::Usage;
 use super::{
     Diagnostic, Refusal, Severity, Sources, control, parse, source, to_choreography, to_network,
 };
-use super::{lint, parameters, scribble};
+use super::{lint, parameters, scribble, unknowns};
 use crate::base::{Span, closest};
 use crate::choreography::Choreography;
 use crate::network::Network;
-use crate::value::{Initial, Joint, Memory, Name, Nursery, Process};
+use crate::value::{Init, Initial, Inputs, Joint, Memory, Name, Nursery, Process};
 
 /// What the files say, before anything is projected.
 pub struct Loaded {
@@ -21,8 +21,11 @@ pub struct Loaded {
     pub choreography: Option<Choreography>,
     /// A hand-written network, alone or beside the choreography.
     pub network: Option<Network>,
-    /// The assignments that make the first memory, in order.
-    pub init: Vec<Initial>,
+    /// What makes the first memories, for each file.
+    pub init: Vec<Rc<Init>>,
+    pub inputs: Inputs,
+    /// The cells that may be read before they have a value.
+    pub unknowns: Vec<(Process, Name)>,
     /// An empty memory with the functions of the first file.
     pub blank: Memory,
     pub ensures: Vec<Joint>,
@@ -58,16 +61,35 @@ pub fn load(
         let given = trees.iter().flat_map(|tree| &tree.mobility.children);
         let nursery =
             mobile.map(|_| Rc::new(Nursery::new(&processes, given.map(|child| child.name))));
-        let blank = Memory::with(trees[0].functions.clone()).in_nursery(nursery.as_ref());
+        let functions = &trees[0].functions;
+        let blank = Memory::with(functions.clone(), Rc::default());
         let settings = settings
             .iter()
             .map(|setting| read_setting(setting, &roster, &blank))
             .collect::<Result<Vec<_>, _>>()?;
+        let mut lines: Vec<Vec<Initial>> = Vec::new();
+        let mut unknown = unknowns::Cells::default();
+        for tree in &trees {
+            let own = match lines.first() {
+                Some(first) if tree.init.is_empty() => first.clone(),
+                _ => with_settings(&tree.init, &settings),
+            };
+            unknowns::find(tree, &own, &mut unknown);
+            lines.push(own);
+        }
+        // An input of one side is given to the other too.
+        for input in lines.iter().flatten().filter(|own| own.is_input()) {
+            unknown.shift_remove(&(input.process, input.cell));
+        }
+        let namesakes = Rc::new(unknowns::namesakes(&unknown));
+        let blank = Memory::with(functions.clone(), namesakes.clone()).in_nursery(nursery.as_ref());
         let mut loaded = Loaded {
             processes,
             choreography: None,
             network: None,
-            init: vec![],
+            init: Vec::new(),
+            inputs: Inputs::default(),
+            unknowns: unknown.into_iter().collect(),
             blank,
             ensures: Vec::new(),
             written: FxHashSet::default(),
@@ -75,12 +97,36 @@ pub fn load(
             mobile,
             warnings,
         };
-        for (tree, file) in trees.iter().zip(files) {
-            loaded.add(tree, file, &settings)?;
+        let inputs: Vec<_> = lines
+            .iter()
+            .flatten()
+            .filter(|own| own.is_input())
+            .cloned()
+            .collect();
+        for ((tree, file), init) in trees.iter().zip(files).zip(lines) {
+            // A network has the choreography's functions, unless it defines its own of that name.
+            let mut functions = functions.clone();
+            functions.defined.extend(tree.functions.defined.clone());
+            functions.standard.extend(tree.functions.standard.clone());
+            let blank = Memory::with(functions, namesakes.clone()).in_nursery(nursery.as_ref());
+            let mut usage = Usage::new(blank);
+            for cell in init.iter().chain(&inputs) {
+                usage.writes(cell.process, cell.cell);
+            }
+            loaded.init.push(Rc::new(Init {
+                cells: init,
+                blanks: loaded
+                    .processes
+                    .iter()
+                    .map(|&r| usage.blank.of(r))
+                    .collect(),
+            }));
+            loaded.add(tree, file, &settings, usage)?;
             for ensure in &tree.ensures {
                 check_processes(ensure, &roster)?;
             }
         }
+        loaded.give_first_memories()?;
         loaded.warnings.sort_by_key(|warning| {
             (
                 warning.severity == Severity::Note,
@@ -89,6 +135,13 @@ pub fn load(
         });
         Ok(loaded)
     })
+}
+
+/// Settings go first, so that the rest of `init` can be computed from them. Each replaces any line for its cell.
+fn with_settings(init: &[Initial], settings: &[Initial]) -> Vec<Initial> {
+    let is_set = |own: &Initial| settings.iter().any(|set| set.is_for(own.process, own.cell));
+    let kept = init.iter().filter(|own| !is_set(own));
+    settings.iter().chain(kept).cloned().collect()
 }
 
 /// The language of a file is told by its content, and its extension must not contradict that.
@@ -203,19 +256,34 @@ fn read_setting(
     let Some(process) = roster.find(name) else {
         return Err(usage(no_process(name, roster).at(setting.place, "")));
     };
-    setting
-        .value
-        .evaluate(blank)
-        .map_err(|fault| usage(Refusal::Initial(fault).into()))?;
+    for formula in setting.formulas() {
+        let value = formula.evaluate(blank);
+        value.map_err(|fault| usage(Refusal::Initial(fault).into()))?;
+    }
     Ok(Initial { process, ..setting })
 }
 
 impl Loaded {
+    /// Each input takes its first value.
+    fn give_first_memories(&mut self) -> Result<(), Diagnostic> {
+        self.inputs = Inputs::of(&self.init)?;
+        let settings = self.inputs.first()?.settings;
+        let memories = |init: &Init| init.memories_for(&settings);
+        if let Some(choreography) = &mut self.choreography {
+            choreography.memories = memories(&self.init[0])?;
+        }
+        if let Some(network) = &mut self.network {
+            network.set_memories(memories(&self.init[self.init.len() - 1])?);
+        }
+        Ok(())
+    }
+
     fn add(
         &mut self,
         tree: &Document,
         file: &source::SourceFile,
         settings: &[Initial],
+        mut usage: Usage,
     ) -> Result<(), Refusal> {
         let (mut warnings, is_first) = (Vec::new(), self.choreography.is_none());
         for unit in tree.body.units() {
@@ -223,51 +291,18 @@ impl Loaded {
             control::stops(unit)?;
             lint::control_flow(unit, file, &mut warnings);
         }
-        // Settings go first, so that the rest of `init` can be computed from them.
-        let is_set = |cell: &&Initial| {
-            settings
-                .iter()
-                .any(|set| (set.process, set.cell) == (cell.process, cell.cell))
-        };
-        let init: Vec<_> = match &self.choreography {
-            Some(_) if tree.init.is_empty() => self.init.clone(),
-            _ => settings
-                .iter()
-                .chain(tree.init.iter().filter(|cell| !is_set(cell)))
-                .cloned()
-                .collect(),
-        };
-        // A network has the choreography's functions, unless it defines its own of that name.
-        let mut functions = self.blank.functions().cloned().unwrap_or_default();
-        functions.defined.extend(tree.functions.defined.clone());
-        functions.standard.extend(tree.functions.standard.clone());
-        let mut usage = Usage::new(Memory::with(functions).in_nursery(self.blank.nursery()));
-        let mut memories = vec![usage.blank.clone(); self.processes.len()];
         for function in tree.functions.defined.values() {
             usage.applies(&function.body, function.place);
         }
         for formula in tree
             .init
             .iter()
-            .map(|cell| &cell.value)
+            .flat_map(Initial::formulas)
             .chain(tree.ensures.iter().map(|ensure| &ensure.formula))
         {
             usage.applies(&formula.expr, formula.place);
         }
         usage.check_arities()?;
-        for Initial {
-            process,
-            cell,
-            value,
-            ..
-        } in &init
-        {
-            let value = value
-                .evaluate(&memories[process.index()])
-                .map_err(Refusal::Initial)?;
-            memories[process.index()].update(*cell, value);
-            usage.writes(*process, *cell);
-        }
 
         match &tree.body {
             Body::Choreography(unit) => {
@@ -280,29 +315,21 @@ impl Loaded {
                 self.choreography = Some(Choreography {
                     term: lowered.term,
                     procedures: Rc::new(lowered.procedures),
-                    memories,
+                    memories: Vec::new(),
                 });
-                (self.asynchronous, self.init) = (lowered.asynchronous, init);
+                self.asynchronous = lowered.asynchronous;
             }
             Body::Network(actors) => {
-                let mut network = to_network::lower(
+                let network = to_network::lower(
                     actors,
                     &self.processes,
                     !tree.mobility.children.is_empty(),
                     &mut usage,
                 )?;
-                network
-                    .actors
-                    .iter_mut()
-                    .zip(memories)
-                    .for_each(|(actor, memory)| actor.memory = memory);
                 self.asynchronous = self.asynchronous.or(actors
                     .iter()
                     .find_map(|actor| Some(actor.queue.first()?.place)));
                 self.network = Some(network);
-                if is_first {
-                    self.init = init;
-                }
             }
         }
         if file.source.legacy {
@@ -325,7 +352,9 @@ impl Loaded {
         }
         warnings.extend(tree.remarks.iter().cloned());
         for cell in &tree.init {
-            usage.reads(cell.process, &cell.value);
+            for formula in cell.formulas() {
+                usage.reads(cell.process, formula);
+            }
         }
         warnings.extend(usage.misspelt_truths());
         if is_first {

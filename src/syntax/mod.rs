@@ -6,6 +6,7 @@ mod ast;
 mod control;
 mod decode;
 mod diagnostic;
+mod inputs;
 mod lint;
 mod load;
 mod parameters;
@@ -17,6 +18,7 @@ mod source;
 mod specialise;
 mod to_choreography;
 mod to_network;
+mod unknowns;
 mod usage;
 
 pub use diagnostic::{Diagnostic, Severity};
@@ -26,7 +28,7 @@ use refusal::Refusal;
 pub use rewrite::{compatible, rewrite};
 pub use source::{Source, SourceFile, Sources};
 
-use crate::value::{Joint, Memory, Message};
+use crate::value::{Joint, Memory, Message, Process};
 
 /// Reads a condition that the user typed outside any file. A variable without a process belongs to the first one named.
 pub fn condition(text: &str) -> Result<Joint, Diagnostic> {
@@ -38,16 +40,17 @@ pub fn condition(text: &str) -> Result<Joint, Diagnostic> {
 #[cfg(test)]
 pub fn expression(text: &str) -> Result<crate::value::Formula, Diagnostic> {
     let sources = Sources::new([Source::new("", &format!("p.x={text}"))]);
-    Ok(parse::parse_setting(&sources.files()[0], &mut Default::default())?.value)
+    let setting = parse::parse_setting(&sources.files()[0], &mut Default::default())?;
+    Ok(setting.formulas()[0].clone())
 }
 
-/// A message that is written out, and so belongs to no process's memory.
-fn constant(content: &ast::Content, blank: &Memory) -> Result<Message, Refusal> {
+/// A message that is written as sent. It is computed in an empty memory, so a variable is an unknown of its sender.
+fn constant(content: &ast::Content, sender: Process, blank: &Memory) -> Result<Message, Refusal> {
     match content {
         ast::Content::Label(label) => Ok(Message::Label(*label)),
         ast::Content::Name(who) => Ok(Message::Name(who.given(&[]))),
         ast::Content::Value(value) => value
-            .evaluate(blank)
+            .evaluate(&blank.of(sender))
             .map(Message::Value)
             .map_err(Refusal::Initial),
     }

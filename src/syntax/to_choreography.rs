@@ -331,7 +331,7 @@ impl Lowering<'_> {
         let payload = match &written.content {
             content if written.in_flight => {
                 self.needs_async(place, frame);
-                Payload::InFlight(constant(content, &self.usage.blank)?)
+                Payload::InFlight(constant(content, from, &self.usage.blank)?)
             }
             Content::Label(label) => Payload::Label(*label),
             Content::Name(who) => Payload::Name(who.given(frame.arguments)),

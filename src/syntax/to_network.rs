@@ -63,8 +63,10 @@ pub fn lower(
                     called: None,
                 });
             }
-            network.inboxes[process.index()]
-                .push(from, constant(&queued.content, &lowering.usage.blank)?);
+            network.inboxes[process.index()].push(
+                from,
+                constant(&queued.content, from, &lowering.usage.blank)?,
+            );
         }
         let main = lowering.block(&actor.unit.main.block, &[], Behaviour::END)?;
         network.actors[process.index()] = Actor::new(

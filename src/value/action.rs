@@ -2,7 +2,10 @@
 
 use std::fmt;
 
-use super::{Branch, Claim, Expr, Fault, FaultKind, Formula, Guard, Memory, Name, Process, Value};
+use super::{
+    Branch, Checked, Claim, Computed, Expr, Fault, FaultKind, Formula, Guard, Memory, Name,
+    Process, Value,
+};
 use crate::base::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -107,6 +110,8 @@ pub struct Step {
     pub cell: Option<Name>,
     /// The guard that it decides, or the claim that it checks: as written if its value is known, else that symbolic value.
     pub guard: Option<Expr>,
+    /// A symbolic part of its expression that is a fault for some values, as `10 / y` is.
+    pub risk: Option<Expr>,
     pub place: Span,
 }
 
@@ -116,8 +121,14 @@ impl Step {
             action: Action { process, kind },
             cell,
             guard: None,
+            risk: None,
             place,
         }
+    }
+
+    #[inline]
+    pub fn at_risk(self, risk: Option<Expr>) -> Step {
+        Step { risk, ..self }
     }
 
     /// Whether it gives a cell of this memory another value.
@@ -181,13 +192,14 @@ pub enum Next {
 
 impl Next {
     pub fn decide(process: Process, guard: &Formula, memory: &Memory, place: Span) -> Next {
-        let step = |branch, guard| Step {
+        let step = |branch, guard, risk| Step {
             guard: Some(guard),
+            risk,
             ..Step::new(process, Kind::Decide(branch), None, place)
         };
         match guard.guard(memory) {
-            Ok(Guard::Known(branch)) => Next::Ready(step(branch, guard.expr.clone())),
-            Ok(Guard::Open(value)) => Next::Open(step(Branch::Then, value)),
+            Ok((Guard::Known(branch), risk)) => Next::Ready(step(branch, guard.expr.clone(), risk)),
+            Ok((Guard::Open(value), risk)) => Next::Open(step(Branch::Then, value, risk)),
             Err(fault) => Next::Faulted(fault),
         }
     }
@@ -199,8 +211,10 @@ impl Next {
         memory: &Memory,
         place: Span,
     ) -> Next {
-        match formula.evaluate(memory) {
-            Ok(value) => Next::Ready(Step::new(process, Kind::Assign(value), Some(cell), place)),
+        match formula.compute(memory) {
+            Ok(Computed { value, risk }) => Next::Ready(
+                Step::new(process, Kind::Assign(value), Some(cell), place).at_risk(risk),
+            ),
             Err(fault) => Next::Faulted(fault),
         }
     }
@@ -216,8 +230,9 @@ impl Next {
 
     pub fn assert(process: Process, claim: &Formula, memory: &Memory, place: Span) -> Next {
         match claim.claim(memory) {
-            Ok((claim, checked)) => Next::Ready(Step {
-                guard: Some(checked),
+            Ok(Checked { claim, expr, risk }) => Next::Ready(Step {
+                guard: Some(expr),
+                risk,
                 ..Step::new(process, Kind::Assert(claim), None, place)
             }),
             Err(fault) => Next::Faulted(fault),

@@ -34,6 +34,34 @@ impl Value {
         }
     }
 
+    /// Whether it is symbolic, or is a list with a symbolic element.
+    pub fn has_symbol(&self) -> bool {
+        self.is_symbolic()
+    }
+
+    /// The same with `Forgotten` for each symbolic value that is nested too deep, if it has one. A list keeps its
+    /// length and its other elements.
+    pub fn forgetting(&self, deepest: usize) -> Option<Value> {
+        match self {
+            Value::Symbolic(expr) => {
+                let is_forgotten = matches!(expr.shape(), Shape::Forgotten);
+                let has_grown = expr.depth() > deepest || expr.has_forgotten_part();
+                (has_grown && !is_forgotten).then(|| Value::Symbolic(Expr::new(Shape::Forgotten)))
+            }
+            Value::List(items) if items.is_symbolic() => {
+                let mut kept = Vec::new();
+                let mut has_changed = false;
+                for item in items.iter() {
+                    let forgotten = deep(|| item.forgetting(deepest));
+                    has_changed |= forgotten.is_some();
+                    kept.push(forgotten.unwrap_or_else(|| item.clone()));
+                }
+                has_changed.then(|| Value::List(List::of(&kept)))
+            }
+            Value::Int(_) | Value::Bool(_) | Value::Text(_) | Value::Unit | Value::List(_) => None,
+        }
+    }
+
     pub(super) fn sort(&self) -> &'static str {
         match self {
             Value::Int(_) => "a number",

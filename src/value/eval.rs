@@ -8,17 +8,35 @@ use super::list::List;
 use super::memory::Memory;
 use super::name::Name;
 use super::operator::{Evaluation, binary, element, symbolic, unary, within_limit};
+use super::risk::is_risky;
 use crate::base::{deep, limit};
 
+/// A value, and whether computing it might have been a fault.
+pub struct Computed {
+    pub value: Value,
+    /// A symbolic part that is a fault for some values of its unknowns, as `10 / y` is.
+    pub risk: Option<Expr>,
+}
+
 #[inline]
-pub fn evaluate(expr: &Expr, memory: &Memory) -> Evaluation {
+pub fn evaluate(expr: &Expr, memory: &Memory) -> Result<Computed, FaultKind> {
     let mut evaluator = Evaluator {
         memory,
         operations: 0,
         depth: 0,
         is_stuck: false,
+        risk: None,
     };
-    evaluator.evaluate(expr, None)
+    let value = evaluator.evaluate(expr, None);
+    if let Some(functions) = memory.functions() {
+        functions
+            .operations
+            .update(|sum| sum.wrapping_add(evaluator.operations));
+    }
+    Ok(Computed {
+        value: value?,
+        risk: evaluator.risk,
+    })
 }
 
 /// A call that is being evaluated.
@@ -34,11 +52,35 @@ struct Evaluator<'a> {
     depth: usize,
     /// Whether the error that is on its way out only says that the innermost call needs a symbolic value to go on.
     is_stuck: bool,
+    risk: Option<Expr>,
 }
 
 impl Evaluator<'_> {
     fn evaluate(&mut self, expr: &Expr, call: Option<&Call>) -> Evaluation {
         self.operations += 1;
+        let value = self.reduce(expr, call)?;
+        // The risk is noted here, since the part that has it may be left out of the result.
+        if let Value::Symbolic(result) = &value
+            && !matches!(expr.shape(), Shape::Variable(_))
+            && is_risky(result.shape(), self.memory.functions())
+        {
+            self.note_risk(result);
+        }
+        Ok(value)
+    }
+
+    /// Several risks are kept as a list, while that is short.
+    #[cold]
+    fn note_risk(&mut self, risk: &Expr) {
+        self.risk = Some(match self.risk.take() {
+            None => risk.clone(),
+            Some(earlier) if earlier == *risk || earlier.text_bytes() > 1_000 => earlier,
+            Some(earlier) => Expr::new(Shape::List(Box::new([earlier, risk.clone()]))),
+        });
+    }
+
+    #[inline]
+    fn reduce(&mut self, expr: &Expr, call: Option<&Call>) -> Evaluation {
         match expr.shape() {
             Shape::Int(number) => Ok(Value::Int(*number)),
             Shape::Bool(truth) => Ok(Value::Bool(*truth)),
@@ -50,7 +92,9 @@ impl Evaluator<'_> {
                 Err(FaultKind::TooLong)
             }
             Shape::Text(text) => Ok(Value::Text(text.clone())),
-            Shape::Variable(_) => Ok(self
+            &Shape::Variable(name) if call.is_none() => Ok(self.memory.read(name)),
+            // A name in a function that is no parameter is the same for everyone, as an undefined function is.
+            Shape::Variable(_) | Shape::Unknown(_) | Shape::Forgotten => Ok(self
                 .variable(expr, call)
                 .unwrap_or_else(|| Value::Symbolic(expr.clone()))),
             Shape::List(items) => within_limit(Value::List(List::of(&self.all(items, call)?))),
@@ -78,7 +122,7 @@ impl Evaluator<'_> {
                 Value::Symbolic(_) if call.is_some() => self.stuck(),
                 // Either branch may fault where the other is meant, so neither is evaluated.
                 Value::Symbolic(guard) => {
-                    let known = |name| self.memory.get(name).map(Value::to_expr);
+                    let known = |name| Some(self.memory.read(name).to_expr());
                     symbolic(Shape::If(Box::new([
                         guard,
                         parts[1].substitute(&known),

@@ -87,6 +87,30 @@ impl Binary {
 const UNARY: u8 = 7;
 const ATOM: u8 = 8;
 
+/// A cell that its process read before it had a value. It stays that process's, wherever it is sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Unknown {
+    pub owner: Name,
+    pub cell: Name,
+    /// Whether another process may have an unknown of this name, so that a reader must be told the owner.
+    pub has_namesake: bool,
+}
+
+/// `p.x`
+impl fmt::Display for Unknown {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}.{}", self.owner, self.cell)
+    }
+}
+
+/// How to write an expression.
+#[derive(Clone, Copy)]
+pub struct Writing {
+    pub operator: fn(Binary) -> &'static str,
+    /// Whether an unknown that has a namesake is written with its owner.
+    pub names_owners: bool,
+}
+
 #[derive(Clone, Hash)]
 pub enum Shape {
     Int(i64),
@@ -94,6 +118,10 @@ pub enum Shape {
     Text(Rc<str>),
     Unit,
     Variable(Name),
+    /// Only a symbolic value has these two.
+    Unknown(Unknown),
+    /// A symbolic value that a search no longer keeps. It equals nothing, not even itself.
+    Forgotten,
     List(Box<[Expr]>),
     /// `xs[i]`
     Index(Expr, Expr),
@@ -126,6 +154,7 @@ impl Drop for Node {
 /// A piece of an expression's text.
 enum Part<'a> {
     Word(&'a dyn fmt::Display),
+    Unknown(Unknown),
     Operator(Binary),
     Operand(&'a Expr),
 }
@@ -136,6 +165,7 @@ impl Expr {
         // Counting cannot fail.
         let _ = shape.parts(&mut |part| match part {
             Part::Word(word) => write!(length, "{word}"),
+            Part::Unknown(unknown) => write!(length, "{}", unknown.cell),
             Part::Operator(operator) => write!(length, " {} ", operator.symbol()),
             Part::Operand(operand) => {
                 length.0 += operand.text_bytes();
@@ -216,19 +246,39 @@ impl Expr {
         });
     }
 
+    /// Whether it, or an expression inside it, passes a test.
+    pub fn has_part(&self, test: &impl Fn(&Shape) -> bool) -> bool {
+        let mut operands = self.shape().operands();
+        test(self.shape()) || operands.any(|operand| deep(|| operand.has_part(test)))
+    }
+
+    pub fn has_forgotten_part(&self) -> bool {
+        self.has_part(&|shape| matches!(shape, Shape::Forgotten))
+    }
+
     /// The same, with other expressions for some variables.
     pub fn substitute(&self, instead: &impl Fn(Name) -> Option<Expr>) -> Expr {
-        match self.shape() {
-            Shape::Variable(name) => instead(*name).unwrap_or_else(|| self.clone()),
-            _ => self.map_operands(|operand| deep(|| operand.substitute(instead))),
-        }
+        self.replace(&|shape| match shape {
+            Shape::Variable(name) => instead(*name),
+            _ => None,
+        })
+    }
+
+    /// The same, with other expressions for some of its parts.
+    pub fn replace(&self, instead: &impl Fn(&Shape) -> Option<Expr>) -> Expr {
+        instead(self.shape())
+            .unwrap_or_else(|| self.map_operands(|operand| deep(|| operand.replace(instead))))
     }
 
     fn map_operands(&self, change: impl Fn(&Expr) -> Expr) -> Expr {
         Expr::new(match self.shape() {
-            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) | Shape::Unit | Shape::Variable(_) => {
-                return self.clone();
-            }
+            Shape::Int(_)
+            | Shape::Bool(_)
+            | Shape::Text(_)
+            | Shape::Unit
+            | Shape::Variable(_)
+            | Shape::Unknown(_)
+            | Shape::Forgotten => return self.clone(),
             Shape::List(items) => Shape::List(items.iter().map(change).collect()),
             Shape::Index(whole, index) => Shape::Index(change(whole), change(index)),
             Shape::If(parts) => Shape::If(Box::new(parts.each_ref().map(change))),
@@ -242,13 +292,25 @@ impl Expr {
         })
     }
 
-    /// Writes the source text, with the caller's spelling of the operators.
-    pub fn write(&self, out: &mut dyn Write, spell: fn(Binary) -> &'static str) -> fmt::Result {
+    pub fn write(&self, out: &mut dyn Write, writing: Writing) -> fmt::Result {
         self.shape().parts(&mut |part| match part {
             Part::Word(word) => write!(out, "{word}"),
-            Part::Operator(operator) => write!(out, " {} ", spell(operator)),
-            Part::Operand(operand) => deep(|| operand.write(out, spell)),
+            Part::Unknown(unknown) if unknown.has_namesake && writing.names_owners => {
+                write!(out, "{unknown}")
+            }
+            Part::Unknown(unknown) => write!(out, "{}", unknown.cell),
+            Part::Operator(operator) => write!(out, " {} ", (writing.operator)(operator)),
+            Part::Operand(operand) => deep(|| operand.write(out, writing)),
         })
+    }
+
+    /// Its text for a reader. `Display` gives the text for scripts, where an unknown is its bare name.
+    pub fn with_owners(&self) -> impl fmt::Display {
+        let writing = Writing {
+            operator: Binary::symbol,
+            names_owners: true,
+        };
+        fmt::from_fn(move |f| self.write(f, writing))
     }
 }
 
@@ -257,9 +319,13 @@ type Emit<'a> = dyn FnMut(Part) -> fmt::Result + 'a;
 impl Shape {
     pub fn operands(&self) -> impl Iterator<Item = &Expr> {
         let (many, last): (&[Expr], Option<&Expr>) = match self {
-            Shape::Int(_) | Shape::Bool(_) | Shape::Text(_) | Shape::Unit | Shape::Variable(_) => {
-                (&[], None)
-            }
+            Shape::Int(_)
+            | Shape::Bool(_)
+            | Shape::Text(_)
+            | Shape::Unit
+            | Shape::Variable(_)
+            | Shape::Unknown(_)
+            | Shape::Forgotten => (&[], None),
             Shape::List(all) | Shape::Apply(_, all) => (all, None),
             Shape::If(parts) => (&parts[..], None),
             Shape::Unary(_, operand) => (&[], Some(operand)),
@@ -276,6 +342,8 @@ impl Shape {
             Shape::Bool(truth) => emit(Part::Word(truth)),
             Shape::Text(text) => emit(Part::Word(&Quoted(text))),
             Shape::Variable(name) => emit(Part::Word(name)),
+            Shape::Unknown(unknown) => emit(Part::Unknown(*unknown)),
+            Shape::Forgotten => emit(Part::Word(&"?")),
             Shape::Apply(function, operands) => {
                 emit(Part::Word(&format_args!("{function}(")))?;
                 separated(operands, emit)?;
@@ -289,7 +357,9 @@ impl Shape {
                 emit(Part::Word(&if items.len() == 1 { ",]" } else { "]" }))
             }
             Shape::Index(whole, index) => {
-                operand_part(whole, !whole.is_atom(), emit)?;
+                // The grammar takes no index after a bare number.
+                let is_number = matches!(whole.shape(), Shape::Int(_));
+                operand_part(whole, is_number || !whole.is_atom(), emit)?;
                 [Part::Word(&"["), Part::Operand(index), Part::Word(&"]")]
                     .into_iter()
                     .try_for_each(emit)
@@ -386,7 +456,11 @@ impl Hash for Expr {
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.write(f, Binary::symbol)
+        let writing = Writing {
+            operator: Binary::symbol,
+            names_owners: false,
+        };
+        self.write(f, writing)
     }
 }
 

@@ -47,7 +47,21 @@ impl FaultKind {
     pub fn is_a_limit(&self) -> bool {
         matches!(
             self,
-            FaultKind::TooLong | FaultKind::Endless(_) | FaultKind::TooDeep(_)
+            FaultKind::TooLong
+                | FaultKind::Endless(_)
+                | FaultKind::TooDeep(_)
+                | FaultKind::TooManyProcesses
+        )
+    }
+
+    /// Whether a value that was only guessed could be to blame, by its type or its size.
+    pub fn may_be_a_wrong_guess(&self) -> bool {
+        matches!(
+            self,
+            FaultKind::Overflow(_)
+                | FaultKind::Operand(..)
+                | FaultKind::Operands(..)
+                | FaultKind::Guard(_)
         )
     }
 }

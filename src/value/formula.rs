@@ -6,13 +6,12 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::datum::Value;
-use super::eval::evaluate;
-use super::expr::Expr;
+use super::eval::{Computed, evaluate};
+use super::expr::{Binary, Expr, Shape, Unary};
 use super::fault::{Fault, FaultKind};
 use super::memory::Memory;
 use super::name::Name;
-use super::process::Process;
-use crate::base::{Span, list};
+use crate::base::{Span, deep, list};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Branch {
@@ -66,30 +65,50 @@ pub enum Guard {
     Open(Expr),
 }
 
+/// A claim that is not false.
+pub struct Checked {
+    pub claim: Claim,
+    /// As written if it holds, else its symbolic value.
+    pub expr: Expr,
+    /// As in `Computed`.
+    pub risk: Option<Expr>,
+}
+
 impl Formula {
     #[inline]
-    pub fn evaluate(&self, memory: &Memory) -> Result<Value, Fault> {
+    pub fn compute(&self, memory: &Memory) -> Result<Computed, Fault> {
         evaluate(&self.expr, memory).map_err(|kind| self.fault(kind))
     }
 
-    pub fn guard(&self, memory: &Memory) -> Result<Guard, Fault> {
-        match self.evaluate(memory)? {
-            Value::Bool(true) => Ok(Guard::Known(Branch::Then)),
-            Value::Bool(false) => Ok(Guard::Known(Branch::Else)),
-            Value::Symbolic(expr) => Ok(Guard::Open(expr)),
-            other => Err(self.fault(FaultKind::Guard(other.sort()))),
-        }
+    #[inline]
+    pub fn evaluate(&self, memory: &Memory) -> Result<Value, Fault> {
+        Ok(self.compute(memory)?.value)
     }
 
-    /// An assertion that passes: as written if it is true, else its symbolic value.
-    pub fn claim(&self, memory: &Memory) -> Result<(Claim, Expr), Fault> {
-        match self.guard(memory)? {
-            Guard::Known(Branch::Then) => Ok((Claim::Holds, self.expr.clone())),
+    /// With the risk of computing it.
+    pub fn guard(&self, memory: &Memory) -> Result<(Guard, Option<Expr>), Fault> {
+        let Computed { value, risk } = self.compute(memory)?;
+        let guard = match value {
+            Value::Bool(true) => Guard::Known(Branch::Then),
+            Value::Bool(false) => Guard::Known(Branch::Else),
+            Value::Symbolic(expr) => Guard::Open(expr),
+            other => return Err(self.fault(FaultKind::Guard(other.sort()))),
+        };
+        Ok((guard, risk))
+    }
+
+    pub fn claim(&self, memory: &Memory) -> Result<Checked, Fault> {
+        let (guard, risk) = self.guard(memory)?;
+        let (claim, expr) = match guard {
             Guard::Known(Branch::Else) => {
-                Err(self.fault(FaultKind::Assertion(self.expr.clone(), self.values(memory))))
+                return Err(
+                    self.fault(FaultKind::Assertion(self.expr.clone(), self.values(memory)))
+                );
             }
-            Guard::Open(value) => Ok((Claim::Undecided, value)),
-        }
+            Guard::Open(value) if !is_always(&value, true) => (Claim::Undecided, value),
+            Guard::Open(_) | Guard::Known(Branch::Then) => (Claim::Holds, self.expr.clone()),
+        };
+        Ok(Checked { claim, expr, risk })
     }
 
     /// `, where x = 1 and y = 2`, or nothing.
@@ -104,7 +123,14 @@ impl Formula {
             .into_iter()
             .filter_map(|name| Some((name, memory.get(name)?)))
         {
-            let mut text = value.to_string();
+            if let Value::Symbolic(expr) = value
+                && let Shape::Unknown(unknown) = expr.shape()
+                && unknown.to_string() == name.as_str()
+            {
+                // A joint memory holds the unknown of a cell that has no value.
+                continue;
+            }
+            let mut text = value.to_expr().with_owners().to_string();
             if let Some((end, _)) = text.char_indices().nth(LONGEST) {
                 text.replace_range(end.., "...");
             }
@@ -125,13 +151,21 @@ impl Formula {
     }
 }
 
-/// `p.x = e`
-#[derive(Clone)]
-pub struct Initial {
-    pub process: Process,
-    pub cell: Name,
-    pub value: Formula,
-    pub place: Span,
+/// Whether a symbolic value has this truth for all values, knowing only that a value equals itself.
+fn is_always(expr: &Expr, truth: bool) -> bool {
+    let always = |operand| deep(|| is_always(operand, truth));
+    match (expr.shape(), truth) {
+        (Shape::Bool(own), _) => *own == truth,
+        (Shape::Unary(Unary::Not, operand), _) => deep(|| is_always(operand, !truth)),
+        (Shape::Binary(Binary::Equal, left, right), true)
+        | (Shape::Binary(Binary::NotEqual, left, right), false) => {
+            left == right && !left.has_forgotten_part()
+        }
+        (Shape::Binary(Binary::And, left, right), true)
+        | (Shape::Binary(Binary::Or, left, right), false) => always(left) && always(right),
+        (Shape::Binary(Binary::And | Binary::Or, left, right), _) => always(left) || always(right),
+        _ => false,
+    }
 }
 
 /// An expression over the memories of several processes. Its variables are named `p.x`.
@@ -147,8 +181,8 @@ impl Joint {
     pub fn memory<'a>(&self, blank: Memory, of: impl Fn(Name) -> Option<&'a Memory>) -> Memory {
         let mut memory = blank;
         for &(variable, process, cell) in &self.cells {
-            if let Some(value) = of(process).and_then(|memory| memory.get(cell)) {
-                memory.update(variable, value.clone());
+            if let Some(own) = of(process) {
+                memory.update(variable, own.read(cell));
             }
         }
         memory

@@ -1,5 +1,7 @@
 //! The functions that a file defines or asks for.
 
+use std::cell::Cell;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -21,13 +23,11 @@ pub struct Functions {
     pub defined: IndexMap<Name, Function, FxBuildHasher>,
     /// Empty without `use std;`.
     pub standard: IndexMap<Name, Standard, FxBuildHasher>,
+    /// How many operations their calls have taken so far. A search that has a budget reads it.
+    pub operations: Cell<usize>,
 }
 
 impl Functions {
-    pub fn is_empty(&self) -> bool {
-        self.defined.is_empty() && self.standard.is_empty()
-    }
-
     pub fn use_standard(&mut self) {
         self.standard
             .extend(Standard::ALL.map(|function| (Name::new(function.name()), function)));

@@ -4,8 +4,10 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
+use rustc_hash::FxHashSet;
 
 use super::datum::Value;
+use super::expr::{Expr, Shape, Unknown};
 use super::function::Functions;
 use super::name::Name;
 use super::nursery::Nursery;
@@ -16,10 +18,19 @@ use crate::base::Fingerprint;
 pub struct Memory {
     cells: RedBlackTreeMap<Name, Value>,
     fingerprint: Fingerprint,
-    /// The same for every memory of one side, so they take no part in equality.
-    functions: Option<Rc<Functions>>,
+    /// No step changes it, so it takes no part in equality.
+    context: Option<Rc<Context>>,
     /// In a program that moves names, every process that exists has one.
     family: Option<Rc<Family>>,
+}
+
+/// What evaluating an expression needs besides the cells.
+#[derive(Clone, Debug)]
+struct Context {
+    functions: Rc<Functions>,
+    owner: Option<Name>,
+    /// The cells that are unknown in more than one process. `None` in a started process, where any may be.
+    namesakes: Option<Rc<FxHashSet<Name>>>,
 }
 
 /// How many processes of each name one has started, which is all that naming the next takes.
@@ -30,13 +41,26 @@ struct Family {
 }
 
 impl Memory {
-    /// An empty one, whose process can call these.
-    pub fn with(functions: Functions) -> Memory {
-        let functions = (!functions.is_empty()).then(|| Rc::new(functions));
+    /// An empty one that belongs to no process yet.
+    pub fn with(functions: Functions, namesakes: Rc<FxHashSet<Name>>) -> Memory {
+        let context = Context {
+            functions: Rc::new(functions),
+            owner: None,
+            namesakes: Some(namesakes),
+        };
         Memory {
-            functions,
+            context: Some(Rc::new(context)),
             ..Memory::default()
         }
+    }
+
+    /// The same, as the memory of a process.
+    pub fn of(&self, owner: Process) -> Memory {
+        let mut memory = self.clone();
+        if let Some(context) = memory.context.as_mut().map(Rc::make_mut) {
+            context.owner = Some(owner.name());
+        }
+        memory
     }
 
     /// The same, for a process that may start others.
@@ -56,9 +80,14 @@ impl Memory {
     }
 
     /// The first memory of a process that this one starts.
-    pub fn for_child(&self) -> Memory {
+    pub fn for_child(&self, child: Process) -> Memory {
+        let context = self.context.as_ref().map(|parent| Context {
+            functions: parent.functions.clone(),
+            owner: Some(child.name()),
+            namesakes: None,
+        });
         let empty = Memory {
-            functions: self.functions.clone(),
+            context: context.map(Rc::new),
             ..Memory::default()
         };
         empty.in_nursery(self.nursery())
@@ -99,7 +128,27 @@ impl Memory {
     }
 
     pub fn functions(&self) -> Option<&Functions> {
-        self.functions.as_deref()
+        self.context.as_ref().map(|context| &*context.functions)
+    }
+
+    /// The value of a cell, or else the unknown that stands for it.
+    pub fn read(&self, cell: Name) -> Value {
+        if let Some(value) = self.get(cell) {
+            return value.clone();
+        }
+        let shape = match self.context.as_deref() {
+            Some(Context {
+                owner: Some(owner),
+                namesakes,
+                ..
+            }) => Shape::Unknown(Unknown {
+                owner: *owner,
+                cell,
+                has_namesake: namesakes.as_ref().is_none_or(|all| all.contains(&cell)),
+            }),
+            _ => Shape::Variable(cell),
+        };
+        Value::Symbolic(Expr::new(shape))
     }
 
     #[inline]

@@ -111,7 +111,11 @@ fn faults_say_what_went_wrong() {
 
 #[test]
 fn a_guard_is_known_or_open_or_a_fault() {
-    let guard = |text| match expression(text).unwrap().guard(&Memory::default()) {
+    let guard = |text| match expression(text)
+        .unwrap()
+        .guard(&Memory::default())
+        .map(|(guard, _)| guard)
+    {
         Ok(Guard::Known(branch)) => branch.keyword().to_owned(),
         Ok(Guard::Open(value)) => format!("open on {value}"),
         Err(fault) => fault.kind.to_string(),

@@ -8,7 +8,7 @@ use super::token;
 use crate::base::Span;
 use crate::syntax::ast::{Actor, Block, Body, Document, Form, Roster, Statement, Unit, Who};
 use crate::syntax::{Diagnostic, Refusal, Severity, SourceFile};
-use crate::value::{Function, Functions, Initial, Joint};
+use crate::value::{FirstValue, Function, Functions, Initial, Joint};
 
 pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal> {
     if let Some(at) = token::too_dense(&file.source.text) {
@@ -82,14 +82,23 @@ pub fn parse_condition(file: &SourceFile) -> Result<Joint, Refusal> {
 }
 
 impl Reader<'_> {
+    /// `p.x = e`, `p.x in e` or `p.x in a..b`
     fn initial(&mut self, pair: Pair) -> Result<Initial, Refusal> {
+        let is_input = pair.as_rule() == Rule::input;
         let mut parts = pair.into_inner();
-        let (process, cell) = (next(&mut parts), name(&next(&mut parts)));
+        let process = next(&mut parts);
+        let cell = name(&next(&mut parts));
         let place = self.place(&process);
+        let formula = self.formula_at(Some(&process), &mut parts)?;
+        let value = match take(&mut parts, Rule::up_to) {
+            Some(_) => FirstValue::Between(formula, self.formula_at(Some(&process), &mut parts)?),
+            None if is_input => FirstValue::In(formula),
+            None => FirstValue::Is(formula),
+        };
         Ok(Initial {
             process: self.roster.mention(name(&process), place)?,
             cell,
-            value: self.formula_at(Some(&process), &mut parts)?,
+            value,
             place,
         })
     }
