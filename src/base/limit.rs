@@ -28,3 +28,5 @@ pub const COMPARED_CALLS: usize = 50_000;
 pub const OPERATIONS: usize = 2_000_000;
 pub const CALL_DEPTH: usize = 30_000;
 pub const VALUE_BYTES: usize = 64 << 10;
+/// Of the inputs, for one search of them all.
+pub const COMBINATIONS: u64 = 1 << 24;

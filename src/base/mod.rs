@@ -3,6 +3,7 @@
 mod components;
 mod fingerprint;
 pub mod limit;
+mod memory;
 mod partition;
 mod polynomial;
 mod span;
@@ -12,6 +13,7 @@ mod width;
 
 pub use components::each_closed_component;
 pub use fingerprint::Fingerprint;
+pub use memory::MemoryLimit;
 pub use partition::{Successors, bisimilar};
 pub use polynomial::Polynomial;
 pub use span::Span;

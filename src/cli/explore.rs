@@ -11,19 +11,21 @@ use super::output::{self, Output, Replaces};
 use super::verdicts::SearchOptions;
 use super::watcher::Watcher;
 use crate::run::Semantics;
-use crate::search::Limits;
 use crate::search::explore::{Exploration, explore};
+use crate::search::{Limits, Method, USUAL_QUEUE_BOUND};
 use crate::syntax::{Diagnostic, Severity, Sources};
+
+const MOST_STATES: u32 = 5_000_000;
 
 #[derive(Args)]
 pub struct Explore {
     #[command(flatten)]
     search: SearchOptions,
     /// Hold a send that would make its queue longer than this
-    #[arg(long, value_name = "K", default_value_t = 4)]
+    #[arg(long, value_name = "K", default_value_t = USUAL_QUEUE_BOUND)]
     queue_bound: usize,
     /// Give up after this many states
-    #[arg(long, value_name = "N", default_value_t = 5_000_000)]
+    #[arg(long, value_name = "N", default_value_t = MOST_STATES)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=4_000_000_000))]
     max_states: u32,
     /// Write the state graph, for Graphviz
@@ -43,7 +45,7 @@ impl Explore {
         let mut out = output::report(&outputs, search.json)?;
         let dot = self.dot_output()?;
 
-        let mut watcher = Watcher::new(self.max_states)?;
+        let mut watcher = Watcher::new(self.max_states, MOST_STATES)?;
         if first.network.is_some() && first.semantics != Semantics::Overtake {
             let large = Diagnostic::new(Severity::Note, "this graph is getting large");
             watcher.advice = Some(
@@ -54,11 +56,34 @@ impl Explore {
             queue_bound: self.queue_bound,
             max_states: self.max_states,
         };
-        let exploration = explore(&first, limits, &mut |progress| watcher.watch(progress));
+        let job = search.job(Method::Explore(limits));
+        let mut watch = |progress| watcher.watch(progress);
+        let (summary, drawn) = if first.program.inputs.is_empty() {
+            let mut exploration = explore(&first, limits, &mut watch);
+            (
+                job.conclude(&mut exploration.report, &mut watch),
+                Some(exploration),
+            )
+        } else {
+            let summary = job
+                .run(&first, &mut watch)
+                .map_err(|why| first.program.reject(why))?;
+            // A graph is of one input: the first that fails, or else the first of all.
+            let mut drawn = None;
+            if dot.is_some() {
+                let failing = summary
+                    .traces
+                    .first()
+                    .map(|trace| trace.start(&first.program.setup));
+                let start = failing.transpose()?.unwrap_or_else(|| first.clone());
+                drawn = Some(explore(&start, limits, &mut watch));
+            }
+            (summary, drawn)
+        };
         watcher.finish();
-        let told = search.tell(&mut out, &exploration.report, projection);
+        let told = search.tell(&mut out, &first, &summary, projection);
         drop(watcher);
-        if let Some(dot) = dot {
+        if let (Some(dot), Some(exploration)) = (dot, drawn) {
             write_dot(&dot, &exploration)?;
         }
         told

@@ -8,10 +8,12 @@ use clap::{Args, ValueHint};
 
 use super::exit::{self, Exit};
 use super::verdicts::SearchOptions;
+use super::watcher::Watcher;
 use crate::base::visible;
+use crate::search::Method;
 use crate::search::extract::extract;
-use crate::search::verify::{MOST_STATES, verify};
-use crate::search::write_counterexample;
+use crate::search::text::write_trace;
+use crate::search::verify::MOST_STATES;
 use crate::syntax::{Diagnostic, Severity};
 
 #[derive(Args)]
@@ -45,8 +47,13 @@ impl Extract {
             }
             Err(obstacle) => obstacle,
         };
-        let report = verify(&first, MOST_STATES, &mut |_| Ok(())).map_err(Diagnostic::usage)?;
-        let Some(counterexample) = report.counterexamples.first() else {
+        let mut watcher = Watcher::new(MOST_STATES, MOST_STATES)?;
+        let job = options.job(Method::Verify {
+            most_states: MOST_STATES,
+        });
+        let summary = job.run(&first, &mut |progress| watcher.watch(progress));
+        watcher.finish();
+        let Some(trace) = summary.iter().flat_map(|summary| &summary.traces).next() else {
             return Err(obstacle.into());
         };
         exit::show(
@@ -54,11 +61,11 @@ impl Extract {
             &first.program.sources,
         );
         let mut text = Vec::new();
-        write_counterexample(&mut text, counterexample)?;
+        write_trace(&mut text, trace)?;
         for line in String::from_utf8_lossy(&text).lines() {
             exit::say(&visible(line));
         }
-        exit::say(&options.opening(counterexample));
+        exit::say(&options.opening(&first, trace));
         Ok(Exit::ProgramAtFault)
     }
 }

@@ -11,9 +11,9 @@ use crate::value::{Claim, Memory, Name, Next, Process, Step};
 
 type ByName<T> = IndexMap<&'static str, T>;
 
-pub type Memories = ByName<ByName<String>>;
+type Memories = ByName<ByName<String>>;
 
-pub fn memories<'a>(all: impl Iterator<Item = (Process, &'a Memory)>) -> Memories {
+fn memories<'a>(all: impl Iterator<Item = (Process, &'a Memory)>) -> Memories {
     let cells = |memory: &Memory| {
         memory
             .cells()

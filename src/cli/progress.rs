@@ -53,20 +53,3 @@ impl Drop for ProgressLine {
         self.clear();
     }
 }
-
-/// `1,234,567`
-pub fn thousands(number: usize) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        higher => format!("{},{:03}", thousands(higher), number % 1000),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn digits_come_in_threes() {
-        let written = [0, 999, 1_000, 12_034_005].map(super::thousands);
-        assert_eq!(written, ["0", "999", "1,000", "12,034,005"]);
-    }
-}

@@ -6,8 +6,9 @@ use clap::Args;
 use super::exit::{self, Exit};
 use super::verdicts::SearchOptions;
 use super::watcher::Watcher;
-use crate::search::verify::{MOST_STATES, verify};
-use crate::syntax::{Diagnostic, Severity};
+use crate::search::Method;
+use crate::search::verify::MOST_STATES;
+use crate::syntax::Severity;
 
 #[derive(Args)]
 pub struct Verify {
@@ -30,11 +31,13 @@ impl Verify {
         let mut out = search.record.report(search.json)?;
         search.record.output(&search.inputs())?;
 
-        let mut watcher = Watcher::new(self.max_states)?;
-        let report = verify(&first, self.max_states, &mut |progress| {
-            watcher.watch(progress)
+        let mut watcher = Watcher::new(self.max_states, MOST_STATES)?;
+        let job = search.job(Method::Verify {
+            most_states: self.max_states,
         });
+        let summary = job.run(&first, &mut |progress| watcher.watch(progress));
         watcher.finish();
-        search.tell(&mut out, &report.map_err(Diagnostic::usage)?, projection)
+        let summary = summary.map_err(|why| first.program.reject(why))?;
+        search.tell(&mut out, &first, &summary, projection)
     }
 }

@@ -8,7 +8,8 @@ use anyhow::{Context, Result};
 use signal_hook::consts::SIGINT;
 
 use super::exit;
-use super::progress::{ProgressLine, thousands};
+use super::progress::ProgressLine;
+use crate::base::MemoryLimit;
 use crate::search::{Halt, Progress};
 use crate::syntax::{Diagnostic, Sources};
 
@@ -17,32 +18,37 @@ pub struct Watcher {
     interrupted: Arc<AtomicBool>,
     /// Once it is set, Ctrl-C ends the process as usual.
     released: Arc<AtomicBool>,
-    most_bytes: u64,
+    memory: MemoryLimit,
     calls: u32,
-    due: Instant,
+    check_at: Instant,
+    redraw_at: Instant,
     line: ProgressLine,
     /// Said once, when the graph has grown large.
     pub advice: Option<Diagnostic>,
 }
 
 impl Watcher {
-    const PERIOD: Duration = Duration::from_millis(200);
+    const REDRAW: Duration = Duration::from_millis(200);
     const LARGE: usize = 100_000;
     const BYTES_PER_STATE: u64 = 400;
-    const LEAST_BYTES: u64 = 2 << 30;
 
-    pub fn new(max_states: u32) -> Result<Watcher> {
+    /// A limit on states above the command's usual one raises that on memory too.
+    pub fn new(max_states: u32, usual_states: u32) -> Result<Watcher> {
         let (interrupted, released): (Arc<AtomicBool>, Arc<AtomicBool>) = Default::default();
         signal_hook::flag::register_conditional_default(SIGINT, released.clone())
             .and_then(|_| signal_hook::flag::register(SIGINT, interrupted.clone()))
             .context("cannot listen for Ctrl-C")?;
-        let most_bytes = Self::LEAST_BYTES.max(u64::from(max_states) * Self::BYTES_PER_STATE);
+        let most_bytes = match max_states > usual_states {
+            true => (u64::from(max_states) * Self::BYTES_PER_STATE).max(2 << 30),
+            false => MemoryLimit::USUAL_BYTES,
+        };
         Ok(Watcher {
             interrupted,
             released,
-            most_bytes,
+            memory: MemoryLimit::new(most_bytes),
             calls: 0,
-            due: Instant::now() + Self::PERIOD,
+            check_at: Instant::now() + MemoryLimit::PERIOD,
+            redraw_at: Instant::now() + Self::REDRAW,
             line: ProgressLine::new(),
             advice: None,
         })
@@ -62,20 +68,18 @@ impl Watcher {
         }
         // Reading the clock costs as much as a transition.
         self.calls = self.calls.wrapping_add(1);
-        if !self.calls.is_multiple_of(16) || Instant::now() < self.due {
+        let is_frequent = !matches!(progress, Progress::Inputs { .. });
+        if (is_frequent && !self.calls.is_multiple_of(16)) || Instant::now() < self.check_at {
             return Ok(());
         }
-        self.due = Instant::now() + Self::PERIOD;
-        let doing = match progress {
-            Progress::Searching { states } => format!("{} states", thousands(states)),
-            Progress::Checking(property) => format!("checking {}", property.name()),
-        };
-        self.line
-            .show(&format!("{doing} (Ctrl-C stops and reports)"));
-        match resident_bytes() {
-            Some(bytes) if bytes > self.most_bytes => Err(Halt::Memory(self.most_bytes)),
-            _ => Ok(()),
+        let now = Instant::now();
+        self.check_at = now + MemoryLimit::PERIOD;
+        if now >= self.redraw_at {
+            self.redraw_at = now + Self::REDRAW;
+            self.line
+                .show(&format!("{progress} (Ctrl-C stops and reports)"));
         }
+        self.memory.check().map_err(Halt::Memory)
     }
 
     /// One interruption may arrive as several signals, and the later ones must not cut its report short.
@@ -90,19 +94,4 @@ impl Drop for Watcher {
     fn drop(&mut self) {
         self.released.store(true, Ordering::Relaxed);
     }
-}
-
-/// The memory that this process uses, where the system tells.
-fn resident_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:"))?
-        .trim()
-        .strip_suffix("kB")?;
-    kibibytes
-        .trim()
-        .parse::<u64>()
-        .ok()
-        .map(|kibibytes| kibibytes << 10)
 }

@@ -5,13 +5,27 @@ use std::str::FromStr;
 
 use super::{Menu, Semantics, State};
 use crate::syntax::Diagnostic;
-use crate::value::{Branch, Kind, Next, Process, Step};
+use crate::value::{Action, Branch, Kind, Next, Process, Step};
 
 /// A process picks its one step. An open guard needs the branch too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Move {
     pub process: Process,
     pub branch: Option<Branch>,
+}
+
+impl Move {
+    /// A move that picks this action, whether or not its guard is open.
+    pub fn of(action: &Action) -> Move {
+        let branch = match action.kind {
+            Kind::Decide(branch) => Some(branch),
+            _ => None,
+        };
+        Move {
+            process: action.process,
+            branch,
+        }
+    }
 }
 
 impl fmt::Display for Move {
@@ -36,6 +50,12 @@ impl State {
                 branch: None,
             },
         }
+    }
+
+    /// `pick`, for a move from another run, where a started process may have had another number.
+    pub fn pick_by_name(&self, wanted: Move) -> Option<Step> {
+        let process = self.program.process(wanted.process.name())?;
+        self.pick(Move { process, ..wanted })
     }
 
     /// The step that a move names, if it is enabled.

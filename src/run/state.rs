@@ -110,6 +110,13 @@ impl State {
         Ok(state)
     }
 
+    /// Lets later runs number their processes afresh. No state with more processes than this one may be used again.
+    pub fn forget_later_processes(&self) {
+        if let Some(nursery) = self.program.blank.nursery() {
+            nursery.keep_first(self.processes.len());
+        }
+    }
+
     /// By their numbers. One that other runs start, and this one has not, is here as if it had finished.
     pub fn processes(&self) -> &[Process] {
         &self.processes

@@ -1,164 +1,168 @@
 //! A schedule that violates a property. What is said of it is read off a replay, as the debugger would show it.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
 
 use super::label::Label;
 use super::verdict::Property;
 use crate::explain::Narrator;
 use crate::print::Style;
 use crate::run::{Depth, Move, State};
-use crate::value::{Branch, Expr, Next, Process, Shape, Step, Unary};
+use crate::value::{Branch, Expr, Kind, Next, Process, Setting, Shape, Step, Unary};
 
+#[derive(Clone)]
 pub struct Counterexample {
     pub property: Property,
     /// Where it starts, and so under which semantics.
     pub first: State,
+    /// The values that were guessed for unknowns. The first state has them.
+    pub guesses: Vec<Setting>,
     pub moves: Vec<Move>,
     pub steps: Vec<Step>,
     pub reason: String,
-    /// A symbolic value that it takes for true at one guard and for false at another.
-    contradiction: Option<Expr>,
-    /// Whether it ends in a fault that is only one of the limits.
-    meets_a_limit: bool,
+    /// The open guards that it decides, each with the truth that it takes it to have.
+    pub assumed: IndexSet<(Expr, bool)>,
 }
 
 impl Counterexample {
-    /// Replays a path, and asks for the reason at its end.
+    fn begin(first: &State, property: Property) -> Counterexample {
+        Counterexample {
+            property,
+            first: first.clone(),
+            guesses: Vec::new(),
+            moves: Vec::new(),
+            steps: Vec::new(),
+            reason: String::new(),
+            assumed: IndexSet::new(),
+        }
+    }
+
+    /// Takes its moves, and returns the last state. `None` if one is not enabled.
+    fn take(&mut self, mut next_move: impl FnMut(&State) -> Option<Move>) -> Option<State> {
+        let mut state = self.first.clone();
+        while let Some(wanted) = next_move(&state) {
+            let step = state.pick_by_name(wanted)?;
+            if let (Kind::Decide(branch), Some(guard)) = (&step.action.kind, &step.guard)
+                && matches!(state.next(step.action.process), Next::Open(_))
+            {
+                self.assumed
+                    .insert((guard.clone(), *branch == Branch::Then));
+            }
+            state.fire(&step);
+            self.moves.push(wanted);
+            self.steps.push(step);
+        }
+        Some(state)
+    }
+
+    /// Replays a path, and asks for the reason at its end. `None` if the program cannot take the path, which
+    /// happens only if it was found with values forgotten.
     pub fn new(
         first: &State,
         path: &[Label],
         property: Property,
-        reason: impl FnOnce(&State) -> String,
-    ) -> Self {
-        let mut state = first.clone();
-        let mut moves = Vec::with_capacity(path.len());
-        let mut steps = Vec::with_capacity(path.len());
-        for label in path {
-            moves.push(label.to_move(&state));
-            let step = label.step(&state);
-            state.fire(&step);
-            steps.push(step);
-        }
-        let contradiction = contradiction(&moves, &steps);
-        Counterexample {
-            property,
-            first: first.clone(),
-            moves,
-            steps,
-            reason: reason(&state),
-            contradiction,
-            meets_a_limit: property == Property::FaultFree
-                && state
-                    .menu()
-                    .next
-                    .iter()
-                    .any(|next| matches!(next, Next::Faulted(fault) if fault.kind.is_a_limit())),
-        }
+        reason: impl FnOnce(&State) -> Option<String>,
+    ) -> Option<Counterexample> {
+        let mut own = Counterexample::begin(first, property);
+        let mut labels = path.iter();
+        let last = own.take(|state| Some(labels.next()?.to_move(state)))?;
+        own.reason = reason(&last)?;
+        Some(own)
     }
 
-    /// For a path to a state that has failed, or is out of lockstep.
-    pub fn of_state(first: &State, path: &[Label], property: Property) -> Counterexample {
-        Counterexample::new(first, path, property, |state| {
-            let (menu, narrator) = (state.menu(), Narrator::plain(state));
-            let sentence = if property == Property::Lockstep {
-                let mismatch = state
-                    .lockstep(&menu, Depth::Projection)
-                    .and_then(Result::err);
-                mismatch.map(|mismatch| {
-                    format!("{}: {}", property.violation(), narrator.mismatch(&mismatch))
-                })
-            } else {
-                let failure = state
-                    .failures(&menu)
-                    .into_iter()
-                    .find(|own| Property::violated_by(own) == property);
-                failure.map(|failure| narrator.failure(&failure).to_string())
+    /// For a path to a state that has failed, or is out of lockstep. `None` if it does not lead to one.
+    pub fn of_state(first: &State, path: &[Label], property: Property) -> Option<Counterexample> {
+        Counterexample::new(first, path, property, |state| violation(state, property))
+    }
+
+    /// The same moves from another first state, if they lead to the same kind of failure there.
+    pub fn replayed_from(&self, first: &State) -> Option<Counterexample> {
+        let mut own = Counterexample::begin(first, self.property);
+        let mut moves = self.moves.iter().copied();
+        let last = own.take(|_| moves.next())?;
+        own.reason = match Property::OF_ONE_STATE.contains(&self.property) {
+            true => violation(&last, self.property)?,
+            false => self.reason.clone(),
+        };
+        own.guesses.clone_from(&self.guesses);
+        Some(own)
+    }
+
+    /// Names the branch of each guard that is open without the guesses, so that the moves replay without them too.
+    pub fn name_branches(&mut self, without_guesses: &State) {
+        let mut state = without_guesses.clone();
+        for (own, step) in self.moves.iter_mut().zip(&self.steps) {
+            let Some(step) = state.pick_by_name(Move::of(&step.action)) else {
+                return;
             };
-            sentence.unwrap_or_else(|| property.violation().to_owned())
-        })
+            own.branch = state.name(&step).branch;
+            state.fire(&step);
+        }
     }
 
     /// Its steps in the syntax of `--steps`, one word each.
+    #[cfg(test)]
     pub fn schedule(&self) -> String {
-        self.moves
-            .iter()
-            .map(Move::to_string)
-            .collect::<Vec<_>>()
-            .join(" ")
-    }
-
-    /// The same, with long runs written as `p*5`.
-    pub fn short_schedule(&self) -> String {
-        let runs = self.moves.chunk_by(Move::eq).map(|run| match run.len() {
-            times @ ..4 => vec![run[0].to_string(); times].join(" "),
-            times => format!("{}*{times}", run[0]),
-        });
-        runs.collect::<Vec<_>>().join(" ")
+        let words: Vec<_> = self.moves.iter().map(Move::to_string).collect();
+        words.join(" ")
     }
 
     /// For a path to a state from which this can never happen.
-    pub fn of_starvation(first: &State, path: &[Label], starved: Starved) -> Counterexample {
-        Counterexample::new(
-            first,
-            path,
-            Property::StarvationFree,
-            |state| match starved {
-                Starved::Process(r) => {
-                    let why = Style::PLAIN.link(&state.next(r));
-                    format!(
-                        "starvation: {r} {why}, and in every run from here there comes a time after which it never moves"
-                    )
-                }
-                Starved::Message { to, from } => {
-                    format!(
-                        "starvation: in every run from here, a message from {from} to {to} stays in its queue for ever"
-                    )
-                }
-            },
-        )
+    pub fn of_starvation(
+        first: &State,
+        path: &[Label],
+        starved: Starved,
+    ) -> Option<Counterexample> {
+        let reason = |state: &State| match starved {
+            Starved::Process(r) => {
+                let why = Style::PLAIN.link(&state.next(r));
+                Some(format!(
+                    "starvation: {r} {why}, and in every run from here there comes a time after which it never moves"
+                ))
+            }
+            Starved::Message { to, from } => Some(format!(
+                "starvation: in every run from here, a message from {from} to {to} stays in its queue for ever"
+            )),
+        };
+        Counterexample::new(first, path, Property::StarvationFree, reason)
     }
 
-    /// Why no real run may take these steps, if there is a reason.
-    pub fn caveat(&self) -> Option<String> {
-        if self.meets_a_limit {
-            let loops = self.busiest_open_guard().map(|step| {
-                let place = self.first.program.sources.locate(step.place);
-                format!(
-                    "; the symbolic guard of {} at {place} kept the loop going",
-                    step.action.process
-                )
-            });
-            return Some(format!(
-                "this is a limit of chordbg's, and may be no fault of the program{}",
-                loops.unwrap_or_default()
-            ));
+    /// A symbolic value that it takes for true at one guard and for false at another. `!g` is the opposite of `g`.
+    pub fn contradiction(&self) -> Option<&Expr> {
+        let mut seen = IndexSet::new();
+        for (guard, truth) in &self.assumed {
+            let mut value = guard;
+            let mut truth = *truth;
+            while let Shape::Unary(Unary::Not, negated) = value.shape() {
+                value = negated;
+                truth = !truth;
+            }
+            if seen.contains(&(value, !truth)) {
+                return Some(value);
+            }
+            seen.insert((value, truth));
         }
-        // A choice in Scribble is made afresh each time.
-        if self.first.program.is_scribble() {
-            return None;
-        }
-        let value = Style::PLAIN.expr(self.contradiction.as_ref()?);
-        Some(format!(
-            "these steps decide the symbolic value `{value}` both ways, so no real value may lead here"
-        ))
+        None
     }
+}
 
-    /// The one that is decided most often, if that is more than once.
-    fn busiest_open_guard(&self) -> Option<&Step> {
-        let mut counts = FxHashMap::default();
-        for (_, step) in self
-            .moves
-            .iter()
-            .zip(&self.steps)
-            .filter(|(chosen, _)| chosen.branch.is_some())
-        {
-            counts.entry(step.place).or_insert((0, step)).0 += 1;
-        }
-        let busiest = counts
-            .into_values()
-            .max_by_key(|(count, step)| (*count, step.place))?;
-        (busiest.0 > 1).then_some(busiest.1)
+/// How a state violates a property by itself, if it does.
+fn violation(state: &State, property: Property) -> Option<String> {
+    let menu = state.menu();
+    let narrator = Narrator::plain(state);
+    if property == Property::Lockstep {
+        let mismatch = state.lockstep(&menu, Depth::Projection)?.err()?;
+        return Some(format!(
+            "{}: {}",
+            property.violation(),
+            narrator.mismatch(&mismatch)
+        ));
     }
+    let mut failures = state.failures(&menu).into_iter();
+    let failure = failures.find(|own| Property::violated_by(own) == property)?;
+    if failure.fault().is_some_and(|fault| fault.kind.is_a_limit()) {
+        return None;
+    }
+    Some(narrator.failure(&failure).to_string())
 }
 
 /// What is left behind for ever.
@@ -166,16 +170,4 @@ impl Counterexample {
 pub enum Starved {
     Process(Process),
     Message { to: Process, from: Process },
-}
-
-fn contradiction(moves: &[Move], steps: &[Step]) -> Option<Expr> {
-    let mut assumed = FxHashMap::default();
-    moves.iter().zip(steps).find_map(|(chosen, step)| {
-        // Only the move of an open guard names a branch.
-        let (mut truth, mut value) = (chosen.branch? == Branch::Then, step.guard.as_ref()?);
-        while let Shape::Unary(Unary::Not, negated) = value.shape() {
-            (truth, value) = (!truth, negated);
-        }
-        (*assumed.entry(value).or_insert(truth) != truth).then(|| value.clone())
-    })
 }

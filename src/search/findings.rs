@@ -4,13 +4,31 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::base::{Fingerprint, Span};
-use crate::run::{Menu, State, Status};
-use crate::value::{Claim, Kind, Memory, Process, Step};
+use crate::run::{Failure, Menu, Semantics, State, Status};
+use crate::value::{Claim, Expr, Fault, Kind, Memory, Message, Next, Process, Step, Value};
 
 /// How some runs end.
 pub struct Outcome {
     pub status: Status,
     pub memories: Vec<(Process, Memory)>,
+}
+
+/// Where a search met a symbolic value that it could not settle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Doubt {
+    /// Both branches were followed.
+    Guard(Span),
+    Assertion(Span),
+    /// The value is a fault for some values of its unknowns. A message written as sent has no place.
+    Risk(Option<Span>),
+    Ensure(Span),
+}
+
+impl Doubt {
+    /// Whether a step may be a fault there.
+    pub fn may_be_a_fault(self) -> bool {
+        matches!(self, Doubt::Assertion(_) | Doubt::Risk(_))
+    }
 }
 
 #[derive(Default)]
@@ -20,39 +38,148 @@ pub struct Findings {
     /// A process whose behaviour was too hard to compare in some state.
     pub uncompared: Option<Process>,
     pub outcomes: IndexMap<Fingerprint, Outcome, FxBuildHasher>,
-    /// Over the finished states in which no `ensure` is false.
-    pub ensured: Option<Claim>,
-    /// An assertion whose value was symbolic.
-    pub undecided: Option<Span>,
+    /// Whether some run finishes.
+    pub finishes: bool,
+    /// The first few values of each doubt, apart for each process that has it.
+    doubts: IndexMap<(Doubt, Option<Process>), Vec<Expr>, FxBuildHasher>,
+    /// A step that met one of our limits. What would follow it was not searched.
+    pub limit: Option<Fault>,
+    /// Whether a step had a fault of the kind that a badly guessed value causes.
+    pub suggests_a_wrong_guess: bool,
+    /// Whether a symbolic value was forgotten because it had grown.
+    pub has_forgotten: bool,
 }
 
 impl Findings {
+    /// A run starts with values that no step has computed.
+    pub fn at(first: &State) -> Findings {
+        let mut findings = Findings::default();
+        if first.steps > 0 {
+            return findings;
+        }
+        let mut look_at = |value: &Value, place| {
+            if value.has_symbol() && value.to_expr().is_risky(first.program.blank.functions()) {
+                findings.doubt(Doubt::Risk(place), None, &value.to_expr());
+            }
+        };
+        for initial in &first.program.init[0].cells {
+            if let Some(value) = first.memory(initial.process).get(initial.cell) {
+                look_at(value, Some(initial.place));
+            }
+        }
+        for (_, messages) in first.queues() {
+            for message in messages {
+                if let Message::Value(value) = message {
+                    look_at(value, None);
+                }
+            }
+        }
+        findings
+    }
+
+    /// The failures of a state that are the program's own, and not one of our limits.
+    pub fn failures(&mut self, state: &State, menu: &Menu) -> Vec<Failure> {
+        let mut failures = state.failures(menu);
+        if failures.is_empty() {
+            return failures;
+        }
+        for next in menu.next.iter().chain(&menu.follower) {
+            if let Next::Faulted(fault) = next {
+                self.see_fault(fault);
+            }
+        }
+        for fault in failures.iter().filter_map(Failure::fault) {
+            self.see_fault(fault);
+        }
+        // A synchronous send that is never received is no step, and its value may still be a fault.
+        if let (Some(network), Semantics::Sync) = (&state.network, state.semantics) {
+            for step in network
+                .actors
+                .iter()
+                .filter_map(|actor| actor.next(None).steps().next())
+            {
+                self.see_risk(&step);
+            }
+        }
+        failures.retain(|failure| !failure.fault().is_some_and(|fault| fault.kind.is_a_limit()));
+        failures
+    }
+
+    fn see_fault(&mut self, fault: &Fault) {
+        self.suggests_a_wrong_guess |= fault.kind.may_be_a_wrong_guess();
+        if fault.kind.is_a_limit() {
+            self.limit.get_or_insert_with(|| fault.clone());
+        }
+    }
+
+    /// For a state in which no step is enabled.
     pub fn add_outcome(&mut self, state: &State, menu: &Menu) {
+        if menu.next.iter().any(Next::has_met_a_limit) {
+            return;
+        }
         let status = state.status(menu);
-        let memories: Vec<_> = state
-            .present()
-            .filter(|&r| !(state.is_started(r) && state.memory(r).is_empty()))
-            .map(|r| (r, state.memory(r).clone()))
-            .collect();
-        let cells: Vec<_> = memories
-            .iter()
-            .map(|(r, memory)| (r, memory.cells()))
-            .collect();
-        let key = Fingerprint::of((status.name(), cells));
+        let mut memories = Vec::new();
+        for r in state.present() {
+            if !(state.is_started(r) && state.memory(r).is_empty()) {
+                memories.push((r, state.memory(r).clone()));
+            }
+        }
+        // Started processes may be numbered in any order, so the key is a sum over their names.
+        let mut key = Fingerprint::of(status.name());
+        for (r, memory) in &memories {
+            key.toggle(Fingerprint::of((r.name(), memory.cells_digest())));
+        }
         self.outcomes
             .entry(key)
             .or_insert(Outcome { status, memories });
-        if let Some(Ok(claim)) = state.ensured(menu)
-            && self.ensured != Some(Claim::Undecided)
-        {
-            self.ensured = Some(claim);
+        if status == Status::Finished {
+            self.finishes = true;
+            for ensure in state.undecided_ensures().unwrap_or_default() {
+                self.doubt(Doubt::Ensure(ensure.place), None, &ensure.expr);
+            }
+        }
+    }
+
+    /// Notes what is symbolic in a process's next step.
+    #[inline]
+    pub fn see(&mut self, next: &Next) {
+        let Some(step) = next.step() else { return };
+        self.see_risk(step);
+        let doubt = match (next, &step.action.kind) {
+            (Next::Open(_), _) => Doubt::Guard(step.place),
+            (_, Kind::Assert(Claim::Undecided)) => Doubt::Assertion(step.place),
+            _ => return,
+        };
+        if let Some(value) = &step.guard {
+            self.doubt(doubt, Some(step.action.process), value);
         }
     }
 
     #[inline]
-    pub fn see(&mut self, enabled: &Step) {
-        if matches!(enabled.action.kind, Kind::Assert(Claim::Undecided)) {
-            self.undecided.get_or_insert(enabled.place);
+    fn see_risk(&mut self, step: &Step) {
+        if let Some(risk) = &step.risk {
+            self.doubt(
+                Doubt::Risk(Some(step.place)),
+                Some(step.action.process),
+                risk,
+            );
         }
+    }
+
+    fn doubt(&mut self, doubt: Doubt, process: Option<Process>, value: &Expr) {
+        const KEPT: usize = 16;
+        let values = self.doubts.entry((doubt, process)).or_default();
+        if values.len() < KEPT && !values.contains(value) {
+            values.push(value.clone());
+        }
+    }
+
+    pub fn doubts(&self) -> impl Iterator<Item = (Doubt, &Expr)> {
+        let all = self.doubts.iter();
+        all.flat_map(|(&(doubt, _), values)| values.iter().map(move |value| (doubt, value)))
+    }
+
+    pub fn has_doubt(&self, is_wanted: impl Fn(Doubt) -> bool) -> bool {
+        self.doubts.keys().any(|&(doubt, _)| is_wanted(doubt))
     }
 }

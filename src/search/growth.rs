@@ -9,7 +9,14 @@ use crate::base::{Fingerprint, count, limit, list};
 use crate::print::Style;
 use crate::run::State;
 use crate::syntax::Diagnostic;
-use crate::value::{Name, Process};
+use crate::value::{Fault, Name, Process};
+
+/// The message for a search in which a step met the limit on values or on functions.
+pub fn explain_limit(fault: &Fault) -> Diagnostic {
+    Diagnostic::limit("the search met a limit of chordbg's, which says nothing against the program")
+        .at(fault.place, fault.kind.to_string())
+        .help("try smaller values; if an unknown keeps a loop going, declare it, as in `init p.n in 0..9;`")
+}
 
 /// The message for a search that ended early. The path leads from some state to the furthest one.
 pub fn explain_halt(
@@ -40,6 +47,7 @@ pub fn explain_halt(
             ),
             None,
         ),
+        Halt::Value => (format!("a value grew past its limit, after {states}"), None),
         Halt::Queue => (
             format!("a queue grew {MOST_EXCESS} messages past the bound, after {states}"),
             Some("--queue-bound"),

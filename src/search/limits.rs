@@ -1,5 +1,7 @@
 //! What ends a search early.
 
+use std::fmt;
+
 use super::verdict::Property;
 use crate::base::deep;
 use crate::choreography::{Instruction, Sequence};
@@ -13,6 +15,8 @@ pub const MOST_EXCESS: usize = 4_096;
 /// How much deeper than at the start conditionals may come to nest, besides a round for each place in a queue. A
 /// step costs their depth, so a term that grows for ever would take days to reach the limit on states.
 pub const MOST_NESTING: usize = 100;
+
+pub const USUAL_QUEUE_BOUND: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -32,6 +36,8 @@ pub enum Halt {
     Memory(u64),
     /// A start has met the limit on processes.
     Processes,
+    /// A step has met the limit on values or on functions.
+    Value,
     Interrupted,
 }
 
@@ -39,6 +45,27 @@ pub enum Halt {
 pub enum Progress {
     Searching { states: usize },
     Checking(Property),
+    Inputs { checked: u64, of: u64 },
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Progress::Searching { states } => write!(f, "{} states", thousands(states as u64)),
+            Progress::Checking(property) => write!(f, "checking {}", property.name()),
+            Progress::Inputs { checked, of } => {
+                write!(f, "{} of {} inputs", thousands(checked), thousands(of))
+            }
+        }
+    }
+}
+
+/// `1,234,567`
+fn thousands(number: u64) -> String {
+    match number / 1000 {
+        0 => number.to_string(),
+        higher => format!("{},{:03}", thousands(higher), number % 1000),
+    }
 }
 
 /// Is told of every state that is worked on, and may end the search.
@@ -73,4 +100,13 @@ pub fn term_nesting(term: &Sequence) -> usize {
         depths.max().unwrap_or(0)
     }
     depth(term, &mut FxHashMap::default())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn digits_come_in_threes() {
+        let written = [0, 999, 1_000, 12_034_005].map(super::thousands);
+        assert_eq!(written, ["0", "999", "1,000", "12,034,005"]);
+    }
 }

@@ -1,12 +1,13 @@
 //! What a search found out, whichever search it was.
 
 use super::counterexample::Counterexample;
-use super::findings::Findings;
+use super::findings::{Doubt, Findings};
+use super::growth::explain_limit;
 use super::limits::Halt;
 use super::verdict::{Property, Verdict};
+use crate::print::Style;
 use crate::run::{Semantics, State};
 use crate::syntax::Diagnostic;
-use crate::value::Claim;
 
 #[derive(Clone, Copy)]
 pub enum Coverage {
@@ -17,6 +18,25 @@ pub enum Coverage {
     },
     /// One process at each state. With why the sides were not compared throughout, if they were not.
     OneSchedule { uncompared: Option<&'static str> },
+}
+
+impl Coverage {
+    /// That of two searches of one kind together.
+    pub fn and(self, other: Coverage) -> Coverage {
+        match (self, other) {
+            (
+                Coverage::EverySchedule { transitions, bound },
+                Coverage::EverySchedule {
+                    transitions: more,
+                    bound: other,
+                },
+            ) => Coverage::EverySchedule {
+                transitions: transitions + more,
+                bound: bound.or(other),
+            },
+            _ => self,
+        }
+    }
 }
 
 pub struct Report {
@@ -33,8 +53,25 @@ pub struct Report {
 }
 
 impl Report {
+    /// One with no failure yet.
+    pub fn new(first: &State, states: usize, coverage: Coverage, findings: Findings) -> Report {
+        Report {
+            first: first.clone(),
+            states,
+            coverage,
+            // Runs were cut short at the limit, even if the search went on elsewhere.
+            halt: findings
+                .limit
+                .as_ref()
+                .map(|fault| (Halt::Value, explain_limit(fault))),
+            findings,
+            counterexamples: Vec::new(),
+            for_any_values: Vec::new(),
+        }
+    }
+
     /// The shortest first. One for starvation comes last, since its run does not end in a failure.
-    pub fn sorted(mut self) -> Report {
+    fn sort(&mut self) {
         if Property::FAILURES
             .iter()
             .any(|&property| self.fails(property))
@@ -49,7 +86,20 @@ impl Report {
                 own.property,
             )
         });
-        self
+    }
+
+    /// Takes each counterexample whose property has none yet.
+    pub fn add(&mut self, counterexamples: impl IntoIterator<Item = Counterexample>) {
+        for counterexample in counterexamples {
+            if !self.fails(counterexample.property) {
+                self.counterexamples.push(counterexample);
+            }
+        }
+        self.sort();
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        matches!(self.halt, Some((Halt::Interrupted, _)))
     }
 
     /// Those that this kind of search checks.
@@ -72,7 +122,8 @@ impl Report {
         }
         let follows = property == Property::StarvationFree
             && Property::FAILURES.iter().any(|&other| self.fails(other));
-        match (property, self.coverage, self.findings.ensured) {
+        let findings = &self.findings;
+        match (property, self.coverage) {
             _ if self.fails(property) || follows => Verdict::Fails,
             _ if self.for_any_values.contains(&property) => Verdict::HoldsForAnyValues,
             (
@@ -80,12 +131,21 @@ impl Report {
                 Coverage::OneSchedule {
                     uncompared: Some(why),
                 },
-                _,
             ) => Verdict::Open(why),
-            _ if self.halt.is_some() => Verdict::Open("the search did not end"),
-            _ if self.findings.parted => Verdict::Open("runs stop where lockstep breaks"),
-            (Property::Ensured, _, None) => Verdict::Open("no run finishes"),
-            (Property::Ensured, _, Some(Claim::Undecided)) => {
+            _ if self.halt.is_some() => Verdict::UNFINISHED,
+            _ if findings.parted => Verdict::Open("runs stop where lockstep breaks"),
+            (Property::Lockstep, _) if findings.uncompared.is_some() => {
+                Verdict::Open("a behaviour was too hard to compare")
+            }
+            (Property::FaultFree | Property::StarvationFree, _)
+                if findings.has_doubt(Doubt::may_be_a_fault) =>
+            {
+                Verdict::Open("it depends on a symbolic value")
+            }
+            (Property::Ensured, _) if !findings.finishes => Verdict::NO_RUN_FINISHES,
+            (Property::Ensured, _)
+                if findings.has_doubt(|doubt| matches!(doubt, Doubt::Ensure(_))) =>
+            {
                 Verdict::Open("its value is symbolic in some finished state")
             }
             _ => Verdict::Holds,
@@ -110,42 +170,34 @@ impl Report {
         }
     }
 
-    /// A line for each property that is worth one: its name, and its verdict in words.
-    pub fn verdicts(&self) -> Vec<(Property, String)> {
-        let mut lines = Vec::new();
-        for &property in self.properties() {
-            let words = match (self.verdict(property), self.coverage) {
-                (Verdict::DoesNotApply(_), _) if property == Property::Ensured => continue,
-                (
-                    Verdict::Holds,
-                    Coverage::EverySchedule {
-                        bound: Some(bound), ..
-                    },
-                ) => format!("holds up to the queue bound of {bound}"),
-                (Verdict::Holds, _) => "holds".to_owned(),
-                (Verdict::HoldsForAnyValues, _) => "holds, whatever the values are".to_owned(),
-                (Verdict::Fails, _) if !self.fails(property) => "fails as a result".to_owned(),
-                (Verdict::Fails, _) => "FAILS".to_owned(),
-                (Verdict::Open(why), _) => format!("no verdict: {why}"),
-                (Verdict::DoesNotApply(why), _) => format!("does not apply: {why}"),
-            };
-            lines.push((property, words));
-        }
-        lines
-    }
-
     /// What the verdicts do not cover.
     pub fn caveats(&self) -> Vec<String> {
-        let undecided = self.findings.undecided.map(|place| {
-            let place = self.first.program.sources.locate(place);
-            format!(
-                "the assertion at {place} is undecided in some run, where its value is symbolic"
-            )
-        });
-        let uncompared = self
-            .findings
-            .uncompared
-            .map(|r| crate::explain::gave_up(r).to_string());
-        undecided.into_iter().chain(uncompared).collect()
+        let mut caveats = Vec::new();
+        let locate = |place| self.first.program.sources.locate(place);
+        let mut doubts = self.findings.doubts();
+        let first = doubts.find(|(doubt, _)| doubt.may_be_a_fault());
+        match first.filter(|_| !self.fails(Property::FaultFree)) {
+            Some((Doubt::Assertion(place), _)) => caveats.push(format!(
+                "the assertion at {} is undecided in some run, where its value is symbolic",
+                locate(place)
+            )),
+            Some((Doubt::Risk(place), value)) => caveats.push(format!(
+                "`{}`{} is symbolic, and may be a fault",
+                Style::PLAIN.expr(value),
+                place.map_or(String::new(), |place| format!(" at {}", locate(place)))
+            )),
+            Some((Doubt::Guard(_) | Doubt::Ensure(_), _)) | None => {}
+        }
+        if self.findings.has_forgotten {
+            caveats.push(
+                "a symbolic value kept growing, so it was forgotten and is written `?`".to_owned(),
+            );
+        }
+        caveats.extend(
+            self.findings
+                .uncompared
+                .map(|r| crate::explain::gave_up(r).to_string()),
+        );
+        caveats
     }
 }

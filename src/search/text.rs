@@ -1,141 +1,144 @@
-//! A report as plain text.
+//! A summary as plain text.
 
 use std::io::{self, Write};
 
-use super::counterexample::Counterexample;
-use super::report::{Coverage, Report};
-use crate::base::count;
-use crate::print::{Style, Text};
-use crate::value::{Memory, Process};
+use super::report::Coverage;
+use super::summary::{Detail, Summary};
+use super::trace::Trace;
+use crate::base::{count, list};
+use crate::run::State;
 
 /// `opening` says how to open a counterexample in the debugger.
-pub fn write_report(
+pub fn write_summary(
     out: &mut impl Write,
-    report: &Report,
-    is_verbose: bool,
-    opening: impl Fn(&Counterexample) -> String,
+    first: &State,
+    summary: &Summary,
+    detail: Detail,
+    opening: impl Fn(&Trace) -> String,
 ) -> io::Result<()> {
-    let mut size = count(report.states, "state");
-    if let Coverage::EverySchedule { transitions, .. } = report.coverage {
-        size += &format!(", {}", count(transitions, "transition"));
-    }
-    let so_far = if report.halt.is_some() { " so far" } else { "" };
     writeln!(
         out,
-        "{} under {}: {size}{so_far}",
-        report.first.program.name(),
-        report.first.semantics
+        "{} under {}: {}",
+        first.program.name(),
+        first.semantics,
+        size(summary)
     )?;
-    outcomes(out, report, is_verbose)?;
+    outcomes(out, summary, detail)?;
     writeln!(out, "\nverdicts")?;
-    for (property, words) in report.verdicts() {
-        writeln!(out, "  {:15}  {words}", property.name())?;
+    for (ruling, words) in summary.verdicts() {
+        writeln!(out, "  {:15}  {words}", ruling.property.name())?;
     }
-    for caveat in report.caveats() {
+    for caveat in &summary.caveats {
         writeln!(out, "  note: {caveat}")?;
     }
-    for counterexample in &report.counterexamples {
-        write_counterexample(out, counterexample)?;
-        writeln!(out, "{}", opening(counterexample))?;
+    for trace in &summary.traces {
+        write_trace(out, trace)?;
+        writeln!(out, "{}", opening(trace))?;
+    }
+    let advice = advice(summary);
+    if !advice.is_empty() {
+        writeln!(out, "\n{}", advice.join("\n"))?;
     }
     Ok(())
 }
 
-fn outcomes(out: &mut impl Write, report: &Report, is_verbose: bool) -> io::Result<()> {
-    let outcomes = &report.findings.outcomes;
-    if outcomes.is_empty() {
-        let is_whole = report.halt.is_none() && !report.findings.parted;
-        return writeln!(
-            out,
-            "\n{}",
-            if is_whole {
-                "no outcome: no run ends"
-            } else {
-                "no outcome was reached"
-            }
-        );
+/// `84 inputs, 1032 states`
+pub fn size(summary: &Summary) -> String {
+    let mut size = String::new();
+    if let Some(tally) = summary.inputs {
+        if summary.halt.is_some() {
+            size += &format!("{} of ", tally.checked);
+        }
+        size += &format!("{}, ", count(tally.combinations as usize, "input"));
     }
-    writeln!(out, "\n{}", count(outcomes.len(), "outcome"))?;
-    let (most, style) = if is_verbose {
-        (usize::MAX, Style::SOURCE)
-    } else {
-        (8, Style::PLAIN)
+    size += &count(summary.states, "state");
+    if let Coverage::EverySchedule { transitions, .. } = summary.coverage {
+        size += &format!(", {}", count(transitions, "transition"));
+    }
+    if summary.halt.is_some() {
+        size += " so far";
+    }
+    size
+}
+
+/// Lines on the unknowns that leave a verdict open. The last is the one to paste, if there is one.
+pub fn advice(summary: &Summary) -> Vec<String> {
+    let advice = &summary.advice;
+    let mut lines = Vec::new();
+    for obstacle in advice.obstacles.iter().take(8) {
+        lines.push(format!("No input can settle all of it: {obstacle}."));
+    }
+    if let Some(line) = advice.init_line() {
+        let names = list(advice.declarations.keys().cloned(), "and");
+        let verb = if advice.declarations.len() == 1 {
+            "has"
+        } else {
+            "have"
+        };
+        lines.push(format!(
+            "{names} {verb} no value. To have values checked, list them at the top of the file:"
+        ));
+        lines.push(format!("  {line}"));
+    }
+    lines
+}
+
+fn outcomes(out: &mut impl Write, summary: &Summary, detail: Detail) -> io::Result<()> {
+    if summary.outcome_count == 0 {
+        return match summary.halt.is_none() && !summary.parted {
+            true => writeln!(out, "\nno outcome: no run ends"),
+            false => writeln!(out, "\nno outcome was reached"),
+        };
+    }
+    match summary.has_more_outcomes() {
+        true => writeln!(out, "\nmore than {} outcomes", Summary::MOST_OUTCOMES)?,
+        false => writeln!(out, "\n{}", count(summary.outcome_count, "outcome"))?,
+    }
+    let shown = summary.outcomes.len().min(detail.most());
+    let mut is_cut = summary.outcome_count > shown;
+    for outcome in summary.outcomes.iter().take(shown) {
+        is_cut |= outcome.is_cut;
+        let line = format!("  {:8}  {}", outcome.status, outcome.line);
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    if summary.has_more_outcomes() {
+        writeln!(out, "  ... and more")?;
+    } else if summary.outcome_count > shown {
+        writeln!(out, "  ... {} more", summary.outcome_count - shown)?;
+    }
+    match detail {
+        Detail::Brief if summary.has_more_outcomes() => {
+            writeln!(
+                out,
+                "  `--verbose` shows the first {}",
+                Summary::MOST_OUTCOMES
+            )
+        }
+        Detail::Brief if is_cut => writeln!(out, "  `--verbose` shows all of it"),
+        Detail::Brief | Detail::Whole => Ok(()),
+    }
+}
+
+pub fn write_trace(out: &mut impl Write, trace: &Trace) -> io::Result<()> {
+    let when = match trace.moves.len() {
+        0 => "at the start".to_owned(),
+        length => format!("after {}", count(length, "step")),
     };
-    let mut is_cut = outcomes.len() > most;
-    for outcome in outcomes.values().take(most) {
-        let cells = memories(
-            outcome.memories.iter().map(|(r, memory)| (*r, memory)),
-            style,
-            most,
-        );
-        is_cut |= cells.has_aside();
-        writeln!(
-            out,
-            "{}",
-            format!("  {:8}  {cells}", outcome.status.name()).trim_end()
-        )?;
+    write!(out, "\n{} fails {when}", trace.property.name())?;
+    if !trace.set.is_empty() {
+        write!(out, ", with {}", list(trace.set.iter().cloned(), "and"))?;
     }
-    if outcomes.len() > most {
-        writeln!(out, "  ... {} more", outcomes.len() - most)?;
-    }
-    if is_cut {
-        writeln!(out, "  `--verbose` shows all of it")?;
-    }
-    Ok(())
-}
-
-/// `p.x = 1, q.y = 2`, as far as the first few cells.
-pub fn memories<'a>(
-    all: impl Iterator<Item = (Process, &'a Memory)>,
-    style: Style,
-    most: usize,
-) -> Text {
-    let mut cells = Vec::new();
-    for (r, memory) in all {
-        cells.extend(memory.cells().into_iter().map(|cell| (r, cell)));
-    }
-    let bindings = cells
-        .iter()
-        .map(|&(r, (cell, value))| Text::from(r).plain(".").and(style.binding(cell, value)));
-    style.some_of(bindings, cells.len(), most)
-}
-
-pub fn write_counterexample(
-    out: &mut impl Write,
-    counterexample: &Counterexample,
-) -> io::Result<()> {
-    /// Of a longer schedule, only the last steps are listed.
-    const LISTED: usize = 20;
-    let Counterexample {
-        property,
-        steps,
-        reason,
-        ..
-    } = counterexample;
-    match steps.len() {
-        0 => writeln!(out, "\n{} fails at the start", property.name())?,
-        length => writeln!(
-            out,
-            "\n{} fails after {}",
-            property.name(),
-            count(length, "step")
-        )?,
-    }
-    let skipped = steps.len().saturating_sub(LISTED);
+    writeln!(out)?;
+    let skipped = trace.moves.len() - trace.ending.len();
     if skipped > 0 {
         writeln!(out, "   ...")?;
     }
-    for (at, step) in steps.iter().enumerate().skip(skipped) {
-        writeln!(
-            out,
-            "  {:>4}  {} {}",
-            at + 1,
-            step.action.process,
-            Style::PLAIN.step(step)
-        )?;
+    for (at, words) in trace.ending.iter().enumerate() {
+        writeln!(out, "  {:>4}  {words}", skipped + at + 1)?;
     }
-    writeln!(out, "  {reason}")?;
-    counterexample
-        .caveat()
-        .map_or(Ok(()), |caveat| writeln!(out, "  note: {caveat}"))
+    writeln!(out, "  {}", trace.reason)?;
+    match &trace.caveat {
+        Some(caveat) => writeln!(out, "  note: {caveat}"),
+        None => Ok(()),
+    }
 }

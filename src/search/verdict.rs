@@ -90,6 +90,21 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    pub const UNFINISHED: Verdict = Verdict::Open("the search did not end");
+    pub const NO_RUN_FINISHES: Verdict = Verdict::Open("no run finishes");
+
+    /// The verdict for two inputs. If a search does not end, it is the last, and so is `later`.
+    pub fn and(self, later: Verdict) -> Verdict {
+        match (self, later) {
+            (Verdict::Fails, _) | (_, Verdict::Fails) => Verdict::Fails,
+            (_, Verdict::HoldsForAnyValues | Verdict::UNFINISHED) => later,
+            // An `ensure` says nothing of an input with which no run finishes.
+            (Verdict::NO_RUN_FINISHES, other) | (other, Verdict::NO_RUN_FINISHES) => other,
+            (Verdict::Open(_), _) => self,
+            _ => later,
+        }
+    }
+
     pub fn truth(self) -> Option<bool> {
         match self {
             Verdict::Holds | Verdict::HoldsForAnyValues => Some(true),

@@ -225,7 +225,7 @@ fn verify_and_explore_agree() {
         if explored.halt.is_some() {
             continue;
         }
-        let verified = verify(&first, 100_000, &mut |_| Ok(())).unwrap();
+        let verified = verify(&first, &[], 100_000, &mut |_| Ok(())).unwrap();
         for report in [&explored, &verified] {
             for &property in report.properties() {
                 assert!(
@@ -267,7 +267,7 @@ fn lockstep_breaks_when_a_network_sends_the_wrong_name() {
 #[test]
 fn a_search_that_meets_the_limit_leaves_room_for_the_debugger() {
     let first = start("def X = p start w; X in X | q start v", Semantics::Async);
-    let report = verify(&first, 100_000, &mut |_| Ok(())).unwrap();
+    let report = verify(&first, &[], 100_000, &mut |_| Ok(())).unwrap();
     assert!(report.halt.unwrap().1.notes[0].contains("keep being started"));
     assert!(is_in_lockstep(&after(first, "q p p")));
 }

@@ -239,6 +239,10 @@ impl Next {
         }
     }
 
+    pub fn has_met_a_limit(&self) -> bool {
+        matches!(self, Next::Faulted(fault) if fault.kind.is_a_limit())
+    }
+
     /// Its step, which for an open guard is the `then`.
     pub fn step(&self) -> Option<&Step> {
         match self {

@@ -112,6 +112,15 @@ impl Memory {
         }
     }
 
+    /// Equal for memories with equal cells, whatever processes their owners have started.
+    pub fn cells_digest(&self) -> Fingerprint {
+        let mut digest = self.fingerprint;
+        if self.family.is_some() {
+            digest.toggle(self.without_cells().fingerprint);
+        }
+        digest
+    }
+
     pub fn without_cells(&self) -> Memory {
         let mut memory = Memory {
             cells: RedBlackTreeMap::new(),

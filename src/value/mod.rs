@@ -32,7 +32,7 @@ pub use init::{FirstValue, Init, Initial, Setting};
 pub use inputs::{InputError, Inputs, Problem};
 pub use memory::Memory;
 pub use name::Name;
-pub use nursery::{Numbering, Nursery};
+pub use nursery::Nursery;
 pub use procedure::{ProcedureId, Signature};
 pub use process::{Process, ProcessSet};
 pub use standard::Standard;

@@ -19,8 +19,8 @@ pub struct Nursery {
     given: FxHashSet<Name>,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Numbering {
+#[derive(Debug)]
+struct Numbering {
     /// First the processes that the program starts with.
     names: IndexSet<Name, FxBuildHasher>,
     has_refused: bool,
@@ -84,12 +84,10 @@ impl Nursery {
         self.numbering.borrow().has_refused
     }
 
-    /// A copy, for a search that must not use up the numbers of the run that it starts from.
-    pub fn numbering(&self) -> Numbering {
-        self.numbering.borrow().clone()
-    }
-
-    pub fn exchange(&self, other: &mut Numbering) {
-        std::mem::swap(&mut *self.numbering.borrow_mut(), other);
+    /// Frees the numbers from this one on. Each search starts so, and then numbers alike whatever was searched before.
+    pub fn keep_first(&self, processes: usize) {
+        let mut numbering = self.numbering.borrow_mut();
+        numbering.names.truncate(processes);
+        numbering.has_refused = false;
     }
 }

@@ -20,14 +20,14 @@ pub fn check(
             continue;
         };
         graph.mark(id, Property::Diamond);
-        counterexample.get_or_insert_with(|| {
-            Counterexample::new(first, &graph.path(id), Property::Diamond, |state| {
-                let [a, b] = labels.map(|label| label.to_move(state));
-                format!(
-                    "from here, the steps `{a} {b}` and `{b} {a}` do not lead to the same state"
-                )
-            })
-        });
+        let reason = |state: &State| {
+            let [a, b] = labels.map(|label| label.to_move(state));
+            Some(format!(
+                "from here, the steps `{a} {b}` and `{b} {a}` do not lead to the same state"
+            ))
+        };
+        counterexample = counterexample
+            .or_else(|| Counterexample::new(first, &graph.path(id), Property::Diamond, reason));
     }
     Ok(counterexample)
 }

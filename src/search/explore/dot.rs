@@ -9,7 +9,7 @@ use crate::explain::Narrator;
 use crate::print::{Notation, Outline, Style, dot_text};
 use crate::run::{State, Status};
 use crate::search::report::Report;
-use crate::search::text::memories;
+use crate::search::summary::memories;
 use crate::value::Step;
 
 const STYLE: Style = Style {

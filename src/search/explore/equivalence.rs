@@ -44,15 +44,11 @@ pub fn check(
     for id in twin.graph.ids() {
         key.pack(&twin.keys.parts(id).collect::<Vec<_>>());
         let Some(same) = search.keys.find(&key) else {
-            let reason = |_: &State| {
-                "`sync` reaches this state by these steps, and `async` never does".to_owned()
-            };
-            return Ok(Some(Counterexample::new(
-                synchronous,
-                &twin.graph.path(id),
-                PROPERTY,
-                reason,
-            )));
+            let reason = "`sync` reaches this state by these steps, and `async` never does";
+            let path = twin.graph.path(id);
+            return Ok(Counterexample::new(synchronous, &path, PROPERTY, |_| {
+                Some(reason.to_owned())
+            }));
         };
         shared.push(same);
     }
@@ -64,9 +60,11 @@ pub fn check(
         .ids()
         .filter(|id| !returns[id.index()])
         .for_each(|id| graph.mark(id, PROPERTY));
-    Ok(graph
-        .first_violating(PROPERTY)
-        .map(|id| Counterexample::new(first, &graph.path(id), PROPERTY, stranded)))
+    Ok(graph.first_violating(PROPERTY).and_then(|id| {
+        Counterexample::new(first, &graph.path(id), PROPERTY, |last| {
+            Some(stranded(last))
+        })
+    }))
 }
 
 fn stranded(state: &State) -> String {

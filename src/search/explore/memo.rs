@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::bound::{self, Held};
 use super::parts::{Cursor, PartId, Parts};
+use crate::base::Span;
 use crate::run::{Semantics, State};
 use crate::search::verdict::Violations;
 use crate::value::{Awaited, Branch, Claim, Kind, Next, Process, Wait};
@@ -33,12 +34,20 @@ impl Effect {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stance {
     Moves,
-    Asserts(Claim),
-    Overflows { to: Process, excess: usize },
+    /// Its step is a claim that is undecided, or may be a fault. The search must see each such step once.
+    Doubts(Span, Option<(Process, usize)>),
+    Overflows {
+        to: Process,
+        excess: usize,
+    },
     Waits(Process),
     Refuses,
-    Faulted,
-    Finished { has_mail: bool },
+    Faulted {
+        is_a_limit: bool,
+    },
+    Finished {
+        has_mail: bool,
+    },
 }
 
 /// What a state that can go on violates, and whose steps it holds.
@@ -176,7 +185,11 @@ fn other_slot(state: &State, r: usize) -> u16 {
 #[cold]
 fn stance(state: &State, r: Process, next: &Next, bound: usize) -> Stance {
     match next {
-        Next::Ready(step) if let Kind::Assert(claim) = step.action.kind => Stance::Asserts(claim),
+        Next::Ready(step) | Next::Open(step)
+            if step.risk.is_some() || step.action.kind == Kind::Assert(Claim::Undecided) =>
+        {
+            Stance::Doubts(step.place, bound::overflow(state, step, bound))
+        }
         Next::Ready(step) => {
             bound::overflow(state, step, bound).map_or(Stance::Moves, |(to, excess)| {
                 Stance::Overflows { to, excess }
@@ -188,7 +201,9 @@ fn stance(state: &State, r: Process, next: &Next, bound: usize) -> Stance {
             ..
         }) => Stance::Refuses,
         Next::Waits(wait) => Stance::Waits(wait.on),
-        Next::Faulted(_) => Stance::Faulted,
+        Next::Faulted(fault) => Stance::Faulted {
+            is_a_limit: fault.kind.is_a_limit(),
+        },
         Next::Starved(..) => {
             unreachable!("a network unfolds its calls until an action comes first")
         }

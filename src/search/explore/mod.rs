@@ -22,7 +22,7 @@ use search::Search;
 
 use super::counterexample::Counterexample;
 use super::growth::explain_halt;
-use super::limits::{Halt, Limits, Watch};
+use super::limits::{Halt, Limits, USUAL_QUEUE_BOUND, Watch};
 use super::report::{Coverage, Report};
 use super::verdict::Property;
 use crate::run::{Semantics, State};
@@ -39,48 +39,74 @@ impl Exploration {
 }
 
 pub fn explore(first: &State, limits: Limits, watch: &mut Watch) -> Exploration {
+    first.forget_later_processes();
     let mut search = Search::new(first, limits);
     let mut counterexamples = Vec::new();
-    let halt = search
+    let ended = search
         .run(watch)
         .and_then(|()| check_whole_graph(first, &mut search, &mut counterexamples, watch));
     let Search {
         graph, findings, ..
     } = search;
+    counterexamples.extend(failed_states(first, &graph));
+    let coverage = Coverage::EverySchedule {
+        transitions: graph.transitions(),
+        bound: graph.holds_a_send().then_some(limits.queue_bound),
+    };
+    let mut report = Report::new(first, graph.states(), coverage, findings);
+    report.add(counterexamples);
+    if let Err(halt) = ended {
+        let furthest = graph.path(NodeId::new(graph.states() - 1));
+        let why = explain_halt(
+            halt,
+            graph.states(),
+            first,
+            &furthest,
+            Some(limits.queue_bound),
+        );
+        report.halt = Some((halt, why));
+    }
+    Exploration { report, graph }
+}
+
+/// The failures that `explore` finds under this limit on states. Once there is one, or the caller has one, the search
+/// goes only a little further.
+pub fn nearest_failures(
+    first: &State,
+    max_states: u32,
+    has_one: bool,
+    watch: &mut Watch,
+) -> Vec<Counterexample> {
+    const NEAR: u32 = 20_000;
+    first.forget_later_processes();
+    let limits = Limits {
+        queue_bound: USUAL_QUEUE_BOUND,
+        max_states: if has_one {
+            max_states.min(NEAR)
+        } else {
+            max_states
+        },
+    };
+    let mut search = Search::new(first, limits);
+    search.enough_with_a_failure = NEAR as usize;
+    let is_whole = search.run(watch).is_ok() && search.findings.limit.is_none();
+    let mut found = failed_states(first, &search.graph);
+    if is_whole && found.is_empty() {
+        found.extend(starvation::check(first, &mut search.graph, watch).unwrap_or(None));
+    }
+    found
+}
+
+/// A shortest path for each property that some state violates by itself.
+fn failed_states(first: &State, graph: &Graph) -> Vec<Counterexample> {
+    let mut found = Vec::new();
     for property in Property::OF_ONE_STATE {
         if let Some(id) = graph.first_violating(property) {
-            counterexamples.push(Counterexample::of_state(first, &graph.path(id), property));
+            let counterexample = Counterexample::of_state(first, &graph.path(id), property);
+            found.push(counterexample.expect("a path of the graph replays"));
         }
     }
-    let halt = halt.err().map(|halt| {
-        let furthest = graph.path(NodeId::new(graph.states() - 1));
-        (
-            halt,
-            explain_halt(
-                halt,
-                graph.states(),
-                first,
-                &furthest,
-                Some(limits.queue_bound),
-            ),
-        )
-    });
-    let report = Report {
-        first: first.clone(),
-        states: graph.states(),
-        coverage: Coverage::EverySchedule {
-            transitions: graph.transitions(),
-            bound: graph.holds_a_send().then_some(limits.queue_bound),
-        },
-        findings,
-        counterexamples,
-        halt,
-        for_any_values: Vec::new(),
-    };
-    Exploration {
-        report: report.sorted(),
-        graph,
-    }
+    found
 }
 
 fn check_whole_graph(
@@ -89,7 +115,7 @@ fn check_whole_graph(
     found: &mut Vec<Counterexample>,
     watch: &mut Watch,
 ) -> Result<(), Halt> {
-    if search.findings.parted {
+    if search.findings.parted || search.findings.limit.is_some() {
         return Ok(());
     }
     if Property::FAILURES
@@ -101,8 +127,12 @@ fn check_whole_graph(
     found.extend(diamond::check(first, &mut search.graph, watch)?);
     if first.semantics == Semantics::Async
         && first.choreography.is_some()
-        && let Ok(synchronous) = first.program.start(Semantics::Sync)
+        && first.program.start(Semantics::Sync).is_ok()
     {
+        let synchronous = State {
+            semantics: Semantics::Sync,
+            ..first.clone()
+        };
         found.extend(equivalence::check(first, &synchronous, search, watch)?);
     }
     Ok(())

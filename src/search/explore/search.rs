@@ -14,7 +14,7 @@ use crate::search::findings::Findings;
 use crate::search::label::Label;
 use crate::search::limits::{Halt, Limits, MOST_NESTING, Progress, Watch, nesting};
 use crate::search::verdict::{Property, Violations};
-use crate::value::{Next, Step};
+use crate::value::Step;
 
 /// The choreography of a state in the frontier, as that of its parent and one step. Siblings share the parent's.
 struct Rider {
@@ -29,6 +29,9 @@ pub struct Search {
     pub keys: Keys,
     pub parts: Parts,
     pub findings: Findings,
+    /// With this many states, it stops as soon as one has failed.
+    pub enough_with_a_failure: usize,
+    has_failed: bool,
     /// One for each state of the frontier but the first, if there is a choreography.
     riders: VecDeque<Rider>,
     /// Instead of riders where processes are started: the whole parent, and the step.
@@ -54,14 +57,16 @@ impl Search {
         key.pack(&row);
         keys.insert(&key);
         graph.add_state();
-        let (findings, riders, shared, menu) = Default::default();
+        let (riders, shared, menu) = Default::default();
         let cursor = Cursor::new(first.clone(), &row);
         Search {
             limits,
             graph,
             keys,
             parts,
-            findings,
+            findings: Findings::at(first),
+            enough_with_a_failure: usize::MAX,
+            has_failed: false,
             riders,
             wholes: VecDeque::new(),
             shared,
@@ -92,6 +97,9 @@ impl Search {
             // Measuring walks the whole term, so only some states are measured.
             if id.index().is_multiple_of(128) && nesting(&self.cursor.state) > deepest {
                 return Err(Halt::Nesting);
+            }
+            if self.has_failed && self.graph.states() >= self.enough_with_a_failure {
+                return Err(Halt::States);
             }
             watch(Progress::Searching {
                 states: self.graph.states(),
@@ -124,7 +132,7 @@ impl Search {
             return Err(Halt::Processes);
         }
         let mut violations = Violations::default();
-        for failure in state.failures(menu) {
+        for failure in self.findings.failures(state, menu) {
             violations.insert(Property::violated_by(&failure));
         }
         match state.lockstep(menu, Depth::Projection) {
@@ -133,6 +141,7 @@ impl Search {
             Some(Ok(Agreement::Whole)) | None => {}
         }
         self.graph.mark_all(id, violations);
+        self.has_failed |= violations.iter().next().is_some();
         // Under the older rule the sides meet again, unless the network has missed a step.
         let can_meet_again = state.semantics == Semantics::Overtake && state.strayed.is_none();
         if violations.contains(Property::Lockstep) && !can_meet_again {
@@ -143,8 +152,8 @@ impl Search {
             self.findings.add_outcome(state, menu);
             return Ok(None);
         }
-        for step in menu.next.iter().filter_map(Next::step) {
-            self.findings.see(step);
+        for next in menu.next.iter().chain(&menu.follower) {
+            self.findings.see(next);
         }
         let held = bound::held(state, menu, self.limits.queue_bound)?;
         Ok(Some(Judgement { violations, held }))

@@ -50,7 +50,7 @@ pub fn check(
             watch,
         )? {
             graph.mark(nearest, PROPERTY);
-            return Ok(Some(Counterexample::of_starvation(first, &path, starved)));
+            return Ok(Counterexample::of_starvation(first, &path, starved));
         }
     }
     Ok(None)

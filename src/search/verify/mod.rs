@@ -1,4 +1,12 @@
 //! Verdicts for every schedule and for queues of any length, from one schedule for each way to decide the guards.
+//!
+//! One search is enough when the program has finitely many states. If that search meets a limit, up to three more
+//! follow, and each answers less:
+//!
+//! 1. If symbolic values kept growing, the same search with those forgotten. Every guard on them is open anyway, so
+//!    the program takes the same steps, and may now have finitely many states.
+//! 2. A breadth-first search, for failures near the start that the first one left behind.
+//! 3. A search with all values forgotten and every guard open. If it finds no deadlock or orphan, there is none.
 
 mod agenda;
 mod forget;
@@ -9,206 +17,182 @@ mod tests;
 mod walker;
 
 use search::{Found, Search};
-use walker::Partner;
+use walker::{Partner, Symbols, Walker};
 
 use super::counterexample::Counterexample;
+use super::explore::nearest_failures;
+use super::findings::Findings;
 use super::growth::explain_halt;
-use super::label::{Label, replay};
-use super::limits::{Halt, Progress, Watch};
+use super::label::Label;
+use super::limits::{Halt, Watch};
 use super::report::{Coverage, Report};
 use super::verdict::Property;
 use crate::network::{Network, Queue};
-use crate::run::{Depth, Semantics, State};
-use crate::syntax::Diagnostic;
-use crate::value::{Numbering, Step};
+use crate::run::{Semantics, State};
+use crate::value::Step;
 
 pub const MOST_STATES: u32 = 1_000_000;
 
-/// A verification that can be done a little at a time.
-pub struct Verifier {
-    first: State,
-    /// Where the searched paths start: the first state, or its network alone.
-    searched: State,
-    most_states: usize,
-    search: Search,
-    uncompared: Option<&'static str>,
-    /// Once the search has been given up, its report. The search then goes on with the values forgotten.
-    given_up: Option<Report>,
-    /// The search numbers started processes by itself, so its report names them rightly but may number them otherwise.
-    numbering: Numbering,
+/// Verifies from a state. `earlier` are the steps that led to it. Fails with the reason, if it cannot be verified.
+pub fn verify(
+    first: &State,
+    earlier: &[Step],
+    most_states: u32,
+    watch: &mut Watch,
+) -> Result<Report, &'static str> {
+    let sides = Sides::new(first, earlier)?;
+    let Pass {
+        mut report,
+        has_grown,
+        ..
+    } = sides.search(Symbols::Kept, most_states, watch);
+    if has_grown && !report.was_interrupted() {
+        let mut second = sides.search(Symbols::Forgotten, most_states, watch);
+        if second.is_confirmed && second.report.halt.is_none() {
+            std::mem::swap(&mut report, &mut second.report);
+        }
+        report.add(second.report.counterexamples);
+    }
+    if report.halt.is_some() && !report.was_interrupted() {
+        let has_one = !report.counterexamples.is_empty();
+        report.add(sides.nearest_failures(most_states, has_one, watch));
+        report.for_any_values = sides.holding_for_any_values(&report, most_states, watch);
+    }
+    first.forget_later_processes();
+    Ok(report)
 }
 
-impl Verifier {
-    /// `earlier` are the steps that led to this state. Fails with the reason, if it cannot be verified.
-    pub fn new(
-        first: &State,
-        earlier: &[&Step],
-        most_states: u32,
-    ) -> Result<Verifier, &'static str> {
-        if first.semantics == Semantics::Overtake {
-            return Err("under `overtake` one step can disable another, so only `explore` applies");
+/// The first search alone, from the first state of a run.
+pub fn verify_once(first: &State, most_states: u32, watch: &mut Watch) -> Option<Report> {
+    let sides = Sides::new(first, &[]).ok()?;
+    Some(sides.search(Symbols::Kept, most_states, watch).report)
+}
+
+/// Why a state cannot be verified, if there is a reason.
+pub fn obstacle(state: &State) -> Option<&'static str> {
+    match (state.semantics, &state.network) {
+        (Semantics::Overtake, _) => {
+            Some("under `overtake` one step can disable another, so only `explore` applies")
         }
-        let written = first
-            .network
-            .clone()
-            .ok_or("the choreography does not project")?;
-        let (mut searched, mut uncompared) = (first.clone(), None);
-        let (network, partner) = match (&first.choreography, first.program.own_projection()) {
-            (None, _) => (written, Partner::None),
-            (Some(choreography), None) => (written, Partner::Term(choreography.clone())),
-            (Some(_), Some(Ok(projection))) => (
-                catch_up(first, projection.network, earlier)?,
-                Partner::Network(written),
-            ),
-            (Some(_), Some(Err(_))) => {
-                uncompared =
-                    Some("the choreography does not project, so only `chordbg explore` can tell");
-                searched.choreography = None;
-                (written, Partner::None)
-            }
+        (_, None) => Some("the choreography does not project"),
+        (Semantics::Async | Semantics::Sync, Some(_)) => None,
+    }
+}
+
+/// What a search of one state follows, and what it compares that with.
+struct Sides<'a> {
+    first: &'a State,
+    /// Where the searched paths start: the first state, or its network alone.
+    searched: State,
+    network: Network,
+    partner: Partner,
+    uncompared: Option<&'static str>,
+}
+
+/// The result of one search.
+struct Pass {
+    report: Report,
+    /// Whether it met a limit in a state with a symbolic value that could be forgotten.
+    has_grown: bool,
+    /// Whether each failure that it found is one of the real program too.
+    is_confirmed: bool,
+}
+
+impl Sides<'_> {
+    fn new<'a>(first: &'a State, earlier: &[Step]) -> Result<Sides<'a>, &'static str> {
+        let (None, Some(written)) = (obstacle(first), &first.network) else {
+            return Err(obstacle(first).unwrap_or_default());
         };
-        let most_states = most_states as usize;
-        let search = Search::new(first, network, partner, most_states);
-        let numbering = first
-            .program
-            .blank
-            .nursery()
-            .map(|nursery| nursery.numbering())
-            .unwrap_or_default();
-        Ok(Verifier {
-            first: first.clone(),
-            searched,
-            most_states,
-            search,
-            uncompared,
-            given_up: None,
-            numbering,
-        })
-    }
-
-    pub fn states(&self) -> usize {
-        self.given_up.as_ref().map_or(0, |report| report.states) + self.search.states()
-    }
-
-    /// Goes on for a moment. Once it has returned the report, it is of no more use.
-    pub fn advance(&mut self) -> Option<Report> {
-        self.apart(Verifier::search_a_little)
-    }
-
-    fn apart(&mut self, work: impl FnOnce(&mut Verifier) -> Option<Report>) -> Option<Report> {
-        let Some(nursery) = self.first.program.blank.nursery().cloned() else {
-            return work(self);
+        let mut sides = Sides {
+            first,
+            searched: first.clone(),
+            network: written.clone(),
+            partner: Partner::None,
+            uncompared: None,
         };
-        nursery.exchange(&mut self.numbering);
-        let report = work(self);
-        nursery.exchange(&mut self.numbering);
-        report
-    }
-
-    fn search_a_little(&mut self) -> Option<Report> {
-        const AT_ONCE: usize = 128;
-        if self.states() == 1 && self.is_out_of_lockstep(&self.searched) {
-            return Some(self.parted_at_the_start());
-        }
-        for _ in 0..AT_ONCE {
-            match self.search.advance() {
-                Ok(true) => {}
-                Ok(false) => return Some(self.finish()),
-                Err(halt) => return self.give_up(halt),
-            }
-        }
-        None
-    }
-
-    fn is_out_of_lockstep(&self, state: &State) -> bool {
-        matches!(
-            state.lockstep(&state.menu(), Depth::Projection),
-            Some(Err(_))
-        )
-    }
-
-    fn parted_at_the_start(&mut self) -> Report {
-        let mut report = self.report(None);
-        report.findings.parted = true;
-        let failures = self.first.failures(&self.first.menu());
-        for property in failures
-            .iter()
-            .map(Property::violated_by)
-            .chain([Property::Lockstep])
-        {
-            report
-                .counterexamples
-                .push(Counterexample::of_state(&self.first, &[], property));
-        }
-        report.sorted()
-    }
-
-    fn finish(&mut self) -> Report {
-        let Some(mut report) = self.given_up.take() else {
-            return self.report(None);
+        let Some(choreography) = &first.choreography else {
+            return Ok(sides);
         };
-        for property in [Property::DeadlockFree, Property::OrphanFree] {
-            if self
-                .search
-                .found
-                .iter()
-                .all(|found| found.property != property)
-            {
-                report.for_any_values.push(property);
-            }
+        if first.program.setup.against.is_none() {
+            sides.partner = Partner::Term(choreography.clone());
+        } else if let Some(projection) = first.program.own_network() {
+            sides.network = catch_up(first, projection, earlier)?;
+            sides.network.set_memories(choreography.memories.clone());
+            sides.partner = Partner::Network(written.clone());
+        } else {
+            sides.uncompared =
+                Some("the choreography does not project, so only `chordbg explore` can tell");
+            sides.searched.choreography = None;
         }
-        report
+        Ok(sides)
     }
 
-    /// `None` if there is still something to try.
-    fn give_up(&mut self, halt: Halt) -> Option<Report> {
-        if let Some(report) = self.given_up.take() {
-            return Some(report);
+    fn search(&self, symbols: Symbols, most_states: u32, watch: &mut Watch) -> Pass {
+        self.first.forget_later_processes();
+        if let Some(report) = self.parted_at_the_start() {
+            return Pass {
+                report,
+                has_grown: false,
+                is_confirmed: true,
+            };
         }
-        let (start, path) = self.search.last_stretch();
-        let why = explain_halt(halt, self.search.states(), &start, &path, None);
-        let report = self.report(Some((halt, why)));
-        let is_settled = report.fails(Property::DeadlockFree) && report.fails(Property::OrphanFree);
-        match &self.first.network {
-            Some(network) if halt == Halt::States && !is_settled => {
-                self.search = Search::new(
-                    &self.first,
-                    forget::forget_values(network),
-                    Partner::None,
-                    self.most_states,
-                );
-                self.given_up = Some(report);
-                None
+        let walker = Walker::new(
+            self.first.semantics,
+            self.network.clone(),
+            self.partner.clone(),
+            symbols,
+        );
+        let mut search = Search::new(self.first, walker, most_states);
+        let halt = search.run(watch).err();
+        let has_grown = halt.is_some() && search.has_grown();
+        let why = halt.filter(|&halt| halt != Halt::Value).map(|halt| {
+            let (start, path) = search.last_stretch();
+            (
+                halt,
+                explain_halt(halt, search.states(), &start, &path, None),
+            )
+        });
+        let findings = search.take_findings();
+        let uncompared = match self.partner {
+            Partner::Term(_) if search.has_dropped_the_term => {
+                Some("the term kept growing, and was not followed to the end")
             }
-            _ => Some(report),
-        }
-    }
-
-    fn report(&mut self, halt: Option<(Halt, Diagnostic)>) -> Report {
-        let dropped = self
-            .search
-            .has_dropped_the_term
-            .then_some("the term kept growing, and was not followed to the end");
-        let report = Report {
-            first: self.first.clone(),
-            states: self.search.states(),
-            coverage: Coverage::OneSchedule {
-                uncompared: self.uncompared.or(dropped),
-            },
-            counterexamples: self
-                .search
-                .found
-                .iter()
-                .map(|found| self.counterexample(found))
-                .collect(),
-            findings: std::mem::take(&mut self.search.findings),
-            halt,
-            for_any_values: Vec::new(),
+            Partner::Network(_) if findings.has_forgotten => {
+                Some("values that were forgotten cannot be compared")
+            }
+            _ => self.uncompared,
         };
-        report.sorted()
+        let coverage = Coverage::OneSchedule { uncompared };
+        let mut report = Report::new(self.first, search.states(), coverage, findings);
+        report.halt = why.or(report.halt);
+        let mut is_confirmed = true;
+        for found in &search.found {
+            let counterexample = self.counterexample(found, symbols);
+            is_confirmed &= counterexample.is_some();
+            report.add(counterexample);
+        }
+        Pass {
+            report,
+            has_grown,
+            is_confirmed,
+        }
     }
 
-    fn counterexample(&self, found: &Found) -> Counterexample {
+    fn parted_at_the_start(&self) -> Option<Report> {
+        let parted = Counterexample::of_state(&self.searched, &[], Property::Lockstep)?;
+        let mut findings = Findings::default();
+        findings.parted = true;
+        let coverage = Coverage::OneSchedule { uncompared: None };
+        let mut report = Report::new(self.first, 1, coverage, findings);
+        report.add([parted]);
+        for property in Property::OF_ONE_STATE {
+            report.add(Counterexample::of_state(self.first, &[], property));
+        }
+        Some(report)
+    }
+
+    /// `None` if it was found with values forgotten, and the program with its real values does not have it.
+    fn counterexample(&self, found: &Found, symbols: Symbols) -> Option<Counterexample> {
         let first = &self.searched;
         let initial = |to: usize, from: usize| {
             let queue = first.network.as_ref().and_then(|network| {
@@ -223,41 +207,64 @@ impl Verifier {
         if let Some(starved) = found.starved {
             return Counterexample::of_starvation(first, &sliced, starved);
         }
+        let property = found.property;
+        if let Some(short) = Counterexample::of_state(first, &sliced, property) {
+            return Some(short);
+        }
         let whole: Vec<Label> = found.path.iter().map(|taken| taken.label).collect();
-        let is_enough = found.property != Property::Lockstep
-            || self.is_out_of_lockstep(&replay(first, &sliced));
-        Counterexample::of_state(
-            first,
-            if is_enough { &sliced } else { &whole },
-            found.property,
-        )
+        Counterexample::of_state(first, &whole, property).or_else(|| {
+            let reason = (symbols == Symbols::Kept).then(|| property.violation().to_owned());
+            Counterexample::new(first, &whole, property, |_| reason)
+        })
+    }
+
+    fn nearest_failures(
+        &self,
+        most_states: u32,
+        has_one: bool,
+        watch: &mut Watch,
+    ) -> Vec<Counterexample> {
+        let Partner::Term(_) = self.partner else {
+            return nearest_failures(&self.searched, most_states, has_one, watch);
+        };
+        // A projection has the failures of its choreography, and is several times as quick to search alone.
+        let alone = self.first.of_network(self.network.clone());
+        let found = nearest_failures(&alone, most_states, has_one, watch);
+        found
+            .iter()
+            .filter_map(|own| own.replayed_from(self.first))
+            .collect()
+    }
+
+    fn holding_for_any_values(
+        &self,
+        report: &Report,
+        most_states: u32,
+        watch: &mut Watch,
+    ) -> Vec<Property> {
+        let mut open = vec![Property::DeadlockFree, Property::OrphanFree];
+        open.retain(|&property| !report.fails(property));
+        let Some(written) = self.first.network.as_ref().filter(|_| !open.is_empty()) else {
+            return Vec::new();
+        };
+        self.first.forget_later_processes();
+        let network = forget::forget_values(written);
+        let walker = Walker::new(self.first.semantics, network, Partner::None, Symbols::Kept);
+        let mut search = Search::new(self.first, walker, most_states);
+        if search.run(watch).is_err() {
+            return Vec::new();
+        }
+        open.retain(|&property| search.found.iter().all(|found| found.property != property));
+        open
     }
 }
 
 /// The projection after some steps of its choreography.
-fn catch_up(state: &State, projection: Network, steps: &[&Step]) -> Result<Network, &'static str> {
+fn catch_up(state: &State, projection: &Network, steps: &[Step]) -> Result<Network, &'static str> {
     const LOST: &str = "the projection cannot take the steps so far";
-    let mut alone = state.of_network(projection);
+    let mut alone = state.of_network(projection.clone());
     for step in steps {
         alone.fire(&alone.enabled(&step.action).ok_or(LOST)?);
     }
     alone.network.ok_or(LOST)
-}
-
-/// Verifies from the first state of a run.
-pub fn verify(first: &State, most_states: u32, watch: &mut Watch) -> Result<Report, &'static str> {
-    let mut verifier = Verifier::new(first, &[], most_states)?;
-    loop {
-        let halt = watch(Progress::Searching {
-            states: verifier.states(),
-        })
-        .err();
-        let report = match halt {
-            Some(halt) => verifier.apart(|verifier| verifier.give_up(halt)),
-            None => verifier.advance(),
-        };
-        if let Some(report) = report {
-            return Ok(report);
-        }
-    }
 }

@@ -16,7 +16,7 @@ use crate::run::{Failure, Semantics, State, Waiting};
 use crate::search::counterexample::Starved;
 use crate::search::findings::Findings;
 use crate::search::label::Label;
-use crate::search::limits::{Halt, MOST_NESTING, term_nesting};
+use crate::search::limits::{Halt, MOST_NESTING, Progress, Watch, term_nesting};
 use crate::search::verdict::Property;
 use crate::value::{Branch, Kind, Next, Process, Step};
 
@@ -44,9 +44,8 @@ pub struct Found {
     pub starved: Option<Starved>,
 }
 
-pub struct Search {
-    /// The first state, without its sides.
-    blank: State,
+pub struct Search<'a> {
+    first: &'a State,
     walker: Walker,
     most_states: usize,
     seen: FxHashMap<Fingerprint, Node>,
@@ -69,29 +68,26 @@ pub struct Search {
     review: usize,
     deepest: usize,
     pub has_dropped_the_term: bool,
-    pub findings: Findings,
+    findings: Findings,
+    /// Whether a step met the limit on values where a symbolic one had grown. Then another search does better.
+    has_outgrown_a_value: bool,
     pub found: Vec<Found>,
 }
 
-impl Search {
+impl<'a> Search<'a> {
     /// Going back costs at most this many steps.
     const MARK_EVERY: usize = 256;
 
-    pub fn new(first: &State, network: Network, partner: Partner, most_states: usize) -> Search {
-        let patience = 64 + 8 * network.actors.len();
+    pub fn new(first: &'a State, walker: Walker, most_states: u32) -> Search<'a> {
+        let patience = 64 + 8 * walker.network.actors.len();
         let deepest = first
             .choreography
             .as_ref()
             .map_or(0, |own| term_nesting(&own.term))
             + MOST_NESTING;
-        let walker = Walker::new(first.semantics, network, partner);
         Search {
-            blank: State {
-                choreography: None,
-                network: None,
-                ..first.clone()
-            },
-            most_states,
+            first,
+            most_states: most_states as usize,
             seen: FxHashMap::from_iter([(walker.digest, 0)]),
             walker,
             is_done: vec![false],
@@ -113,7 +109,8 @@ impl Search {
             review: patience,
             deepest,
             has_dropped_the_term: false,
-            findings: Findings::default(),
+            findings: Findings::at(first),
+            has_outgrown_a_value: false,
             found: Vec::new(),
         }
     }
@@ -122,12 +119,39 @@ impl Search {
         self.seen.len()
     }
 
+    pub fn run(&mut self, watch: &mut Watch) -> Result<(), Halt> {
+        const AT_ONCE: usize = 16;
+        loop {
+            watch(Progress::Searching {
+                states: self.states(),
+            })?;
+            for _ in 0..AT_ONCE {
+                if !self.advance()? {
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    /// Whether the last state that it came to holds a symbolic value that could be forgotten.
+    pub fn has_grown(&self) -> bool {
+        self.walker.has_grown()
+    }
+
+    pub fn take_findings(&mut self) -> Findings {
+        self.findings.has_forgotten = self.walker.has_forgotten;
+        std::mem::take(&mut self.findings)
+    }
+
     /// Takes one edge, or leaves one state. False once there is nothing more to do.
-    pub fn advance(&mut self) -> Result<bool, Halt> {
+    fn advance(&mut self) -> Result<bool, Halt> {
+        if self.has_outgrown_a_value {
+            return Err(Halt::Value);
+        }
         let Some(&Frame { node, taken }) = self.path.last() else {
             return Ok(false);
         };
-        if self.blank.program.has_too_many_processes() {
+        if self.first.program.has_too_many_processes() {
             return Err(Halt::Processes);
         }
         let label = match taken.map(|taken| taken.label) {
@@ -213,7 +237,12 @@ impl Search {
             self.marks.push((depth, self.walker.mark()));
         }
         self.path[depth].taken = Some(Taken::new(label, &step));
-        self.findings.see(&step);
+        self.findings.see(&self.walker.agenda.next[label.process()]);
+        if let Partner::Network(_) = self.walker.partner
+            && let Some(written) = self.walker.next_in_partner(step.action.process)
+        {
+            self.findings.see(&written);
+        }
         for actor in step.action.actors() {
             self.moved.insert(actor, clock);
         }
@@ -301,7 +330,7 @@ impl Search {
     }
 
     fn state_of(&self, network: &Network) -> State {
-        self.blank.of_network(network.clone())
+        self.first.of_network(network.clone())
     }
 
     /// Every failure stays once it is reached, so one state of each closed component shows them all.
@@ -311,6 +340,9 @@ impl Search {
         if self.walker.agenda.enabled().next().is_none() {
             let state = self.state_of(network);
             return self.findings.add_outcome(&state, &state.menu());
+        }
+        if self.walker.agenda.next.iter().any(Next::has_met_a_limit) {
+            return;
         }
         let is_old = |clock: Option<&usize>| clock.is_none_or(|&clock| clock <= root as usize);
         let idle = network
@@ -352,10 +384,13 @@ impl Search {
             states.push(self.state_of(other));
         }
         for state in states {
-            for failure in state.failures(&state.menu()) {
+            let menu = state.menu();
+            if menu.next.iter().any(Next::has_met_a_limit) && self.walker.has_grown() {
+                self.has_outgrown_a_value = true;
+            }
+            for failure in self.findings.failures(&state, &menu) {
                 let mut witnesses = Witnesses::default();
                 match &failure {
-                    _ if failure.is_the_limit_on_processes() => continue,
                     Failure::Fault(r, _) => witnesses.processes.push(*r),
                     &Failure::Orphan { to, from, .. } => {
                         (witnesses.processes, witnesses.queues) = (vec![to], vec![(to, from)])
@@ -394,7 +429,7 @@ impl Search {
             .filter_map(|network| network.actors[r.index()].behaviour().node()?.prefix.peer())
         {
             witnesses.queues.push((r, peer));
-            if self.blank.semantics == Semantics::Sync {
+            if self.first.semantics == Semantics::Sync {
                 witnesses.processes.push(peer);
             }
         }

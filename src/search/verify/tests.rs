@@ -12,7 +12,7 @@ use crate::testing::generate::{Features, choreography, network};
 use crate::testing::{after, seeds, start, tangled};
 
 fn verified(first: &State) -> Report {
-    verify(first, 3_000, &mut |_| Ok(())).unwrap()
+    verify(first, &[], 3_000, &mut |_| Ok(())).unwrap()
 }
 
 /// A projection with one action left out, doubled or changed.

@@ -11,7 +11,18 @@ use crate::network::{Actor, Inbox, Network};
 use crate::run::{Semantics, agree};
 use crate::value::{Kind, Memory, Next, Process, ProcessSet, Step};
 
+/// What becomes of a symbolic value that has grown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Symbols {
+    Kept,
+    Forgotten,
+}
+
+/// A symbolic value has grown when more operations than this are nested in it.
+const DEEPEST_SYMBOL: usize = 4;
+
 /// What the network is compared with.
+#[derive(Clone)]
 pub enum Partner {
     None,
     /// It takes every step too, and is no part of the state, since it may grow where the network does not.
@@ -55,6 +66,8 @@ pub struct Mark {
 
 pub struct Walker {
     semantics: Semantics,
+    symbols: Symbols,
+    pub has_forgotten: bool,
     pub network: Network,
     pub partner: Partner,
     pub agenda: Agenda,
@@ -68,9 +81,16 @@ pub struct Walker {
 }
 
 impl Walker {
-    pub fn new(semantics: Semantics, network: Network, partner: Partner) -> Walker {
+    pub fn new(
+        semantics: Semantics,
+        network: Network,
+        partner: Partner,
+        symbols: Symbols,
+    ) -> Walker {
         let mut walker = Walker {
             semantics,
+            symbols,
+            has_forgotten: false,
             partner,
             agenda: Agenda::default(),
             digest: Fingerprint::default(),
@@ -207,6 +227,9 @@ impl Walker {
         let Some(revealed) = self.fire_in_partner(step) else {
             return Some(r);
         };
+        if self.symbols == Symbols::Forgotten {
+            self.forget_what_has_grown(step);
+        }
         for actor in step.action.actors().chain(step.action.child()) {
             self.digest_again(actor);
         }
@@ -220,6 +243,41 @@ impl Walker {
             .iter()
             .copied()
             .find(|&other| self.differs_at(other))
+    }
+
+    /// In the cell that a step has written. If the partner's memory differs, that is left to be seen.
+    fn forget_what_has_grown(&mut self, step: &Step) {
+        let (Some(cell), Some(value)) = (step.cell, step.action.value()) else {
+            return;
+        };
+        let Some(forgotten) = value.forgetting(DEEPEST_SYMBOL) else {
+            return;
+        };
+        let at = step.action.process.index();
+        let other = match &mut self.partner {
+            Partner::None => None,
+            Partner::Term(choreography) => Some(&mut choreography.memories[at]),
+            Partner::Network(network) => Some(&mut network.actors[at].memory),
+        };
+        for memory in other
+            .into_iter()
+            .chain([&mut self.network.actors[at].memory])
+        {
+            if memory.get(cell) == Some(value) {
+                memory.update(cell, forgotten.clone());
+            }
+        }
+        self.has_forgotten = true;
+    }
+
+    /// Whether a memory holds a symbolic value that could be forgotten.
+    pub fn has_grown(&self) -> bool {
+        let mut cells = self
+            .network
+            .actors
+            .iter()
+            .flat_map(|actor| actor.memory.cells());
+        cells.any(|(_, value)| value.forgetting(DEEPEST_SYMBOL).is_some())
     }
 
     /// The place stays when the start is taken back, and is then no part of the digest.
@@ -266,7 +324,7 @@ impl Walker {
         }
     }
 
-    fn next_in_partner(&self, r: Process) -> Option<Next> {
+    pub fn next_in_partner(&self, r: Process) -> Option<Next> {
         match &self.partner {
             Partner::None => None,
             Partner::Network(network) => Some(self.next_in(network, r)),

@@ -1,130 +1,157 @@
-//! Verifying from the current state, a slice at a time, and walking into what was found.
+//! Verifying from the current state, and walking into what was found.
 
 use super::protocol::{Dialog, Reply, move_cursor, pass_on};
-use crate::base::count;
+use crate::base::{count, list};
 use crate::history::Cause;
-use crate::recording::ActionLine;
-use crate::search::verify::{MOST_STATES, Verifier};
-use crate::search::{Report, Verdict};
+use crate::run::Move;
+use crate::search::{Background, News, Progress, Summary, Trace, Verdict, text};
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
 use crate::view::{BOLD, FAINT, Hint, Lines, Mark, Scene, Sheet, blank, paragraph, wrap};
 
 pub enum Verdicts {
-    Searching(Box<Verifier>),
+    Searching(Background, Progress),
     /// With the counterexample that is picked.
-    Found(Box<Report>, usize),
+    Found(Box<Summary>, usize),
+    Refused(String),
 }
 
 impl Verdicts {
     pub fn new(scene: &Scene) -> Result<Verdicts, &'static str> {
-        let verifier = Verifier::new(scene.state(), &scene.history.steps(), MOST_STATES)?;
-        Ok(Verdicts::Searching(Box::new(verifier)))
+        let steps = scene.history.steps();
+        let moves = steps.iter().map(|step| Move::of(&step.action)).collect();
+        let search = Background::verify(scene.state(), moves)?;
+        Ok(Verdicts::Searching(
+            search,
+            Progress::Searching { states: 0 },
+        ))
     }
+}
+
+/// Switches to the values of a counterexample, and takes its steps.
+fn walk_into(trace: &Trace, scene: &mut Scene) {
+    let mut with = String::new();
+    if !trace.set.is_empty() {
+        let both_sides = Trace {
+            is_of_network_alone: false,
+            ..trace.clone()
+        };
+        match both_sides.start(&scene.state().program.setup) {
+            Ok(start) => drop(scene.history.reload(start)),
+            Err(rejected) => {
+                return scene.tell(format!("Not opened: {}.", rejected.diagnostic.title));
+            }
+        }
+        with = format!(" with {}", list(trace.set.iter().cloned(), "and"));
+    }
+    let base = scene.history.current();
+    let steps = trace.steps(scene.state());
+    for step in &steps {
+        scene.history.advance(step);
+    }
+    if !steps.is_empty() {
+        scene.history.arrive(Cause::Continue, base);
+    }
+    scene.refresh();
+    scene.tell(if steps.len() < trace.moves.len() {
+        format!(
+            "The choreography can take only {} of the network's {} steps.",
+            steps.len(),
+            trace.moves.len()
+        )
+    } else {
+        format!(
+            "After {}{with}: {}. Press u to walk back.",
+            count(steps.len(), "step"),
+            trace.reason
+        )
+    });
+}
+
+/// What stands under the verdicts.
+fn remarks(summary: &Summary, picked: Option<&Trace>, scene: &Scene) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if let Some(trace) = picked {
+        let with = match trace.set.is_empty() {
+            true => String::new(),
+            false => format!(" with {}", list(trace.set.iter().cloned(), "and")),
+        };
+        remarks.push(format!(
+            "After {}{with}: {}.",
+            count(trace.moves.len(), "step"),
+            trace.reason
+        ));
+    }
+    let mut notes = Vec::new();
+    if summary.inputs.is_none() && !scene.state().program.inputs.is_empty() {
+        notes.push(
+            "this covers only the inputs of this run. At step 0, v covers them all".to_owned(),
+        );
+    }
+    if let Some((_, why)) = &summary.halt {
+        notes.push(why.title.clone());
+        notes.extend(why.notes.iter().cloned());
+    }
+    notes.extend(picked.and_then(|trace| trace.caveat.clone()));
+    notes.extend(summary.caveats.iter().cloned());
+    remarks.extend(notes.iter().map(|note| format!("Note: {note}.")));
+    remarks.extend(text::advice(summary));
+    remarks
 }
 
 impl Dialog for Verdicts {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
-        let Verdicts::Found(report, cursor) = self else {
+        let Verdicts::Found(summary, cursor) = self else {
             return pass_on(press, Some(Command::Verify));
         };
-        if move_cursor(cursor, report.counterexamples.len(), press, scene) {
+        if move_cursor(cursor, summary.traces.len(), press, scene) {
             return Reply::Stay;
         }
         if press.command != Some(Command::Fire) {
             return pass_on(press, Some(Command::Verify));
         }
-        let Some(counterexample) = report.counterexamples.get(*cursor) else {
-            return Reply::Close;
-        };
-        let base = scene.history.current();
-        for step in &counterexample.steps {
-            let (state, wanted) = (scene.state(), ActionLine::from(&step.action));
-            match wanted.step_in(state) {
-                Some(own) => scene.history.advance(&own),
-                None => break,
-            }
+        if let Some(trace) = summary.traces.get(*cursor) {
+            walk_into(trace, scene);
         }
-        if scene.history.current() != base {
-            scene.history.arrive(Cause::Continue, base);
-        }
-        let taken = scene.state().steps - scene.history.tree.depth(base);
-        scene.refresh();
-        scene.tell(if taken < counterexample.steps.len() {
-            format!(
-                "The choreography can take only {taken} of the network's {} steps.",
-                counterexample.steps.len()
-            )
-        } else {
-            format!(
-                "After {}: {}. Press u to walk back.",
-                count(taken, "step"),
-                counterexample.reason
-            )
-        });
         Reply::Close
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {
         let theme = scene.theme;
-        let (report, cursor) = match self {
-            Verdicts::Found(report, cursor) => (report, *cursor),
-            Verdicts::Searching(verifier) => {
-                let progress = format!("{} so far.", count(verifier.states(), "state"));
-                return Some(Sheet::of_lines(
-                    "Verifying from this state",
-                    paragraph(theme.spans(progress), columns),
-                ));
-            }
+        let only = |sentence: String| {
+            let lines = paragraph(theme.spans(sentence), columns);
+            Some(Sheet::of_lines("Verifying from this state", lines))
         };
-        let picked = report.counterexamples.get(cursor);
+        let (summary, cursor) = match self {
+            Verdicts::Found(summary, cursor) => (summary, *cursor),
+            Verdicts::Searching(_, progress) => return only(format!("{progress} so far.")),
+            Verdicts::Refused(why) => return only(format!("No verdict: {why}.")),
+        };
+        let picked = summary.traces.get(cursor);
         let mut lines = Lines::new();
-        for (property, words) in report.verdicts() {
-            let mark = Mark::selected_if(picked.is_some_and(|picked| picked.property == property));
+        for (ruling, words) in summary.verdicts() {
+            let mark = Mark::selected_if(picked.is_some_and(|own| own.property == ruling.property));
             let mut lead = vec![theme.sign(mark)];
-            lead.extend(theme.marked(format!("{:15}", property.name()), mark));
+            lead.extend(theme.marked(format!("{:15}", ruling.property.name()), mark));
             lead.push(blank(2));
-            let look = match report.verdict(property) {
+            let look = match ruling.verdict {
                 Verdict::Fails => theme.bad(),
                 Verdict::Holds | Verdict::HoldsForAnyValues => BOLD,
                 Verdict::Open(_) | Verdict::DoesNotApply(_) => FAINT,
             };
             lines.extend(wrap(lead, theme.styled(words, look), 18, columns));
         }
-        let found = picked.map(|picked| {
-            format!(
-                "After {}: {}.",
-                count(picked.steps.len(), "step"),
-                picked.reason
-            )
-        });
-        let halt = report
-            .halt
-            .iter()
-            .flat_map(|(_, why)| [&why.title].into_iter().chain(&why.notes));
-        let notes = halt
-            .cloned()
-            .chain(picked.and_then(|picked| picked.caveat()))
-            .chain(report.caveats());
-        for remark in found
-            .into_iter()
-            .chain(notes.map(|note| format!("Note: {note}.")))
-        {
+        for remark in remarks(summary, picked, scene) {
             lines.extend(paragraph(theme.spans(remark), columns));
         }
-        Some(Sheet::of_lines(
-            format!(
-                "Verdicts from this state, over {}",
-                count(report.states, "state")
-            ),
-            lines,
-        ))
+        let title = format!("Verdicts from this state, over {}", text::size(summary));
+        Some(Sheet::of_lines(title, lines))
     }
 
     fn hints(&self, _: &Scene, hints: Hints) -> Vec<Hint> {
         let found = match self {
-            Verdicts::Found(report, _) => report.counterexamples.len(),
-            Verdicts::Searching(_) => 0,
+            Verdicts::Found(summary, _) => summary.traces.len(),
+            Verdicts::Searching(..) | Verdicts::Refused(_) => 0,
         };
         let mut all = Vec::new();
         all.extend((found > 0).then(|| hints.key(Command::Fire, "walk into the counterexample")));
@@ -133,14 +160,18 @@ impl Dialog for Verdicts {
     }
 
     fn is_busy(&self) -> bool {
-        matches!(self, Verdicts::Searching(_))
+        matches!(self, Verdicts::Searching(..))
     }
 
     fn work(&mut self) {
-        if let Verdicts::Searching(verifier) = self
-            && let Some(report) = verifier.advance()
-        {
-            *self = Verdicts::Found(Box::new(report), 0);
+        let Verdicts::Searching(search, progress) = self else {
+            return;
+        };
+        match search.listen() {
+            None => {}
+            Some(News::Progress(latest)) => *progress = latest,
+            Some(News::Done(Ok(summary))) => *self = Verdicts::Found(summary, 0),
+            Some(News::Done(Err(why))) => *self = Verdicts::Refused(why.title),
         }
     }
 }

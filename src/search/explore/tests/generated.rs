@@ -6,6 +6,7 @@ use super::{against, explored, violated};
 use crate::base::Fingerprint;
 use crate::print::network_source;
 use crate::run::{Semantics, State};
+use crate::search::Trace;
 use crate::search::verdict::Property;
 use crate::search::{Report, Verdict};
 use crate::testing::generate::{Features, choreography, network};
@@ -249,7 +250,7 @@ fn every_counterexample_replays_to_the_failure_that_it_claims() {
             .iter()
             .filter(|found| Property::OF_ONE_STATE.contains(&found.property))
         {
-            for schedule in [found.schedule(), found.short_schedule()] {
+            for schedule in [found.schedule(), Trace::new(found, &[]).short_schedule()] {
                 let last = after(first.clone(), &schedule);
                 assert!(
                     violated(&last).contains(&found.property),

@@ -2,7 +2,9 @@
 
 use super::{against, explored};
 use crate::run::Semantics::{Async, Overtake, Sync};
+use crate::search::Trace;
 use crate::search::explore::explore;
+use crate::search::guess::{Budget, try_values};
 use crate::search::verdict::Property;
 use crate::search::{Halt, Limits, Progress, Report, Verdict};
 use crate::testing::start;
@@ -101,7 +103,10 @@ fn an_orphan_is_found_past_the_bound() {
 fn a_fault_is_found_in_a_later_round() {
     let exploration = whole("init p.n = 2; def X = p.x := 6 / n; p.n := n - 1; X in X");
     assert_eq!(failing(&exploration), ["fault_free: p p p p"]);
-    assert_eq!(exploration.counterexamples[0].short_schedule(), "p*4");
+    assert_eq!(
+        Trace::new(&exploration.counterexamples[0], &[]).short_schedule(),
+        "p*4"
+    );
 }
 
 #[test]
@@ -204,11 +209,17 @@ fn a_verdict_applies_only_where_its_sides_and_semantics_are() {
 #[test]
 fn a_counterexample_owns_up_to_deciding_a_value_both_ways() {
     let caveat = |second: &str| {
-        let exploration = whole(&format!(
+        let mut exploration = whole(&format!(
             "p |> if g then {{ if {second} then 0 else x := 1 / 0 }}"
         ));
         assert_eq!(failing(&exploration), ["fault_free: p:then p:else"]);
-        exploration.counterexamples[0].caveat()
+        try_values(
+            &mut exploration,
+            &[],
+            Budget::new(Budget::WHOLE),
+            &mut |_| Ok(()),
+        );
+        Trace::new(&exploration.counterexamples[0], &[]).caveat
     };
     assert!(caveat("g").unwrap().contains("`g` both ways"));
     assert!(caveat("!!g").is_some());

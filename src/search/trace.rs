@@ -1,0 +1,88 @@
+//! A counterexample as plain data. It holds nothing of a loaded program, so it can leave the thread that found it.
+
+use super::counterexample::Counterexample;
+use super::guess;
+use super::verdict::Property;
+use crate::print::Style;
+use crate::run::{Move, Program, Rejected, Semantics, Setup, State};
+use crate::value::{Setting, Step};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trace {
+    pub property: Property,
+    pub semantics: Semantics,
+    /// Whether its steps are those of a hand-written network, which the choreography beside that need not have.
+    pub is_of_network_alone: bool,
+    /// The values of inputs and unknowns, each as it follows `--set`.
+    pub set: Vec<String>,
+    pub moves: Vec<Move>,
+    /// Its last steps, in words.
+    pub ending: Vec<String>,
+    pub reason: String,
+    /// Why it may be that no input leads to it.
+    pub caveat: Option<String>,
+}
+
+impl Trace {
+    const IN_WORDS: usize = 20;
+
+    /// `given` are the inputs of its first state.
+    pub fn new(counterexample: &Counterexample, given: &[Setting]) -> Trace {
+        let Counterexample { first, steps, .. } = counterexample;
+        let settings = given.iter().chain(&counterexample.guesses);
+        let last_steps = &steps[steps.len().saturating_sub(Self::IN_WORDS)..];
+        let in_words = |step: &Step| format!("{} {}", step.action.process, Style::PLAIN.step(step));
+        Trace {
+            property: counterexample.property,
+            semantics: first.semantics,
+            is_of_network_alone: first.choreography.is_none()
+                && first.program.choreography.is_some(),
+            set: settings.map(Setting::to_string).collect(),
+            moves: counterexample.moves.clone(),
+            ending: last_steps.iter().map(in_words).collect(),
+            reason: counterexample.reason.clone(),
+            caveat: guess::caveat(counterexample),
+        }
+    }
+
+    /// Its steps in the syntax of `--steps`, one word each.
+    pub fn schedule(&self) -> String {
+        let words: Vec<_> = self.moves.iter().map(Move::to_string).collect();
+        words.join(" ")
+    }
+
+    /// The same, with long runs written as `p*5`.
+    pub fn short_schedule(&self) -> String {
+        let runs = self.moves.chunk_by(Move::eq).map(|run| match run.len() {
+            times @ ..4 => vec![run[0].to_string(); times].join(" "),
+            times => format!("{}*{times}", run[0]),
+        });
+        runs.collect::<Vec<_>>().join(" ")
+    }
+
+    /// Loads the program that was searched again, with the values of this counterexample.
+    pub fn start(&self, searched: &Setup) -> Result<State, Rejected> {
+        let mut setup = searched.clone();
+        // These go first, since the user's own settings may be computed from them.
+        setup.settings.splice(0..0, self.set.iter().cloned());
+        let mut first = Program::load(setup)?.start(self.semantics)?;
+        if self.is_of_network_alone {
+            first.choreography = None;
+        }
+        Ok(first)
+    }
+
+    /// Its steps from a state, as far as that can take them.
+    pub fn steps(&self, first: &State) -> Vec<Step> {
+        let mut state = first.clone();
+        let mut steps = Vec::new();
+        for &wanted in &self.moves {
+            let Some(step) = state.pick_by_name(wanted) else {
+                break;
+            };
+            state.fire(&step);
+            steps.push(step);
+        }
+        steps
+    }
+}
