@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use rig::{CHORDBG, Report, medians, output, workloads};
+use rig::{CHORDBG, Report, Usage, medians, output, workloads};
 
 const ROUNDS: usize = 5;
 
@@ -17,19 +17,23 @@ fn main() -> Result<()> {
     }
     let folder = tempfile::tempdir()?;
     let mut report = Report::start();
-    for part in [beside_spin, growth, large, endless, extracting] {
+    for part in [
+        beside_spin,
+        growth,
+        large,
+        inputs,
+        unknowns,
+        endless,
+        extracting,
+    ] {
         part(folder.path(), &mut report)?;
     }
     report.finish()
 }
 
-fn beside_spin(folder: &Path, report: &mut Report) -> Result<()> {
-    fs::write(folder.join("pipe.mc"), workloads::pipe(50))?;
-    fs::write(
-        folder.join("pipe.pml"),
-        workloads::reducible_pipe_in_promela(50),
-    )?;
-    output(folder, &["spin", "-a", "pipe.pml"])?;
+fn build_pan(folder: &Path, model: &str) -> Result<()> {
+    fs::write(folder.join("model.pml"), model)?;
+    output(folder, &["spin", "-a", "model.pml"])?;
     output(
         folder,
         &[
@@ -42,6 +46,21 @@ fn beside_spin(folder: &Path, report: &mut Report) -> Result<()> {
             "pan.c",
         ],
     )?;
+    Ok(())
+}
+
+fn expect_finished(pan: &Usage) -> Result<()> {
+    ensure!(
+        pan.output.contains("errors: 0") && !pan.output.contains("too small"),
+        "pan did not finish: {}",
+        pan.output
+    );
+    Ok(())
+}
+
+fn beside_spin(folder: &Path, report: &mut Report) -> Result<()> {
+    fs::write(folder.join("pipe.mc"), workloads::pipe(50))?;
+    build_pan(folder, &workloads::reducible_pipe_in_promela(50))?;
     let [pan, ours] = medians(
         folder,
         2 * ROUNDS + 1,
@@ -50,11 +69,7 @@ fn beside_spin(folder: &Path, report: &mut Report) -> Result<()> {
             &[CHORDBG, "verify", "pipe.mc"],
         ],
     )?;
-    ensure!(
-        pan.output.contains("errors: 0") && !pan.output.contains("too small"),
-        "pan did not finish: {}",
-        pan.output
-    );
+    expect_finished(&pan)?;
     let measured = format!(
         "{:.1} ms, against pan's {:.1} ms",
         ours.seconds * 1e3,
@@ -114,6 +129,68 @@ fn large(folder: &Path, report: &mut Report) -> Result<()> {
             &measured,
             &format!("under {most} s and 200 MB"),
             usage.seconds < most && usage.megabytes < 200.0,
+        );
+    }
+    Ok(())
+}
+
+fn inputs(folder: &Path, report: &mut Report) -> Result<()> {
+    fs::write(folder.join("small.mc"), workloads::commit(12))?;
+    fs::write(folder.join("large.mc"), workloads::commit(16))?;
+    build_pan(folder, &workloads::commit_in_promela(16))?;
+    let [pan, small, large] = medians(
+        folder,
+        3,
+        [
+            &["./pan", "-m100000", "-w24"],
+            &[CHORDBG, "verify", "small.mc"],
+            &[CHORDBG, "verify", "large.mc"],
+        ],
+    )?;
+    expect_finished(&pan)?;
+    ensure!(
+        large.output.contains("holds for all 65536 inputs"),
+        "{}",
+        large.output
+    );
+    report.row(
+        "`verify`, commit 16: 65,536 inputs",
+        &format!(
+            "{:.1} s and {:.0} MB, against pan's {:.1} s and {:.0} MB",
+            large.seconds, large.megabytes, pan.seconds, pan.megabytes
+        ),
+        "no slower than pan, and under 100 MB",
+        large.seconds <= pan.seconds && large.megabytes < 100.0,
+    );
+    let time = large.seconds / small.seconds;
+    let memory = large.megabytes / small.megabytes;
+    report.row(
+        "`verify`, commit 12 to 16",
+        &format!("time ×{time:.1}, memory ×{memory:.1}"),
+        "time at most ×24, memory at most ×1.5",
+        time <= 24.0 && memory <= 1.5,
+    );
+    Ok(())
+}
+
+fn unknowns(folder: &Path, report: &mut Report) -> Result<()> {
+    for (name, text, exit) in [
+        ("a countdown from an unknown", workloads::COUNTDOWN, 0),
+        (
+            "a failure beside an endless branch",
+            workloads::BESIDE_AN_ENDLESS_BRANCH,
+            1,
+        ),
+    ] {
+        fs::write(folder.join("loop.mc"), text)?;
+        let command = format!("{CHORDBG} verify loop.mc; test $? = {exit}");
+        let [usage] = medians(folder, 3, [&["sh", "-c", &command]])?;
+        let measured = format!("{:.2} s", usage.seconds);
+        report.row(
+            &format!("`verify`, {name}"),
+            &measured,
+            "under 1 s",
+            usage.seconds < 1.0,
         );
     }
     Ok(())

@@ -1,8 +1,8 @@
 // Two-phase commit: both databases commit, or neither.
 //
-// The vote is one procedure with a process parameter.
-// Try --set south.ready=false, and `chordbg explore` to see a single outcome.
-init north.ready = true, south.ready = true, leader.all = true;
+// Each vote is an input. Press v to have all four combinations checked, or i to change one.
+init north.ready in [true, false], south.ready in [true, false], leader.all = true;
+ensure north.state == south.state;
 
 def Vote(db) {
   db.ready -> leader.vote;

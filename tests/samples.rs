@@ -87,6 +87,14 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
             0,
             json!({ "/status": "finished", "/fired/value": "[close]" }),
         )],
+        "last_seat.mc" => vec![
+            (&[], 0, finished("guest/seat", "1")),
+            (
+                &["--set", "office.sold=10"],
+                1,
+                json!({ "/status": "fault" }),
+            ),
+        ],
         "map_reduce.mc" => vec![(&[], 0, finished("boss/total", "285"))],
         "refund.mc" => vec![
             (
@@ -258,6 +266,7 @@ fn the_claims_of_the_samples_are_verified() {
         ("merge_sort.mc", true),
         ("sieve.mc", true),
         ("workers.mc", true),
+        ("two_phase_commit.mc", true),
         ("refund.mc", false),
     ] {
         let outcome = folder

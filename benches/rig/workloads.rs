@@ -141,3 +141,42 @@ pub fn forgetful(labels: usize) -> String {
     }
     text + &format!("def X{labels} {{ p -> q[end] }}\nmain {{ X0 }}")
 }
+
+/// Two-phase commit, in which each vote is an input and a voter claims to have voted for any commit.
+pub fn commit(voters: usize) -> String {
+    let each = |part: &dyn Fn(usize) -> String| (0..voters).map(part).collect::<String>();
+    let inputs = each(&|at| format!(", v{at}.vote in [true, false]"));
+    let votes = each(&|at| format!("v{at}.vote -> c.got; c.all := all && got;\n"));
+    let commits = each(&|at| format!("c -> v{at}[commit]; assert v{at}.vote; "));
+    let aborts = each(&|at| format!("c -> v{at}[abort]; "));
+    format!("init c.all = true{inputs};\n{votes}if c.all then {{ {commits}}} else {{ {aborts}}}")
+}
+
+/// The same in Promela, where a voter picks its vote as its first step.
+pub fn commit_in_promela(voters: usize) -> String {
+    let mut model = String::new();
+    let mut claims = String::new();
+    let mut votes = String::new();
+    let mut answers = String::new();
+    for at in 0..voters {
+        model += &format!(
+            "chan ballot{at} = [1] of {{ bit }}; chan answer{at} = [1] of {{ bit }};
+             active proctype voter{at}() {{
+               bit vote, commit; xs ballot{at}; xr answer{at};
+               if :: vote = 0 :: vote = 1 fi;
+               ballot{at}!vote; answer{at}?commit; assert(!commit || vote)
+             }}\n"
+        );
+        claims += &format!("xr ballot{at}; xs answer{at}; ");
+        votes += &format!("ballot{at}?got; all = all && got; ");
+        answers += &format!("answer{at}!all; ");
+    }
+    model + &format!("active proctype leader() {{ bit all = 1, got; {claims}{votes}{answers}}}\n")
+}
+
+pub const COUNTDOWN: &str =
+    "def X = if p.(n > 0) then { p -> q[more]; p.n := n - 1; X } else { p -> q[done] } in X";
+
+/// The first branch counts for ever, and the second fails at once.
+pub const BESIDE_AN_ENDLESS_BRANCH: &str =
+    "init p.n = 0; def X = if p.again then { p.n := n + 1; X } else { assert p.(n > 0) } in X";

@@ -38,6 +38,7 @@ pub const SAMPLES: &[Sample] = samples![
     "election.mc",
     "map_reduce.mc",
     "refund.mc",
+    "last_seat.mc",
     "workers.mc",
     "missing_introduction.mc",
     "merge_sort.mc",
