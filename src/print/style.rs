@@ -5,7 +5,7 @@ use super::text::{Notation, Role, Text};
 use crate::value::{Expr, Memory, Message, Name, Process, Value};
 
 /// How terms are spelt.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Style {
     pub notation: Notation,
     /// A longer value or expression is cut to this many characters.
@@ -29,8 +29,8 @@ impl Style {
     }
 
     fn spell(self, expr: &Expr, role: Role) -> Text {
-        // In a file an unknown has no owner written: it is that of the sender whose message holds it.
-        let names_owners = self != Style::SOURCE;
+        // Text that is never cut must read back, and in a file an unknown has no owner written.
+        let names_owners = self.longest < usize::MAX;
         spell(expr, role, self.notation, self.longest, names_owners)
     }
 

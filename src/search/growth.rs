@@ -90,7 +90,10 @@ impl Run {
             if at == path.len() / 2 {
                 middle = state.clone();
             }
-            let step = label.step(&state);
+            // A path that was found with values forgotten may meet a limit with the real ones.
+            let Some(step) = state.pick(label.to_move(&state)) else {
+                break;
+            };
             if let Some(cell) = step.cell.filter(|_| path.len() - at <= Self::WINDOW) {
                 writes
                     .entry((step.action.process, cell))

@@ -51,6 +51,7 @@ pub enum Progress {
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
+            Progress::Searching { states: 1 } => f.write_str("1 state"),
             Progress::Searching { states } => write!(f, "{} states", thousands(states as u64)),
             Progress::Checking(property) => write!(f, "checking {}", property.name()),
             Progress::Inputs { checked, of } => {

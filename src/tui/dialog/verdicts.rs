@@ -23,7 +23,7 @@ impl Verdicts {
         let search = Background::verify(scene.state(), moves)?;
         Ok(Verdicts::Searching(
             search,
-            Progress::Searching { states: 0 },
+            Progress::Searching { states: 1 },
         ))
     }
 }
