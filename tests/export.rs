@@ -13,6 +13,8 @@ const LECTURE: &str = include_str!("export/lecture.jsonl");
 const HOSTILE: &str = include_str!("export/hostile.jsonl");
 /// Each kind of event, ending in a network that deadlocks.
 const EVENTS: &str = include_str!("export/events.jsonl");
+/// Titles and hidden slides too.
+const VERSION_3: &str = include_str!("fixtures/version-3.jsonl");
 const FORMATS: [&str; 4] = ["html", "cast", "svg", "tex"];
 
 fn chordbg() -> Command {
@@ -565,4 +567,89 @@ fn lists_and_empty_messages_are_in_every_export() {
             "{format}"
         );
     }
+}
+
+#[test]
+fn several_recordings_are_one_lecture() {
+    let folder = folder();
+    fs::write(folder.path().join("more.jsonl"), VERSION_3).unwrap();
+    let both = |options: &str| call(&folder, &format!("talk.jsonl more.jsonl {options}"));
+    let alone = slides(&export(VERSION_3, "html").0);
+    assert_eq!(both("-o a.html").0, 0);
+    let all = slides(&read(&folder, "a.html"));
+    assert_eq!(all.len(), 18 + alone.len());
+    assert_eq!(all[18], "19 title\nOne of each");
+
+    assert_eq!(both("-o a.html --slides 18-20 --process cook").0, 0);
+    let some = slides(&read(&folder, "a.html"));
+    assert_eq!((some.len(), &some[1]), (3, &all[18]));
+
+    assert_eq!(both("-o a.cast").0, 0);
+    let (_, events) = play(&read(&folder, "a.cast"));
+    let title = events
+        .iter()
+        .find(|event| event.2 == "One of each")
+        .unwrap();
+    has(&title.3, &["One of each", &format!("19/{}", all.len())]);
+    has(&events.last().unwrap().3, &["more.jsonl"]);
+
+    assert_eq!(both("-o a.tex").0, 0);
+    let document = read(&folder, "a.tex");
+    assert_eq!(document.matches(r"\section*").count(), 2);
+    has(&document, &["The guest runs ahead", "One of each"]);
+
+    for (options, advice) in [
+        ("-o a.svg", "a chart is of one run"),
+        ("-o more.jsonl --to html --force", "own input"),
+        (
+            "-o a.html --slides 99",
+            &format!("the last is {}", all.len()),
+        ),
+    ] {
+        let (status, message) = both(options);
+        assert_eq!(status, 2);
+        has(&message, &[advice]);
+    }
+}
+
+#[test]
+fn a_hidden_slide_and_its_note_are_in_no_export() {
+    has(VERSION_3, &["Not today", "A spare title"]);
+    for format in FORMATS {
+        let exported = export(VERSION_3, format).0;
+        for words in ["Not today", "A spare title", "switch to overtake"] {
+            assert!(!exported.contains(words), "{format}: {words}");
+        }
+    }
+}
+
+#[test]
+fn a_kept_derivation_is_exported_with_the_reason_why_lockstep_is_broken() {
+    let run = record(
+        "p.1 -> q; p.2 -> r",
+        &["--semantics", "overtake", "--steps", "r"],
+    );
+    let keep = |r: &str| format!("{run}{}\n", json!({"at": 0, "event": "keep", "why": r}));
+    let wanted = ["In the choreography", "lockstep is broken"];
+    has(&slides(&export(&keep("q"), "html").0)[1], &wanted);
+    has(
+        &play(&export(&keep("q"), "cast").0).1.last().unwrap().3,
+        &wanted,
+    );
+    has(&export(&keep("q"), "tex").0, &wanted);
+    has(
+        &export(&keep("r"), "tex").0,
+        &["has no step", "nothing left to do"],
+    );
+}
+
+#[test]
+fn the_chart_of_a_deadlock_draws_who_waits_for_whom() {
+    let waits = |program| {
+        let chart = export_with(program, "--to svg --semantics sync");
+        chart.matches(r#"<g class="waits"#).count()
+    };
+    assert_eq!(waits(include_str!("../samples/ring.sp")), 3);
+    assert_eq!(waits("p |> q!1 | q |> p?; p?"), 1);
+    assert_eq!(waits("p.1 -> q"), 0);
 }

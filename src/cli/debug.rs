@@ -14,11 +14,11 @@ use super::samples::SAMPLES;
 use crate::base::visible;
 use crate::history::History;
 use crate::print::Notation;
-use crate::recording::{self, is_recording};
+use crate::recording::is_recording;
 use crate::run::{Rejected, Schedule, Setup};
 use crate::syntax::{Diagnostic, Source};
 use crate::tui::{App, Ending, Files, Recorder, Terminal};
-use crate::view::{Saving, Theme};
+use crate::view::Theme;
 
 #[derive(Args)]
 pub struct Look {
@@ -71,7 +71,7 @@ impl Debug {
         let bytes = files::read(path)?;
         if is_recording(&bytes) {
             self.no_options("a recording holds its own program and steps")?;
-            return present(path, bytes, &self.look);
+            return present(vec![(path, bytes)], &self.look);
         }
         let first = self.program.start_from(files::decode(path, &bytes)?)?;
         let history = scheduled(first, self.steps.as_ref())?;
@@ -100,8 +100,11 @@ impl Debug {
         let read = |old: &Setup| self.setup_again(path, old);
         let files = (!paths.is_empty()).then_some(Files { paths, read: &read });
         let app = App::new(history, self.look.theme());
-        let ending = self.look.open()?.debug(app, &Disk, recorder, files);
-        Ok(finish(ending, !records_to_output))
+        let ending = self
+            .look
+            .open()?
+            .debug(app, &Disk, Vec::from_iter(recorder), files);
+        Ok(finish(ending, |_| !records_to_output))
     }
 
     fn setup_again(&self, path: &Path, old: &Setup) -> Result<Setup, Rejected> {
@@ -133,48 +136,56 @@ impl Debug {
             Ok((sample, state)) => {
                 let mut app = App::new(History::new(state), self.look.theme());
                 app.scene.tell(sample.advice());
-                terminal.debug(app, &Disk, None, None)
+                terminal.debug(app, &Disk, Vec::new(), None)
             }
             Err(ending) => {
                 drop(terminal);
                 ending
             }
         };
-        Ok(finish(ending, true))
+        Ok(finish(ending, |_| true))
     }
 }
 
 #[derive(Args)]
 pub struct Replay {
-    /// A file made with --record or Ctrl-s
-    #[arg(value_hint = ValueHint::FilePath)]
-    recording: PathBuf,
+    /// Files made with --record or Ctrl-s; several are one lecture
+    #[arg(required = true, value_name = "RECORDING", value_hint = ValueHint::FilePath)]
+    recordings: Vec<PathBuf>,
     #[command(flatten)]
     look: Look,
 }
 
 impl Replay {
     pub fn run(self) -> Result<Exit> {
-        present(&self.recording, files::read(&self.recording)?, &self.look)
+        let mut read = Vec::new();
+        for path in &self.recordings {
+            read.push((path.as_path(), files::read(path)?));
+        }
+        present(read, &self.look)
     }
 }
 
-fn present(path: &Path, bytes: Vec<u8>, look: &Look) -> Result<Exit> {
-    let recording = files::recording(path, &bytes)?;
+fn present(read: Vec<(&Path, Vec<u8>)>, look: &Look) -> Result<Exit> {
+    let mut lecture = Vec::new();
+    let mut recorders = Vec::new();
+    let mut warnings = Vec::new();
+    let mut given = Vec::new();
+    for (path, bytes) in read {
+        let recording = files::recording(path, &bytes)?;
+        let history = recording.history;
+        recorders.push(Recorder::annotating(path, &history, recording.lines, bytes));
+        lecture.push((files::name(path), history));
+        warnings.extend(recording.warnings);
+        given.push(path.display().to_string());
+    }
     need_terminal("`chordbg export` turns a recording into a page without one")?;
-    let recording::Recording {
-        history,
-        warnings,
-        lines,
-    } = recording;
-    let recorder = Recorder::annotating(path, &history, lines, bytes);
-    let mut app = App::presenting(&files::name(path), history, look.theme());
+    let mut app = App::presenting(lecture, look.theme());
     if let Some(warning) = warnings.first() {
         app.scene.tell(format!("Warning: {}.", warning.title));
     }
-    let ending = look.open()?.debug(app, &Disk, Some(recorder), None);
-    let elsewhere = ending.saving != Saving::To(path.display().to_string());
-    Ok(finish(ending, elsewhere))
+    let ending = look.open()?.debug(app, &Disk, recorders, None);
+    Ok(finish(ending, |name| !given.contains(name)))
 }
 
 /// A pipe cannot be read twice.
@@ -217,17 +228,16 @@ fn no_terminal(why: String) -> Diagnostic {
     Diagnostic::usage("the debugger needs a terminal").note(why)
 }
 
-/// Says what became of the recording, now that the terminal is restored.
-fn finish(ending: Ending, name_the_file: bool) -> Exit {
-    let exit = match ending.saving {
-        Saving::To(name) if name_the_file => {
-            exit::say(&format!("The recording is in {}.", visible(&name)));
-            Exit::Clean
-        }
-        Saving::Failed(why) => {
+/// Says what became of the recordings, now that the terminal is restored.
+fn finish(ending: Ending, is_news: impl Fn(&String) -> bool) -> Exit {
+    for name in ending.files.iter().filter(|name| is_news(name)) {
+        exit::say(&format!("The recording is in {}.", visible(name)));
+    }
+    let exit = match ending.failure {
+        Some(why) => {
             Exit::report(&Diagnostic::usage(format!("the recording is not complete: {why}")).into())
         }
-        Saving::To(_) | Saving::Off => Exit::Clean,
+        None => Exit::Clean,
     };
     if let Some(status) = ending.status {
         std::process::exit(status);

@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::builder::PossibleValue;
@@ -12,7 +12,7 @@ use super::exit::{self, Exit};
 use super::files;
 use super::options::{ProgramOptions, scheduled};
 use super::output::{self, Output, Replaces};
-use crate::export::{Format, Part};
+use crate::export::{Format, Lecture, Part};
 use crate::history::History;
 use crate::recording::is_recording;
 use crate::run::{Random, Schedule};
@@ -20,9 +20,9 @@ use crate::syntax::Diagnostic;
 
 #[derive(Args)]
 pub struct Export {
-    /// A recording, or a program to run first
-    #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    /// A recording, or a program to run first; several are one lecture
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: PathBuf,
@@ -89,11 +89,24 @@ impl ValueEnum for Format {
 impl Export {
     pub fn run(self) -> Result<Exit> {
         let format = self.format()?;
+        if format == Format::Svg && self.files.len() > 1 {
+            let title = format!(
+                "a chart is of one run, and {} files are given",
+                self.files.len()
+            );
+            let help = "export one of them, or all of them as `html`, `cast` or `tex`";
+            return Err(Diagnostic::usage(title).help(help).into());
+        }
         let replaces = Replaces::Output.or_forced(self.force);
-        let output = Output::new(&self.output, &self.program.inputs(&self.file), replaces)?;
-        let history = self.history()?;
-        let part = self.part(&history)?;
-        let exported = format.export(&files::name(&self.file), history, &part);
+        let inputs = self.files.iter().flat_map(|file| self.program.inputs(file));
+        let output = Output::new(&self.output, &inputs.collect::<Vec<_>>(), replaces)?;
+        let mut recordings = Vec::new();
+        for file in &self.files {
+            recordings.push((files::name(file), self.history(file)?));
+        }
+        let lecture = Lecture::new(recordings);
+        let part = self.part(&lecture)?;
+        let exported = format.export(lecture, &part);
         output.replace(exported.text.as_bytes())?;
         for what in exported.left_out {
             exit::show(&Diagnostic::warning(what), &Default::default());
@@ -101,11 +114,11 @@ impl Export {
         Ok(Exit::Clean)
     }
 
-    fn history(&self) -> Result<History> {
+    fn history(&self, file: &Path) -> Result<History> {
         /// A random run of a program that never ends stops here.
         const MOST_RANDOM_STEPS: usize = 200;
-        self.program.check_inputs(&self.file)?;
-        let bytes = files::read(&self.file)?;
+        self.program.check_inputs(file)?;
+        let bytes = files::read(file)?;
         if is_recording(&bytes) || bytes.is_empty() {
             let given = [
                 ("--steps", self.steps.is_some()),
@@ -113,11 +126,9 @@ impl Export {
             ];
             self.program
                 .refuse_any(&given, "a recording holds its own program and steps")?;
-            return Ok(files::recording(&self.file, &bytes)?.history);
+            return Ok(files::recording(file, &bytes)?.history);
         }
-        let first = self
-            .program
-            .start_from(files::decode(&self.file, &bytes)?)?;
+        let first = self.program.start_from(files::decode(file, &bytes)?)?;
         let mut history = scheduled(first, self.steps.as_ref())?;
         if self.steps.is_none() || self.seed.is_some() {
             let mut random = Random::new(self.seed.unwrap_or(0));
@@ -139,35 +150,30 @@ impl Export {
         Ok(history)
     }
 
-    fn part(&self, history: &History) -> Result<Part, Diagnostic> {
+    fn part(&self, lecture: &Lecture) -> Result<Part, Diagnostic> {
         let mut part = Part::default();
-        let script = history.script();
+        let total = lecture.slides.len();
         if let Some(slides) = &self.slides {
             let last = if *slides.end() == usize::MAX {
-                script.len().max(*slides.start())
+                total.max(*slides.start())
             } else {
                 *slides.end()
             };
-            if last > script.len() {
+            if last > total {
                 let beyond = Diagnostic::usage(format!("--slides: there is no slide {last}"));
-                return Err(beyond.help(format!("the last is {}", script.len())));
+                return Err(beyond.help(format!("the last is {total}")));
             }
             part.slides = Some(slides.start() - 1..last);
         }
-        let last = history.tree.state(
-            script[part
-                .slides
-                .as_ref()
-                .map_or(script.len(), |slides| slides.end)
-                - 1]
-            .state,
-        );
+        let states = lecture.last_states(&part);
         for word in &self.processes {
-            let r = last
-                .program
-                .process_named(word)
-                .map_err(|why| Diagnostic::usage(format!("--process: {why}")))?;
-            part.processes.push(r.name());
+            // It is enough that one of the programs has it.
+            let found = states.iter().map(|state| state.program.process_named(word));
+            match found.reduce(Result::or) {
+                Some(Ok(r)) => part.processes.push(r.name()),
+                Some(Err(why)) => return Err(Diagnostic::usage(format!("--process: {why}"))),
+                None => {}
+            }
         }
         Ok(part)
     }

@@ -71,9 +71,9 @@ enum Command {
     Project(project::Project),
     /// Find the choreography of a network
     Extract(extract::Extract),
-    /// Present a recording
+    /// Present a recording, or several as one lecture
     Replay(debug::Replay),
-    /// Turn a recording into a web page, a cast, a chart or a TeX document
+    /// Turn recordings into a web page, a cast, a chart or a TeX document
     Export(export::Export),
     /// List the built-in samples, or print one
     Samples(samples::Samples),

@@ -2,56 +2,53 @@
 
 use std::time::Duration;
 
-use ratatui::backend::Backend;
+use crossterm::Command;
+use crossterm::cursor::MoveTo;
+use crossterm::style::{Attribute, SetAttribute, SetForegroundColor};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use ratatui::style::{Color, Modifier};
 use ratatui::text::Line;
-use ratatui_crossterm::CrosstermBackend;
+use ratatui_crossterm::IntoCrossterm;
 use serde_json::json;
 
-use super::excerpt::{Excerpt, Notes, Part};
+use super::excerpt::{Excerpt, Notes};
+use super::lecture::{Lecture, Part};
 use super::{Exported, caption};
-use crate::history::History;
 use crate::print::Text;
-use crate::view::{self, Overlay, Scene, Theme};
+use crate::view::{self, Overlay, Scene};
 
 const SCREEN: Rect = Rect::new(0, 0, 80, 24);
 const MOST_SLIDES: usize = 1_000;
 const CLEAR_AND_HIDE_CURSOR: &str = "\x1b[2J\x1b[?25l";
 const SHOW_CURSOR_BELOW: &str = "\x1b[24;1H\x1b[?25h";
 
-pub fn cast(name: &str, history: History, part: &Part) -> Exported {
+pub fn cast(lecture: &mut Lecture, part: &Part) -> Exported {
     // NO_COLOR is about the terminal that the export runs in, not the one that will play it.
     crossterm::style::force_color_output(true);
-    let mut scene = Scene::presenting(name, history, Theme::default());
-    scene.only.clone_from(&part.processes);
-    let (excerpt, mut notes) = (
-        Excerpt::of_slides(&scene.history, scene.script(), part, MOST_SLIDES),
-        Notes::new(),
-    );
+    let excerpt = Excerpt::of_slides(lecture, part, MOST_SLIDES);
+    let mut notes = Notes::new();
 
     let (mut events, mut now, mut shown) = (Vec::new(), Duration::ZERO, Buffer::empty(SCREEN));
     let mut event =
         |at: Duration, kind: &str, data: &str| events.push(json!([seconds(at), kind, data]));
     event(now, "o", CLEAR_AND_HIDE_CURSOR);
     for &kept in &excerpt.kept {
-        scene.show_slide(kept.index);
-        let screen = frame(&scene, kept.index, excerpt.gap(kept));
+        lecture.show(kept.index);
+        let screen = frame(&mut lecture.scene, excerpt.gap(kept));
         event(now, "o", &changes(&shown, &screen));
         // After the frame, so that a player which pauses at markers shows the state that the note is about.
-        let note = notes
-            .lines(&scene.history, scene.history.current())
-            .join(" ");
+        let note = notes.lines(lecture.words(kept.index)).join(" ");
         if !note.is_empty() {
             event(now, "m", &note);
         }
-        (shown, now) = (screen, now + scene.dwell());
+        (shown, now) = (screen, now + lecture.scene.dwell());
     }
     event(now, "o", SHOW_CURSOR_BELOW);
 
     let header = json!({
         "version": 2, "width": SCREEN.width, "height": SCREEN.height,
-        "title": name, "duration": seconds(now), "env": { "TERM": "xterm-256color" },
+        "title": lecture.name(0), "duration": seconds(now), "env": { "TERM": "xterm-256color" },
     });
     let text = std::iter::once(header)
         .chain(events)
@@ -72,27 +69,69 @@ fn seconds(time: Duration) -> f64 {
 }
 
 /// A viewer has no keys to press, so the line of hints says what has just happened instead.
-fn frame(scene: &Scene, slide: usize, gap: Option<String>) -> Buffer {
+fn frame(scene: &mut Scene, gap: Option<String>) -> Buffer {
     let mut screen = Buffer::empty(SCREEN);
-    view::draw(scene, Overlay::default(), &mut screen);
-    let lead = gap.map_or(" ".to_owned(), |gap| format!(" ({gap}) "));
-    let words = scene
-        .theme
-        .spans(Text::from(lead).and(caption::arrival(&scene.history, &scene.script()[slide])));
-    let (line, last) = (
-        Line::from(scene.theme.clip(words, SCREEN.width.into())),
-        SCREEN.height - 1,
+    scene.viewports = view::draw(scene, Overlay::default(), &mut screen);
+    let mut words = Text::from(gap.map_or(" ".to_owned(), |gap| format!(" ({gap}) ")));
+    if let Some(slide) = scene.slide().filter(|slide| slide.title().is_none()) {
+        words = words.and(caption::arrival(&scene.history, slide));
+    }
+    let line = Line::from(
+        scene
+            .theme
+            .clip(scene.theme.spans(words), SCREEN.width.into()),
     );
+    let last = SCREEN.height - 1;
     (0..SCREEN.width).for_each(|x| screen[(x, last)].reset());
     screen.set_line(0, last, &line, SCREEN.width);
     screen
 }
 
-/// What the debugger would send to a terminal to get from one frame to the next.
+/// What takes a terminal from one frame to the next.
+///
+/// The debugger's own backend is no use here: on a Windows console without ANSI support it would call that console,
+/// and write no bytes.
 fn changes(shown: &Buffer, next: &Buffer) -> String {
-    let mut bytes = Vec::new();
-    CrosstermBackend::new(&mut bytes)
-        .draw(shown.diff(next).into_iter())
+    const PLAIN: (Color, Modifier) = (Color::Reset, Modifier::empty());
+    let mut ansi = String::new();
+    let mut cursor = None;
+    let mut look = PLAIN;
+    for (x, y, cell) in shown.diff(next) {
+        if cursor != Some((x, y)) {
+            write(&mut ansi, MoveTo(x, y));
+        }
+        if look != (cell.fg, cell.modifier) {
+            look = (cell.fg, cell.modifier);
+            set_look(&mut ansi, look);
+        }
+        ansi += cell.symbol();
+        cursor = Some((x + 1, y));
+    }
+    set_look(&mut ansi, PLAIN);
+    ansi
+}
+
+fn set_look(ansi: &mut String, (colour, modifier): (Color, Modifier)) {
+    const ATTRIBUTES: [(Modifier, Attribute); 5] = [
+        (Modifier::BOLD, Attribute::Bold),
+        (Modifier::DIM, Attribute::Dim),
+        (Modifier::ITALIC, Attribute::Italic),
+        (Modifier::UNDERLINED, Attribute::Underlined),
+        (Modifier::REVERSED, Attribute::Reverse),
+    ];
+    write(ansi, SetAttribute(Attribute::Reset));
+    for (wanted, attribute) in ATTRIBUTES {
+        if modifier.contains(wanted) {
+            write(ansi, SetAttribute(attribute));
+        }
+    }
+    if colour != Color::Reset {
+        write(ansi, SetForegroundColor(colour.into_crossterm()));
+    }
+}
+
+fn write(ansi: &mut String, command: impl Command) {
+    command
+        .write_ansi(ansi)
         .expect("writing to memory cannot fail");
-    String::from_utf8_lossy(&bytes).into_owned()
 }

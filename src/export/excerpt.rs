@@ -1,25 +1,7 @@
 //! What is kept of a recording that is too long for a format, and the words for what is not.
 
-use std::ops::Range;
-
+use super::lecture::{Lecture, Part};
 use crate::base::{count, visible};
-use crate::history::{History, Slide, StateId};
-use crate::value::{Name, Process};
-
-/// What the user asked to export.
-#[derive(Default)]
-pub struct Part {
-    /// Numbered from 0. `None` for all.
-    pub slides: Option<Range<usize>>,
-    /// Empty for all.
-    pub processes: Vec<Name>,
-}
-
-impl Part {
-    pub fn includes(&self, r: Process) -> bool {
-        self.processes.is_empty() || self.processes.contains(&r.name())
-    }
-}
 
 /// One of the items that are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,10 +49,10 @@ impl Excerpt {
         }
     }
 
-    pub fn of_slides(history: &History, script: &[Slide], part: &Part, most: usize) -> Excerpt {
-        let slides = part.slides.clone().unwrap_or(0..script.len());
-        let is_noted = |at: usize| history.note(script[slides.start + at].state).is_some();
-        let mut excerpt = Excerpt::new(slides.len(), "slide", affordable(history, most), is_noted);
+    pub fn of_slides(lecture: &Lecture, part: &Part, most: usize) -> Excerpt {
+        let slides = lecture.range(part);
+        let is_noted = |at: usize| lecture.words(slides.start + at).is_some();
+        let mut excerpt = Excerpt::new(slides.len(), "slide", affordable(lecture, most), is_noted);
         for kept in &mut excerpt.kept {
             kept.index += slides.start;
         }
@@ -91,18 +73,21 @@ impl Excerpt {
 }
 
 /// Drawing a state takes time in proportion to its program, so a very large program gets fewer states.
-pub fn affordable(history: &History, most: usize) -> usize {
+pub fn affordable(lecture: &Lecture, most: usize) -> usize {
     const BUDGET: usize = 30_000_000;
     const PER_PROCESS: usize = 200;
     const FEWEST: usize = 50;
-    let tree = &history.tree;
-    let starts = (0..tree.len())
-        .filter_map(|number| tree.numbered(number))
-        .filter(|&id| tree.parent(id).is_none());
-    let weights = starts.map(|id| tree.state(id)).map(|start| {
-        start.program.setup.program.text.len() + PER_PROCESS * start.processes().len()
-    });
-    (BUDGET / weights.fold(1, usize::max)).clamp(FEWEST, most)
+    let mut heaviest = 1;
+    for (history, _) in lecture.scene.recordings() {
+        let tree = &history.tree;
+        let all = (0..tree.len()).filter_map(|number| tree.numbered(number));
+        for id in all.filter(|&id| tree.parent(id).is_none()) {
+            let start = tree.state(id);
+            let text = &start.program.setup.program.text;
+            heaviest = heaviest.max(text.len() + PER_PROCESS * start.processes().len());
+        }
+    }
+    (BUDGET / heaviest).clamp(FEWEST, most)
 }
 
 /// Reads notes for an export, and remembers whether it had to cut any.
@@ -118,9 +103,9 @@ impl Notes {
         Notes { cut: false }
     }
 
-    /// The lines of a state's note, with control characters spelt out as on the screen.
-    pub fn lines(&mut self, history: &History, id: StateId) -> Vec<String> {
-        let note = history.note(id).unwrap_or_default();
+    /// The lines of a note or a title, with control characters spelt out as on the screen.
+    pub fn lines(&mut self, note: Option<&str>) -> Vec<String> {
+        let note = note.unwrap_or_default();
         let end = note.char_indices().nth(Self::LONGEST).map(|(end, _)| end);
         self.cut |= end.is_some();
         end.map_or(note.to_owned(), |end| format!("{}…", &note[..end]))

@@ -6,15 +6,14 @@ mod caption;
 mod cast;
 mod excerpt;
 mod html;
+mod lecture;
 mod look;
 mod machines;
 mod svg;
 mod tex;
 
-pub use excerpt::Part;
+pub use lecture::{Lecture, Part};
 pub use machines::state_machines;
-
-use crate::history::History;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -47,15 +46,17 @@ impl Format {
         Format::ALL.into_iter().find(|format| format.name() == name)
     }
 
-    /// `name` is the recording's, and becomes the title.
-    pub fn export(self, name: &str, history: History, part: &Part) -> Exported {
-        let name = crate::base::base_name(name);
-        match self {
-            Format::Html => html::page(&name, history, part),
-            Format::Cast => cast::cast(&name, history, part),
-            Format::Svg => svg::chart(&history, part),
-            Format::Tex => tex::document(&history, part),
-        }
+    /// A chart needs a lecture of one recording.
+    pub fn export(self, mut lecture: Lecture, part: &Part) -> Exported {
+        lecture.scene.only.clone_from(&part.processes);
+        let mut exported = match self {
+            Format::Html => html::page(&mut lecture, part),
+            Format::Cast => cast::cast(&mut lecture, part),
+            Format::Svg => svg::chart(&lecture, part),
+            Format::Tex => tex::document(&mut lecture, part),
+        };
+        exported.left_out.extend(lecture.left_out());
+        exported
     }
 }
 

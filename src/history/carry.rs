@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
 
-use super::{Cause, Event, History, Note, StateId};
+use super::{Cause, Event, History, StateId};
 use crate::run::{Semantics, State};
 use crate::value::{Action, Kind, Step};
 
@@ -31,30 +31,28 @@ impl History {
     /// Goes on from `start`, the first state of an edited program, for as long as the same processes take the same
     /// kinds of step with the same peers. Their values may have changed. The states that carry over keep their notes.
     pub fn reload(&mut self, start: State) -> Carried {
-        let (last, mut notes) = self.users_last_run();
+        let (last, noted) = self.users_last_run();
         let steps = self.tree.steps_between(self.tree.root(last), last);
         let old: Vec<_> = steps.into_iter().cloned().collect();
         let mut run = Run::new(&start, old.len());
         run.imitate(&old);
         let carried = self.carry_on(Cause::Reload, start, run, old);
-        let mut moved = Vec::new();
-        for id in self.tree.ancestry(self.current) {
-            moved.extend(notes.remove(&self.tree.depth(id)).map(|note| (id, note)));
-        }
-        for (id, note) in moved {
-            self.annotate(id, note);
+        let way: Vec<_> = self.tree.ancestry(self.current).collect();
+        for id in way {
+            if let Some(&from) = noted.get(&self.tree.depth(id)) {
+                self.share_note(from, id);
+            }
         }
         carried
     }
 
-    /// Where the user last went, and the notes on the way there by their step.
+    /// Where the user last went, and the states with notes on the way there, by their step.
     ///
     /// Reloads since then do not count, or a file that was read half-written would cut the run short for good.
-    fn users_last_run(&self) -> (StateId, BTreeMap<usize, Note>) {
+    fn users_last_run(&self) -> (StateId, BTreeMap<usize, StateId>) {
         let mut last = StateId::FIRST;
         let mut reloads = Vec::new();
-        let mut since = 0;
-        for (at, (_, event)) in self.journal.iter().enumerate().rev() {
+        for (_, event) in self.journal.iter().rev() {
             if let Event::Rebuild {
                 cause: Cause::Reload,
                 tip,
@@ -63,26 +61,20 @@ impl History {
             {
                 reloads.push(*tip);
             } else if let Some(destination) = event.destination() {
-                (last, since) = (destination, at);
+                last = destination;
                 break;
             }
         }
-        let mut notes = BTreeMap::new();
-        for id in self.tree.ancestry(last) {
-            if let Some(note) = self.any_note(id) {
-                notes.insert(self.tree.depth(id), note.clone());
+        // A note may also have been written after one of those reloads. The latest run has the last word.
+        let mut noted = BTreeMap::new();
+        for tip in reloads.into_iter().chain([last]) {
+            for id in self.tree.ancestry(tip) {
+                if self.any_note(id).is_some() {
+                    noted.entry(self.tree.depth(id)).or_insert(id);
+                }
             }
         }
-        reloads.push(last);
-        for (_, event) in &self.journal[since..] {
-            if let Event::Note(id, note) = event
-                && reloads.iter().any(|&tip| self.tree.is_above(*id, tip))
-            {
-                notes.insert(self.tree.depth(*id), note.clone());
-            }
-        }
-        notes.retain(|_, note| !note.text.is_empty());
-        (last, notes)
+        (last, noted)
     }
 
     fn carry_on(&mut self, cause: Cause, start: State, run: Run, old: Vec<Step>) -> Carried {

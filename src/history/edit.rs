@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cause, Event, Exhibit, History, Motion, Note, Slide, StateId, Time};
+use super::{Cause, Event, Exhibit, History, Motion, Slide, StateId, Time, Title};
 use crate::value::{ProcessSet, Step};
 
-/// Slides are numbered from 0. The first is the start, and stays.
+/// Slides are numbered from 0. The start stays, and only titles come before it.
 pub enum Edit {
     /// Leaves out only what no slide shows.
     Tidy,
@@ -24,6 +24,20 @@ pub enum Edit {
     Keep {
         slide: usize,
         exhibit: Option<Exhibit>,
+    },
+    Hide {
+        slides: RangeInclusive<usize>,
+        is_hidden: bool,
+    },
+    /// It goes before the start, and after any other slide.
+    AddTitle {
+        beside: usize,
+        text: String,
+    },
+    /// Gives a title other words.
+    Reword {
+        slide: usize,
+        text: String,
     },
 }
 
@@ -79,12 +93,11 @@ impl Planned {
 
     fn jump(state: StateId) -> Planned {
         let event = Some(Event::Move(Motion::Jump, state));
-        Planned::new(Slide {
-            at: 0,
-            state,
-            event,
-            exhibit: None,
-        })
+        Planned::new(Slide::new(0, state, event))
+    }
+
+    fn is_title(&self) -> bool {
+        self.slide.title().is_some()
     }
 }
 
@@ -103,6 +116,17 @@ impl History {
         match edit {
             Edit::Tidy => {}
             Edit::Keep { slide, exhibit } => plan[slide].slide.exhibit = exhibit,
+            Edit::Hide { slides, is_hidden } => {
+                for planned in &mut plan[slides] {
+                    planned.slide.is_hidden = is_hidden;
+                }
+            }
+            Edit::AddTitle { beside, text } => {
+                let place = beside + usize::from(!script[beside].is_start());
+                let slide = Slide::new(0, script[beside].state, title(text));
+                plan.insert(place, Planned::new(slide));
+            }
+            Edit::Reword { slide, text } => plan[slide].slide.event = title(text),
             Edit::Delete(slides) => {
                 let deleted: Vec<_> = plan.drain(slides).collect();
                 rerun.forget(&deleted, &plan);
@@ -114,35 +138,38 @@ impl History {
                     slides.into_iter().map(Planned::new).collect(),
                 );
             }
-            Edit::Move { slides, after }
-                if slides.contains(&after) || after + 1 == *slides.start() => {}
-            Edit::Move { slides, after } => {
-                let start = *slides.start();
-                let mut moved = vec![Planned::jump(script[start - 1].state)];
-                moved.extend(plan.drain(slides));
-                let after = if after < start {
-                    after
-                } else {
-                    after + 1 - moved.len()
-                };
-                insert(&mut plan, after, moved);
-            }
+            Edit::Move { slides, after } => shift(&mut plan, slides, after),
         }
 
         let mut fates = vec![None; script.len()];
         let mut slides = 0;
+        let mut has_started = false;
         for planned in plan {
-            let is_shown = planned.slide.event.is_none() || rerun.show(&planned);
-            if !is_shown {
+            let slide = &planned.slide;
+            has_started |= slide.is_start();
+            if let Some(text) = slide.title() {
+                if has_started {
+                    rerun.new.now += planned.pause;
+                }
+                rerun.new.add_title(Title {
+                    text: text.to_owned(),
+                    is_opening: !has_started,
+                    is_hidden: slide.is_hidden,
+                });
+            } else if slide.is_start() || rerun.show(&planned) {
+                if slide.exhibit.is_some() {
+                    rerun.new.keep(slide.exhibit);
+                }
+                if slide.is_hidden {
+                    rerun.new.hide();
+                }
+            } else {
                 continue;
             }
             if let Some(origin) = planned.origin {
                 fates[origin] = Some(slides);
             }
             slides += 1;
-            if planned.slide.exhibit.is_some() {
-                rerun.new.keep(planned.slide.exhibit);
-            }
         }
         Edited {
             history: rerun.new,
@@ -151,12 +178,54 @@ impl History {
     }
 }
 
+/// Whether it opens the script or is hidden follows from its slide.
+fn title(text: String) -> Option<Event> {
+    Some(Event::Title(Title {
+        text,
+        is_opening: false,
+        is_hidden: false,
+    }))
+}
+
+fn shift(plan: &mut Vec<Planned>, slides: RangeInclusive<usize>, mut after: usize) {
+    let first = *slides.start();
+    let are_titles = plan[slides.clone()].iter().all(Planned::is_title);
+    if !are_titles {
+        after = after.max(start(plan));
+    }
+    if slides.contains(&after) || after + 1 == first {
+        return;
+    }
+    let mut moved: Vec<_> = plan.drain(slides).collect();
+    if after > first {
+        after -= moved.len();
+    }
+    if are_titles {
+        plan.splice(after + 1..after + 1, moved);
+    } else {
+        moved.insert(0, Planned::jump(state_at(plan, first - 1)));
+        insert(plan, after, moved);
+    }
+}
+
 /// The script comes back to where it was before it goes on.
 fn insert(plan: &mut Vec<Planned>, after: usize, mut slides: Vec<Planned>) {
-    if after + 1 < plan.len() {
-        slides.push(Planned::jump(plan[after].slide.state));
+    let after = after.max(start(plan));
+    if !plan[after + 1..].iter().all(Planned::is_title) {
+        slides.push(Planned::jump(state_at(plan, after)));
     }
     plan.splice(after + 1..after + 1, slides);
+}
+
+fn start(plan: &[Planned]) -> usize {
+    let start = plan.iter().position(|planned| planned.slide.is_start());
+    start.unwrap_or(0)
+}
+
+/// The state that the script is in at a slide, which a title does not change.
+fn state_at(plan: &[Planned], at: usize) -> StateId {
+    let latest = plan[..=at].iter().rfind(|planned| !planned.is_title());
+    latest.map_or(StateId::FIRST, |planned| planned.slide.state)
 }
 
 /// What has become of an old state.
@@ -176,6 +245,8 @@ struct Rerun<'a> {
     /// Those that go with all that follows them.
     cut_runs: FxHashSet<StateId>,
     noted: FxHashSet<StateId>,
+    /// For each old note, by its home, a new state that has it.
+    notes: FxHashMap<StateId, StateId>,
 }
 
 impl<'a> Rerun<'a> {
@@ -187,6 +258,7 @@ impl<'a> Rerun<'a> {
             cut_steps: FxHashSet::default(),
             cut_runs: FxHashSet::default(),
             noted: FxHashSet::default(),
+            notes: FxHashMap::default(),
         };
         let first = Image {
             state: StateId::FIRST,
@@ -395,17 +467,25 @@ impl<'a> Rerun<'a> {
     }
 
     fn carry_note(&mut self, old: StateId, new: StateId) {
-        let Some(note) = self.old.any_note(old).filter(|_| self.noted.insert(old)) else {
+        let Some((note, home)) = self.old.any_note(old).zip(self.old.home_of_note(old)) else {
             return;
         };
+        if !self.noted.insert(old) {
+            return;
+        }
+        let first = self.notes.get(&home).copied();
+        let note = first.and_then(|id| self.new.any_note(id)).unwrap_or(note);
         // Two states can become one.
-        let note = match self.new.any_note(new) {
-            Some(other) if other != note => Note {
-                text: format!("{} {}", other.text, note.text),
-                is_private: other.is_private || note.is_private,
-            },
-            _ => note.clone(),
+        let joined = self.new.any_note(new).map(|other| other.joined(note));
+        let Some(first) = first else {
+            let note = joined.unwrap_or_else(|| note.clone());
+            self.notes.insert(home, new);
+            return self.new.annotate(new, note);
         };
-        self.new.annotate(new, note);
+        if let Some(joined) = joined {
+            self.new.annotate(first, joined.clone());
+            self.new.annotate(new, joined);
+        }
+        self.new.share_note(first, new);
     }
 }

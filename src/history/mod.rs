@@ -7,6 +7,7 @@ mod carry;
 mod causality;
 mod chart;
 mod edit;
+mod notes;
 mod slide;
 #[cfg(test)]
 mod tests;
@@ -17,13 +18,13 @@ pub use carry::Carried;
 pub use causality::dependents;
 pub use chart::{Chart, Flight};
 pub use edit::{Edit, Edited, detour};
-pub use slide::Slide;
+pub use notes::Note;
+pub use slide::{Slide, Title};
 pub use tree::{StateId, Tree, Twig};
-
-use std::collections::BTreeMap;
 
 use crate::run::State;
 use crate::value::{Name, Step};
+use notes::Notes;
 
 /// What the user did. With its time, this is all that a recording holds.
 #[derive(Clone, Debug)]
@@ -37,26 +38,17 @@ pub enum Event {
         base: StateId,
         tip: StateId,
     },
-    Note(StateId, Note),
-    /// What the latest slide shows besides its state.
+    Note {
+        state: StateId,
+        note: Note,
+        /// The state that it was carried over from, and is shared with.
+        from: Option<StateId>,
+    },
+    /// What the latest slide of a state shows besides that state.
     Keep(Option<Exhibit>),
-}
-
-/// An empty one is none.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Note {
-    pub text: String,
-    /// For the speaker alone.
-    pub is_private: bool,
-}
-
-impl From<&str> for Note {
-    fn from(text: &str) -> Note {
-        Note {
-            text: text.to_owned(),
-            is_private: false,
-        }
-    }
+    /// The latest slide of a state is not presented.
+    Hide,
+    Title(Title),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +80,7 @@ impl Event {
     pub fn destination(&self) -> Option<StateId> {
         match *self {
             Event::Step(id) | Event::Move(_, id) | Event::Rebuild { tip: id, .. } => Some(id),
-            Event::Note(..) | Event::Keep(_) => None,
+            Event::Note { .. } | Event::Keep(_) | Event::Hide | Event::Title(_) => None,
         }
     }
 }
@@ -100,7 +92,7 @@ pub struct History {
     pub tree: Tree,
     current: StateId,
     state: State,
-    notes: BTreeMap<StateId, Note>,
+    notes: Notes,
     journal: Vec<(Time, Event)>,
     /// The time that new events get. Whoever has a clock sets it.
     pub now: Time,
@@ -114,7 +106,7 @@ impl History {
             tree,
             current,
             state: start,
-            notes: BTreeMap::new(),
+            notes: Notes::default(),
             journal: Vec::new(),
             now: 0,
         }
@@ -244,31 +236,15 @@ impl History {
             .steps_between(self.tree.root(self.current), self.current)
     }
 
-    /// The note that an audience may see.
-    pub fn note(&self, id: StateId) -> Option<&str> {
-        let public = self.any_note(id).filter(|note| !note.is_private);
-        public.map(|note| note.text.as_str())
-    }
-
-    pub fn any_note(&self, id: StateId) -> Option<&Note> {
-        self.notes.get(&id)
-    }
-
-    pub fn has_notes(&self) -> bool {
-        self.notes.values().any(|note| !note.is_private)
-    }
-
-    /// An empty note removes the one that is there.
-    pub fn annotate(&mut self, id: StateId, note: Note) {
-        if note.text.is_empty() {
-            self.notes.remove(&id);
-        } else {
-            self.notes.insert(id, note.clone());
-        }
-        self.log(Event::Note(id, note));
-    }
-
     pub fn keep(&mut self, exhibit: Option<Exhibit>) {
         self.log(Event::Keep(exhibit));
+    }
+
+    pub fn hide(&mut self) {
+        self.log(Event::Hide);
+    }
+
+    pub fn add_title(&mut self, title: Title) {
+        self.log(Event::Title(title));
     }
 }

@@ -1,4 +1,4 @@
-//! A history as a script of slides: every state that was shown, in order.
+//! A history as a script of slides: every state that was shown, in order, and the titles between them.
 
 use super::{Cause, Event, Exhibit, History, Motion, StateId, Time};
 use crate::base::count;
@@ -7,35 +7,88 @@ use crate::print::{Style, Text};
 #[derive(Clone)]
 pub struct Slide {
     pub at: Time,
+    /// A title has the state of the slide before it.
     pub state: StateId,
-    /// What led to it; `None` for the first.
+    /// What led to it; `None` for the start.
     pub event: Option<Event>,
     pub exhibit: Option<Exhibit>,
+    /// It is neither presented nor exported, but its steps are still taken.
+    pub is_hidden: bool,
+}
+
+/// Words that fill the screen, as a slide of their own.
+#[derive(Clone, Debug)]
+pub struct Title {
+    pub text: String,
+    /// Whether it comes before the start. Any other follows the latest slide.
+    pub is_opening: bool,
+    pub is_hidden: bool,
+}
+
+impl Slide {
+    pub(super) fn new(at: Time, state: StateId, event: Option<Event>) -> Slide {
+        Slide {
+            at,
+            state,
+            is_hidden: matches!(&event, Some(Event::Title(title)) if title.is_hidden),
+            event,
+            exhibit: None,
+        }
+    }
+
+    pub fn is_start(&self) -> bool {
+        self.event.is_none()
+    }
+
+    pub fn title(&self) -> Option<&str> {
+        match &self.event {
+            Some(Event::Title(title)) => Some(&title.text),
+            _ => None,
+        }
+    }
 }
 
 impl History {
+    /// At least one of the slides is not hidden.
     pub fn script(&self) -> Vec<Slide> {
-        let first = Slide {
-            at: 0,
-            state: StateId::FIRST,
-            event: None,
-            exhibit: None,
-        };
-        self.slides_after(vec![first], 0)
+        let mut slides = Vec::new();
+        for (_, event) in &self.journal {
+            if matches!(event, Event::Title(title) if title.is_opening) {
+                slides.push(Slide::new(0, StateId::FIRST, Some(event.clone())));
+            }
+        }
+        let start = slides.len();
+        slides.push(Slide::new(0, StateId::FIRST, None));
+        let mut slides = self.slides_after(slides, 0);
+        if slides.iter().all(|slide| slide.is_hidden) {
+            slides[start].is_hidden = false;
+        }
+        slides
+    }
+
+    /// Whether the start is the only state that has been shown.
+    pub fn is_at_start(&self) -> bool {
+        self.tree.len() == 1
     }
 
     /// Adds the slides of all but the first events.
     pub fn slides_after(&self, mut slides: Vec<Slide>, events: usize) -> Vec<Slide> {
         for (at, event) in &self.journal[events..] {
             if let Some(state) = event.destination() {
-                slides.push(Slide {
-                    at: *at,
-                    state,
-                    event: Some(event.clone()),
-                    exhibit: None,
-                });
-            } else if let (Event::Keep(exhibit), Some(last)) = (event, slides.last_mut()) {
-                last.exhibit = *exhibit;
+                slides.push(Slide::new(*at, state, Some(event.clone())));
+                continue;
+            }
+            let Some(latest) = slides.iter_mut().rfind(|slide| slide.title().is_none()) else {
+                continue;
+            };
+            match event {
+                Event::Keep(exhibit) => latest.exhibit = *exhibit,
+                Event::Hide => latest.is_hidden = true,
+                Event::Title(title) if !title.is_opening => {
+                    let title = Slide::new(*at, latest.state, Some(event.clone()));
+                    slides.push(title);
+                }
+                _ => {}
             }
         }
         slides
@@ -53,7 +106,8 @@ impl History {
             .unwrap_or_default()
         };
         match &slide.event {
-            None | Some(Event::Note(..) | Event::Keep(_)) => "the start".into(),
+            None | Some(Event::Note { .. } | Event::Keep(_) | Event::Hide) => "the start".into(),
+            Some(Event::Title(_)) => "title".into(),
             Some(Event::Step(_)) => taken(),
             Some(Event::Move(Motion::Redo, _)) if step.is_some() => {
                 Text::from("redo: ").and(taken())

@@ -1,4 +1,6 @@
-//! The lines of a recording, version 2. Version 1 is the same with fewer events and fields. A released field never changes its meaning.
+//! The lines of a recording, version 3. Earlier versions are the same with fewer events and fields.
+//!
+//! A released field never changes its meaning.
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -9,7 +11,7 @@ use crate::syntax::{Source, normalise};
 use crate::value::{Action, Kind, Step};
 
 pub const FORMAT: &str = "chordbg";
-pub const VERSION: u64 = 2;
+pub const VERSION: u64 = 3;
 
 /// What every version starts with.
 #[derive(Serialize, Deserialize)]
@@ -88,6 +90,9 @@ pub enum Entry {
         text: String,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         private: bool,
+        /// The state that it was carried over from, and is shared with.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        from: Option<usize>,
     },
     Continue {
         from: usize,
@@ -103,6 +108,14 @@ pub enum Entry {
         why: Option<String>,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         chart: bool,
+    },
+    Hide,
+    Title {
+        text: String,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        opening: bool,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        hidden: bool,
     },
 }
 

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
 use super::notes::Notes;
 use crate::explain::Narrator;
-use crate::history::{Cause, Exhibit, History, Motion, Note, StateId};
+use crate::history::{Cause, Exhibit, History, Motion, Note, StateId, Title};
 use crate::run::{Program, Rejected, Semantics, State};
 use crate::syntax::{Diagnostic, normalise};
 use crate::value::Step;
@@ -57,9 +57,10 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {
         number: 1,
         text: b"",
     });
-    let mut history = History::new(first.start(&first.header()?.start)?);
+    let header = first.header()?;
+    let mut history = History::new(first.start(&header.start)?);
     let (mut warnings, mut whole) = (Vec::new(), all.len());
-    let mut notes = Notes::default();
+    let mut notes = Notes::of_version(header.stamp.version);
     for line in lines {
         match serde_json::from_slice::<EventLine>(line.text) {
             Ok(event) => line.apply(event, &mut history, &mut notes)?,
@@ -212,7 +213,7 @@ impl Line<'_> {
         notes: &mut Notes,
     ) -> Result<(), Rejected> {
         history.now = at.max(history.now);
-        notes.see(&entry);
+        notes.see(&entry, history.now);
         let mut go = |motion, to| self.state(to, history).map(|id| _ = history.go(motion, id));
         match entry {
             Entry::Undo { to } => go(Motion::Undo, to)?,
@@ -224,6 +225,7 @@ impl Line<'_> {
                 way,
                 text,
                 private,
+                from,
             } => {
                 let id = match way {
                     Some(way) => notes.find(history, state, &way, self.number).ok_or_else(|| {
@@ -232,14 +234,22 @@ impl Line<'_> {
                     })?,
                     None => notes.unchecked(history, self.state(state, history)?, self.number),
                 };
-                history.annotate(
-                    id,
-                    Note {
-                        text,
-                        is_private: private,
-                    },
-                );
+                let note = Note {
+                    text,
+                    is_private: private,
+                };
+                notes.write(history, id, note, from);
             }
+            Entry::Hide => history.hide(),
+            Entry::Title {
+                text,
+                opening,
+                hidden,
+            } => history.add_title(Title {
+                text,
+                is_opening: opening,
+                is_hidden: hidden,
+            }),
             Entry::Keep { why: Some(r), .. } => history.keep(Some(Exhibit::Why(normalise(&r)))),
             Entry::Keep { chart, .. } => history.keep(chart.then_some(Exhibit::Chart)),
             Entry::TakeBack { from, steps } => {

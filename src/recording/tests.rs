@@ -8,6 +8,8 @@ const VERSION_1: &str = include_str!("../../tests/fixtures/version-1.jsonl");
 
 const VERSION_2: &str = include_str!("../../tests/fixtures/version-2.jsonl");
 
+const VERSION_3: &str = include_str!("../../tests/fixtures/version-3.jsonl");
+
 fn refusal(text: &str) -> String {
     format!(
         "{:?}\n",
@@ -67,6 +69,47 @@ fn version_2_opens_whole() {
 }
 
 #[test]
+fn version_3_opens_whole_and_is_written_as_it_was_read() {
+    let Recording {
+        history, warnings, ..
+    } = read("talk.jsonl", VERSION_3.as_bytes()).unwrap();
+    assert!(warnings.is_empty());
+    let events = |text: &str| text.split_once('\n').unwrap().1.to_owned();
+    assert_eq!(events(&whole(&history)), events(VERSION_3));
+    let mut slides = String::new();
+    for slide in history.script() {
+        let note = history
+            .any_note(slide.state)
+            .filter(|_| slide.title().is_none());
+        slides += &format!(
+            "#{:<2} {}{} | {:?} | {:?} | {:?}\n",
+            slide.state.number(),
+            if slide.is_hidden { "(hidden) " } else { "" },
+            history.arrival(&slide, Style::PLAIN),
+            slide.title(),
+            slide.exhibit,
+            note.map(|note| (&note.text, note.is_private))
+        );
+    }
+    insta::assert_snapshot!(slides);
+}
+
+/// The error for an unknown event lists the known ones, so a new event cannot be forgotten here.
+#[test]
+fn the_latest_fixture_has_every_event() {
+    let unknown = serde_json::from_str::<format::EventLine>(r#"{"at":0,"event":"?"}"#);
+    let error = unknown.err().unwrap().to_string();
+    let known: Vec<_> = error.split('`').skip(3).step_by(2).collect();
+    assert!(known.len() >= 13, "{error}");
+    for event in known {
+        assert!(
+            VERSION_3.contains(&format!(r#""event":"{event}""#)),
+            "{event}"
+        );
+    }
+}
+
+#[test]
 fn a_recording_cut_at_any_byte_keeps_its_whole_lines() {
     let header = VERSION_1.find('\n').unwrap();
     for cut in (header..VERSION_1.len()).step_by(3) {
@@ -107,7 +150,7 @@ fn windows_spellings_open() {
 #[test]
 fn each_kind_of_damage_names_its_line() {
     let damage = [
-        ("\"version\":1", "\"version\":3"),
+        ("\"version\":1", "\"version\":4"),
         ("\"recording\":\"chordbg\"", "\"recording\":\"other\""),
         ("\"semantics\":\"async\"", "\"semantics\":\"quick\""),
         ("->", "=>"),

@@ -95,11 +95,22 @@ pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
             from: base.number(),
             steps: steps(base, tip),
         },
-        Event::Note(id, ref note) => Entry::Note {
-            state: id.number(),
-            way: Some(Way::to(id, tree).text()),
+        Event::Note {
+            state,
+            ref note,
+            from,
+        } => Entry::Note {
+            state: state.number(),
+            way: Some(Way::to(state, tree).text()),
             text: note.text.clone(),
             private: note.is_private,
+            from: from.map(StateId::number),
+        },
+        Event::Hide => Entry::Hide,
+        Event::Title(ref title) => Entry::Title {
+            text: title.text.clone(),
+            opening: title.is_opening,
+            hidden: title.is_hidden,
         },
         Event::Keep(None) => Entry::Keep {
             why: None,

@@ -6,28 +6,28 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent,
 use ratatui::buffer::Buffer;
 use ratatui::layout::Position;
 
-use super::dialog::{self, Dialog, Reply, Request};
+use super::dialog::{self, Dialog, Draft, Reply, Request};
 use super::hints::Hints;
 use super::keys::{Command, Press};
 use super::lecture::{self, Versions};
 use super::running::{self, Running};
 use super::{moves, reload};
-use crate::history::{Edit, Event, Exhibit, History, Note, StateId, Time};
+use crate::history::{Edit, Event, Exhibit, History, Note, StateId, Time, Title};
 use crate::run::{Random, Rejected, State};
-use crate::view::{self, Overlay, Pane, Scene, Target, Theme};
+use crate::view::{self, Overlay, Pane, Place, Scene, Shelf, Target, Theme};
 
 pub struct App {
     pub scene: Scene,
     dialog: Option<Box<dyn Dialog>>,
     running: Option<Running>,
     random: Random,
-    /// A note whose editor was closed without saving it.
-    draft: Option<(StateId, Note)>,
+    /// For each recording, a note whose editor was closed without saving it.
+    drafts: Vec<Option<Draft>>,
     versions: Versions,
     /// A second click on it acts.
     clicked: Option<Target>,
-    /// How many events of the journal need no saving.
-    pub(super) saved: usize,
+    /// For each recording, how many events of its journal need no saving.
+    pub(super) saved: Vec<usize>,
     /// What the recording's time is when the session's clock starts.
     epoch: Time,
 }
@@ -36,22 +36,25 @@ impl App {
     pub fn new(history: History, theme: Theme) -> App {
         let mut scene = Scene::new(history, theme);
         scene.notice = reload::first_warning(&scene);
-        App::showing(scene, 0)
+        App::showing(scene, vec![0])
     }
 
-    /// Opens a recording at its first slide.
-    pub fn presenting(name: &str, history: History, theme: Theme) -> App {
-        let saved = history.journal().len();
-        App::showing(Scene::presenting(name, history, theme), saved)
+    /// Opens a lecture at its first slide. Each recording comes with its name.
+    pub fn presenting(recordings: Vec<(String, History)>, theme: Theme) -> App {
+        let saved = recordings
+            .iter()
+            .map(|(_, history)| history.journal().len());
+        let saved = saved.collect();
+        App::showing(Scene::presenting(recordings, theme), saved)
     }
 
-    fn showing(scene: Scene, saved: usize) -> App {
+    fn showing(scene: Scene, saved: Vec<usize>) -> App {
         App {
             scene,
             dialog: None,
             running: None,
             random: Random::new(0),
-            draft: None,
+            drafts: vec![None; saved.len()],
             versions: Versions::default(),
             clicked: None,
             saved,
@@ -66,16 +69,28 @@ impl App {
         }
     }
 
-    pub(super) fn is_edited(&self) -> bool {
-        self.scene
-            .replay
-            .as_ref()
-            .is_some_and(|replay| replay.is_edited)
+    pub(super) fn is_edited(&self, recording: usize) -> bool {
+        let replay = self.scene.replay_of(recording);
+        replay.is_some_and(|replay| replay.is_edited)
     }
 
-    pub(super) fn has_unsaved_work(&self) -> bool {
-        let mut unsaved = self.scene.history.journal().iter().skip(self.saved);
-        self.is_edited() || unsaved.any(|(_, event)| matches!(event, Event::Note(..)))
+    /// The recordings with edits, notes or titles that no file has.
+    pub(super) fn unsaved(&self) -> Vec<usize> {
+        let mut unsaved = Vec::new();
+        for (recording, &saved) in self.saved.iter().enumerate() {
+            let mut events = self
+                .scene
+                .history_of(recording)
+                .journal()
+                .iter()
+                .skip(saved);
+            let has_words =
+                events.any(|(_, event)| matches!(event, Event::Note { .. } | Event::Title(_)));
+            if has_words || self.is_edited(recording) {
+                unsaved.push(recording);
+            }
+        }
+        unsaved
     }
 
     pub(super) fn is_running(&self) -> bool {
@@ -166,24 +181,38 @@ impl App {
             Reply::Stay | Reply::Close => {}
             Reply::Do(command) => return self.command(command),
             Reply::Ask(request) => return Some(request),
-            Reply::Write(id, note) | Reply::Draft(id, note) if note == written(id) => {}
+            Reply::Write(id, note) if note == written(id) => {}
             Reply::Write(id, note) => self.write_note(id, note),
-            Reply::Draft(id, note) => {
-                self.draft = Some((id, note));
-                self.scene
-                    .tell("The note is as it was. Press n to go on with what you typed.");
+            Reply::Draft(draft) => {
+                let title = self.scene.title().unwrap_or_default();
+                let has_title = draft.title.as_ref().is_some_and(|typed| typed != title);
+                if has_title || draft.note != written(draft.state) {
+                    let lead = if has_title {
+                        "The slides are as they were."
+                    } else {
+                        "The note is as it was."
+                    };
+                    self.scene
+                        .tell(format!("{lead} Press n to go on with what you typed."));
+                    self.drafts[self.scene.recording()] = Some(draft);
+                }
             }
             Reply::Keep(exhibit) => self.keep(Some(exhibit)),
-            Reply::Edit(edit, slide) => {
+            Reply::Title(text) => self.write_title(text),
+            Reply::Edit(edit, place) => {
+                if place.recording != self.scene.recording() {
+                    self.scene.show(place);
+                }
                 let fates = self.edit(edit);
-                let nearest = fates[..=slide].iter().rev().find_map(|fate| *fate);
-                self.open(dialog::Slides::at(nearest.unwrap_or(0)));
+                let nearest = fates[..=place.slide].iter().rev().find_map(|fate| *fate);
+                let slide = nearest.unwrap_or(0);
+                self.open(dialog::Slides::at(&self.scene, Place { slide, ..place }));
                 self.scene
                     .tell("Done. Ctrl-s saves the edits, and u undoes this one.");
             }
             Reply::UndoEdit => {
                 self.versions.undo(&mut self.scene);
-                self.draft = None;
+                self.drafts[self.scene.recording()] = None;
                 return self.command(Command::Slides);
             }
         }
@@ -192,12 +221,12 @@ impl App {
 
     fn edit(&mut self, edit: Edit) -> Vec<Option<usize>> {
         // States get new numbers.
-        self.draft = None;
+        self.drafts[self.scene.recording()] = None;
         self.versions.apply(&mut self.scene, edit)
     }
 
     fn write_note(&mut self, id: StateId, note: Note) {
-        if !self.versions.is_empty() {
+        if self.versions.has(self.scene.recording()) {
             self.versions.remember(&self.scene);
         }
         // An older chordbg would show a private note to all, so one is not simply added to a file of any version.
@@ -209,7 +238,44 @@ impl App {
         self.scene.history.annotate(id, note);
     }
 
+    /// Empty words remove a title, and add none.
+    fn write_title(&mut self, text: String) {
+        let is_rewording = self.scene.title().is_some();
+        if text == self.scene.title().unwrap_or_default() {
+            return;
+        }
+        if self.scene.replay.is_none() {
+            let is_opening = self.scene.history.is_at_start();
+            self.scene.history.add_title(Title {
+                text,
+                is_opening,
+                is_hidden: false,
+            });
+            return self
+                .scene
+                .tell("The title slide is added. A replay shows it.");
+        }
+        let slide = self.scene.place().slide;
+        if text.is_empty() {
+            self.edit(Edit::Delete(slide..=slide));
+        } else if is_rewording {
+            self.edit(Edit::Reword { slide, text });
+        } else {
+            let is_start = self.scene.script()[slide].is_start();
+            self.edit(Edit::AddTitle {
+                beside: slide,
+                text,
+            });
+            self.scene
+                .show_slide(if is_start { slide } else { slide + 1 });
+        }
+        self.scene.tell("Ctrl-s saves the edits.");
+    }
+
     fn keep(&mut self, exhibit: Option<Exhibit>) {
+        if self.scene.title().is_some() {
+            return self.scene.tell("A title slide keeps nothing open.");
+        }
         match self.scene.on_script().map(|replay| replay.position) {
             Some(slide) => drop(self.edit(Edit::Keep { slide, exhibit })),
             None => self.scene.history.keep(exhibit),
@@ -274,7 +340,7 @@ impl App {
             Command::Help => self.open(dialog::Help),
             Command::History => self.open(dialog::HistoryTree::new(&self.scene)),
             Command::Note => {
-                let editor = dialog::NoteEditor::new(scene, &mut self.draft);
+                let editor = dialog::NoteEditor::new(scene, &mut self.drafts[scene.recording()]);
                 self.open(editor);
             }
             Command::Why => match dialog::Why::new(scene) {
@@ -285,8 +351,8 @@ impl App {
                 Some(take_back) => self.open(take_back),
                 None => scene.tell("There is no step to take back."),
             },
-            Command::Slides if let Some(replay) = &scene.replay => {
-                let slides = dialog::Slides::at(replay.position);
+            Command::Slides if scene.replay.is_some() => {
+                let slides = dialog::Slides::at(scene, scene.place());
                 self.open(slides);
             }
             Command::Slides | Command::Private | Command::Script | Command::Autoplay => {
@@ -301,7 +367,7 @@ impl App {
                     quit: false,
                 });
             }
-            Command::Quit if self.has_unsaved_work() => self.open(dialog::Quit),
+            Command::Quit if !self.unsaved().is_empty() => self.open(dialog::Quit),
             Command::Quit => return Some(Request::Quit),
             Command::Suspend => return Some(Request::Suspend),
         }
@@ -449,9 +515,12 @@ impl App {
     /// Leaves a replay for the session that made it, at its last slide.
     pub(super) fn record_on(&mut self, history: History, elapsed: Duration) {
         self.epoch = (history.now + 1_000).saturating_sub(elapsed.as_millis() as Time);
-        (self.saved, self.draft, self.versions) =
-            (history.journal().len(), None, Versions::default());
-        (self.scene.history, self.scene.replay) = (history, None);
+        self.saved = vec![history.journal().len()];
+        self.drafts = vec![None];
+        self.versions = Versions::default();
+        self.scene.history = history;
+        self.scene.replay = None;
+        self.scene.shelf = Shelf::default();
         self.scene.refresh();
     }
 }

@@ -35,6 +35,11 @@ impl Hints {
             _ => key(Find, "process"),
         };
         let mut hints = match scene.focus {
+            _ if scene.title().is_some() => vec![
+                self.sideways("slides"),
+                key(Slides, "edit"),
+                key(Note, "reword"),
+            ],
             Pane::Chart if scene.chart_cursor.is_some() => {
                 vec![
                     self.arrows("pick a step"),

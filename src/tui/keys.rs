@@ -157,7 +157,7 @@ pub const BINDINGS: &[Binding] = &[
     ),
     bind(
         &[letter('n', Command::Note), (Ctrl('s'), Command::Save)],
-        "write a note on this state; save the recording",
+        "write a note or a title; save the recording",
     ),
     bind(
         &[letter('K', Command::Keep)],

@@ -3,16 +3,17 @@
 use super::keys::Command;
 use super::moves;
 use crate::history::{Edit, Edited, History};
-use crate::view::{Replay, Scene};
+use crate::view::{Place, Replay, Scene};
 
 /// Carries out a command that means something else in a replay. False if it does not.
 pub fn present(scene: &mut Scene, command: Command) -> bool {
     let on_script = scene.on_script().is_some();
     let can_redo = scene.history.tree.after(scene.history.current()).is_some();
+    let is_title = scene.title().is_some();
     let Some(replay) = &mut scene.replay else {
         return false;
     };
-    let (position, last) = (replay.position, replay.script.len() - 1);
+    let position = replay.position;
     // A clicker's Esc changes nothing. Any other command takes over from autoplay.
     replay.playing = match command {
         Command::Autoplay => !replay.playing,
@@ -28,35 +29,41 @@ pub fn present(scene: &mut Scene, command: Command) -> bool {
             };
             scene.tell(format!("Private notes are {shown}."));
         }
-        Command::Autoplay if position == last => scene.show_slide(0),
+        Command::Autoplay if scene.next_place().is_none() => scene.show_first(),
         Command::Script | Command::Autoplay => scene.show_slide(position),
         // A clicker has no other key to come back with.
         Command::Redo if !on_script && !can_redo => scene.show_slide(position),
         _ if !on_script => return false,
         Command::Redo => moves::next_slide(scene),
-        Command::Undo if position == 0 => scene.tell("This is the first slide."),
-        Command::Undo => scene.show_slide(position - 1),
-        Command::First => scene.show_slide(0),
-        Command::Latest => scene.show_slide(last),
+        Command::Fire if is_title => moves::next_slide(scene),
+        Command::Undo => match scene.previous_place() {
+            Some(place) => scene.show(place),
+            None => scene.tell("This is the first slide."),
+        },
+        Command::First => scene.show_first(),
+        Command::Latest => scene.show(scene.presented().last().unwrap_or_default()),
         _ => return false,
     }
     true
 }
 
-/// The history of the script alone, without what-ifs.
-pub fn tidied(scene: &Scene) -> History {
-    scene.history.edited(scene.script(), Edit::Tidy).history
+/// The history of a recording's script alone, without what-ifs.
+pub fn tidied(scene: &Scene, recording: usize) -> History {
+    let history = scene.history_of(recording);
+    history
+        .edited(scene.script_of(recording), Edit::Tidy)
+        .history
 }
 
-/// The lecture as it was before each edit, with the slide that was shown.
+/// For each edit, its recording as it was before, with the slide that was shown.
 #[derive(Default)]
-pub struct Versions(Vec<(History, usize)>);
+pub struct Versions(Vec<(History, Place)>);
 
 impl Versions {
-    /// Returns the new number of each old slide.
+    /// Edits the recording that is on the screen. Returns the new number of each old slide.
     pub fn apply(&mut self, scene: &mut Scene, edit: Edit) -> Vec<Option<usize>> {
         self.remember(scene);
-        let position = scene.replay.as_ref().map_or(0, |replay| replay.position);
+        let position = scene.place().slide;
         let Edited { history, fates } = scene.history.edited(scene.script(), edit);
         let nearest = fates[..=position].iter().rev().find_map(|fate| *fate);
         install(scene, history, nearest.unwrap_or(0));
@@ -65,20 +72,23 @@ impl Versions {
 
     /// Called before any other change, since undoing an earlier edit would lose that change without a word.
     pub fn remember(&mut self, scene: &Scene) {
-        if let Some(replay) = &scene.replay {
-            self.0.push((tidied(scene), replay.position));
+        if scene.replay.is_some() {
+            self.0
+                .push((tidied(scene, scene.recording()), scene.place()));
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// Whether there is an edit of this recording to undo.
+    pub fn has(&self, recording: usize) -> bool {
+        self.0.iter().any(|(_, place)| place.recording == recording)
     }
 
     pub fn undo(&mut self, scene: &mut Scene) {
-        let Some((history, position)) = self.0.pop() else {
+        let Some((history, place)) = self.0.pop() else {
             return scene.tell("There is no edit to undo.");
         };
-        install(scene, history, position);
+        scene.show(place);
+        install(scene, history, place.slide);
         scene.tell("The last change is undone.");
     }
 }

@@ -13,7 +13,7 @@ pub fn fire(scene: &mut Scene, step: &Step) {
         .tree
         .child(scene.history.current(), &step.action);
     if scripted.is_some() && scripted == scene.scripted() {
-        return next_slide(scene);
+        return follow_script(scene);
     }
     scene.history.fire(step);
     scene.refresh();
@@ -27,7 +27,7 @@ pub fn fire_selected(scene: &mut Scene) {
         return fire(scene, &step);
     };
     if scene.scripted().and_then(|next| scene.way_to(next)) == Some(scene.selected) {
-        return next_slide(scene);
+        return follow_script(scene);
     }
     let steps = pick.steps.clone();
     scene
@@ -65,26 +65,42 @@ pub fn travel(scene: &mut Scene, go: impl FnOnce(&mut History) -> bool, otherwis
 }
 
 pub fn next_slide(scene: &mut Scene) {
-    let next = scene
-        .replay
-        .as_ref()
-        .map_or(0, |replay| replay.position + 1);
-    let Some(slide) = scene.script().get(next).cloned() else {
+    let Some(next) = scene.next_place() else {
+        if let Some(replay) = &mut scene.replay {
+            replay.playing = false;
+        }
         return scene.tell("This is the last slide.");
     };
-    scene.show_slide(next);
-    // A step speaks for itself in the trail. Anything else would look like a jump cut.
-    if !matches!(
+    scene.show(next);
+    let slide = &scene.script()[next.slide];
+    // A step speaks for itself in the trail. Any other move would look like a jump cut.
+    let speaks_for_itself = matches!(
         slide.event,
-        Some(
+        None | Some(
             Event::Step(_)
+                | Event::Title(_)
                 | Event::Rebuild {
                     cause: Cause::Choice,
                     ..
                 }
         )
-    ) {
-        scene.tell(scene.history.arrival(&slide, scene.theme.sentences()));
+    );
+    if !speaks_for_itself {
+        scene.tell(scene.history.arrival(slide, scene.theme.sentences()));
+    }
+}
+
+/// Goes on in the script, by a step that the user has fired and that the script takes next.
+fn follow_script(scene: &mut Scene) {
+    let later = scene
+        .script()
+        .iter()
+        .enumerate()
+        .skip(scene.place().slide + 1);
+    let mut later = later.filter(|(_, slide)| slide.title().is_none() || !slide.is_hidden);
+    // The step is shown even if its slide is hidden, since the user has asked for it.
+    if let Some((position, _)) = later.next() {
+        scene.show_slide(position);
     }
 }
 

@@ -8,6 +8,7 @@ use super::theme::{BOLD, FAINT, REVERSED, Theme};
 use super::wrap::{Spans, blank, paragraph, width, wrap};
 use crate::base::{base_name, count};
 use crate::explain::Tone;
+use crate::history::Note;
 use crate::print::Text;
 
 pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
@@ -36,27 +37,13 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     };
     let facts = spaced(facts.into_iter().chain(badges).map(Some).collect());
 
-    let position = scene.replay.as_ref().map(|replay| {
-        let state = if scene.on_script().is_none() {
-            "off script "
-        } else if replay.playing {
-            "playing "
-        } else {
-            ""
-        };
-        theme.styled(
-            format!(" {state}{}/{} ", replay.position + 1, replay.script.len()),
-            REVERSED.patch(BOLD),
-        )
-    });
+    let position = position(scene);
     let saving = match scene.saving {
         Saving::To(_) if scene.replay.is_none() => {
             Some(theme.styled(theme.pick("● rec", "rec"), theme.bad()))
         }
         Saving::Failed(_) => Some(bad("not saved")),
-        _ if scene.replay.as_ref().is_some_and(|replay| replay.is_edited) => {
-            Some(theme.spans("edited"))
-        }
+        _ if scene.has_edits() => Some(theme.spans("edited")),
         _ => None,
     };
     let breakpoints = Some(scene.breakpoints.len())
@@ -70,6 +57,11 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     // Where the run stands matters more than how many breakpoints there are.
     if width(&facts) + width(&right) + 6 > columns {
         right = right_with(None);
+    }
+
+    if scene.title().is_some() {
+        let margin = blank(columns.saturating_sub(width(&right) + 1));
+        return [vec![margin], right].concat().into();
     }
 
     let name = scene
@@ -93,6 +85,21 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     .into()
 }
 
+/// Which slide of how many this is. A hidden one has the number of the one before it.
+fn position(scene: &Scene) -> Option<Spans> {
+    let replay = scene.replay.as_ref()?;
+    let state = match scene.slide() {
+        None => "off script ",
+        Some(slide) if slide.is_hidden => "hidden, after ",
+        Some(_) if replay.playing => "playing ",
+        Some(_) => "",
+    };
+    let here = scene.place();
+    let number = scene.presented().take_while(|&place| place <= here).count();
+    let words = format!(" {state}{number}/{} ", scene.presented().count());
+    Some(scene.theme.styled(words, REVERSED.patch(BOLD)))
+}
+
 /// The caption of this state. In a replay that has any, its room is kept, so that the panes do not jump.
 pub fn note(scene: &Scene, columns: usize, most: usize) -> Lines {
     let theme = scene.theme;
@@ -100,26 +107,52 @@ pub fn note(scene: &Scene, columns: usize, most: usize) -> Lines {
         .replay
         .as_ref()
         .is_none_or(|replay| replay.shows_private_notes);
-    let note = scene.history.any_note(scene.history.current());
+    let is_shown = |note: &&Note| shows_private || !note.is_private;
     let room = columns.saturating_sub(4);
-    let mut lines = Lines::new();
-    if let Some(note) = note.filter(|note| shows_private || !note.is_private) {
-        let (lead, look) = if note.is_private {
-            ("Private: ", FAINT)
-        } else {
-            ("", BOLD)
-        };
-        for line in format!("{lead}{}", note.text).lines() {
-            lines.extend(wrap(vec![], theme.styled(line.to_owned(), look), 0, room));
-        }
-    }
-    lines = theme.at_most(lines, most, room);
+    let note = scene.history.any_note(scene.history.current());
+    let lines = note.filter(is_shown).map(|note| caption(note, theme, room));
+    let mut lines = theme.at_most(lines.unwrap_or_default(), most, room);
     for line in &mut lines {
         line.spans
             .insert(0, Span::styled(theme.pick(" ┃ ", " | "), BOLD));
     }
-    if scene.replay.is_some() && scene.history.has_notes() {
-        lines.resize(lines.len().max(2.min(most)), Line::default());
+    if scene.replay.is_some() {
+        // Two lines are kept, or three if any note needs more. One longer still has to push the panes down.
+        let mut kept = 0;
+        for note in scene.history.notes().map(|(_, note)| note).filter(is_shown) {
+            kept = 2;
+            let may_be_long = note.text.len() > room || note.text.contains('\n');
+            if may_be_long && caption(note, theme, room).len() > 2 {
+                kept = 3;
+                break;
+            }
+        }
+        lines.resize(lines.len().max(kept.min(most)), Line::default());
+    }
+    lines
+}
+
+fn caption(note: &Note, theme: Theme, columns: usize) -> Lines {
+    /// More than any screen shows. Laying out a far longer note would hold up each frame.
+    const LONGEST: usize = 10_000;
+    let (lead, look) = if note.is_private {
+        ("Private: ", FAINT)
+    } else {
+        ("", BOLD)
+    };
+    let text: String = lead
+        .chars()
+        .chain(note.text.chars())
+        .take(LONGEST)
+        .collect();
+    let mut lines = Lines::new();
+    for line in text.lines() {
+        lines.extend(wrap(
+            vec![],
+            theme.styled(line.to_owned(), look),
+            0,
+            columns,
+        ));
     }
     lines
 }
@@ -146,6 +179,7 @@ pub fn footer(
             most.max(1),
             columns,
         ),
+        None if scene.title().is_some() => vec![Line::default()],
         None => vec![trail(scene, columns)],
     };
     if lines.len() == 1 || is_modal || scene.notice.is_none() {

@@ -1,5 +1,6 @@
 //! The message chart. Time runs down, a row to a step. A message crosses to a lane beside its receiver when it is
-//! sent, and runs down that lane until it is received.
+//! sent, and runs down that lane until it is received. Below the last step of a deadlock, a row says whom each
+//! process waits for.
 
 use ratatui::text::Line;
 
@@ -7,6 +8,7 @@ use super::chart_row::Row;
 use super::lifelines::Lifelines;
 use super::scene::Scene;
 use super::sheet::{Room, Sheet, Target};
+use super::stuck::stuck;
 use super::theme::{BOLD, FAINT, Mark};
 use super::viewports::Pane;
 use super::wrap::{blank, width};
@@ -69,8 +71,16 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         _ => "Messages".to_owned(),
     };
     let (rows, picked) = (steps.len() + 1, scene.chart_cursor.map(|_| focus));
-    let sheet = Sheet::new(title, rows, move |time| {
+    let mut stuck = stuck(scene.state(), &scene.facts.failures, theme.sentences());
+    stuck.retain(|stuck| now + 1 == rows && scene.includes(stuck.process));
+    let last_stuck = stuck.len().checked_sub(1).map(|at| rows + at);
+    let sheet = Sheet::new(title, rows + stuck.len(), move |time| {
         let mut row = Row::new(theme, &lifelines, room.columns.saturating_sub(margin));
+        if let Some(at) = time.checked_sub(rows) {
+            row.background(&channels, rows);
+            row.stuck(&stuck[at]);
+            return vec![[vec![blank(margin)], row.spans()].concat().into()];
+        }
         row.background(&channels, time);
         if let Some(at) = time.checked_sub(1) {
             row.step(steps[at], &channels);
@@ -98,6 +108,6 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     });
     sheet
         .under(vec![names.into()])
-        .anchored(Some(focus), None)
-        .clickable(|time| Some(Target::Time(time)))
+        .anchored(Some(focus), last_stuck.filter(|_| picked.is_none()))
+        .clickable(move |time| (time < rows).then_some(Target::Time(time)))
 }

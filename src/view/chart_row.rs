@@ -4,6 +4,7 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::lifelines::{Channel, Lifelines};
+use super::stuck::Stuck;
 use super::theme::{FAINT, Theme};
 use super::wrap::{Spans, width};
 use crate::base::graphemes;
@@ -224,6 +225,40 @@ impl<'a> Row<'a> {
             Kind::Decide(_) => self.sign(x, "◆", "?", theme.process(r)),
             _ => self.sign(x, "●", "o", theme.process(r)),
         }
+    }
+
+    /// A dotted arrow to the process that is waited for, or words if one of the two has no lifeline.
+    pub fn stuck(&mut self, stuck: &Stuck) {
+        let theme = self.theme;
+        let style = theme.process(stuck.process);
+        let Some((x, end)) = self
+            .lifelines
+            .x(stuck.process)
+            .zip(self.lifelines.x(stuck.on))
+        else {
+            let words = Text::from(stuck.process)
+                .plain(" ")
+                .and(stuck.words.clone());
+            return self.write(0, theme.clip(theme.spans(words), self.cells.len()));
+        };
+        for between in x.min(end) + 1..x.max(end) {
+            self.sign(between, "·", ".", style);
+        }
+        let length = x.abs_diff(end).saturating_sub(4);
+        let fits = stuck.words.width() <= length;
+        let words = theme.spans(if fits {
+            stuck.words.clone()
+        } else {
+            "waits".into()
+        });
+        if x < end {
+            self.write(x + 2, words);
+            self.sign(end - 1, "▷", ">", style);
+        } else {
+            self.write(x - 1 - width(&words) as isize, words);
+            self.sign(end + 1, "◁", "<", style);
+        }
+        self.sign(x, "✗", "x", style);
     }
 
     /// A message to a process that has no lifeline.

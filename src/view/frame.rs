@@ -9,7 +9,7 @@ use super::layout::Layout;
 use super::scene::Scene;
 use super::sheet::{Room, Sheet};
 use super::viewports::{Pane, Viewports};
-use super::{chart, processes, queues, source, steps, term, why};
+use super::{chart, processes, queues, source, steps, term, title, why};
 use crate::print::Text;
 
 /// What the debugger shows besides the scene.
@@ -34,13 +34,27 @@ pub fn pane(scene: &Scene, pane: Pane, room: Room) -> Sheet<'_> {
     }
 }
 
+/// What a slide keeps in the place of the steps, under what they would have said of how the run stands.
+pub fn kept(scene: &Scene, columns: usize) -> Option<Sheet<'_>> {
+    let sheet = why::sheet(scene, scene.explained()?, columns);
+    let room = Room {
+        columns,
+        lines: 0,
+        zoomed: false,
+    };
+    Some(sheet.under(steps::verdicts(scene, room)))
+}
+
 /// Draws a frame, and says what it showed where.
 pub fn draw<'a>(scene: &'a Scene, overlay: Overlay<'a>, buffer: &mut Buffer) -> Viewports {
     let screen = buffer.area;
     let (columns, most) = (usize::from(screen.width), usize::from(screen.height) / 3);
     let mut canvas = Canvas::new(buffer, scene.theme);
+    let title = scene.title().filter(|_| overlay.dialog.is_none());
     let mut top = vec![bars::header(scene, columns)];
-    top.extend(bars::note(scene, columns, most));
+    if scene.title().is_none() {
+        top.extend(bars::note(scene, columns, most));
+    }
     let bottom = bars::footer(
         scene,
         overlay.progress,
@@ -66,11 +80,17 @@ pub fn draw<'a>(scene: &'a Scene, overlay: Overlay<'a>, buffer: &mut Buffer) -> 
     );
     canvas.lines(screen, &top);
 
-    let kept = || Some(why::sheet(scene, scene.explained()?, columns));
-    let dialog = overlay.dialog.or_else(kept);
-    let layout = Layout::new(scene, body, dialog.as_ref());
     let mut viewports = scene.viewports.clone();
     viewports.areas.clear();
+    if let Some(text) = title {
+        let lines = title::lines(text, scene.theme, columns, body.height.into());
+        canvas.lines(body, &lines);
+        viewports.targets.clear();
+        return viewports;
+    }
+
+    let dialog = overlay.dialog.or_else(|| kept(scene, columns));
+    let layout = Layout::new(scene, body, dialog.as_ref());
     for &(shown, area) in &layout.panes {
         let is_divided = area.x > screen.x;
         let room = Room {
@@ -79,7 +99,14 @@ pub fn draw<'a>(scene: &'a Scene, overlay: Overlay<'a>, buffer: &mut Buffer) -> 
             zoomed: scene.zoomed,
         };
         let is_focused = shown == scene.focus && dialog.is_none();
-        let sheet = pane(scene, shown, room);
+        let (sheet, rows) = match shown {
+            Pane::Processes => processes::held(scene, room),
+            _ => (pane(scene, shown, room), None),
+        };
+        // Rows that a dialog has squeezed go back when it closes.
+        if let Some(rows) = rows.filter(|_| dialog.is_none()) {
+            viewports.rows = rows;
+        }
         *viewports.pane(shown) = canvas.panel(area, &sheet, viewports.of(shown), is_focused);
         viewports.areas.push((area, Some(shown)));
     }

@@ -4,9 +4,10 @@ use std::cell::RefCell;
 
 use indexmap::IndexSet;
 
+use super::rows::{Blocks, Rows, Shown};
 use super::scene::Scene;
 use super::sheet::{Room, Sheet, Target};
-use super::theme::{BOLD, FAINT, Mark, Theme};
+use super::theme::{BOLD, FAINT, Mark};
 use super::wrap::{Lines, blank, paragraph, width, wrap, wrap_code};
 use crate::base::{base_name, count};
 use crate::explain::projection_errors;
@@ -18,10 +19,24 @@ use crate::value::{Memory, Name, ProcedureId, Process, Step, Value};
 /// No behaviour is laid out further than this, even when zoomed.
 const MOST_LINES: usize = 2_000;
 
+/// The lines that each process has when they do not all fit.
+const FEWEST_LINES: usize = 2;
+
+/// With each process straight below the one before it.
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
+    arranged(scene, room, None).0
+}
+
+/// With each process on the row that it had in the last frame. Also returns the rows, if they are worth keeping.
+pub fn held(scene: &Scene, room: Room) -> (Sheet<'_>, Option<Rows>) {
+    let rows = Some(&scene.viewports.rows).filter(|_| !room.zoomed);
+    arranged(scene, room, rows)
+}
+
+fn arranged<'a>(scene: &'a Scene, room: Room, old: Option<&Rows>) -> (Sheet<'a>, Option<Rows>) {
     let (theme, state) = (scene.theme, scene.state());
     let Some(network) = &state.network else {
-        return unprojectable(scene, room);
+        return (unprojectable(scene, room), None);
     };
     let source = match &state.program.setup.against {
         Some(source) => base_name(&source.name),
@@ -33,8 +48,21 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         state.semantics.calculi()[1]
     );
     let (actors, folded) = shown(scene, network, room);
-    let shares = Shares::new(scene, &actors, folded, room);
     let processes: Vec<_> = actors.iter().map(|actor| actor.process).collect();
+    let height = room.lines.saturating_sub(folded.min(1));
+    let (placed, rows) = match (shared_out(scene, &actors, room, height), old) {
+        (Some(free), Some(old)) => {
+            let blocks = Blocks {
+                processes: &processes,
+                free,
+                lay_out: &|at, lines| block(scene, actors[at], room, lines),
+            };
+            let (placed, rows) = old.place(blocks, room.columns, height);
+            (placed, Some(rows))
+        }
+        (Some(free), None) => (free.into_iter().map(|shown| shown.lines).collect(), None),
+        (None, _) => (Vec::new(), None),
+    };
     let row_of = |r: Option<Process>| processes.binary_search(&r?).ok();
     let mover = |step: Option<&Step>| step.map(|step| step.action.process);
     let anchors = [
@@ -43,16 +71,24 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     ]
     .map(row_of);
     let row = move |at: usize| match actors.get(at) {
-        Some(actor) => block(scene, actor, room, shares.of(at)).lines,
+        Some(_) if at < placed.len() => placed[at].clone(),
+        Some(actor) if room.zoomed => block(scene, actor, room, usize::MAX).lines,
+        Some(actor) => {
+            let mut lines = block(scene, actor, room, FEWEST_LINES).lines;
+            lines.resize(FEWEST_LINES, Default::default());
+            lines
+        }
         None => vec![
             theme
                 .clip(theme.styled(scene.folded(folded), FAINT), room.columns)
                 .into(),
         ],
     };
-    Sheet::new(title, processes.len() + folded.min(1), row)
+    let mut sheet = Sheet::new(title, processes.len() + folded.min(1), row)
         .anchored(anchors[0], anchors[1])
-        .clickable(move |at| processes.get(at).copied().map(Target::Process))
+        .clickable(move |at| processes.get(at).copied().map(Target::Process));
+    sheet.is_steady = !room.zoomed;
+    (sheet, rows)
 }
 
 fn shown<'a>(scene: &Scene, network: &'a Network, room: Room) -> (Vec<&'a Actor>, usize) {
@@ -69,79 +105,31 @@ pub fn fits(scene: &Scene, room: Room) -> bool {
         return unprojectable(scene, room).height(room.lines + 1) <= room.lines;
     };
     let (actors, folded) = shown(scene, network, room);
-    if actors.len() > room.lines {
-        return false;
-    }
-    let shares = Shares::new(scene, &actors, folded, room);
-    let mut lines = folded.min(1);
-    for (at, actor) in actors.iter().enumerate() {
-        let shown = block(scene, actor, room, shares.of(at));
-        if shown.elided {
-            return false;
-        }
-        lines += shown.lines.len();
-    }
-    lines <= room.lines
+    let height = room.lines.saturating_sub(folded.min(1));
+    shared_out(scene, &actors, room, height).is_some_and(|all| all.iter().all(|own| !own.elided))
 }
 
-/// How many lines each process may take.
-enum Shares {
-    Same(usize),
-    Each(Vec<usize>),
-}
-
-impl Shares {
-    const FEWEST: usize = 2;
-
-    /// Those that need few lines leave theirs to the others.
-    fn new(scene: &Scene, actors: &[&Actor], folded: usize, room: Room) -> Shares {
-        if room.zoomed {
-            return Shares::Same(usize::MAX);
-        }
-        if actors.len() > room.lines {
-            return Shares::Same(Self::FEWEST);
-        }
-        let used = |at: usize, share| block(scene, actors[at], room, share).lines.len();
-        let mut needs: Vec<_> = (0..actors.len())
-            .map(|at| (used(at, room.lines), at))
-            .collect();
-        needs.sort();
-        let mut left = room.lines.saturating_sub(folded.min(1));
-        let mut shares = vec![0; actors.len()];
-        for (served, (need, at)) in needs.into_iter().enumerate() {
-            let even = left / (actors.len() - served);
-            shares[at] = need.min(even.max(Self::FEWEST));
-            left = left.saturating_sub(used(at, shares[at]));
-        }
-        Shares::Each(shares)
+/// Each process in its share of some lines. Those that need few leave theirs to the others. `None` if the pane has
+/// to scroll.
+fn shared_out(scene: &Scene, actors: &[&Actor], room: Room, height: usize) -> Option<Vec<Shown>> {
+    if room.zoomed || actors.len() > height {
+        return None;
     }
-
-    fn of(&self, at: usize) -> usize {
-        match self {
-            Shares::Same(share) => *share,
-            Shares::Each(shares) => shares[at],
+    let mut all = Vec::new();
+    for actor in actors {
+        all.push(block(scene, actor, room, room.lines));
+    }
+    let mut by_need: Vec<_> = (0..actors.len()).collect();
+    by_need.sort_by_key(|&at| all[at].lines.len());
+    let mut left = height;
+    for (served, at) in by_need.into_iter().enumerate() {
+        let share = (left / (actors.len() - served)).max(FEWEST_LINES);
+        if all[at].lines.len() > share {
+            all[at] = block(scene, actors[at], room, share);
         }
+        left = left.checked_sub(all[at].lines.len())?;
     }
-}
-
-/// Lines, and whether anything had to be left out of them.
-pub struct Shown {
-    pub lines: Lines,
-    elided: bool,
-}
-
-impl Shown {
-    fn at_most(self, most: usize, theme: Theme, columns: usize) -> Shown {
-        Shown {
-            elided: self.elided || self.lines.len() > most,
-            lines: theme.at_most(self.lines, most, columns),
-        }
-    }
-
-    fn append(&mut self, more: Shown) {
-        self.lines.extend(more.lines);
-        self.elided |= more.elided;
-    }
+    Some(all)
 }
 
 /// One process.
@@ -152,14 +140,9 @@ fn block(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
     } else {
         allowed.div_ceil(2)
     };
-    let mut shown = heading(
-        scene,
-        actor.process,
-        &actor.memory,
-        finished,
-        room,
-        for_memory,
-    );
+    let head = |most| heading(scene, actor.process, &actor.memory, finished, room, most);
+    let mut shown = head(for_memory);
+    let mut rest = Shown::new(Lines::new(), false);
     if !finished && scene.state().is_started(actor.process) && allowed > shown.lines.len() + 1 {
         let known = actor.acquaintances();
         let names = scene.theme.terms(room.longest()).some_of(
@@ -169,15 +152,19 @@ fn block(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
         );
         if !known.is_empty() {
             let words = scene.theme.styled(Text::from("  knows ").and(names), FAINT);
-            shown
-                .lines
+            rest.lines
                 .push(scene.theme.clip(words, room.columns).into());
         }
     }
     if !finished {
-        let left = allowed.saturating_sub(shown.lines.len()).max(1);
-        shown.append(behaviour(scene, actor, room, left));
+        let left = allowed.saturating_sub(shown.lines.len() + rest.lines.len());
+        rest.append(behaviour(scene, actor, room, left.max(1)));
     }
+    // The memory may have the lines that the behaviour does not need.
+    if shown.hides_cells && for_memory + rest.lines.len() < allowed {
+        shown = head(allowed - rest.lines.len());
+    }
+    shown.append(rest);
     shown
 }
 
@@ -200,7 +187,7 @@ fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown 
         let head = theme.doc(head, Mark::selected_if(mark == Mark::Selected));
         let text = head.and(theme.doc(rest, Mark::None));
         let lines = wrap_code(vec![blank(1), theme.sign(mark)], text, 2, columns);
-        Shown { lines, elided }
+        Shown::new(lines, elided)
     };
 
     let most = allowed.min(MOST_LINES);
@@ -220,10 +207,7 @@ fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown 
         return shown.at_most(allowed, theme, columns);
     }
 
-    let mut definitions = Shown {
-        lines: Lines::new(),
-        elided: false,
-    };
+    let mut definitions = Shown::new(Lines::new(), false);
     // Printing one definition can call for more.
     for at in 0.. {
         let Some(id) = called.borrow().get_index(at).copied() else {
@@ -283,7 +267,7 @@ pub fn heading(
             text = text.and(theme.doc(binding, mark));
         }
         let lines = wrap_code(lead.clone(), text, 4, room.columns);
-        Shown { lines, elided }
+        Shown::new(lines, elided)
     };
     let mut cells = memory.cells();
     let shown = lay_out(&cells);
@@ -291,7 +275,11 @@ pub fn heading(
         return shown;
     }
     cells.sort_by_key(|(cell, _)| Some(*cell) != written);
-    lay_out(&cells).at_most(most, theme, room.columns)
+    let shown = lay_out(&cells);
+    Shown {
+        hides_cells: shown.lines.len() > most,
+        ..shown.at_most(most, theme, room.columns)
+    }
 }
 
 fn unprojectable(scene: &Scene, room: Room) -> Sheet<'_> {

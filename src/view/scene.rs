@@ -1,13 +1,12 @@
 //! A plain description of what to show. The debugger changes it as keys come, and the exports slide by slide.
 
-use std::time::Duration;
-
 use super::facts::Facts;
+use super::replay::{Replay, Shelf};
 use super::theme::Theme;
 use super::viewports::{Pane, Viewports};
 use crate::base::count;
 use crate::explain::{Narrator, Standing};
-use crate::history::{Breakpoint, Exhibit, History, Slide, StateId};
+use crate::history::{Breakpoint, Exhibit, History, StateId};
 use crate::print::{Style, Text};
 use crate::run::State;
 use crate::value::{Name, Next, Process, Step};
@@ -19,36 +18,6 @@ pub enum Saving {
     /// Everything so far is in this file.
     To(String),
     Failed(String),
-}
-
-/// A recording that is being presented.
-pub struct Replay {
-    pub name: String,
-    pub script: Vec<Slide>,
-    pub position: usize,
-    pub playing: bool,
-    /// How many states the file knows. Only these can have notes.
-    pub recorded: usize,
-    /// How many events the journal had when this slide was shown. Later ones are a what-if.
-    pub events: usize,
-    /// Whether the file has to be written anew.
-    pub is_edited: bool,
-    pub shows_private_notes: bool,
-}
-
-impl Replay {
-    pub fn new(name: &str, history: &History) -> Replay {
-        Replay {
-            name: name.to_owned(),
-            script: history.script(),
-            position: 0,
-            playing: false,
-            recorded: history.tree.len(),
-            events: history.journal().len(),
-            is_edited: false,
-            shows_private_notes: false,
-        }
-    }
 }
 
 pub struct Scene {
@@ -78,6 +47,7 @@ pub struct Scene {
     pub is_stale: bool,
     pub breakpoints: Vec<Breakpoint>,
     pub replay: Option<Replay>,
+    pub shelf: Shelf,
     pub saving: Saving,
 }
 
@@ -102,31 +72,15 @@ impl Scene {
             is_stale: false,
             breakpoints: Vec::new(),
             replay: None,
+            shelf: Shelf::default(),
             saving: Saving::Off,
         };
         scene.refresh();
         scene
     }
 
-    /// A recording at its first slide.
-    pub fn presenting(name: &str, history: History, theme: Theme) -> Scene {
-        let replay = Replay::new(name, &history);
-        let mut scene = Scene::new(history, theme);
-        scene.replay = Some(replay);
-        scene.show_slide(0);
-        scene
-    }
-
     pub fn state(&self) -> &State {
         self.history.state()
-    }
-
-    /// The name of the recording that is presented, or else of the program.
-    pub fn file_name(&self) -> &str {
-        match &self.replay {
-            Some(replay) => &replay.name,
-            None => &self.state().program.setup.program.name,
-        }
     }
 
     pub fn narrator(&self) -> Narrator<'_> {
@@ -242,33 +196,6 @@ impl Scene {
         None
     }
 
-    /// The slides of a replay.
-    pub fn script(&self) -> &[Slide] {
-        self.replay.as_ref().map_or(&[], |replay| &replay.script)
-    }
-
-    pub fn show_slide(&mut self, position: usize) {
-        let Some(replay) = &mut self.replay else {
-            return;
-        };
-        let Some(&Slide { state, exhibit, .. }) = replay.script.get(position) else {
-            return;
-        };
-        replay.position = position;
-        replay.playing &= position + 1 < replay.script.len();
-        replay.events = self.history.journal().len();
-        self.history.visit(state);
-        self.refresh();
-        self.exhibit = exhibit;
-        self.viewports.dialog = Default::default();
-        if let Some(at) = self
-            .explained()
-            .and_then(|r| self.facts.step_of(r).filter(|_| !self.selects(r)))
-        {
-            self.selected = at;
-        }
-    }
-
     /// The process whose derivation this slide keeps open.
     pub fn explained(&self) -> Option<Process> {
         match self.exhibit? {
@@ -283,39 +210,5 @@ impl Scene {
 
     pub fn shows_chart(&self) -> bool {
         self.chart_open || self.exhibit == Some(Exhibit::Chart)
-    }
-
-    /// The replay, unless the lecturer has left its script.
-    pub fn on_script(&self) -> Option<&Replay> {
-        let is_on =
-            |replay: &&Replay| replay.script[replay.position].state == self.history.current();
-        self.replay.as_ref().filter(is_on)
-    }
-
-    /// The state of the next slide.
-    pub fn scripted(&self) -> Option<StateId> {
-        let replay = self.on_script()?;
-        Some(replay.script.get(replay.position + 1)?.state)
-    }
-
-    /// How long this slide stays when it plays by itself: as it was recorded, but long enough to read and with
-    /// idle time capped.
-    pub fn dwell(&self) -> Duration {
-        const SHORTEST: u64 = 1_000;
-        const LONGEST: u64 = 3_000;
-        const PER_WORD: u64 = 300;
-        let position = self.replay.as_ref().map_or(0, |replay| replay.position);
-        let slides = self.script().get(position..position + 2);
-        let recorded = slides.map_or(LONGEST, |pair| pair[1].at - pair[0].at);
-        let note = self
-            .history
-            .note(self.history.current())
-            .unwrap_or_default();
-        let words = note.split_whitespace().count().min(40) as u64;
-        Duration::from_millis(
-            recorded
-                .clamp(SHORTEST, LONGEST)
-                .max(SHORTEST + PER_WORD * words),
-        )
     }
 }

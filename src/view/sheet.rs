@@ -46,6 +46,8 @@ pub struct Sheet<'a> {
     row: Box<dyn Fn(usize) -> Lines + 'a>,
     /// The row to keep in view, and one to keep too if there is room.
     pub anchors: [Option<usize>; 2],
+    /// Whether it stays where it was scrolled to for as long as the anchors are in view there.
+    pub is_steady: bool,
     target: Box<dyn Fn(usize) -> Option<Target> + 'a>,
 }
 
@@ -86,6 +88,7 @@ impl<'a> Sheet<'a> {
             rows,
             row: Box::new(row),
             anchors: [None; 2],
+            is_steady: false,
             target: Box::new(|_| None),
         }
     }
@@ -169,12 +172,25 @@ impl<'a> Sheet<'a> {
         if top.1 > 0 { (top.0 + 1, 0) } else { top }
     }
 
+    /// Whether the view from a top has each anchor that the view from `revealing` has.
+    fn shows_as_much(&self, top: Position, revealing: Position, height: usize) -> bool {
+        let shows = |top: Position, row: usize| {
+            top <= (row, 0) && (row + 1, 0) <= self.forward(top, height)
+        };
+        let mut anchors = self.anchors.into_iter().flatten();
+        let has_first = anchors.next().is_none_or(|row| shows(top, row));
+        has_first && anchors.all(|row| shows(top, row) || !shows(revealing, row))
+    }
+
     pub fn window(&self, viewport: Viewport, height: usize) -> Window {
         let mut lines: Lines = self.pinned.iter().take(height).cloned().collect();
         let room = height - lines.len();
         let previous = viewport.top.min((self.rows, 0));
         let top = match viewport.scrolled {
-            None => self.reveal(room),
+            None => match self.reveal(room) {
+                top if self.is_steady && self.shows_as_much(previous, top, room) => previous,
+                top => top,
+            },
             Some(isize::MAX) => (self.rows, 0),
             Some(by @ 0..) => self.forward(previous, by.unsigned_abs()),
             Some(by) => self.back(previous, by.unsigned_abs()),

@@ -40,7 +40,7 @@ fn rows(scene: &Scene, room: Room) -> Vec<Row> {
 }
 
 /// The end of the run, each failure, and a break of lockstep, in words.
-fn verdicts(scene: &Scene, room: Room) -> Lines {
+pub fn verdicts(scene: &Scene, room: Room) -> Lines {
     const MOST_LINES: usize = 4;
     let theme = scene.theme;
     let verdict = scene.standing(theme.terms(if room.zoomed { usize::MAX } else { 32 }));

@@ -2,6 +2,7 @@
 
 use ratatui::layout::{Position, Rect};
 
+use super::rows::Rows;
 use super::sheet::{Target, Viewport};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub struct Viewports {
     panes: [Viewport; 6],
     pub dialog: Viewport,
     pub columns: u16,
+    /// Of the processes in their pane.
+    pub rows: Rows,
     /// `None` for a dialog.
     pub areas: Vec<(Rect, Option<Pane>)>,
     pub targets: Vec<(Rect, Target)>,
@@ -33,9 +36,11 @@ impl Viewports {
         &mut self.panes[pane as usize]
     }
 
-    /// Makes every pane keep its marks in view again.
+    /// Makes every pane keep its marks in view again. That of the processes scrolls only if it has to.
     pub fn follow(&mut self) {
+        let top = self.of(Pane::Processes).top;
         self.panes = Default::default();
+        self.pane(Pane::Processes).top = top;
     }
 
     /// Keeps every pane where it is.

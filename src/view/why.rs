@@ -9,19 +9,53 @@ use crate::print::Text;
 use crate::run::{End, Waiting};
 use crate::value::{Next, Process, Step};
 
-pub fn sheet(scene: &Scene, r: Process, columns: usize) -> Sheet<'_> {
+/// What there is to explain about a process.
+pub enum Reason<'a> {
+    Enabled(&'a Step),
+    Blocked {
+        /// The process, the one that it waits for, and so on.
+        chain: Vec<Process>,
+        conclusion: Text,
+    },
+}
+
+/// With the words that head the explanation.
+pub fn reason(scene: &Scene, r: Process) -> (Text, Reason<'_>) {
     let own = |step: &&Step| step.action.actors().any(|actor| actor == r);
-    match scene
-        .selected_step()
-        .filter(own)
-        .or_else(|| scene.facts.enabled.iter().find(own))
-    {
-        Some(step) => enabled(scene, step, columns),
-        None => blocked(scene, r, columns),
+    let selected = scene.selected_step().filter(own);
+    if let Some(step) = selected.or_else(|| scene.facts.enabled.iter().find(own)) {
+        let title = Text::from("Why ").process(step.action.process).plain(" ");
+        let title = title.and(scene.theme.sentences().step(step));
+        return (title, Reason::Enabled(step));
+    }
+    let next = &scene.facts.menu.next;
+    let waiting = Waiting::new(scene.state().processes(), next);
+    let title = Text::from("Why ").process(r).plain(match next[r.index()] {
+        Next::Finished => " has no step",
+        _ => " cannot move",
+    });
+    let blocked = Reason::Blocked {
+        chain: waiting.chain(r).collect(),
+        conclusion: conclusion(&waiting, r),
+    };
+    (title, blocked)
+}
+
+pub fn sheet(scene: &Scene, r: Process, columns: usize) -> Sheet<'_> {
+    let (title, reason) = reason(scene, r);
+    let title = title.to_string();
+    match reason {
+        Reason::Enabled(step) => Sheet::of_lines(title, enabled(scene, step, columns)),
+        Reason::Blocked { chain, conclusion } => {
+            Sheet::new(title, chain.len() + 1, move |at| match chain.get(at) {
+                Some(&link) => blocked(scene, link, columns),
+                None => paragraph(scene.theme.styled(conclusion.clone(), BOLD), columns),
+            })
+        }
     }
 }
 
-fn enabled<'a>(scene: &Scene, step: &Step, columns: usize) -> Sheet<'a> {
+fn enabled(scene: &Scene, step: &Step, columns: usize) -> Lines {
     const RULE: usize = 13;
     let (theme, derivation) = (scene.theme, scene.narrator().derivation(step));
     let sides = [
@@ -81,21 +115,11 @@ fn enabled<'a>(scene: &Scene, step: &Step, columns: usize) -> Sheet<'a> {
             }
         }
     }
-    Sheet::of_lines(
-        format!(
-            "Why {} {}",
-            step.action.process,
-            theme.sentences().step(step)
-        ),
-        lines,
-    )
+    lines
 }
 
-fn blocked(scene: &Scene, r: Process, columns: usize) -> Sheet<'_> {
-    let (theme, next) = (scene.theme, &scene.facts.menu.next);
-    let waiting = Waiting::new(scene.state().processes(), next);
-    let chain: Vec<_> = waiting.chain(r).collect();
-    let conclusion = match waiting.end(r) {
+fn conclusion(waiting: &Waiting, r: Process) -> Text {
+    match waiting.end(r) {
         End::Finished(last) if last == r => Text::from("It has nothing left to do."),
         End::Moves(last) => Text::from("So ").process(last).plain(" has to move first."),
         End::Finished(last) => Text::from("So ")
@@ -109,34 +133,19 @@ fn blocked(scene: &Scene, r: Process, columns: usize) -> Sheet<'_> {
         End::Faulted(last) | End::Refuses(last) | End::Starved(last) => Text::from("So ")
             .process(last)
             .plain(" can never move again."),
-    };
-    let title = format!(
-        "Why {r} {}",
-        if matches!(next[r.index()], Next::Finished) {
-            "has no step"
-        } else {
-            "cannot move"
-        }
-    );
-    Sheet::new(title, chain.len() + 1, move |at| {
-        let Some(&link) = chain.get(at) else {
-            return paragraph(theme.styled(conclusion.clone(), BOLD), columns);
-        };
-        let (next, sources) = (&next[link.index()], &scene.state().program.sources);
-        let line = next
-            .place()
-            .and_then(|place| Some(format!("  line {}", sources.file(place)?.line_of(place))));
-        let lead = vec![blank(1), theme.number(link, 1), blank(1)];
-        let text = theme.spans(
-            Text::from(link)
-                .plain(" ")
-                .and(theme.sentences().link(next)),
-        );
-        wrap(
-            lead,
-            [text, theme.styled(line.unwrap_or_default(), FAINT)].concat(),
-            5,
-            columns,
-        )
-    })
+    }
+}
+
+/// One link of a chain of waiting.
+fn blocked(scene: &Scene, r: Process, columns: usize) -> Lines {
+    let theme = scene.theme;
+    let next = &scene.facts.menu.next[r.index()];
+    let sources = &scene.state().program.sources;
+    let line = next
+        .place()
+        .and_then(|place| Some(format!("  line {}", sources.file(place)?.line_of(place))));
+    let lead = vec![blank(1), theme.number(r, 1), blank(1)];
+    let mut text = theme.spans(Text::from(r).plain(" ").and(theme.sentences().link(next)));
+    text.extend(theme.styled(line.unwrap_or_default(), FAINT));
+    wrap(lead, text, 5, columns)
 }

@@ -78,6 +78,28 @@ const checks = {
     await shows("#arrival", "201 slides left out");
   },
 
+  async "a title fills the page, between two recordings"() {
+    await browser.open(file("several.html"), "#18");
+    await shows("h1", "lecture.jsonl");
+    await browser.press("PageDown");
+    assert.deepEqual([await shown("#story"), await count("section")], ["One of each", 0]);
+    assert.ok(await browser.evaluate(() => document.querySelector("#story").offsetHeight > 0.8 * innerHeight));
+    await browser.press("PageDown");
+    await shows("h1", "version-3.jsonl");
+    await shows("#facts", "step 0");
+  },
+
+  async "the processes stay on their rows"() {
+    await browser.open(file("lecture.html"));
+    const tops = () => browser.evaluate(() => [...document.querySelectorAll(".heading")].map((row) => Math.round(row.getBoundingClientRect().top)));
+    const first = await tops();
+    assert.equal(first.length, 3);
+    for (let slide = 2; slide <= 18; slide++) {
+      await browser.press("PageDown");
+      assert.deepEqual(await tops(), first, `slide ${slide}`);
+    }
+  },
+
   async "hostile text stays text"() {
     const events = readFileSync(new URL("hostile.jsonl", import.meta.url), "utf8").trim().split("\n").map((line) => JSON.parse(line));
     const notes = events.filter((event) => event.event === "note").map((event) => event.text);

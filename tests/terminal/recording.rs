@@ -176,6 +176,35 @@ fn an_edit_is_saved_when_asked_and_recording_goes_on_from_the_end() {
 }
 
 #[test]
+fn in_a_lecture_of_several_files_each_change_goes_to_its_own() {
+    let folder = folder();
+    for name in ["a.jsonl", "b.jsonl"] {
+        debug(&folder, &["soup.mc", "--record", name])
+            .send("11q")
+            .finish();
+    }
+    let mut pty = debug(&folder, &["replay", "a.jsonl", "b.jsonl"]);
+    pty.expect(" 1/6 ").send("nIn the first\r");
+    pty.send(&PAGE_DOWN.repeat(4)).expect(" 5/6 ");
+    pty.send("eH").expect("5 slides, and 1 hidden");
+    pty.send(CTRL_S).expect("The edits are saved in b.jsonl.");
+    let [first, second] = ["a.jsonl", "b.jsonl"].map(|name| read(&folder, name));
+    assert!(first.contains("In the first") && !first.contains("hide"));
+    assert!(second.contains("hide") && !second.contains("In the first"));
+
+    pty.send("er")
+        .expect("Recording goes on")
+        .send("1")
+        .expect("step 3");
+    assert_eq!(pty.send("q").finish(), 0);
+    assert_eq!(read(&folder, "a.jsonl"), first);
+    assert_eq!(
+        read(&folder, "b.jsonl").lines().count(),
+        second.lines().count() + 1
+    );
+}
+
+#[test]
 fn the_mouse_is_taken_unless_it_is_turned_off() {
     let folder = folder();
     let takes_the_mouse =

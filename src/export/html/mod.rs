@@ -5,9 +5,9 @@ use ratatui::text::Span;
 use serde::Serialize;
 
 use super::caption;
-use super::excerpt::{Excerpt, Kept, Notes, Part};
+use super::excerpt::{Excerpt, Kept, Notes};
+use super::lecture::{Lecture, Part};
 use super::{Exported, look};
-use crate::history::History;
 use crate::view::{self, Pane, Room, Scene, Sheet, Theme, Viewport};
 
 const MOST_SLIDES: usize = 1_000;
@@ -30,17 +30,22 @@ type LineId = usize;
 
 #[derive(Serialize)]
 struct Data {
-    /// How many slides the recording has.
+    /// How many slides the lecture has.
     total: usize,
     /// Runs of text, each with its classes.
     lines: IndexSet<Vec<(String, String)>>,
     slides: Vec<Slide>,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Slide {
     /// From 1, as in a replay. It is the slide's address too.
     number: usize,
+    /// The name of its recording.
+    name: LineId,
+    /// Whether its note is all that it shows.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    title: bool,
     facts: Vec<LineId>,
     arrival: LineId,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -62,22 +67,18 @@ struct Panel {
     headings: Vec<usize>,
 }
 
-pub fn page(name: &str, history: History, part: &Part) -> Exported {
-    let mut scene = Scene::presenting(name, history, Theme::default());
-    scene.only.clone_from(&part.processes);
-    let (excerpt, mut notes) = (
-        Excerpt::of_slides(&scene.history, scene.script(), part, MOST_SLIDES),
-        Notes::new(),
-    );
+pub fn page(lecture: &mut Lecture, part: &Part) -> Exported {
+    let excerpt = Excerpt::of_slides(lecture, part, MOST_SLIDES);
+    let mut notes = Notes::new();
     let mut data = Data {
-        total: scene.script().len(),
+        total: lecture.slides.len(),
         lines: IndexSet::new(),
         slides: Vec::new(),
     };
     for &kept in &excerpt.kept {
-        scene.show_slide(kept.index);
-        let note = notes.lines(&scene.history, scene.history.current());
-        data.add_slide(&scene, kept, excerpt.gap(kept), note);
+        lecture.show(kept.index);
+        let note = notes.lines(lecture.words(kept.index));
+        data.add_slide(lecture, kept, excerpt.gap(kept), note);
     }
 
     // Without a `<`, nothing in the data can end its element or open a comment.
@@ -86,7 +87,7 @@ pub fn page(name: &str, history: History, part: &Part) -> Exported {
         .replace('<', "\\u003c");
     let text = format!(
         include_str!("page.html"),
-        title = html_escape::encode_text(name),
+        title = html_escape::encode_text(&lecture.name(0)),
         palette = look::PALETTE,
         style = include_str!("page.css"),
         data = json,
@@ -107,51 +108,74 @@ impl Data {
         self.lines.insert_full(look::runs(spans)).0
     }
 
-    fn add_slide(&mut self, scene: &Scene, kept: Kept, gap: Option<String>, note: Vec<String>) {
-        let (state, verdict) = (scene.state(), caption::verdict(scene.state()));
+    fn add_slide(
+        &mut self,
+        lecture: &mut Lecture,
+        kept: Kept,
+        gap: Option<String>,
+        note: Vec<String>,
+    ) {
+        let (history, shown) = lecture.slide(kept.index);
+        let theme = Theme::default();
+        let mut slide = Slide {
+            number: kept.index + 1,
+            name: self.line(theme.spans(lecture.name(lecture.scene.recording()))),
+            title: shown.title().is_some(),
+            arrival: self.line(theme.spans(caption::arrival(history, shown))),
+            gap,
+            ..Slide::default()
+        };
+        for line in note {
+            slide.note.push(self.line([Span::raw(line)]));
+        }
+        if !slide.title {
+            self.add_state(&mut slide, &mut lecture.scene);
+        }
+        self.slides.push(slide);
+    }
+
+    fn add_state(&mut self, slide: &mut Slide, scene: &mut Scene) {
+        let state = scene.state();
         let facts = [
             Span::raw(state.semantics.name()),
             Span::raw(format!("step {}", state.steps)),
         ];
-        let panes = PANES
-            .into_iter()
-            .filter(|(pane, ..)| *pane != Pane::Term || state.choreography.is_some());
-        let slide = Slide {
-            number: kept.index + 1,
-            facts: facts
-                .into_iter()
-                .chain(verdict.badges(caption::SENTENCES.notation).map(look::badge))
-                .map(|fact| self.line([fact]))
-                .collect(),
-            arrival: self.line(scene.theme.spans(caption::arrival(
-                &scene.history,
-                &scene.script()[kept.index],
-            ))),
-            gap,
-            note: note
-                .into_iter()
-                .map(|line| self.line([Span::raw(line)]))
-                .collect(),
-            panes: panes.map(|pane| self.pane(scene, pane)).collect(),
-            chart: scene.shows_chart(),
-        };
-        self.slides.push(slide);
+        let verdict = caption::verdict(state);
+        let badges = verdict.badges(caption::SENTENCES.notation).map(look::badge);
+        for fact in facts.into_iter().chain(badges) {
+            slide.facts.push(self.line([fact]));
+        }
+        for pane in PANES {
+            if pane.0 != Pane::Term || scene.state().choreography.is_some() {
+                slide.panes.push(self.pane(scene, pane));
+            }
+        }
+        slide.chart = scene.shows_chart();
     }
 
     fn pane(
         &mut self,
-        scene: &Scene,
+        scene: &mut Scene,
         (pane, name, columns, lines): (Pane, &'static str, usize, usize),
     ) -> Panel {
-        if let Some(r) = scene.explained().filter(|_| pane == Pane::Steps) {
-            return self.panel(view::why(scene, r, columns), "why", lines);
+        if pane == Pane::Steps
+            && let Some(kept) = view::kept(scene, columns)
+        {
+            return self.panel(kept, "why", lines);
         }
         let room = |lines| Room {
             columns,
             lines,
             zoomed: false,
         };
+        // Blank lines hold the processes on their rows, but must not push one out of sight.
         let is_short = pane == Pane::Processes && view::processes_fit(scene, room(PROJECTED_LINES));
+        if is_short && scene.explained().is_none() {
+            let (sheet, rows) = view::held_processes(scene, room(PROJECTED_LINES));
+            let panel = self.panel(sheet, name, PROJECTED_LINES);
+            scene.viewports.rows = rows.unwrap_or_default();
+            return panel;
+        }
         let lines = if is_short { PROJECTED_LINES } else { lines };
         self.panel(view::pane(scene, pane, room(lines)), name, lines)
     }

@@ -44,7 +44,8 @@ function panel({ name, title, lines, headings = [] }) {
 // Keeps room for the longest note, up to three lines, so that the panes do not jump.
 function reserveRoom() {
   const length = (note) => note.flatMap((id) => lines[id]).reduce((sum, [text]) => sum + text.length, 0);
-  const longest = slides.map((slide) => slide.note).reduce((one, other) => (length(other) > length(one) ? other : one));
+  const notes = slides.filter((slide) => !slide.title).map((slide) => slide.note);
+  const longest = notes.reduce((one, other) => (length(other) > length(one) ? other : one), []);
   const note = byId("note");
   const shown = [...note.children];
   note.style.minHeight = 0;
@@ -92,6 +93,8 @@ function reveal() {
 function show(index) {
   current = Math.max(0, Math.min(index, slides.length - 1));
   const slide = slides[current];
+  root.classList.toggle("titled", Boolean(slide.title));
+  byId("name").replaceChildren(line(slide.name));
   byId("facts").replaceChildren(...slide.facts.map(line));
   byId("arrival").replaceChildren(arrival(slide));
   byId("note").replaceChildren(...slide.note.map(line));

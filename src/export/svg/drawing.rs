@@ -10,7 +10,7 @@ use crate::export::{caption, look};
 use crate::history::{Chart, Flight};
 use crate::print::{Notation, Role, Style, Text};
 use crate::value::{Kind, Name, Process, Step};
-use crate::view::{Theme, wrap};
+use crate::view::{Stuck, Theme, wrap};
 
 type Spans = Vec<Span<'static>>;
 
@@ -33,7 +33,7 @@ struct Label {
     row: usize,
     /// `Start` is to the right of the lifeline.
     anchor: Anchor,
-    /// The flight whose arrow it lies on. Other labels are level.
+    /// The arrow that it lies on, counting flights and then waits. Other labels are level.
     along: Option<usize>,
     spans: Spans,
 }
@@ -43,6 +43,9 @@ pub struct Drawing<'a> {
     /// Of each step in its run.
     numbers: &'a [usize],
     flights: &'a [Flight<'a>],
+    /// Each has a row, from `first_stuck` on.
+    stuck: &'a [Stuck],
+    first_stuck: usize,
     /// In order.
     lifelines: Vec<Process>,
     idle: usize,
@@ -76,6 +79,7 @@ impl<'a> Drawing<'a> {
         steps: &'a [&'a Step],
         numbers: &'a [usize],
         chart: &'a Chart,
+        stuck: &'a [Stuck],
     ) -> Drawing<'a> {
         let flights = &chart.flights[..];
         let mut lifelines = processes.to_vec();
@@ -86,6 +90,7 @@ impl<'a> Drawing<'a> {
                 .map(|step| step.action.process)
                 .chain(steps.iter().filter_map(|step| step.action.child()))
                 .chain(ends)
+                .chain(stuck.iter().flat_map(|stuck| [stuck.process, stuck.on]))
                 .collect();
             lifelines.sort();
             lifelines.dedup();
@@ -115,7 +120,21 @@ impl<'a> Drawing<'a> {
                 spans: spans(VALUES.message(flight.message)),
             }
         });
+        let in_flight = flights.iter().any(|flight| flight.received.is_none());
+        let first_stuck = initial + steps.len() + usize::from(in_flight);
+        let waits = stuck.iter().enumerate().map(|(at, stuck)| Label {
+            process: stuck.process,
+            row: first_stuck + at,
+            anchor: if stuck.process < stuck.on {
+                Anchor::Start
+            } else {
+                Anchor::End
+            },
+            along: Some(flights.len() + at),
+            spans: spans(stuck.words.clone()),
+        });
         let labels: Vec<_> = sent
+            .chain(waits)
             .chain(
                 (initial..)
                     .zip(steps)
@@ -158,6 +177,8 @@ impl<'a> Drawing<'a> {
             steps,
             numbers,
             flights,
+            stuck,
+            first_stuck,
             lifelines,
             idle,
             initial,
@@ -188,7 +209,11 @@ impl<'a> Drawing<'a> {
             Picture::default(),
             self.flights.iter().any(|flight| flight.received.is_none()),
         );
-        let end = y(self.initial + self.steps.len()) + if in_flight { GAP } else { -GAP / 2.0 };
+        let end = if in_flight && self.stuck.is_empty() {
+            y(self.initial + self.steps.len()) + GAP
+        } else {
+            y(self.first_stuck + self.stuck.len()) - GAP / 2.0
+        };
         let starts = (self.initial..).zip(self.steps);
         let starts: BTreeMap<_, _> = starts
             .filter_map(|(row, step)| Some((step.action.child()?, (row, step.action.process))))
@@ -212,7 +237,7 @@ impl<'a> Drawing<'a> {
                 );
             }
         }
-        let arrows: Vec<_> = (0..self.flights.len()).map(|at| self.ends(at)).collect();
+        let mut arrows: Vec<_> = (0..self.flights.len()).map(|at| self.ends(at)).collect();
         for (flight, &[from, to]) in self.flights.iter().zip(&arrows) {
             let arrival = if flight.received.is_some() {
                 Arrival::Received
@@ -220,6 +245,12 @@ impl<'a> Drawing<'a> {
                 Arrival::InFlight
             };
             picture.arrow(from, to, arrival, &colour(flight.from));
+        }
+        for (row, stuck) in (self.first_stuck..).zip(self.stuck) {
+            let [from, to] = [stuck.process, stuck.on].map(|r| self.at(r, row));
+            picture.arrow(from, to, Arrival::Awaited, &colour(stuck.process));
+            picture.cross(from, &colour(stuck.process));
+            arrows.push([from, to]);
         }
         for (number, (step, title)) in (1..).zip(self.steps.iter().zip(titles)) {
             self.step(&mut picture, number, step, title);

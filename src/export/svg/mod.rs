@@ -5,22 +5,26 @@ mod fit;
 mod picture;
 
 use super::caption;
-use super::excerpt::{Notes, Part};
+use super::excerpt::Notes;
+use super::lecture::{Lecture, Part};
 use super::{Exported, look};
 use crate::base::count;
-use crate::history::{Chart, History, StateId};
+use crate::history::{Chart, Event, StateId};
 use crate::print::{Role, Text};
 use crate::value::Step;
-use crate::view::Theme;
+use crate::view::{self, Theme};
 use drawing::Drawing;
 
 const MOST_STEPS: usize = 500;
 /// Of the messages that a program starts with. Each takes a row.
 const MOST_INITIAL: usize = 100;
+/// Of the processes in a deadlock. Each takes a row too.
+const MOST_STUCK: usize = 40;
 
-pub fn chart(history: &History, part: &Part) -> Exported {
+pub fn chart(lecture: &Lecture, part: &Part) -> Exported {
+    let history = &lecture.scene.history;
     let (tree, theme) = (&history.tree, Theme::default());
-    let (first, end) = stretch(history, part);
+    let (first, end) = stretch(lecture, part);
     let mut run: Vec<StateId> = tree.ancestry(end).take_while(|&id| id != first).collect();
     run.reverse();
     let (start, last) = (tree.state(first), tree.state(end));
@@ -36,13 +40,24 @@ pub fn chart(history: &History, part: &Part) -> Exported {
         }
     }
     let mut missing = Vec::new();
+    let mut stuck = view::stuck(&last, &last.failures(&last.menu()), caption::SENTENCES);
+    stuck.retain(|stuck| part.includes(stuck.process) || part.includes(stuck.on));
     if steps.len() > MOST_STEPS {
+        // The deadlock is not at the last step that is drawn.
+        stuck.clear();
         missing.push(format!(
             "only the first {MOST_STEPS} of {} steps are drawn",
             steps.len()
         ));
         steps.truncate(MOST_STEPS);
         numbers.truncate(MOST_STEPS);
+    }
+    if stuck.len() > MOST_STUCK {
+        missing.push(format!(
+            "only {MOST_STUCK} of the {} processes that wait for ever are drawn waiting",
+            stuck.len()
+        ));
+        stuck.truncate(MOST_STUCK);
     }
     let mut chart = Chart::new(&start, &steps);
     chart
@@ -68,8 +83,10 @@ pub fn chart(history: &History, part: &Part) -> Exported {
     let in_flight = chart.flights.iter().any(|flight| flight.received.is_none());
     let legend =
         in_flight.then(|| "dashed: sent, and not received by the last step drawn".to_owned());
+    let waits = (!stuck.is_empty()).then(|| "dotted: waits for ever".to_owned());
     let asides = legend
         .into_iter()
+        .chain(waits)
         .chain(missing.clone())
         .map(|words| Text::default().with(Role::Aside, words));
     let remarks: Vec<_> = verdict
@@ -83,7 +100,7 @@ pub fn chart(history: &History, part: &Part) -> Exported {
     let titles = numbers.iter().zip(&steps).map(|(number, step)| {
         let id = run[number - start.steps - 1];
         let sentence = crate::base::visible(&caption::step(step).to_string());
-        [vec![sentence], notes.lines(history, id)]
+        [vec![sentence], notes.lines(history.note(id))]
             .concat()
             .join("\n")
     });
@@ -94,6 +111,7 @@ pub fn chart(history: &History, part: &Part) -> Exported {
         &steps,
         &numbers,
         &chart,
+        &stuck,
     );
     let text = picture.draw(
         &format!("Message chart of {name}"),
@@ -120,21 +138,26 @@ pub fn chart(history: &History, part: &Part) -> Exported {
 }
 
 /// Where the chart starts and ends. A recording that was rewound to its start means the run that it was rewound from.
-fn stretch(history: &History, part: &Part) -> (StateId, StateId) {
-    let tree = &history.tree;
-    let Some(slides) = part.slides.clone() else {
-        let end = if history.state().steps == 0 {
-            history.tip()
-        } else {
-            history.current()
-        };
-        return (tree.root(end), end);
-    };
-    let script = history.script();
-    let (before, end) = (
-        script[slides.start.saturating_sub(1)].state,
-        script[slides.end - 1].state,
-    );
-    let shared = tree.ancestry(before).find(|&id| tree.is_above(id, end));
-    (shared.unwrap_or(tree.root(end)), end)
+fn stretch(lecture: &Lecture, part: &Part) -> (StateId, StateId) {
+    let tree = &lecture.scene.history.tree;
+    let slides = lecture.range(part);
+    let state = |index| lecture.slide(index).1.state;
+    // A title has the state of the slide before it, which may be hidden.
+    let last = slides
+        .clone()
+        .rfind(|&at| lecture.slide(at).1.title().is_none());
+    let mut end = state(last.unwrap_or(slides.end - 1));
+    if part.slides.is_some() && slides.start > 0 {
+        let before = state(slides.start - 1);
+        let shared = tree.ancestry(before).find(|&id| tree.is_above(id, end));
+        return (shared.unwrap_or(tree.root(end)), end);
+    }
+    let is_rewound =
+        last.is_some_and(|at| matches!(lecture.slide(at).1.event, Some(Event::Move(..))));
+    if part.slides.is_none() && tree.depth(end) == 0 && is_rewound {
+        while let Some(next) = tree.after(end).filter(|&next| tree.is_above(end, next)) {
+            end = next;
+        }
+    }
+    (tree.root(end), end)
 }

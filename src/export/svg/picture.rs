@@ -28,6 +28,8 @@ pub enum Anchor {
 pub enum Arrival {
     Received,
     InFlight,
+    /// Not a message: the arrow points at the process that is waited for.
+    Awaited,
 }
 
 /// Text is kept apart, so that no line is drawn over it. Writing to a string cannot fail.
@@ -64,14 +66,18 @@ impl Picture {
                 from.y + along * sin + aside * cos
             )
         };
-        let kind = if arrival == Arrival::Received {
-            "received"
-        } else {
-            "in-flight"
+        let kind = match arrival {
+            Arrival::Received => "received",
+            Arrival::InFlight => "in-flight",
+            Arrival::Awaited => "waits",
+        };
+        let dots = match arrival {
+            Arrival::Awaited => r#" stroke-dasharray="1 5" stroke-linecap="round""#,
+            Arrival::Received | Arrival::InFlight => "",
         };
         let _ = writeln!(
             self.shapes,
-            r#"<g class="{kind} {class}"><path class="shaft" d="M{:.0} {:.0}L{}"/><path class="head" d="M{}L{}L{}Z"/></g>"#,
+            r#"<g class="{kind} {class}"{dots}><path class="shaft" d="M{:.0} {:.0}L{}"/><path class="head" d="M{}L{}L{}Z"/></g>"#,
             from.x,
             from.y,
             at(HEAD, 0.0),
@@ -87,6 +93,14 @@ impl Picture {
         let _ = writeln!(
             self.shapes,
             r#"<circle class="{class}" cx="{x:.0}" cy="{y:.0}" r="5"><title>{title}</title></circle>"#
+        );
+    }
+
+    /// Where a process is stuck.
+    pub fn cross(&mut self, Point { x, y }: Point, class: &str) {
+        let _ = writeln!(
+            self.shapes,
+            r#"<path class="shaft {class}" d="M{x:.0} {y:.0}m-6-6l12 12m0-12l-12 12"/>"#
         );
     }
 

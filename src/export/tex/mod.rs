@@ -4,103 +4,181 @@
 mod letters;
 mod markup;
 mod state;
+mod why;
 
 use std::collections::BTreeSet;
 
 use super::Exported;
 use super::caption;
-use super::excerpt::{Excerpt, Notes, Part, affordable};
+use super::excerpt::{Excerpt, Notes, affordable};
+use super::lecture::{Lecture, Part};
+use crate::base::count;
 use crate::explain::{Side, Tone, rule_name};
-use crate::history::{Event, History, StateId, Tree};
+use crate::history::{Cause, Event, Exhibit, StateId, Tree};
 use crate::print::Text;
 use crate::run::{Semantics, State};
 use crate::value::Step;
+use crate::view::{self, Scene};
 use markup::Typesetter;
 
 const MOST_STATES: usize = 300;
 
-/// Every state once, in the order in which it was first reached: an undo adds nothing, and a branch starts with
-/// the state that it leaves from.
-pub fn document(history: &History, part: &Part) -> Exported {
-    let tree = &history.tree;
-    let mut ids: Vec<_> = (0..tree.len())
-        .filter_map(|number| tree.numbered(number))
-        .collect();
-    if let Some(slides) = part.slides.clone() {
-        let mut shown = BTreeSet::new();
-        for slide in &history.script()[slides] {
-            shown.insert(slide.state);
-            if let Some(Event::Rebuild { base, tip, .. }) = slide.event {
-                shown.extend(tree.ancestry(tip).take_while(|&id| id != base));
-            }
-        }
-        ids = shown.into_iter().collect();
-    }
-    let excerpt = Excerpt::new(ids.len(), "state", affordable(history, MOST_STATES), |at| {
-        history.note(ids[at]).is_some()
-    });
+/// A block for each state, in the order in which the slides first reach it: an undo adds nothing, and a branch names
+/// the state that it leaves from. Titles and kept derivations stand where their slides do.
+pub fn document(lecture: &mut Lecture, part: &Part) -> Exported {
+    let states = new_states(lecture, part);
+    let is_noted = |at: usize| {
+        let (index, id) = states[at];
+        let (history, slide) = lecture.slide(index);
+        history.note(id).is_some() || (slide.state == id && slide.exhibit.is_some())
+    };
+    let most = affordable(lecture, MOST_STATES);
+    let excerpt = Excerpt::new(states.len(), "state", most, is_noted);
+    let mut kept = excerpt.kept.iter().peekable();
     let mut writer = Writer {
-        tree,
         part,
         tex: Typesetter::default(),
         body: String::new(),
         elided: false,
+        section: None,
     };
     let mut notes = Notes::new();
-    for &kept in &excerpt.kept {
-        writer.state(
-            ids[kept.index],
-            excerpt.gap(kept),
-            &notes.lines(history, ids[kept.index]),
-        );
+    let mut derivations = 0;
+    let mut charts = 0;
+    for index in lecture.range(part) {
+        let (history, slide) = lecture.slide(index);
+        if let Some(title) = slide.title() {
+            writer.title(&notes.lines(Some(title)));
+            continue;
+        }
+        writer.section(lecture, index);
+        while let Some(&own) = kept.next_if(|kept| states[kept.index].0 == index) {
+            let id = states[own.index].1;
+            let note = notes.lines(history.note(id));
+            writer.state(&history.tree, id, excerpt.gap(own), &note);
+        }
+        match slide.exhibit {
+            Some(Exhibit::Why(_)) => {
+                derivations += 1;
+                if derivations <= most {
+                    lecture.show(index);
+                    writer.derivation(&lecture.scene);
+                }
+            }
+            Some(Exhibit::Chart) => charts += 1,
+            None => {}
+        }
     }
 
-    let title = writer.tex.prose(caption::clip(
-        caption::program_name(&tree.state(StateId::FIRST)).into(),
-        100,
-    ));
-    let text = format!(
-        include_str!("document.tex"),
-        title = title,
-        body = writer.body
-    );
-    let elided = writer
-        .elided
-        .then(|| "long terms and lists are cut short, where the document has dots".to_owned());
-    let left_out = [
-        excerpt.left_out(),
-        notes.left_out(),
-        elided,
-        writer.tex.left_out(),
-    ];
+    let mut left_out = Vec::from_iter(excerpt.left_out());
+    left_out.extend(notes.left_out());
+    if derivations > most {
+        left_out.push(format!(
+            "only the first {most} of {derivations} kept derivations fit"
+        ));
+    }
+    if charts > 0 {
+        let charts = count(charts, "kept chart");
+        left_out.push(format!("left out: {charts}; `--to svg` draws a chart"));
+    }
+    if writer.elided {
+        left_out.push("long terms and lists are cut short, where the document has dots".to_owned());
+    }
+    left_out.extend(writer.tex.left_out());
     Exported {
-        text,
-        left_out: left_out.into_iter().flatten().collect(),
+        text: format!(include_str!("document.tex"), body = writer.body),
+        left_out,
     }
 }
 
+/// Each state, with the slide that is the first to reach it.
+fn new_states(lecture: &Lecture, part: &Part) -> Vec<(usize, StateId)> {
+    let mut states = Vec::new();
+    let mut seen = BTreeSet::new();
+    for index in lecture.range(part) {
+        let (history, slide) = lecture.slide(index);
+        let mut way = vec![slide.state];
+        match slide.event {
+            Some(Event::Title(_)) => continue,
+            Some(Event::Rebuild { cause, base, tip }) => {
+                way.extend(history.tree.ancestry(tip).take_while(|&id| id != base));
+                if matches!(cause, Cause::Switch | Cause::Reload) {
+                    way.push(base);
+                }
+            }
+            _ => {}
+        }
+        for id in way.into_iter().rev() {
+            if seen.insert((lecture.slides[index].recording, id)) {
+                states.push((index, id));
+            }
+        }
+    }
+    states
+}
+
 struct Writer<'a> {
-    tree: &'a Tree,
     part: &'a Part,
     tex: Typesetter,
     body: String,
     elided: bool,
+    /// The recording that the latest heading is for.
+    section: Option<usize>,
 }
 
 impl Writer<'_> {
-    fn state(&mut self, id: StateId, gap: Option<String>, note: &[String]) {
-        let (state, number) = (self.tree.state(id), id.number());
+    /// Each recording has a heading before its first state, and numbers its states from 0.
+    fn section(&mut self, lecture: &Lecture, index: usize) {
+        let recording = lecture.slides[index].recording;
+        if self.section.replace(recording) != Some(recording) {
+            let start = lecture
+                .scene
+                .history_of(recording)
+                .tree
+                .state(StateId::FIRST);
+            let name = caption::clip(caption::program_name(&start).into(), 100);
+            self.body += &format!("\\section*{{Reductions of {}}}\n", self.tex.prose(name));
+        }
+    }
+
+    fn title(&mut self, lines: &[String]) {
+        let lines: Vec<_> = lines
+            .iter()
+            .map(|line| self.tex.prose(line.clone()))
+            .collect();
+        self.body += &format!(
+            "\n% Title\n\\par\\bigskip\\filbreak{{\\centering\\Large\\bfseries{{}}{}\\par}}\\medskip\n",
+            lines.join("\\par\n")
+        );
+    }
+
+    fn derivation(&mut self, scene: &Scene) {
+        let Some(r) = scene.explained() else {
+            return;
+        };
+        let number = scene.history.current().number();
+        let (title, reason) = view::reason(scene, r);
+        let title = self.tex.prose(caption::clip(title, 200));
+        self.body += &format!(
+            include_str!("state.tex"),
+            number = format_args!("{number}, explained"),
+            heading = format_args!("\\textbf{{In state {number}:}} {title}"),
+            items = why::items(&mut self.tex, scene, reason).join("\n")
+        );
+    }
+
+    fn state(&mut self, tree: &Tree, id: StateId, gap: Option<String>, note: &[String]) {
+        let (state, number) = (tree.state(id), id.number());
         let mut heading: Vec<_> = gap
             .map(|gap| format!("\\textit{{({gap})}}"))
             .into_iter()
             .collect();
-        match self.tree.parent(id).zip(self.tree.step(id)) {
-            Some((parent, step)) => heading.extend(self.reduction(parent, step, id, &state)),
-            None => heading.push(self.start(id, &state)),
+        match tree.parent(id).zip(tree.step(id)) {
+            Some((parent, step)) => heading.extend(self.reduction(tree, parent, step, id, &state)),
+            None => heading.push(self.start(tree, id, &state)),
         }
 
-        let mut items =
-            state::Items::new(&mut self.tex, &state, number, self.tree.step(id), self.part);
+        let mut items = state::Items::new(&mut self.tex, &state, number, tree.step(id), self.part);
         items.describe();
         self.elided |= items.elided;
         let described = items.items;
@@ -135,7 +213,7 @@ impl Writer<'_> {
         );
     }
 
-    fn start(&mut self, id: StateId, state: &State) -> String {
+    fn start(&mut self, tree: &Tree, id: StateId, state: &State) -> String {
         let [choreography, network] = state.semantics.calculi();
         let sides = match (&state.choreography, &state.network) {
             (Some(_), Some(_)) => format!("{choreography} and {network}"),
@@ -145,26 +223,26 @@ impl Writer<'_> {
         let earlier = id
             .number()
             .checked_sub(1)
-            .and_then(|number| self.tree.numbered(number));
-        let lead = match earlier
-            .map(|earlier| self.tree.state(earlier).program.setup == state.program.setup)
-        {
-            None => "The start",
-            Some(true) => "The start again",
-            Some(false) => "The start of another version of the program",
-        };
+            .and_then(|number| tree.numbered(number));
+        let lead =
+            match earlier.map(|earlier| tree.state(earlier).program.setup == state.program.setup) {
+                None => "The start",
+                Some(true) => "The start again",
+                Some(false) => "The start of another version of the program",
+            };
         format!("\\textbf{{{lead}, in {sides}}}")
     }
 
     /// The step in words, then on each side with its rule.
     fn reduction(
         &mut self,
+        tree: &Tree,
         parent: StateId,
         step: &Step,
         id: StateId,
         after: &State,
     ) -> [String; 2] {
-        let (before, from, to) = (self.tree.state(parent), parent.number(), id.number());
+        let (before, from, to) = (tree.state(parent), parent.number(), id.number());
         let rule = |letter, side| {
             format!(
                 "\\lfloor\\mbox{{{letter}$|${}}}\\rceil",

@@ -67,7 +67,7 @@ impl Dialog for Quit {
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {
-        let is_edited = scene.replay.as_ref().is_some_and(|replay| replay.is_edited);
+        let is_edited = scene.has_edits();
         let remark = format!(
             "Your {} are not saved yet.",
             if is_edited { "edits" } else { "notes" }

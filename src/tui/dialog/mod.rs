@@ -21,7 +21,7 @@ pub use help::Help;
 pub use history::HistoryTree;
 pub use message::{Quit, SaveAs, Stale, error_lines};
 pub use note::NoteEditor;
-pub use protocol::{Dialog, Reply, Request};
+pub use protocol::{Dialog, Draft, Reply, Request};
 pub use slides::Slides;
 pub use take_back::TakeBack;
 pub use verdicts::Verdicts;

@@ -1,9 +1,9 @@
-//! Writing a note.
+//! Writing a note, or the words of a title slide.
 
 use crossterm::event::KeyCode;
 
 use super::field::Field;
-use super::protocol::{Dialog, Reply};
+use super::protocol::{Dialog, Draft, Reply};
 use crate::history::{Note, StateId};
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
@@ -13,11 +13,13 @@ pub struct NoteEditor {
     state: StateId,
     text: Field,
     is_private: bool,
+    /// While this is there, it is what is being typed.
+    title: Option<Field>,
 }
 
 impl NoteEditor {
     /// Takes up the draft, if it is for this state.
-    pub fn new(scene: &Scene, draft: &mut Option<(StateId, Note)>) -> NoteEditor {
+    pub fn new(scene: &Scene, draft: &mut Option<Draft>) -> NoteEditor {
         let mut state = scene.history.current();
         // The recording has no state for a what-if, so its note goes on the slide that was left.
         if let Some(replay) = scene
@@ -27,14 +29,50 @@ impl NoteEditor {
         {
             state = replay.script[replay.position].state;
         }
-        let note = match draft.take_if(|draft| draft.0 == state) {
-            Some((_, draft)) => draft,
-            None => scene.history.any_note(state).cloned().unwrap_or_default(),
+        let fits = |draft: &mut Draft| {
+            draft.state == state && (draft.title.is_some() || scene.title().is_none())
         };
+        let Draft { note, title, .. } = draft.take_if(fits).unwrap_or_else(|| Draft {
+            state,
+            note: scene.history.any_note(state).cloned().unwrap_or_default(),
+            title: scene.title().map(str::to_owned),
+        });
         NoteEditor {
             state,
             text: Field::with(&note.text),
             is_private: note.is_private,
+            title: title.as_deref().map(Field::with),
+        }
+    }
+
+    /// What has been typed goes along. A note that is there already stays a note.
+    fn toggle_title(&mut self, scene: &Scene) {
+        let written = scene.history.any_note(self.state);
+        match self.title.take() {
+            Some(title) if title.text().is_empty() => {}
+            Some(title) if written.is_none() => self.text = title,
+            Some(_) => {}
+            None if written.is_some_and(|note| note.text == self.text.text()) => {
+                self.title = Some(Field::default());
+            }
+            None => self.title = Some(Field::with(self.text.text())),
+        }
+    }
+
+    fn typed(&mut self) -> &mut Field {
+        self.title.as_mut().unwrap_or(&mut self.text)
+    }
+
+    fn title_heading(scene: &Scene) -> &'static str {
+        let is_start = match &scene.replay {
+            Some(replay) => replay.script[replay.position].is_start(),
+            None => scene.history.is_at_start(),
+        };
+        match scene.slide() {
+            Some(slide) if slide.title().is_some() => "Title slide",
+            _ if is_start => "Title slide, before the start",
+            None if scene.replay.is_some() => "Title slide, after the slide that you left",
+            _ => "Title slide, after this one",
         }
     }
 
@@ -48,17 +86,27 @@ impl NoteEditor {
 }
 
 impl Dialog for NoteEditor {
-    fn key(&mut self, press: Press, _: &mut Scene) -> Reply {
+    fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
         match press.event.code {
-            KeyCode::Esc => return Reply::Draft(self.state, self.note()),
+            KeyCode::BackTab if scene.title().is_none() => self.toggle_title(scene),
+            KeyCode::Esc => {
+                return Reply::Draft(Draft {
+                    state: self.state,
+                    note: self.note(),
+                    title: self.title.as_ref().map(|title| title.text().to_owned()),
+                });
+            }
             KeyCode::Enter => return self.finish(),
-            KeyCode::Tab => self.is_private ^= true,
-            _ => self.text.key(press.event),
+            KeyCode::Tab if self.title.is_none() => self.is_private ^= true,
+            _ => self.typed().key(press.event),
         }
         Reply::Stay
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {
+        if let Some(title) = &self.title {
+            return Some(title.sheet(Self::title_heading(scene), scene.theme, columns));
+        }
         let kind = if self.is_private {
             "Private note"
         } else {
@@ -75,23 +123,34 @@ impl Dialog for NoteEditor {
         )
     }
 
-    fn hints(&self, _: &Scene, hints: Hints) -> Vec<Hint> {
+    fn hints(&self, scene: &Scene, hints: Hints) -> Vec<Hint> {
+        if self.title.is_some() {
+            let mut all = vec![hints.key(Command::Fire, "keep the title")];
+            if scene.title().is_none() {
+                all.push(hints.typed("Shift-Tab", "note"));
+            }
+            return all;
+        }
         let other = if self.is_private {
             "make it public"
         } else {
             "make it private"
         };
         vec![
-            hints.key(Command::Fire, "keep the note"),
+            hints.key(Command::Fire, "keep"),
             hints.typed("Tab", other),
+            hints.typed("Shift-Tab", "title slide"),
         ]
     }
 
     fn field(&mut self) -> Option<&mut Field> {
-        Some(&mut self.text)
+        Some(self.typed())
     }
 
     fn finish(&mut self) -> Reply {
-        Reply::Write(self.state, self.note())
+        match &self.title {
+            Some(title) => Reply::Title(title.text().to_owned()),
+            None => Reply::Write(self.state, self.note()),
+        }
     }
 }

@@ -6,7 +6,7 @@ use super::field::Field;
 use crate::history::{Edit, Exhibit, Note, StateId};
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
-use crate::view::{Hint, Scene, Sheet};
+use crate::view::{Hint, Place, Scene, Sheet};
 
 /// What only the session can do.
 #[derive(Debug, PartialEq, Eq)]
@@ -18,8 +18,17 @@ pub enum Request {
         to: Option<PathBuf>,
         quit: bool,
     },
-    /// Ends a replay, and records on at the end of its file.
+    /// Ends a replay, and records on at the end of the file that is on the screen.
     RecordOn,
+}
+
+/// What was typed in the editor of notes, and not kept.
+#[derive(Clone)]
+pub struct Draft {
+    pub state: StateId,
+    pub note: Note,
+    /// If a title was being typed.
+    pub title: Option<String>,
 }
 
 /// After any but the first, the dialog is closed.
@@ -29,10 +38,11 @@ pub enum Reply {
     Do(Command),
     Ask(Request),
     Write(StateId, Note),
-    /// What was typed, and not kept.
-    Draft(StateId, Note),
+    Draft(Draft),
+    /// The words of a new title slide, or of the one that is shown.
+    Title(String),
     /// Then the list of slides opens again, at what has become of this slide.
-    Edit(Edit, usize),
+    Edit(Edit, Place),
     UndoEdit,
     /// Lets this slide keep something open.
     Keep(Exhibit),

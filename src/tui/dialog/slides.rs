@@ -1,4 +1,4 @@
-//! The slides of a replay: going to one, and editing them.
+//! The slides of a lecture: going to one, and editing them.
 
 use std::ops::RangeInclusive;
 
@@ -7,181 +7,301 @@ use ratatui::text::Span;
 
 use super::protocol::{Dialog, Reply, Request, move_cursor, pass_on};
 use super::take_back::fate;
-use crate::base::count;
+use crate::base::{base_name, count};
 use crate::history::{Edit, Exhibit, Slide, detour};
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
-use crate::view::{BOLD, FAINT, Hint, Mark, Scene, Sheet, Spans, Target, blank, paragraph};
+use crate::view::{BOLD, FAINT, Hint, Lines, Mark, Place, Scene, Sheet, Target, blank, paragraph};
 
 pub struct Slides {
+    rows: Vec<Row>,
     cursor: usize,
     mode: Mode,
 }
 
+struct Row {
+    place: Place,
+    /// As the audience counts, from 1. A hidden slide has none.
+    number: Option<usize>,
+}
+
 enum Mode {
-    /// With the other end of a range, if one is being marked.
+    /// With the row at the other end of a range, if one is being marked.
     Listing(Option<usize>),
-    /// With whether each slide would go.
-    Deleting(RangeInclusive<usize>, Vec<bool>),
-    Moving(RangeInclusive<usize>),
+    /// With whether each slide of that recording would go.
+    Deleting(Chosen, Vec<bool>),
+    Moving(Chosen),
+}
+
+/// Some slides of one recording.
+#[derive(Clone)]
+struct Chosen {
+    recording: usize,
+    slides: RangeInclusive<usize>,
+}
+
+impl Chosen {
+    fn place(&self, slide: usize) -> Place {
+        Place {
+            recording: self.recording,
+            slide,
+        }
+    }
+
+    fn first(&self) -> Place {
+        self.place(*self.slides.start())
+    }
 }
 
 impl Slides {
-    pub fn at(cursor: usize) -> Slides {
-        Slides {
-            cursor,
-            mode: Mode::Listing(None),
+    pub fn at(scene: &Scene, place: Place) -> Slides {
+        let mut rows = Vec::new();
+        let mut presented = 0;
+        for (place, slide) in scene.slides() {
+            presented += usize::from(!slide.is_hidden);
+            let number = (!slide.is_hidden).then_some(presented);
+            rows.push(Row { place, number });
         }
+        let mut slides = Slides {
+            rows,
+            cursor: 0,
+            mode: Mode::Listing(None),
+        };
+        slides.cursor = slides.row_of(place);
+        slides
     }
 
-    fn marked(&self) -> Option<RangeInclusive<usize>> {
+    fn row_of(&self, place: Place) -> usize {
+        self.rows.partition_point(|row| row.place < place)
+    }
+
+    fn here(&self) -> Place {
+        self.rows[self.cursor].place
+    }
+
+    fn marked(&self) -> Option<RangeInclusive<Place>> {
         match &self.mode {
             Mode::Listing(other) => {
-                other.map(|other| other.min(self.cursor)..=other.max(self.cursor))
+                let other = self.rows[(*other)?].place;
+                Some(other.min(self.here())..=other.max(self.here()))
             }
-            Mode::Deleting(slides, _) | Mode::Moving(slides) => Some(slides.clone()),
+            Mode::Deleting(chosen, _) | Mode::Moving(chosen) => {
+                Some(chosen.first()..=chosen.place(*chosen.slides.end()))
+            }
         }
     }
 
-    /// What a key acts on, without the first slide.
-    fn chosen(
-        &self,
-        otherwise: Option<RangeInclusive<usize>>,
-        scene: &mut Scene,
-    ) -> Option<RangeInclusive<usize>> {
-        let slides = self
+    /// What a key acts on: the marked range, or else the slide at the cursor.
+    fn chosen(&self, scene: &mut Scene) -> Option<Chosen> {
+        let (first, last) = self
             .marked()
-            .or(otherwise)
-            .unwrap_or(self.cursor..=self.cursor);
-        let slides = (*slides.start()).max(1)..=*slides.end();
-        if slides.is_empty() {
-            scene.tell("The first slide is the start of the run, and stays.");
+            .unwrap_or(self.here()..=self.here())
+            .into_inner();
+        if first.recording != last.recording {
+            scene.tell("This range is in more than one recording. Edit one at a time.");
             return None;
         }
-        Some(slides)
+        Some(Chosen {
+            recording: first.recording,
+            slides: first.slide..=last.slide,
+        })
+    }
+
+    fn delete(&mut self, scene: &mut Scene) -> Option<()> {
+        let chosen = past_the_start(self.chosen(scene)?, scene)?;
+        let history = scene.history_of(chosen.recording);
+        let edit = Edit::Delete(chosen.slides.clone());
+        let edited = history.edited(scene.script_of(chosen.recording), edit);
+        self.mode = Mode::Deleting(chosen, edited.fates.iter().map(Option::is_none).collect());
+        Some(())
+    }
+
+    fn pick_up(&mut self, scene: &mut Scene) -> Option<()> {
+        let mut chosen = self.chosen(scene)?;
+        let script = scene.script_of(chosen.recording);
+        let slide = self.here().slide;
+        if self.marked().is_none() && script[slide].title().is_none() {
+            chosen.slides = detour(script, slide).unwrap_or(chosen.slides);
+        }
+        self.mode = Mode::Moving(past_the_start(chosen, scene)?);
+        Some(())
+    }
+
+    /// Hides the chosen slides, or shows them again if all are hidden.
+    fn hide(&self, scene: &mut Scene) -> Option<Reply> {
+        let chosen = self.chosen(scene)?;
+        let script = scene.script_of(chosen.recording);
+        let presented = |slides: &[Slide]| slides.iter().filter(|slide| !slide.is_hidden).count();
+        let to_hide = presented(&script[chosen.slides.clone()]);
+        if to_hide == presented(script) {
+            scene.tell("A recording needs one slide that is not hidden.");
+            return None;
+        }
+        let edit = Edit::Hide {
+            slides: chosen.slides.clone(),
+            is_hidden: to_hide > 0,
+        };
+        Some(Reply::Edit(edit, chosen.first()))
     }
 
     fn listing_key(&mut self, press: Press, scene: &mut Scene) -> Reply {
         match press.plain() {
             Some(KeyCode::Enter) => {
-                scene.show_slide(self.cursor);
+                scene.show(self.here());
                 return Reply::Close;
             }
             Some(KeyCode::Char(' ')) if self.marked().is_none() => self.mode = Mode::Listing(Some(self.cursor)),
             Some(KeyCode::Char(' ') | KeyCode::Esc) if self.marked().is_some() => self.mode = Mode::Listing(None),
-            Some(KeyCode::Char('d') | KeyCode::Delete) => {
-                if let Some(slides) = self.chosen(None, scene) {
-                    let edited = scene.history.edited(scene.script(), Edit::Delete(slides.clone()));
-                    self.mode = Mode::Deleting(slides, edited.fates.iter().map(Option::is_none).collect());
-                }
-            }
-            Some(KeyCode::Char('m')) => {
-                if let Some(slides) = self.chosen(detour(scene.script(), self.cursor), scene) {
-                    self.mode = Mode::Moving(slides);
-                }
-            }
+            Some(KeyCode::Char('d') | KeyCode::Delete) => _ = self.delete(scene),
+            Some(KeyCode::Char('m')) => _ = self.pick_up(scene),
+            Some(KeyCode::Char('H')) => return self.hide(scene).unwrap_or(Reply::Stay),
             Some(KeyCode::Char('i')) => match what_if(scene) {
-                Some((slides, after)) => return Reply::Edit(Edit::Insert { slides, after }, after),
+                Some(edit) => return Reply::Edit(edit, scene.place()),
                 None => scene.tell("There is no what-if. Leave the script by firing another step, then come back here."),
             },
             Some(KeyCode::Char('u')) => return Reply::UndoEdit,
-            Some(KeyCode::Char('r')) => return Reply::Ask(Request::RecordOn),
+            Some(KeyCode::Char('r')) => {
+                if self.here().recording != scene.recording() {
+                    scene.show(self.here());
+                }
+                return Reply::Ask(Request::RecordOn);
+            }
             _ => return pass_on(press, Some(Command::Slides)),
         }
         Reply::Stay
     }
 
-    fn row(&self, at: usize, scene: &Scene, columns: usize) -> Spans {
-        let (theme, script) = (scene.theme, scene.script());
-        let (mark, digits) = (
-            Mark::selected_if(at == self.cursor),
-            script.len().ilog10() as usize + 1,
-        );
-        let is_marked = self.marked().is_some_and(|slides| slides.contains(&at));
+    /// Of several recordings, each has its name above its first slide.
+    fn row(&self, at: usize, scene: &Scene, columns: usize) -> Lines {
+        let theme = scene.theme;
+        let Row { place, number } = self.rows[at];
+        let history = scene.history_of(place.recording);
+        let slide = &scene.script_of(place.recording)[place.slide];
+        let mark = Mark::selected_if(at == self.cursor);
+        let digits = self.rows.len().ilog10() as usize + 1;
+        let number = number.map_or("-".to_owned(), |number| number.to_string());
+        let is_marked = self.marked().is_some_and(|range| range.contains(&place));
+        let bar = if is_marked {
+            theme.pick(" ┃ ", " | ")
+        } else {
+            "   "
+        };
         let mut row = vec![
             theme.sign(mark),
-            Span::styled(format!("{:>digits$}", at + 1), FAINT),
-            Span::styled(
-                if is_marked {
-                    theme.pick(" ┃ ", " | ")
-                } else {
-                    "   "
-                },
-                BOLD,
-            ),
+            Span::styled(format!("{number:>digits$}"), FAINT),
+            Span::styled(bar, BOLD),
         ];
-        if let Mode::Deleting(_, goes) = &self.mode {
-            row.extend([fate(theme, goes[at]), blank(2)]);
+        if let Mode::Deleting(chosen, goes) = &self.mode {
+            let goes = place.recording == chosen.recording && goes[place.slide];
+            row.extend([fate(theme, goes), blank(2)]);
         }
-        row.extend(theme.marked(scene.history.arrival(&script[at], theme.terms(20)), mark));
-        let kept = script[at].exhibit.map(|exhibit| match exhibit {
+        if slide.is_hidden {
+            row.extend(theme.styled("(hidden) ", FAINT));
+        }
+        row.extend(theme.marked(history.arrival(slide, theme.terms(20)), mark));
+        let kept = slide.exhibit.map(|exhibit| match exhibit {
             Exhibit::Why(r) => format!("keeps why {r}"),
             Exhibit::Chart => "keeps the chart".to_owned(),
         });
-        let note = scene
-            .history
-            .any_note(script[at].state)
-            .map(|note| match note.is_private {
-                true => "private note".to_owned(),
-                false => format!("note: {}", note.text),
-            });
-        for remark in kept.into_iter().chain(note) {
+        let words = match (slide.title(), history.any_note(slide.state)) {
+            (Some(title), _) => Some(title.to_owned()),
+            (None, Some(note)) if note.is_private => Some("private note".to_owned()),
+            (None, note) => note.map(|note| format!("note: {}", note.text)),
+        };
+        for remark in kept.into_iter().chain(words) {
             row.extend(theme.styled(format!("  {remark}"), BOLD));
         }
-        theme.clip(row, columns)
+
+        let mut lines = Lines::new();
+        if place.slide == 0
+            && scene.recordings().count() > 1
+            && let Some(replay) = scene.replay_of(place.recording)
+        {
+            let name = theme.styled(format!(" {}", base_name(&replay.name)), BOLD);
+            lines.push(theme.clip(name, columns).into());
+        }
+        lines.push(theme.clip(row, columns).into());
+        lines
+    }
+
+    fn named(&self, first: Place, last: Place) -> String {
+        let number = |place| self.rows[self.row_of(place)].number;
+        match (number(first), number(last)) {
+            (Some(number), _) if first == last => format!("slide {number}"),
+            (None, _) if first == last => "the hidden slide".to_owned(),
+            (Some(first), Some(last)) => format!("slides {first} to {last}"),
+            _ => format!("the {} marked slides", last.slide - first.slide + 1),
+        }
     }
 
     fn question(&self) -> Option<String> {
-        let named = |slides: &RangeInclusive<usize>| match (slides.start() + 1, slides.end() + 1) {
-            (first, last) if first == last => format!("slide {first}"),
-            (first, last) => format!("slides {first} to {last}"),
-        };
+        let (first, last) = self.marked()?.into_inner();
         match &self.mode {
             Mode::Listing(_) => None,
-            Mode::Moving(slides) => Some(format!(
-                "Move {} to follow slide {}?",
-                named(slides),
-                self.cursor + 1
+            Mode::Moving(_) => Some(format!(
+                "Move {} to follow {}?",
+                self.named(first, last),
+                self.named(self.here(), self.here())
             )),
-            Mode::Deleting(slides, goes) => {
-                let others =
-                    match goes.iter().filter(|goes| **goes).count() - slides.clone().count() {
-                        0 => "No other slide depends on that.".to_owned(),
-                        more => format!(
-                            "{} that {} on that will go too.",
-                            count(more, "other slide"),
-                            if more == 1 { "depends" } else { "depend" }
-                        ),
-                    };
-                Some(format!("Delete {}? {others}", named(slides)))
+            Mode::Deleting(chosen, goes) => {
+                let going = goes.iter().filter(|goes| **goes).count();
+                let others = match going - chosen.slides.clone().count() {
+                    0 => "No other slide depends on that.".to_owned(),
+                    more => format!(
+                        "{} that {} on that will go too.",
+                        count(more, "other slide"),
+                        if more == 1 { "depends" } else { "depend" }
+                    ),
+                };
+                Some(format!("Delete {}? {others}", self.named(first, last)))
             }
         }
     }
 }
 
-/// The slides since the script was left, and the slide at which that was.
-fn what_if(scene: &Scene) -> Option<(Vec<Slide>, usize)> {
+/// The start can be neither deleted nor moved, so a range around it means the slides after it.
+fn past_the_start(mut chosen: Chosen, scene: &mut Scene) -> Option<Chosen> {
+    let script = scene.script_of(chosen.recording);
+    if let Some(start) = chosen.slides.clone().find(|&at| script[at].is_start()) {
+        chosen.slides = start + 1..=*chosen.slides.end();
+    }
+    if chosen.slides.is_empty() {
+        scene.tell("This slide is the start of the run, and stays. H hides it.");
+        return None;
+    }
+    Some(chosen)
+}
+
+/// The edit that adds the slides since the script was left.
+fn what_if(scene: &Scene) -> Option<Edit> {
     let replay = scene.replay.as_ref()?;
     let slides = scene.history.slides_after(Vec::new(), replay.events);
-    (!slides.is_empty()).then_some((slides, replay.position))
+    let after = replay.position;
+    (!slides.is_empty()).then_some(Edit::Insert { slides, after })
 }
 
 impl Dialog for Slides {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
-        if move_cursor(&mut self.cursor, scene.script().len(), press, scene) {
+        if move_cursor(&mut self.cursor, self.rows.len(), press, scene) {
             return Reply::Stay;
         }
         match (&self.mode, press.event.code) {
             (Mode::Listing(_), _) => return self.listing_key(press, scene),
-            (Mode::Deleting(slides, _), KeyCode::Enter) => {
-                return Reply::Edit(Edit::Delete(slides.clone()), *slides.start());
+            (Mode::Deleting(chosen, _), KeyCode::Enter) => {
+                return Reply::Edit(Edit::Delete(chosen.slides.clone()), chosen.first());
             }
-            (Mode::Moving(slides), KeyCode::Enter) => {
+            (Mode::Deleting(..), KeyCode::Char('H')) => {
+                return self.hide(scene).unwrap_or(Reply::Stay);
+            }
+            (Mode::Moving(chosen), KeyCode::Enter) if chosen.recording != self.here().recording => {
+                scene.tell("A slide stays in its own recording. Pick a slide of that one.");
+            }
+            (Mode::Moving(chosen), KeyCode::Enter) => {
                 let edit = Edit::Move {
-                    slides: slides.clone(),
-                    after: self.cursor,
+                    slides: chosen.slides.clone(),
+                    after: self.here().slide,
                 };
-                return Reply::Edit(edit, *slides.start());
+                return Reply::Edit(edit, chosen.first());
             }
             (_, KeyCode::Esc) => self.mode = Mode::Listing(None),
             _ if press.command == Some(Command::Quit) => return Reply::Do(Command::Quit),
@@ -191,9 +311,13 @@ impl Dialog for Slides {
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {
-        let slides = scene.script().len();
-        let sheet = Sheet::new(count(slides, "slide"), slides, move |at| {
-            vec![self.row(at, scene, columns).into()]
+        let hidden = self.rows.iter().filter(|row| row.number.is_none()).count();
+        let mut title = count(self.rows.len() - hidden, "slide");
+        if hidden > 0 {
+            title += &format!(", and {hidden} hidden");
+        }
+        let sheet = Sheet::new(title, self.rows.len(), move |at| {
+            self.row(at, scene, columns)
         });
         let question = self
             .question()
@@ -207,7 +331,11 @@ impl Dialog for Slides {
     fn hints(&self, scene: &Scene, hints: Hints) -> Vec<Hint> {
         let typed = |key, does| hints.typed(key, does);
         match self.mode {
-            Mode::Deleting(..) => vec![hints.arrows("scroll"), typed("Enter", "delete")],
+            Mode::Deleting(..) => vec![
+                hints.arrows("scroll"),
+                typed("Enter", "delete"),
+                typed("H", "hide instead"),
+            ],
             Mode::Moving(_) => vec![
                 hints.arrows("pick the slide to follow"),
                 typed("Enter", "move"),
@@ -218,10 +346,12 @@ impl Dialog for Slides {
                 } else {
                     typed("Enter", "go")
                 };
+                let is_hidden = self.rows[self.cursor].number.is_none();
                 vec![
                     first,
                     typed("Space", "range"),
                     typed("d", "delete"),
+                    typed("H", if is_hidden { "show" } else { "hide" }),
                     typed("m", "move"),
                     typed("u", "undo"),
                     typed("r", "record on"),
@@ -231,6 +361,6 @@ impl Dialog for Slides {
     }
 
     fn point_at(&mut self, row: usize) {
-        self.cursor = row;
+        self.cursor = row.min(self.rows.len() - 1);
     }
 }

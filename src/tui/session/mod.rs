@@ -1,28 +1,28 @@
 //! The event loop: keys and time go into the `App`; frames and recordings come out.
 
 mod recorder;
+mod saver;
 mod terminal;
 #[cfg(all(test, unix))]
 mod tests;
 mod watch;
 
-use std::ffi::OsStr;
-use std::io;
 use std::panic::{self, AssertUnwindSafe};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyEventKind, KeyModifiers};
 pub use recorder::Recorder;
+pub use saver::Saver;
 pub use terminal::Terminal;
 use terminal::{Input, PANICKED};
 
 use super::app::App;
-use super::dialog::{Request, SaveAs};
+use super::dialog::Request;
 use super::keys::{self, Command};
+use super::moves;
 use super::picker::{Picked, Picker, Sample};
-use super::{lecture, moves};
-use crate::recording::{self, Store};
+use crate::recording::Store;
 use crate::run::{Program, Rejected, Setup, State};
 use crate::view::{Saving, Theme};
 
@@ -37,8 +37,10 @@ pub struct Files<'a> {
 pub struct Ending {
     /// The status to exit with, after a signal or a panic.
     pub status: Option<i32>,
-    /// For standard error, once the terminal is restored.
-    pub saving: Saving,
+    /// The files that hold a whole recording.
+    pub files: Vec<String>,
+    /// Why one could not be written.
+    pub failure: Option<String>,
 }
 
 /// How long steps run between two frames.
@@ -55,7 +57,7 @@ impl Terminal {
                 Some(Input::End(status)) => {
                     return Err(Ending {
                         status: Some(status),
-                        saving: Saving::Off,
+                        ..Ending::default()
                     });
                 }
                 _ => continue,
@@ -77,7 +79,7 @@ impl Terminal {
         self,
         app: App,
         store: &dyn Store,
-        recorder: Option<Recorder>,
+        recorders: Vec<Recorder>,
         files: Option<Files>,
     ) -> Ending {
         if let Some(files) = &files {
@@ -90,8 +92,7 @@ impl Terminal {
         let mut session = Session {
             terminal: self,
             app,
-            store,
-            recorder,
+            saver: Saver { store, recorders },
             files,
             started: now,
             slide_shown: now,
@@ -101,14 +102,18 @@ impl Terminal {
         let status = match end.unwrap_or(End::Forced(PANICKED)) {
             End::Quit => None,
             End::Forced(status) => {
-                session.rescue_notes();
+                session.saver.rescue(&mut session.app);
                 Some(status)
             }
         };
-        session.record();
+        session.saver.record(&mut session.app);
         Ending {
             status,
-            saving: session.app.scene.saving.clone(),
+            files: session.saver.complete_files(&session.app),
+            failure: match &session.app.scene.saving {
+                Saving::Failed(why) => Some(why.clone()),
+                Saving::To(_) | Saving::Off => None,
+            },
         }
     }
 }
@@ -122,8 +127,7 @@ enum End {
 struct Session<'a> {
     terminal: Terminal,
     app: App,
-    store: &'a dyn Store,
-    recorder: Option<Recorder>,
+    saver: Saver<'a>,
     files: Option<Files<'a>>,
     started: Instant,
     slide_shown: Instant,
@@ -133,7 +137,7 @@ impl Session<'_> {
     fn run(&mut self) -> End {
         loop {
             // Whatever is shown is on disk first.
-            self.record();
+            self.saver.record(&mut self.app);
             self.terminal.draw(|buffer| self.app.render(buffer));
             if let Some(end) = self.take_inputs() {
                 return end;
@@ -187,7 +191,7 @@ impl Session<'_> {
                 {
                     self.app.finish();
                 }
-                self.record();
+                self.saver.record(&mut self.app);
                 self.slide_shown = Instant::now();
                 self.app.key(key)?
             }
@@ -210,7 +214,7 @@ impl Session<'_> {
     fn grant(&mut self, request: Request) -> bool {
         match request {
             Request::Quit => return true,
-            Request::Save { to, quit } => return self.save(to, quit) && quit,
+            Request::Save { to, quit } => return self.saver.save(&mut self.app, to, quit) && quit,
             Request::Suspend => {
                 if !self.terminal.suspend() {
                     self.app
@@ -218,7 +222,7 @@ impl Session<'_> {
                         .tell("There is no shell to suspend to. Press q to quit.");
                 }
             }
-            Request::RecordOn => self.record_on(),
+            Request::RecordOn => self.saver.record_on(&mut self.app, self.started.elapsed()),
         }
         false
     }
@@ -246,143 +250,5 @@ impl Session<'_> {
         let program = read.and_then(Program::load);
         let start = program.and_then(|program| program.start(state.semantics));
         self.app.reload(start);
-    }
-
-    /// Edits wait for the user to save them.
-    fn record(&mut self) {
-        let Some(recorder) = self.recorder.as_mut().filter(|_| !self.app.is_edited()) else {
-            return;
-        };
-        let name = recorder.name.clone();
-        self.app.scene.saving = match recorder.write(self.store, &self.app.scene.history) {
-            Ok(()) => Saving::To(name),
-            Err(error) => Saving::Failed(format!("cannot write {name}: {error}")),
-        };
-        self.app.saved = recorder.saved;
-    }
-
-    /// Writes an edited lecture over its file, or to a new one.
-    fn save_edits(&mut self, new: Option<&Path>) -> io::Result<()> {
-        let Some(recorder) = &mut self.recorder else {
-            return Err(io::Error::other("it was not read from a file"));
-        };
-        let whole = recording::whole(&lecture::tidied(&self.app.scene));
-        recorder.rewrite(
-            self.store,
-            new,
-            whole,
-            self.app.scene.history.journal().len(),
-        )?;
-        if let Some(replay) = &mut self.app.scene.replay {
-            replay.is_edited = false;
-        }
-        self.record();
-        Ok(())
-    }
-
-    fn record_on(&mut self) {
-        let history = lecture::tidied(&self.app.scene);
-        let appending = self
-            .save_edits(None)
-            .and_then(|()| match &mut self.recorder {
-                Some(recorder) => recorder.go_on(self.store, history.journal().len()),
-                None => Ok(()),
-            });
-        match appending {
-            Ok(()) => {
-                self.app.record_on(history, self.started.elapsed());
-                self.app
-                    .scene
-                    .tell("Recording goes on after the last slide.");
-            }
-            Err(error) => {
-                let name = self.app.scene.file_name().to_owned();
-                self.app
-                    .scene
-                    .tell(format!("Cannot record on in {name}: {error}."));
-            }
-        }
-    }
-
-    /// A name in a folder, after the program's, that no file has.
-    fn free_name(&self, folder: &Path) -> PathBuf {
-        let stem = match Path::new(self.app.scene.file_name())
-            .file_stem()
-            .and_then(OsStr::to_str)
-        {
-            Some(stem) if !stem.starts_with('<') => stem,
-            _ => "run",
-        };
-        let mut path = folder.join(format!("{stem}.jsonl"));
-        let mut number = 1;
-        while path.symlink_metadata().is_ok() {
-            number += 1;
-            path = folder.join(format!("{stem}-{number}.jsonl"));
-        }
-        path
-    }
-
-    fn record_to(&mut self, path: &Path) -> io::Result<()> {
-        if self.app.is_edited() {
-            return self.save_edits(Some(path));
-        }
-        let previous = self.recorder.as_ref();
-        self.recorder = Some(Recorder::create(
-            self.store,
-            path,
-            previous,
-            &self.app.scene.history,
-        )?);
-        self.record();
-        Ok(())
-    }
-
-    /// Asks for a name only if the natural place does not work. True once everything is saved.
-    fn save(&mut self, to: Option<PathBuf>, quit: bool) -> bool {
-        self.record();
-        let path = to.clone().unwrap_or_else(|| self.free_name(Path::new("")));
-        let was_edited = self.app.is_edited();
-        let outcome = match (self.app.scene.saving.clone(), to) {
-            (_, None) if was_edited => {
-                let name = self
-                    .recorder
-                    .as_ref()
-                    .map(|recorder| recorder.name.clone())
-                    .unwrap_or_default();
-                self.save_edits(None)
-                    .map_err(|error| format!("cannot write {name}: {error}"))
-            }
-            (Saving::To(_), None) => Ok(()),
-            (Saving::Failed(why), None) => Err(why),
-            _ => self
-                .record_to(&path)
-                .map_err(|error| format!("cannot write {}: {error}", path.display())),
-        };
-        let scene = &mut self.app.scene;
-        if let Err(why) = outcome {
-            scene.tell(format!("Not saved: {why}."));
-            self.app
-                .open(SaveAs::new(&path.display().to_string(), quit));
-            return false;
-        }
-        if let Saving::To(name) = &scene.saving {
-            scene.tell(match scene.replay {
-                Some(_) if was_edited => format!("The edits are saved in {name}."),
-                Some(_) => format!("The notes are saved in {name}."),
-                None => format!("Everything is saved in {name}, and recording goes on."),
-            });
-        }
-        true
-    }
-
-    /// There is nobody to ask when a signal ends the session, so notes and edits go to a new file, wherever they can.
-    fn rescue_notes(&mut self) {
-        self.app.finish();
-        self.record();
-        for folder in [PathBuf::new(), std::env::temp_dir()] {
-            if self.app.has_unsaved_work() {
-                let _ = self.record_to(&self.free_name(&folder));
-            }
-        }
     }
 }

@@ -114,6 +114,11 @@ impl Recorder {
         Ok(())
     }
 
+    /// Whether the file has its first line, and so many events.
+    pub(super) fn has_all(&self, events: usize) -> bool {
+        self.saved == events && !matches!(&self.mode, Mode::Session(lines) if lines.length == 0)
+    }
+
     /// Writes what is new. After a failure the file is still a recording, and the next call tries again.
     pub(super) fn write(&mut self, store: &dyn Store, history: &History) -> io::Result<()> {
         match &mut self.mode {
@@ -149,7 +154,8 @@ impl Recorder {
 fn note_lines(history: &History, saved: usize) -> String {
     let mut lines = String::new();
     for (at, event) in &history.journal()[saved..] {
-        if let Event::Note(..) = event {
+        // A note that was carried over belongs to a what-if, whose states the file does not have.
+        if let Event::Note { from: None, .. } = event {
             lines += &event_line(&history.tree, *at, event);
         }
     }

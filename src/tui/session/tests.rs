@@ -42,7 +42,7 @@ fn a_panic_restores_the_terminal_shows_its_message_and_saves_the_notes() {
         let history = History::new(crate::testing::start("p.1 -> q", Semantics::Async));
         let app = App::new(history, Theme::default());
         let terminal = Terminal::open(true).unwrap();
-        let ending = terminal.debug(app, &Faulty::default(), None, None);
+        let ending = terminal.debug(app, &Faulty::default(), Vec::new(), None);
         std::process::exit(ending.status.unwrap_or(0));
     }
     let program = std::env::current_exe().unwrap();

@@ -124,7 +124,7 @@ fn a_note_stays_on_its_state_when_lines_are_cut() {
             .title
             .contains("this note's state has another number now")
     );
-    App::presenting("", recording.history, Theme::default())
+    App::presenting(vec![(String::new(), recording.history)], Theme::default())
         .after("Right Right")
         .shows("┃ x");
     let refusal = without(&[2]).err().unwrap().diagnostic.title;

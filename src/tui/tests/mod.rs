@@ -2,9 +2,12 @@
 
 mod actions;
 mod editing;
+mod lectures;
 mod presenting;
+mod privacy;
 mod random;
 mod screens;
+mod stillness;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
@@ -156,14 +159,14 @@ impl App {
     }
 }
 
+fn reopened(recorded: &str) -> History {
+    let recording = recording::read("talk.jsonl", recorded.as_bytes());
+    recording.unwrap().history
+}
+
 fn replay(recorded: &str) -> App {
-    App::presenting(
-        "talk.jsonl",
-        recording::read("talk.jsonl", recorded.as_bytes())
-            .unwrap()
-            .history,
-        Theme::default(),
-    )
+    let lecture = vec![("talk.jsonl".to_owned(), reopened(recorded))];
+    App::presenting(lecture, Theme::default())
 }
 
 fn text(buffer: &Buffer) -> String {

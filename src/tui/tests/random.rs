@@ -1,5 +1,6 @@
 //! Random keys at random sizes, on generated programs.
 
+use super::lectures::Folder;
 use super::*;
 use crate::explain::Narrator;
 use crate::print::{Notation, Outline, Style, network_source};
@@ -7,9 +8,9 @@ use crate::testing::generate::{self, Features};
 use crate::testing::{mobile, seeds, start};
 
 const KEYS: &str = "Enter Enter Enter 1 2 3 4 r r r r Up Down Left Right Home End PageUp PageDown Tab BackTab Esc Esc Delete \
-                    Backspace z u c C a w m h x b s s n g p t e e y q ? / l K N E d i v Space . 界 \u{301} Ctrl-c Ctrl-s Ctrl-u";
+                    Backspace z u c C a w m h x b s s n g p t e e y q ? / l K N H E d i v Space . 界 \u{301} Ctrl-c Ctrl-s Ctrl-u";
 
-fn generated(seed: u64) -> Setup {
+pub fn generated(seed: u64) -> Setup {
     let source = |text: String| Source::new("test", &text);
     match seed % 8 {
         5 => source(mobile::choreography(seed)).into(),
@@ -35,7 +36,7 @@ fn generated(seed: u64) -> Setup {
 }
 
 /// One key, or now and then a reload or a note.
-fn act(app: &mut App, random: &mut fastrand::Rng) {
+pub fn act(app: &mut App, random: &mut fastrand::Rng) {
     let keys: Vec<_> = KEYS.split_whitespace().collect();
     match random.u32(..60) {
         0 if app.scene.replay.is_none() => app.reload(load(generated(random.u64(..)))),
@@ -81,8 +82,13 @@ fn random_keys_at_random_sizes_never_panic() {
             let (columns, lines) = (random.u16(..columns), random.u16(..lines));
             let screen = app.screen_of(columns, lines);
             // `Canvas` asserts that no control character reaches the buffer, which would drop it.
+            let heading = if app.scene.title().is_some() {
+                "/"
+            } else {
+                "step"
+            };
             assert!(
-                columns < 60 || lines < 5 || screen.contains("step"),
+                columns < 60 || lines < 5 || screen.contains(heading),
                 "seed {seed}\n{screen}"
             );
         }
@@ -126,6 +132,14 @@ fn described(app: &App) -> String {
     )
 }
 
+/// The positions of the slides that are not titles.
+fn states(history: &History) -> Vec<usize> {
+    let script = history.script();
+    (0..script.len())
+        .filter(|&at| script[at].title().is_none())
+        .collect()
+}
+
 #[test]
 fn any_session_replays_to_the_same_states() {
     for seed in seeds(100) {
@@ -137,13 +151,14 @@ fn any_session_replays_to_the_same_states() {
             if app.is_running() {
                 continue;
             }
-            shown.push((app.scene.history.script().len(), described(&app)));
+            shown.push((states(&app.scene.history).len(), described(&app)));
         }
         app.finish();
         let mut again = replay(&app.recorded());
         assert_eq!(again.recorded(), app.recorded(), "seed {seed}");
+        let positions = states(&again.scene.history);
         for (slide, state) in shown {
-            again.scene.show_slide(slide - 1);
+            again.scene.show_slide(positions[slide - 1]);
             assert_eq!(described(&again), state, "seed {seed}");
             assert_eq!(
                 again.scene.history.note(again.scene.history.current()),
@@ -153,62 +168,103 @@ fn any_session_replays_to_the_same_states() {
     }
 }
 
-/// What the audience sees of each slide.
+/// All that there is to each slide of a lecture.
 fn slides(app: &mut App) -> Vec<String> {
+    let all = app
+        .scene
+        .slides()
+        .map(|(place, slide)| (place, slide.clone()));
     let mut slides = Vec::new();
-    for (at, slide) in app.scene.script().to_vec().iter().enumerate() {
-        app.scene.show_slide(at);
+    for (place, slide) in all.collect::<Vec<_>>() {
+        app.scene.show(place);
         let history = &app.scene.history;
-        let arrival = history.arrival(slide, crate::print::Style::PLAIN);
         slides.push(format!(
-            "{} {arrival} {:?} {:?}",
+            "{} {} {} {:?} {:?} {:?} {}",
+            place.recording,
             described(app),
+            history.arrival(&slide, Style::PLAIN),
             history.any_note(slide.state),
-            slide.exhibit
+            slide.exhibit,
+            slide.title(),
+            slide.is_hidden
         ));
     }
     slides
 }
 
 #[test]
-fn any_edits_save_the_slides_that_were_on_screen() {
-    const EDITS: [&str; 9] = [
+fn any_edits_save_the_slides_that_were_on_screen_each_in_its_own_file() {
+    const EDITS: [&str; 14] = [
         "e d Enter Esc",
         "e Space Down Down d Enter Esc",
         "e m Up Up Up Enter Esc",
         "e Space Up m End Enter Esc",
+        "e Space Down m Home Enter Esc",
         "r r u r e i Esc",
         "s r e i Esc",
         "e u Esc",
         "w K",
         "n x Tab Enter",
+        "n y Enter",
+        "n BackTab t Enter",
+        "e H Esc",
+        "e Space Up Up H Esc",
     ];
     let mut changed = 0;
+    let mut with_hidden = 0;
+    let mut with_titles = 0;
+    let mut with_two_files_changed = 0;
     for seed in seeds(60) {
-        let (mut random, mut app) = (fastrand::Rng::with_seed(seed), open(generated(seed)));
-        for _ in 0..80 {
-            act(&mut app, &mut random);
-            app.key(key("Esc"));
+        let mut random = fastrand::Rng::with_seed(seed);
+        let files = 1 + seed % 3;
+        let mut recorded = Vec::new();
+        for file in 0..files {
+            let mut app = open(generated(seed + file));
+            for _ in 0..80 / files {
+                act(&mut app, &mut random);
+                app.key(key("Esc"));
+            }
+            recorded.push(app.recorded());
         }
-        let mut app = replay(&app.recorded());
+        let folder = Folder::with(&recorded);
+        let (mut app, mut saver) = folder.present();
         let original = slides(&mut app);
-        let tidied = recording::whole(&crate::tui::lecture::tidied(&app.scene));
-        assert_eq!(slides(&mut replay(&tidied)), original, "seed {seed}");
+        let tidied = (0..recorded.len()).map(|at| crate::tui::lecture::tidied(&app.scene, at));
+        let tidied: Vec<_> = tidied.map(|history| recording::whole(&history)).collect();
+        assert_eq!(
+            slides(&mut Folder::with(&tidied).present().0),
+            original,
+            "seed {seed}"
+        );
         for _ in 0..8 {
-            app.scene
-                .show_slide(random.usize(..app.scene.script().len()));
+            let places: Vec<_> = app.scene.slides().map(|(place, _)| place).collect();
+            app.scene.show(places[random.usize(..places.len())]);
             app.press(EDITS[random.usize(..EDITS.len())]);
             app.press("Esc Esc");
-            let saved = recording::whole(&crate::tui::lecture::tidied(&app.scene));
-            assert!(
-                recording::read("talk.jsonl", saved.as_bytes())
-                    .unwrap()
-                    .warnings
-                    .is_empty()
+            assert!(saver.save(&mut app, None, false), "seed {seed}");
+            assert_eq!(
+                slides(&mut folder.present().0),
+                slides(&mut app),
+                "seed {seed}"
             );
-            assert_eq!(slides(&mut replay(&saved)), slides(&mut app), "seed {seed}");
+        }
+
+        // A clicker passes every slide that is not hidden, and no other.
+        let presented: Vec<_> = app.scene.presented().collect();
+        app.scene.show_first();
+        for place in presented {
+            assert_eq!(app.scene.place(), place, "seed {seed}");
+            app.press("PageDown");
         }
         changed += usize::from(slides(&mut app) != original);
+        with_hidden += usize::from(app.scene.slides().any(|(_, slide)| slide.is_hidden));
+        with_titles += usize::from(app.scene.slides().any(|(_, slide)| slide.title().is_some()));
+        let rewritten = (0..recorded.len()).filter(|&at| folder.text(at) != recorded[at]);
+        with_two_files_changed += usize::from(rewritten.count() > 1);
     }
-    assert!(changed > 50, "{changed}");
+    let counts = [changed, with_hidden, with_titles, with_two_files_changed];
+    assert!(
+        changed > 50 && counts.iter().all(|&count| count > 15),
+        "{counts:?}"
+    );
 }

@@ -315,3 +315,8 @@ fn a_chain_of_conditionals_keeps_its_braces_where_something_follows() {
     program("p |> if a then x := 1 else { if b then { x := 2 }; x := 3 }")
         .shows("} else { │ if b then {x := 2}; │ x := 3");
 }
+
+#[test]
+fn chart_of_a_deadlock() {
+    insta::assert_snapshot!(sample("ring.sp").after("s m").screen());
+}
