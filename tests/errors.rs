@@ -148,7 +148,8 @@ fn a_form_of_another_language() {
         ("s.m.id -> q", "fields"),
         ("web-server.1 -> q", "`-`"),
         ("-- a comment\na.1 -> b", "`//`"),
-        ("p -> q.ok", "[ok]"),
+        ("p -> q.*", "`p.e -> q`"),
+        ("p -> q.5", "`p.5 -> q`"),
     ];
     insta::assert_snapshot!(transcript("a.mc", 1, &cases));
 }
@@ -262,4 +263,214 @@ fn a_slip_between_processes() {
         ("p { q!1 | q |> p?x", "`{` is never closed"),
     ];
     insta::assert_snapshot!(transcript("a.sp", 1, &cases));
+}
+
+#[test]
+fn a_habit_from_python_or_java() {
+    let cases = [
+        (
+            "if p.x > 0:\n    p -> q[yes]\nelse:\n    p -> q[no]",
+            "goes in braces",
+        ),
+        (
+            "def Ping(p, q):\n    p.1 -> q.x\nPing(a, b)",
+            "goes in braces",
+        ),
+        ("p.1 -> q.x;\nprint(q.x)", "prints nothing"),
+        (
+            "p.1 -> q.x;\nSystem.out.println(\"done\");",
+            "prints nothing",
+        ),
+        ("int x = 5;\np.x -> q.y;", "has no type"),
+        ("init p.n = 0;\np.n++;", "`p.n := n + 1`"),
+        ("init p.xs = [1];\np.xs.append(2);", "`xs + [v]`"),
+        (
+            "init p.xs = [1];\nif p.(xs.size() > 0) then p.y := 1",
+            "`len(xs)`",
+        ),
+        ("p.y := x > 0 ? 1 : 2", "if c then a else b"),
+        ("p.y := 1 if x > 0 else 2", "if c then a else b"),
+        ("p.y := x ** 2", "powers"),
+        ("p.d := {\"a\": 1}", "dictionary"),
+        (
+            "p.send(q, 5);\nq.receive(p);",
+            "both the send and the receive",
+        ),
+        (
+            "def Get(p) { p.x := 1; return p.x }\nmain { Get(a) }",
+            "no `return`",
+        ),
+        ("try { p.1 -> q.x } catch { p -> q[failed] }", "no `catch`"),
+        ("import std;\np.len(xs) -> q.n", "`use std;`"),
+        ("p.a, p.b := 1, 2", "one variable"),
+        ("if p.(x in xs) then p.y := 1", "contains(xs, x)"),
+        ("switch (p.x) { case 1: p -> q[one] }", "no `switch`"),
+        (
+            "def Loop = if p.more then { p -> q[go]; Loop } else { p -> q[halt]; break } in Loop",
+            "no `break`",
+        ),
+        ("class Buyer { }\nBuyer.1 -> s.x", "no `class`"),
+        ("p.s := f\"hello {name}\"", "f-strings"),
+        ("p.x := q.y + 1;\nq.1 -> p", "send `y` first"),
+        (
+            "def double(n) { n * 2 }\nmain { p.double(2) -> q.x }",
+            "a function is `fun",
+        ),
+        (
+            "p.x := Add(1, 2);\np.r := Ask(p, q)\np.r -> q",
+            "a `;` is missing",
+        ),
+        (
+            "if (p.x == 1) { p -> q[a] } else if (p.x == 2) { p -> q[b] }",
+            "before the bracket",
+        ),
+        ("p.y := [n * 2 for n in xs]", "found `for`"),
+        ("if p.(x === 1) then p.y := 1", "write `==` here"),
+        ("p.1 -> q.x;\nsleep(5);\nq.x -> p", "no time-outs"),
+        (
+            "public static void main(String[] args) { p.1 -> q.x; }",
+            "no `public`",
+        ),
+        ("p.1 -> q; q.g; 0", "`q.x := g`"),
+        ("a.1 -> b.x, c.x", "`{b, c}`"),
+        ("init a.xs = [3, 1]; a.xs[0] := 5", "put(xs, 0, 5)"),
+        ("init a.xs = [3, 1]; a.xs[0] = 5", "put(xs, 0, 5)"),
+        ("a.xs[0:1] -> b.l", "take("),
+        ("a.xs[:1] -> b.l", "take("),
+        ("a.xs.length -> b.l", "len(xs)"),
+        ("a.n *= k + 1", "`a.n := n * (k + 1)`"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_slip_in_an_input() {
+    let cases = [
+        ("init p.x in 0...9; p.x -> q", "found `.`"),
+        ("init p.x in 0 to 9; p.x -> q", "found `to`"),
+        ("init p.x in {1, 2}; p.x -> q", "found `{`"),
+        ("init p.x in 0..; p.x -> q", "both ends"),
+        ("init p.x = 0..9; p.x -> q", "follows `in`"),
+        ("init p.x in [0..9]; p.x -> q", "no brackets"),
+        ("init p.x in 1, 2, 3; p.x -> q", "[1, 2, 3]"),
+        ("init p.x 0..9; p.x -> q", "`=` or `in`"),
+        ("init p.x in 0..9\np.x -> q", "a `;` is missing"),
+        ("p.x in 0..9; p.x -> q", "declared with `init`"),
+        ("init p.x in [1, 2; p.x -> q", "never closed"),
+        ("init p.x in 0..9; def X = p.x -> q; X\nX", "has no `in`"),
+        ("init p.x in 0..=9; p.x -> q", "found `=`"),
+        ("init p.x in 0.5..2; p.x -> q", "numbers are whole"),
+        ("init p.x in 0..9, p.y := 1; p.x -> q", "take `=`"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn what_a_choreography_lacks() {
+    let cases = [
+        ("invariant !(a.cs && b.cs);\na.cs := true", "no invariants"),
+        ("invariant a.x > 0;\na.cs := true", "no invariants"),
+        ("p.1 -> q.x timeout 5", "no time-outs"),
+        ("{a, b}.1 -> s.x", "no races"),
+        ("a.1 -> s.x or b.2 -> s.x", "no races"),
+        ("main { a.b<->c; stop }", "`a: b <-> c`"),
+        ("main { a spawns b; stop }", "`p start w`"),
+        (
+            "main { if a.e then a.1 -> b; stop else stop endif }",
+            "no `endif`",
+        ),
+        ("p.1 -> q.x + 1", "found `+`"),
+        ("p.t := timeout\nq.1 -> p", "a `;` is missing"),
+        (
+            "def sleep(p) { p.x := 1 } main { sleep(3) }",
+            "are processes",
+        ),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn what_a_network_lacks() {
+    let cases = [
+        ("b |> s+yes | s |> b?{ yes: 0, no: 0 }", "`b&{"),
+        (
+            "a |> s!1 | b |> s!2 | s |> { a?x; b?y } + { b?x; a?y }",
+            "no races",
+        ),
+        ("a |> s!1 | b |> s!2 | s |> a?x or b?x", "no races"),
+        ("a |> s!1 | b |> s!2 | s |> {a, b}?x", "no races"),
+        ("a |> s!1 | s |> any?x", "no races"),
+        ("a |> s!1 | b |> s!2 | s |> select { a?x, b?y }", "no races"),
+        (
+            "a |> s!1 | s |> a?x | b?y | b |> s!2",
+            "one thing at a time",
+        ),
+        ("a |> s!1 | s |> a?x after 5 { 0 }", "no time-outs"),
+        (
+            "a { main { spawn w with a!<hi>; stop continue w?; stop } }",
+            "`start w",
+        ),
+        (
+            "a { main { if e then b!<1>; stop else stop continue b!<2>; stop } } | b { main { a?; stop } }",
+            "no `continue`",
+        ),
+        ("a { main { b<->c; stop } }", "`b!@c; c!@b`"),
+        (
+            "invariant !(a.x && b.x);\na |> x := true | b |> 0",
+            "no invariants",
+        ),
+        ("a |> xs[0] := 1", "`xs := put(xs, 0, 1)`"),
+    ];
+    insta::assert_snapshot!(transcript("a.sp", 1, &cases));
+}
+
+#[test]
+fn a_bar_that_cuts_too_much() {
+    let cases = [
+        (
+            "p.1 -> a.x;\na.2 -> b.y | c.3 -> d.z;\nd.z -> p.w\n",
+            "{ a.2 -> b.y | c.3 -> d.z };",
+        ),
+        (
+            "if p.e then p.x := 1 | q.x := 1 else p.x := 2",
+            "has ended the conditional",
+        ),
+        ("if p.e then p.x := 1 | p.y := 1", "ends a branch"),
+        ("p.1 -> a; a.2 -> b | a.3 -> c", "join these with `;`"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_selection_after_a_dot_is_doubted_only_beside_a_variable() {
+    let dotted = Folder::with(
+        "a.mc",
+        "init p.g = true; if p.g then { p -> {q, r}.ok } else { p -> q.ko; p -> r.ko }",
+    );
+    let bracketed = Folder::with(
+        "a.mc",
+        "init p.g = true; if p.g then { p -> {q, r}[ok] } else { p -> q[ko]; p -> r[ko] }",
+    );
+    let network = dotted.run(&["project", "a.mc"]).exits(0);
+    assert_eq!(network.stderr, "");
+    assert_eq!(network.stdout, bracketed.run(&["project", "a.mc"]).stdout);
+    Folder::with(
+        "a.mc",
+        "def X(a, b) { a -> b.total } main { X(p, q); q.total -> r }",
+    )
+    .run(&["check", "a.mc"])
+    .exits(0)
+    .says("`a -> b[total]`");
+}
+
+#[cfg(unix)]
+#[test]
+fn advice_can_be_pasted_into_a_shell() {
+    let folder = Folder::with("my file.mc", "p'.x' -> q; p'.2 -> q")
+        .and("a.sp", "p' |> q!x' | q |> p'?; p'?");
+    folder
+        .run(&["check", "my file.mc", "--against", "a.sp"])
+        .exits(1)
+        .says(r#"`--set "p'.x'=1"`"#)
+        .says(r#"`chordbg project "my file.mc" --process "p'"`"#);
 }

@@ -239,10 +239,99 @@ fn sets_of_places_that_explode_meet_a_limit_and_can_be_fixed() {
 }
 
 #[test]
-fn a_label_is_renamed_with_its_payloads() {
-    let text =
-        |label| format!("if p.g then {{ p -> q[go(Int)]; q.x := 1 }} else {{ p -> q[ {label} ] }}");
-    let folder = Folder::with("a.mc", text("go(Int)"));
-    folder.run(&["check", "--fix", "a.mc"]).exits(0);
-    assert_eq!(folder.read("a.mc"), text("no"));
+fn only_a_label_without_payloads_is_renamed() {
+    for (then, before, after) in [
+        ("[go]", "p -> q[ go ]", "p -> q[ no ]"),
+        (".go", "p -> q.go", "p -> q.no"),
+        (
+            "[go(Int)]",
+            "p -> q[go(Int)]",
+            "p -> q[no]; p -> q[go(Int)]",
+        ),
+    ] {
+        let text =
+            |otherwise| format!("if p.g then {{ p -> q{then}; q.x := 1 }} else {{ {otherwise} }}");
+        let folder = Folder::with("a.mc", text(before));
+        folder.run(&["check", "--fix", "a.mc"]).exits(0);
+        assert_eq!(folder.read("a.mc"), text(after));
+    }
+}
+
+#[test]
+fn one_silent_branch_of_many_gets_one_message_on_the_usual_channel() {
+    for count in 2..6 {
+        for silent in 0..count {
+            let mut text = String::new();
+            for at in 0..count {
+                let relay = if at == silent {
+                    String::new()
+                } else {
+                    format!("; s -> d[l{at}]")
+                };
+                let branch = format!("{{ u -> s[l{at}]{relay} }}");
+                text += &if at + 1 < count {
+                    format!("if u.g{at} then {branch} else ")
+                } else {
+                    branch
+                };
+            }
+            let folder = Folder::with("a.mc", &text);
+            folder.run(&["check", "--fix", "a.mc"]).exits(0);
+            let fixed = folder.read("a.mc");
+            assert_eq!(fixed.matches("s -> d").count(), count, "{fixed}");
+            assert_eq!(fixed.matches("->").count(), 2 * count, "{fixed}");
+        }
+    }
+}
+
+#[test]
+fn a_process_that_ends_too_soon_has_a_place() {
+    let folder = Folder::with(
+        "a.mc",
+        "def X = if p.g then { p -> q[a]; X } else { p -> q[b] } in X",
+    );
+    let q = "q |> def X = p&{ a: X, b: 0 } in X";
+    for (p, place) in [
+        ("if g then { q+a } else { q+b }", "a.sp:2:20"),
+        ("0", "a.sp:2:3"),
+    ] {
+        folder.write("a.sp", format!("{q}\n| p |> {p}"));
+        folder
+            .run(&["check", "a.mc", "--against", "a.sp"])
+            .exits(1)
+            .says(place);
+    }
+}
+
+#[test]
+fn an_odd_expression_reads_back_wherever_it_stands() {
+    let values = [
+        "(1)[0]",
+        "(-1)[0]",
+        "()",
+        "()[0]",
+        "() == ()",
+        "x",
+        "true",
+        "!x",
+        "-x",
+        "in",
+        "in[0]",
+        "*",
+        "[1]",
+        "(x, y)",
+        "\"a\"[0]",
+        "start",
+        "stop",
+        "(if x then 1 else 2)",
+    ];
+    for value in values {
+        let text = format!(
+            "def X = p.({value}) -> q; p.y := ({value}); if p.({value}) then {{ p.z := 1 }}; assert p.({value}) in X"
+        );
+        let folder = Folder::with("a.mc", &text);
+        folder.write("a.sp", folder.run(&["project", "a.mc"]).exits(0).stdout);
+        let compared = folder.run(&["check", "a.mc", "--against", "a.sp"]).exits(0);
+        assert!(!compared.stderr.contains("another expression"), "{text}");
+    }
 }

@@ -116,8 +116,11 @@ fn what_is_not_supported_is_refused_by_its_name() {
             "global protocol P<sig M>(role A, role B) { }".to_owned(),
             "generic",
         ),
-        (protocol("a(x: int{x > 0}) from A to B;"), "refinements"),
-        (protocol("a(x: int) from A to B; @\"x > 0\""), "refinements"),
+        (format!("timed {}", protocol("")), "`timed`"),
+        (
+            "global P(role A, reliable role B) { }".to_owned(),
+            "`reliable`",
+        ),
         (protocol("a(Q@A) from A to B;"), "delegation"),
         (format!("nested {}", protocol("")), "nested protocols"),
         (
@@ -157,7 +160,21 @@ fn a_wrong_protocol_is_told_so_in_its_own_words() {
         ),
         (
             protocol("choice at A { a() from A to B; x() from B to A; } or { a() from A to B; }"),
-            "another label",
+            "`no() from A to B;`",
+        ),
+        (
+            protocol(
+                "choice at A { l() from A to B; m() from B to C; } or { r() from A to B; m() from A to C; }",
+            ),
+            "the senders differ",
+        ),
+        (
+            protocol("a(x: int{x > 0) from A to B;"),
+            "refinement is never closed",
+        ),
+        (
+            protocol("a(x: int) from A to B; @'x > 0"),
+            "refinement is never closed",
         ),
     ];
     insta::assert_snapshot!(refusals(1, &cases));
@@ -170,7 +187,13 @@ fn a_doubtful_protocol_is_warned_of() {
             protocol("choice at A { a(Int) from A to B; } or { a(Str) from A to B; }"),
             "two payloads",
         ),
-        (protocol("Hello from A to B;"), "no `sig`"),
+        (
+            format!(
+                "(*# PrintUsage, ErrorHandlingCrashBranch #*) {}",
+                protocol("crash() from A to B;")
+            ),
+            "ignores the pragma",
+        ),
         (
             protocol(
                 "rec X { choice at A { a() from A to B; continue X; } or { b() from A to B; } c() from A to B; }",
@@ -207,7 +230,8 @@ fn generated(random: &mut fastrand::Rng, depth: usize, in_loop: bool) -> String 
         let from = random.usize(..3);
         let (label, to) = (random.usize(..4), roles[(from + random.usize(1..3)) % 3]);
         text += &format!(
-            "m{label}() from {} to {to};{}",
+            "m{label}({}) from {} to {to};{}",
+            ["", "Item"][label % 2],
             roles[from],
             [" ", "\n"][random.usize(..2)]
         );
@@ -237,6 +261,19 @@ fn generated_protocols_are_repaired_and_stay_in_lockstep() {
         folder.write("a.scr", &text);
         let fixed = folder.run(&["check", "--fix", "a.scr"]);
         assert_eq!(fixed.exit, Some(0), "{text}\n{}", fixed.stderr);
+        let after = folder.read("a.scr");
+        let mut kept = after.split_inclusive([';', '{', '}']).map(str::trim);
+        for piece in text.split_inclusive([';', '{', '}']).map(str::trim) {
+            assert!(
+                kept.any(|own| own == piece),
+                "`{piece}` is lost from\n{text}\nin\n{after}"
+            );
+        }
+        assert_eq!(
+            after.matches("Item").count(),
+            text.matches("Item").count(),
+            "{after}"
+        );
         repaired += usize::from(folder.read("a.scr") != text);
         let run = folder.run(&["run", "a.scr", "--quiet", "--json", "--max-steps", "60"]);
         assert_eq!(run.last_state()["lockstep"], true, "{text}");
@@ -306,4 +343,81 @@ fn a_call_that_nests_is_an_edge_to_a_machine_of_its_own() {
     let once = ["m_0 m_1 if g", "m_0 m_2 else", "m_1 m_3 X", "m_3 m_2 q!1"];
     let twice = ["m0_", "m1_"].map(|m| once.map(|edge| edge.replace("m_", m)));
     assert_eq!(edges("a.sp", text, "p"), twice.concat());
+}
+
+#[test]
+fn refinements_change_nothing_and_are_noted_once() {
+    let plain = "global protocol P(role A, role B) { m(int) from A to B; do Q(A, B); }
+        global protocol Q(role A, role B) { rec X { choice at A { n(int) from A to B; continue X; } or { e() from A to B; } } }";
+    let braces = "global protocol P(role A, role B) { m(x: int{x > 0 (* } *)}) from A to B; do Q(A, B); }
+        global protocol Q(role A, role B) { rec X [i<A>: int = 0, j<A, B>: (k: int{k <> 1}) = 2] {
+          choice at A { n(y: int{not (y = i)}) from A to B; continue X [i + 1, j]; } or { e() from A to B; } } }";
+    let quotes = "global protocol P(role A, role B) { m(x: int) from A to B; @'x > 0' do Q(A, B); @\"A[x]\" }
+        global protocol Q(role A, role B) @'A[i: int = 0]' { rec X {
+          choice at A { n(y: int) from A to B; @\"y' > i\" continue X; } or { e() from A to B; } } }";
+    let projected = |text| {
+        Folder::with("a.scr", text)
+            .run(&["project", "a.scr"])
+            .exits(0)
+            .stdout
+    };
+    for text in [braces, quotes] {
+        assert_eq!(projected(text), projected(plain));
+        let said = Folder::with("a.scr", text)
+            .run(&["check", "a.scr"])
+            .exits(0)
+            .stderr;
+        assert_eq!(said.matches("not checked").count(), 1, "{said}");
+    }
+}
+
+#[test]
+fn primes_short_headers_and_bare_labels_are_ordinary() {
+    let text = "(*# ErrorHandlingCrashBranch: false #*)
+        global P'(role if, role if') { rec X' { ping' from if to if'; continue X'; } }";
+    let folder = Folder::with("a.scr", text);
+    assert_eq!(folder.feed(&["check", "-"], text).exits(0).stderr, "");
+    folder.write("a.sp", folder.run(&["project", "a.scr"]).exits(0).stdout);
+    folder
+        .run(&["verify", "a.scr", "--against", "a.sp"])
+        .exits(0);
+}
+
+#[test]
+fn a_network_with_other_guards_is_told_just_that() {
+    let text = "protocol P(role A, role B) { rec X { choice at A { x() from A to B; continue X; } or { y() from A to B; } } }";
+    let folder = Folder::with("a.scr", text);
+    for (body, said) in [
+        (
+            "if more then { B+x; L } else { B+y }",
+            "only in the names of its guards",
+        ),
+        (
+            "if pick_y then { B+y } else { B+x; L }",
+            "only in the order of its branches",
+        ),
+        (
+            "if pick_x then { B+y } else { B+x; L }",
+            "only in the order of its branches",
+        ),
+        ("if pick_y then { B+y } else { B+x }", "out of lockstep"),
+    ] {
+        folder.write(
+            "a.sp",
+            format!("A |> def L = {body} in L | B |> def L = A&{{ y: 0, x: L }} in L"),
+        );
+        folder
+            .run(&["check", "a.scr", "--against", "a.sp"])
+            .exits(1)
+            .says(said);
+        let verified = folder
+            .run(&["verify", "a.scr", "--against", "a.sp"])
+            .exits(1)
+            .stdout;
+        assert_eq!(
+            verified.contains("but for the order"),
+            said.starts_with("only"),
+            "{verified}"
+        );
+    }
 }

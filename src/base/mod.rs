@@ -6,6 +6,7 @@ pub mod limit;
 mod memory;
 mod partition;
 mod polynomial;
+pub mod shell;
 mod span;
 mod stack;
 mod text;

@@ -90,6 +90,10 @@ impl Check {
         if first.is_scribble() && self.protocol.is_none() && self.against.is_none() {
             protocols = scribble::protocols(&first.sources.files()[0]);
         }
+        if first.is_scribble() {
+            let note = scribble::refinements(&first.sources.files()[0]);
+            self.show(path, note.as_slice(), &first.sources)?;
+        }
         let original = bytes.clone();
         let mut text = Text {
             path,
@@ -159,8 +163,9 @@ impl Check {
         let summary = match (&program.choreography, &program.setup.against) {
             (Some(_), Some(network)) if program.moves_names() => {
                 format!(
-                    "{} starts in lockstep; `chordbg verify --against` compares the rest",
-                    visible(&network.name)
+                    "{} starts in lockstep; `{}` compares the rest",
+                    visible(&network.name),
+                    explain::verify_command(program)
                 )
             }
             (Some(_), Some(network)) => {

@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::exit::{self, Exit};
-use super::files;
+use super::{files, quote};
 use crate::export::state_machines;
 use crate::print::{actor_source, network_source};
 use crate::run::{Program, Setup};
@@ -49,7 +49,10 @@ impl Project {
                 program.name()
             );
             return Err(Diagnostic::usage(title)
-                .help("a network is projected already; step it with `chordbg run`")
+                .help(format!(
+                    "a network is projected already; step it with `chordbg run {}`",
+                    quote::path(&self.file)
+                ))
                 .into());
         }
         let only = self

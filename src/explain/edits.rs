@@ -94,9 +94,12 @@ pub fn replacements(
     replacements
 }
 
-/// With its payloads.
+/// The `L` of `p -> q[L]` or of `p -> q.L`.
 fn label_of(selection: Span, file: &SourceFile) -> Span {
-    let word = bracketed(file.text(selection)).unwrap_or_default();
+    let text = file.text(selection);
+    let word = bracketed(text)
+        .or_else(|| last_token(text))
+        .unwrap_or_default();
     let start = selection.start as usize;
     Span::new(start + word.start, start + word.end)
 }

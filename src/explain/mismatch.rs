@@ -1,6 +1,7 @@
 //! A break of lockstep, in words.
 
 use super::Narrator;
+use super::counterpart::is_alike_but_for_guards;
 use crate::print::{BehaviourPrinter, Text};
 use crate::projection::Difference;
 use crate::run::{Mismatch, Semantics};
@@ -16,6 +17,24 @@ pub fn gave_up(r: Process) -> Text {
 impl Narrator<'_> {
     /// A whole sentence: the process, and what differs.
     pub fn mismatch(self, mismatch: &Mismatch) -> Text {
+        let text = self.what_differs(mismatch);
+        match mismatch {
+            Mismatch::Next(
+                r,
+                [Next::Open(_), Next::Open(_)] | [Next::Ready(_), Next::Ready(_)],
+            )
+            | Mismatch::Behaviour(r, _)
+                if is_alike_but_for_guards(&self.state.program, *r) =>
+            {
+                text.plain("; ")
+                    .process(*r)
+                    .plain(" follows the protocol but for the order or the names of its guards")
+            }
+            _ => text,
+        }
+    }
+
+    fn what_differs(self, mismatch: &Mismatch) -> Text {
         match mismatch {
             Mismatch::Next(r, [Next::Open(ours), Next::Open(theirs)]) => {
                 let side = |step: &Step| {

@@ -2,6 +2,8 @@
 //!
 //! It takes no step of its own, and knows nothing of undo or of the screen.
 
+mod command;
+mod counterpart;
 mod derivation;
 mod edits;
 mod fix;
@@ -15,10 +17,12 @@ mod tests;
 mod unprojectable;
 mod written;
 
+pub use command::verify_command;
 pub use derivation::{Inference, Side, rule_name};
 pub use fix::fix;
 pub use mismatch::gave_up;
 pub use schedule::scheduled_step;
+pub use scribble::unchecked;
 pub use sentence::Narrator;
 pub use standing::{Standing, Tone};
 pub use unprojectable::{explain_unprojectable, projection_errors};

@@ -11,11 +11,12 @@ use crate::base::{Span, list};
 use crate::choreography::Procedures;
 use crate::network::Prefix;
 use crate::projection::{Amendment, Edit, Selection};
-use crate::syntax::scribble::{Choice, choices, signature_of};
+use crate::run::Program;
+use crate::syntax::scribble::{Choice, choices, other_protocols, refinements};
 use crate::syntax::{Diagnostic, SourceFile};
 use crate::value::{Name, Process};
 
-/// One diagnostic for each choice.
+/// One diagnostic for each choice. Every message is part of the protocol, so the amendments must only add.
 pub fn unaware(
     amendments: &[&Amendment],
     procedures: &Procedures,
@@ -48,6 +49,16 @@ pub fn unaware(
         repair.diagnostic(&own)
     };
     by_choice.into_iter().map(one).collect()
+}
+
+/// Notes on what a verdict about this program leaves out of its file.
+pub fn unchecked(program: &Program) -> Vec<Diagnostic> {
+    let file = &program.sources.files()[0];
+    if !file.is_scribble() {
+        return Vec::new();
+    }
+    let others = other_protocols(file, program.setup.protocol.as_deref());
+    refinements(file).into_iter().chain(others).collect()
 }
 
 /// What a role does, if Scribble has words for it.
@@ -131,56 +142,26 @@ impl Repair<'_> {
     }
 
     fn add(&mut self, edit: Edit, told: Process, branches: std::ops::Range<usize>) {
-        let line = |place| self.file.line_of(place);
-        match edit {
-            Edit::Rename(place, selection) => {
-                let (old, new) = (signature_of(place, self.file), signature(selection.label));
-                self.others.push(format!(
-                    "give `{}` (line {}) another label, such as `{new}`",
-                    self.file.text(old),
-                    line(old)
-                ));
-                self.edits.push((old, new));
-            }
-            Edit::Insert {
-                selection,
-                after,
-                moved_from,
-            } => {
-                let text = moved_from.map_or_else(
-                    || self.message(selection),
-                    |place| self.file.text(place).to_owned(),
-                );
-                if let Some(place) = moved_from {
-                    let blanks = self
-                        .file
-                        .indentation(place)
-                        .filter(|_| self.file.source.text[place.end as usize..].starts_with('\n'));
-                    let start = place.start - blanks.map_or(0, |blanks| blanks.len() as u32 + 1);
-                    self.others
-                        .push(format!("take `{text}` from line {}", line(place)));
-                    self.edits.push((Span { start, ..place }, String::new()));
-                }
-                match after {
-                    Some(place) => {
-                        self.others.push(format!(
-                            "add `{text}` after `{}` (line {})",
-                            self.file.text(place),
-                            line(place)
-                        ));
-                        let gap = self
-                            .file
-                            .indentation(place)
-                            .map_or(" ".to_owned(), |blanks| format!("\n{blanks}"));
-                        self.edits.push((place.after(), gap + &text));
-                    }
-                    // A message for one branch replaces the one that it would share with others.
-                    None => self
-                        .added
-                        .extend(branches.map(|number| ((number, told), text.clone()))),
-                }
-            }
-        }
+        let text = self.message(edit.selection());
+        let Edit::Insert {
+            after: Some(place), ..
+        } = edit
+        else {
+            // A message for one branch replaces the one that it would share with others.
+            self.added
+                .extend(branches.map(|number| ((number, told), text.clone())));
+            return;
+        };
+        self.others.push(format!(
+            "add `{text}` after `{}` (line {})",
+            self.file.text(place),
+            self.file.line_of(place)
+        ));
+        let gap = self
+            .file
+            .indentation(place)
+            .map_or(" ".to_owned(), |blanks| format!("\n{blanks}"));
+        self.edits.push((place.after(), gap + &text));
     }
 
     /// Adds the edits at the starts of the branches, and gives all the edits in words.

@@ -1,14 +1,17 @@
 //! Explains a failed projection: who cannot know which choice, why it has to, and the smallest edit.
 
+use super::command::command;
 use super::edits::{replacements, written};
 use crate::base::{Span, limit, list};
 use crate::choreography::Procedures;
 use crate::network::{Behaviour, Prefix};
 use crate::print::{BehaviourPrinter, Notation};
-use crate::projection::{Amendment, Course, Deed, Edit, Lack, Reason, Unprojectable, Witness};
+use crate::projection::{
+    Amendment, Course, Deed, Edit, Lack, Licence, Reason, Unprojectable, Witness, project_under,
+};
 use crate::run::Program;
 use crate::syntax::{Diagnostic, SourceFile, compatible};
-use crate::value::{Branch, ProcedureId, Process, Signature};
+use crate::value::{Branch, Name, ProcedureId, Process, Signature};
 
 pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
     match &program.unprojectable {
@@ -23,6 +26,11 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
         return Vec::new();
     };
     let (procedures, file) = (&*choreography.procedures, &program.sources.files()[0]);
+    let mut only_adding = None;
+    if file.is_scribble() && !only_adds(failure) {
+        only_adding = project_under(Licence::OnlyAdd, choreography, &program.processes).err();
+    }
+    let failure = only_adding.as_ref().unwrap_or(failure);
     let explain = |amendments: Vec<&Amendment>| {
         if file.is_scribble() {
             return super::scribble::unaware(&amendments, procedures, file);
@@ -78,11 +86,24 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
             let mut help = format!("tell {process} of more choices, with {}", selections(file));
             if let Some(first) = amendments.first() {
                 diagnostic = diagnostic.at(first.test.place, "telling of this choice would help");
-                help += "; `chordbg check --fix` adds enough of them";
+                help += &format!(
+                    "; `{}` adds enough of them",
+                    command(program, "check --fix")
+                );
             }
             vec![diagnostic.help(help)]
         }
     }
+}
+
+fn only_adds(failure: &Unprojectable) -> bool {
+    let (Unprojectable::Unaware(amendments) | Unprojectable::TooManyPlaces(_, amendments)) =
+        failure
+    else {
+        return true;
+    };
+    let mut lacks = amendments.iter().flat_map(|amendment| &amendment.lacks);
+    lacks.all(|lack| Licence::OnlyAdd.allows(&lack.edits))
 }
 
 /// What the language of a file calls them.
@@ -374,10 +395,25 @@ fn situation(lack: &Lack) -> Option<String> {
     }) {
         return Some(format!("{r} is told, but only after it has had to act"));
     }
-    match lack.labels {
-        [Some(then), Some(otherwise)] if then == otherwise => {
-            Some(format!("both branches send {r} the label `{then}`"))
-        }
-        _ => None,
+    let same_label = |label| format!("both branches send {r} the label `{label}`");
+    let Reason::Witnessed(witness) = &lack.reason else {
+        return lack.common_label.map(same_label);
+    };
+    if let [
+        Deed::Does(Prefix::Offer(one, _), _),
+        Deed::Does(Prefix::Offer(other, _), _),
+    ] = witness.courses.each_ref().map(|course| &course.deed)
+        && one != other
+    {
+        return Some(format!(
+            "the senders differ, and {r} cannot wait for {one} and {other} at once"
+        ));
     }
+    // A label that comes after the difference has no part in it.
+    let comes_first = |label: &Name| {
+        let offers_it =
+            |action: &Prefix| matches!(action, Prefix::Offer(_, labels) if labels.contains(label));
+        witness.shared.iter().any(offers_it)
+    };
+    lack.common_label.filter(comes_first).map(same_label)
 }

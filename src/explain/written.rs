@@ -1,82 +1,138 @@
 //! How a network that was written by hand differs from the projection, as far as that shows without running.
 
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
 use super::Narrator;
+use super::command::{command, verify_command};
+use super::counterpart::{is_alike_but_for_guards, last_action};
+use crate::base::{Span, shell};
 use crate::projection::{Likeness, Pruning, Unproven};
-use crate::run::{Depth, Mismatch, State};
-use crate::syntax::{Diagnostic, Severity};
-use crate::value::Process;
+use crate::run::{Depth, Mismatch, Program, State};
+use crate::syntax::{Diagnostic, Severity, process_places};
+use crate::value::{Name, Process};
 
 /// For the first state of a choreography that projects, beside such a network.
 pub fn differences(first: &State) -> Vec<Diagnostic> {
     let (Some(choreography), Some(network)) = (&first.choreography, &first.network) else {
         return Vec::new();
     };
+    let program = &*first.program;
     let narrator = Narrator::plain(first);
+    let written = Written {
+        program,
+        places: OnceCell::new(),
+    };
+    let mut by_shape = Pruning::by(Likeness::Shape);
+    let mut whole = Pruning::by(Likeness::Whole);
     let mut diagnostics = Vec::new();
     let mut reported = None;
     if let Some(Err(mismatch)) = first.lockstep(&first.menu(), Depth::Projection) {
-        let mut error = Diagnostic::error("the two are out of lockstep from the start");
+        let project = command(program, "project");
+        let mut error = Diagnostic::error("the two are out of lockstep from the start")
+            .note(narrator.mismatch(&mismatch).to_string())
+            .help(format!("`{project}` prints a network that is in lockstep"));
         if let Mismatch::Next(r, [ours, theirs]) = &*mismatch {
             reported = Some(*r);
-            error.labels.extend(
-                theirs
-                    .place()
-                    .map(|place| (place, "in the network".to_owned())),
-            );
-            error.labels.extend(
-                ours.place()
-                    .map(|place| (place, "in the choreography".to_owned())),
-            );
+            if is_alike_but_for_guards(program, *r) {
+                let has_shape = by_shape
+                    .compare(choreography, &network.actors[r.index()])
+                    .is_ok();
+                error = written.other_guards(*r, Severity::Error, has_shape);
+            }
+            error.labels = written.labels(*r, ours.place(), theirs.place());
         }
-        let error = error.note(narrator.mismatch(&mismatch).to_string());
-        diagnostics.push(error.help("`chordbg project` prints a network that is in lockstep"));
+        diagnostics.push(error);
     }
 
-    if first.program.moves_names() {
+    if program.moves_names() {
         return diagnostics;
     }
-    let (mut by_shape, mut whole) = (Pruning::by(Likeness::Shape), Pruning::by(Likeness::Whole));
-    for actor in network
-        .actors
-        .iter()
-        .filter(|actor| Some(actor.process) != reported)
-    {
+    for actor in &network.actors {
         let r = actor.process;
-        let (lead, unproven) = if let Err(unproven) = by_shape.compare(choreography, actor) {
-            (not_projected(r), unproven)
+        if Some(r) == reported {
+            continue;
+        }
+        let (has_shape, unproven) = if let Err(unproven) = by_shape.compare(choreography, actor) {
+            (false, unproven)
         } else if let Err(unproven) = whole.compare(choreography, actor) {
-            (written_differently(r), unproven)
+            (true, unproven)
         } else {
             continue;
         };
-        diagnostics.push(match unproven {
-            Unproven::GaveUp => {
-                Diagnostic::new(Severity::Warning, super::mismatch::gave_up(r).to_string())
-            }
-            Unproven::Differs(difference) => {
-                let mut diagnostic = lead;
-                let theirs = difference
-                    .running
-                    .node()
-                    .map(|node| (node.place, "in the network".to_owned()));
-                let ours = difference
-                    .projected
-                    .as_ref()
-                    .map(|(_, place)| (*place, "in the choreography".to_owned()));
-                diagnostic.labels.extend(theirs.into_iter().chain(ours));
-                diagnostic.note(narrator.behaviours(r, &difference).to_string())
-            }
-        });
+        let Unproven::Differs(difference) = unproven else {
+            diagnostics.push(Diagnostic::warning(super::mismatch::gave_up(r).to_string()));
+            continue;
+        };
+        let mut diagnostic = written.verdict(r, has_shape);
+        let ours = difference.projected.as_ref().map(|(_, place)| *place);
+        let theirs = difference.running.node().map(|node| node.place);
+        diagnostic.labels = written.labels(r, ours, theirs);
+        diagnostics.push(diagnostic.note(narrator.behaviours(r, &difference).to_string()));
     }
     diagnostics
 }
 
-fn not_projected(r: Process) -> Diagnostic {
-    Diagnostic::error(format!("{r}'s behaviour is not its projection"))
-        .help(format!("`chordbg project --process {r}` prints that"))
+struct Written<'a> {
+    program: &'a Program,
+    /// Where the network's file names each of its processes.
+    places: OnceCell<FxHashMap<Name, Span>>,
 }
 
-fn written_differently(r: Process) -> Diagnostic {
-    Diagnostic::warning(format!("{r} has another expression than in its projection"))
-        .help("`chordbg verify --against` tells whether that matters in any run")
+impl Written<'_> {
+    /// `has_shape` is whether only expressions differ.
+    fn verdict(&self, r: Process, has_shape: bool) -> Diagnostic {
+        if is_alike_but_for_guards(self.program, r) {
+            let severity = if has_shape {
+                Severity::Warning
+            } else {
+                Severity::Error
+            };
+            self.other_guards(r, severity, has_shape)
+        } else if has_shape {
+            let verify = verify_command(self.program);
+            Diagnostic::warning(format!("{r} has another expression than in its projection"))
+                .help(format!("`{verify}` tells whether that matters in any run"))
+        } else {
+            Diagnostic::error(format!("{r}'s behaviour is not its projection"))
+                .help(format!("`{}` prints that", self.projecting(r)))
+        }
+    }
+
+    fn other_guards(&self, r: Process, severity: Severity, has_shape: bool) -> Diagnostic {
+        let what = if has_shape {
+            "the names of its guards"
+        } else {
+            "the order of its branches, and the guards that pick them"
+        };
+        Diagnostic::new(severity, format!("{r} differs from its projection only in {what}"))
+            .note("chordbg gives each branch of a choice a guard, in the protocol's order, and compares guards as written")
+            .help(format!("`{}` prints the guards to use", self.projecting(r)))
+    }
+
+    fn projecting(&self, r: Process) -> String {
+        let project = command(self.program, "project");
+        format!("{project} --process {}", shell::word(r.name().as_str()))
+    }
+
+    fn place_of(&self, r: Process) -> Option<Span> {
+        let file = self.program.sources.files().get(1)?;
+        let places = self.places.get_or_init(|| process_places(file));
+        places.get(&r.name()).copied()
+    }
+
+    /// A side has no place where it has ended.
+    fn labels(&self, r: Process, ours: Option<Span>, theirs: Option<Span>) -> Vec<(Span, String)> {
+        let mut labels = Vec::new();
+        if let Some(place) = theirs {
+            labels.push((place, "in the network".to_owned()));
+        } else if let Some(last) = ours.and_then(|missed| last_action(self.program, r, missed)) {
+            labels.push((last, format!("in the network, {r} can end after this")));
+        } else if let Some(place) = self.place_of(r) {
+            labels.push((place, "in the network".to_owned()));
+        }
+        labels.extend(ours.map(|place| (place, "in the choreography".to_owned())));
+        labels
+    }
 }

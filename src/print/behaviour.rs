@@ -67,7 +67,7 @@ impl<'a> BehaviourPrinter<'a> {
                 .plain(" := ")
                 .and(style.expr(&value.expr)),
             Prefix::Assert(claim) => {
-                // `assert !x` may be a send, `assert in` the end of a definition, and `assert (x)` a call.
+                // `assert !x` may be a send, `assert in` the end of a definition, and `assert ()` a call.
                 let (text, lead) = (style.expr(&claim.expr), Text::default().keyword("assert "));
                 let source = text.to_string();
                 match source
@@ -76,7 +76,9 @@ impl<'a> BehaviourPrinter<'a> {
                     .unwrap_or_default()
                 {
                     "in" => lead.plain("((").and(text).plain("))"),
-                    word if word.starts_with('!') => lead.plain("(").and(text).plain(")"),
+                    word if word.starts_with('!') || source == "()" => {
+                        lead.plain("(").and(text).plain(")")
+                    }
                     _ => lead.and(text),
                 }
             }

@@ -77,11 +77,34 @@ impl Edit {
     }
 }
 
+/// What a repair may do to a program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Licence {
+    /// It may also move a selection, or give it another label.
+    Change,
+    OnlyAdd,
+}
+
+impl Licence {
+    pub fn allows(self, edits: &Edits) -> bool {
+        let adds = |edit: &Edit| {
+            matches!(
+                edit,
+                Edit::Insert {
+                    moved_from: None,
+                    ..
+                }
+            )
+        };
+        self == Licence::Change || edits.iter().flatten().all(adds)
+    }
+}
+
 /// One for `then` and one for `else`.
 pub type Edits = [Option<Edit>; 2];
 
 /// The edits for each conditional, by the place of its test, and for each party that is to be told of it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Plan(pub IndexMap<Span, IndexMap<Party, Edits, FxBuildHasher>, FxBuildHasher>);
 
 impl Plan {

@@ -23,7 +23,7 @@ mod trail;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-pub use amendment::{Edit, Selection};
+pub use amendment::{Edit, Licence, Selection};
 use binders::Binders;
 use epp::Obstacle;
 pub use epp::Projection;
@@ -52,6 +52,15 @@ pub enum Unprojectable {
 
 /// `⟦C, σ⟧`
 pub fn project(
+    choreography: &Choreography,
+    processes: &[Process],
+) -> Result<Projection, Unprojectable> {
+    project_under(Licence::Change, choreography, processes)
+}
+
+/// `project`, with a say in the repairs that a failure suggests.
+pub fn project_under(
+    licence: Licence,
     choreography: &Choreography,
     processes: &[Process],
 ) -> Result<Projection, Unprojectable> {
@@ -111,7 +120,7 @@ pub fn project(
         return Err(unguarded);
     }
     if let Some(&first) = exhausted.first().or(unaware.first()) {
-        let amendments = repair::amendments(choreography, &unaware | &exhausted);
+        let amendments = repair::amendments(choreography, &unaware | &exhausted, licence);
         return Err(if unaware.is_empty() || amendments.is_empty() {
             Unprojectable::TooManyPlaces(first, amendments)
         } else {

@@ -1,5 +1,7 @@
 //! The ways in which one process could be told of one choice.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashSet;
 
 use super::amendment::{Edit, Edits, Party, Selection};
@@ -58,7 +60,10 @@ impl Need<'_> {
         let fresh = fresh_label(usual, side, taken);
         let mut edits = Vec::new();
         if let Some(own) = own {
-            if other.is_some_and(|other| other.label == own.label && other.place != own.place) {
+            let is_ambiguous =
+                other.is_some_and(|other| other.label == own.label && other.place != own.place);
+            // A label with payloads stands for data, which a new label would lose.
+            if is_ambiguous && stem(own.label) == own.label.as_str() {
                 let selection = self.selection(own.from, fresh, own.within);
                 edits.push(Some(Edit::Rename(own.place, selection)));
             }
@@ -67,9 +72,7 @@ impl Need<'_> {
             }
         }
         let decider = self.conditional.test.decider;
-        let relay = other
-            .map(|other| other.from)
-            .filter(|&from| from != decider);
+        let relay = self.teller(1 - side).filter(|&from| from != decider);
         for from in [decider].into_iter().chain(relay) {
             if usual != fresh && other.is_none_or(|other| other.label != usual) {
                 edits.push(self.insert(side, from, usual, None));
@@ -155,15 +158,44 @@ impl Need<'_> {
         None
     }
 
-    /// The labels that the decider already uses for this choice, if it tells anyone.
+    pub fn common_label(&self) -> Option<Name> {
+        let then = self.told(0)?;
+        let otherwise = self.told(1)?;
+        (then.from == otherwise.from && then.label == otherwise.label).then_some(then.label)
+    }
+
+    /// Who sends the process a selection in a branch, if need be inside its conditionals and calls.
+    fn teller(&self, side: usize) -> Option<Process> {
+        const MOST_TERMS: usize = 32;
+        if let Some(told) = self.told(side) {
+            return Some(told.from);
+        }
+        let mut terms = VecDeque::from([&self.conditional.branches()[side]]);
+        for _ in 0..MOST_TERMS {
+            for instruction in terms.pop_front()?.naming(self.r) {
+                let tells = |one: &&Interaction| one.to == self.r && one.label().is_some();
+                if let Some(selection) = instruction.interactions().iter().find(tells) {
+                    return Some(selection.from);
+                }
+                terms.extend(instruction.sequences());
+                if let Instruction::Call(call) = &**instruction {
+                    terms.push_back(&self.procedures[call.procedure].body);
+                }
+            }
+        }
+        None
+    }
+
+    /// The labels that the decider already uses for this choice, if it tells anyone. A new message has no payloads.
     fn usual_labels(&self) -> [Name; 2] {
         let decider = self.conditional.test.decider;
         let first_label = |branch: &Sequence| {
             let all = branch
                 .naming(decider)
                 .flat_map(|instruction| instruction.interactions());
-            all.filter(|interaction| interaction.from == decider)
-                .find_map(Interaction::label)
+            let mut own = all.filter(|interaction| interaction.from == decider);
+            let word = stem(own.find_map(Interaction::label)?);
+            (!word.is_empty()).then(|| Name::new(word))
         };
         let (yes, no) = (Name::new("yes"), Name::new("no"));
         match self.conditional.branches().each_ref().map(first_label) {
@@ -196,6 +228,11 @@ fn selection_to(instruction: &Instruction, r: Process) -> Option<(&Interaction, 
         }
         _ => None,
     }
+}
+
+/// `quote`, of `quote(Int)`.
+fn stem(label: Name) -> &'static str {
+    label.as_str().split('(').next().unwrap_or_default()
 }
 
 fn fresh_label(usual: Name, side: usize, taken: &FxHashSet<Name>) -> Name {

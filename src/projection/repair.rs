@@ -9,7 +9,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::amendment::{Edit, Edits, Party, Plan, start_branches};
+use super::amendment::{Edit, Edits, Licence, Party, Plan, start_branches};
 use super::full_merge::{self, Blame, Failure};
 use super::options::{Need, size};
 use super::outline::{Form, Outline};
@@ -35,8 +35,8 @@ pub struct Lack {
     /// The copy of the definition in which it showed.
     pub within: Option<ProcedureId>,
     pub edits: Edits,
-    /// The labels by which each branch first tells the process anything.
-    pub labels: [Option<Name>; 2],
+    /// The label of the first selection to the process, if both branches have it from the same sender.
+    pub common_label: Option<Name>,
     /// Whether neither branch has any selection to the process, in calls and conditionals either.
     pub is_never_told: bool,
     pub reason: Reason,
@@ -80,7 +80,7 @@ impl Amendment {
             decider: need.conditional.test.decider,
             within: need.within,
             edits: need.in_both_branches(),
-            labels: [0, 1].map(|side| need.told(side).map(|told| told.label)),
+            common_label: need.common_label(),
             is_never_told: false,
             reason,
         };
@@ -113,9 +113,14 @@ impl Amendment {
 }
 
 /// The edits for a choreography that does not project at these processes.
-pub fn amendments(choreography: &Choreography, unaware: BTreeSet<Process>) -> Vec<Amendment> {
+pub fn amendments(
+    choreography: &Choreography,
+    unaware: BTreeSet<Process>,
+    licence: Licence,
+) -> Vec<Amendment> {
     let mut repair = Repair {
         choreography,
+        licence,
         outlines: FxHashMap::default(),
         plan: Plan::default(),
         needs: IndexMap::default(),
@@ -136,6 +141,7 @@ enum Cause {
 
 struct Repair<'a> {
     choreography: &'a Choreography,
+    licence: Licence,
     /// As the program stands.
     outlines: FxHashMap<Process, Outline<'a>>,
     plan: Plan,
@@ -267,11 +273,29 @@ impl<'a> Repair<'a> {
         touched
     }
 
-    /// Makes edits smaller until none can be.
+    /// Which edit shrinks first matters: an outer conditional that keeps a new selection from the decider makes
+    /// the inner ones use that channel too. So this tries the order of the text and its reverse, and keeps the better.
     fn shrink(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
+        let unshrunk = self.plan.clone();
+        let mut order: Vec<_> = (0..self.needs.len()).collect();
+        self.shrink_in_order(&order, budget)?;
+        if order.len() < 2 || self.plan.edits().count() < 2 {
+            return Ok(());
+        }
+        let forwards = std::mem::replace(&mut self.plan, unshrunk);
+        order.reverse();
+        let outcome = self.shrink_in_order(&order, budget);
+        if total_size(&forwards) <= total_size(&self.plan) {
+            self.plan = forwards;
+        }
+        outcome
+    }
+
+    /// Makes edits smaller until none can be.
+    fn shrink_in_order(&mut self, order: &[usize], budget: &mut Budget) -> Result<(), Exhausted> {
         let mut has_shrunk = true;
         while std::mem::take(&mut has_shrunk) {
-            for at in 0..self.needs.len() {
+            for &at in order {
                 has_shrunk |= self.shrink_one(at, budget)?;
             }
         }
@@ -290,6 +314,7 @@ impl<'a> Repair<'a> {
         let mut options = need.options(&labels_sent_to(&self.amended(need.r)));
         options.extend([[present[0], None], [None, present[1]]]);
         options.retain(|option| size(option) < size(&present) && !clashes(option, &others));
+        options.retain(|option| self.licence.allows(option));
         options.sort_by_key(size);
 
         let mut chosen = Ok(present);
@@ -359,7 +384,7 @@ impl<'a> Repair<'a> {
                     decider: test.decider,
                     within: need.within,
                     edits: self.plan.0[&test.place][&need.party()],
-                    labels: [0, 1].map(|side| need.told(side).map(|told| told.label)),
+                    common_label: need.common_label(),
                     is_never_told: is_never_told(&mut places, blame).unwrap_or(false),
                     reason: reason(&mut places, blame, *cause),
                 };
@@ -378,6 +403,10 @@ impl<'a> Repair<'a> {
         }
         amendments.into_values().collect()
     }
+}
+
+fn total_size(plan: &Plan) -> usize {
+    plan.0.values().flat_map(IndexMap::values).map(size).sum()
 }
 
 /// Whether an edit would change a selection that another needs. Several may follow the same one.

@@ -173,6 +173,8 @@ pub struct Interaction {
     pub to: Who,
     pub content: Content,
     pub in_flight: bool,
+    /// `p -> q.ok`, a selection that looks like a message without its value.
+    pub is_dotted: bool,
     pub spelling: Spelling,
     pub cell: Option<Name>,
     pub place: Span,

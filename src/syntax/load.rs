@@ -357,6 +357,7 @@ impl Loaded {
             }
         }
         warnings.extend(usage.misspelt_truths());
+        warnings.extend(usage.forgotten_values(file));
         if is_first {
             warnings.extend(usage.idle_settings(settings));
             self.written = usage.written;

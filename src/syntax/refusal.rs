@@ -1,6 +1,6 @@
 //! Why a file is refused, and how each reason is put to the user.
 
-use super::Diagnostic;
+use super::{Diagnostic, foreign};
 use crate::base::{Span, limit};
 use crate::choreography::{IllFormed, Stranger};
 use crate::value::{Fault, Name, Process};
@@ -51,10 +51,6 @@ pub enum Refusal {
         call: Span,
         definition: Span,
     },
-    SharedProcess {
-        process: Process,
-        place: Span,
-    },
     StopContinues {
         stop: Span,
         follows: Span,
@@ -65,6 +61,7 @@ pub enum Refusal {
     LocalForm(Span),
     /// An instruction of a choreography in a behaviour.
     GlobalForm(Span),
+    ParallelInProcess(Span),
     Absent {
         process: Process,
         place: Span,
@@ -102,11 +99,12 @@ impl From<Refusal> for Diagnostic {
                 .at(place, "")
                 .help(r#"write `\\` for a backslash; the others are \", \n, \r, \t, \0, \x41 and \u{e9}"#),
             Refusal::Foreign { process, cell, place, is_process: false, .. } => {
-                error(&format!("there is no process {process}, and values have no fields"))
-                    .at(place, "")
-                    .help(format!("keep `{cell}` in a variable of its own, or in a list, as `{process}[0]`"))
+                let help = foreign::method(process.as_str(), cell.as_str()).unwrap_or_else(|| {
+                    format!("keep `{cell}` in a variable of its own, or in a list, as `{process}[0]`")
+                });
+                error(&format!("there is no process {process}, and values have no fields")).at(place, "").help(help)
             }
-            Refusal::Foreign { process, cell, place, evaluator, .. } => foreign(process, cell, place, evaluator),
+            Refusal::Foreign { process, cell, place, evaluator, .. } => foreign_cell(process, cell, place, evaluator),
             Refusal::StoredLabel(place) => {
                 error("a label is not stored").at(place, "remove this variable").help("write `<p, [L]> -> q`")
             }
@@ -127,6 +125,7 @@ impl From<Refusal> for Diagnostic {
                         undefined.help("to do nothing more, write `0`")
                     }
                     (_, Some(similar)) => undefined.help(format!("did you mean `{similar}`?")),
+                    _ if let Some(lacking) = foreign::word(name.as_str(), place) => lacking,
                     _ => undefined.help(format!(
                         "define it with `def {name} = … in …`, or as `def {name} {{ … }}` if procedures call each other"
                     )),
@@ -152,9 +151,6 @@ impl From<Refusal> for Diagnostic {
                     .at(definition, "defined here")
                     .help("put an instruction before the call")
             }
-            Refusal::SharedProcess { process, place } => error(&format!("{process} is in two parallel parts"))
-                .at(place, format!("this part names {process}, as an earlier one does"))
-                .help("parallel parts have different processes; join these with `;` instead"),
             Refusal::StopContinues { stop, follows } => error("this `stop` would not stop")
                 .at(stop, "after this…")
                 .at(follows, "…this still runs")
@@ -169,10 +165,15 @@ impl From<Refusal> for Diagnostic {
             Refusal::GlobalForm(place) => error("this belongs in a choreography, not in a process")
                 .at(place, "")
                 .help("a process says only its own part: `q!e`, `p?x`, `q+L`, `p&{ L: … }`, `x := e` or `if e`"),
+            Refusal::ParallelInProcess(place) => error("a process does one thing at a time")
+                .at(place, "`|` cuts this into parts, and only the first has a process")
+                .note(foreign::RACE)
+                .help("join the parts with `;`, or start the next process with its name: `| q |> …`"),
             Refusal::Absent { process, place, similar } => {
                 error(&format!("the network has no process {process}")).at(place, "").help(match similar {
                     Some(similar) => format!("did you mean `{similar}`?"),
-                    None => format!("add it: `| {process} |> 0`"),
+                    None if matches!(process.name().as_str(), "any" | "anyone" | "_") => foreign::RACE.to_owned(),
+                    None => format!("add it, with its side of this message: `| {process} |> …`"),
                 })
             }
             Refusal::Initial(fault) => error("this value cannot be computed")
@@ -206,7 +207,7 @@ impl From<Refusal> for Diagnostic {
     }
 }
 
-fn foreign(process: Name, cell: Name, place: Span, evaluator: Option<Name>) -> Diagnostic {
+fn foreign_cell(process: Name, cell: Name, place: Span, evaluator: Option<Name>) -> Diagnostic {
     match evaluator {
         Some(here) => {
             Diagnostic::error("an expression runs at one process, and cannot name another")

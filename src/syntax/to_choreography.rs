@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::ast::{self, Block, Child, Content, Form, Statement, Unit, Who};
+use super::parallel;
 use super::specialise::{Copied, Instances, Resolved};
 use super::usage::Usage;
 use super::{Diagnostic, Refusal, constant};
@@ -333,7 +334,12 @@ impl Lowering<'_> {
                 self.needs_async(place, frame);
                 Payload::InFlight(constant(content, from, &self.usage.blank)?)
             }
-            Content::Label(label) => Payload::Label(*label),
+            Content::Label(label) => {
+                if written.is_dotted {
+                    self.usage.selects_after_dot(to, *label, place);
+                }
+                Payload::Label(*label)
+            }
             Content::Name(who) => Payload::Name(who.given(frame.arguments)),
             Content::Value(value) => {
                 self.usage.reads(from, value);
@@ -403,12 +409,8 @@ impl Lowering<'_> {
                     .filter(|&own| !bound.insert(own))
                     .last()
             });
-            if let (Some(process), Some(first), Some(last)) = (shared, block.first(), block.last())
-            {
-                return Err(Refusal::SharedProcess {
-                    process,
-                    place: first.place.to(last.place),
-                });
+            if let Some(process) = shared {
+                return Err(parallel::shared_process(process, block, blocks).into());
             }
             named.include(part.pn());
             parts.extend((!part.is_empty()).then_some(part));
@@ -423,25 +425,8 @@ impl Lowering<'_> {
 
 /// The started processes from outside a block that it acts with or passes on. A `pn` does not hold them yet.
 fn bound_in(block: &Block, frame: &Frame) -> BTreeSet<Process> {
-    let (mut named, mut pending) = (Vec::new(), vec![block]);
-    while let Some(block) = pending
-        .pop()
-        .filter(|_| frame.arguments.iter().any(|own| own.is_bound()))
-    {
-        for statement in block {
-            pending.extend(statement.blocks());
-            match &statement.form {
-                Form::Interaction(one) => named.extend([one.from, one.to]),
-                Form::Multicom(all) | Form::Multicast(all) => {
-                    named.extend(all.iter().flat_map(|one| [one.from, one.to]))
-                }
-                Form::Assignment(who, ..) | Form::Assertion(who, _) => named.extend(who),
-                Form::Conditional(conditional) => named.extend(conditional.decider),
-                Form::Start(parent, _) => named.push(*parent),
-                Form::Call(call) => named.extend(&call.arguments),
-                _ => {}
-            }
-        }
+    if !frame.arguments.iter().any(|own| own.is_bound()) {
+        return BTreeSet::new();
     }
     let outer = |who| match who {
         Who::Parameter(at) => frame
@@ -451,5 +436,8 @@ fn bound_in(block: &Block, frame: &Frame) -> BTreeSet<Process> {
             .filter(|own| own.is_bound()),
         Who::Process(_) => None,
     };
-    named.into_iter().filter_map(outer).collect()
+    parallel::named_in(block)
+        .into_iter()
+        .filter_map(outer)
+        .collect()
 }

@@ -192,13 +192,13 @@ impl Lowering<'_> {
                 place = place.to(conditional.guard.place);
                 Prefix::If(conditional.guard.clone())
             }
+            Form::Parallel(_) => return Err(Refusal::ParallelInProcess(place)),
             Form::Conditional(_)
             | Form::Assignment(..)
             | Form::Assertion(..)
             | Form::Interaction(_)
             | Form::Multicom(_)
             | Form::Multicast(_)
-            | Form::Parallel(_)
             | Form::Start(..) => {
                 return Err(Refusal::GlobalForm(place));
             }

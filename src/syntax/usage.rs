@@ -5,8 +5,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::ast::Definition;
 use super::lint::{MOST, MOST_COMPARED, numbered_alike};
-use super::{Diagnostic, Severity};
-use crate::base::{Span, closest, count, list};
+use super::{Diagnostic, Severity, SourceFile};
+use crate::base::{Span, closest, count, list, shell};
 use crate::value::{Binary, Expr, Formula, Initial, Memory, Name, Process, Shape, Standard, Unary};
 
 /// Gathered while a file is turned into terms.
@@ -21,6 +21,8 @@ pub struct Usage {
     /// Those that stand where `true` or `false` is needed.
     truths: FxHashSet<(Process, Name)>,
     unused: Vec<(Name, Span)>,
+    /// The receiver and the label of each `p -> q.ok`, and where that is first written.
+    dotted: IndexMap<(Process, Name), Span, FxBuildHasher>,
 }
 
 impl Usage {
@@ -142,6 +144,33 @@ impl Usage {
 
     pub fn writes(&mut self, process: Process, cell: Name) {
         self.written.insert((process, cell));
+    }
+
+    pub fn selects_after_dot(&mut self, receiver: Process, label: Name, place: Span) {
+        self.dotted.entry((receiver, label)).or_insert(place);
+    }
+
+    /// `p -> q.total` is a selection. If q also has a variable `total`, a value was probably meant.
+    pub fn forgotten_values(&self, file: &SourceFile) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        let mut warned = FxHashSet::default();
+        for (cell @ (receiver, label), &place) in &self.dotted {
+            let is_variable = self.read.contains_key(cell) || self.written.contains(cell);
+            if !is_variable || warnings.len() == MOST || !warned.insert(place) {
+                continue;
+            }
+            let text = file.text(place);
+            let ends = text
+                .rsplit_once('.')
+                .map_or(text, |(ends, _)| ends.trim_end());
+            let title = format!(
+                "this selects the label `{label}`, and {receiver} also has a variable of that name"
+            );
+            warnings.push(Diagnostic::warning(title).at(place, "no value is sent").help(format!(
+                "to send a value `e`, write `{ends}.{label}: e`; if the label is meant, write `{ends}[{label}]`"
+            )));
+        }
+        warnings
     }
 
     pub fn never_called(&mut self, definition: &Definition) {
@@ -266,7 +295,8 @@ fn symbolic(
     } else {
         "1"
     };
+    let setting = shell::word(&format!("{process}.{name}={value}"));
     Some(note.help(format!(
-        "to give one, write `init {process}.{name} = {value};` or pass `--set {process}.{name}={value}`"
+        "to give one, write `init {process}.{name} = {value};` or pass `--set {setting}`"
     )))
 }

@@ -1,5 +1,7 @@
 //! Reads the outline of a file: its first lines, its processes and its procedures.
 
+use rustc_hash::FxHashMap;
+
 use super::expression::Variables;
 use super::grammar::{Pair, Rule, name, next, take};
 use super::reader::Reader;
@@ -8,7 +10,7 @@ use super::token;
 use crate::base::Span;
 use crate::syntax::ast::{Actor, Block, Body, Document, Form, Roster, Statement, Unit, Who};
 use crate::syntax::{Diagnostic, Refusal, Severity, SourceFile};
-use crate::value::{FirstValue, Function, Functions, Initial, Joint};
+use crate::value::{FirstValue, Function, Functions, Initial, Joint, Name};
 
 pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal> {
     if let Some(at) = token::too_dense(&file.source.text) {
@@ -66,6 +68,21 @@ pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal
     })
 }
 
+/// Where each process starts, in a network that has loaded.
+pub fn process_places(file: &SourceFile) -> FxHashMap<Name, Span> {
+    let mut roster = Roster::default();
+    let reader = Reader::new(file, &mut roster);
+    let code = token::without_comments(&file.source.text);
+    let lines = stacker::grow(64 << 20, || reader.run(Rule::file, &code).ok());
+    let network = lines.and_then(|mut lines| lines.find(|line| line.as_rule() == Rule::network));
+    let mut places = FxHashMap::default();
+    for actor in network.into_iter().flat_map(Pair::into_inner) {
+        let word = next(&mut actor.into_inner());
+        places.insert(name(&word), reader.place(&word));
+    }
+    places
+}
+
 /// Reads `p.x=e`.
 pub fn parse_setting(file: &SourceFile, roster: &mut Roster) -> Result<Initial, Refusal> {
     let mut reader = Reader::new(file, roster);
@@ -79,6 +96,18 @@ pub fn parse_condition(file: &SourceFile) -> Result<Joint, Refusal> {
     let reader = Reader::new(file, &mut roster);
     let code = token::without_comments(&file.source.text);
     reader.joint(&mut reader.run(Rule::condition, &code)?, true)
+}
+
+/// A program is one part of `||`, however many instructions it has.
+fn grouped(block: Block) -> Block {
+    let (Some(first), Some(last)) = (block.first(), block.last()) else {
+        return block;
+    };
+    let place = first.place.to(last.place);
+    vec![Statement {
+        form: Form::Group(block),
+        place,
+    }]
 }
 
 impl Reader<'_> {
@@ -183,7 +212,7 @@ impl Reader<'_> {
                     parts.remove(0)
                 } else {
                     vec![Statement {
-                        form: Form::Parallel(parts),
+                        form: Form::Parallel(parts.into_iter().map(grouped).collect()),
                         place,
                     }]
                 }

@@ -46,7 +46,9 @@ impl Reader<'_> {
             has_colon: false,
             is_multicast: receivers.as_rule() == Rule::multicast,
         };
-        if let Some(word) = take(&mut parts, Rule::label) {
+        let dotted = take(&mut parts, Rule::dotted_label);
+        let is_dotted = dotted.is_some();
+        if let Some(word) = dotted.or_else(|| take(&mut parts, Rule::label)) {
             content = Some(Content::Label(label(&word)));
         } else if parts.peek().is_some() {
             spelling.has_colon = true;
@@ -72,6 +74,7 @@ impl Reader<'_> {
                 to: self.named(word)?,
                 content,
                 in_flight,
+                is_dotted,
                 spelling,
                 cell,
                 place,

@@ -3,7 +3,10 @@
 mod expression;
 mod file;
 mod grammar;
+mod habits;
+mod input;
 mod interaction;
+mod lacking;
 mod mobility;
 mod reader;
 mod scope;
@@ -13,6 +16,6 @@ mod surroundings;
 mod token;
 mod unexpected;
 
-pub use file::{parse, parse_condition, parse_setting};
+pub use file::{parse, parse_condition, parse_setting, process_places};
 pub use scope::{Scopes, no_repeats};
 pub use token::{bracketed, first_token, last_token, normalise};

@@ -1,9 +1,8 @@
 //! Turns the place where the grammar gave up into the slip that was most likely made there.
 
 use super::grammar::Rule;
-use super::surroundings::Surroundings;
+use super::surroundings::{Surroundings, ends_instruction};
 use super::token::{QUOTES, Token, tokens};
-use crate::base::Span;
 use crate::syntax::refusal::colour_code;
 use crate::syntax::{Diagnostic, SourceFile};
 
@@ -11,7 +10,17 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
     let around = Surroundings::new(file, at, expected);
     let slips = [
         Surroundings::unclosed_text,
+        Surroundings::wrong_input,
         Surroundings::other_language,
+        Surroundings::race,
+        Surroundings::introduction,
+        Surroundings::colon_before_block,
+        Surroundings::declaration,
+        Surroundings::changed_in_place,
+        Surroundings::changed_element,
+        Surroundings::method,
+        Surroundings::foreign_value,
+        Surroundings::offer_as_receive,
         Surroundings::dashes,
         Surroundings::families,
         Surroundings::value_as_argument,
@@ -20,12 +29,14 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
         Surroundings::wrong_receiver,
         Surroundings::wrong_equals,
         Surroundings::nothing_sent,
+        Surroundings::unused_value,
         Surroundings::wrong_literal,
         Surroundings::missing_then,
         Surroundings::missing_triangle,
         Surroundings::unbalanced,
         Surroundings::mixed_definitions,
         Surroundings::missing_in,
+        Surroundings::branch_cut_by_bar,
         Surroundings::misplaced_word,
         Surroundings::missing_semicolon,
     ];
@@ -37,26 +48,6 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
         true => diagnostic.note("the file is not valid UTF-8, so it was read as Windows-1252"),
         false => diagnostic,
     }
-}
-
-/// A keyword of other languages, where no name can stand.
-pub fn foreign_word(word: &str, place: Span) -> Option<Diagnostic> {
-    let help = match word {
-        "while" | "for" | "loop" | "repeat" => {
-            "a loop is a procedure that calls itself: `def X = …; X in X`"
-        }
-        "elif" | "elsif" | "elseif" => "write `else if`",
-        "end" | "fi" | "endif" => "put each branch in braces: `if p.e then { … } else { … }`",
-        "const" => "give a variable its first value with `init p.n = 3;`, or define `fun n() = 3;`",
-        "choice" => "a choice is `if p.e then { … } else { … }`; Scribble goes in a `.scr` file",
-        "let" | "var" => "a variable needs no declaration: write `p.x := e`",
-        _ => return None,
-    };
-    Some(
-        Diagnostic::error(format!("the language has no `{word}`"))
-            .at(place, "")
-            .help(help),
-    )
 }
 
 impl Surroundings<'_> {
@@ -72,23 +63,6 @@ impl Surroundings<'_> {
             ),
             _ => None,
         }
-    }
-
-    fn other_language(&self) -> Option<Diagnostic> {
-        let follows = Some(self.found).filter(|_| self.wants(Rule::want_semicolon));
-        let leads = self
-            .instruction
-            .first()
-            .copied()
-            .filter(|_| self.instruction.len() == 1);
-        // After a conditional, such a word is first read as a call.
-        let precedes = self
-            .previous
-            .filter(|_| self.wants(Rule::want_semicolon) && self.instruction.len() > 1);
-        let precedes =
-            precedes.filter(|_| self.instruction[self.instruction.len() - 2].text != ".");
-        let mut words = leads.into_iter().chain(follows).chain(precedes);
-        words.find_map(|word| foreign_word(word.text, self.place(word)))
     }
 
     fn dashes(&self) -> Option<Diagnostic> {
@@ -151,19 +125,18 @@ impl Surroundings<'_> {
     fn wrong_operator(&self) -> Option<Diagnostic> {
         let previous = self.previous?;
         let (token, meant) = match (previous.text, self.found.text) {
-            ("+" | "-" | "*" | "/", "=") if self.is_joined() => {
-                let title = format!("the language has no `{}=`", previous.text);
-                let diagnostic = Diagnostic::error(title)
-                    .at(self.place(previous).to(self.place(self.found)), "");
-                return Some(diagnostic.help(format!(
-                    "write the assignment out, as in `x := x {} 1`",
-                    previous.text
-                )));
+            (sign @ ("==" | "!="), "=") | (sign @ "<", ">") if self.is_joined() => {
+                let text = &self.file.source.text[previous.start..self.found.end()];
+                (
+                    Token { text, ..previous },
+                    if sign == "<" { "!=" } else { sign },
+                )
             }
             _ if !self.wants(Rule::equality) => return None,
             ("not", _) => (previous, "!"),
             (_, "and" | "&") => (self.found, "&&"),
             (_, "or") => (self.found, "||"),
+            (_, "is") => (self.found, "=="),
             (_, "mod") => (self.found, "%"),
             _ => return None,
         };
@@ -182,7 +155,13 @@ impl Surroundings<'_> {
             .open_brackets
             .last()
             .is_some_and(|open| open.text == "(");
-        !is_in_call && name.starts_with(char::is_alphabetic) && !matches!(after, "->" | "→" | ".")
+        let ends_after_variable = self
+            .rest()
+            .nth(4)
+            .is_none_or(|next| ends_instruction(next.text) || next.text == ",");
+        let starts_interaction =
+            matches!(after, "->" | "→") || after == "." && !ends_after_variable;
+        !is_in_call && name.starts_with(char::is_alphabetic) && !starts_interaction
     }
 
     fn wrong_receiver(&self) -> Option<Diagnostic> {
@@ -198,9 +177,13 @@ impl Surroundings<'_> {
             "," if self.names_another_receiver() => {
                 let (first, second) = (self.instruction[arrow + 1].text, self.ahead()[1]);
                 let several = self.here("several receivers go in braces", "");
-                return Some(
-                    several.help(format!("write `{{{first}, {second}}}` after the arrow")),
-                );
+                let mut help = format!("write `{{{first}, {second}}}` after the arrow");
+                if let [".", cell] = self.texts()[arrow + 2..] {
+                    help += &format!(
+                        ", and then `.{cell}`; all store the value in a variable of that one name"
+                    );
+                }
+                return Some(several.help(help));
             }
             "->" | "→" => (
                 "a communication has one arrow",
@@ -313,20 +296,63 @@ impl Surroundings<'_> {
         }
     }
 
+    /// `p -> q.*` and `p -> q.5`, which are no selections.
     fn nothing_sent(&self) -> Option<Diagnostic> {
-        let (p, q, word) = match (&self.texts()[..], self.ahead()) {
-            (&[p, "->" | "→", q], [".", word, ..]) | (&[p, "->" | "→", q, ".", word], _) => {
-                (p, q, word)
+        let whole: Vec<_> = self.whole().iter().map(|token| token.text).collect();
+        let [p, "->" | "→", q, ".", word] = whole[..] else {
+            return None;
+        };
+        let help = match word {
+            "*" => format!("write `{p}.e -> {q}` to send the value `e`"),
+            _ if word.starts_with(|c: char| c.is_ascii_digit()) => {
+                format!(
+                    "write `{p}.{word} -> {q}` for a value, or `{p} -> {q}[{word}]` for a label"
+                )
             }
+            _ if word.starts_with(QUOTES) => format!("write `{p}.{word} -> {q}`"),
             _ => return None,
         };
-        let unclear = Diagnostic::error(format!(
-            "this may be a selection, or a message into `{word}` that lacks its value"
-        ));
-        let place = self.place(self.instruction[0]).to(self.gap());
-        Some(unclear.at(place, "").help(format!(
-            "write `{p} -> {q}[{word}]` for the one, or `{p}.e -> {q}.{word}` for the other"
-        )))
+        Some(
+            self.here("the value of a message follows its sender", "")
+                .help(help),
+        )
+    }
+
+    /// `q.g;`, or `n * 2`
+    fn unused_value(&self) -> Option<Diagnostic> {
+        let texts = self.texts();
+        if texts.len() == 1
+            && self.wants(Rule::want_semicolon)
+            && matches!(self.found.text, "*" | "/" | "%")
+        {
+            let value = self.here("this is a value, where an instruction belongs", "");
+            return Some(value.help("a procedure holds instructions; a function is `fun f(n) = n * 2;`, at the top of the file"));
+        }
+        let [process, ".", first, ..] = texts[..] else {
+            return None;
+        };
+        let is_whole =
+            self.wants(Rule::want_arrow) && !texts.iter().any(|text| matches!(*text, "->" | "→"));
+        let is_last = ends_instruction(self.found.text)
+            || self.is_on_a_new_line() && self.finds_instruction();
+        if !is_whole || !is_last {
+            return None;
+        }
+        let value = self.quote(&self.instruction[2..]);
+        let help = match first {
+            "send" | "receive" | "recv" if texts.get(3) == Some(&"(") => {
+                "one instruction is both the send and the receive: `p.e -> q.x`".to_owned()
+            }
+            _ => format!(
+                "store it, as in `{process}.x := {value}`, or send it with `->` and a receiver"
+            ),
+        };
+        let unused = Diagnostic::error("this value is neither stored nor sent");
+        Some(
+            unused
+                .at(self.place(self.instruction[0]).to(self.gap()), "")
+                .help(help),
+        )
     }
 
     fn wrong_literal(&self) -> Option<Diagnostic> {
@@ -369,7 +395,11 @@ impl Surroundings<'_> {
     }
 
     fn missing_then(&self) -> Option<Diagnostic> {
-        self.wants(Rule::want_then).then(|| {
+        let next_word = self
+            .rest()
+            .find(|token| matches!(token.text, "then" | "if" | "else" | ";" | "{"));
+        let comes_later = next_word.is_some_and(|token| token.text == "then");
+        (self.wants(Rule::want_then) && !comes_later).then(|| {
             Diagnostic::error("this conditional has no `then`")
                 .at(self.gap(), "write `then` here")
                 .help("a conditional is `if p.e then { … } else { … }`")
@@ -419,8 +449,7 @@ impl Surroundings<'_> {
             "(" => ")",
             _ => "]",
         };
-        let ends_something =
-            closes || matches!(self.found.text, "" | "else" | "in" | "def" | "then");
+        let ends_something = matches!(self.found.text, "" | "else" | "in" | "def" | "then");
         let count = |text| self.rest().filter(|token| token.text == text).count();
         let opened = self
             .open_brackets
@@ -429,7 +458,8 @@ impl Surroundings<'_> {
             .count();
         let goes_on = self.found.text != "|"
             && (self.wants(Rule::want_semicolon) || self.wants(Rule::want_instruction));
-        let stuck = ends_something || (!goes_on && count(closing) < opened + count(open.text));
+        let is_short = count(closing) < opened + count(open.text);
+        let stuck = closes || is_short && (ends_something || !goes_on);
         (stuck && self.wants(Rule::want_close)).then(|| {
             Diagnostic::error(format!("this `{}` is never closed", open.text))
                 .at(self.place(open), "opened here")
@@ -448,6 +478,30 @@ impl Surroundings<'_> {
                     .at(self.place(*definition), "it starts here")
                     .help("a definition is followed by what uses it: `def X = … in X`")
             })
+    }
+
+    /// `if p.e then a | b else c`
+    fn branch_cut_by_bar(&self) -> Option<Diagnostic> {
+        if self.found.text != "else" {
+            return None;
+        }
+        let mut depth = 0_usize;
+        let mut bar = None;
+        for token in self.earlier().into_iter().rev() {
+            match token.text {
+                "}" | ")" | "]" => depth += 1,
+                "{" | "(" | "[" => depth = depth.checked_sub(1)?,
+                "|" if depth == 0 => bar = Some(token),
+                "else" | "|>" | "▷" if depth == 0 => return None,
+                "then" if depth == 0 => {
+                    let cut = self.here("this `else` follows no open `if`", "");
+                    let cut = cut.at(self.place(bar?), "this `|` has ended the conditional");
+                    return Some(cut.help("put the branch in brackets: `then { … | … } else …`"));
+                }
+                _ => {}
+            }
+        }
+        None
     }
 
     fn misplaced_word(&self) -> Option<Diagnostic> {
@@ -503,15 +557,16 @@ impl Surroundings<'_> {
     fn missing_semicolon(&self) -> Option<Diagnostic> {
         let starts_instruction =
             self.found.is_word() || matches!(self.found.text, "{" | "(" | "<" | "⟨");
-        // Two words side by side could be anything. A line, or a whole instruction, and the start of another are not.
         let goes_on = matches!(
             self.ahead()[1],
-            "." | "->" | "→" | "!" | "?" | "+" | "&" | ":=" | "|>" | "▷" | "⊕"
+            "." | "->" | "→" | "!" | "?" | "+" | "&" | ":=" | "⊕"
         );
-        let is_plain = self.is_on_a_new_line()
-            || goes_on
-            || (self.instruction.len() != 1 && !self.found.is_word())
-            || self.instruction.len() > 2;
+        // Two words side by side could be anything, so what follows has to be an instruction or a process.
+        let is_doubtful = !goes_on
+            && (self.instruction.len() == 1 || self.instruction.len() < 3 && self.found.is_word());
+        let is_plain = matches!(self.ahead()[1], "|>" | "▷")
+            || self.is_on_a_new_line() && goes_on
+            || (self.is_on_a_new_line() || !is_doubtful) && self.finds_instruction();
         (self.wants(Rule::want_semicolon) && starts_instruction && is_plain).then(|| {
             let next_process = self.is_network
                 && self
@@ -525,7 +580,10 @@ impl Surroundings<'_> {
             };
             Diagnostic::error(format!("a `{sign}` is missing"))
                 .at(self.gap(), format!("write `{sign}` here"))
-                .help(format!("{between} are separated by `{sign}`"))
+                .help(match self.is_init {
+                    true => "an `init` line ends with `;`".to_owned(),
+                    false => format!("{between} are separated by `{sign}`"),
+                })
         })
     }
 }

@@ -4,12 +4,11 @@ use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
 use super::interaction::no_content;
 use super::reader::Reader;
 use super::scope::no_repeats;
-use super::slip::foreign_word;
 use super::token::tokens;
 use crate::base::{Span, deep, limit};
 use crate::choreography::Layout;
 use crate::syntax::ast::{Block, Conditional, Form, Statement, Who};
-use crate::syntax::{Diagnostic, Refusal};
+use crate::syntax::{Diagnostic, Refusal, foreign};
 use crate::value::{Expr, Formula, Name, Process, Shape};
 
 impl Reader<'_> {
@@ -87,7 +86,7 @@ impl Reader<'_> {
             .next()
             .map_or("", |token| token.text);
         if let Some(foreign) =
-            foreign_word(word, next).filter(|_| self.file.text(next).trim_end() == word)
+            foreign::word(word, next).filter(|_| self.file.text(next).trim_end() == word)
         {
             return Err(foreign.into());
         }
@@ -191,6 +190,15 @@ impl Reader<'_> {
                     .collect::<Result<_, _>>()?;
                 let callee = (name(&word), self.place(&word));
                 Form::Call(self.scopes.call(callee, arguments, place)?)
+            }
+            // `invariant !(…)` reads as a send, which a choreography cannot have.
+            Rule::send
+                if !self.is_network
+                    && let Some(word) = parts.peek()
+                    && let Some(lacking) = foreign::word(word.as_str(), self.place(&word))
+                    && matches!(word.as_str(), "invariant" | "always" | "while") =>
+            {
+                return Err(lacking.into());
             }
             Rule::spawn => self.spawn(parts, place)?,
             Rule::send | Rule::receive

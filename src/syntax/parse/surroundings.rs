@@ -1,7 +1,9 @@
 //! The words and brackets around the place where the grammar gave up.
 
-use super::grammar::Rule;
-use super::token::{Token, tokens};
+use pest::Parser;
+
+use super::grammar::{Grammar, Rule};
+use super::token::{Token, tokens, without_comments};
 use crate::base::Span;
 use crate::syntax::{Diagnostic, SourceFile};
 
@@ -18,6 +20,8 @@ pub struct Surroundings<'a> {
     /// The `def`s before this place that have had no `in`.
     pub open_definitions: Vec<Token<'a>>,
     pub is_network: bool,
+    /// Whether this is in an `init` line, where `in` gives the values of an input.
+    pub is_init: bool,
 }
 
 impl<'a> Surroundings<'a> {
@@ -26,23 +30,27 @@ impl<'a> Surroundings<'a> {
         let (mut instruction, mut open_brackets, mut open_definitions) =
             (Vec::new(), Vec::new(), Vec::new());
         let (mut previous, mut found, mut is_network) = (None::<Token>, None, false);
+        let mut is_init = false;
         for token in tokens(text) {
             if token.end() > at {
                 found = Some(token);
                 break;
             }
+            let before = previous.map_or(";", |token| token.text);
+            is_init = token.text != ";"
+                && (is_init || before == "init" && instruction.len() == 1 && token.is_word());
+            let ends_definition = token.text == "in" && !is_init && before != ".";
             match token.text {
                 "{" | "(" | "[" => open_brackets.push(token),
                 "}" | ")" | "]" => drop(open_brackets.pop()),
                 "def" => open_definitions.push(token),
-                "in" => drop(open_definitions.pop()),
+                "in" if ends_definition => drop(open_definitions.pop()),
                 "|>" | "▷" | "?" => is_network = true,
                 _ => {}
             }
             match token.text {
-                ";" | "{" | "}" | "then" | "else" | "in" | "|" | "|>" | "=" | ":" => {
-                    instruction.clear()
-                }
+                "in" if ends_definition => instruction.clear(),
+                ";" | "{" | "}" | "then" | "else" | "|" | "|>" | "=" | ":" => instruction.clear(),
                 _ => instruction.push(token),
             }
             previous = Some(token);
@@ -60,6 +68,7 @@ impl<'a> Surroundings<'a> {
             open_brackets,
             open_definitions,
             is_network,
+            is_init,
         }
     }
 
@@ -81,7 +90,52 @@ impl<'a> Surroundings<'a> {
     }
 
     pub fn rest(&self) -> impl Iterator<Item = Token<'a>> {
-        tokens(&self.file.source.text[self.found.start..])
+        let offset = self.found.start;
+        tokens(&self.file.source.text[offset..]).map(move |token| Token {
+            start: offset + token.start,
+            ..token
+        })
+    }
+
+    /// All the tokens before the one found.
+    pub fn earlier(&self) -> Vec<Token<'a>> {
+        tokens(&self.file.source.text[..self.found.start]).collect()
+    }
+
+    /// The tokens of this instruction on both sides of the error, up to the end of the line.
+    pub fn whole(&self) -> Vec<Token<'a>> {
+        let mut whole = self.instruction.clone();
+        let after = &self.file.source.text[self.found.start..];
+        let line_end = self.found.start + after.find('\n').unwrap_or(after.len());
+        let goes_on = |token: &Token| token.start < line_end && !ends_instruction(token.text);
+        whole.extend(self.rest().take_while(goes_on));
+        whole
+    }
+
+    /// The text from the first of some tokens to the last, or `…` if that is too long to quote.
+    pub fn quote(&self, tokens: &[Token]) -> &'a str {
+        let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
+            return "…";
+        };
+        let text = &self.file.source.text[first.start..last.end()];
+        if text.len() > 60 || text.contains('\n') {
+            "…"
+        } else {
+            text
+        }
+    }
+
+    /// Whether a whole instruction starts with the token found.
+    pub fn finds_instruction(&self) -> bool {
+        let code = without_comments(&self.file.source.text[self.found.start..]);
+        let Ok(parts) = Grammar::parse(Rule::items, &code) else {
+            return false;
+        };
+        let end = parts.last().map_or(0, |last| last.as_span().end());
+        let after = &code[code[..end].trim_end().len()..];
+        tokens(after).next().is_none_or(|next| {
+            ends_instruction(next.text) || next.text == ")" || after[..next.start].contains('\n')
+        })
     }
 
     /// Whether the token found touches the one before it.
@@ -110,4 +164,9 @@ impl<'a> Surroundings<'a> {
         let gap = self.previous.map_or(0, Token::end)..self.found.start;
         self.file.source.text[gap].contains('\n')
     }
+}
+
+/// The end of the file is the empty text.
+pub fn ends_instruction(text: &str) -> bool {
+    matches!(text, "" | ";" | "}" | "|" | "else" | "in")
 }

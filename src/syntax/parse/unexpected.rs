@@ -33,6 +33,18 @@ impl Surroundings<'_> {
 
     pub fn unexpected(&self) -> Diagnostic {
         let (closing, unfinished) = self.unfinished();
+        let (equals, separator, separated) = match self.is_init {
+            true => (
+                "`=` or `in`",
+                "`,` or `;`",
+                "an `init` line is such as `init p.x = 1, p.y in 0..9;`",
+            ),
+            false => (
+                "`=`",
+                "`;` or the end of the sequence",
+                "instructions are separated by `;`",
+            ),
+        };
         let phrases = [
             (
                 Rule::want_instruction,
@@ -56,14 +68,19 @@ impl Surroundings<'_> {
             ),
             (
                 Rule::want_equals,
-                "`=`",
-                "write `def X = … in …`, or `init p.x = e;`",
+                equals,
+                if self.is_init {
+                    separated
+                } else {
+                    "write `def X = … in …`, or `init p.x = e;`"
+                },
             ),
             (
-                Rule::want_semicolon,
-                "`;` or the end of the sequence",
-                "instructions are separated by `;`",
+                Rule::want_then,
+                "an operator or `then`",
+                "a conditional is `if p.e then { … } else { … }`",
             ),
+            (Rule::want_semicolon, separator, separated),
             (
                 Rule::want_both_ways,
                 "`<->`",

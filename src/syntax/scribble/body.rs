@@ -143,7 +143,7 @@ impl<'a> BodyReader<'a> {
     }
 
     fn message(&mut self, pair: &Pair) -> Result<Form, Refusal> {
-        let (place, label) = (self.place(pair), self.label(&part(pair, Rule::signature)));
+        let (place, label) = (self.place(pair), label(&part(pair, Rule::signature)));
         let words: Vec<_> = parts(pair, Rule::name).collect();
         no_repeats(
             "receiver",
@@ -166,6 +166,7 @@ impl<'a> BodyReader<'a> {
                 to,
                 content: Content::Label(label),
                 in_flight: false,
+                is_dotted: false,
                 spelling,
                 cell: None,
                 place,
@@ -175,32 +176,6 @@ impl<'a> BodyReader<'a> {
             Ok([only]) => Form::Interaction(only),
             Err(several) => Form::Multicast(several),
         })
-    }
-
-    fn label(&mut self, signature: &Pair) -> Name {
-        let word = parts(signature, Rule::name)
-            .next()
-            .map_or("", |word| word.as_str());
-        let stem = word.replace('.', "_");
-        let Some(payloads) = parts(signature, Rule::payloads).next() else {
-            if !self.module.signatures.contains(word) && self.remarks.len() < MOST {
-                let undeclared = Diagnostic::warning(format!("no `sig` line declares `{word}`"));
-                let here = self.place(&part(signature, Rule::name));
-                self.remarks.push(
-                    undeclared
-                        .at(here, "this is read as a message with no payload")
-                        .help(format!("write `{word}()`, or declare it")),
-                );
-            }
-            return normalise(&stem);
-        };
-        let types: Vec<_> = parts(&payloads, Rule::name)
-            .map(|word| word.as_str())
-            .collect();
-        if types.is_empty() && !stem.is_empty() {
-            return normalise(&stem);
-        }
-        normalise(&format!("{stem}({})", types.join(", ")))
     }
 
     /// Each branch but the last is the `then` of a conditional, and the rest are its `else`.
@@ -343,6 +318,23 @@ impl<'a> BodyReader<'a> {
             place,
         )))
     }
+}
+
+fn label(signature: &Pair) -> Name {
+    let word = parts(signature, Rule::name)
+        .next()
+        .map_or("", |word| word.as_str());
+    let stem = word.replace('.', "_");
+    let Some(payloads) = parts(signature, Rule::payloads).next() else {
+        return normalise(&stem);
+    };
+    let types: Vec<_> = parts(&payloads, Rule::name)
+        .map(|word| word.as_str())
+        .collect();
+    if types.is_empty() && !stem.is_empty() {
+        return normalise(&stem);
+    }
+    normalise(&format!("{stem}({})", types.join(", ")))
 }
 
 /// A variable for each branch, named after its first message or else its number.

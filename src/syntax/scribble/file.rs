@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::body::BodyReader;
 use super::module::Module;
+use super::unchecked::pragmas;
 use crate::syntax::ast::{Body, Document, Form, Mobility, Roster, Statement, Unit, Who};
 use crate::syntax::parse::Scopes;
 use crate::syntax::{Diagnostic, Refusal, SourceFile};
@@ -20,7 +21,8 @@ pub fn parse(
     let chosen = module.choose(wanted)?;
     // The names in the protocols that do not run have to be right too.
     let all = (0..module.protocols.len()).collect();
-    let (_, remarks) = module.unit(chosen, &all, &mut Roster::default())?;
+    let (_, mut remarks) = module.unit(chosen, &all, &mut Roster::default())?;
+    remarks.extend(pragmas(file));
     let (unit, _) = module.unit(chosen, &module.called_from(chosen)?, roster)?;
     Ok(Document {
         mobility: Mobility::default(),

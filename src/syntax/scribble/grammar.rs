@@ -40,8 +40,9 @@ pub fn part<'a>(pair: &Pair<'a>, rule: Rule) -> Pair<'a> {
 /// The name of a role or a procedure, changed only if `project` could not print it so that it reads back.
 pub fn name(word: &Pair) -> Name {
     let text = word.as_str().replace('.', "_");
+    // `if'` gets a prime too, or it would become the same name as `if`.
     if matches!(
-        &*text,
+        text.trim_end_matches('\''),
         "if" | "then" | "else" | "def" | "in" | "stop" | "main" | "init"
     ) {
         normalise(&format!("{text}'"))

@@ -1,8 +1,6 @@
 //! Where things stand in a file that has loaded, for those who speak of it or edit it.
 
-use pest::Parser;
-
-use super::grammar::{Pairs, Rule, ScribbleGrammar, part, parts, place};
+use super::grammar::{Pairs, Rule, part, parts, place};
 use super::module::run;
 use crate::base::Span;
 use crate::syntax::SourceFile;
@@ -14,7 +12,7 @@ pub struct Choice {
     pub branches: Vec<Span>,
 }
 
-fn lines(file: &SourceFile) -> Option<Pairs<'_>> {
+pub(super) fn lines(file: &SourceFile) -> Option<Pairs<'_>> {
     stacker::grow(64 << 20, || run(file).ok())
 }
 
@@ -42,14 +40,4 @@ pub fn protocols(file: &SourceFile) -> Vec<String> {
         }
     }
     names
-}
-
-/// The label and the payloads with which a message starts.
-pub fn signature_of(message: Span, file: &SourceFile) -> Span {
-    let signature = ScribbleGrammar::parse(Rule::signature, file.text(message));
-    let length = signature.map_or(0, |signature| signature.as_str().trim_end().len());
-    Span {
-        end: message.start + length as u32,
-        ..message
-    }
 }

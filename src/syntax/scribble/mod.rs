@@ -6,7 +6,9 @@ mod grammar;
 mod layout;
 mod module;
 mod slip;
+mod unchecked;
 
 pub use file::parse;
 pub use grammar::is_scribble;
-pub use layout::{Choice, choices, protocols, signature_of};
+pub use layout::{Choice, choices, protocols};
+pub use unchecked::{other_protocols, refinements};

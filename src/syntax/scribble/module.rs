@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use pest::Parser;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::grammar::{Pair, Pairs, Rule, ScribbleGrammar, name, part, parts, place};
 use super::slip;
@@ -14,14 +14,13 @@ use crate::value::Name;
 pub struct Module<'a> {
     pub file: &'a SourceFile,
     name: Option<&'a str>,
-    pub signatures: FxHashSet<&'a str>,
     pub protocols: IndexMap<&'a str, Protocol<'a>, FxBuildHasher>,
 }
 
 pub struct Protocol<'a> {
     pub name: (Name, Span),
     pub roles: Vec<(Name, Span)>,
-    is_aux: bool,
+    pub is_aux: bool,
     pub body: Pair<'a>,
 }
 
@@ -48,17 +47,13 @@ impl<'a> Module<'a> {
         let mut module = Module {
             file,
             name: None,
-            signatures: FxHashSet::default(),
             protocols: IndexMap::default(),
         };
         for line in run(file)? {
-            let last_name = parts(&line, Rule::name).last().map(|word| word.as_str());
             if line.as_rule() == Rule::module {
-                module.name = last_name;
+                module.name = Some(part(&line, Rule::name).as_str());
             } else if line.as_rule() == Rule::protocol {
                 module.add_protocol(&line)?;
-            } else if parts(&line, Rule::sig).next().is_some() {
-                module.signatures.extend(last_name);
             }
         }
         Ok(module)

@@ -32,6 +32,10 @@ pub fn explain(file: &SourceFile, error: &Error<Rule>) -> Refusal {
             .help("end a `/*` with `*/`, and a `(*` with `*)`")
             .into();
     }
+    if let Some(closing) = open_refinement(rest, positives) {
+        let open = Diagnostic::error("this refinement is never closed").at(here, "");
+        return open.help(format!("end it with `{closing}`")).into();
+    }
     let mut wanted: Vec<_> = positives
         .iter()
         .filter_map(|&rule| describe(rule))
@@ -63,6 +67,20 @@ pub fn explain(file: &SourceFile, error: &Error<Rule>) -> Refusal {
     let example =
         "a protocol is such as `global protocol P(role A, role B) { quote(Int) from A to B; }`";
     Diagnostic::error(title).at(here, "").help(example).into()
+}
+
+/// The sign that would end a refinement which starts the text, where one may stand.
+fn open_refinement(text: &str, expected: &[Rule]) -> Option<char> {
+    let (rule, closing) = match text.chars().next()? {
+        '{' => (Rule::constraint, '}'),
+        '[' => (Rule::variables, ']'),
+        '@' => {
+            let quote = text[1..].trim_start().chars().next();
+            (Rule::annotation, quote.filter(|c| matches!(c, '\'' | '"'))?)
+        }
+        _ => return None,
+    };
+    expected.contains(&rule).then_some(closing)
 }
 
 fn describe(rule: Rule) -> Option<&'static str> {
@@ -124,10 +142,6 @@ fn unsupported(mark: &Pair) -> Diagnostic {
             "generic parameters".to_owned(),
             "write the protocol out with the messages and types that it is used with",
         ),
-        (Rule::refinement, _) => (
-            "refinements".to_owned(),
-            "remove the refinement; a `.mc` file can say the same with values and `assert`",
-        ),
         (Rule::delegation, _) => ("delegation".to_owned(), "a payload is the name of a type"),
         (Rule::family, _) => (
             "families of roles".to_owned(),
@@ -140,6 +154,14 @@ fn unsupported(mark: &Pair) -> Diagnostic {
         (_, word @ ("explicit" | "connect" | "disconnect" | "wrap")) => (
             format!("`{word}`"),
             "all roles are connected from the start; leave connections out, or write each as a message",
+        ),
+        (_, "timed") => (
+            "`timed` protocols".to_owned(),
+            "there are no clocks; leave out `timed` and the time constraints to check the order of the messages",
+        ),
+        (_, "reliable") => (
+            "`reliable` roles".to_owned(),
+            "no role ever crashes here; leave out `reliable` to check the protocol without crashes",
         ),
         (_, word @ "par") => (
             format!("`{word}`"),

@@ -1,0 +1,139 @@
+//! A hand-written process walked side by side with its projection, to say more exactly how the two differ.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::{Fingerprint, Span};
+use crate::network::{Actor, Behaviour, Prefix};
+use crate::run::Program;
+use crate::value::{Name, Process, Shape};
+
+/// Calls that are not last can make a walk endless. Past this many steps, nothing is claimed.
+const MOST_STEPS: usize = 20_000;
+
+/// The projection of a process, and what was written for it.
+fn both(program: &Program, r: Process) -> Option<[&Actor; 2]> {
+    let projected = program.own_network()?.actors.get(r.index())?;
+    let written = program.network.as_ref()?.actors.get(r.index())?;
+    Some([projected, written])
+}
+
+/// What follows two actions: for each label that the first offers, or else for each branch.
+fn onwards(ours: &Behaviour, theirs: &Behaviour) -> Option<Vec<[Behaviour; 2]>> {
+    let ours = ours.node()?;
+    let theirs = theirs.node()?;
+    let mut pairs = Vec::new();
+    if let Prefix::Offer(_, labels) = &ours.prefix {
+        for &label in labels {
+            pairs.push([ours.offered(label)?.clone(), theirs.offered(label)?.clone()]);
+        }
+    } else {
+        for (one, other) in ours.branches().iter().zip(theirs.branches()) {
+            pairs.push([one.clone(), other.clone()]);
+        }
+    }
+    Some(pairs)
+}
+
+/// The last action of the written process, on a way on which its projection goes on to the action at `missed`.
+pub fn last_action(program: &Program, r: Process, missed: Span) -> Option<Span> {
+    let actors = both(program, r)?;
+    let mut pending = vec![(actors.map(|actor| actor.folded().clone()), None)];
+    let mut seen = FxHashSet::default();
+    for _ in 0..MOST_STEPS {
+        let (pair, last) = pending.pop()?;
+        let [ours, theirs] = [0, 1].map(|side| actors[side].definitions.expose(&pair[side]));
+        let Some(node) = theirs.node() else {
+            if ours.node().is_some_and(|node| node.place == missed) {
+                return last;
+            }
+            continue;
+        };
+        if seen.insert((ours.fingerprint(), theirs.fingerprint())) {
+            let next = onwards(&ours, &theirs).unwrap_or_default();
+            pending.extend(next.into_iter().map(|pair| (pair, Some(node.place))));
+        }
+    }
+    None
+}
+
+/// Whether a role of Scribble and the process written for it have the same choices, and differ in the guards that
+/// lead to the branches.
+pub fn is_alike_but_for_guards(program: &Program, r: Process) -> bool {
+    program.is_scribble() && both(program, r).and_then(guards_differ) == Some(true)
+}
+
+/// `None` if anything else differs.
+fn guards_differ(actors: [&Actor; 2]) -> Option<bool> {
+    let mut pending = vec![actors.map(|actor| actor.folded().clone())];
+    let mut seen = FxHashSet::default();
+    let mut steps = MOST_STEPS;
+    let mut differ = false;
+    while let Some([ours, theirs]) = pending.pop() {
+        if !seen.insert((ours.fingerprint(), theirs.fingerprint())) {
+            continue;
+        }
+        let ours = Choice::at(actors[0], ours, &mut steps)?;
+        let mut theirs = Choice::at(actors[1], theirs, &mut steps)?;
+        differ |= ours.guards != theirs.guards;
+        for one in ours.branches {
+            let at = theirs
+                .branches
+                .iter()
+                .position(|other| head(other) == head(&one))?;
+            differ |= at != 0;
+            let other = theirs.branches.remove(at);
+            if !one.is_end() {
+                pending.extend(onwards(&one, &other)?);
+            }
+        }
+        if !theirs.branches.is_empty() {
+            return None;
+        }
+    }
+    Some(differ)
+}
+
+/// The first action, without the labels of an offer: a process may offer more of them than it has to.
+fn head(behaviour: &Behaviour) -> Option<Fingerprint> {
+    Some(match &behaviour.node()?.prefix {
+        Prefix::Offer(from, _) => Fingerprint::of(from),
+        prefix => Fingerprint::of(prefix),
+    })
+}
+
+/// A chain of conditionals. Any other action is a choice with one branch.
+#[derive(Default)]
+struct Choice {
+    guards: Vec<Name>,
+    branches: Vec<Behaviour>,
+}
+
+impl Choice {
+    /// `None` if a guard is more than a name with no value.
+    fn at(actor: &Actor, start: Behaviour, steps: &mut usize) -> Option<Choice> {
+        let mut choice = Choice::default();
+        let mut pending = vec![start];
+        let mut seen = FxHashSet::default();
+        while let Some(behaviour) = pending.pop() {
+            *steps = steps.checked_sub(1)?;
+            let behaviour = actor.definitions.expose(&behaviour);
+            if !seen.insert(behaviour.fingerprint()) {
+                continue;
+            }
+            let Some((Prefix::If(guard), both)) =
+                behaviour.node().map(|node| (&node.prefix, node.branches()))
+            else {
+                choice.branches.push(behaviour);
+                continue;
+            };
+            match guard.expr.shape() {
+                Shape::Variable(name) if actor.memory.get(*name).is_none() => {
+                    choice.guards.push(*name)
+                }
+                _ => return None,
+            }
+            pending.extend_from_slice(both);
+        }
+        Some(choice)
+    }
+}
