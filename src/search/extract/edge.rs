@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::budget::Budget;
 use crate::choreography::{Interaction, Payload, Spelling};
-use crate::network::{Behaviour, Definitions, Node, Prefix};
+use crate::network::{Behaviour, Node, Prefix};
 use crate::value::{Formula, Message, Name, Process};
 
 #[derive(Clone, Hash)]
@@ -14,6 +15,8 @@ pub enum Deed {
     Assign(Process, Name, Formula),
     Assert(Process, Formula),
     Decide(Process, Formula),
+    /// Parts that have no process in common go on side by side.
+    Fork,
 }
 
 pub struct Edge {
@@ -33,7 +36,7 @@ impl Edge {
 pub struct Standstill<'a> {
     /// With any call at the head unfolded.
     pub behaviours: &'a [Behaviour],
-    pub definitions: &'a [&'a Definitions],
+    pub budget: &'a Budget<'a>,
 }
 
 impl Standstill<'_> {
@@ -178,10 +181,14 @@ impl Exchange<'_> {
     }
 
     fn head(&mut self, r: Process) -> Behaviour {
-        self.standstill.definitions[r.index()].expose(&self.party(r).left)
+        self.standstill.budget.expose(r, &self.party(r).left)
     }
 
     fn send(&mut self, from: Process) -> Option<()> {
+        self.standstill.budget.count_message();
+        if self.standstill.budget.is_spent() {
+            return None;
+        }
         let (head, position) = (self.head(from), self.messages.len());
         let node = head.node().filter(|_| position < Self::MOST_MESSAGES)?;
         let (to, payload) = sent(&node.prefix)?;

@@ -1,4 +1,4 @@
-//! The graph of a network with one edge from each state, or two for a guard.
+//! The graph of a network with one edge from each state, two for a guard, or one for each part where the processes part.
 
 use std::collections::VecDeque;
 
@@ -6,9 +6,12 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::smallvec;
 
+use super::budget::Budget;
 use super::edge::{Deed, Edge, Standstill};
+use super::parts::{Parting, Splitter};
 use crate::base::{Fingerprint, Successors, bisimilar};
-use crate::network::{Behaviour, Definitions, Network, Prefix};
+use crate::choreography::Interaction;
+use crate::network::{Behaviour, Network, Prefix};
 use crate::value::{Message, Name, Process};
 
 pub const END: usize = 0;
@@ -39,6 +42,8 @@ pub enum Obstacle {
         from: Process,
         message: Message,
     },
+    TooManyStates,
+    /// The budget is spent.
     TooLarge,
 }
 
@@ -50,10 +55,32 @@ struct Position {
     due: Vec<Process>,
     /// The procedures that the last edge led into.
     called: Vec<Name>,
+    /// Whether the state before had several parts.
+    is_parting: bool,
+}
+
+impl Position {
+    /// Every process has ended.
+    fn empty(processes: usize) -> Position {
+        Position {
+            behaviours: vec![Behaviour::END; processes],
+            digest: Fingerprint::default(),
+            due: Vec::new(),
+            called: Vec::new(),
+            is_parting: false,
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.behaviours[..]) + size_of_val(&self.due[..])
+    }
 }
 
 pub struct Builder<'a> {
-    definitions: Vec<&'a Definitions>,
+    budget: Budget<'a>,
+    splitter: Splitter,
+    /// The edges that are still to be followed: from which vertex, as which of its branches, and to where.
+    pending: Vec<(usize, usize, Position)>,
     order: Order,
     pub vertices: Vec<Vertex>,
     known: FxHashMap<Fingerprint, usize>,
@@ -64,13 +91,10 @@ impl<'a> Builder<'a> {
     pub const MOST_STATES: usize = 300_000;
 
     pub fn new(network: &'a Network, order: Order) -> Builder<'a> {
-        let definitions = network
-            .actors
-            .iter()
-            .map(|actor| &*actor.definitions)
-            .collect();
         Builder {
-            definitions,
+            budget: Budget::new(network),
+            splitter: Splitter::default(),
+            pending: Vec::new(),
             order,
             vertices: vec![Vertex::default()],
             known: FxHashMap::default(),
@@ -80,12 +104,7 @@ impl<'a> Builder<'a> {
 
     /// Adds the graph of some processes that talk to no others, and returns its first vertex.
     pub fn add(&mut self, part: &[Process]) -> Result<usize, Obstacle> {
-        let mut position = Position {
-            behaviours: vec![Behaviour::END; self.definitions.len()],
-            digest: Fingerprint::default(),
-            due: Vec::new(),
-            called: Vec::new(),
-        };
+        let mut position = Position::empty(self.network.actors.len());
         let start: Vec<_> = part
             .iter()
             .map(|&r| (r, self.network.actors[r.index()].folded().clone()))
@@ -98,11 +117,24 @@ impl<'a> Builder<'a> {
             ..Vertex::default()
         });
         let last = self.deliver(part, &mut position, top)?;
-        let mut pending = vec![(last, 0, position)];
-        while let Some((parent, branch, position)) = pending.pop() {
-            self.vertices[parent].next[branch] = self.visit(part, position, &mut pending)?;
+        self.postpone(last, 0, position);
+        while let Some((parent, branch, position)) = self.pending.pop() {
+            self.budget.release(position.bytes());
+            self.vertices[parent].next[branch] = self.visit(part, position)?;
         }
         Ok(self.vertices[top].next[0])
+    }
+
+    fn postpone(&mut self, vertex: usize, branch: usize, position: Position) {
+        self.budget.hold(position.bytes());
+        self.pending.push((vertex, branch, position));
+    }
+
+    fn standstill<'s>(&'s self, position: &'s Position) -> Standstill<'s> {
+        Standstill {
+            behaviours: &position.behaviours,
+            budget: &self.budget,
+        }
     }
 
     /// A choreography holds messages in flight only before its first conditional and its first call.
@@ -117,10 +149,10 @@ impl<'a> Builder<'a> {
             .map(|(to, from, queue)| (to, from, queue.iter().collect::<VecDeque<_>>()))
             .collect();
         while let Some((to, from, waiting)) = queues.first() {
-            let standstill = Standstill {
-                behaviours: &position.behaviours,
-                definitions: &self.definitions,
-            };
+            if self.budget.is_spent() {
+                return Err(Obstacle::TooLarge);
+            }
+            let standstill = self.standstill(position);
             let queued = Obstacle::Queued {
                 to: *to,
                 from: *from,
@@ -153,12 +185,7 @@ impl<'a> Builder<'a> {
         Ok(last)
     }
 
-    fn visit(
-        &mut self,
-        part: &[Process],
-        mut position: Position,
-        pending: &mut Vec<(usize, usize, Position)>,
-    ) -> Result<usize, Obstacle> {
+    fn visit(&mut self, part: &[Process], mut position: Position) -> Result<usize, Obstacle> {
         if position.digest == Fingerprint::default() {
             return Ok(END);
         }
@@ -170,6 +197,7 @@ impl<'a> Builder<'a> {
         if vertex == fresh {
             self.vertices.push(Vertex::default());
         }
+        let has_called = !position.called.is_empty();
         for name in position.called.drain(..) {
             *self.vertices[vertex].called.entry(name).or_default() += 1;
         }
@@ -177,9 +205,27 @@ impl<'a> Builder<'a> {
             return Ok(vertex);
         }
         if fresh > Self::MOST_STATES {
+            return Err(Obstacle::TooManyStates);
+        }
+        let mut edge = self.choose(part, &mut position);
+        if self.budget.is_spent() {
             return Err(Obstacle::TooLarge);
         }
-        let Some(edge) = self.choose(part, &mut position) else {
+        // The graph can only multiply at a call or a guard, so elsewhere the search for parts is saved.
+        let is_guard = edge.as_ref().is_some_and(|edge| edge.after.len() > 1);
+        if (std::mem::take(&mut position.is_parting) || has_called || is_guard)
+            && let Some(parting) = self
+                .splitter
+                .split(self.network, part, &position.behaviours)
+        {
+            position.is_parting = true;
+            edge = self.step_before_fork(part, &position, &parting);
+            if edge.is_none() {
+                self.fork(vertex, &position, &parting);
+                return Ok(vertex);
+            }
+        }
+        let Some(edge) = edge else {
             let behaviours = part
                 .iter()
                 .map(|&r| (r, position.behaviours[r.index()].clone()));
@@ -191,19 +237,51 @@ impl<'a> Builder<'a> {
         for (branch, after) in edge.after.iter().enumerate().skip(1) {
             let mut other = position.clone();
             self.apply(&mut other, after);
-            pending.push((vertex, branch, other));
+            self.postpone(vertex, branch, other);
         }
         self.apply(&mut position, &edge.after[0]);
-        pending.push((vertex, 0, position));
+        self.postpone(vertex, 0, position);
+        if let Deed::Interactions(all) = &edge.deed {
+            self.budget.hold(all.capacity() * size_of::<Interaction>());
+        }
         self.vertices[vertex].next.resize(edge.after.len(), END);
         self.vertices[vertex].deed = Some(edge.deed);
         Ok(vertex)
     }
 
+    /// A step of a process that will not loop. Such steps go first, so that a common start is written as one
+    /// sequence with one fork after it.
+    fn step_before_fork(
+        &self,
+        part: &[Process],
+        position: &Position,
+        parting: &Parting,
+    ) -> Option<Edge> {
+        let standstill = self.standstill(position);
+        let mut edges = part.iter().filter_map(|&r| standstill.simple(r));
+        edges.find(|edge| {
+            edge.after.len() == 1 && edge.actors().any(|r| parting.finite.contains(&r))
+        })
+    }
+
+    fn fork(&mut self, vertex: usize, position: &Position, parting: &Parting) {
+        self.vertices[vertex].deed = Some(Deed::Fork);
+        self.vertices[vertex].next.resize(parting.parts.len(), END);
+        for (branch, part) in parting.parts.iter().enumerate() {
+            let own: Vec<_> = part
+                .iter()
+                .map(|&r| (r, position.behaviours[r.index()].clone()))
+                .collect();
+            let mut alone = Position::empty(position.behaviours.len());
+            self.apply(&mut alone, &own);
+            self.postpone(vertex, branch, alone);
+        }
+    }
+
     fn choose(&self, part: &[Process], position: &mut Position) -> Option<Edge> {
         let standstill = Standstill {
             behaviours: &position.behaviours,
-            definitions: &self.definitions,
+            budget: &self.budget,
         };
         if self.order == Order::Eager {
             return best(standstill, part);
@@ -223,11 +301,11 @@ impl<'a> Builder<'a> {
 
     fn apply(&self, position: &mut Position, changes: &[(Process, Behaviour)]) {
         for (r, behaviour) in changes {
-            let definitions = self.definitions[r.index()];
+            let definitions = &self.network.actors[r.index()].definitions;
             if let Some(&Prefix::Call(id, _)) = behaviour.node().map(|node| &node.prefix) {
                 position.called.push(definitions[id].signature.name);
             }
-            let new = definitions.expose(behaviour);
+            let new = self.budget.expose(*r, behaviour);
             let old = std::mem::replace(&mut position.behaviours[r.index()], new.clone());
             for changed in [old, new].iter().filter(|changed| !changed.is_end()) {
                 position.digest.toggle(Fingerprint::of((r, changed)));

@@ -1,24 +1,25 @@
 //! From a network back to a choreography, after Cruz-Filipe, Larsen and Montesi, *The Paths to Choreography
 //! Extraction*, FoSSaCS 2017. Every answer is loaded, projected and compared with the network before it is given.
 
+mod budget;
 mod edge;
 mod graph;
+mod parts;
 #[cfg(test)]
 mod tests;
 mod write;
 
 use graph::{Builder, Obstacle, Order};
-use rustc_hash::FxHashSet;
+use parts::independent_parts;
 use write::Meetings;
 
 use crate::base::list;
-use crate::explain::Narrator;
-use crate::network::{Behaviour, Network, Prefix};
+use crate::explain::{Narrator, verify_command};
+use crate::network::Prefix;
 use crate::print::{BehaviourPrinter, Notation, Style};
 use crate::projection::{Deed, Likeness, Pruning, Reason, Unprojectable};
 use crate::run::{Program, Semantics, Setup, State};
 use crate::syntax::{Diagnostic, Source};
-use crate::value::Process;
 
 /// For a network alone. The result has the choreography's text, with the network against it.
 pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
@@ -28,9 +29,7 @@ pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
     if let Some(place) = program.mobile {
         let refusal =
             Diagnostic::error("`extract` does not support starting processes or sending names");
-        return Err(refusal
-            .at(place, "")
-            .help("`chordbg verify` gives a verdict on this network as it is"));
+        return Err(refusal.at(place, "").help(instead(program)));
     }
     let parts = independent_parts(network);
     let mut failure = None;
@@ -48,8 +47,17 @@ pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
         builder.minimise(&mut starts);
         let mut tried = None;
         for meetings in [Meetings::FollowTheConditional, Meetings::BecomeProcedures] {
-            let text =
-                program.header_source() + &write::write(&builder.vertices, &starts, meetings);
+            let Some(body) = write::write(&builder.vertices, &starts, meetings) else {
+                failure = Some(
+                    Diagnostic::limit(format!(
+                        "the choreography would be longer than the limit of {} MiB",
+                        write::MOST_BYTES >> 20
+                    ))
+                    .help(instead(program)),
+                );
+                continue;
+            };
+            let text = program.header_source() + &body;
             if tried.replace(text.clone()).as_ref() == Some(&text) {
                 continue;
             }
@@ -73,52 +81,15 @@ pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
     Err(failure.unwrap_or_else(none_found))
 }
 
-fn none_found() -> Diagnostic {
-    Diagnostic::error("no choreography was found for this network")
+fn instead(program: &Program) -> String {
+    format!(
+        "`{}` gives a verdict on this network as it is",
+        verify_command(program)
+    )
 }
 
-/// The groups of processes that exchange no message with others, without those that have nothing to do.
-fn independent_parts(network: &Network) -> Vec<Vec<Process>> {
-    let mut neighbours = vec![Vec::new(); network.actors.len()];
-    for actor in &network.actors {
-        let bodies = actor
-            .definitions
-            .0
-            .values()
-            .map(|definition| &definition.body);
-        let mut pending: Vec<&Behaviour> = bodies.chain([actor.folded()]).collect();
-        let (mut seen, mut peers) = (FxHashSet::default(), FxHashSet::default());
-        while let Some(behaviour) = pending.pop() {
-            if let Some(node) = behaviour
-                .node()
-                .filter(|_| seen.insert(behaviour.address()))
-            {
-                peers.extend(node.prefix.peer());
-                pending.extend(node.branches());
-            }
-        }
-        for peer in peers {
-            neighbours[actor.process.index()].push(peer);
-            neighbours[peer.index()].push(actor.process);
-        }
-    }
-    let mut is_placed = vec![false; neighbours.len()];
-    let mut parts = Vec::new();
-    for (actor, inbox) in network.actors.iter().zip(&network.inboxes) {
-        if actor.behaviour().is_end() && inbox.queues().next().is_none() {
-            continue;
-        }
-        let (mut part, mut pending) = (Vec::new(), vec![actor.process]);
-        while let Some(r) = pending.pop() {
-            if !std::mem::replace(&mut is_placed[r.index()], true) {
-                part.push(r);
-                pending.extend(&neighbours[r.index()]);
-            }
-        }
-        part.sort();
-        parts.extend((!part.is_empty()).then_some(part));
-    }
-    parts
+fn none_found() -> Diagnostic {
+    Diagnostic::error("no choreography was found for this network")
 }
 
 /// The choreography must project, and the network must be that projection up to unfolding and unused labels.
@@ -171,7 +142,7 @@ fn unprojectable(failure: &Unprojectable) -> Option<String> {
                 BehaviourPrinter::new(Notation::Ascii, |_| unreachable!("a send is no call"));
             let (r, send, decider) = (lack.process, printer.prefix(send), lack.decider);
             return Some(format!(
-                "{r}'s message `{send}` can wait in the queue of {to} while {decider} goes round a loop, and a choreography cannot say that"
+                "{r}'s message `{send}` can wait in the queue of {to} while {decider} goes round a loop, and `extract` found no place for it"
             ));
         }
     }
@@ -179,9 +150,11 @@ fn unprojectable(failure: &Unprojectable) -> Option<String> {
 }
 
 fn explain(obstacle: Obstacle, first: &State) -> Diagnostic {
+    const ENDLESS: &str = "look for a recursive call that is not last, which makes the states endless, or try fewer processes";
     match obstacle {
-        Obstacle::TooLarge => Diagnostic::limit(format!("extraction reached its limit of {} states", Builder::MOST_STATES))
-            .help("a call that is not last in a recursive procedure makes the states endless"),
+        Obstacle::TooManyStates => Diagnostic::limit(format!("extraction reached its limit of {} states", Builder::MOST_STATES))
+            .help(ENDLESS),
+        Obstacle::TooLarge => Diagnostic::limit("extraction reached its limit on memory and work").help(ENDLESS),
         Obstacle::Queued { to, from, message } => none_found().note(format!(
             "{} from {from} is in the queue of {to} from the start, and is not received before a choice or a loop",
             Style::PLAIN.message(&message)

@@ -99,3 +99,28 @@ fn it_reads_as_if_written_by_hand() {
     });
     insta::assert_snapshot!(results.concat());
 }
+
+#[test]
+fn loops_that_part_come_out_side_by_side() {
+    let count = 12;
+    let starts: String = (0..count).map(|at| format!("a{at}!1; ")).collect();
+    let mut network = format!("m |> {starts}");
+    for at in 0..count {
+        network += &format!(
+            "| a{at} |> m?; def X = if more then {{ b{at}+go; X }} else {{ b{at}+end }} in X
+             | b{at} |> def X = a{at}&{{ go: X, end: 0 }} in X"
+        );
+    }
+    let text = extracted(&network).unwrap();
+    assert_eq!(text.matches("def ").count(), count, "{text}");
+    assert_eq!(text.matches('|').count(), count - 1, "{text}");
+}
+
+#[test]
+fn states_that_grow_meet_a_limit() {
+    // Each round copies the long branch, and leaves that copy waiting to be looked at.
+    let long = "x := 1; ".repeat(2_000);
+    let network = format!("p |> def X = if g then {{ X; y := 1 }} else {{ {long} }} in X");
+    let why = extracted(&network).unwrap_err();
+    assert!(why.contains("limit on memory"), "{why}");
+}

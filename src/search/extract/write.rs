@@ -26,7 +26,11 @@ enum Exit {
     Several,
 }
 
-pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> String {
+/// The text is loaded to be checked, beside the network and the graph, and all of that has to fit in memory.
+pub const MOST_BYTES: usize = 8 << 20;
+
+/// `None` if the text would be longer than `MOST_BYTES`.
+pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> Option<String> {
     let mut writer = Writer {
         vertices,
         sources: vec![0; vertices.len()],
@@ -39,22 +43,12 @@ pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> Strin
     if meetings == Meetings::FollowTheConditional {
         writer.find_joins(&order);
     }
-    let mut parts = Vec::new();
-    for &start in starts {
-        writer.sequence(start, END, 1, false);
-        parts.push(std::mem::take(&mut writer.text));
+    writer.side_by_side(starts, 1);
+    if writer.procedures.is_empty() && starts.len() < 2 {
+        let lines = writer.text.lines().map(|line| format!("{}\n", &line[2..]));
+        return (!writer.is_full()).then(|| lines.collect());
     }
-    let main = if parts.is_empty() {
-        "  0\n".to_owned()
-    } else {
-        parts.join("|\n")
-    };
-    if writer.procedures.is_empty() && parts.len() < 2 {
-        return main
-            .lines()
-            .map(|line| format!("{}\n", &line[2..]))
-            .collect();
-    }
+    let main_length = writer.text.len();
     // Writing one procedure can call for more.
     let mut written = 0;
     while let Some((&start, name)) = writer.procedures.get_index(written) {
@@ -63,7 +57,8 @@ pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> Strin
         writer.text += "}\n\n";
         written += 1;
     }
-    writer.text + "main {\n" + &main + "}\n"
+    let (main, procedures) = writer.text.split_at(main_length);
+    (!writer.is_full()).then(|| format!("{procedures}main {{\n{main}}}\n"))
 }
 
 struct Writer<'a> {
@@ -81,6 +76,19 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Deeper parts become procedures, which keeps the text readable and within the limit on nesting.
     const DEEPEST: usize = 40;
+
+    fn is_full(&self) -> bool {
+        self.text.len() > MOST_BYTES
+    }
+
+    fn side_by_side(&mut self, starts: &[usize], depth: usize) {
+        let (&first, others) = starts.split_first().unwrap_or((&END, &[]));
+        deep(|| self.sequence(first, END, depth, false));
+        for &start in others {
+            self.text += &format!("{}|\n", "  ".repeat(depth - 1));
+            deep(|| self.sequence(start, END, depth, false));
+        }
+    }
 
     /// Returns the vertices, each after those that it leads to unless they are on the way to it.
     fn count_sources(&mut self, starts: &[usize]) -> Vec<usize> {
@@ -108,6 +116,7 @@ impl Writer<'_> {
                 _ => Exit::At(next, 1),
             };
             let mut exit = match self.vertices[vertex].next[..] {
+                _ if matches!(self.vertices[vertex].deed, Some(Deed::Fork)) => Exit::Several,
                 [next] => along(next),
                 [then, otherwise] => match (along(then), along(otherwise)) {
                     (Exit::At(one, these), Exit::At(other, those)) if one == other => {
@@ -133,7 +142,7 @@ impl Writer<'_> {
     fn sequence(&mut self, mut vertex: usize, until: usize, depth: usize, mut is_own: bool) {
         let indent = "  ".repeat(depth);
         let mut separator = "";
-        while vertex != until || separator.is_empty() {
+        while (vertex != until || separator.is_empty()) && !self.is_full() {
             self.text += separator;
             self.text += &indent;
             separator = ";\n";
@@ -151,6 +160,12 @@ impl Writer<'_> {
             // Writing to a string cannot fail.
             let _ = write!(self.text, "{}", line(deed));
             (vertex, is_own) = match next[..] {
+                _ if matches!(deed, Deed::Fork) => {
+                    self.text += "\n";
+                    self.side_by_side(next, depth + 1);
+                    self.text += &format!("{indent}}}");
+                    break;
+                }
                 [then, otherwise] => {
                     let join = self.joins.get(&vertex).copied();
                     self.branches([then, otherwise], join.unwrap_or(until), depth);
@@ -211,7 +226,7 @@ impl Writer<'_> {
     }
 }
 
-/// Of a conditional, just its guard.
+/// Of a conditional, just its guard, and of a fork its opening brace.
 fn line(deed: &Deed) -> String {
     let style = Style::SOURCE;
     match deed {
@@ -221,6 +236,7 @@ fn line(deed: &Deed) -> String {
             .to_string(),
         Deed::Assign(r, cell, value) => format!("{r}.{cell} := {}", value.expr),
         Deed::Assert(r, claim) => format!("assert {r}.{}", style.operand(&claim.expr)),
+        Deed::Fork => "{".to_owned(),
         Deed::Decide(r, guard) => format!("if {r}.{}", style.operand(&guard.expr)),
     }
 }
