@@ -1,5 +1,5 @@
 // The paper's Example 2: a term that is not well-formed.
 //
-// Read the error. In a copy with the two lines swapped, it opens and steps.
+// Press 2: the network lets q receive 2 before 1, which the choreography cannot.
 p.1 -> q;
 <p, 2> -> q

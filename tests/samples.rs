@@ -57,7 +57,28 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
                 json!({ "/step": 2, "/fired/process": "r" }),
             ),
         ],
-        "example2.mc" | "missing_introduction.mc" => vec![(&[], 1, json!({}))],
+        "example1_unfolded.mc" => vec![(
+            &["--steps", "p p r"],
+            0,
+            json!({ "/memory/r/*": "e'", "/queues/q/p/0": "e", "/lockstep": true }),
+        )],
+        "example2.mc" => vec![
+            (
+                &[],
+                1,
+                json!({ "/lockstep": false, "/network_only/0/value": "2" }),
+            ),
+            (
+                &["--steps", "q:network p"],
+                1,
+                json!({ "/step": 2, "/queues/q/p": ["1"] }),
+            ),
+        ],
+        "ring_unfolded.mc" => vec![
+            (&["--against", "ring.sp"], 0, finished("p/*", "e3")),
+            (&["--semantics", "sync"], 1, json!({})),
+        ],
+        "missing_introduction.mc" => vec![(&[], 1, json!({}))],
         "merge_sort.mc" => vec![
             (&[], 0, finished("top~1l~1r/items", "[1,]")),
             (&[], 0, finished("top/items", "[1, 3, 5, 6, 8]")),

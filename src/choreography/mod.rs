@@ -2,10 +2,13 @@
 //!
 //! It knows nothing of queues, behaviours or projection.
 
+mod chain;
 mod knowledge;
 mod opening;
 mod overtake;
+mod receive;
 mod rewrite;
+pub mod rules;
 mod search;
 mod sequence;
 mod substitution;
@@ -14,16 +17,17 @@ mod well_formed;
 
 use std::rc::Rc;
 
+pub use chain::{Chain, NoChain};
 pub use knowledge::Stranger;
 pub use opening::Opening;
 pub use search::Hop;
 use search::{Head, Search};
 pub use sequence::Sequence;
 pub use term::{
-    Call, Conditional, Instruction, Interaction, Knowledge, Layout, Part, Passed, Payload,
+    Call, Conditional, Half, Instruction, Interaction, Knowledge, Layout, Part, Passed, Payload,
     Procedure, Procedures, Spelling, Start, Test, turns,
 };
-pub use well_formed::{IllFormed, well_formed};
+pub use well_formed::{IllFormed, unfoldable_send, well_formed};
 
 use crate::value::{
     Awaited, Expr, Fault, Kind, Memory, Message, Name, Next, Process, ProcessSet, Step, Wait,

@@ -4,13 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::receive::change_receive;
 use super::sequence::Replacement;
 use super::term::CallKey;
-use super::{
-    Call, Conditional, Instruction, Interaction, Payload, Procedures, Sequence, Start, turns,
-};
+use super::{Call, Conditional, Instruction, Interaction, Procedures, Sequence, Start, turns};
 use crate::base::deep;
-use crate::value::{Action, Kind, Message, Process};
+use crate::value::{Action, Kind, Process};
 
 /// Takes an enabled action in a term.
 pub fn rewrite(term: &mut Sequence, procedures: &Procedures, action: &Action) {
@@ -24,6 +23,9 @@ pub fn rewrite(term: &mut Sequence, procedures: &Procedures, action: &Action) {
         under: 0,
     };
     if let Some((index, instruction)) = term.first_naming(action.process) {
+        if let Some(sent) = rewrite.separate_send(term, index, instruction) {
+            return *term = sent;
+        }
         let replacement = rewrite.instruction(instruction);
         term.replace_in_place(index, replacement);
     }
@@ -44,7 +46,24 @@ impl Rewrite<'_> {
         let Some((index, instruction)) = term.first_naming(self.r) else {
             return term.clone();
         };
-        term.replace(index, self.instruction(instruction))
+        self.separate_send(term, index, instruction)
+            .unwrap_or_else(|| term.replace(index, self.instruction(instruction)))
+    }
+
+    /// Com-S, for a send that was written apart from its receive: the send goes, and the receive gets its message.
+    #[inline]
+    fn separate_send(
+        &self,
+        term: &Sequence,
+        index: usize,
+        instruction: &Instruction,
+    ) -> Option<Sequence> {
+        let (Instruction::Interaction(send), Kind::Send { message, .. }) = (instruction, self.kind)
+        else {
+            return None;
+        };
+        let completed = change_receive(term, index, send, &|receive| receive.in_flight(message))?;
+        Some(completed.replace(index, Replacement::Nothing))
     }
 
     fn instruction(&mut self, instruction: &Instruction) -> Replacement {
@@ -64,11 +83,11 @@ impl Rewrite<'_> {
             (Instruction::Multicom(interactions), _) => {
                 Replacement::One(self.multicom(interactions))
             }
+            // Com-Unfold then Com-S: the send is made, and its receive stays in place
             (Instruction::Interaction(interaction), Kind::Send { message, .. }) => {
-                Replacement::One(Rc::new(Instruction::Interaction(com_s(
-                    interaction,
-                    message,
-                ))))
+                Replacement::One(Rc::new(Instruction::Interaction(
+                    interaction.in_flight(message),
+                )))
             }
             // Com-R and Sel-R, the synchronous Com and Sel, Assign and Assert
             (
@@ -132,21 +151,10 @@ impl Rewrite<'_> {
     fn multicom(&self, interactions: &[Interaction]) -> Rc<Instruction> {
         let mut left = interactions.to_vec();
         match (turns(interactions, self.r).next(), self.kind) {
-            (Some(at), Kind::Send { message, .. }) => left[at] = com_s(&left[at], message),
+            (Some(at), Kind::Send { message, .. }) => left[at] = left[at].in_flight(message),
             (Some(at), _) => drop(left.remove(at)),
             (None, _) => {}
         }
-        Rc::new(match <[Interaction; 1]>::try_from(left) {
-            Ok([last]) => Instruction::Interaction(last),
-            Err(several) => Instruction::Multicom(several.into()),
-        })
-    }
-}
-
-/// Com-Unfold then Com-S, or Sel-Unfold then Sel-S: the send is made, and its receive stays in place.
-fn com_s(interaction: &Interaction, message: &Message) -> Interaction {
-    Interaction {
-        payload: Payload::InFlight(message.clone()),
-        ..*interaction
+        Rc::new(Instruction::of_interactions(left))
     }
 }

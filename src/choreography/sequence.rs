@@ -208,6 +208,25 @@ impl Sequence {
         })
     }
 
+    pub fn get(&self, index: usize) -> Option<&Rc<Instruction>> {
+        match &self.0.content {
+            Content::Leaf(items) => items.get(index),
+            Content::Join(left, _) if index < left.len() => left.get(index),
+            Content::Join(left, right) => right.get(index - left.len()),
+        }
+    }
+
+    /// This sequence with one more instruction, before the one at an index or else at the end.
+    pub fn with_inserted(&self, index: usize, instruction: &Rc<Instruction>) -> Sequence {
+        match self.get(index) {
+            Some(next) => self.replace(
+                index,
+                Replacement::Many([instruction.clone(), next.clone()][..].into()),
+            ),
+            None => self.clone().then(std::slice::from_ref(instruction).into()),
+        }
+    }
+
     /// The first instruction that names a process, and how many come before it.
     #[inline]
     pub fn first_naming(&self, process: Process) -> Option<(usize, &Rc<Instruction>)> {

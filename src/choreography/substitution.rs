@@ -56,14 +56,11 @@ impl Substitution<'_> {
     }
 
     fn instruction(&mut self, instruction: &Rc<Instruction>) -> Rc<Instruction> {
-        let is_bound = |one: &Interaction| {
-            one.from.is_bound() || one.to.is_bound() || one.name().is_some_and(Process::is_bound)
-        };
         Rc::new(match &**instruction {
-            Instruction::Interaction(one) if is_bound(one) => {
+            Instruction::Interaction(one) if one.has_bound_name() => {
                 Instruction::Interaction(self.interaction(one))
             }
-            Instruction::Multicom(all) if all.iter().any(is_bound) => {
+            Instruction::Multicom(all) if all.iter().any(Interaction::has_bound_name) => {
                 Instruction::Multicom(all.iter().map(|one| self.interaction(one)).collect())
             }
             &Instruction::Assignment {

@@ -21,8 +21,19 @@ pub struct Interaction {
     pub payload: Payload,
     /// Where the receiver stores a value; `None` for a label.
     pub cell: Option<Name>,
+    /// `None` unless it is only the send or only the receive.
+    pub half: Option<Half>,
     pub place: Span,
     pub spelling: Spelling,
+}
+
+/// The paper's runtime terms, with the variable that joins a pair. Both know the sender, the receiver and the payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Half {
+    /// `p.e -> $x`
+    Send(Name),
+    /// `<p, $x> -> q`
+    Receive(Name),
 }
 
 /// How an interaction was written. It means nothing.
@@ -74,22 +85,63 @@ impl Interaction {
         }
     }
 
-    /// Whether a process has still to send it.
-    #[inline]
-    pub fn is_unsent_by(&self, process: Process) -> bool {
-        self.from == process && !self.is_in_flight()
+    pub fn has_bound_name(&self) -> bool {
+        self.from.is_bound() || self.to.is_bound() || self.name().is_some_and(Process::is_bound)
+    }
+
+    /// Its send and its receive, unless it is one of them or has been sent.
+    pub fn halves(&self, x: Name) -> Option<[Interaction; 2]> {
+        let half = |half, cell| Interaction {
+            half: Some(half),
+            cell,
+            ..self.clone()
+        };
+        (self.sends() && self.receives())
+            .then(|| [half(Half::Send(x), None), half(Half::Receive(x), self.cell)])
+    }
+
+    /// What is left of it once its message has been sent.
+    pub fn in_flight(&self, message: &Message) -> Interaction {
+        Interaction {
+            payload: Payload::InFlight(message.clone()),
+            half: None,
+            ..*self
+        }
     }
 
     /// A message in flight no longer names its sender. That is all it takes to make the calculus asynchronous.
     #[inline]
+    fn sends(&self) -> bool {
+        !self.is_in_flight() && !matches!(self.half, Some(Half::Receive(_)))
+    }
+
+    #[inline]
+    fn receives(&self) -> bool {
+        !matches!(self.half, Some(Half::Send(_)))
+    }
+
+    /// Whether a process has still to send it.
+    #[inline]
+    pub fn is_unsent_by(&self, process: Process) -> bool {
+        self.from == process && self.sends()
+    }
+
+    #[inline]
+    pub fn is_received_by(&self, process: Process) -> bool {
+        self.to == process && self.receives()
+    }
+
+    #[inline]
     fn names(&self, process: Process) -> bool {
-        self.to == process || self.is_unsent_by(process)
+        self.is_received_by(process) || self.is_unsent_by(process)
     }
 
     #[inline]
     fn add_pn(&self, pn: &mut ProcessSet) {
-        pn.insert(self.to);
-        if !self.is_in_flight() {
+        if self.receives() {
+            pn.insert(self.to);
+        }
+        if self.sends() {
             pn.insert(self.from);
         }
     }
@@ -239,6 +291,46 @@ pub enum Instruction {
 }
 
 impl Instruction {
+    /// A multicom, or its only interaction.
+    pub fn of_interactions(all: Vec<Interaction>) -> Instruction {
+        match <[Interaction; 1]>::try_from(all) {
+            Ok([only]) => Instruction::Interaction(only),
+            Err(several) => Instruction::Multicom(several.into()),
+        }
+    }
+
+    /// Whether it is an `η` of the paper's, or one of our local actions: it has nothing inside, and calls nothing.
+    pub fn is_action(&self) -> bool {
+        match self {
+            Instruction::Interaction(_)
+            | Instruction::Multicom(_)
+            | Instruction::Assignment { .. }
+            | Instruction::Assertion { .. } => true,
+            Instruction::Start(start) => start.scope.is_empty(),
+            Instruction::Conditional(_) | Instruction::Call(_) | Instruction::Parallel(_) => false,
+        }
+    }
+
+    /// The same with other sequences inside it, as many as `sequences` gives.
+    pub fn with_sequences(self: &Rc<Self>, inner: &[Sequence]) -> Rc<Instruction> {
+        Rc::new(match &**self {
+            Instruction::Conditional(own) => Instruction::Conditional(Conditional::new(
+                own.test.clone(),
+                [inner[0].clone(), inner[1].clone()],
+            )),
+            Instruction::Start(own) => Instruction::Start(Start {
+                scope: inner[0].clone(),
+                ..*own
+            }),
+            Instruction::Parallel(_) => Instruction::Parallel(inner.into()),
+            Instruction::Interaction(_)
+            | Instruction::Multicom(_)
+            | Instruction::Assignment { .. }
+            | Instruction::Assertion { .. }
+            | Instruction::Call(_) => return self.clone(),
+        })
+    }
+
     /// Whether a process is in its `pn`.
     #[inline]
     pub fn names(&self, r: Process) -> bool {
@@ -309,7 +401,7 @@ impl Instruction {
 /// then all its receives.
 pub fn turns(interactions: &[Interaction], r: Process) -> impl DoubleEndedIterator<Item = usize> {
     let sends = (0..interactions.len()).filter(move |&at| interactions[at].is_unsent_by(r));
-    sends.chain((0..interactions.len()).filter(move |&at| interactions[at].to == r))
+    sends.chain((0..interactions.len()).filter(move |&at| interactions[at].is_received_by(r)))
 }
 
 /// `def X = C`
@@ -348,6 +440,8 @@ pub struct Procedures {
     pub written: Vec<Procedure>,
     /// `None` unless the choreography starts processes or sends names.
     pub knowledge: Option<Knowledge>,
+    /// Each `$x` that the main choreography was written with.
+    pub variables: Vec<Name>,
 }
 
 impl Procedures {
@@ -367,7 +461,7 @@ impl std::ops::Index<ProcedureId> for Procedures {
 
 impl Hash for Interaction {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.from, self.to, &self.payload, self.cell).hash(state);
+        (self.from, self.to, &self.payload, self.cell, self.half).hash(state);
     }
 }
 

@@ -1,11 +1,14 @@
 //! Well-formedness: the messages in flight of a written term are ones that running a program could have left.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
-use super::{Instruction, Payload, Procedures, Sequence, Test};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Half, Instruction, Payload, Procedures, Sequence, Test};
 use crate::base::{Span, deep};
-use crate::value::{Message, ProcedureId, Process};
+use crate::value::{Message, Name, ProcedureId, Process, ProcessSet};
 
+#[derive(Clone, Copy)]
 pub enum IllFormed {
     /// A message in flight comes after an unsent communication on its channel.
     Overtakes {
@@ -13,6 +16,13 @@ pub enum IllFormed {
         to: Process,
         in_flight: Span,
         unsent: Span,
+    },
+    /// A message is received between a send `-> $x` on its channel and the receive of `$x`.
+    OutOfOrder {
+        from: Process,
+        to: Process,
+        received: Span,
+        sent_before: Span,
     },
     /// The branches of a conditional hold different messages on a channel.
     Uneven {
@@ -23,33 +33,49 @@ pub enum IllFormed {
     InProcedure(Span),
 }
 
-pub fn well_formed(term: &Sequence, procedures: &Procedures) -> Result<(), IllFormed> {
-    if let Some(place) = procedures
-        .written
-        .iter()
-        .find_map(|procedure| first_in_flight(&procedure.body))
-    {
-        return Err(IllFormed::InProcedure(place));
-    }
-    if !term.holds_in_flight() {
-        return Ok(());
+/// Fails if the term cannot be run at all. Where only the order on a channel is wrong, it can be run to see what goes
+/// wrong, and that fault is the result. `fixed` is how many processes it starts with.
+pub fn well_formed(
+    term: &Sequence,
+    procedures: &Procedures,
+    fixed: usize,
+) -> Result<Option<IllFormed>, IllFormed> {
+    for procedure in &procedures.written {
+        if let Some(place) = first_runtime_term(&procedure.body) {
+            return Err(IllFormed::InProcedure(place));
+        }
     }
     let mut path = Path {
         procedures,
         unsent: BTreeMap::new(),
         called: Default::default(),
+        overtaking: None,
     };
-    path.sequence(term, &mut Channels::new())
+    if term.holds_in_flight() {
+        path.sequence(term, &mut Channels::new())?;
+    }
+    if path.overtaking.is_some() || procedures.variables.is_empty() {
+        return Ok(path.overtaking);
+    }
+    let mut pairs = Pairs {
+        procedures,
+        open: BTreeMap::new(),
+        searched: FxHashSet::default(),
+    };
+    Ok(pairs.sequence(term, Some(fixed)).err())
 }
 
-fn first_in_flight(term: &Sequence) -> Option<Span> {
-    let instruction = term.in_flight().next()?;
-    let own = instruction
-        .interactions()
-        .iter()
-        .find(|interaction| interaction.is_in_flight());
-    own.map(|interaction| interaction.place)
-        .or_else(|| deep(|| instruction.sequences().iter().find_map(first_in_flight)))
+fn first_runtime_term(term: &Sequence) -> Option<Span> {
+    term.iter().find_map(|instruction| {
+        let mut own = instruction.interactions().iter();
+        match own.find(|one| one.is_in_flight() || one.half.is_some()) {
+            Some(found) => Some(found.place),
+            None => instruction
+                .sequences()
+                .iter()
+                .find_map(|inner| deep(|| first_runtime_term(inner))),
+        }
+    })
 }
 
 type Channels<'a> = BTreeMap<(Process, Process), Vec<&'a Message>>;
@@ -60,6 +86,8 @@ struct Path<'a> {
     procedures: &'a Procedures,
     unsent: BTreeMap<(Process, Process), Span>,
     called: std::collections::BTreeSet<ProcedureId>,
+    /// The first message in flight that came after an unsent one on its channel.
+    overtaking: Option<IllFormed>,
 }
 
 impl<'a> Path<'a> {
@@ -67,19 +95,18 @@ impl<'a> Path<'a> {
         for instruction in term.iter() {
             for interaction in instruction.interactions() {
                 let (from, to, place) = (interaction.from, interaction.to, interaction.place);
-                match (&interaction.payload, self.unsent.get(&(from, to))) {
-                    (Payload::InFlight(_), Some(&unsent)) => {
-                        return Err(IllFormed::Overtakes {
-                            from,
-                            to,
-                            in_flight: place,
-                            unsent,
-                        });
-                    }
-                    (Payload::InFlight(message), None) => {
-                        held.entry((from, to)).or_default().push(message)
-                    }
-                    _ => drop(self.unsent.entry((from, to)).or_insert(place)),
+                let Payload::InFlight(message) = &interaction.payload else {
+                    self.unsent.entry((from, to)).or_insert(place);
+                    continue;
+                };
+                held.entry((from, to)).or_default().push(message);
+                if let Some(&unsent) = self.unsent.get(&(from, to)) {
+                    self.overtaking.get_or_insert(IllFormed::Overtakes {
+                        from,
+                        to,
+                        in_flight: place,
+                        unsent,
+                    });
                 }
             }
             match &**instruction {
@@ -108,6 +135,7 @@ impl<'a> Path<'a> {
         self.sequence(&branches[0], &mut then)?;
         other.sequence(&branches[1], &mut otherwise)?;
         self.unsent.append(&mut other.unsent);
+        self.overtaking = self.overtaking.or(other.overtaking);
         if let Some(&(from, to)) = then
             .keys()
             .chain(otherwise.keys())
@@ -123,4 +151,110 @@ impl<'a> Path<'a> {
             .for_each(|(channel, messages)| held.entry(channel).or_default().extend(messages));
         Ok(())
     }
+}
+
+/// The check that each channel's receives come in the order of its sends.
+struct Pairs<'a> {
+    procedures: &'a Procedures,
+    /// For each channel, the sends whose receive is still to come.
+    open: BTreeMap<(Process, Process), VecDeque<(Name, Span)>>,
+    /// The calls that were looked through since the last send, with the processes that they are passed.
+    searched: FxHashSet<(ProcedureId, Vec<Option<Process>>)>,
+}
+
+impl Pairs<'_> {
+    /// A child gets the number `proxy`, to tell its channels from others. Inside a call it has no open channel.
+    fn sequence(&mut self, term: &Sequence, proxy: Option<usize>) -> Result<(), IllFormed> {
+        for instruction in term.iter() {
+            for one in instruction.interactions() {
+                let open = self.open.entry((one.from, one.to)).or_default();
+                match (one.half, open.front()) {
+                    (Some(Half::Send(x)), _) => {
+                        open.push_back((x, one.place));
+                        self.searched.clear();
+                    }
+                    (Some(Half::Receive(x)), Some(&(first, _))) if x == first => {
+                        open.pop_front();
+                    }
+                    (_, Some(&(_, sent_before))) => {
+                        return Err(IllFormed::OutOfOrder {
+                            from: one.from,
+                            to: one.to,
+                            received: one.place,
+                            sent_before,
+                        });
+                    }
+                    (_, None) => {}
+                }
+            }
+            deep(|| self.inside(instruction, proxy))?;
+        }
+        Ok(())
+    }
+
+    fn inside(&mut self, instruction: &Instruction, proxy: Option<usize>) -> Result<(), IllFormed> {
+        match (instruction, proxy) {
+            (Instruction::Start(start), Some(number)) => self.sequence(
+                &start.open(Process::new(number, start.binder)),
+                Some(number + 1),
+            ),
+            (Instruction::Call(call), _) => {
+                let passed = call
+                    .names()
+                    .iter()
+                    .map(|&name| (!name.is_bound()).then_some(name));
+                if !self.searched.insert((call.procedure, passed.collect())) {
+                    return Ok(());
+                }
+                self.sequence(call.body(self.procedures), None)
+            }
+            _ => instruction
+                .sequences()
+                .iter()
+                .try_for_each(|inner| self.sequence(inner, proxy)),
+        }
+    }
+}
+
+/// A send `-> $x` that no swaps can bring next to its receive while the other pairs are together too, if the actions of
+/// one sequence show that. The paper's theorems assume that there is none.
+///
+/// Each pair is one node, and each process's actions must stay in order. This looks for a cycle by Kahn's algorithm.
+pub fn unfoldable_send(term: &Sequence) -> Option<Span> {
+    let mut sends = FxHashMap::default();
+    let mut latest = FxHashMap::default();
+    let mut successors = vec![Vec::new(); term.len()];
+    let mut waits_for = vec![0_usize; term.len()];
+    for (at, instruction) in term.iter().enumerate() {
+        if let Some(inner) = deep(|| instruction.sequences().iter().find_map(unfoldable_send)) {
+            return Some(inner);
+        }
+        let node = match &**instruction {
+            Instruction::Interaction(one) => match one.half {
+                Some(Half::Send(x)) => *sends.entry(x).insert_entry(at).get(),
+                Some(Half::Receive(x)) => sends.get(&x).copied().unwrap_or(at),
+                None => at,
+            },
+            Instruction::Assignment { .. } | Instruction::Assertion { .. } => at,
+            _ => continue,
+        };
+        let mut pn = ProcessSet::default();
+        instruction.add_pn(&mut pn);
+        for earlier in pn.indices().filter_map(|r| latest.insert(r, node)) {
+            successors[earlier].push(node);
+            waits_for[node] += 1;
+        }
+    }
+    let mut free: Vec<_> = (0..term.len()).filter(|&at| waits_for[at] == 0).collect();
+    while let Some(node) = free.pop() {
+        for &next in &successors[node] {
+            waits_for[next] -= 1;
+            if waits_for[next] == 0 {
+                free.push(next);
+            }
+        }
+    }
+    // Other edges all lead forwards, so the first node that is left is a send.
+    let first = waits_for.iter().position(|&count| count > 0)?;
+    Some(term.get(first)?.interactions().first()?.place)
 }

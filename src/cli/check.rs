@@ -189,6 +189,9 @@ impl Check {
     }
 
     fn show_errors(&self, path: &Path, program: &Rc<Program>) -> Result<Exit> {
+        if program.ill_formed.is_some() {
+            return self.show(path, program.ill_formed.as_slice(), &program.sources);
+        }
         let errors = match program.own_projection() {
             None => explain::projection_errors(program),
             Some(Err(failure)) => explain::explain_unprojectable(program, &failure),

@@ -115,17 +115,16 @@ pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
     say(&render(diagnostic, sources));
 }
 
-/// Prints a program's warnings of at least some severity, then why it cannot be projected.
+/// Prints a program's warnings of at least some severity, then why it is not well-formed or cannot be projected.
 pub fn complain(program: &Program, least: Severity) -> Exit {
     for warning in &program.warnings {
         if warning.severity >= least {
             show(warning, &program.sources);
         }
     }
-    show_projection_errors(
-        &crate::explain::projection_errors(program),
-        &program.sources,
-    )
+    let mut errors = crate::explain::projection_errors(program);
+    errors.splice(0..0, program.ill_formed.clone());
+    show_projection_errors(&errors, &program.sources)
 }
 
 pub fn show_projection_errors(errors: &[Diagnostic], sources: &Sources) -> Exit {

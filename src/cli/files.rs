@@ -58,7 +58,10 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, Rejected> {
         let recording =
             Diagnostic::usage(format!("{name} is a recording, where a program belongs"));
         return Err(recording
-            .help(format!("present it with `chordbg replay {name}`"))
+            .help(format!(
+                "present it with `chordbg replay {}`",
+                super::quote::path(path)
+            ))
             .into());
     }
     Source::decode(&name(path), bytes).map_err(|problem| Rejected {

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::explain::{Narrator, Side, gave_up, rule_name};
+use crate::explain::{Narrator, gave_up, rule_name};
 use crate::print::Style;
 use crate::recording::{ActionLine, json_line};
-use crate::run::{Agreement, Lockstep, Menu, State, Waiting};
+use crate::run::{Agreement, Lockstep, Menu, Side, State, Waiting};
 use crate::value::{Claim, Memory, Name, Next, Process, Step};
 
 type ByName<T> = IndexMap<&'static str, T>;
@@ -30,6 +30,8 @@ struct StateLine {
     step: usize,
     fired: Option<StepLine>,
     enabled: Vec<StepLine>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    network_only: Option<Vec<StepLine>>,
     memory: Memories,
     queues: ByName<ByName<Vec<String>>>,
     blocked: ByName<String>,
@@ -71,8 +73,7 @@ impl Fired {
         let rule = |side| rule_name(state, step, side);
         let rule = Rules {
             choreography: state
-                .choreography
-                .is_some()
+                .takes(Side::Choreography, step)
                 .then(|| rule(Side::Choreography)),
             network: (state.network.is_some() && menu.is_followed(step))
                 .then(|| rule(Side::Network)),
@@ -114,13 +115,14 @@ pub fn state_line(
             messages.into_iter().map(ToString::to_string).collect(),
         );
     }
+    let line = |step| Fired::new(state, menu, &step).line(state);
     json_line(&StateLine {
         step: state.steps,
         fired: fired.map(|fired| fired.line(state)),
-        enabled: menu
-            .steps()
-            .map(|step| Fired::new(state, menu, &step).line(state))
-            .collect(),
+        enabled: menu.steps().map(line).collect(),
+        network_only: state
+            .has_both_sides()
+            .then(|| menu.network_only().into_iter().map(line).collect()),
         memory: memories(state.present().map(|r| (r, state.memory(r)))),
         queues: by_receiver,
         blocked: blocked

@@ -61,6 +61,7 @@ impl Project {
             .transpose()?;
         let exit = exit::complain(&program, Severity::Warning);
         let source = match (&program.network, only.map(|process| process.index())) {
+            _ if program.ill_formed.is_some() => String::new(),
             (Some(network), at) if self.to == Target::Dot => {
                 let actors = at.map_or(&network.actors[..], |at| &network.actors[at..=at]);
                 state_machines(actors, program.is_scribble())?

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use super::exit;
 use crate::base::width;
-use crate::explain::{Narrator, Side, gave_up, rule_name};
+use crate::explain::{Narrator, gave_up, rule_name};
 use crate::print::{Outline, Style, Text};
-use crate::run::{Agreement, Failure, Lockstep, Menu, State, Waiting};
+use crate::run::{Agreement, Failure, Lockstep, Menu, Side, State, Waiting};
 use crate::syntax::Diagnostic;
 use crate::value::{Claim, Fault, FaultKind, Next, Process, Step};
 
@@ -56,7 +56,10 @@ pub fn step(out: &mut impl Write, state: &State, step: &Step) -> io::Result<()> 
     let rules = sides
         .into_iter()
         .filter(|side| side.2)
-        .map(|(letter, side, _)| format!("{letter}|{:6}", rule_name(state, step, side)));
+        .map(|(letter, side, _)| match state.takes(side, step) {
+            true => format!("{letter}|{:6}", rule_name(state, step, side)),
+            false => format!("{letter}|cannot"),
+        });
     let gap = " ".repeat(54_usize.saturating_sub(width(&sentence)));
     writeln!(
         out,

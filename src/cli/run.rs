@@ -43,7 +43,8 @@ impl Run {
 
     pub fn run(self) -> Result<Exit> {
         let mut state = self.program.start(&self.file)?;
-        let mut moves = self.steps.clone().unwrap_or_default().moves(&state)?;
+        let schedule = self.steps.clone().unwrap_or_default();
+        let mut moves = schedule.moves(&state)?;
         let mut random = (self.steps.is_none() || self.seed.is_some())
             .then(|| Random::new(self.seed.unwrap_or(0)));
         let projection = exit::complain(
@@ -67,8 +68,10 @@ impl Run {
                 Some(touched) if !every_state => state.has_parted(&menu, touched),
                 _ => matches!(state.lockstep(&menu, Depth::Projection), Some(Err(_))),
             };
-            let step = match moves.next() {
-                _ if broken
+            let wanted = moves.next();
+            let goes_past_a_break = wanted.is_some() && schedule.names_a_side();
+            let step = match wanted {
+                _ if (broken && !goes_past_a_break)
                     || state.program.has_too_many_processes()
                     || self.max_steps == Some(state.steps) =>
                 {

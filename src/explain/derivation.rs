@@ -9,14 +9,10 @@ use crate::choreography::{
 };
 use crate::network::{Actor, Prefix};
 use crate::print::{Role, Text};
-use crate::run::{Semantics, State};
-use crate::value::{Branch, Expected, Expr, Kind, Message, Process, ProcessSet, Step, Value};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    Choreography,
-    Network,
-}
+use crate::run::{Semantics, Side, State};
+use crate::value::{
+    Branch, Expected, Expr, Kind, Message, Name, Next, Process, ProcessSet, Step, Value,
+};
 
 /// The reduction rule that takes an enabled step, without its `C|` or `P|`.
 pub fn rule_name(state: &State, step: &Step, side: Side) -> &'static str {
@@ -93,6 +89,9 @@ impl Narrator<'_> {
         let Some(choreography) = &self.state.choreography else {
             return Vec::new();
         };
+        if step.is_network_only {
+            return vec![self.no_such_step(step, &self.state.next(step.action.process))];
+        }
         let (route, mut rewrites) = (choreography.route(step.action.process), Vec::new());
         let found = route.iter().find_map(|hop| {
             if let Hop::Found(instruction) = hop {
@@ -133,6 +132,18 @@ impl Narrator<'_> {
             .map(|rewrite| self.inference(rewrite, step))
             .chain([fired])
             .collect()
+    }
+
+    /// For the side that lacks a step, with what its process does there instead.
+    fn no_such_step(self, step: &Step, instead: &Next) -> Inference {
+        let what = Text::from("no such step: ")
+            .process(step.action.process)
+            .plain(" ");
+        Inference {
+            rule: String::new(),
+            what: what.and(self.style.link(instead)),
+            because: Text::default(),
+        }
     }
 
     fn inference(self, rewrite: Rewrite, step: &Step) -> Inference {
@@ -250,28 +261,8 @@ impl Narrator<'_> {
 
     /// `p.e -> q` as the paper's two runtime terms.
     fn split(self, interaction: &Interaction) -> Text {
-        let (style, arrow) = (self.style, self.style.notation.arrow());
-        let sent = match &interaction.payload {
-            Payload::Expression(value) => Text::from(interaction.from)
-                .plain(".")
-                .and(style.operand(&value.expr)),
-            Payload::Name(name) => Text::from(interaction.from).plain(".@").process(*name),
-            Payload::Label(_) | Payload::InFlight(_) => interaction
-                .label()
-                .into_iter()
-                .fold(interaction.from.into(), |text: Text, label| {
-                    text.plain("[").label(label).plain("]")
-                }),
-        };
-        let tag = || Text::default().with(Role::Aside, style.notation.pick("•", "_"));
-        Text::from("split into ")
-            .and(sent)
-            .plain(arrow)
-            .and(tag())
-            .plain("; ")
-            .and(tag())
-            .plain(arrow)
-            .process(interaction.to)
+        let halves = interaction.halves(Name::new("x")).into_iter().flatten();
+        Text::from("split into ").join(halves.map(|half| self.style.interaction(&half)), "; ")
     }
 
     /// `{p} ∩ {q, r} = ∅`
@@ -337,15 +328,7 @@ impl Narrator<'_> {
             .steps()
             .find(|own| own.action == step.action)
         else {
-            let what = Text::from("no such step: ")
-                .process(r)
-                .plain(" ")
-                .and(self.style.link(&self.state.next_in_network(r)));
-            return vec![Inference {
-                rule: String::new(),
-                what,
-                because: Text::default(),
-            }];
+            return vec![self.no_such_step(step, &self.state.next_in_network(r))];
         };
         own.action
             .actors()
@@ -491,7 +474,7 @@ fn read_route<'a>(
                 instruction
                     .interactions()
                     .iter()
-                    .find(|one| one.is_unsent_by(step.action.process))
+                    .find(|one| one.is_unsent_by(step.action.process) && one.half.is_none())
                     .map(Rewrite::Split),
             );
         }

@@ -116,9 +116,17 @@ impl Narrator<'_> {
                 Text::from("further on, ").and(self.behaviours(*r, difference))
             }
             Mismatch::Strayed(stray) => {
-                let both = [Next::Ready(stray.step.clone()), stray.instead.clone()];
+                let mut both = [Next::Ready(stray.step.clone()), stray.instead.clone()];
+                let mut lacking = "network";
+                if stray.step.is_network_only {
+                    both.reverse();
+                    lacking = "choreography";
+                }
                 let then = self.mismatch(&Mismatch::Next(stray.step.action.process, both));
-                Text::from("the network could not take an earlier step, where ").and(then)
+                Text::from(format!(
+                    "the {lacking} could not take an earlier step, where "
+                ))
+                .and(then)
             }
         }
     }

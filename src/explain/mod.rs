@@ -18,7 +18,7 @@ mod unprojectable;
 mod written;
 
 pub use command::verify_command;
-pub use derivation::{Inference, Side, rule_name};
+pub use derivation::{Inference, rule_name};
 pub use fix::fix;
 pub use mismatch::gave_up;
 pub use schedule::scheduled_step;

@@ -2,7 +2,7 @@
 
 use super::Narrator;
 use crate::print::Style;
-use crate::run::{Move, State, Waiting};
+use crate::run::{Move, Side, State, Waiting};
 use crate::syntax::Diagnostic;
 use crate::value::{Next, Step};
 
@@ -20,11 +20,29 @@ pub fn scheduled_step(state: &State, wanted: Move) -> Result<Step, Diagnostic> {
         .help(Narrator::plain(state).enabled(&state.menu())))
 }
 
-fn why_not(state: &State, Move { process, branch }: Move) -> String {
-    match (state.next(process), branch) {
+fn why_not(state: &State, wanted: Move) -> String {
+    let Move {
+        process,
+        side,
+        branch,
+    } = wanted;
+    let in_network = Move {
+        side: Some(Side::Network),
+        ..wanted
+    };
+    match (state.next_on(side, process), branch) {
+        _ if let Some(side) = side.filter(|&side| !state.offers(side)) => {
+            match state.has_both_sides() {
+                true => "under `overtake` the network takes no step by itself".to_owned(),
+                false => format!("there is no {}", side.name()),
+            }
+        }
         _ if !state.has(process) => format!("{process} has not been started"),
         (Next::Open(_), None) => {
-            format!("{process}'s guard is symbolic, so say `{process}:then` or `{process}:else`")
+            format!("{process}'s guard is symbolic, so say `{wanted}:then` or `{wanted}:else`")
+        }
+        _ if state.pick(in_network).is_some() => {
+            format!("only the network has such a step, so say `{in_network}`")
         }
         (Next::Ready(step), Some(branch)) => {
             format!(
@@ -38,7 +56,13 @@ fn why_not(state: &State, Move { process, branch }: Move) -> String {
         }
         _ => {
             let menu = state.menu();
-            let waiting = Waiting::new(state.processes(), &menu.next);
+            let is_follower = side == Some(Side::Network) && state.has_both_sides();
+            let next = if is_follower {
+                &menu.follower
+            } else {
+                &menu.next
+            };
+            let waiting = Waiting::new(state.processes(), next);
             format!("{process} {}", Style::PLAIN.blocked(&waiting, process))
         }
     }

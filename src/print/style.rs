@@ -71,6 +71,10 @@ impl Style {
             }
             _ => self.message(message),
         };
+        self.angled(from, content)
+    }
+
+    pub(super) fn angled(self, from: Process, content: Text) -> Text {
         Text::from(self.notation.pick("⟨", "<"))
             .process(from)
             .comma()

@@ -9,7 +9,7 @@ use super::style::Style;
 use super::text::{Role, Sign, Text};
 use crate::base::{Span, deep};
 use crate::choreography::{
-    Conditional, Instruction, Interaction, Payload, Procedure, Procedures, Sequence, Start,
+    Conditional, Half, Instruction, Interaction, Payload, Procedure, Procedures, Sequence, Start,
 };
 use crate::value::{Name, ProcedureId, Process, Shape};
 
@@ -410,7 +410,31 @@ impl Style {
     }
 
     pub fn interaction(self, interaction: &Interaction) -> Text {
-        self.addressed(interaction, interaction.to.into())
+        let variable = |x: Name| Text::default().with(Role::Symbolic, format!("${x}"));
+        let from = Text::from(interaction.from);
+        match (interaction.half, &interaction.payload) {
+            (None, _) => self.addressed(interaction, interaction.to.into()),
+            (Some(Half::Send(x)), payload) => {
+                let sent = match payload {
+                    Payload::Expression(value) => from.plain(".").and(self.operand(&value.expr)),
+                    Payload::Label(label) => from.plain("[").label(*label).plain("]"),
+                    Payload::Name(name) => from.plain(".@").process(*name),
+                    Payload::InFlight(message) => self.in_flight(interaction.from, message),
+                };
+                sent.sign(Sign::Arrow, self.notation.arrow())
+                    .and(variable(x))
+            }
+            (Some(Half::Receive(x)), _) => {
+                let awaited = self.angled(interaction.from, variable(x));
+                let text = awaited
+                    .sign(Sign::Arrow, self.notation.arrow())
+                    .process(interaction.to);
+                match interaction.cell.filter(|&cell| cell != Name::DEFAULT_CELL) {
+                    Some(cell) => text.plain(".").cell(cell),
+                    None => text,
+                }
+            }
+        }
     }
 
     fn addressed(self, interaction: &Interaction, receivers: Text) -> Text {
@@ -443,6 +467,7 @@ impl Style {
 
 /// Whether these were written as one multicast, and none is in flight.
 fn is_whole_multicast(all: &[Interaction]) -> bool {
-    all.iter()
-        .all(|one| one.spelling.is_multicast && one.place == all[0].place && !one.is_in_flight())
+    all.iter().all(|one| {
+        one.spelling.is_multicast && one.place == all[0].place && one.is_unsent_by(all[0].from)
+    })
 }

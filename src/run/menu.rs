@@ -28,6 +28,22 @@ impl Menu {
         self.next.iter().flat_map(Next::steps)
     }
 
+    /// The network's steps that the choreography lacks, by process.
+    pub fn network_only(&self) -> Vec<Step> {
+        let mut steps = Vec::new();
+        for (ours, theirs) in self.next.iter().zip(&self.follower) {
+            for step in theirs.steps() {
+                if ours.steps().all(|own| own.action != step.action) {
+                    steps.push(Step {
+                        is_network_only: true,
+                        ..step
+                    });
+                }
+            }
+        }
+        steps
+    }
+
     /// Whether the network has this step too, as far as the two sides are compared.
     pub fn is_followed(&self, step: &Step) -> bool {
         let follower = self.follower.get(step.action.process.index());
@@ -117,7 +133,7 @@ impl State {
         let action = &step.action;
         let mut touched: SmallVec<[Process; 2]> = smallvec![action.process];
         let is_local = match (&action.kind, &self.choreography) {
-            _ if self.semantics != Semantics::Async => false,
+            _ if self.semantics != Semantics::Async || step.is_network_only => false,
             (Kind::Decide(_), Some(_)) if self.processes().len() <= FEW => false,
             (Kind::Decide(_), Some(choreography)) => {
                 touched.extend(

@@ -119,6 +119,8 @@ pub struct Program {
     pub written: FxHashSet<(Process, Name)>,
     /// Why there is no network, for a choreography that cannot be projected.
     pub unprojectable: Option<Unprojectable>,
+    /// Why the choreography is not well-formed. It is still projected and stepped, to show what goes wrong.
+    pub ill_formed: Option<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     /// Compares behaviours, if the network is the projection.
     pub pruning: Option<RefCell<Pruning>>,
@@ -157,6 +159,7 @@ impl Program {
             ensures,
             written,
             asynchronous,
+            ill_formed,
             mobile,
             mut warnings,
         } = loaded;
@@ -193,6 +196,7 @@ impl Program {
             own_network: OnceCell::new(),
             in_flight: RefCell::default(),
             asynchronous,
+            ill_formed,
             mobile,
         }))
     }

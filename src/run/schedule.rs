@@ -3,26 +3,29 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Menu, Semantics, State};
+use super::{Menu, Semantics, Side, State};
 use crate::syntax::Diagnostic;
-use crate::value::{Action, Branch, Kind, Next, Process, Step};
+use crate::value::{Branch, Kind, Next, Process, Step};
 
 /// A process picks its one step. An open guard needs the branch too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Move {
     pub process: Process,
+    /// `None` for the side that leads.
+    pub side: Option<Side>,
     pub branch: Option<Branch>,
 }
 
 impl Move {
-    /// A move that picks this action, whether or not its guard is open.
-    pub fn of(action: &Action) -> Move {
-        let branch = match action.kind {
+    /// A move that picks this step, whether or not its guard is open.
+    pub fn of(step: &Step) -> Move {
+        let branch = match step.action.kind {
             Kind::Decide(branch) => Some(branch),
             _ => None,
         };
         Move {
-            process: action.process,
+            process: step.action.process,
+            side: step.is_network_only.then_some(Side::Network),
             branch,
         }
     }
@@ -31,24 +34,44 @@ impl Move {
 impl fmt::Display for Move {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}", self.process)?;
-        self.branch
-            .map_or(Ok(()), |branch| write!(f, ":{}", branch.keyword()))
+        for word in self
+            .side
+            .map(Side::name)
+            .into_iter()
+            .chain(self.branch.map(Branch::keyword))
+        {
+            write!(f, ":{word}")?;
+        }
+        Ok(())
     }
 }
 
 impl State {
     /// The shortest way to name an enabled step.
     pub fn name(&self, step: &Step) -> Move {
-        let process = step.action.process;
-        match (self.next(process), &step.action.kind) {
-            (Next::Open(_), Kind::Decide(branch)) => Move {
-                process,
-                branch: Some(*branch),
-            },
+        let named = Move::of(step);
+        match self.next_on(named.side, named.process) {
+            Next::Open(_) => named,
             _ => Move {
-                process,
                 branch: None,
+                ..named
             },
+        }
+    }
+
+    /// What a process can do on a side, or on the one that leads.
+    pub fn next_on(&self, side: Option<Side>, r: Process) -> Next {
+        match side {
+            Some(Side::Network) => self.next_in_network(r),
+            Some(Side::Choreography) | None => self.next(r),
+        }
+    }
+
+    /// Whether the steps of a side can be picked. Under `overtake` the network only follows.
+    pub fn offers(&self, side: Side) -> bool {
+        match side {
+            Side::Choreography => self.choreography.is_some(),
+            Side::Network => self.network.is_some() && self.semantics != Semantics::Overtake,
         }
     }
 
@@ -59,20 +82,27 @@ impl State {
     }
 
     /// The step that a move names, if it is enabled.
-    pub fn pick(&self, Move { process, branch }: Move) -> Option<Step> {
-        match (self.next(process), branch) {
-            (Next::Ready(step), None) => Some(step),
-            (Next::Partner(receiver), None) if self.semantics == Semantics::Sync => {
-                self.pick(Move {
-                    process: receiver,
-                    branch,
-                })
+    pub fn pick(&self, wanted: Move) -> Option<Step> {
+        if wanted.side.is_some_and(|side| !self.offers(side)) {
+            return None;
+        }
+        let step = match (self.next_on(wanted.side, wanted.process), wanted.branch) {
+            (Next::Ready(step), None) => step,
+            (Next::Partner(process), None) if self.semantics == Semantics::Sync => {
+                return self.pick(Move { process, ..wanted });
             }
             (next, Some(branch)) => next
                 .steps()
-                .find(|own| own.action.kind == Kind::Decide(branch)),
-            (_, None) => None,
+                .find(|own| own.action.kind == Kind::Decide(branch))?,
+            (_, None) => return None,
+        };
+        if wanted.side != Some(Side::Network) {
+            return Some(step);
         }
+        Some(self.enabled(&step.action).unwrap_or(Step {
+            is_network_only: true,
+            ..step
+        }))
     }
 }
 
@@ -83,6 +113,7 @@ pub struct Schedule(Vec<Turn>);
 #[derive(Clone, Debug)]
 struct Turn {
     process: String,
+    side: Option<Side>,
     branch: Option<Branch>,
     times: usize,
 }
@@ -93,23 +124,21 @@ impl FromStr for Schedule {
     fn from_str(text: &str) -> Result<Schedule, String> {
         let turn = |word: &str| {
             let (named, times) = word.split_once('*').unwrap_or((word, "1"));
-            let (process, branch) = match named.split_once(':') {
-                Some((process, keyword)) => (
-                    process,
-                    Some(
-                        Branch::BOTH
-                            .into_iter()
-                            .find(|branch| branch.keyword() == keyword)?,
-                    ),
-                ),
-                None => (named, None),
-            };
-            Some(Turn {
+            let mut words = named.split(':').peekable();
+            let process = words.next().filter(|name| !name.is_empty())?;
+            let side = Side::BOTH
+                .into_iter()
+                .find(|side| words.next_if_eq(&side.name()).is_some());
+            let branch = Branch::BOTH
+                .into_iter()
+                .find(|branch| words.next_if_eq(&branch.keyword()).is_some());
+            let turn = Turn {
                 process: process.to_owned(),
+                side,
                 branch,
                 times: times.parse().ok()?,
-            })
-            .filter(|_| !process.is_empty())
+            };
+            words.next().is_none().then_some(turn)
         };
         let words = text
             .split(|c: char| c.is_whitespace() || c == ',')
@@ -117,7 +146,7 @@ impl FromStr for Schedule {
         let turns = words.map(|word| {
             turn(word).ok_or_else(|| {
                 format!(
-                    "`{}` is no step; write `p`, `p*3`, `p:then` or `p:else`",
+                    "`{}` is no step; write `p`, `p*3`, `p:then`, `p:else`, or with a side `p:network` or `p:network:else`",
                     crate::base::visible(word)
                 )
             })
@@ -127,6 +156,11 @@ impl FromStr for Schedule {
 }
 
 impl Schedule {
+    /// Such a list is meant to go on where the sides have parted.
+    pub fn names_a_side(&self) -> bool {
+        self.0.iter().any(|turn| turn.side.is_some())
+    }
+
     /// The moves, once every name is known to be a process.
     pub fn moves(&self, state: &State) -> Result<impl Iterator<Item = Move> + use<>, Diagnostic> {
         let turns = self.0.iter().map(|turn| {
@@ -137,6 +171,7 @@ impl Schedule {
             Ok(std::iter::repeat_n(
                 Move {
                     process,
+                    side: turn.side,
                     branch: turn.branch,
                 },
                 turn.times,

@@ -26,10 +26,34 @@ pub struct State {
     pub stored_apart: Option<Rc<[Step; 2]>>,
 }
 
-/// The first step of the choreography that the network could not follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Choreography,
+    Network,
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Choreography, Side::Network];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Side::Choreography => "choreography",
+            Side::Network => "network",
+        }
+    }
+
+    pub fn other(self) -> Side {
+        match self {
+            Side::Choreography => Side::Network,
+            Side::Network => Side::Choreography,
+        }
+    }
+}
+
+/// The first step that one side took alone.
 pub struct Stray {
     pub step: Step,
-    /// What its process stood at in the network then.
+    /// What its process stood at on the other side then.
     pub instead: Next,
 }
 
@@ -68,7 +92,7 @@ impl Program {
                     .help("use `--semantics async` or `--semantics sync`")
             }
             (Semantics::Sync | Semantics::Overtake, Some(place)) => Diagnostic::error(format!(
-                "`{semantics}` cannot run multicoms or messages in flight"
+                "`{semantics}` cannot run multicoms, messages in flight, or a send apart from its receive"
             ))
             .at(place, "this needs a send to happen before its receive")
             .help("use `--semantics async`"),
@@ -122,10 +146,18 @@ impl State {
         &self.processes
     }
 
-    /// Whether a process was there from the beginning, or has been started.
+    /// Whether a process was there from the beginning, or either side has started it.
     pub fn has(&self, r: Process) -> bool {
-        !self.is_started(r)
-            || (r.index() < self.processes.len() && self.memory(r).nursery().is_some())
+        if !self.is_started(r) {
+            return true;
+        }
+        let actor = self
+            .network
+            .as_ref()
+            .and_then(|network| network.actors.get(r.index()));
+        r.index() < self.processes.len()
+            && (self.memory(r).nursery().is_some()
+                || actor.is_some_and(|own| own.memory.nursery().is_some()))
     }
 
     /// Whether it takes a start to bring this process about.
@@ -223,23 +255,44 @@ impl State {
             .find(|step| step.action == *action)
     }
 
-    /// Takes an enabled step. A network beside a choreography takes it by its own rules, if it can.
+    /// Takes an enabled step on each side that has it. The network takes it by its own rules.
     pub fn fire(&mut self, step: &Step) {
+        let r = step.action.process;
         if let Some(child) = step.action.child() {
             self.make_room(child);
         }
-        if self.has_both_sides() && !self.follow(step) && self.strayed.is_none() {
-            self.strayed = Some(Rc::new(Stray {
-                step: step.clone(),
-                instead: self.next_in_network(step.action.process),
-            }));
+        if step.is_network_only {
+            self.stray(step, self.next(r));
+        } else if self.has_both_sides() && !self.follow(step) {
+            self.stray(step, self.next_in_network(r));
         }
         match (&mut self.choreography, &mut self.network) {
-            (Some(choreography), _) => choreography.fire(step),
-            (None, Some(network)) => network.fire(step),
-            (None, None) => {}
+            (Some(choreography), _) if !step.is_network_only => choreography.fire(step),
+            (_, Some(network)) => network.fire(step),
+            (_, None) => {}
         }
         self.steps += 1;
+    }
+
+    #[cold]
+    fn stray(&mut self, step: &Step, instead: Next) {
+        let step = step.clone();
+        self.strayed
+            .get_or_insert_with(|| Rc::new(Stray { step, instead }));
+    }
+
+    /// Whether a side takes part in an enabled step.
+    pub fn takes(&self, side: Side, step: &Step) -> bool {
+        match (side, self.semantics) {
+            (Side::Choreography, _) => self.choreography.is_some() && !step.is_network_only,
+            (Side::Network, Semantics::Overtake) => {
+                self.network.is_some() && self.clone().follow(step)
+            }
+            (Side::Network, Semantics::Async | Semantics::Sync) => {
+                let mut own = self.next_in_network(step.action.process).steps();
+                own.any(|own| own.action == step.action)
+            }
+        }
     }
 
     fn follow(&mut self, step: &Step) -> bool {

@@ -91,7 +91,7 @@ impl Counterexample {
     pub fn name_branches(&mut self, without_guesses: &State) {
         let mut state = without_guesses.clone();
         for (own, step) in self.moves.iter_mut().zip(&self.steps) {
-            let Some(step) = state.pick_by_name(Move::of(&step.action)) else {
+            let Some(step) = state.pick_by_name(Move::of(step)) else {
                 return;
             };
             own.branch = state.name(&step).branch;

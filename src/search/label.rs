@@ -29,6 +29,7 @@ impl Label {
     pub fn to_move(self, state: &State) -> Move {
         Move {
             process: state.processes()[self.process()],
+            side: None,
             branch: self.branch,
         }
     }

@@ -4,15 +4,13 @@ use super::counterexample::Counterexample;
 use super::guess;
 use super::verdict::Property;
 use crate::print::Style;
-use crate::run::{Move, Program, Rejected, Semantics, Setup, State};
+use crate::run::{Move, Program, Rejected, Semantics, Setup, Side, State};
 use crate::value::{Setting, Step};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Trace {
     pub property: Property,
     pub semantics: Semantics,
-    /// Whether its steps are those of a hand-written network, which the choreography beside that need not have.
-    pub is_of_network_alone: bool,
     /// The values of inputs and unknowns, each as it follows `--set`.
     pub set: Vec<String>,
     pub moves: Vec<Move>,
@@ -32,13 +30,18 @@ impl Trace {
         let settings = given.iter().chain(&counterexample.guesses);
         let last_steps = &steps[steps.len().saturating_sub(Self::IN_WORDS)..];
         let in_words = |step: &Step| format!("{} {}", step.action.process, Style::PLAIN.step(step));
+        // A hand-written network is searched alone if its choreography does not project.
+        let is_alone = first.choreography.is_none() && first.program.choreography.is_some();
+        let side = is_alone.then_some(Side::Network);
         Trace {
             property: counterexample.property,
             semantics: first.semantics,
-            is_of_network_alone: first.choreography.is_none()
-                && first.program.choreography.is_some(),
             set: settings.map(Setting::to_string).collect(),
-            moves: counterexample.moves.clone(),
+            moves: counterexample
+                .moves
+                .iter()
+                .map(|&own| Move { side, ..own })
+                .collect(),
             ending: last_steps.iter().map(in_words).collect(),
             reason: counterexample.reason.clone(),
             caveat: guess::caveat(counterexample),
@@ -65,11 +68,7 @@ impl Trace {
         let mut setup = searched.clone();
         // These go first, since the user's own settings may be computed from them.
         setup.settings.splice(0..0, self.set.iter().cloned());
-        let mut first = Program::load(setup)?.start(self.semantics)?;
-        if self.is_of_network_alone {
-            first.choreography = None;
-        }
-        Ok(first)
+        Program::load(setup)?.start(self.semantics)
     }
 
     /// Its steps from a state, as far as that can take them.

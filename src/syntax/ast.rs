@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::{Diagnostic, Refusal};
 use crate::base::{Span, limit};
-use crate::choreography::{Layout, Spelling};
+use crate::choreography::{Half, Layout, Spelling};
 use crate::value::{Formula, Functions, Initial, Joint, Name, Process};
 
 /// The processes of a program, numbered by first mention across its files.
@@ -38,6 +38,11 @@ impl Roster {
         self.0
             .get_index_of(&name)
             .map(|index| Process::new(index, name))
+    }
+
+    /// How often a process is named.
+    pub fn mentions(&self, process: Process) -> usize {
+        self.0[process.index()].count
     }
 
     pub fn first_mention(&self, name: Name) -> Option<Span> {
@@ -173,6 +178,7 @@ pub struct Interaction {
     pub to: Who,
     pub content: Content,
     pub in_flight: bool,
+    pub half: Option<Half>,
     /// `p -> q.ok`, a selection that looks like a message without its value.
     pub is_dotted: bool,
     pub spelling: Spelling,

@@ -1,10 +1,12 @@
 //! Warnings: what is legal, and probably not what was meant.
 
-use super::ast::{Block, Conditional, Form, Roster, Unit};
+use rustc_hash::FxHashMap;
+
+use super::ast::{Block, Conditional, Content, Form, Roster, Unit, Who};
 use super::source::SourceFile;
-use super::{Diagnostic, control};
+use super::{Diagnostic, Severity, control};
 use crate::base::{Span, closest, deep};
-use crate::value::Name;
+use crate::value::{Name, Shape};
 
 /// No kind of warning is given more often than this.
 pub const MOST: usize = 5;
@@ -42,6 +44,60 @@ pub fn misspelt_processes(roster: &Roster) -> impl Iterator<Item = Diagnostic> {
         )
     });
     warnings.take(MOST)
+}
+
+/// The paper writes `p.e -> x; x -> q` for a send and its receive. Here that makes `x` a process.
+pub fn variables_taken_for_processes(unit: &Unit, roster: &Roster) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    let mut receives = FxHashMap::default();
+    let mut pending = vec![&unit.main.block];
+    while let Some(block) = pending.pop() {
+        receives.clear();
+        for statement in block {
+            pending.extend(statement.blocks());
+            let Form::Interaction(one) = &statement.form else {
+                continue;
+            };
+            let Content::Value(value) = &one.content else {
+                continue;
+            };
+            if one.in_flight || one.half.is_some() || one.cell != Some(Name::DEFAULT_CELL) {
+                continue;
+            }
+            let is_empty = matches!(value.expr.shape(), Shape::Unit);
+            match (one.from, one.to) {
+                (_, Who::Process(x)) if !is_empty && roster.mentions(x) == 2 => {
+                    receives.insert(x, one.place);
+                }
+                (Who::Process(x), _) if is_empty && warnings.len() < MOST => {
+                    warnings.extend(receives.remove(&x).map(|receive| {
+                        Diagnostic::warning(format!(
+                            "`{x}` is a process, which passes on nothing that it receives"
+                        ))
+                        .at(receive, format!("{x} receives a value"))
+                        .at(one.place, "and sends an empty message")
+                        .help(format!(
+                            "for the paper's send and receive, write `-> ${x}` and `${x} ->`"
+                        ))
+                    }));
+                }
+                _ => {}
+            }
+        }
+    }
+    warnings
+}
+
+pub fn outside_the_theorem(send: Span) -> Diagnostic {
+    Diagnostic::new(
+        Severity::Note,
+        "this term is outside the hypotheses of the paper's EPP theorem",
+    )
+    .at(
+        send,
+        "no swaps bring this send and the others next to their receives",
+    )
+    .note("so no choreography without `$` unfolds to it. It is run and compared all the same")
 }
 
 /// Warnings about the order in which the instructions of a unit run.

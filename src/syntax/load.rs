@@ -11,7 +11,7 @@ use super::{
 };
 use super::{lint, parameters, scribble, unknowns};
 use crate::base::{Span, closest};
-use crate::choreography::Choreography;
+use crate::choreography::{Choreography, unfoldable_send};
 use crate::network::Network;
 use crate::value::{Init, Initial, Inputs, Joint, Memory, Name, Nursery, Process};
 
@@ -33,6 +33,8 @@ pub struct Loaded {
     pub written: FxHashSet<(Process, Name)>,
     /// Something that only the asynchronous semantics can run.
     pub asynchronous: Option<Span>,
+    /// Why the choreography is not well-formed, if it can still be stepped.
+    pub ill_formed: Option<Diagnostic>,
     /// A start, or a name in a message.
     pub mobile: Option<Span>,
     pub warnings: Vec<Diagnostic>,
@@ -94,6 +96,7 @@ pub fn load(
             ensures: Vec::new(),
             written: FxHashSet::default(),
             asynchronous: None,
+            ill_formed: None,
             mobile,
             warnings,
         };
@@ -121,7 +124,7 @@ pub fn load(
                     .map(|&r| usage.blank.of(r))
                     .collect(),
             }));
-            loaded.add(tree, file, &settings, usage)?;
+            loaded.add(tree, file, &roster, &settings, usage)?;
             for ensure in &tree.ensures {
                 check_processes(ensure, &roster)?;
             }
@@ -282,6 +285,7 @@ impl Loaded {
         &mut self,
         tree: &Document,
         file: &source::SourceFile,
+        roster: &Roster,
         settings: &[Initial],
         mut usage: Usage,
     ) -> Result<(), Refusal> {
@@ -312,6 +316,13 @@ impl Loaded {
                     tree.mobility.first.is_some(),
                     &mut usage,
                 )?;
+                self.ill_formed = lowered
+                    .out_of_order
+                    .map(|why| Refusal::IllFormed(why).into());
+                if self.ill_formed.is_none() && !lowered.procedures.variables.is_empty() {
+                    warnings.extend(unfoldable_send(&lowered.term).map(lint::outside_the_theorem));
+                }
+                warnings.extend(lint::variables_taken_for_processes(unit, roster));
                 self.choreography = Some(Choreography {
                     term: lowered.term,
                     procedures: Rc::new(lowered.procedures),

@@ -263,11 +263,16 @@ fn ill_formed_diagnostic(ill_formed: IllFormed) -> Diagnostic {
             .at(unsent, "…but not this, which comes first")
             .note(format!("{to}'s queue would deliver them in the other order"))
             .help("put messages in flight before the unsent communications of their channel"),
+        IllFormed::OutOfOrder { from, to, received, sent_before } => Diagnostic::error("this term is not well-formed")
+            .at(received, format!("{to} is to receive this from {from} first…"))
+            .at(sent_before, format!("…but {from} sends this first"))
+            .note(format!("{to}'s queue would deliver them in the other order"))
+            .help("on each channel, put the receives in the order of the sends"),
         IllFormed::Uneven { from, to, conditional } => Diagnostic::error("this term is not well-formed")
             .at(conditional, format!("its branches hold different messages from {from} to {to}"))
             .help("what is already sent cannot depend on a choice still to be made; put the same messages in both"),
-        IllFormed::InProcedure(place) => Diagnostic::error("a procedure cannot hold a message in flight")
-            .at(place, "this would be sent once, and received at every call")
+        IllFormed::InProcedure(place) => Diagnostic::error("a procedure cannot hold a message in flight, or a `$`")
+            .at(place, "this is for a term that is running, and a procedure never changes")
             .help("move it before the call, or write it as a communication `p.e -> q`"),
     }
 }

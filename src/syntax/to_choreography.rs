@@ -11,16 +11,18 @@ use super::usage::Usage;
 use super::{Diagnostic, Refusal, constant};
 use crate::base::{Span, deep, limit};
 use crate::choreography::{
-    Call, Conditional, Instruction, Interaction, Knowledge, Passed, Payload, Procedure, Procedures,
-    Sequence, Start, Test, well_formed,
+    Call, Conditional, Half, IllFormed, Instruction, Interaction, Knowledge, Passed, Payload,
+    Procedure, Procedures, Sequence, Start, Test, well_formed,
 };
 use crate::value::{Name, ProcedureId, Process, ProcessSet, Signature};
 
 pub struct Lowered {
     pub term: Sequence,
     pub procedures: Procedures,
-    /// A multicom or a message in flight, if it has one.
+    /// A multicom, a message in flight or a send apart from its receive, if it has one.
     pub asynchronous: Option<Span>,
+    /// Why it is not well-formed, if the order on a channel is its only fault.
+    pub out_of_order: Option<IllFormed>,
 }
 
 pub fn lower(
@@ -38,6 +40,7 @@ pub fn lower(
         usage,
         asynchronous: None,
         projected_calls: 0,
+        variables: Vec::new(),
     };
     let term = lowering.block(
         &unit.main.block,
@@ -111,7 +114,9 @@ pub fn lower(
         is_bare: false,
         place: Span::default(),
     });
-    well_formed(&term, &procedures).map_err(Refusal::IllFormed)?;
+    procedures.variables = lowering.variables;
+    let out_of_order =
+        well_formed(&term, &procedures, processes.len()).map_err(Refusal::IllFormed)?;
     if moves_names {
         procedures.knowledge =
             Some(Knowledge::of(&term, &procedures, processes).map_err(Refusal::Stranger)?);
@@ -120,6 +125,7 @@ pub fn lower(
         term,
         procedures,
         asynchronous: lowering.asynchronous,
+        out_of_order,
     })
 }
 
@@ -139,6 +145,7 @@ struct Lowering<'a> {
     usage: &'a mut Usage,
     asynchronous: Option<Span>,
     projected_calls: usize,
+    variables: Vec<Name>,
 }
 
 impl Lowering<'_> {
@@ -329,6 +336,10 @@ impl Lowering<'_> {
                 .help("write it as a message that is yet to be sent")
                 .into());
         }
+        if let Some(Half::Send(x)) = written.half {
+            self.needs_async(place, frame);
+            self.variables.push(x);
+        }
         let payload = match &written.content {
             content if written.in_flight => {
                 self.needs_async(place, frame);
@@ -355,6 +366,7 @@ impl Lowering<'_> {
             to,
             payload,
             cell: written.cell,
+            half: written.half,
             spelling: written.spelling,
             place,
         })

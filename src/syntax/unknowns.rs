@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::ast::{Block, Body, Call, Content, Document, Form, Interaction, Statement, Unit, Who};
 use crate::base::{deep, limit};
+use crate::choreography::Half;
 use crate::value::{Formula, Initial, Name, Process};
 
 pub type Cell = (Process, Name);
@@ -158,6 +159,7 @@ impl Walk<'_> {
         for sent in all {
             let from = resolve(sent.from, arguments);
             match &sent.content {
+                _ if matches!(sent.half, Some(Half::Receive(_))) => {}
                 content if sent.in_flight => self.in_flight(from, content),
                 Content::Value(value) => self.read(from, value),
                 Content::Label(_) | Content::Name(_) => {}

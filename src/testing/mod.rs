@@ -1,6 +1,7 @@
 //! What the tests inside the crate share.
 
 pub mod generate;
+mod literal;
 pub mod mobile;
 mod mobility;
 mod repairs;

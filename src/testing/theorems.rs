@@ -276,7 +276,8 @@ fn a_process_that_is_called_deadlocked_never_moves_again() {
 
 #[test]
 fn every_enabled_step_has_a_derivation_that_ends_in_its_rule() {
-    use crate::explain::{Side, rule_name};
+    use crate::explain::rule_name;
+    use crate::run::Side;
     each_state(100, &Semantics::ALL, |state, case| {
         for step in state.menu().steps() {
             let derivation = Narrator::plain(state).derivation(&step);

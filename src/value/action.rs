@@ -112,6 +112,8 @@ pub struct Step {
     pub guard: Option<Expr>,
     /// A symbolic part of its expression that is a fault for some values, as `10 / y` is.
     pub risk: Option<Expr>,
+    /// Whether it is a step of a network that the choreography beside it lacks.
+    pub is_network_only: bool,
     pub place: Span,
 }
 
@@ -122,6 +124,7 @@ impl Step {
             cell,
             guard: None,
             risk: None,
+            is_network_only: false,
             place,
         }
     }

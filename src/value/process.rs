@@ -140,6 +140,12 @@ impl ProcessSet {
         word >> (process.index % 64) & 1 == 1
     }
 
+    pub fn is_disjoint(&self, other: &ProcessSet) -> bool {
+        let theirs: Vec<_> = other.indices().collect();
+        self.indices()
+            .all(|index| theirs.binary_search(&index).is_err())
+    }
+
     /// A bound name is no process yet, and is left out.
     #[inline]
     pub fn insert(&mut self, process: Process) {

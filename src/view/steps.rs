@@ -8,8 +8,9 @@ use super::sheet::{Lines, Room, Sheet, Target};
 use super::theme::{FAINT, Mark};
 use super::wrap::{Spans, blank, width, wrap};
 use crate::base::count;
-use crate::explain::{Side, Tone, rule_name};
+use crate::explain::{Tone, rule_name};
 use crate::print::{Style, Text};
+use crate::run::Side;
 use crate::run::Waiting;
 use crate::value::{Claim, Next, Process, Step};
 

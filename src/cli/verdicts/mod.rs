@@ -63,6 +63,9 @@ impl SearchOptions {
         projection: Exit,
     ) -> Result<Exit> {
         let printed = self.print(out, first, summary);
+        for note in crate::explain::unchecked(&first.program) {
+            exit::show(&note, &first.program.sources);
+        }
         if let Some((_, why)) = &summary.halt {
             exit::show(why, &first.program.sources);
         }
@@ -90,8 +93,7 @@ impl SearchOptions {
     pub fn opening(&self, first: &State, trace: &Trace) -> String {
         const LONGEST: usize = 400;
         let steps = trace.short_schedule();
-        let is_alone = trace.is_of_network_alone;
-        if steps.len() > LONGEST && !is_alone {
+        if steps.len() > LONGEST {
             let kept = recording(first, trace).ok().and_then(|text| {
                 output::keep_in_temporary_file("chordbg-counterexample-", &text).ok()
             });
@@ -100,11 +102,7 @@ impl SearchOptions {
                 None => "  it is too long for a command line: save it with `--record`".to_owned(),
             };
         }
-        let against = self.program.against.as_deref();
-        let mut command = format!(
-            "chordbg {}",
-            quote::path(against.filter(|_| is_alone).unwrap_or(&self.file))
-        );
+        let mut command = format!("chordbg {}", quote::path(&self.file));
         if trace.semantics != Semantics::default() {
             command += &format!(" --semantics {}", trace.semantics);
         }
@@ -114,7 +112,7 @@ impl SearchOptions {
         for setting in trace.set.iter().chain(&self.program.settings) {
             command += &format!(" --set {}", quote::word(setting));
         }
-        if let Some(network) = against.filter(|_| !is_alone) {
+        if let Some(network) = &self.program.against {
             command += &format!(" --against {}", quote::path(network));
         }
         if !steps.is_empty() {

@@ -127,6 +127,7 @@ fn meet(
     receiver: &Node,
 ) -> Option<(Interaction, Behaviour)> {
     let mut interaction = Interaction {
+        half: None,
         from,
         to,
         payload,

@@ -209,3 +209,24 @@ fn split_target<'t, 'a>(whole: &'t [Token<'a>]) -> Option<(&'t [Token<'a>], &'t 
         _ => None,
     }
 }
+
+impl Surroundings<'_> {
+    /// `1 -> q`, as the paper first writes a message in flight.
+    pub fn value_without_sender(&self) -> Option<Diagnostic> {
+        let value = self.found.text;
+        let is_value = value.starts_with(|c: char| c.is_ascii_digit() || c == '"') && value != "0";
+        let rest = &self.file.source.text[self.found.end()..];
+        let mut following = super::token::tokens(rest);
+        let arrow = following
+            .next()
+            .filter(|arrow| matches!(arrow.text, "->" | "→"));
+        let receiver = arrow
+            .and(following.next())
+            .filter(|_| is_value && self.instruction.is_empty())?
+            .text;
+        let nobody = self.here("this value has no sender", "");
+        Some(nobody.help(format!(
+            "write `p.{value} -> {receiver}` for p to send it, or `<p, {value}> -> {receiver}` if p has sent it"
+        )))
+    }
+}

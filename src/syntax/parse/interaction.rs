@@ -41,6 +41,13 @@ impl Reader<'_> {
             _ => (self.named(&sender)?, None),
         };
         let receivers = next(&mut parts);
+        if receivers.as_rule() == Rule::joint {
+            let inside = Diagnostic::error("a multicom cannot hold a send without its receive");
+            return Err(inside
+                .at(place, "")
+                .help("write the send before the multicom, or name its receiver")
+                .into());
+        }
         let cell = take(&mut parts, Rule::cell);
         let mut spelling = Spelling {
             has_colon: false,
@@ -74,6 +81,7 @@ impl Reader<'_> {
                 to: self.named(word)?,
                 content,
                 in_flight,
+                half: None,
                 is_dotted,
                 spelling,
                 cell,

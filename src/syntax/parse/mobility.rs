@@ -53,6 +53,7 @@ impl Reader<'_> {
                 to,
                 content: Content::Name(name),
                 in_flight: false,
+                half: None,
                 is_dotted: false,
                 spelling: Spelling::default(),
                 cell: None,

@@ -4,6 +4,7 @@ mod expression;
 mod file;
 mod grammar;
 mod habits;
+mod halves;
 mod input;
 mod interaction;
 mod lacking;

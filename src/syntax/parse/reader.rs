@@ -2,11 +2,13 @@
 
 use std::cell::RefCell;
 
+use indexmap::IndexMap;
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 use rustc_hash::FxHashMap;
 
 use super::grammar::{Grammar, Pair, Pairs, Rule};
+use super::halves::Unreceived;
 use super::scope::Scopes;
 use super::slip;
 use crate::base::Span;
@@ -23,6 +25,8 @@ pub struct Reader<'a> {
     pub actor: Option<Name>,
     pub is_network: bool,
     pub mobility: Mobility,
+    /// By their variables.
+    pub unreceived: IndexMap<Name, Unreceived>,
     pub remarks: Vec<Diagnostic>,
     /// The shortest numbers and variables, of which a file can hold millions.
     pub atoms: RefCell<FxHashMap<String, Expr>>,
@@ -38,6 +42,7 @@ impl<'a> Reader<'a> {
             actor: None,
             is_network: false,
             mobility: Mobility::default(),
+            unreceived: IndexMap::new(),
             remarks: Vec::new(),
             atoms: RefCell::default(),
         }

@@ -11,6 +11,7 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
     let slips = [
         Surroundings::unclosed_text,
         Surroundings::wrong_input,
+        Surroundings::value_without_sender,
         Surroundings::other_language,
         Surroundings::race,
         Surroundings::introduction,

@@ -1,6 +1,7 @@
 //! Reads sequences and instructions.
 
 use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
+use super::halves::is_lone_send;
 use super::interaction::no_content;
 use super::reader::Reader;
 use super::scope::no_repeats;
@@ -15,7 +16,10 @@ impl Reader<'_> {
     pub fn optional_term(&mut self, pair: Option<Pair>) -> Result<Block, Refusal> {
         let mut block = Block::new();
         let outer = (self.scopes.names_in_scope(), self.nesting);
+        let outer_sends = std::mem::take(&mut self.unreceived);
         pair.map_or(Ok(()), |pair| self.extend(&mut block, pair))?;
+        self.expect_all_received()?;
+        self.unreceived = outer_sends;
         self.scopes.unbind_from(outer.0);
         self.nesting = outer.1;
         block.shrink_to_fit();
@@ -65,6 +69,8 @@ impl Reader<'_> {
                 reader.scopes.close();
                 Ok(())
             })?,
+            Rule::communication if is_lone_send(&pair) => self.lone_send(pair, block)?,
+            Rule::lone_receive => self.lone_receive(pair, block)?,
             Rule::start => self.starts(pair, block)?,
             Rule::introduction => self.introduction(pair, block)?,
             _ => {

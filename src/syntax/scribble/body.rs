@@ -166,6 +166,7 @@ impl<'a> BodyReader<'a> {
                 to,
                 content: Content::Label(label),
                 in_flight: false,
+                half: None,
                 is_dotted: false,
                 spelling,
                 cell: None,

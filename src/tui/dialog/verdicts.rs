@@ -19,7 +19,7 @@ pub enum Verdicts {
 impl Verdicts {
     pub fn new(scene: &Scene) -> Result<Verdicts, &'static str> {
         let steps = scene.history.steps();
-        let moves = steps.iter().map(|step| Move::of(&step.action)).collect();
+        let moves = steps.iter().map(|step| Move::of(step)).collect();
         let search = Background::verify(scene.state(), moves)?;
         Ok(Verdicts::Searching(
             search,
@@ -32,11 +32,7 @@ impl Verdicts {
 fn walk_into(trace: &Trace, scene: &mut Scene) {
     let mut with = String::new();
     if !trace.set.is_empty() {
-        let both_sides = Trace {
-            is_of_network_alone: false,
-            ..trace.clone()
-        };
-        match both_sides.start(&scene.state().program.setup) {
+        match trace.start(&scene.state().program.setup) {
             Ok(start) => drop(scene.history.reload(start)),
             Err(rejected) => {
                 return scene.tell(format!("Not opened: {}.", rejected.diagnostic.title));
@@ -53,19 +49,11 @@ fn walk_into(trace: &Trace, scene: &mut Scene) {
         scene.history.arrive(Cause::Continue, base);
     }
     scene.refresh();
-    scene.tell(if steps.len() < trace.moves.len() {
-        format!(
-            "The choreography can take only {} of the network's {} steps.",
-            steps.len(),
-            trace.moves.len()
-        )
-    } else {
-        format!(
-            "After {}{with}: {}. Press u to walk back.",
-            count(steps.len(), "step"),
-            trace.reason
-        )
-    });
+    let after = count(steps.len(), "step");
+    scene.tell(format!(
+        "After {after}{with}: {}. Press u to walk back.",
+        trace.reason
+    ));
 }
 
 /// What stands under the verdicts.
