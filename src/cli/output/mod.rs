@@ -1,4 +1,4 @@
-//! Every file that a command writes. Links, permissions and whatever was not asked to go are kept.
+//! Writes the files of every command. It keeps links and permissions, and replaces only what the user asked it to.
 
 mod place;
 mod replace;
@@ -18,7 +18,7 @@ use stream::Stream;
 use crate::recording::{self, Sink, Store};
 use crate::syntax::Diagnostic;
 
-/// What an output may take the place of. An input of the command it never may.
+/// Which existing files an output may replace. It may never replace an input of the command.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Replaces {
     Nothing,
@@ -41,7 +41,7 @@ pub struct Output {
 }
 
 impl Output {
-    /// Touches nothing, so a command can ask before long work whether the result has a place.
+    /// Checks the path without writing to it, so that a command can refuse a bad one before it starts long work.
     pub fn new(path: &Path, inputs: &[&Path], replaces: Replaces) -> Result<Output, Diagnostic> {
         let output = Output {
             path: path.to_owned(),
@@ -83,12 +83,12 @@ impl Output {
         }
     }
 
-    /// The context for an error while streaming.
+    /// The start of the message for a write that failed.
     pub fn cannot_write(&self) -> String {
         format!("cannot write {}", self.name())
     }
 
-    /// Whether one of two outputs would spoil the other.
+    /// Whether both outputs lead to the same file, or both to standard output.
     pub fn clashes_with(&self, other: &Output) -> bool {
         if let (Place::File(this), Place::File(that)) = (&self.place, &other.place) {
             return this == that || place::is_same_file(this, that);
@@ -166,7 +166,7 @@ pub fn report(options: &[(&str, Option<&Path>)], json: bool) -> Result<impl Writ
     }))
 }
 
-/// For a result that the user gave no place to.
+/// Saves a result for which the user named no file, and returns where it is.
 pub fn keep_in_temporary_file(prefix: &str, text: &str) -> io::Result<PathBuf> {
     let mut file = tempfile::Builder::new()
         .prefix(prefix)

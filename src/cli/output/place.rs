@@ -1,4 +1,4 @@
-//! What stands behind a path.
+//! Finds out whether a path leads to a standard stream, a device or a plain file.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -23,7 +23,7 @@ pub enum Standard {
 
 impl Place {
     pub fn of(path: &Path) -> Place {
-        /// The system gives up on a circle of links sooner, and says so when the file is opened.
+        /// More links than this must form a circle, which the system reports when the path is opened.
         const MOST_LINKS: usize = 256;
         if path.as_os_str() == "-" {
             return Place::Standard(Standard::Output);
@@ -56,7 +56,10 @@ impl Place {
 /// The same name, with the links to its folder resolved as far as that folder exists.
 fn in_real_folder(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
+    let Some(folder) = path.parent() else {
+        return path;
+    };
+    let Some(name) = path.file_name() else {
         return path;
     };
     // `new/` names a folder, and must not become the file `new`.
@@ -70,7 +73,7 @@ fn in_real_folder(path: &Path) -> PathBuf {
 }
 
 impl Standard {
-    /// Whether the shell has sent it to this plain file.
+    /// Whether the shell has redirected the stream to this plain file.
     pub fn is_file(self, path: &Path) -> bool {
         let standard = match self {
             Standard::Output => Handle::stdout(),
@@ -88,7 +91,7 @@ pub fn is_same_file(this: &Path, that: &Path) -> bool {
     plain_file(this).is_some_and(|this| plain_file(that) == Some(this))
 }
 
-/// Opening anything else, such as a named pipe, may wait for ever.
+/// Opens only a plain file, since opening anything else, such as a named pipe, may wait for ever.
 fn plain_file(path: &Path) -> Option<Handle> {
     if !path.is_file() {
         return None;

@@ -1,65 +1,63 @@
-//! Replacing the bytes of a plain file.
+//! Replaces the bytes of a plain file, and keeps its links, owner, permissions, access list and extended attributes.
 
-use std::fs::{File, Metadata, OpenOptions};
+use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use tempfile::NamedTempFile;
+use tempfile::{Builder, NamedTempFile};
 
 use super::system;
 
-/// Writes a copy and renames it, where the copy can stand for the file in every way. Otherwise it writes in place.
+const PREFIX: &str = ".chordbg";
+
+/// Writes a copy and renames it, if the copy can be made like the file in every other way. Otherwise it writes in place.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Opening it refuses a read-only file, which renaming would replace.
-    let file = match OpenOptions::new().write(true).open(path) {
+    let old = match OpenOptions::new().write(true).open(path) {
         Ok(file) => file,
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            return rename(fill(beside(path)?, bytes)?, path);
-        }
+        Err(error) if error.kind() == ErrorKind::NotFound => return create(path, bytes),
         Err(error) => return Err(error),
     };
-    let (old, names) = (file.metadata()?, system::names(&file)?);
-    // Windows does not rename over a file that is open.
-    drop(file);
-    if names > 1 {
-        return overwrite(path, bytes);
+    if let Ok(copy) = private_file_beside(path)
+        && system::make_alike(copy.as_file(), &old).unwrap_or(false)
+    {
+        // A file that is mounted by itself cannot be renamed over, but it can still be written to.
+        if fill(copy, bytes)?.persist(path).is_ok() {
+            return Ok(());
+        }
     }
-    let Ok(copy) = stand_in(path, &old) else {
-        return overwrite(path, bytes);
+    overwrite(old, path, bytes)
+}
+
+/// The file gets the usual permissions. Those of a temporary file would keep a web server from reading it.
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let file = Builder::new()
+        .prefix(PREFIX)
+        .make_in(folder(path), |name| File::create_new(name))?;
+    Ok(fill(file, bytes)?.into_temp_path().persist(path)?)
+}
+
+/// Writing in place can fail half-way, so a spare copy of the new bytes is kept until it has succeeded.
+fn overwrite(mut file: File, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let spare = match private_file_beside(path) {
+        Ok(spare) => Some(fill(spare, bytes)?),
+        // The user may be allowed to write the file and not its folder.
+        Err(_) => None,
     };
-    // A file that is mounted by itself, or open in another program, may still be written to.
-    rename(fill(copy, bytes)?, path).or_else(|_| overwrite(path, bytes))
+    let head = grow(&mut file, bytes)?;
+    let Err(error) = write_head(&mut file, head, bytes.len() as u64) else {
+        return Ok(());
+    };
+    let Some(Ok((_, kept))) = spare.map(NamedTempFile::keep) else {
+        return Err(error);
+    };
+    let message = format!("{error}; what it should hold is in {}", kept.display());
+    Err(io::Error::new(error.kind(), message))
 }
 
-/// It is made as any new file is: a temporary file's permissions would keep a web server from reading it.
-fn beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().unwrap_or(path);
-    let mut builder = tempfile::Builder::new();
-    builder
-        .prefix(".chordbg")
-        .make_in(folder, |name| File::create_new(name))
-}
-
-fn stand_in(path: &Path, old: &Metadata) -> io::Result<NamedTempFile> {
-    let copy = beside(path)?;
-    system::give_owner(copy.as_file(), old)?;
-    copy.as_file().set_permissions(old.permissions())?;
-    Ok(copy)
-}
-
-fn fill(mut copy: NamedTempFile, bytes: &[u8]) -> io::Result<NamedTempFile> {
-    copy.as_file_mut().write_all(bytes)?;
-    copy.as_file().sync_all()?;
-    Ok(copy)
-}
-
-fn rename(copy: NamedTempFile, path: &Path) -> io::Result<()> {
-    Ok(copy.into_temp_path().persist(path)?)
-}
-
-/// The file grows first, so that a full disk is found while the old bytes are whole.
-fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = OpenOptions::new().write(true).open(path)?;
+/// Appends the bytes that lie beyond the file's end, and returns the others. A full disk is thus found while the old
+/// bytes are whole.
+fn grow<'a>(file: &mut File, bytes: &'a [u8]) -> io::Result<&'a [u8]> {
     let old_length = file.seek(SeekFrom::End(0))?;
     let shared = old_length.min(bytes.len() as u64) as usize;
     let (head, tail) = bytes.split_at(shared);
@@ -67,8 +65,26 @@ fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
         let _ = file.set_len(old_length);
         return Err(error);
     }
+    Ok(head)
+}
+
+fn write_head(file: &mut File, head: &[u8], length: u64) -> io::Result<()> {
     file.rewind()?;
     file.write_all(head)?;
-    file.set_len(bytes.len() as u64)?;
+    file.set_len(length)?;
     file.sync_all()
+}
+
+fn private_file_beside(path: &Path) -> io::Result<NamedTempFile> {
+    Builder::new().prefix(PREFIX).tempfile_in(folder(path))
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+fn fill(mut copy: NamedTempFile, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    copy.as_file_mut().write_all(bytes)?;
+    copy.as_file().sync_all()?;
+    Ok(copy)
 }

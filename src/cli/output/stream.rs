@@ -9,9 +9,9 @@ use crate::recording::Sink;
 pub enum Stream {
     Output(Stdout),
     Error(Stderr),
-    /// It may hold what others have written.
+    /// A device, a pipe or a file that the shell has opened. Others may have written to it, so it is never cut back.
     Through(File),
-    /// All of it was written here.
+    /// A plain file that holds only our output, so a failed write can be cut off.
     File(File),
 }
 

@@ -1,6 +1,7 @@
 //! Files on Linux, macOS and their kin.
 
-use std::fs::{File, Metadata};
+use std::collections::BTreeMap;
+use std::fs::File;
 use std::io;
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::Path;
@@ -12,15 +13,46 @@ pub fn is_stream(path: &Path) -> bool {
     })
 }
 
-/// How many hard links a file has.
-pub fn names(file: &File) -> io::Result<u64> {
-    Ok(file.metadata()?.nlink())
+/// Gives a copy the owner and permissions of the old file. False if renaming it over that file would still lose something.
+pub fn make_alike(copy: &File, old: &File) -> io::Result<bool> {
+    let wanted = old.metadata()?;
+    if wanted.nlink() > 1 {
+        return Ok(false);
+    }
+    let found = copy.metadata()?;
+    if found.uid() != wanted.uid() || found.gid() != wanted.gid() {
+        fchown(copy, Some(wanted.uid()), Some(wanted.gid()))?;
+    }
+    copy.set_permissions(wanted.permissions())?;
+    // The copy may also have too many, since a new file inherits an access list from its folder.
+    Ok(attributes(copy)? == attributes(old)?)
 }
 
-pub fn give_owner(copy: &File, old: &Metadata) -> io::Result<()> {
-    let new = copy.metadata()?;
-    if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
-        return Ok(());
+/// A file's extended attributes by name. Linux keeps the access list among them.
+#[cfg(target_os = "linux")]
+fn attributes(file: &File) -> io::Result<Attributes> {
+    /// Linux allows no longer value, and no longer list of names.
+    const MOST_BYTES: usize = 1 << 16;
+    let mut names = vec![0; MOST_BYTES];
+    let length = match rustix::fs::flistxattr(file, &mut names[..]) {
+        Err(rustix::io::Errno::NOTSUP) => 0,
+        listed => listed?,
+    };
+    let mut attributes = Attributes::new();
+    let mut value = vec![0; MOST_BYTES];
+    for name in names[..length].split(|&byte| byte == 0) {
+        if !name.is_empty() {
+            let length = rustix::fs::fgetxattr(file, name, &mut value[..])?;
+            attributes.insert(name.to_vec(), value[..length].to_vec());
+        }
     }
-    fchown(copy, Some(old.uid()), Some(old.gid()))
+    Ok(attributes)
 }
+
+/// macOS and the BSDs keep a file's access list where the calls for extended attributes do not show it.
+#[cfg(not(target_os = "linux"))]
+fn attributes(_file: &File) -> io::Result<Attributes> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+type Attributes = BTreeMap<Vec<u8>, Vec<u8>>;

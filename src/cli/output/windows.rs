@@ -1,6 +1,6 @@
 //! Files on Windows.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -9,12 +9,7 @@ pub fn is_stream(path: &Path) -> bool {
     path.to_string_lossy().starts_with(r"\\.\")
 }
 
-/// How many hard links a file has.
-pub fn names(file: &File) -> io::Result<u64> {
-    Ok(winapi_util::file::information(file)?.number_of_links())
-}
-
-/// A new file takes its access rights from its folder, as the old one did.
-pub fn give_owner(_copy: &File, _old: &Metadata) -> io::Result<()> {
-    Ok(())
+/// Always false, since the standard library can neither read nor copy a file's access list and its other streams.
+pub fn make_alike(_copy: &File, _old: &File) -> io::Result<bool> {
+    Ok(false)
 }
