@@ -34,8 +34,8 @@ impl Pty {
         builder.env("TERM", "xterm-256color");
         builder.env_remove("NO_COLOR");
         let child = pair.slave.spawn_command(builder).unwrap();
-        let (mut reader, (sender, output)) =
-            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        let (sender, output) = mpsc::channel();
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
             while let Ok(read @ 1..) = reader.read(&mut bytes) {

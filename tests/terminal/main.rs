@@ -103,12 +103,10 @@ fn it_ends_when_its_terminal_closes_with_or_without_sighup() {
     use std::io::Read;
     // Without `exec` the shell leads the session, and takes the signal in its place.
     for script in ["exec \"$0\" soup.mc", "trap '' HUP; \"$0\" soup.mc; exit"] {
-        let (folder, pair) = (
-            folder(),
-            portable_pty::native_pty_system()
-                .openpty(size(80, 24))
-                .unwrap(),
-        );
+        let folder = folder();
+        let pair = portable_pty::native_pty_system()
+            .openpty(size(80, 24))
+            .unwrap();
         let mut command = portable_pty::CommandBuilder::from_argv(
             ["sh", "-c", script, CHORDBG].map(Into::into).into(),
         );
@@ -190,4 +188,66 @@ fn a_dumb_terminal_is_left_alone() {
         screen.contents().contains("needs a terminal")
     });
     assert_eq!(pty.expect("TERM is `dumb`").finish(), 2);
+}
+
+#[test]
+fn a_terminal_that_does_not_know_its_size_gets_80_by_24() {
+    let folder = folder();
+    let usual = debug(&folder, &["soup.mc"]).emulator.screen().contents();
+    let last_row = usual.lines().nth(23).unwrap();
+    for unknown in ["rows 0 cols 0", "rows 0", "rows 65535 cols 65535"] {
+        let mut pty = shell(&folder, &format!("stty {unknown} && \"$0\" soup.mc"));
+        pty.expect(last_row).until("the usual screen", |screen| {
+            screen.contents().starts_with(&usual)
+        });
+        assert_eq!(pty.send("q").finish(), 0);
+    }
+}
+
+#[test]
+fn ctrl_c_gets_out_of_a_paste_or_an_escape_sequence_that_never_ends() {
+    let folder = folder();
+    for start in [
+        "\x1b[200~half",
+        "\x1b[",
+        "\x1b[<0;",
+        "\x1b[?",
+        "\x1b[M",
+        "\x1bO",
+    ] {
+        let mut pty = debug(&folder, &["soup.mc"]);
+        pty.send(start).send("\x03");
+        assert_eq!(pty.finish(), 0, "{start:?}");
+        pty.assert_restored();
+    }
+}
+
+#[test]
+fn a_paste_that_never_ends_keeps_its_text_and_keys_work_again() {
+    let folder = folder();
+    let mut pty = debug(&folder, &["soup.mc"]);
+    pty.send("n\x1b[200~half a\rpaste").expect("half a paste");
+    pty.send("\r").expect("┃ half a paste");
+}
+
+#[test]
+fn alt_bracket_leaves_the_next_key_alone() {
+    let folder = folder();
+    let mut pty = debug(&folder, &["soup.mc"]);
+    pty.send("\x1b[").send("1").expect("step 1 ");
+}
+
+#[test]
+fn it_asks_for_clicks_and_the_wheel_but_not_for_movements() {
+    let folder = folder();
+    let pty = debug(&folder, &["soup.mc"]);
+    let screen = pty.emulator.screen();
+    assert_eq!(
+        screen.mouse_protocol_mode(),
+        vt100::MouseProtocolMode::PressRelease
+    );
+    assert_eq!(
+        screen.mouse_protocol_encoding(),
+        vt100::MouseProtocolEncoding::Sgr
+    );
 }

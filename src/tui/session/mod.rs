@@ -39,7 +39,7 @@ pub struct Ending {
     pub status: Option<i32>,
     /// The files that hold a whole recording.
     pub files: Vec<String>,
-    /// Why one could not be written.
+    /// Why a recording could not be written.
     pub failure: Option<String>,
 }
 
@@ -136,7 +136,7 @@ struct Session<'a> {
 impl Session<'_> {
     fn run(&mut self) -> End {
         loop {
-            // Whatever is shown is on disk first.
+            // Recording comes before drawing, so a step that the user has seen is never lost.
             self.saver.record(&mut self.app);
             self.terminal.draw(|buffer| self.app.render(buffer));
             if let Some(end) = self.take_inputs() {
@@ -146,7 +146,7 @@ impl Session<'_> {
         }
     }
 
-    /// Waits for an input. Those that have piled up behind it share its frame.
+    /// Waits for an input. Inputs that have piled up behind it are handled too, before the next frame is drawn.
     fn take_inputs(&mut self) -> Option<End> {
         let mut input = self.terminal.next(self.time_to_spare());
         self.app.set_clock(self.started.elapsed());
@@ -184,7 +184,7 @@ impl Session<'_> {
         }
         let request = match input {
             Input::Event(Event::Key(key)) => {
-                // A note that has just been written need not be asked about.
+                // Ctrl-C ends the note being typed, so that a recording gets it before we ask about unsaved notes.
                 if keys::command(key) == Some(Command::Quit)
                     && key.modifiers.contains(KeyModifiers::CONTROL)
                     && self.app.is_typing()
@@ -210,7 +210,7 @@ impl Session<'_> {
         self.grant(request).then_some(End::Quit)
     }
 
-    /// True if the user has quit.
+    /// Does what the app has asked for. True if the user has quit.
     fn grant(&mut self, request: Request) -> bool {
         match request {
             Request::Quit => return true,
@@ -241,10 +241,10 @@ impl Session<'_> {
         let Some(files) = &self.files else { return };
         let state = self.app.scene.state();
         let read = (files.read)(&state.program.setup);
-        let is_running = read
+        let is_unchanged = read
             .as_ref()
             .is_ok_and(|setup| *setup == state.program.setup);
-        if is_running && !self.app.scene.is_stale {
+        if is_unchanged && !self.app.scene.is_stale {
             return;
         }
         let program = read.and_then(Program::load);

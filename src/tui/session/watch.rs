@@ -1,6 +1,6 @@
 //! Notices when a program's files are saved.
 //!
-//! It looks by name, again and again, which works on any drive and whatever happens to folders and links.
+//! It polls each path. Unlike notifications from the system, that works on any drive, and after a folder or link is replaced.
 
 use std::fs::{self, File};
 use std::io::Read;
@@ -13,7 +13,7 @@ use crate::base::limit;
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 /// An editor saves in several operations. The file is read once they have stopped for this long.
 const SETTLE: Duration = Duration::from_millis(40);
-/// Some drives keep coarse or stale times, so the bytes are compared too, at every so many looks.
+/// Some drives keep coarse or stale times, so the bytes are compared too, once in this many looks.
 const READ_EVERY: usize = 20;
 
 /// Calls `changed` after each save, until it returns false. The first call covers a save made while starting.

@@ -6,10 +6,11 @@ use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 
 use super::input::Input;
 
-/// The keys of a paste are closer than this. Those of a held key are not.
+/// The keys of a paste follow each other within this time. A key that is held down repeats more slowly.
 pub const GAP: Duration = Duration::from_millis(20);
 
-/// What to handle in the place of `first`, and what after it. `next` gives an input only if it comes within the gap.
+/// Joins `first` and the characters right behind it into a paste. Returns that paste, or `first` if it came alone, and
+/// the other inputs that were read meanwhile. `next` gives an input only if it comes within the gap.
 pub fn gather(first: Input, mut next: impl FnMut() -> Option<Input>) -> (Input, Vec<Input>) {
     let Some(start) = character(&first) else {
         return (first, Vec::new());
@@ -45,7 +46,7 @@ fn character(input: &Input) -> Option<char> {
     if key.kind == KeyEventKind::Release {
         return None;
     }
-    // AltGr, which many layouts need for `@` or `{`, comes as both.
+    // AltGr, which many layouts need for `@` or `{`, comes as Ctrl and Alt together.
     let is_chord =
         key.modifiers.contains(KeyModifiers::CONTROL) != key.modifiers.contains(KeyModifiers::ALT);
     match key.code {

@@ -1,5 +1,8 @@
 //! What wakes the event loop.
 
+use std::sync::mpsc::Sender;
+use std::time::Duration;
+
 use crossterm::event::Event;
 
 #[derive(Debug, PartialEq)]
@@ -20,3 +23,13 @@ pub enum Input {
 pub const HUNG_UP: i32 = 129;
 /// The status that Rust gives a process that has panicked.
 pub const PANICKED: i32 = 101;
+
+/// Asks the session to save its notes and end. If it is too busy to do so in time, the process ends regardless.
+pub fn end_process(inputs: &Sender<Input>, status: i32, restore: fn()) -> ! {
+    /// Windows kills a process five seconds after its window is closed.
+    const TIME_TO_SAVE: Duration = Duration::from_secs(2);
+    let _ = inputs.send(Input::End(status));
+    std::thread::sleep(TIME_TO_SAVE);
+    restore();
+    std::process::exit(status)
+}

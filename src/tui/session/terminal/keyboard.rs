@@ -1,35 +1,35 @@
 //! The one thread that reads the terminal.
 
 use std::io;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread;
 use std::time::Duration;
-use std::{panic, thread};
-
-use crossterm::event::{self, Event, MouseEventKind};
 
 use super::input::{HUNG_UP, Input, PANICKED};
-use super::system;
+use super::system::Events;
 
-/// It rests while the shell has the terminal, since a read from the background stops the process.
+/// The thread rests while the shell has the terminal, since a read from the background stops the process.
 pub struct Keyboard {
     wanted: Arc<AtomicBool>,
     wake: Sender<()>,
-    resting: Receiver<io::Result<()>>,
+    resting: Receiver<()>,
 }
 
 impl Keyboard {
-    /// It starts at rest.
+    /// The thread reads nothing until `listen` is called.
     pub fn open(inputs: Sender<Input>) -> io::Result<Keyboard> {
+        let mut events = Events::open()?;
         let (wake, woken) = mpsc::channel();
         let (rests, resting) = mpsc::channel();
         let wanted = Arc::new(AtomicBool::new(false));
         let reading = wanted.clone();
         thread::spawn(move || {
-            let _ = rests.send(event::poll(Duration::ZERO).map(drop));
             for () in woken {
-                let status = match panic::catch_unwind(|| forward(&reading, &inputs)) {
+                let work = AssertUnwindSafe(|| forward(&mut events, &reading, &inputs));
+                let status = match panic::catch_unwind(work) {
                     Ok(Ok(())) => None,
                     Ok(Err(_)) => Some(HUNG_UP),
                     Err(_) => Some(PANICKED),
@@ -37,10 +37,9 @@ impl Keyboard {
                 if let Some(status) = status {
                     let _ = inputs.send(Input::End(status));
                 }
-                let _ = rests.send(Ok(()));
+                let _ = rests.send(());
             }
         });
-        resting.recv().map_err(io::Error::other)??;
         Ok(Keyboard {
             wanted,
             wake,
@@ -54,30 +53,24 @@ impl Keyboard {
         let _ = self.wake.send(());
     }
 
+    /// Waits until the thread has stopped reading.
     pub fn rest(&self) {
-        /// In the middle of an escape sequence, the thread cannot be interrupted.
+        /// If another program takes the bytes that the thread was about to read, the thread waits for the next key.
         const PATIENCE: Duration = Duration::from_millis(500);
         if self.wanted.swap(false, Ordering::SeqCst) {
-            system::interrupt_reading();
             let _ = self.resting.recv_timeout(PATIENCE);
         }
     }
 }
 
-fn forward(wanted: &AtomicBool, inputs: &Sender<Input>) -> io::Result<()> {
+fn forward(events: &mut Events, wanted: &AtomicBool, inputs: &Sender<Input>) -> io::Result<()> {
+    /// How soon the thread notices that it should rest.
+    const LOOK_EVERY: Duration = Duration::from_millis(100);
     while wanted.load(Ordering::SeqCst) {
-        let event = event::read()?;
-        // Each input costs a frame.
-        if let Event::Mouse(mouse) = event
-            && matches!(
-                mouse.kind,
-                MouseEventKind::Moved | MouseEventKind::Drag(_) | MouseEventKind::Up(_)
-            )
-        {
-            continue;
-        }
-        if inputs.send(Input::Event(event)).is_err() {
-            break;
+        for event in events.read(LOOK_EVERY)? {
+            if inputs.send(Input::Event(event)).is_err() {
+                return Ok(());
+            }
         }
     }
     Ok(())

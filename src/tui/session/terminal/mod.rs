@@ -1,16 +1,20 @@
 //! The terminal: taking it over, its events and signals, and giving it back whatever happens.
 
 mod burst;
+#[cfg(unix)]
+mod decoder;
+#[cfg(unix)]
+mod escape;
 mod input;
 mod keyboard;
 mod modes;
+mod screen;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;
 
 use std::collections::VecDeque;
-use std::io::{self, BufWriter, IsTerminal, Write};
-use std::mem::ManuallyDrop;
+use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
@@ -18,17 +22,14 @@ use input::HUNG_UP;
 pub use input::{Input, PANICKED};
 use keyboard::Keyboard;
 use ratatui::buffer::Buffer;
-use ratatui_crossterm::CrosstermBackend;
-
-type Screen = ratatui::terminal::Terminal<CrosstermBackend<BufWriter<Box<dyn Write>>>>;
+use screen::Screen;
 
 pub struct Terminal {
-    /// Never dropped: its destructor panics if the terminal is gone, and `modes::restore` does its work.
-    screen: ManuallyDrop<Screen>,
+    screen: Screen,
     keyboard: Keyboard,
     sender: Sender<Input>,
     inputs: Receiver<Input>,
-    /// Received, and not yet handed on.
+    /// Inputs that were received early. `next` returns these first.
     held: VecDeque<Input>,
     takes_mouse: bool,
 }
@@ -54,9 +55,8 @@ impl Terminal {
         let (sender, inputs) = mpsc::channel();
         system::forward_signals(sender.clone(), modes::restore)?;
         modes::restore_on_panic();
-        let writer = BufWriter::with_capacity(1 << 16, modes::screen());
         let mut terminal = Terminal {
-            screen: ManuallyDrop::new(Screen::new(CrosstermBackend::new(writer))?),
+            screen: Screen::new(),
             keyboard: Keyboard::open(sender.clone())?,
             sender,
             inputs,
@@ -72,16 +72,9 @@ impl Terminal {
         self.sender.clone()
     }
 
-    /// A terminal that cannot be drawn on ends the session, by way of the next input.
+    /// If the terminal cannot be drawn on, the next input ends the session.
     pub(super) fn draw(&mut self, render: impl FnOnce(&mut Buffer)) {
-        if !modes::are_set() {
-            return;
-        }
-        if self
-            .screen
-            .draw(|frame| render(frame.buffer_mut()))
-            .is_err()
-        {
+        if modes::are_set() && self.screen.draw(render).is_err() {
             self.end(HUNG_UP);
         }
     }
@@ -101,7 +94,7 @@ impl Terminal {
         Some(input)
     }
 
-    /// For an input to a text field: if it starts a paste that comes as keys, the whole of that paste.
+    /// Where a paste arrives as single keys, joins `input` with the keys right behind it, so that a text field gets one paste.
     pub(super) fn as_text(&mut self, input: Input) -> Input {
         if !system::PASTES_AS_KEYS {
             return input;
@@ -162,18 +155,10 @@ impl Terminal {
 
     fn retake(&mut self) {
         self.keyboard.rest();
-        if self.take().and_then(|()| self.forget_frame()).is_err() {
+        self.screen.forget();
+        if self.take().is_err() {
             self.end(HUNG_UP);
         }
-    }
-
-    /// Makes the next frame a whole one.
-    fn forget_frame(&mut self) -> io::Result<()> {
-        if !modes::are_set() {
-            return Ok(());
-        }
-        let size = self.screen.size()?;
-        self.screen.resize(size.into())
     }
 
     /// Waits a moment for the signals that come with being continued. False if one ends the process.

@@ -3,9 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crossterm::event::{
-    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
-};
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
 
@@ -35,7 +33,7 @@ pub fn set(takes_mouse: bool) -> io::Result<()> {
     execute!(screen(), EnterAlternateScreen, cursor::Hide)?;
     // An older Windows console refuses, and the debugger can do without.
     let _ = execute!(screen(), EnableBracketedPaste);
-    if takes_mouse && execute!(screen(), EnableMouseCapture).is_ok() {
+    if takes_mouse && execute!(screen(), system::HearMouse).is_ok() {
         HAS_MOUSE.store(true, Ordering::SeqCst);
     }
     Ok(())
@@ -46,11 +44,11 @@ pub fn restore() {
     if !TAKEN.swap(false, Ordering::SeqCst) {
         return;
     }
-    // On Windows this is a mode of the console, which comes back before raw mode does.
+    // The mouse goes first. On Windows, releasing it puts back the console mode that it found, which was raw.
     if HAS_MOUSE.swap(false, Ordering::SeqCst) {
-        let _ = execute!(screen(), DisableMouseCapture);
+        let _ = execute!(screen(), system::IgnoreMouse);
     }
-    // In the background the shell has seen to this, and trying would stop the process.
+    // The shell has already reset the mode for a background job, which would be stopped if it tried.
     if system::is_in_foreground() {
         let _ = terminal::disable_raw_mode();
     }

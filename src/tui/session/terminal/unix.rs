@@ -1,23 +1,106 @@
-//! Signals and job control on Linux, macOS and their kin.
+//! Input, signals and job control on Linux, macOS and their kin.
 
 use std::fs::File;
-use std::io::{self, IsTerminal};
+use std::io::{self, ErrorKind, IsTerminal, Read};
+use std::os::fd::{AsFd, AsRawFd};
 use std::sync::mpsc::Sender;
-use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+use std::{fmt, thread};
 
+use crossterm::Command;
+use crossterm::event::Event;
+use filedescriptor::{POLLIN, pollfd};
 use rustix::process::{self, Signal};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use super::input::Input;
+use super::decoder::Decoder;
+use super::input::{self, Input};
 
 /// A paste comes as one event, so keys that come at once are keys.
 pub const PASTES_AS_KEYS: bool = false;
 
-/// Keys are read from the controlling terminal, so standard input may be a program.
+/// Asks for clicks and the wheel (1000), in the form that works beyond column 223 (1006). crossterm's own command also
+/// asks for every movement.
+pub struct HearMouse;
+
+impl Command for HearMouse {
+    fn write_ansi(&self, out: &mut impl fmt::Write) -> fmt::Result {
+        out.write_str("\x1b[?1000h\x1b[?1006h")
+    }
+}
+
+pub struct IgnoreMouse;
+
+impl Command for IgnoreMouse {
+    fn write_ansi(&self, out: &mut impl fmt::Write) -> fmt::Result {
+        out.write_str("\x1b[?1006l\x1b[?1000l")
+    }
+}
+
 pub fn has_keyboard() -> bool {
-    io::stdin().is_terminal() || File::open("/dev/tty").is_ok()
+    keyboard().is_ok()
+}
+
+/// When standard input carries a program, keys are read from the controlling terminal.
+fn keyboard() -> io::Result<File> {
+    if io::stdin().is_terminal() {
+        return Ok(io::stdin().as_fd().try_clone_to_owned()?.into());
+    }
+    File::open("/dev/tty")
+}
+
+/// The terminal's keys, clicks and pastes.
+pub struct Events {
+    keyboard: File,
+    decoder: Decoder,
+    last_heard: Instant,
+}
+
+impl Events {
+    pub fn open() -> io::Result<Events> {
+        Ok(Events {
+            keyboard: keyboard()?,
+            decoder: Decoder::default(),
+            last_heard: Instant::now(),
+        })
+    }
+
+    /// The events that come within this time. There may be none.
+    pub fn read(&mut self, within: Duration) -> io::Result<Vec<Event>> {
+        let patience = self.decoder.patience().unwrap_or(Duration::MAX);
+        let left = patience.saturating_sub(self.last_heard.elapsed());
+        let mut bytes = [0; 4096];
+        match self.read_bytes(&mut bytes, left.min(within)) {
+            Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+            Ok(length) => {
+                self.decoder.push(&bytes[..length]);
+                self.last_heard = Instant::now();
+            }
+            Err(error) => match error.kind() {
+                ErrorKind::TimedOut if left <= within => self.decoder.give_up(),
+                ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock => {}
+                _ => return Err(error),
+            },
+        }
+        Ok(self.decoder.take_events())
+    }
+
+    fn read_bytes(&mut self, bytes: &mut [u8], within: Duration) -> io::Result<usize> {
+        let mut watched = [pollfd {
+            fd: self.keyboard.as_raw_fd(),
+            events: POLLIN,
+            revents: 0,
+        }];
+        match filedescriptor::poll(&mut watched, Some(within)) {
+            Ok(0) => Err(ErrorKind::TimedOut.into()),
+            Ok(_) => self.keyboard.read(bytes),
+            Err(filedescriptor::Error::Poll(error) | filedescriptor::Error::Io(error)) => {
+                Err(error)
+            }
+            Err(error) => Err(io::Error::other(error)),
+        }
+    }
 }
 
 pub fn forward_signals(inputs: Sender<Input>, restore: fn()) -> io::Result<()> {
@@ -29,29 +112,23 @@ pub fn forward_signals(inputs: Sender<Input>, restore: fn()) -> io::Result<()> {
             let _ = match signal {
                 SIGTSTP => inputs.send(Input::Suspend),
                 SIGCONT => inputs.send(Input::Resumed),
-                // crossterm holds a resize back after an escape sequence that it does not know.
                 SIGWINCH => inputs.send(Input::Resized),
                 // A recording has outgrown the limit on files. The write fails, and the screen says so.
                 SIGXFSZ => Ok(()),
-                _ => {
-                    // The session gets a moment to save notes. If it is busy, the process ends regardless.
-                    let _ = inputs.send(Input::End(128 + signal));
-                    thread::sleep(Duration::from_secs(2));
-                    restore();
-                    std::process::exit(128 + signal)
-                }
+                _ => input::end_process(&inputs, 128 + signal, restore),
             };
         }
     });
     Ok(())
 }
 
-/// A shell with job control gives each job a group of its own. Nothing would wake the session's first group.
+/// Whether a shell could continue this job. A shell with job control gives each job a process group of its own, so a
+/// process in the group of the session's leader has no such shell.
 pub fn can_suspend() -> bool {
     process::getsid(None).is_ok_and(|session| session != process::getpgrp())
 }
 
-/// Stops the whole job, with any script that waits for this process. SIGTSTP would only come back to its handler.
+/// Stops the whole job, with any script that waits for this process. SIGTSTP would not stop it, since we handle that.
 pub fn stop_job() {
     let _ = process::kill_current_process_group(Signal::STOP);
 }
@@ -61,7 +138,7 @@ pub fn stop_for_terminal() {
     let _ = process::kill_current_process_group(Signal::TTOU);
 }
 
-/// Also true if there is no telling.
+/// Whether this job has the terminal. True also if the system cannot say.
 pub fn is_in_foreground() -> bool {
     let Ok(terminal) = File::open("/dev/tty") else {
         return true;
@@ -70,9 +147,4 @@ pub fn is_in_foreground() -> bool {
         Ok(group) => group == process::getpgrp(),
         Err(_) => true,
     }
-}
-
-/// Makes crossterm's `read` return, with a resize.
-pub fn interrupt_reading() {
-    let _ = signal_hook::low_level::raise(SIGWINCH);
 }
