@@ -97,7 +97,7 @@ impl Page {
                         &["sh", "-c", &with_path(&format!("exec {command}"))],
                     ));
                     self.debugger.as_mut().unwrap().until(command, |screen| {
-                        screen.alternate_screen() && screen.contents().contains('─')
+                        screen.alternate_screen() && screen.contents().contains(['─', '━'])
                     });
                 }
             }
@@ -119,6 +119,7 @@ impl Page {
                 ("Enter", "\r"),
                 ("Up", "\x1b[A"),
                 ("Down", "\x1b[B"),
+                ("Right", "\x1b[C"),
                 ("End", "\x1b[F"),
                 ("Home", "\x1b[H"),
                 ("PageDown", "\x1b[6~"),

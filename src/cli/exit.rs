@@ -98,7 +98,7 @@ pub fn wants_colour() -> bool {
 fn render(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let mut width = 120;
     if io::stderr().is_terminal()
-        && let Ok((columns, _)) = crossterm::terminal::size()
+        && let Ok((columns @ 1.., _)) = crossterm::terminal::size()
     {
         width = columns.into();
     }

@@ -86,7 +86,7 @@ impl Fired {
 
     fn line(self, state: &State) -> StepLine {
         StepLine {
-            action: (&self.step.action).into(),
+            action: (&self.step).into(),
             rule: self.rule,
             line: state.program.line_of(self.step.place),
             variable: self.step.cell.map(Name::as_str),

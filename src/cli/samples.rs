@@ -48,11 +48,12 @@ pub const SAMPLES: &[Sample] = samples![
     "library.scr",
 ];
 
-/// The lecture on the first sample. It is printed like the others, but is no program to pick.
-const LECTURE: Sample = Sample {
-    name: "three_party.jsonl",
-    text: include_str!("../../samples/three_party.jsonl"),
-};
+/// Recordings are printed like the other samples, but are no programs to pick.
+const LECTURES: &[Sample] = samples!["paper.jsonl", "three_party.jsonl",];
+const ABOUT_LECTURES: [&str; LECTURES.len()] = [
+    "A lecture on the paper, with titles and notes.",
+    "A recorded lecture on three_party.mc, with notes.",
+];
 
 #[derive(Args)]
 pub struct Samples {
@@ -62,16 +63,16 @@ pub struct Samples {
 
 impl Samples {
     pub fn run(self) -> Result<Exit> {
-        let all = || SAMPLES.iter().chain([&LECTURE]);
+        let all = || SAMPLES.iter().chain(LECTURES);
         let Some(name) = self.name else {
-            let lecture = (
-                LECTURE.name,
-                "A recorded lecture on three_party.mc, with notes.",
-            );
+            let lectures = LECTURES
+                .iter()
+                .map(|lecture| lecture.name)
+                .zip(ABOUT_LECTURES);
             let listed = SAMPLES
                 .iter()
                 .map(|sample| (sample.name, sample.description()))
-                .chain([lecture]);
+                .chain(lectures);
             io::stdout().write_all(
                 listed
                     .map(|(name, about)| format!("{name:23} {about}\n"))
@@ -114,7 +115,7 @@ mod tests {
             .collect();
         let mut built_in: Vec<_> = SAMPLES
             .iter()
-            .chain([&LECTURE])
+            .chain(LECTURES)
             .map(|sample| sample.name)
             .collect();
         files.sort();

@@ -109,24 +109,16 @@ impl Narrator<'_> {
             );
         }
 
-        let expr = found.and_then(|instruction| match instruction {
-            Instruction::Assignment { value, .. } => Some(&value.expr),
-            Instruction::Conditional(conditional) => Some(&conditional.test.guard.expr),
-            _ => instruction.interactions().iter().find_map(|interaction| {
-                match &interaction.payload {
-                    Payload::Expression(value) if interaction.place == step.place => {
-                        Some(&value.expr)
-                    }
-                    _ => None,
-                }
-            }),
-        });
         let rule = match rule_name(self.state, step, Side::Choreography) {
             "Async" if step.action.value().is_some() => "Com",
             "Async" => "Sel",
             rule => rule,
         };
-        let fired = self.fired(format!("C|{rule}"), step, self.evaluation(expr, step));
+        let fired = self.fired(
+            format!("C|{rule}"),
+            step,
+            found.map(|own| self.premise(own, step)).unwrap_or_default(),
+        );
         rewrites
             .into_iter()
             .map(|rewrite| self.inference(rewrite, step))
@@ -267,8 +259,15 @@ impl Narrator<'_> {
 
     /// `{p} ∩ {q, r} = ∅`
     fn disjoint(self, step: &Step, other: &ProcessSet) -> Text {
-        let set = |mut members: Vec<Process>| {
-            members.sort();
+        let mut actors = ProcessSet::default();
+        step.action.actors().for_each(|actor| actors.insert(actor));
+        self.apart(&actors, other)
+    }
+
+    /// The same, for any two sets.
+    pub fn apart(self, one: &ProcessSet, other: &ProcessSet) -> Text {
+        let set = |set: &ProcessSet| {
+            let members: Vec<_> = set.members(self.state.processes()).collect();
             Text::from("{")
                 .and(
                     self.style
@@ -276,14 +275,27 @@ impl Narrator<'_> {
                 )
                 .plain("}")
         };
-        let (notation, other) = (
-            self.style.notation,
-            other.members(self.state.processes()).collect(),
-        );
-        set(step.action.actors().collect())
+        let notation = self.style.notation;
+        set(one)
             .plain(notation.pick(" ∩ ", " & "))
             .and(set(other))
             .plain(notation.pick(" = ∅", " = {}"))
+    }
+
+    /// What an instruction of the term has to compute for a step.
+    pub fn premise(self, instruction: &Instruction, step: &Step) -> Text {
+        let expr = match instruction {
+            Instruction::Assignment { value, .. } => Some(&value.expr),
+            Instruction::Conditional(conditional) => Some(&conditional.test.guard.expr),
+            _ => instruction
+                .interactions()
+                .iter()
+                .find_map(|one| match &one.payload {
+                    Payload::Expression(value) if one.place == step.place => Some(&value.expr),
+                    _ => None,
+                }),
+        };
+        self.evaluation(expr, step)
     }
 
     /// `e ↓ v`

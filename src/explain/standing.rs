@@ -15,7 +15,7 @@ pub struct Standing {
     pub lockstep: (Tone, &'static str),
     /// `None` while it is running.
     pub end: Option<(Tone, &'static str)>,
-    /// A sentence for a break of lockstep and for each failure.
+    /// A sentence for a first term that is not well-formed, for a break of lockstep, and for each failure.
     pub troubles: Vec<Text>,
 }
 
@@ -30,6 +30,10 @@ impl Narrator<'_> {
             .iter()
             .filter_map(|comparison| comparison.as_ref().err());
         let broken = broken.map(|why| Text::from("lockstep is broken: ").and(self.mismatch(why)));
+        let is_ill_formed = self.state.program.ill_formed.is_some() && self.state.steps == 0;
+        let ill_formed = is_ill_formed.then(|| {
+            Text::from("this term is not well-formed: a queue would deliver in another order")
+        });
         Standing {
             lockstep: match (lockstep, &self.state.choreography) {
                 (Some(Ok(Agreement::Whole)), _) => (Tone::Good, "lockstep"),
@@ -60,7 +64,9 @@ impl Narrator<'_> {
                     status.name(),
                 )),
             },
-            troubles: broken
+            troubles: ill_formed
+                .into_iter()
+                .chain(broken)
                 .chain(failures.iter().map(|failure| self.failure(failure)))
                 .collect(),
         }

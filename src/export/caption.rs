@@ -10,6 +10,7 @@ use crate::value::Step;
 pub const SENTENCES: Style = Style {
     notation: Notation::Unicode,
     longest: 40,
+    names_owners: true,
 };
 
 /// An export is passed on, so it does not say which folders its files were in.

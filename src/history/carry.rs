@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
 
 use super::{Cause, Event, History, StateId};
-use crate::run::{Semantics, State};
+use crate::run::{Move, Semantics, State};
 use crate::value::{Action, Kind, Step};
 
 /// How much of a run carried over.
@@ -118,14 +118,15 @@ impl Run {
 
     /// Takes a step like each old one, until there is none.
     fn imitate(&mut self, old: &[Step]) {
-        for (at, Step { action, .. }) in old.iter().enumerate() {
-            let Some(process) = self.state.program.process(action.process.name()) else {
+        for (at, old) in old.iter().enumerate() {
+            let Some(step) = self.state.pick_by_name(Move::of(old)) else {
                 return;
             };
-            let next = self.state.next(process);
-            let Some(step) = next.steps().find(|new| alike(&new.action, action)) else {
+            if step.action.process.name() != old.action.process.name()
+                || !alike(&step.action, &old.action)
+            {
                 return;
-            };
+            }
             self.take(step);
             self.kept[at] = true;
         }

@@ -15,9 +15,9 @@ pub fn dependents(tree: &Tree, target: StateId, tip: StateId) -> Vec<(StateId, b
     path.reverse();
     let (mut state, mut behind) = (tree.state(base), ProcessSet::default());
     let verdicts = path.into_iter().filter_map(|id| {
-        let action = &tree.step(id)?.action;
+        let old @ Step { action, .. } = tree.step(id)?;
         let stays = (id != target && !behind.contains(action.process))
-            .then(|| state.enabled(action))
+            .then(|| state.again(old))
             .flatten();
         match &stays {
             Some(step) => state.fire(step),

@@ -319,6 +319,35 @@ impl<'a> Rerun<'a> {
 
     /// Adds a slide to the new history. False if nothing is left of it.
     fn show(&mut self, planned: &Planned) -> bool {
+        let slide = &planned.slide;
+        let is_there = |rerun: &Self| rerun.stands_after_the_step_into(slide.state);
+        if let Some(Event::Match(side, _) | Event::Unmatch(side, _)) = slide.event
+            && is_there(self)
+        {
+            let earlier = self.new.now;
+            self.new.now += planned.pause;
+            let is_shown = match slide.owing {
+                Some(_) => self.new.unmatch(side),
+                None => self.new.match_step(),
+            };
+            return is_shown || self.leave_out(earlier);
+        }
+        let is_shown = self.go_to(planned);
+        if let Some(side) = slide.owing.filter(|_| is_shown && is_there(self)) {
+            self.new.owe(side);
+        }
+        is_shown
+    }
+
+    /// Whether the new history is at what has become of an old state, and the step into that is still taken.
+    fn stands_after_the_step_into(&self, old: StateId) -> bool {
+        let here = self.new.current();
+        let image = |id| self.images.get(&id).map(|image| image.state);
+        image(old) == Some(here) && self.old.tree.parent(old).and_then(image) != Some(here)
+    }
+
+    /// Takes the steps that lead to the state of a slide, as one event. False if there is nothing to do.
+    fn go_to(&mut self, planned: &Planned) -> bool {
         let (tree, slide) = (&self.old.tree, &planned.slide);
         let own_steps = self.entered(slide).len();
         // The way down to its state from one that the new history has, or else from the start of its run.
@@ -350,11 +379,11 @@ impl<'a> Rerun<'a> {
             .unwrap_or_default();
         let (mut steps, mut passed) = (Vec::new(), Vec::new());
         for &id in way.iter().rev() {
-            let Some(Step { action, .. }) = tree.step(id) else {
+            let Some(old @ Step { action, .. }) = tree.step(id) else {
                 continue;
             };
             let may_stay = !self.cut_steps.contains(&id) && !behind.contains(action.process);
-            let step = may_stay.then(|| state.enabled(action)).flatten();
+            let step = may_stay.then(|| state.again(old)).flatten();
             passed.push((id, step.is_some()));
             match step {
                 Some(step) => {

@@ -7,6 +7,7 @@ mod carry;
 mod causality;
 mod chart;
 mod edit;
+mod half;
 mod notes;
 mod slide;
 #[cfg(test)]
@@ -18,11 +19,12 @@ pub use carry::Carried;
 pub use causality::dependents;
 pub use chart::{Chart, Flight};
 pub use edit::{Edit, Edited, detour};
+pub use half::Half;
 pub use notes::Note;
 pub use slide::{Slide, Title};
 pub use tree::{StateId, Tree, Twig};
 
-use crate::run::State;
+use crate::run::{Side, State};
 use crate::value::{Name, Step};
 use notes::Notes;
 
@@ -49,12 +51,20 @@ pub enum Event {
     /// The latest slide of a state is not presented.
     Hide,
     Title(Title),
+    /// The latest slide shows this side from before the step into its state.
+    Owe(Side),
+    /// The side that owed the step into this state takes it.
+    Match(Side, StateId),
+    /// A side takes back the step into this state, and owes it again.
+    Unmatch(Side, StateId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exhibit {
     /// The derivation of this process's step, or why it has none.
     Why(Name),
+    /// The rewrites that bring this process's step to the front of the term.
+    Chain(Name),
     Chart,
 }
 
@@ -79,8 +89,14 @@ impl Event {
     /// The state that it leads to.
     pub fn destination(&self) -> Option<StateId> {
         match *self {
-            Event::Step(id) | Event::Move(_, id) | Event::Rebuild { tip: id, .. } => Some(id),
-            Event::Note { .. } | Event::Keep(_) | Event::Hide | Event::Title(_) => None,
+            Event::Step(id)
+            | Event::Move(_, id)
+            | Event::Rebuild { tip: id, .. }
+            | Event::Match(_, id)
+            | Event::Unmatch(_, id) => Some(id),
+            Event::Note { .. } | Event::Keep(_) | Event::Hide | Event::Title(_) | Event::Owe(_) => {
+                None
+            }
         }
     }
 }
@@ -92,6 +108,8 @@ pub struct History {
     pub tree: Tree,
     current: StateId,
     state: State,
+    /// While one side has yet to take the step into the current state.
+    half: Option<Half>,
     notes: Notes,
     journal: Vec<(Time, Event)>,
     /// The time that new events get. Whoever has a clock sets it.
@@ -106,6 +124,7 @@ impl History {
             tree,
             current,
             state: start,
+            half: None,
             notes: Notes::default(),
             journal: Vec::new(),
             now: 0,
@@ -116,6 +135,7 @@ impl History {
         self.current
     }
 
+    /// With both sides after the last step, even while one of them is shown from before it.
     pub fn state(&self) -> &State {
         &self.state
     }
@@ -136,6 +156,7 @@ impl History {
 
     /// Takes an enabled step that is no event yet. `arrive` makes one of all such steps.
     pub fn advance(&mut self, step: &Step) {
+        self.half = None;
         self.state.fire(step);
         self.current = self.tree.grow(self.current, step, &self.state);
     }
@@ -152,6 +173,7 @@ impl History {
 
     /// Goes to a state without that being an event, as a replay does.
     pub fn visit(&mut self, id: StateId) {
+        self.half = None;
         match self.tree.step(id) {
             _ if id == self.current => {}
             Some(step) if self.tree.parent(id) == Some(self.current) => self.state.fire(step),

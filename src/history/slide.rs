@@ -3,6 +3,7 @@
 use super::{Cause, Event, Exhibit, History, Motion, StateId, Time};
 use crate::base::count;
 use crate::print::{Style, Text};
+use crate::run::Side;
 
 #[derive(Clone)]
 pub struct Slide {
@@ -12,6 +13,8 @@ pub struct Slide {
     /// What led to it; `None` for the start.
     pub event: Option<Event>,
     pub exhibit: Option<Exhibit>,
+    /// The side that it shows from before the step into its state.
+    pub owing: Option<Side>,
     /// It is neither presented nor exported, but its steps are still taken.
     pub is_hidden: bool,
 }
@@ -31,6 +34,10 @@ impl Slide {
             at,
             state,
             is_hidden: matches!(&event, Some(Event::Title(title)) if title.is_hidden),
+            owing: match event {
+                Some(Event::Unmatch(side, _)) => Some(side),
+                _ => None,
+            },
             event,
             exhibit: None,
         }
@@ -83,6 +90,7 @@ impl History {
             };
             match event {
                 Event::Keep(exhibit) => latest.exhibit = *exhibit,
+                Event::Owe(side) => latest.owing = Some(*side),
                 Event::Hide => latest.is_hidden = true,
                 Event::Title(title) if !title.is_opening => {
                     let title = Slide::new(*at, latest.state, Some(event.clone()));
@@ -96,6 +104,39 @@ impl History {
 
     /// What led to a slide.
     pub fn arrival(&self, slide: &Slide, style: Style) -> Text {
+        let event = self.event_in_words(slide, style);
+        match (slide.owing, &slide.event) {
+            (None, _) | (_, Some(Event::Unmatch(..))) => event,
+            (Some(side), _) => event.plain(format!(", in the {} only", side.other().name())),
+        }
+    }
+
+    /// What is new in a reloaded program, as far as its settings tell.
+    fn reload_in_words(&self, base: StateId) -> String {
+        let setup = |id| self.tree.state(self.tree.root(id)).program.setup.clone();
+        let earlier = base
+            .number()
+            .checked_sub(1)
+            .and_then(|number| self.tree.numbered(number));
+        let new = setup(base);
+        match earlier.map(setup) {
+            Some(old) if old.program == new.program && old.settings != new.settings => {
+                match new.settings.is_empty() {
+                    true => "take the first values again".to_owned(),
+                    false => format!(
+                        "run with {}",
+                        crate::base::list(new.settings.into_iter(), "and")
+                    ),
+                }
+            }
+            Some(old) if old.program.name != new.program.name => {
+                format!("open {}", new.program.name)
+            }
+            _ => "reload the program".to_owned(),
+        }
+    }
+
+    fn event_in_words(&self, slide: &Slide, style: Style) -> Text {
         let (step, steps) = (self.tree.step(slide.state), self.tree.depth(slide.state));
         let taken = || {
             step.map(|step| {
@@ -106,7 +147,15 @@ impl History {
             .unwrap_or_default()
         };
         match &slide.event {
-            None | Some(Event::Note { .. } | Event::Keep(_) | Event::Hide) => "the start".into(),
+            None | Some(Event::Note { .. } | Event::Keep(_) | Event::Hide | Event::Owe(_)) => {
+                "the start".into()
+            }
+            Some(Event::Match(side, _)) => {
+                Text::from(format!("the {} matches: ", side.name())).and(taken())
+            }
+            Some(Event::Unmatch(side, _)) => {
+                format!("undo step {steps} in the {} only", side.name()).into()
+            }
             Some(Event::Title(_)) => "title".into(),
             Some(Event::Step(_)) => taken(),
             Some(Event::Move(Motion::Redo, _)) if step.is_some() => {
@@ -122,7 +171,7 @@ impl History {
                         return format!("go on from step {from} to step {steps}").into();
                     }
                     Cause::Switch => format!("switch to {}", self.tree.state(*base).semantics),
-                    Cause::Reload => "reload the program".to_owned(),
+                    Cause::Reload => self.reload_in_words(*base),
                     Cause::TakeBack => "take back an earlier step".to_owned(),
                 };
                 match steps {

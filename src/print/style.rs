@@ -10,6 +10,8 @@ pub struct Style {
     pub notation: Notation,
     /// A longer value or expression is cut to this many characters.
     pub longest: usize,
+    /// Whether an unknown that has a namesake is written with its process. A file cannot say that.
+    pub names_owners: bool,
 }
 
 impl Style {
@@ -17,11 +19,13 @@ impl Style {
     pub const SOURCE: Style = Style {
         notation: Notation::Ascii,
         longest: usize::MAX,
+        names_owners: false,
     };
     /// For sentences.
     pub const PLAIN: Style = Style {
         notation: Notation::Ascii,
         longest: 72,
+        names_owners: true,
     };
 
     pub fn expr(self, expr: &Expr) -> Text {
@@ -29,9 +33,7 @@ impl Style {
     }
 
     fn spell(self, expr: &Expr, role: Role) -> Text {
-        // Text that is never cut must read back, and in a file an unknown has no owner written.
-        let names_owners = self.longest < usize::MAX;
-        spell(expr, role, self.notation, self.longest, names_owners)
+        spell(expr, role, self.notation, self.longest, self.names_owners)
     }
 
     /// An expression after `p.` or `q!`.

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::history::{StateId, Tree};
-use crate::run::{Semantics, Setup, State};
+use crate::run::{Move, Semantics, Setup, Side, State};
 use crate::syntax::{Source, normalise};
-use crate::value::{Action, Kind, Step};
+use crate::value::{Action, Branch, Kind, Step};
 
 pub const FORMAT: &str = "chordbg";
 pub const VERSION: u64 = 3;
@@ -106,10 +106,22 @@ pub enum Entry {
     Keep {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         why: Option<String>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        chain: Option<String>,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         chart: bool,
     },
     Hide,
+    /// The latest slide shows this side from before the step into its state.
+    Owe {
+        side: SideName,
+    },
+    /// That side takes the step.
+    Match,
+    /// This side takes back the last step, and owes it again.
+    Unmatch {
+        side: SideName,
+    },
     Title {
         text: String,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -119,6 +131,31 @@ pub enum Entry {
     },
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SideName {
+    Choreography,
+    Network,
+}
+
+impl From<Side> for SideName {
+    fn from(side: Side) -> SideName {
+        match side {
+            Side::Choreography => SideName::Choreography,
+            Side::Network => SideName::Network,
+        }
+    }
+}
+
+impl From<SideName> for Side {
+    fn from(name: SideName) -> Side {
+        match name {
+            SideName::Choreography => Side::Choreography,
+            SideName::Network => Side::Network,
+        }
+    }
+}
+
 /// An action by what it is. `run --json` prints the same.
 #[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ActionLine {
@@ -126,14 +163,34 @@ pub struct ActionLine {
     pub kind: String,
     pub peer: Option<String>,
     pub value: Option<String>,
+    /// Only for a step of the network that the choreography lacks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub side: Option<SideName>,
 }
 
 impl ActionLine {
     /// The enabled step that it describes.
     pub fn step_in(&self, state: &State) -> Option<Step> {
-        let next = state.next(state.program.process(normalise(&self.process))?);
-        next.steps()
-            .find(|step| ActionLine::from(&step.action) == *self)
+        let process = state.program.process(normalise(&self.process))?;
+        let side = self.side.map(Side::from);
+        let mut branches = [None, Some(Branch::Then), Some(Branch::Else)].into_iter();
+        branches.find_map(|branch| {
+            let step = state.pick(Move {
+                process,
+                side,
+                branch,
+            })?;
+            (ActionLine::from(&step) == *self).then_some(step)
+        })
+    }
+}
+
+impl From<&Step> for ActionLine {
+    fn from(step: &Step) -> ActionLine {
+        ActionLine {
+            side: step.is_network_only.then_some(SideName::Network),
+            ..(&step.action).into()
+        }
     }
 }
 
@@ -157,6 +214,7 @@ impl From<&Action> for ActionLine {
             kind: kind.to_owned(),
             peer: action.peer().map(|peer| peer.to_string()),
             value,
+            side: None,
         }
     }
 }
@@ -197,6 +255,7 @@ impl Way {
             kind,
             peer,
             value,
+            ..
         } = action.into();
         let words = [
             process,

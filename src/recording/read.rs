@@ -98,6 +98,16 @@ struct Line<'a> {
 }
 
 impl Line<'_> {
+    const NOT_BOTH: &'static str = "no step that both sides have taken leads here";
+
+    fn expect(&self, applies: bool, otherwise: &str) -> Result<(), Rejected> {
+        if applies {
+            Ok(())
+        } else {
+            Err(self.error(otherwise).into())
+        }
+    }
+
     fn error(&self, what: impl std::fmt::Display) -> Diagnostic {
         let error = Diagnostic::error(format!("{}:{}: {what}", self.name, self.number));
         match self.number {
@@ -251,6 +261,10 @@ impl Line<'_> {
                 is_hidden: hidden,
             }),
             Entry::Keep { why: Some(r), .. } => history.keep(Some(Exhibit::Why(normalise(&r)))),
+            Entry::Keep { chain: Some(r), .. } => history.keep(Some(Exhibit::Chain(normalise(&r)))),
+            Entry::Owe { side } => self.expect(history.owe(side.into()), Self::NOT_BOTH)?,
+            Entry::Unmatch { side } => self.expect(history.unmatch(side.into()), Self::NOT_BOTH)?,
+            Entry::Match => self.expect(history.match_step(), "no side owes a step here")?,
             Entry::Keep { chart, .. } => history.keep(chart.then_some(Exhibit::Chart)),
             Entry::TakeBack { from, steps } => {
                 self.rebuild(Cause::TakeBack, from, &steps, history)?

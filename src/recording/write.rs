@@ -45,13 +45,11 @@ pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
     let steps = |base: StateId, tip| {
         tree.steps_between(base, tip)
             .into_iter()
-            .map(|step| ActionLine::from(&step.action))
+            .map(ActionLine::from)
             .collect()
     };
     let entry = match *event {
-        Event::Step(id) => {
-            Entry::Step((&tree.step(id).expect("a step leads into this state").action).into())
-        }
+        Event::Step(id) => Entry::Step(tree.step(id).expect("a step leads into this state").into()),
         Event::Move(Motion::Undo, id) => Entry::Undo { to: id.number() },
         Event::Move(Motion::Redo, id) => Entry::Redo { to: id.number() },
         Event::Move(Motion::Jump, id) => Entry::Jump { to: id.number() },
@@ -112,24 +110,27 @@ pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
             opening: title.is_opening,
             hidden: title.is_hidden,
         },
-        Event::Keep(None) => Entry::Keep {
-            why: None,
-            chart: false,
-        },
-        Event::Keep(Some(Exhibit::Chart)) => Entry::Keep {
-            why: None,
-            chart: true,
-        },
-        Event::Keep(Some(Exhibit::Why(r))) => Entry::Keep {
-            why: Some(r.to_string()),
-            chart: false,
-        },
+        Event::Keep(exhibit) => {
+            let (why, chain) = match exhibit {
+                Some(Exhibit::Why(r)) => (Some(r.to_string()), None),
+                Some(Exhibit::Chain(r)) => (None, Some(r.to_string())),
+                Some(Exhibit::Chart) | None => (None, None),
+            };
+            Entry::Keep {
+                why,
+                chain,
+                chart: exhibit == Some(Exhibit::Chart),
+            }
+        }
+        Event::Owe(side) => Entry::Owe { side: side.into() },
+        Event::Match(..) => Entry::Match,
+        Event::Unmatch(side, _) => Entry::Unmatch { side: side.into() },
     };
     line(&EventLine { at, entry })
 }
 
 /// The line for a step, for a command that keeps no history.
-pub fn step_line(action: &crate::value::Action) -> String {
+pub fn step_line(action: impl Into<ActionLine>) -> String {
     line(&EventLine {
         at: 0,
         entry: Entry::Step(action.into()),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Program, Rejected, Semantics};
+use super::{Move, Program, Rejected, Semantics};
 use crate::base::{Fingerprint, Span};
 use crate::choreography::{Choreography, Hop, Instruction};
 use crate::network::Network;
@@ -253,6 +253,37 @@ impl State {
         self.next(action.process)
             .steps()
             .find(|step| step.action == *action)
+    }
+
+    /// The enabled step that does what a step of another run did, on the side that took that one.
+    pub fn again(&self, step: &Step) -> Option<Step> {
+        if !step.is_network_only {
+            return self.enabled(&step.action);
+        }
+        self.pick(Move::of(step))
+            .filter(|own| own.action == step.action)
+    }
+
+    /// Whether a step can be shown on one side first. Both must take it, each in a single step.
+    pub fn can_halve(&self, step: &Step) -> bool {
+        Side::BOTH
+            .into_iter()
+            .all(|side| self.offers(side) && self.takes(side, step))
+    }
+
+    /// This state with a place for the process that a step starts, and the same with only one side after that step.
+    pub fn halfway(&self, step: &Step, owing: Side) -> [State; 2] {
+        let mut before = self.clone();
+        if let Some(child) = step.action.child() {
+            before.make_room(child);
+        }
+        let mut half = before.clone();
+        half.fire(step);
+        match owing {
+            Side::Choreography => half.choreography.clone_from(&before.choreography),
+            Side::Network => half.network.clone_from(&before.network),
+        }
+        [before, half]
     }
 
     /// Takes an enabled step on each side that has it. The network takes it by its own rules.

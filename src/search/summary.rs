@@ -8,7 +8,7 @@ use super::limits::Halt;
 use super::report::{Coverage, Report};
 use super::trace::Trace;
 use super::verdict::{Property, Verdict};
-use crate::base::{count, limit};
+use crate::base::count;
 use crate::print::{Style, Text};
 use crate::syntax::Diagnostic;
 use crate::value::{Memory, Name, Process, Setting};
@@ -46,9 +46,8 @@ impl Outcome {
     fn new(outcome: &findings::Outcome, detail: Detail) -> Outcome {
         let style = match detail {
             Detail::Brief => Style::PLAIN,
-            // An owner makes an unknown longer than its text for scripts, which has a limit.
             Detail::Whole => Style {
-                longest: limit::FILE_BYTES,
+                longest: usize::MAX,
                 ..Style::PLAIN
             },
         };

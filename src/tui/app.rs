@@ -127,6 +127,7 @@ impl App {
         match &self.dialog {
             Some(dialog) => {
                 (overlay.dialog, overlay.is_modal) = (dialog.sheet(scene, columns.into()), true);
+                overlay.rewritten = dialog.rewritten();
                 overlay.hints = dialog.hints(scene, hints);
                 overlay.hints.push(hints.key(Command::Close, "close"));
             }
@@ -282,10 +283,9 @@ impl App {
         }
         self.scene.tell(match exhibit {
             Some(Exhibit::Why(_)) => "This slide keeps the derivation open.",
+            Some(Exhibit::Chain(_)) => "This slide keeps the rewriting open.",
             Some(Exhibit::Chart) => "This slide keeps the chart open.",
-            None => {
-                "This slide keeps nothing open. Open a derivation or the chart first, to keep it."
-            }
+            None => "This slide keeps nothing open. First open what it is to keep, with w, t or m.",
         });
     }
 
@@ -294,7 +294,21 @@ impl App {
         if lecture::present(scene, command) {
             return None;
         }
-        let can_redo = scene.history.tree.after(scene.history.current()).is_some();
+        // These go on from the whole state, so a side that owes a step takes it first.
+        let needs_both_sides = matches!(
+            command,
+            Command::Continue
+                | Command::Alone
+                | Command::Reverse
+                | Command::Verify
+                | Command::Inputs
+                | Command::Switch
+                | Command::TakeBack
+                | Command::Extract
+        );
+        if needs_both_sides {
+            moves::settle(scene);
+        }
         match command {
             Command::Previous => moves::shift(scene, -1),
             Command::Next => moves::shift(scene, 1),
@@ -303,14 +317,15 @@ impl App {
                 None => moves::fire_selected(scene),
             },
             Command::FireProcess(index) => self.fire_process(index),
-            Command::Undo => moves::travel(scene, History::undo, "This is the first state."),
-            Command::Redo if !can_redo => moves::fire_selected(scene),
-            Command::Redo => moves::travel(scene, History::redo, "There is nothing to redo."),
+            Command::Undo => moves::undo(scene),
+            Command::Redo => moves::redo(scene),
             Command::First => moves::travel(scene, History::first, "This is the first state."),
             Command::Latest => moves::travel(scene, History::latest, "This is the latest state."),
             Command::FocusNext => moves::cycle_focus(scene, 1),
             Command::FocusPrevious => moves::cycle_focus(scene, -1),
             Command::Zoom => scene.zoomed ^= true,
+            Command::OneSide => moves::change_leader(scene),
+            Command::Random if scene.history.owing().is_some() => moves::fire_selected(scene),
             Command::Random => match self.random.step(&scene.facts.menu) {
                 Some(step) => moves::fire(scene, &step),
                 None => moves::fire_selected(scene),
@@ -346,6 +361,21 @@ impl App {
             Command::Why => match dialog::Why::new(scene) {
                 Some(why) => self.open(why),
                 None => scene.tell("There is no process to ask about."),
+            },
+            Command::Rewrite => match dialog::Rewriting::new(scene) {
+                Ok(rewriting) => {
+                    // The term must be in view.
+                    scene.zoomed = false;
+                    moves::close(scene);
+                    self.open(rewriting);
+                }
+                Err(why) => scene.tell(why),
+            },
+            Command::Inputs => match dialog::Inputs::new(scene) {
+                Some(inputs) => self.open(inputs),
+                None => {
+                    scene.tell("This program has no input, and no variable that lacks a value.")
+                }
             },
             Command::TakeBack => match dialog::TakeBack::new(scene) {
                 Some(take_back) => self.open(take_back),
@@ -383,7 +413,7 @@ impl App {
         if !moves::turn_to(&mut self.scene, r) {
             return;
         }
-        if self.scene.facts.own(r).len() > 1 {
+        if self.scene.facts.preferred(r).len() > 1 {
             self.open(dialog::Branches(r));
         } else {
             moves::fire_selected(&mut self.scene);
@@ -503,7 +533,7 @@ impl App {
             }
             Ok(start) if start.program.setup != self.scene.state().program.setup => {
                 self.interrupt();
-                reload::reload(&mut self.scene, start);
+                reload::reload(&mut self.scene, start, "Reloaded");
             }
             Ok(_) if was_stale => self
                 .scene

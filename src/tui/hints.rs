@@ -75,6 +75,14 @@ impl Hints {
                     key(Close, "back"),
                 ]
             }
+            _ if scene.history.owing().is_some() && scene.on_script().is_none() => {
+                vec![
+                    key(Fire, "match"),
+                    undo,
+                    key(Why, "why"),
+                    key(OneSide, "who goes first"),
+                ]
+            }
             _ if scene.on_script().is_some() => vec![
                 self.sideways("slides"),
                 key(Autoplay, "play"),
@@ -92,6 +100,8 @@ impl Hints {
                 key(Why, "why"),
                 key(Chart, "chart"),
                 key(History, "history"),
+                key(Rewrite, "rewrite"),
+                key(OneSide, "one side"),
                 key(Verify, "verify"),
                 key(Random, "random"),
                 key(Continue, "continue"),

@@ -31,6 +31,9 @@ pub enum Command {
     Slides,
     Private,
     Why,
+    Rewrite,
+    OneSide,
+    Inputs,
     Chart,
     History,
     TakeBack,
@@ -55,17 +58,31 @@ enum Key {
 
 use Key::{Ctrl, Digit, Plain};
 
+/// Keys that the help explains in one phrase.
 pub struct Binding {
     keys: &'static [(Key, Command)],
+    /// Keys that do the same, and that only the manual lists.
+    aliases: &'static [(Key, Command)],
     pub help: &'static str,
-    pub replay_only: bool,
+}
+
+/// The keys for one thing that a user does.
+pub struct Group {
+    pub name: &'static str,
+    pub bindings: &'static [Binding],
 }
 
 const fn bind(keys: &'static [(Key, Command)], help: &'static str) -> Binding {
     Binding {
         keys,
+        aliases: &[],
         help,
-        replay_only: false,
+    }
+}
+
+impl Binding {
+    const fn or(self, aliases: &'static [(Key, Command)]) -> Binding {
+        Binding { aliases, ..self }
     }
 }
 
@@ -73,123 +90,65 @@ const fn letter(c: char, command: Command) -> (Key, Command) {
     (Plain(Char(c)), command)
 }
 
-pub const BINDINGS: &[Binding] = &[
-    bind(
-        &[
-            (Plain(Up), Command::Previous),
-            (Plain(Down), Command::Next),
-            letter('k', Command::Previous),
-            letter('j', Command::Next),
-        ],
-        "select a step, or scroll the focused pane",
-    ),
-    bind(
-        &[(Plain(Enter), Command::Fire), letter(' ', Command::Fire)],
-        "fire the selected step",
-    ),
-    bind(
-        &[(Digit, Command::FireProcess(0)), letter('/', Command::Find)],
-        "fire a process's step, by number or by name",
-    ),
-    bind(
-        &[
-            letter('u', Command::Undo),
-            (Plain(Left), Command::Undo),
-            (Plain(PageUp), Command::Undo),
-        ],
-        "undo; in a replay, the previous slide",
-    ),
-    bind(
-        &[
-            (Plain(Right), Command::Redo),
-            (Plain(PageDown), Command::Redo),
-        ],
-        "redo, or else fire; in a replay, the next slide",
-    ),
-    bind(
-        &[(Plain(Home), Command::First), (Plain(End), Command::Latest)],
-        "first state, latest state",
-    ),
-    bind(
-        &[
-            (Plain(Tab), Command::FocusNext),
-            (Plain(BackTab), Command::FocusPrevious),
-            letter('z', Command::Zoom),
-        ],
-        "focus the next pane, the previous one; zoom it",
-    ),
-    bind(&[letter('r', Command::Random)], "take one random step"),
-    bind(
-        &[
-            letter('c', Command::Continue),
-            letter('C', Command::Reverse),
-        ],
-        "continue to a breakpoint or the end; go back to one",
-    ),
-    bind(
-        &[letter('a', Command::Alone)],
-        "run the selected process as far as it can go alone",
-    ),
-    bind(
-        &[letter('w', Command::Why)],
-        "why a step is enabled, or a process is blocked",
-    ),
-    bind(
-        &[letter('m', Command::Chart), letter('l', Command::Source)],
-        "message chart; the source, with its lines",
-    ),
-    bind(
-        &[letter('v', Command::Verify), letter('E', Command::Extract)],
-        "verify from this state; find a network's choreography",
-    ),
-    bind(&[letter('h', Command::History)], "history tree"),
-    bind(
-        &[letter('x', Command::TakeBack)],
-        "take back one earlier step, and what depends on it",
-    ),
-    bind(
-        &[letter('b', Command::Breakpoints)],
-        "set or remove a breakpoint",
-    ),
-    bind(
-        &[letter('s', Command::Switch)],
-        "switch semantics, keeping what carries over",
-    ),
-    bind(
-        &[letter('n', Command::Note), (Ctrl('s'), Command::Save)],
-        "write a note or a title; save the recording",
-    ),
-    bind(
-        &[letter('K', Command::Keep)],
-        "let this slide keep the derivation or chart that is open",
-    ),
-    Binding {
-        replay_only: true,
-        ..bind(
-            &[letter('e', Command::Slides), letter('N', Command::Private)],
-            "list and edit the slides; show private notes",
-        )
-    },
-    Binding {
-        replay_only: true,
-        ..bind(
-            &[letter('g', Command::Script), letter('p', Command::Autoplay)],
-            "go back to the script; start or pause autoplay",
-        )
-    },
-    bind(
-        &[letter('?', Command::Help), (Plain(Esc), Command::Close)],
-        "this help; close what is open",
-    ),
-    bind(
-        &[
-            letter('q', Command::Quit),
-            (Ctrl('c'), Command::Quit),
-            (Ctrl('z'), Command::Suspend),
-        ],
-        "quit; Ctrl-z suspends instead",
-    ),
+/// The name of the group whose keys do something only in a replay.
+pub const PRESENT: &str = "Present";
+
+#[rustfmt::skip]
+pub const GROUPS: &[Group] = &[
+    Group { name: "Step", bindings: &[
+        bind(&[(Plain(Up), Command::Previous), (Plain(Down), Command::Next)], "select a step")
+            .or(&[letter('k', Command::Previous), letter('j', Command::Next)]),
+        bind(&[(Plain(Enter), Command::Fire)], "fire it").or(&[letter(' ', Command::Fire)]),
+        bind(&[(Digit, Command::FireProcess(0)), letter('/', Command::Find)], "fire by number, by name"),
+        bind(&[letter('o', Command::OneSide)], "move one side first"),
+        bind(&[letter('r', Command::Random)], "take a random step"),
+        bind(&[letter('a', Command::Alone)], "run one process alone"),
+        bind(&[letter('c', Command::Continue), letter('C', Command::Reverse)], "continue, and backwards"),
+        bind(&[letter('b', Command::Breakpoints)], "set a breakpoint"),
+    ] },
+    Group { name: "Go back", bindings: &[
+        bind(&[letter('u', Command::Undo), (Plain(Right), Command::Redo)], "undo, redo")
+            .or(&[(Plain(Left), Command::Undo), (Plain(PageUp), Command::Undo), (Plain(PageDown), Command::Redo)]),
+        bind(&[(Plain(Home), Command::First), (Plain(End), Command::Latest)], "first, latest state"),
+        bind(&[letter('h', Command::History)], "show the history"),
+        bind(&[letter('x', Command::TakeBack)], "take back one step"),
+    ] },
+    Group { name: "Look", bindings: &[
+        bind(&[letter('w', Command::Why)], "why it can move, or not"),
+        bind(&[letter('t', Command::Rewrite)], "rewrite the term"),
+        bind(&[letter('m', Command::Chart)], "show the message chart"),
+        bind(&[letter('l', Command::Source)], "show the source"),
+        bind(&[(Plain(Tab), Command::FocusNext), letter('z', Command::Zoom)], "focus a pane, zoom it")
+            .or(&[(Plain(BackTab), Command::FocusPrevious)]),
+        bind(&[letter('v', Command::Verify)], "verify from here"),
+    ] },
+    Group { name: "Change", bindings: &[
+        bind(&[letter('i', Command::Inputs)], "change an input"),
+        bind(&[letter('s', Command::Switch)], "switch semantics"),
+        bind(&[letter('E', Command::Extract)], "extract a choreography"),
+    ] },
+    Group { name: "Record", bindings: &[
+        bind(&[letter('n', Command::Note)], "write a note or a title"),
+        bind(&[letter('K', Command::Keep)], "keep w, t or m on a slide"),
+        bind(&[(Ctrl('s'), Command::Save)], "save the recording"),
+    ] },
+    Group { name: PRESENT, bindings: &[
+        bind(&[letter('e', Command::Slides)], "list and edit slides"),
+        bind(&[letter('N', Command::Private)], "show private notes"),
+        bind(&[letter('g', Command::Script)], "go back to the script"),
+        bind(&[letter('p', Command::Autoplay)], "play or pause"),
+    ] },
+    Group { name: "Leave", bindings: &[
+        bind(&[(Plain(Esc), Command::Close), letter('?', Command::Help)], "close, this help"),
+        bind(&[letter('q', Command::Quit), (Ctrl('z'), Command::Suspend)], "quit, suspend")
+            .or(&[(Ctrl('c'), Command::Quit)]),
+    ] },
 ];
+
+fn all_keys() -> impl Iterator<Item = &'static (Key, Command)> {
+    let bindings = GROUPS.iter().flat_map(|group| group.bindings);
+    bindings.flat_map(|binding| binding.keys.iter().chain(binding.aliases))
+}
 
 /// A key, and what it means when no dialog is open.
 #[derive(Clone, Copy)]
@@ -243,19 +202,16 @@ impl Press {
 
 pub fn command(event: KeyEvent) -> Option<Command> {
     let chord = event.modifiers - KeyModifiers::SHIFT;
-    BINDINGS
-        .iter()
-        .flat_map(|binding| binding.keys)
-        .find_map(|&(key, command)| match (key, event.code) {
-            (Plain(code), pressed) => (chord.is_empty() && code == pressed).then_some(command),
-            (Ctrl(c), pressed) => {
-                (chord == KeyModifiers::CONTROL && pressed == Char(c)).then_some(command)
-            }
-            (Digit, Char(digit @ '1'..='9')) => chord
-                .is_empty()
-                .then(|| Command::FireProcess(digit as usize - '1' as usize)),
-            (Digit, _) => None,
-        })
+    all_keys().find_map(|&(key, command)| match (key, event.code) {
+        (Plain(code), pressed) => (chord.is_empty() && code == pressed).then_some(command),
+        (Ctrl(c), pressed) => {
+            (chord == KeyModifiers::CONTROL && pressed == Char(c)).then_some(command)
+        }
+        (Digit, Char(digit @ '1'..='9')) => chord
+            .is_empty()
+            .then(|| Command::FireProcess(digit as usize - '1' as usize)),
+        (Digit, _) => None,
+    })
 }
 
 impl Key {
@@ -283,13 +239,21 @@ impl Binding {
             .map(|(key, _)| key.label(notation))
             .collect()
     }
+
+    #[cfg(test)]
+    pub fn aliases(&self) -> Vec<String> {
+        self.aliases
+            .iter()
+            .map(|(key, _)| key.label(Notation::Unicode))
+            .collect()
+    }
 }
 
 impl Command {
     /// The first of its keys.
     pub fn label(self, notation: Notation) -> String {
-        let mut keys = BINDINGS.iter().flat_map(|binding| binding.keys);
-        keys.find(|(_, command)| *command == self)
+        all_keys()
+            .find(|(_, command)| *command == self)
             .map(|(key, _)| key.label(notation))
             .unwrap_or_default()
     }

@@ -3,7 +3,7 @@
 use crate::base::count;
 use crate::history::{Breakpoint, Carried, Cause, Event, History, Motion};
 use crate::print::Text;
-use crate::run::{Semantics, Waiting};
+use crate::run::{Semantics, Side, Waiting};
 use crate::value::{Process, Step};
 use crate::view::{self, Pane, Scene};
 
@@ -16,10 +16,87 @@ pub fn fire(scene: &mut Scene, step: &Step) {
         return follow_script(scene);
     }
     scene.history.fire(step);
+    let_one_side_wait(scene);
+}
+
+/// After a step, lets the side that does not lead owe it.
+fn let_one_side_wait(scene: &mut Scene) {
+    if let Some(leader) = scene.leader {
+        scene.history.owe(leader.other());
+    }
     scene.refresh();
 }
 
+/// Lets the side that owes a step take it. False if none does.
+pub fn settle(scene: &mut Scene) -> bool {
+    if scene.history.owing().is_none() {
+        return false;
+    }
+    if scene.scripted() == Some(scene.history.current()) {
+        follow_script(scene);
+    }
+    if scene.history.match_step() {
+        scene.refresh();
+    }
+    true
+}
+
+/// With one side first, a step is taken back a half at a time.
+pub fn undo(scene: &mut Scene) {
+    let tree = &scene.history.tree;
+    let here = scene.history.current();
+    let is_one_step_back = tree.before(here) == tree.parent(here);
+    match scene.leader {
+        Some(leader) if is_one_step_back && scene.history.unmatch(leader.other()) => {
+            scene.refresh()
+        }
+        _ => travel(scene, History::undo, "This is the first state."),
+    }
+}
+
+/// Redoes a step, or else fires the selected one.
+pub fn redo(scene: &mut Scene) {
+    let here = scene.history.current();
+    let after = scene.history.tree.after(here);
+    if scene.history.owing().is_some() || after.is_none() {
+        return fire_selected(scene);
+    }
+    travel(scene, History::redo, "There is nothing to redo.");
+    if scene.leader.is_some() && scene.history.tree.parent(scene.history.current()) == Some(here) {
+        let_one_side_wait(scene);
+    }
+}
+
+/// From both sides together, to the choreography first, to the network first, and back.
+pub fn change_leader(scene: &mut Scene) {
+    let state = scene.state();
+    if !state.has_both_sides() {
+        return scene.tell("There is only one side here.");
+    }
+    if !state.offers(Side::Network) {
+        return scene
+            .tell("Under overtake the network only follows. Press s for another semantics.");
+    }
+    let [term, network] = state.semantics.calculi();
+    let (leader, notice) = match scene.leader {
+        None => (
+            Some(Side::Choreography),
+            format!("{term} first: a step moves the term alone, and {network} then matches it."),
+        ),
+        Some(Side::Choreography) => (
+            Some(Side::Network),
+            format!("{network} first: a step moves the network alone, and {term} then matches it."),
+        ),
+        Some(Side::Network) => (None, "Both sides move together.".to_owned()),
+    };
+    scene.leader = leader;
+    scene.tell(notice);
+}
+
 pub fn fire_selected(scene: &mut Scene) {
+    if settle(scene) {
+        return;
+    }
     let Some(step) = scene.selected_step().cloned() else {
         return scene.tell("No step is enabled. Press u to undo, or Home to start again.");
     };
@@ -33,7 +110,7 @@ pub fn fire_selected(scene: &mut Scene) {
     scene
         .history
         .rebuild(Cause::Choice, scene.history.current(), &steps);
-    scene.refresh();
+    let_one_side_wait(scene);
 }
 
 /// Selects a process's step. If it has none, says why and returns false.
@@ -42,6 +119,13 @@ pub fn turn_to(scene: &mut Scene, r: Process) -> bool {
     if let Some(at) = scene.facts.step_of(r) {
         (scene.selected, scene.asked) = (at, None);
         return true;
+    }
+    if let Some(side) = scene.history.owing() {
+        scene.tell(format!(
+            "First the {} has to match the last step. Press Enter.",
+            side.name()
+        ));
+        return false;
     }
     let waiting = Waiting::new(scene.state().processes(), &scene.facts.menu.next);
     let why = scene.theme.sentences().blocked(&waiting, r);
@@ -79,6 +163,7 @@ pub fn next_slide(scene: &mut Scene) {
         None | Some(
             Event::Step(_)
                 | Event::Title(_)
+                | Event::Match(..)
                 | Event::Rebuild {
                     cause: Cause::Choice,
                     ..

@@ -7,20 +7,21 @@ use crate::search::extract;
 use crate::syntax::Severity;
 use crate::view::Scene;
 
-pub fn reload(scene: &mut Scene, start: State) {
+/// `done` starts the notice, and says what is new.
+pub fn reload(scene: &mut Scene, start: State, done: &str) {
     let carried = scene.history.reload(start);
     scene.refresh();
     let mut notice = match &carried.lost {
-        None if carried.of == 0 => Text::from("Reloaded."),
+        None if carried.of == 0 => Text::from(format!("{done}.")),
         None => format!(
-            "Reloaded, and replayed the run: {}.",
+            "{done}, and replayed the run: {}.",
             count(carried.kept, "step")
         )
         .into(),
         Some((number, step)) => {
             let (kept, of) = (carried.kept, count(carried.of, "step"));
             let lead = Text::from(format!(
-                "Reloaded, and replayed {kept} of {of}. Step {number}, "
+                "{done}, and replayed {kept} of {of}. Step {number}, "
             ));
             lead.and(scene.theme.sentences().brief(step))
                 .plain(", no longer applies.")

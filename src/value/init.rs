@@ -48,8 +48,13 @@ impl Initial {
 
 impl fmt::Display for Initial {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}.{} ", self.process, self.cell)?;
-        match &self.value {
+        write!(f, "{}.{} {}", self.process, self.cell, self.value)
+    }
+}
+
+impl fmt::Display for FirstValue {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
             FirstValue::Is(value) => write!(f, "= {}", value.expr),
             FirstValue::In(list) => write!(f, "in {}", list.expr),
             FirstValue::Between(first, last) => write!(f, "in {}..{}", first.expr, last.expr),

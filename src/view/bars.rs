@@ -10,6 +10,7 @@ use crate::base::{base_name, count};
 use crate::explain::Tone;
 use crate::history::Note;
 use crate::print::Text;
+use crate::run::Side;
 
 pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     let (theme, state) = (scene.theme, scene.state());
@@ -23,8 +24,15 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     let badges = verdict
         .badges(theme.notation)
         .map(|(tone, words)| theme.styled(words, theme.tone(tone)));
+    let mut semantics = state.semantics.name().to_owned();
+    if let Some(side) = scene
+        .leader
+        .filter(|_| state.offers(Side::Network) && state.has_both_sides())
+    {
+        semantics += &format!(", {} first", state.semantics.calculi()[side as usize]);
+    }
     let facts = [
-        theme.styled(state.semantics.name(), BOLD),
+        theme.styled(semantics, BOLD),
         theme.spans(format!("step {}", state.steps)),
     ];
     let gap = if columns < 80 { 2 } else { 3 };

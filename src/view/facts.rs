@@ -7,7 +7,7 @@ use crate::value::{Next, Process, Step};
 #[derive(Default)]
 pub struct Facts {
     pub menu: Menu,
-    /// What the user can pick, by process.
+    /// What the user can pick, by process. Of one process, the steps that only the network has come last.
     pub enabled: Vec<Step>,
     /// For each of those, the rest of it if it is one branch of a chain of open guards.
     pub picks: Vec<Option<Pick>>,
@@ -31,7 +31,8 @@ impl Facts {
         let menu = state.menu();
         let (mut enabled, mut picks) = (Vec::new(), Vec::new());
         let mut chains = 0;
-        for next in &menu.next {
+        let mut network_only = menu.network_only().into_iter().peekable();
+        for (&r, next) in state.processes().iter().zip(&menu.next) {
             if let Next::Open(then) = next
                 && chains < Self::MOST_CHAINS
             {
@@ -40,10 +41,17 @@ impl Facts {
                 if chain.len() > 2 || state.program.is_scribble() {
                     enabled.extend(chain.iter().map(|pick| pick.steps[0].clone()));
                     picks.extend(chain.into_iter().map(Some));
-                    continue;
                 }
             }
-            enabled.extend(next.steps());
+            if enabled
+                .last()
+                .is_none_or(|last: &Step| last.action.process != r)
+            {
+                enabled.extend(next.steps());
+            }
+            while let Some(step) = network_only.next_if(|step| step.action.process == r) {
+                enabled.push(step);
+            }
             picks.resize_with(enabled.len(), || None);
         }
         Facts {
@@ -52,6 +60,17 @@ impl Facts {
             menu,
             enabled,
             picks,
+        }
+    }
+
+    /// While one side owes a step, that is the only one to pick, and the sides are not compared.
+    pub fn owing(before: &State, step: &Step) -> Facts {
+        Facts {
+            menu: before.menu(),
+            enabled: vec![step.clone()],
+            picks: vec![None],
+            lockstep: None,
+            failures: Vec::new(),
         }
     }
 
@@ -101,6 +120,15 @@ impl Facts {
                 .partition_point(|step| step.action.process.index() < bound)
         };
         before(r.index())..before(r.index() + 1)
+    }
+
+    /// Those that its number key picks among: the choreography's, or else the network's.
+    pub fn preferred(&self, r: Process) -> std::ops::Range<usize> {
+        let own = self.own(r);
+        match self.enabled[own.clone()].partition_point(|step| !step.is_network_only) {
+            0 => own,
+            count => own.start..own.start + count,
+        }
     }
 
     /// The position of a process's first step, or else of the communication that it sends in.

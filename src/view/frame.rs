@@ -5,17 +5,21 @@ use ratatui::layout::Rect;
 
 use super::bars::{self, Hint};
 use super::canvas::Canvas;
+use super::chain::{ChainLine, ShownChain};
 use super::layout::Layout;
 use super::scene::Scene;
 use super::sheet::{Room, Sheet};
 use super::viewports::{Pane, Viewports};
 use super::{chart, processes, queues, source, steps, term, title, why};
+use crate::history::Exhibit;
 use crate::print::Text;
 
 /// What the debugger shows besides the scene.
 #[derive(Default)]
 pub struct Overlay<'a> {
     pub dialog: Option<Sheet<'a>>,
+    /// What the pane of the choreography shows in the place of the term.
+    pub rewritten: Option<&'a ChainLine>,
     /// Whether the keys are not the usual ones, so that their hints must stay.
     pub is_modal: bool,
     pub hints: Vec<Hint>,
@@ -36,7 +40,13 @@ pub fn pane(scene: &Scene, pane: Pane, room: Room) -> Sheet<'_> {
 
 /// What a slide keeps in the place of the steps, under what they would have said of how the run stands.
 pub fn kept(scene: &Scene, columns: usize) -> Option<Sheet<'_>> {
-    let sheet = why::sheet(scene, scene.explained()?, columns);
+    let r = scene.explained()?;
+    let sheet = match scene.exhibit? {
+        Exhibit::Chain(_) if let Ok(chain) = ShownChain::new(scene, r) => {
+            chain.sheet(scene, 0..chain.lines.len(), None, columns)
+        }
+        _ => why::sheet(scene, r, columns),
+    };
     let room = Room {
         columns,
         lines: 0,
@@ -101,6 +111,9 @@ pub fn draw<'a>(scene: &'a Scene, overlay: Overlay<'a>, buffer: &mut Buffer) -> 
         let is_focused = shown == scene.focus && dialog.is_none();
         let (sheet, rows) = match shown {
             Pane::Processes => processes::held(scene, room),
+            Pane::Term if let Some(line) = overlay.rewritten => {
+                (term::rewritten(scene, line, room), None)
+            }
             _ => (pane(scene, shown, room), None),
         };
         // Rows that a dialog has squeezed go back when it closes.

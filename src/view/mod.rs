@@ -2,6 +2,7 @@
 
 mod bars;
 mod canvas;
+mod chain;
 mod chart;
 mod chart_row;
 mod facts;
@@ -26,6 +27,7 @@ mod wrap;
 
 pub use bars::{Hint, hint_bar};
 pub use canvas::Canvas;
+pub use chain::{ChainLine, Relation, ShownChain};
 pub use frame::{Overlay, draw, kept, pane};
 pub use layout::panes;
 pub use processes::{fits as processes_fit, held as held_processes};

@@ -13,6 +13,7 @@ use crate::base::{base_name, count};
 use crate::explain::projection_errors;
 use crate::network::{Actor, Behaviour, Network};
 use crate::print::{BehaviourPrinter, Break, Doc, Text};
+use crate::run::Side;
 use crate::syntax::Diagnostic;
 use crate::value::{Memory, Name, ProcedureId, Process, Step, Value};
 
@@ -67,7 +68,7 @@ fn arranged<'a>(scene: &'a Scene, room: Room, old: Option<&Rows>) -> (Sheet<'a>,
     let mover = |step: Option<&Step>| step.map(|step| step.action.process);
     let anchors = [
         scene.asked.or(mover(scene.selected_step())),
-        mover(scene.last_step()),
+        mover(scene.last_on(Side::Network)),
     ]
     .map(row_of);
     let row = move |at: usize| match actors.get(at) {
@@ -177,10 +178,12 @@ fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown 
         actor.definitions[id].signature.clone()
     });
     let r = actor.process;
-    let moved = scene
-        .last_step()
-        .is_some_and(|step| step.action.actors().any(|other| other == r));
-    let mark = Mark::of(scene.selects(r), moved);
+    let takes_part =
+        |step: Option<&Step>| step.is_some_and(|step| step.action.actors().any(|other| other == r));
+    let mark = Mark::of(
+        takes_part(scene.selected_on(Side::Network)),
+        takes_part(scene.last_on(Side::Network)),
+    );
     let lay_out = |text: Text, mark: Mark| {
         let elided = text.has_aside();
         let (head, rest) = text.split_head();
@@ -246,7 +249,9 @@ pub fn heading(
     }
     lead.push(blank(1));
 
-    let own_step = scene.last_step().filter(|step| step.action.process == r);
+    let own_step = scene
+        .last_on(scene.side_of_queues())
+        .filter(|step| step.action.process == r);
     let written = own_step.and_then(|step| step.cell);
     let listed = if room.zoomed { usize::MAX } else { MOST_CELLS };
     let lay_out = |cells: &[(Name, &Value)]| {

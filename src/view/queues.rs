@@ -34,6 +34,14 @@ fn remembering(scene: &Scene) -> Vec<Process> {
         .collect()
 }
 
+fn selected(scene: &Scene) -> Option<&Step> {
+    scene.selected_on(scene.side_of_queues())
+}
+
+fn last(scene: &Scene) -> Option<&Step> {
+    scene.last_on(scene.side_of_queues())
+}
+
 /// The queue, as receiver and sender, that a step adds to or takes from.
 fn channel(step: Option<&Step>) -> Option<(Process, Process)> {
     let action = &step?.action;
@@ -55,10 +63,10 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let (mut queues, memories) = (state.queues(), remembering(scene));
     queues.retain(|&((to, from), _)| scene.includes(to) || scene.includes(from));
     // The queue that the selected send would join is shown even while it is empty.
-    let [selected, changed] = [scene.selected_step(), scene.last_step()].map(channel);
-    if let Some(joined) = selected.filter(|_| {
+    let [chosen, changed] = [selected(scene), last(scene)].map(channel);
+    if let Some(joined) = chosen.filter(|_| {
         matches!(
-            scene.selected_step().map(|step| &step.action.kind),
+            selected(scene).map(|step| &step.action.kind),
             Some(Kind::Send { .. })
         )
     }) && let Err(at) = queues.binary_search_by_key(&joined, |queue| queue.0)
@@ -90,13 +98,13 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         rows.iter()
             .position(|&(at, _)| Some(queues[at].0) == wanted)
     };
-    let written = scene.last_step().and_then(|step| {
+    let written = last(scene).and_then(|step| {
         memories
             .iter()
             .position(|&r| r == step.action.process && step.cell.is_some())
     });
     let anchors = [
-        row_of(selected),
+        row_of(chosen),
         row_of(changed).or(written.map(|at| rows.len() + at)),
     ];
     let name = |r: Process| Text::from(r).width().min(room.columns / 4);
@@ -143,10 +151,10 @@ impl Queue<'_> {
 
     fn message(&self, at: usize, longest: usize) -> Spans {
         let (scene, theme) = (self.scene, self.scene.theme);
-        let taken = at == 0 && self.sends(scene.selected_step()) == Some(false);
+        let taken = at == 0 && self.sends(selected(scene)) == Some(false);
         let mark = Mark::of(
             taken,
-            at + 1 == self.messages.len() && self.sends(scene.last_step()) == Some(true),
+            at + 1 == self.messages.len() && self.sends(last(scene)) == Some(true),
         );
         let sign = match mark {
             Mark::None => vec![blank(1)],
@@ -178,7 +186,7 @@ impl Queue<'_> {
         ]
         .concat();
         // Where the selected send will put its message.
-        let slot = (self.sends(self.scene.selected_step()) == Some(true)).then(|| {
+        let slot = (self.sends(selected(self.scene)) == Some(true)).then(|| {
             [
                 vec![blank(usize::from(count > 0)), theme.sign(Mark::Selected)],
                 theme.marked("_", Mark::Selected),

@@ -189,7 +189,13 @@ impl Scene {
         let Some(replay) = &mut self.replay else {
             return;
         };
-        let Some(&Slide { state, exhibit, .. }) = replay.script.get(position) else {
+        let Some(&Slide {
+            state,
+            exhibit,
+            owing,
+            ..
+        }) = replay.script.get(position)
+        else {
             return;
         };
         replay.position = position;
@@ -201,6 +207,9 @@ impl Scene {
             replay.playing = false;
         }
         self.history.visit(state);
+        if let Some(side) = owing {
+            self.history.visit_half(side);
+        }
         self.refresh();
         self.exhibit = exhibit;
         self.viewports.dialog = Default::default();
@@ -214,8 +223,10 @@ impl Scene {
 
     /// The replay, unless the lecturer has left its script.
     pub fn on_script(&self) -> Option<&Replay> {
-        let is_on =
-            |replay: &&Replay| replay.script[replay.position].state == self.history.current();
+        let is_on = |replay: &&Replay| {
+            let slide = &replay.script[replay.position];
+            slide.state == self.history.current() && slide.owing == self.history.owing()
+        };
         self.replay.as_ref().filter(is_on)
     }
 

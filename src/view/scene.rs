@@ -5,10 +5,10 @@ use super::replay::{Replay, Shelf};
 use super::theme::Theme;
 use super::viewports::{Pane, Viewports};
 use crate::base::count;
-use crate::explain::{Narrator, Standing};
+use crate::explain::{Narrator, Standing, Tone};
 use crate::history::{Breakpoint, Exhibit, History, StateId};
 use crate::print::{Style, Text};
-use crate::run::State;
+use crate::run::{Semantics, Side, State};
 use crate::value::{Name, Next, Process, Step};
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -28,6 +28,10 @@ pub struct Scene {
     pub selected: usize,
     /// A blocked process that the user has just asked about.
     pub asked: Option<Process>,
+    /// The side that takes a step first, if the two do not move together.
+    pub leader: Option<Side>,
+    /// The sides that show the last step as taken.
+    moved: Vec<Side>,
     pub focus: Pane,
     pub zoomed: bool,
     pub chart_open: bool,
@@ -59,6 +63,8 @@ impl Scene {
             facts: Facts::default(),
             selected: 0,
             asked: None,
+            leader: None,
+            moved: Vec::new(),
             focus: Pane::Steps,
             zoomed: false,
             chart_open: false,
@@ -79,19 +85,42 @@ impl Scene {
         scene
     }
 
+    /// As it is shown. While one side owes a step, that side is from before the step.
     pub fn state(&self) -> &State {
-        self.history.state()
+        self.history
+            .half()
+            .map_or(self.history.state(), |half| &half.shown)
+    }
+
+    /// The state in which the listed steps are enabled.
+    pub fn state_of_steps(&self) -> &State {
+        self.history
+            .half()
+            .map_or(self.history.state(), |half| &half.before)
     }
 
     pub fn narrator(&self) -> Narrator<'_> {
         Narrator {
-            state: self.state(),
+            state: self.state_of_steps(),
             style: self.theme.sentences(),
         }
     }
 
     pub fn standing(&self, style: Style) -> Standing {
         let (state, facts) = (self.state(), &self.facts);
+        if let Some(side) = self.history.owing() {
+            let words = match (side, state.semantics) {
+                (Side::Choreography, Semantics::Sync) => "MC to match",
+                (Side::Network, Semantics::Sync) => "SP to match",
+                (Side::Choreography, _) => "aMC to match",
+                (Side::Network, _) => "aSP to match",
+            };
+            return Standing {
+                lockstep: (Tone::Neutral, words),
+                end: None,
+                troubles: Vec::new(),
+            };
+        }
         Narrator { state, style }.standing(&facts.menu, &facts.lockstep, &facts.failures)
     }
 
@@ -134,6 +163,29 @@ impl Scene {
         self.facts.enabled.get(self.selected)
     }
 
+    /// The selected step, if a side has yet to take it and can.
+    pub fn selected_on(&self, side: Side) -> Option<&Step> {
+        self.selected_step()
+            .filter(|step| match (self.history.owing(), side) {
+                (Some(owing), _) => side == owing,
+                (None, Side::Choreography) => !step.is_network_only,
+                (None, Side::Network) => self.facts.menu.is_followed(step),
+            })
+    }
+
+    /// The last step, if a side has taken it.
+    pub fn last_on(&self, side: Side) -> Option<&Step> {
+        self.last_step().filter(|_| self.moved.contains(&side))
+    }
+
+    /// The side whose queues and memories are shown: the network, if there is one.
+    pub fn side_of_queues(&self) -> Side {
+        match self.state().network {
+            Some(_) => Side::Network,
+            None => Side::Choreography,
+        }
+    }
+
     /// Whether a process takes part in the selected step.
     pub fn selects(&self, r: Process) -> bool {
         self.selected_step()
@@ -158,11 +210,29 @@ impl Scene {
 
     /// Called whenever the current state has changed.
     pub fn refresh(&mut self) {
-        self.facts = Facts::of(self.state());
+        self.facts = match self.history.half().zip(self.last_step()) {
+            Some((half, step)) => Facts::owing(&half.before, step),
+            None => Facts::of(self.state()),
+        };
+        self.moved = self.sides_that_moved();
         (self.asked, self.exhibit) = (None, None);
         (self.chart_cursor, self.source_cursor) = (None, None);
         self.viewports.follow();
         self.selected = self.likely_step().unwrap_or(0);
+    }
+
+    fn sides_that_moved(&self) -> Vec<Side> {
+        let mut sides = Side::BOTH.to_vec();
+        sides.retain(|&side| Some(side) != self.history.owing());
+        let tree = &self.history.tree;
+        // Until some step has been taken by one side alone, each was taken by both.
+        if self.state().strayed.is_some()
+            && let Some((parent, step)) = tree.parent(self.history.current()).zip(self.last_step())
+        {
+            let before = tree.state(parent);
+            sides.retain(|&side| before.takes(side, step));
+        }
+        sides
     }
 
     /// The step that comes next in the script or by redo; else the same process again; else its peer.
@@ -196,10 +266,10 @@ impl Scene {
         None
     }
 
-    /// The process whose derivation this slide keeps open.
+    /// The process whose derivation or chain of rewrites this slide keeps open.
     pub fn explained(&self) -> Option<Process> {
         match self.exhibit? {
-            Exhibit::Why(name) => self
+            Exhibit::Why(name) | Exhibit::Chain(name) => self
                 .state()
                 .program
                 .process(name)

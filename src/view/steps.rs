@@ -10,8 +10,7 @@ use super::wrap::{Spans, blank, width, wrap};
 use crate::base::count;
 use crate::explain::{Tone, rule_name};
 use crate::print::{Style, Text};
-use crate::run::Side;
-use crate::run::Waiting;
+use crate::run::{Side, Waiting};
 use crate::value::{Claim, Next, Process, Step};
 
 #[derive(Clone, Copy)]
@@ -96,15 +95,9 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let asked = rows
         .iter()
         .position(|row| matches!(row, Row::Idle(r) if scene.asked == Some(*r)));
-    let whose = if matches!(facts.lockstep, Some(Err(_))) {
-        "Steps of the choreography"
-    } else {
-        "Steps"
-    };
-    let title = if rows.len() > room.lines {
-        format!("{whose}, {} enabled", facts.enabled.len())
-    } else {
-        whose.to_owned()
+    let title = match rows.len() > room.lines {
+        true => format!("Steps, {} enabled", facts.enabled.len()),
+        false => "Steps".to_owned(),
     };
 
     let waiting = Waiting::new(state.processes(), &facts.menu.next);
@@ -184,7 +177,7 @@ impl Listing<'_> {
 
     /// `picks 2 of 3, and sends [quit] to seller`
     fn branch(&self, at: usize, pick: &Pick) -> Text {
-        let own = self.scene.facts.own(pick.steps[0].action.process);
+        let own = self.scene.facts.preferred(pick.steps[0].action.process);
         let lead = Text::from(format!(
             "picks {} of {}, and ",
             at - own.start + 1,
@@ -205,6 +198,17 @@ impl Listing<'_> {
             {
                 text = chain;
             }
+        }
+        // Where the sides have parted, the network may be stuck in its own way.
+        if matches!(self.scene.facts.lockstep, Some(Err(_)))
+            && let Some(theirs) = self.scene.facts.menu.follower.get(r.index())
+            && self.style.link(theirs).to_string() != self.style.link(next).to_string()
+        {
+            text = self
+                .style
+                .link(next)
+                .plain("; in the network it ")
+                .and(self.style.link(theirs));
         }
         theme.styled(
             text,
@@ -236,22 +240,31 @@ impl Listing<'_> {
     }
 }
 
-/// The rule that takes the step on each side, or that the network has no such step.
+/// For each side, the rule that takes the step, or that it has no such step or has taken it.
 fn rules(scene: &Scene, step: &Step) -> String {
-    let state = scene.state();
-    let follows = scene.facts.menu.is_followed(step);
-    let ours = state
-        .choreography
-        .as_ref()
-        .map(|_| format!(" C|{:6}", rule_name(state, step, Side::Choreography)));
-    let theirs = state.network.as_ref().map(|_| {
-        if follows {
-            rule_name(state, step, Side::Network)
-        } else {
-            "cannot"
-        }
-    });
-    ours.into_iter()
-        .chain(theirs.map(|rule| format!(" P|{rule:6}")))
-        .collect()
+    let state = scene.state_of_steps();
+    let mut rules = String::new();
+    for (side, letter, is_there, can) in [
+        (
+            Side::Choreography,
+            'C',
+            state.choreography.is_some(),
+            !step.is_network_only,
+        ),
+        (
+            Side::Network,
+            'P',
+            state.network.is_some(),
+            scene.facts.menu.is_followed(step),
+        ),
+    ] {
+        let rule = match scene.history.owing() {
+            _ if !is_there => continue,
+            Some(owing) if owing != side => "done",
+            _ if !can => "cannot",
+            _ => rule_name(state, step, side),
+        };
+        rules += &format!(" {letter}|{rule:6}");
+    }
+    rules
 }

@@ -2,6 +2,7 @@
 
 use ratatui::text::Span;
 
+use super::chain::ChainLine;
 use super::scene::Scene;
 use super::sheet::{Room, Sheet, Target};
 use super::theme::Mark;
@@ -9,25 +10,53 @@ use super::viewports::Pane;
 use super::wrap::{blank, fold, wrap_code};
 use crate::choreography::{Hop, Instruction};
 use crate::print::Outline;
+use crate::run::Side;
 use crate::value::{Kind, Process};
 
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
-    let (theme, state) = (scene.theme, scene.state());
-    let Some(choreography) = &state.choreography else {
+    let Some(choreography) = &scene.state().choreography else {
         return Sheet::of_lines("Choreography", Vec::new());
     };
-    let mut movers: Vec<_> = scene
-        .facts
-        .enabled
-        .iter()
-        .map(|step| step.action.process)
-        .collect();
+    let mut movers = Vec::new();
+    if scene.history.owing() != Some(Side::Network) {
+        let own = scene
+            .facts
+            .enabled
+            .iter()
+            .filter(|step| !step.is_network_only);
+        movers.extend(own.map(|step| step.action.process));
+    }
     movers.dedup();
     let outline =
         Outline::new(&choreography.term, &movers).with_definitions(&choreography.procedures);
-
     let selected = selected_rows(scene, &outline);
     let changed = changed_rows(scene, &outline);
+    marked(scene, room, outline, selected, changed)
+}
+
+/// One line of a chain of rewrites, with the part that its rule has moved.
+pub fn rewritten<'a>(scene: &'a Scene, line: &'a ChainLine, room: Room) -> Sheet<'a> {
+    let outline = Outline::new(&line.term, &[]);
+    let mut moved = Vec::new();
+    for (at, row) in outline.rows.iter().enumerate() {
+        if row.instruction().is_some_and(|own| line.has_moved(own)) {
+            moved.push(at);
+        }
+    }
+    let mut sheet = marked(scene, room, outline, Vec::new(), moved);
+    sheet.title = format!("{} {}", sheet.title, line.stage(scene.theme.notation));
+    sheet
+}
+
+fn marked<'a>(
+    scene: &'a Scene,
+    room: Room,
+    outline: Outline<'a>,
+    selected: Vec<usize>,
+    changed: Vec<usize>,
+) -> Sheet<'a> {
+    let theme = scene.theme;
+    let state = scene.state();
     let anchors = [selected.first().copied(), changed.first().copied()];
     // Deep in the term, the outer levels of indentation are left out.
     let levels = room.columns / 6;
@@ -99,7 +128,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
 
 /// The selected step in each branch. If a call hides it, also its place in the definition.
 fn selected_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
-    let Some(step) = scene.selected_step() else {
+    let Some(step) = scene.selected_on(Side::Choreography) else {
         return Vec::new();
     };
     let mut rows: Vec<_> = outline
@@ -124,7 +153,10 @@ fn selected_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
 fn changed_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
     const MOST: usize = 100;
     let (tree, rows) = (&scene.history.tree, &outline.rows[..outline.term_rows]);
-    let Some((parent, step)) = tree.parent(scene.history.current()).zip(scene.last_step()) else {
+    let Some((parent, step)) = tree
+        .parent(scene.history.current())
+        .zip(scene.last_on(Side::Choreography))
+    else {
         return Vec::new();
     };
     let r = step.action.process;

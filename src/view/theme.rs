@@ -69,6 +69,7 @@ impl Theme {
         print::Style {
             notation: self.notation,
             longest,
+            names_owners: true,
         }
     }
 

@@ -149,7 +149,7 @@ fn recording(searched: &State, trace: &Trace) -> Result<String> {
     let first = trace.start(&searched.program.setup)?;
     let mut text = header_line(&first);
     for step in trace.steps(&first) {
-        text += &step_line(&step.action);
+        text += &step_line(&step);
     }
     Ok(text)
 }

@@ -140,7 +140,7 @@ impl Data {
             Span::raw(state.semantics.name()),
             Span::raw(format!("step {}", state.steps)),
         ];
-        let verdict = caption::verdict(state);
+        let verdict = scene.standing(caption::SENTENCES);
         let badges = verdict.badges(caption::SENTENCES.notation).map(look::badge);
         for fact in facts.into_iter().chain(badges) {
             slide.facts.push(self.line([fact]));

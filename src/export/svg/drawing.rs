@@ -21,6 +21,7 @@ const GAP: f64 = 14.0;
 const VALUES: Style = Style {
     notation: Notation::Unicode,
     longest: 24,
+    names_owners: true,
 };
 /// As a slope.
 const STEEPEST_LABEL: f64 = 0.62;

@@ -16,10 +16,9 @@ use crate::base::count;
 use crate::explain::{Tone, rule_name};
 use crate::history::{Cause, Event, Exhibit, StateId, Tree};
 use crate::print::Text;
-use crate::run::Side;
-use crate::run::{Semantics, State};
+use crate::run::{Semantics, Side, State};
 use crate::value::Step;
-use crate::view::{self, Scene};
+use crate::view::{self, Scene, ShownChain};
 use markup::Typesetter;
 
 const MOST_STATES: usize = 300;
@@ -45,6 +44,7 @@ pub fn document(lecture: &mut Lecture, part: &Part) -> Exported {
     };
     let mut notes = Notes::new();
     let mut derivations = 0;
+    let mut halves = 0;
     let mut charts = 0;
     for index in lecture.range(part) {
         let (history, slide) = lecture.slide(index);
@@ -53,13 +53,19 @@ pub fn document(lecture: &mut Lecture, part: &Part) -> Exported {
             continue;
         }
         writer.section(lecture, index);
+        if let Some(owing) = slide.owing {
+            halves += 1;
+            if halves <= most {
+                writer.half(&history.tree, slide.state, owing);
+            }
+        }
         while let Some(&own) = kept.next_if(|kept| states[kept.index].0 == index) {
             let id = states[own.index].1;
             let note = notes.lines(history.note(id));
             writer.state(&history.tree, id, excerpt.gap(own), &note);
         }
         match slide.exhibit {
-            Some(Exhibit::Why(_)) => {
+            Some(Exhibit::Why(_) | Exhibit::Chain(_)) => {
                 derivations += 1;
                 if derivations <= most {
                     lecture.show(index);
@@ -77,6 +83,9 @@ pub fn document(lecture: &mut Lecture, part: &Part) -> Exported {
         left_out.push(format!(
             "only the first {most} of {derivations} kept derivations fit"
         ));
+    }
+    if halves > most {
+        left_out.push(format!("only the first {most} of {halves} half steps fit"));
     }
     if charts > 0 {
         let charts = count(charts, "kept chart");
@@ -157,14 +166,46 @@ impl Writer<'_> {
         let Some(r) = scene.explained() else {
             return;
         };
-        let number = scene.history.current().number();
-        let (title, reason) = view::reason(scene, r);
+        let here = scene.history.current();
+        // While a side owes a step, that step is the one explained.
+        let before = scene
+            .history
+            .half()
+            .and_then(|_| scene.history.tree.parent(here));
+        let number = before.unwrap_or(here).number();
+        let (title, items) = match scene.exhibit {
+            Some(Exhibit::Chain(_)) if let Ok(chain) = ShownChain::new(scene, r) => {
+                let is_async = scene.state().semantics == Semantics::Async;
+                let items = why::chain(&mut self.tex, &chain, is_async);
+                (chain.title, items)
+            }
+            _ => {
+                let (title, reason) = view::reason(scene, r);
+                (title, why::items(&mut self.tex, scene, reason))
+            }
+        };
         let title = self.tex.prose(caption::clip(title, 200));
         self.body += &format!(
             include_str!("state.tex"),
             number = format_args!("{number}, explained"),
             heading = format_args!("\\textbf{{In state {number}:}} {title}"),
-            items = why::items(&mut self.tex, scene, reason).join("\n")
+            items = items.join("\n")
+        );
+    }
+
+    /// A line for a slide on which one side has taken the step into a state, and the other has yet to.
+    fn half(&mut self, tree: &Tree, id: StateId, owing: Side) {
+        let Some((parent, step)) = tree.parent(id).zip(tree.step(id)) else {
+            return;
+        };
+        let before = tree.state(parent);
+        let leader = owing.other();
+        self.body += &format!(
+            "\n% Half a step\n\\par\\medskip\\filbreak{{\\raggedright\\textbf{{The {} first:}} {}\\par\\nopagebreak\n{}\\qquad The {} has yet to match it.\\par}}\n",
+            leader.name(),
+            self.tex.prose(caption::step(step)),
+            arrow(&before, step, leader, [parent, id]),
+            owing.name()
         );
     }
 
@@ -244,34 +285,11 @@ impl Writer<'_> {
         after: &State,
     ) -> [String; 2] {
         let (before, from, to) = (tree.state(parent), parent.number(), id.number());
-        let rule = |letter, side| {
-            format!(
-                "\\lfloor\\mbox{{{letter}$|${}}}\\rceil",
-                rule_name(&before, step, side)
-            )
-        };
         let mut sides = Vec::new();
-        if after.choreography.is_some() {
-            let arrow = if after.semantics == Semantics::Async {
-                "\\to_a"
-            } else {
-                "\\to"
-            };
-            let rule = rule("C", Side::Choreography);
-            sides.push(format!(
-                "\\mbox{{$C_{{{from}}},\\sigma_{{{from}}} {arrow} C_{{{to}}},\\sigma_{{{to}}} \\quad {rule}$}}"
-            ));
-        }
-        // Once the network has failed to follow, no reduction of it is claimed.
-        if after.network.is_some() && after.strayed.is_none() {
-            let several = after.semantics == Semantics::Overtake && after.choreography.is_some();
-            let (arrow, rule) = (
-                if several { "\\to^*" } else { "\\to" },
-                rule("P", Side::Network),
-            );
-            sides.push(format!(
-                "\\mbox{{$N_{{{from}}} {arrow} N_{{{to}}} \\quad {rule}$}}"
-            ));
+        for side in Side::BOTH {
+            if before.takes(side, step) {
+                sides.push(arrow(&before, step, side, [parent, id]));
+            }
         }
         let branch = if from + 1 == to {
             String::new()
@@ -285,4 +303,26 @@ impl Writer<'_> {
         );
         [words, sides.join("\\qquad\n")]
     }
+}
+
+/// A step on one side, from one state to another, with its rule.
+fn arrow(before: &State, step: &Step, side: Side, states: [StateId; 2]) -> String {
+    let [from, to] = states.map(StateId::number);
+    let rule = rule_name(before, step, side);
+    let (reduction, letter) = match (side, before.semantics) {
+        (Side::Choreography, semantics) => {
+            let arrow = if semantics == Semantics::Async {
+                "\\to_a"
+            } else {
+                "\\to"
+            };
+            (
+                format!("C_{{{from}}},\\sigma_{{{from}}} {arrow} C_{{{to}}},\\sigma_{{{to}}}"),
+                'C',
+            )
+        }
+        (Side::Network, Semantics::Overtake) => (format!("N_{{{from}}} \\to^* N_{{{to}}}"), 'P'),
+        (Side::Network, _) => (format!("N_{{{from}}} \\to N_{{{to}}}"), 'P'),
+    };
+    format!("\\mbox{{${reduction} \\quad \\lfloor\\mbox{{{letter}$|${rule}}}\\rceil$}}")
 }

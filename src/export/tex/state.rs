@@ -14,11 +14,13 @@ use crate::value::{Process, Step};
 const TERMS: Style = Style {
     notation: Notation::Unicode,
     longest: 60,
+    names_owners: true,
 };
 /// For what goes on a `▷`, where lines cannot break.
 const SCRIPTS: Style = Style {
     notation: Notation::Unicode,
     longest: 14,
+    names_owners: true,
 };
 const MOST_ROWS: usize = 40;
 const MOST_PROCESSES: usize = 12;

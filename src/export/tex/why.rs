@@ -1,4 +1,4 @@
-//! A derivation that a slide keeps, or the chain that a process waits along, as the items of a list.
+//! What a slide keeps open, as the items of a list: a derivation, a chain of rewrites, or who waits for whom.
 
 use super::markup::Typesetter;
 use crate::base::count;
@@ -6,7 +6,7 @@ use crate::explain::Inference;
 use crate::export::caption::{self, SENTENCES};
 use crate::print::Text;
 use crate::value::Step;
-use crate::view::{Reason, Scene};
+use crate::view::{Reason, Relation, Scene, ShownChain};
 
 const MOST_ITEMS: usize = 60;
 
@@ -60,6 +60,39 @@ fn derivation(tex: &mut Typesetter, scene: &Scene, step: &Step) -> Vec<String> {
             }
             items.push(item);
         }
+    }
+    items
+}
+
+/// As the paper sets one: a line for each rewrite, with its relation in the margin.
+pub fn chain(tex: &mut Typesetter, chain: &ShownChain, is_async: bool) -> Vec<String> {
+    let mut items = Vec::new();
+    for line in &chain.lines {
+        let relation = match line.relation {
+            Relation::None => "",
+            Relation::Precongruence => "$\\preceq$",
+            Relation::Reduction if is_async => "$\\to_a$",
+            Relation::Reduction => "$\\to$",
+        };
+        let mut item = format!("\\item[{relation}]");
+        for (text, _) in line.pieces(SENTENCES) {
+            item += &format!(" {}", tex.term(caption::clip(text, 400)));
+        }
+        if !line.rule.is_empty() {
+            let rule = tex.prose(line.rule.clone());
+            let condition = tex.term(caption::clip(line.condition.clone(), 200));
+            // The rule goes to the right margin, on a line of its own if the term leaves no room.
+            item += &format!(
+                "\\hfill\\penalty50\\hbox{{}}\\nobreak\\hfill\\mbox{{{condition}\\quad$\\lfloor\\mbox{{{rule}}}\\rceil$}}"
+            );
+        }
+        items.push(item);
+    }
+    if chain.has_rule_of_ours() {
+        items.push(format!(
+            "\\item[] {{\\small {}}}",
+            tex.prose(ShownChain::OURS)
+        ));
     }
     items
 }

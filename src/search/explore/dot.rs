@@ -15,6 +15,7 @@ use crate::value::Step;
 const STYLE: Style = Style {
     notation: Notation::Unicode,
     longest: 24,
+    names_owners: true,
 };
 /// Of a term, of behaviours and of queues, a state shows this many lines, each cut to this many characters.
 const LINES: usize = 8;

@@ -3,25 +3,30 @@
 use crossterm::event::KeyCode;
 
 use super::protocol::{Dialog, Reply, pass_on};
+use crate::run::Move;
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
 use crate::tui::moves;
-use crate::value::Process;
+use crate::value::{Branch, Process};
 use crate::view::{Hint, Scene, Sheet};
 
 pub struct Branches(pub Process);
 
 impl Dialog for Branches {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
-        let own = scene.facts.own(self.0);
+        let own = scene.facts.preferred(self.0);
         let turned = |by: usize| {
             own.start + (scene.selected.saturating_sub(own.start) + by) % own.len().max(1)
         };
         match (press.event.code, press.command) {
             (KeyCode::Char(letter @ ('t' | 'e')), _) => {
-                let step = scene.facts.menu.next[self.0.index()]
-                    .steps()
-                    .nth(usize::from(letter == 'e'));
+                let first = Move::of(&scene.facts.enabled[own.start]);
+                let branch = Some(if letter == 't' {
+                    Branch::Then
+                } else {
+                    Branch::Else
+                });
+                let step = scene.state().pick(Move { branch, ..first });
                 step.inspect(|step| moves::fire(scene, step));
                 return Reply::Close;
             }
@@ -65,5 +70,8 @@ impl Dialog for Branches {
 }
 
 fn is_list(scene: &Scene, r: Process) -> bool {
-    scene.facts.own(r).any(|at| scene.facts.picks[at].is_some())
+    scene
+        .facts
+        .preferred(r)
+        .any(|at| scene.facts.picks[at].is_some())
 }

@@ -3,8 +3,8 @@
 use super::protocol::{Dialog, Reply, read};
 use crate::print::{Role, Text};
 use crate::tui::hints::Hints;
-use crate::tui::keys::{BINDINGS, Command, Press};
-use crate::view::{BOLD, Hint, Mark, Scene, Sheet, blank, paragraph, wrap};
+use crate::tui::keys::{Command, GROUPS, PRESENT, Press};
+use crate::view::{BOLD, FAINT, Hint, Lines, Mark, Scene, Sheet, blank, paragraph};
 
 pub struct Help;
 
@@ -28,16 +28,27 @@ impl Dialog for Help {
 
 fn sheet(scene: &Scene, columns: usize) -> Sheet<'_> {
     let theme = scene.theme;
-    let bindings = BINDINGS
-        .iter()
-        .filter(|binding| scene.replay.is_some() || !binding.replay_only);
-    let keys = bindings.flat_map(|binding| {
-        let keys = theme.styled(
-            format!(" {:21}", binding.labels(theme.notation).join(" ")),
-            BOLD,
-        );
-        wrap(keys, theme.spans(binding.help), 22, columns)
-    });
+    /// The widths of a group's name, of a phrase's keys, and of a phrase with its keys.
+    const NAME: usize = 9;
+    const KEYS: usize = 9;
+    const PHRASE: usize = 35;
+    let in_a_row = if columns >= NAME + 2 * PHRASE { 2 } else { 1 };
+    let mut lines = Lines::new();
+    for group in GROUPS {
+        if group.name == PRESENT && scene.replay.is_none() {
+            continue;
+        }
+        for (at, row) in group.bindings.chunks(in_a_row).enumerate() {
+            let name = if at == 0 { group.name } else { "" };
+            let mut line = theme.fit(theme.styled(format!(" {name}"), FAINT), NAME);
+            for binding in row {
+                let keys = binding.labels(theme.notation).join(" ");
+                line.extend(theme.styled(format!("{keys:KEYS$}"), BOLD));
+                line.extend(theme.fit(theme.spans(binding.help), PHRASE - KEYS));
+            }
+            lines.push(theme.clip(line, columns).into());
+        }
+    }
     let symbolic = Text::default().with(Role::Symbolic, "symbolic value");
     let legend = [
         vec![theme.sign(Mark::Selected)],
@@ -47,8 +58,6 @@ fn sheet(scene: &Scene, columns: usize) -> Sheet<'_> {
         vec![blank(3)],
         theme.spans(symbolic),
     ];
-    Sheet::of_lines(
-        "Keys",
-        keys.chain(paragraph(legend.concat(), columns)).collect(),
-    )
+    lines.extend(paragraph(legend.concat(), columns));
+    Sheet::of_lines("Keys", lines)
 }

@@ -6,7 +6,7 @@ use super::field::Field;
 use crate::history::{Edit, Exhibit, Note, StateId};
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
-use crate::view::{Hint, Place, Scene, Sheet};
+use crate::view::{ChainLine, Hint, Place, Scene, Sheet};
 
 /// What only the session can do.
 #[derive(Debug, PartialEq, Eq)]
@@ -55,6 +55,11 @@ pub trait Dialog {
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>>;
 
     fn hints(&self, scene: &Scene, hints: Hints) -> Vec<Hint>;
+
+    /// What the pane of the choreography is to show in the place of the term.
+    fn rewritten(&self) -> Option<&ChainLine> {
+        None
+    }
 
     /// Where pasted text goes.
     fn field(&mut self) -> Option<&mut Field> {

@@ -201,6 +201,7 @@ impl Slides {
         row.extend(theme.marked(history.arrival(slide, theme.terms(20)), mark));
         let kept = slide.exhibit.map(|exhibit| match exhibit {
             Exhibit::Why(r) => format!("keeps why {r}"),
+            Exhibit::Chain(r) => format!("keeps the rewriting for {r}"),
             Exhibit::Chart => "keeps the chart".to_owned(),
         });
         let words = match (slide.title(), history.any_note(slide.state)) {

@@ -33,7 +33,7 @@ fn walk_into(trace: &Trace, scene: &mut Scene) {
     let mut with = String::new();
     if !trace.set.is_empty() {
         match trace.start(&scene.state().program.setup) {
-            Ok(start) => drop(scene.history.reload(start)),
+            Ok(start) => scene.history.restart(Cause::Reload, start, &[]),
             Err(rejected) => {
                 return scene.tell(format!("Not opened: {}.", rejected.diagnostic.title));
             }
@@ -75,6 +75,11 @@ fn remarks(summary: &Summary, picked: Option<&Trace>, scene: &Scene) -> Vec<Stri
         notes.push(
             "this covers only the inputs of this run. At step 0, v covers them all".to_owned(),
         );
+    }
+    let settings = &scene.state().program.setup.settings;
+    if !settings.is_empty() {
+        let set = list(settings.iter().cloned(), "and");
+        notes.push(format!("this is for {set}. Press i to change that"));
     }
     if let Some((_, why)) = &summary.halt {
         notes.push(why.title.clone());

@@ -7,6 +7,7 @@ mod presenting;
 mod privacy;
 mod random;
 mod screens;
+mod sides;
 mod stillness;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};

@@ -8,7 +8,7 @@ use crate::testing::generate::{self, Features};
 use crate::testing::{mobile, seeds, start};
 
 const KEYS: &str = "Enter Enter Enter 1 2 3 4 r r r r Up Down Left Right Home End PageUp PageDown Tab BackTab Esc Esc Delete \
-                    Backspace z u c C a w m h x b s s n g p t e e y q ? / l K N H E d i v Space . 界 \u{301} Ctrl-c Ctrl-s Ctrl-u";
+                    Backspace z u c C a w m h x b s s n g p o o t t e e y q ? / l K N H E d i v Space . 界 \u{301} Ctrl-c Ctrl-s Ctrl-u";
 
 pub fn generated(seed: u64) -> Setup {
     let source = |text: String| Source::new("test", &text);

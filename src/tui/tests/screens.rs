@@ -6,7 +6,7 @@ use ratatui::style::{Color, Modifier};
 use super::*;
 use crate::print::Notation;
 use crate::tui::Sample;
-use crate::tui::keys::BINDINGS;
+use crate::tui::keys::GROUPS;
 use crate::tui::picker::Picker;
 use crate::view::Theme;
 
@@ -278,13 +278,17 @@ fn a_long_value_is_elided_and_whole_when_zoomed() {
 #[test]
 fn the_manual_lists_every_key() {
     let manual = include_str!("../../../docs/debugger.md");
-    for binding in BINDINGS {
-        let keys: Vec<_> = binding
-            .labels(Notation::Unicode)
-            .iter()
-            .map(|label| format!("`{label}`"))
-            .collect();
-        let row = format!("| {} | {} |", keys.join(" "), binding.help);
+    let quoted = |labels: Vec<String>| {
+        let keys: Vec<_> = labels.iter().map(|label| format!("`{label}` ")).collect();
+        keys.concat()
+    };
+    for binding in GROUPS.iter().flat_map(|group| group.bindings) {
+        let keys = quoted(binding.labels(Notation::Unicode));
+        let row = format!(
+            "| {keys}| {} | {}|",
+            binding.help,
+            quoted(binding.aliases())
+        );
         assert!(manual.contains(&row), "docs/debugger.md lacks\n{row}");
     }
 }
