@@ -5,11 +5,11 @@ use std::time::Duration;
 use crossterm::Command;
 use crossterm::cursor::MoveTo;
 use crossterm::style::{Attribute, SetAttribute, SetForegroundColor};
+use ratatui::backend::IntoCrossterm;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 use ratatui::text::Line;
-use ratatui_crossterm::IntoCrossterm;
 use serde_json::json;
 
 use super::excerpt::{Excerpt, Notes};

@@ -3,9 +3,9 @@
 use std::io::{self, BufWriter, Write};
 
 use ratatui::backend::Backend;
+use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui_crossterm::CrosstermBackend;
 
 use super::modes;
 
