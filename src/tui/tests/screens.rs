@@ -294,11 +294,11 @@ fn the_manual_lists_every_key() {
 }
 
 #[test]
-fn the_readme_shows_the_real_screen() {
+fn the_tutorial_shows_the_real_screen() {
     let screen = sample("three_party.mc").after("1 1 1").screen();
     assert!(
-        include_str!("../../../README.md").contains(&screen),
-        "README.md lacks\n{screen}"
+        include_str!("../../../docs/tutorial.md").contains(&screen),
+        "docs/tutorial.md lacks\n{screen}"
     );
 }
 
