@@ -21,6 +21,7 @@ fn main() -> Result<()> {
         beside_spin,
         growth,
         large,
+        family,
         inputs,
         unknowns,
         endless,
@@ -131,6 +132,31 @@ fn large(folder: &Path, report: &mut Report) -> Result<()> {
             usage.seconds < most && usage.megabytes < 200.0,
         );
     }
+    Ok(())
+}
+
+fn family(folder: &Path, report: &mut Report) -> Result<()> {
+    let [with_loops, by_hand] = workloads::gather(1_000);
+    fs::write(folder.join("loops.mc"), with_loops)?;
+    fs::write(folder.join("hand.mc"), by_hand)?;
+    let [with_loops, by_hand] = medians(
+        folder,
+        2 * ROUNDS + 1,
+        [
+            &[CHORDBG, "verify", "loops.mc"],
+            &[CHORDBG, "verify", "hand.mc"],
+        ],
+    )?;
+    let ratio = with_loops.seconds / by_hand.seconds;
+    report.row(
+        "`verify`, scatter and gather over a family of 1000",
+        &format!(
+            "{:.0} ms, ×{ratio:.2} the same written out",
+            with_loops.seconds * 1e3
+        ),
+        "at most ×1.5",
+        ratio <= 1.5,
+    );
     Ok(())
 }
 

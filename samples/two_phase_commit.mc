@@ -1,26 +1,22 @@
-// Two-phase commit: both databases commit, or neither.
+// Two-phase commit: all the databases commit, or none does.
 //
-// Each vote is an input. Press v to have all four combinations checked, or i to change one.
-init north.ready in [true, false], south.ready in [true, false], leader.all = true;
-ensure north.state == south.state;
+// Each vote is an input. Press v to have every combination checked, or i to change one. Try --set n=12.
+const n = 2;
+family db[1..n];
+init db[i].ready in [true, false], leader.all = true;
+ensure db[i].state == db[1].state;
 
-def Vote(db) {
-  db.ready -> leader.vote;
+def Vote(p) {
+  p.ready -> leader.vote;
   leader.all := all && vote
 }
 
 main {
-  leader -> north[prepare];
-  leader -> south[prepare];
-  Vote(north);
-  Vote(south);
+  for i in 1..n { leader -> db[i][prepare] }
+  for i in 1..n { Vote(db[i]) }
   if leader.all then {
-    leader -> north[commit];
-    leader -> south[commit];
-    (north.state := "committed" | south.state := "committed")
+    for i in 1..n { leader -> db[i][commit]; db[i].state := "committed" }
   } else {
-    leader -> north[abort];
-    leader -> south[abort];
-    (north.state := "aborted" | south.state := "aborted")
+    for i in 1..n { leader -> db[i][abort]; db[i].state := "aborted" }
   }
 }

@@ -143,7 +143,7 @@ fn a_form_of_another_language() {
         ("def Loop(p) { p.x := 1 } main { Loop(3) }", "processes"),
         ("a -> b, c[ok]", "{b, c}"),
         ("a.1 -> w[1].x", "famil"),
-        ("const N = 3; a.1 -> b", "const"),
+        ("a.1 -> b; const N = 3; a.1 -> b", "at the top of the file"),
         ("a.1 -> b; skip", "`0`"),
         ("s.m.id -> q", "fields"),
         ("web-server.1 -> q", "`-`"),
@@ -473,4 +473,104 @@ fn advice_can_be_pasted_into_a_shell() {
         .exits(1)
         .says(r#"`--set "p'.x'=1"`"#)
         .says(r#"`chordbg project "my file.mc" --process "p'"`"#);
+}
+
+#[test]
+fn a_slip_with_a_family_or_a_loop() {
+    let cases = [
+        (
+            "const n = 4;\nfor i in 2..n { m.i -> w[i].x }",
+            "add `family w[2..n];`",
+        ),
+        (
+            "family w[1..3];\nfor i in 1..3 { w[i].1 -> w[i + 1].x }",
+            "there is no `w[4]`, where i = 3",
+        ),
+        (
+            "family w[1..2];\nfor i in 1..2 { for j in 1..2 { w[i].1 -> w[j] } }",
+            "with itself, where i = 1 and j = 1",
+        ),
+        (
+            "family w[1..3];\nm.k := 2; m.1 -> w[k].x",
+            "`k` is not a constant",
+        ),
+        ("family w[1..3];\nm -> w[go]", "`w[1][go]`"),
+        ("family w[1..3];\nm -> w[if]", "must be an index"),
+        ("family w[1..3];\nm.1 -> w[\"a\"]", "must be a number"),
+        ("family w[1..3];\nm.1 -> w", "one process belongs"),
+        ("family w[1..3];\nm.1 -> w2", "write `w[2]`"),
+        ("family w[1..3];\nm.1 -> w[*].x", "only in `ensure`"),
+        ("family w[1..3];\nm.(1 + w[1].x) -> w[2]", "`w[1].x -> m.x`"),
+        ("family w[1..11]; family w1[1..2];", "both named w11"),
+        ("family w[-1..1];", "negative"),
+        ("family w[3];\nm.1 -> w[1]", "`..` and the last index"),
+        (
+            "family w[1..2];\ndef X(w[1]) = 0 in X",
+            "a parameter has no index",
+        ),
+        (
+            "for i in 1..2 { m start w[i] }",
+            "a started process has no index",
+        ),
+        ("const n = 3\np.n -> q", "a `;` is missing"),
+        ("const n := 3;", "expected `=`"),
+        ("const n = f(1);", "stays symbolic"),
+        ("const n = 3;\np.1 -> q.n", "cannot be given a value"),
+        ("for i in 1..2 { p.i := 0 }", "cannot be given a value"),
+        (
+            "for i in 1..2 { for i in 1..2 { p.i -> q } }",
+            "given twice",
+        ),
+        ("for i in 3 { p.i -> q }", "a list or a range"),
+        (
+            "for i in 1..2 where i { p.i -> q }",
+            "true or false, where i = 1",
+        ),
+        ("for i in 1..2:\n  p.i -> q", "expected `{`"),
+        ("for i = 1 to 3 { p.i -> q }", "expected `in`"),
+        (
+            "for (int i = 0; i < 3; i++) { p.i -> q }",
+            "`for i in 1..n { … }`",
+        ),
+        ("for i in 1..2 { p.i -> q } q.1 -> p", "a `;` is missing"),
+        ("p -> q[-ok]", "not a label"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+}
+
+#[test]
+fn a_slip_in_a_send_or_a_receive_alone() {
+    let cases = [
+        ("p.1 -> $x", "never received"),
+        ("$x -> q", "no send `-> $x`"),
+        ("p.1 -> $x; p.2 -> $x; $x -> q", "sent again"),
+        ("p.1 -> $x; <r, $x> -> q", "r does not send `$x`"),
+        ("p.1 -> $x; p start w; $x -> w", "before w is started"),
+        ("p.@r -> $x; $x -> q.y", "a name is not stored"),
+        ("{ p.1 -> $x, q.1 -> p }; $x -> q", "a multicom cannot hold"),
+        ("p.1 -> $x; p.2 -> $y; $y -> q; $x -> q", "not well-formed"),
+    ];
+    let warnings = [("p.e -> x; x -> q", "write `-> $x` and `$x ->`")];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases) + &transcript("a.mc", 0, &warnings));
+}
+
+#[test]
+fn an_input_without_values() {
+    let cases = [
+        ("init p.x in []; p.x -> q", "is empty"),
+        (
+            "init p.x in 0..1, p.y in 1..x; p.y -> q",
+            "this is so for p.x=0",
+        ),
+        ("init p.x in [y]; p.x -> q", "must be known"),
+        ("init p.x in 3; p.x -> q", "this is a number"),
+        ("init p.x in 0..1 / 0; p.x -> q", "divides by zero"),
+        ("init p.x in 0..1, p.x = 2; p.x -> q", "a first value twice"),
+    ];
+    insta::assert_snapshot!(transcript("a.mc", 1, &cases));
+    Folder::with("a.mc", "init p.x in 0..1; p.x -> q")
+        .and("a.sp", "init p.x in 0..2; p |> q!x | q |> p?")
+        .run(&["check", "a.mc", "--against", "a.sp"])
+        .exits(1)
+        .says("different lists");
 }

@@ -8,10 +8,24 @@ use common::{Folder, files_in, sample_programs};
 use fastrand::Rng;
 
 const WORDS: &str = "if then else def in main init stop 0 ; , . { } ( ) [ ] < > -> |> | || := = ! ? & + * - / % \" \\ \
-    /* // p q X X(p,q) [L] <p,1> 9223372036854775807 -1 1e99 null true fun use ensure assert start @w <-> choice or rec continue do from (* *) é \u{301} 顧 → ⟨ “ \u{202e} \u{1b} \0 \r \t";
+    /* // p q X X(p,q) [L] <p,1> 9223372036854775807 -1 1e99 null true fun use const family for where .. w[i] w[*] $x ensure assert start @w <-> choice or rec continue do from (* *) é \u{301} 顧 → ⟨ “ \u{202e} \u{1b} \0 \r \t";
 
-/// The notation of courses, most of which no sample uses.
-const COURSES: [(&str, &str); 3] = [
+/// The notation of courses, most of which no sample uses, and the rarer forms of loops, inputs and sends.
+const COURSES: [(&str, &str); 6] = [
+    (
+        "loops.mc",
+        "const n = 3;\nconst last = n - 1;\nfamily w[0..last];\ninit w[i].x = i;\nensure w[*].x != [];\nensure w[i].x < 9;\n\
+         for i in 0..last {\n  for j in 0..last where j != i { w[i].x -> w[j].y }\n  m -> w[i]\n}\n\
+         for v in [1, 2] { if w[v].g then { w[v] -> w[0][yes] } else { w[v] -> w[0][no] } }\n",
+    ),
+    (
+        "inputs.mc",
+        "init p.x in 0..2, p.y in [x, 5];\ninit q.b in [true, false];\np.(x + y) -> q.z;\nassert q.(b || z < 9)\n",
+    ),
+    (
+        "halves.mc",
+        "p.1 -> $x;\np.2 -> $y;\nq.3 -> r;\n$x -> q.a;\n<p, $y> -> r.b\n",
+    ),
     (
         "bare.mc",
         "init a.n = 2;\ninit b.xs = (1, 2);\nAsk(c, s) =\n  c -> s.m: n;\n  c.n := c.n - 1;\n  Answer(s, c),\n\

@@ -97,7 +97,14 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
                 finished("q/*", "1"),
             ),
         ],
-        "election.mc" => vec![(&[], 0, finished("bo/leads", "true"))],
+        "election.mc" => vec![
+            (&[], 0, finished("node1/leads", "1")),
+            (
+                &["--set", "n=5", "--set", "node4.bid=3"],
+                0,
+                finished("node4/leads", "1"),
+            ),
+        ],
         "file_transfer.mc" => vec![(
             &[],
             0,
@@ -116,7 +123,10 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
                 json!({ "/status": "fault" }),
             ),
         ],
-        "map_reduce.mc" => vec![(&[], 0, finished("boss/total", "285"))],
+        "map_reduce.mc" => vec![
+            (&[], 0, finished("boss/total", "285")),
+            (&["--set", "n=12"], 0, finished("boss/total", "16206")),
+        ],
         "refund.mc" => vec![
             (
                 &["--set", "shop.in_stock=false"],
@@ -213,11 +223,16 @@ fn outcomes(sample: &str) -> Vec<(&'static [&'static str], i32, serde_json::Valu
             ),
         ],
         "two_phase_commit.mc" => vec![
-            (&[], 0, finished("north/state", "\"committed\"")),
+            (&[], 0, finished("db1/state", "\"committed\"")),
             (
-                &["--set", "south.ready=false"],
+                &["--set", "db2.ready=false"],
                 0,
-                finished("north/state", "\"aborted\""),
+                finished("db1/state", "\"aborted\""),
+            ),
+            (
+                &["--set", "n=12", "--set", "db12.ready=false"],
+                0,
+                finished("db7/state", "\"aborted\""),
             ),
         ],
         "under_conditional.mc" => {
@@ -298,5 +313,21 @@ fn the_claims_of_the_samples_are_verified() {
             holds,
             "{sample}"
         );
+    }
+}
+
+#[test]
+fn the_samples_with_families_hold_for_other_sizes_and_every_input() {
+    let folder = samples();
+    for (sample, size, combinations) in [
+        ("election.mc", "n=1", 3),
+        ("election.mc", "n=4", 81),
+        ("map_reduce.mc", "n=7", 3),
+        ("two_phase_commit.mc", "n=5", 32),
+    ] {
+        let outcome = folder.run(&["verify", sample, "--json", "--set", size]);
+        let report = outcome.exits(0).last_state();
+        assert_eq!(report["verdicts"]["ensured"], true, "{sample}");
+        assert_eq!(report["inputs"]["checked"], combinations, "{sample}");
     }
 }

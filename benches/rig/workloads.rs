@@ -180,3 +180,19 @@ pub const COUNTDOWN: &str =
 /// The first branch counts for ever, and the second fails at once.
 pub const BESIDE_AN_ENDLESS_BRANCH: &str =
     "init p.n = 0; def X = if p.again then { p.n := n + 1; X } else { assert p.(n > 0) } in X";
+
+/// Scatter and gather: with a family and loops, and the same written out.
+pub fn gather(workers: usize) -> [String; 2] {
+    let with_loops = format!(
+        "const n = {workers};\nfamily w[1..n];\ninit m.total = 0;\nfor i in 1..n {{ m.i -> w[i].x }};\n\
+         for i in 1..n {{ w[i].(x * x) -> m.part; m.total := total + part }}"
+    );
+    let mut by_hand = "init m.total = 0;\n".to_owned();
+    for i in 1..=workers {
+        by_hand += &format!("m.{i} -> w{i}.x;\n");
+    }
+    for i in 1..=workers {
+        by_hand += &format!("w{i}.(x * x) -> m.part; m.total := total + part;\n");
+    }
+    [with_loops, by_hand]
+}

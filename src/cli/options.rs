@@ -23,7 +23,7 @@ pub struct ProgramOptions {
     /// aMC and aSP, MC and SP, or the older rule that lets sends overtake [default: async]
     #[arg(long, value_name = "NAME", value_parser = semantics())]
     pub semantics: Option<Semantics>,
-    /// Give a variable its first value; may be repeated
+    /// Give a variable its first value, or a constant another: n=e; may be repeated
     #[arg(long = "set", value_name = "p.x=e")]
     pub settings: Vec<String>,
     /// Put a hand-written network in the place of the projection

@@ -1,10 +1,14 @@
 //! A repair as changes to the text of the program, laid out as the lines around them are.
 
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+
+use super::members::Members;
 use crate::base::Span;
 use crate::choreography::{Layout, Procedures};
 use crate::projection::{Amendment, Edit, Selection};
 use crate::syntax::{SourceFile, bracketed, first_token, last_token};
-use crate::value::Process;
+use crate::value::{Branch, Name, Process};
 
 /// The sender and the receiver, by the names that their definition uses.
 pub fn ends(selection: Selection, procedures: &Procedures) -> (Process, Process) {
@@ -22,7 +26,91 @@ pub fn written(selection: Selection, procedures: &Procedures) -> String {
     format!("{from} -> {to}[{}]", selection.label)
 }
 
-/// In the order of the text.
+/// What is done to the text of one branch. Without `after`, the place to put something is the start of the branch.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Change {
+    Add { text: String, after: Option<Span> },
+    Move { place: Span, after: Option<Span> },
+    Rename { place: Span, label: Name },
+}
+
+/// For `then` and for `else`. `None` if they would be right for only some rounds of a loop.
+pub fn changes(
+    amendment: &Amendment,
+    procedures: &Procedures,
+    file: &SourceFile,
+) -> Option<[Vec<Change>; 2]> {
+    let in_branch = |branch| branch_changes(amendment, branch, procedures, file);
+    Some([in_branch(Branch::Then)?, in_branch(Branch::Else)?])
+}
+
+fn branch_changes(
+    amendment: &Amendment,
+    branch: Branch,
+    procedures: &Procedures,
+    file: &SourceFile,
+) -> Option<Vec<Change>> {
+    let test = &amendment.test;
+    let members = Members::of(test, file);
+    let is_in_inner_loop = |place| {
+        let mut loops = file
+            .expansion()
+            .into_iter()
+            .flat_map(|own| own.loops_around(place));
+        loops.any(|(own, _)| !own.contains(test.place))
+    };
+    // The rounds of a loop ask for the same change several times.
+    let mut changes = IndexSet::new();
+    let mut labels = FxHashMap::default();
+    let mut receivers: IndexMap<_, Vec<Name>> = IndexMap::new();
+    for edit in amendment
+        .lacks
+        .iter()
+        .filter_map(|lack| lack.edits[branch as usize])
+    {
+        let label = edit.selection().label;
+        match edit {
+            Edit::Rename(place, _) => {
+                if members.is_none() || labels.insert(place, label).is_none() {
+                    changes.insert(Change::Rename { place, label });
+                }
+            }
+            Edit::Insert { .. } if edit.places().any(is_in_inner_loop) => return None,
+            Edit::Insert {
+                after,
+                moved_from: Some(place),
+                ..
+            } => {
+                changes.insert(Change::Move { place, after });
+            }
+            Edit::Insert {
+                selection,
+                after,
+                moved_from: None,
+            } => {
+                if let Some(members) = &members {
+                    let (from, to) = ends(selection, procedures);
+                    let sender = members.sender(from.name(), after)?;
+                    receivers
+                        .entry((sender, label, after))
+                        .or_default()
+                        .push(to.name());
+                } else {
+                    let text = written(selection, procedures);
+                    changes.insert(Change::Add { text, after });
+                }
+            }
+        }
+    }
+    for ((sender, label, after), receivers) in receivers {
+        for text in members.as_ref()?.selections(&sender, &receivers, label)? {
+            changes.insert(Change::Add { text, after });
+        }
+    }
+    Some(changes.into_iter().collect())
+}
+
+/// In the order of the text. There are none if they would be right for only some rounds of a loop.
 pub fn replacements(
     amendment: &Amendment,
     procedures: &Procedures,
@@ -31,28 +119,23 @@ pub fn replacements(
     let test = &amendment.test;
     let mut replacements = Vec::new();
     let mut first = [Vec::new(), Vec::new()];
-    for lack in &amendment.lacks {
-        for (side, edit) in lack.edits.into_iter().enumerate() {
-            match edit {
-                None => {}
-                Some(Edit::Rename(place, selection)) => {
-                    replacements.push((label_of(place, file), selection.label.to_string()));
+    let changes = changes(amendment, procedures, file).unwrap_or_default();
+    for (side, changes) in changes.into_iter().enumerate() {
+        for change in changes {
+            let (text, after) = match change {
+                Change::Rename { place, label } => {
+                    replacements.push((label_of(place, file), label.to_string()));
+                    continue;
                 }
-                Some(Edit::Insert {
-                    selection,
-                    after,
-                    moved_from,
-                }) => {
-                    let mut text = written(selection, procedures);
-                    if let Some(place) = moved_from {
-                        text = file.text(place).to_owned();
-                        replacements.extend(removal(place, test.place.to(place), file));
-                    }
-                    match after {
-                        Some(place) => replacements.push(behind(place, &text, file)),
-                        None => first[side].push(text),
-                    }
+                Change::Move { place, after } => {
+                    replacements.extend(removal(place, test.place.to(place), file));
+                    (file.text(place).to_owned(), after)
                 }
+                Change::Add { text, after } => (text, after),
+            };
+            match after {
+                Some(place) => replacements.push(behind(place, &text, file)),
+                None => first[side].push(text),
             }
         }
     }

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::unprojectable::{projection_errors, selections};
+use super::advice::{DIFFERS_BY_ROUND, projection_errors};
+use super::unprojectable::selections;
 use crate::run::{Program, Rejected, Setup};
 use crate::syntax::{Diagnostic, Severity, Source, compatible, rewrite};
 
@@ -32,6 +33,14 @@ pub fn fix(mut program: Rc<Program>, bytes: &[u8]) -> Result<Fixed, Diagnostic> 
             });
         };
         let (taken, edits) = compatible(&errors);
+        if taken.is_empty()
+            && first
+                .notes
+                .iter()
+                .any(|note| note.ends_with(DIFFERS_BY_ROUND))
+        {
+            return Err(refuse(DIFFERS_BY_ROUND.to_owned()));
+        }
         if taken.is_empty() {
             return Err(refuse(format!(
                 "{} alone do not make it project, since {}",

@@ -2,11 +2,13 @@
 //!
 //! It takes no step of its own, and knows nothing of undo or of the screen.
 
+mod advice;
 mod command;
 mod counterpart;
 mod derivation;
 mod edits;
 mod fix;
+mod members;
 mod mismatch;
 mod schedule;
 mod scribble;
@@ -17,6 +19,7 @@ mod tests;
 mod unprojectable;
 mod written;
 
+pub use advice::{explain_unprojectable, projection_errors};
 pub use command::verify_command;
 pub use derivation::{Inference, rule_name};
 pub use fix::fix;
@@ -25,5 +28,4 @@ pub use schedule::scheduled_step;
 pub use scribble::unchecked;
 pub use sentence::Narrator;
 pub use standing::{Standing, Tone};
-pub use unprojectable::{explain_unprojectable, projection_errors};
 pub use written::differences;

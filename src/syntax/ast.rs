@@ -1,9 +1,11 @@
 //! A file as it was written, with every name resolved. One tree serves both languages.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 
+use super::expansion::Round;
 use super::{Diagnostic, Refusal};
 use crate::base::{Span, limit};
 use crate::choreography::{Half, Layout, Spelling};
@@ -164,6 +166,8 @@ pub type Block = Vec<Statement>;
 pub struct Statement {
     pub form: Form,
     pub place: Span,
+    /// For a group that is one round of a loop.
+    pub round: Option<Rc<Round>>,
 }
 
 #[derive(Clone)]
@@ -225,6 +229,14 @@ pub enum Form {
 }
 
 impl Statement {
+    pub fn new(form: Form, place: Span) -> Statement {
+        Statement {
+            form,
+            place,
+            round: None,
+        }
+    }
+
     /// The blocks directly inside it.
     pub fn blocks(&self) -> &[Block] {
         match &self.form {

@@ -6,11 +6,21 @@ use crate::base::Span;
 pub const RACE: &str = "chordbg has no races: a receive names its one sender. Receive in a fixed order, as in `a?x; b?y`, while the other message waits in its queue";
 pub const OUTPUT: &str =
     "a program prints nothing; `run` and the debugger show every message and every variable";
+pub const FOR: &str = "write `for i in 1..n { … }`, which has both ends, or `for x in [a, b] { … }`. A loop that depends on the run is a procedure that calls itself";
+pub const CONST: &str =
+    "write `const n = 3;` at the top of the file, before the first procedure or instruction";
+pub const FAMILY: &str =
+    "write `family w[1..n];` at the top of the file, before the first procedure or instruction";
 
 /// For a keyword of other languages, where no name can stand.
 pub fn word(word: &str, place: Span) -> Option<Diagnostic> {
+    let misused = |title: &str, help| Some(Diagnostic::error(title).at(place, "").help(help));
     let help = match word {
-        "while" | "for" | "loop" | "repeat" => {
+        "for" => return misused("this `for` starts no loop", FOR),
+        "const" => return misused("this `const` declares no constant", CONST),
+        "family" => return misused("this `family` declares no family", FAMILY),
+        "foreach" => FOR,
+        "while" | "loop" | "repeat" => {
             "a loop is a procedure that calls itself: `def X = …; X in X`"
         }
         "break" => {
@@ -24,7 +34,6 @@ pub fn word(word: &str, place: Span) -> Option<Diagnostic> {
         "switch" | "case" | "match" => {
             "write a chain of conditionals: `if p.(x == 1) then { … } else if p.(x == 2) then { … }`"
         }
-        "const" => "give a variable its first value with `init p.n = 3;`, or define `fun n() = 3;`",
         "choice" => "a choice is `if p.e then { … } else { … }`; Scribble goes in a `.scr` file",
         "let" | "var" => "a variable needs no declaration: write `p.x := e`",
         "return" => {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::ast::{Block, Conditional, Content, Form, Roster, Unit, Who};
+use super::expansion::Declarations;
 use super::source::SourceFile;
 use super::{Diagnostic, Severity, control};
 use crate::base::{Span, closest, deep};
@@ -20,10 +21,15 @@ pub fn numbered_alike(one: &str, other: &str) -> bool {
 }
 
 /// A process that is named once, and nearly like one that is named more often.
-pub fn misspelt_processes(roster: &Roster) -> impl Iterator<Item = Diagnostic> {
+pub fn misspelt_processes(
+    roster: &Roster,
+    declared: &Declarations,
+) -> impl Iterator<Item = Diagnostic> {
     let lonely = roster
         .iter()
-        .filter(|(_, mentions)| mentions.count == 1)
+        .filter(|(process, mentions)| {
+            mentions.count == 1 && !declared.members.contains_key(&process.name())
+        })
         .take(MOST_COMPARED);
     let warnings = lonely.filter_map(|(process, mentions)| {
         let name = process.name().as_str();
@@ -34,7 +40,10 @@ pub fn misspelt_processes(roster: &Roster) -> impl Iterator<Item = Diagnostic> {
             name,
             others
                 .map(|(other, _)| other.name().as_str())
-                .filter(|other| !numbered_alike(other, name)),
+                .filter(|other| {
+                    !numbered_alike(other, name)
+                        && !declared.members.contains_key(&Name::new(other))
+                }),
         )?;
         let warning = Diagnostic::warning(format!("the process {process} is named only once"));
         Some(
@@ -149,7 +158,13 @@ impl Walk<'_> {
                 }
                 _ => None,
             };
-            if let Some(warning) = warning.filter(|_| self.left > 0) {
+            // Each round of a loop would give the same warning.
+            let is_new = |new: &Diagnostic| {
+                self.warnings
+                    .iter()
+                    .all(|old| old.labels.first() != new.labels.first())
+            };
+            if let Some(warning) = warning.filter(|new| self.left > 0 && is_new(new)) {
                 self.warnings.push(warning);
                 self.left -= 1;
             }

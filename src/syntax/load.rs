@@ -5,6 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::ast::{Body, Document, Roster};
+use super::expansion::Declarations;
+use super::parse::ConstantSetting;
 use super::usage::Usage;
 use super::{
     Diagnostic, Refusal, Severity, Sources, control, parse, source, to_choreography, to_network,
@@ -49,15 +51,37 @@ pub fn load(
     // The parser refuses what would overflow this stack, and the syntax tree is dropped on it too.
     stacker::grow(64 << 20, || {
         let (files, settings) = sources.files().split_at(1 + usize::from(against));
+        let mut constants = Vec::new();
+        let mut cell_settings = Vec::new();
+        for setting in settings {
+            match parse::parse_constant_setting(setting).map_err(misread_setting)? {
+                Some(constant) => constants.push(constant),
+                None => cell_settings.push(setting),
+            }
+        }
         let mut roster = Roster::default();
         let trees = files
             .iter()
-            .map(|file| read(file, protocol.filter(|_| file.base == 0), &mut roster))
+            .map(|file| {
+                read(
+                    file,
+                    protocol.filter(|_| file.base == 0),
+                    &constants,
+                    &mut roster,
+                )
+            })
             .collect::<Result<Vec<_>, _>>()?;
         if let [first, second] = &trees[..] {
             expect_sides(first, second, files)?;
         }
-        let warnings = lint::misspelt_processes(&roster).collect();
+        for setting in &constants {
+            expect_constant(setting, files)?;
+        }
+        let declared = files[0]
+            .expansion()
+            .map(|own| own.declared.clone())
+            .unwrap_or_default();
+        let warnings = lint::misspelt_processes(&roster, &declared).collect();
         let processes: Vec<_> = roster.iter().map(|(process, _)| process).collect();
         let mobile = trees.iter().find_map(|tree| tree.mobility.first);
         let given = trees.iter().flat_map(|tree| &tree.mobility.children);
@@ -65,10 +89,10 @@ pub fn load(
             mobile.map(|_| Rc::new(Nursery::new(&processes, given.map(|child| child.name))));
         let functions = &trees[0].functions;
         let blank = Memory::with(functions.clone(), Rc::default());
-        let settings = settings
-            .iter()
-            .map(|setting| read_setting(setting, &roster, &blank))
-            .collect::<Result<Vec<_>, _>>()?;
+        let mut settings = Vec::new();
+        for setting in cell_settings {
+            settings.extend(read_setting(setting, &declared, &roster, &blank)?);
+        }
         let mut lines: Vec<Vec<Initial>> = Vec::new();
         let mut unknown = unknowns::Cells::default();
         for tree in &trees {
@@ -151,6 +175,7 @@ fn with_settings(init: &[Initial], settings: &[Initial]) -> Vec<Initial> {
 fn read(
     file: &source::SourceFile,
     protocol: Option<&str>,
+    constants: &[ConstantSetting],
     roster: &mut Roster,
 ) -> Result<Document, Diagnostic> {
     let name = &file.source.name;
@@ -160,7 +185,7 @@ fn read(
     if file.is_scribble() {
         return Ok(scribble::parse(file, protocol, roster)?);
     }
-    let mut tree = match parse::parse(file, roster) {
+    let mut tree = match parse::parse(file, constants, roster) {
         Err(Refusal::Syntax(_) | Refusal::Undefined { .. } | Refusal::Empty(_))
             if matches!(extension.as_deref(), Some("scr" | "nuscr")) =>
         {
@@ -241,29 +266,58 @@ fn no_process(name: Name, roster: &Roster) -> Diagnostic {
     )
 }
 
-fn read_setting(
-    file: &source::SourceFile,
-    roster: &Roster,
-    blank: &Memory,
-) -> Result<Initial, Diagnostic> {
-    let usage = |diagnostic: Diagnostic| Diagnostic {
+/// The call is at fault for an error in a `--set`, and not the program.
+fn usage(diagnostic: Diagnostic) -> Diagnostic {
+    Diagnostic {
         severity: Severity::Usage,
         ..diagnostic
-    };
-    let setting = parse::parse_setting(file, &mut Roster::default()).map_err(|refusal| {
-        usage(
-            Diagnostic::from(refusal).help("write it as `--set p.x=1`, or `--set 'p.x=\"text\"'`"),
-        )
-    })?;
-    let name = setting.process.name();
-    let Some(process) = roster.find(name) else {
-        return Err(usage(no_process(name, roster).at(setting.place, "")));
-    };
-    for formula in setting.formulas() {
-        let value = formula.evaluate(blank);
-        value.map_err(|fault| usage(Refusal::Initial(fault).into()))?;
     }
-    Ok(Initial { process, ..setting })
+}
+
+fn misread_setting(refusal: Refusal) -> Diagnostic {
+    usage(Diagnostic::from(refusal).help("write it as `--set p.x=1`, or `--set 'p.x=\"text\"'`"))
+}
+
+fn expect_constant(
+    setting: &ConstantSetting,
+    files: &[source::SourceFile],
+) -> Result<(), Diagnostic> {
+    let name = setting.name.as_str();
+    let mut declared = Vec::new();
+    for expansion in files.iter().filter_map(source::SourceFile::expansion) {
+        declared.extend(expansion.declared.constants.keys().map(|own| own.as_str()));
+    }
+    if declared.contains(&name) {
+        return Ok(());
+    }
+    let help = match closest(name, declared.into_iter()) {
+        Some(similar) => format!("did you mean `{similar}`?"),
+        None => format!("for a variable, name its process too, as in `--set p.{name}=1`"),
+    };
+    let unknown = Diagnostic::usage(format!("the program has no constant `{name}`"));
+    Err(unknown.at(setting.place, "").help(help))
+}
+
+/// One cell, or one for each member if the setting is `w[i].x=e`.
+fn read_setting(
+    file: &source::SourceFile,
+    declared: &Declarations,
+    roster: &Roster,
+    blank: &Memory,
+) -> Result<Vec<Initial>, Diagnostic> {
+    let mut cells = parse::parse_setting(file, declared.clone()).map_err(misread_setting)?;
+    for cell in &mut cells {
+        let name = cell.process.name();
+        let Some(process) = roster.find(name) else {
+            return Err(usage(no_process(name, roster).at(cell.place, "")));
+        };
+        cell.process = process;
+        for formula in cell.formulas() {
+            let value = formula.evaluate(blank);
+            value.map_err(|fault| usage(Refusal::Initial(fault).into()))?;
+        }
+    }
+    Ok(cells)
 }
 
 impl Loaded {

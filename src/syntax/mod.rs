@@ -6,6 +6,7 @@ mod ast;
 mod control;
 mod decode;
 mod diagnostic;
+mod expansion;
 mod foreign;
 mod inputs;
 mod lint;
@@ -24,13 +25,29 @@ mod unknowns;
 mod usage;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use expansion::{ConditionalCopy, Expansion, member_name};
 pub use load::{Loaded, load};
-pub use parse::{bracketed, first_token, last_token, normalise, process_places};
+pub use parse::{bracketed, first_token, last_token, normalise, process_places, words};
 use refusal::Refusal;
 pub use rewrite::{compatible, rewrite};
 pub use source::{Source, SourceFile, Sources};
 
-use crate::value::{Joint, Memory, Message, Process};
+use crate::value::{Joint, Memory, Message, Name, Process, Value};
+
+/// Each `const` of a loaded program's first file, in order, with its value under the `--set`s.
+pub fn constants(setup_sources: &Sources) -> Vec<(Name, Value)> {
+    let mut constants = Vec::new();
+    if let Some(expansion) = setup_sources
+        .files()
+        .first()
+        .and_then(SourceFile::expansion)
+    {
+        for (name, constant) in &expansion.declared.constants {
+            constants.push((*name, constant.value.clone()));
+        }
+    }
+    constants
+}
 
 /// Reads a condition that the user typed outside any file. A variable without a process belongs to the first one named.
 pub fn condition(text: &str) -> Result<Joint, Diagnostic> {
@@ -42,8 +59,8 @@ pub fn condition(text: &str) -> Result<Joint, Diagnostic> {
 #[cfg(test)]
 pub fn expression(text: &str) -> Result<crate::value::Formula, Diagnostic> {
     let sources = Sources::new([Source::new("", &format!("p.x={text}"))]);
-    let setting = parse::parse_setting(&sources.files()[0], &mut Default::default())?;
-    Ok(setting.formulas()[0].clone())
+    let setting = parse::parse_setting(&sources.files()[0], Default::default())?;
+    Ok(setting[0].formulas()[0].clone())
 }
 
 /// A message that is written as sent. It is computed in an empty memory, so a variable is an unknown of its sender.

@@ -7,6 +7,8 @@ use crate::value::{Fault, Name, Process};
 
 pub enum Refusal {
     Syntax(Box<Diagnostic>),
+    /// It gives the values of the variables of its loops.
+    InRound(Box<Diagnostic>),
     Empty(String),
     Integer(Span),
     Escape(Span),
@@ -86,7 +88,7 @@ impl From<Refusal> for Diagnostic {
     fn from(refusal: Refusal) -> Diagnostic {
         let error = |title: &str| Diagnostic::error(title);
         match refusal {
-            Refusal::Syntax(diagnostic) => *diagnostic,
+            Refusal::Syntax(diagnostic) | Refusal::InRound(diagnostic) => *diagnostic,
             Refusal::Empty(file) => {
                 error(&format!("{file} is empty: it holds no program")).help("a first program is `p.\"hello\" -> q`")
             }

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
+use super::Expansion;
 use crate::base::{Span, visible};
 
 /// Besides `\n`. A word processor has line ends of its own, and a comment must end at those too.
@@ -39,6 +40,8 @@ pub struct SourceFile {
     pub base: usize,
     line_starts: OnceCell<Vec<usize>>,
     is_scribble: OnceCell<bool>,
+    /// Set once the file has been read.
+    pub(super) expansion: OnceCell<Expansion>,
 }
 
 impl Sources {
@@ -47,12 +50,7 @@ impl Sources {
         let files = sources.into_iter().map(|source| {
             let base = next;
             next = base + source.text.len() + 1;
-            SourceFile {
-                source,
-                base,
-                line_starts: OnceCell::new(),
-                is_scribble: OnceCell::new(),
-            }
+            SourceFile::new(source, base)
         });
         Sources(files.collect())
     }
@@ -77,6 +75,26 @@ impl Sources {
 }
 
 impl SourceFile {
+    fn new(source: Source, base: usize) -> SourceFile {
+        SourceFile {
+            source,
+            base,
+            line_starts: OnceCell::new(),
+            is_scribble: OnceCell::new(),
+            expansion: OnceCell::new(),
+        }
+    }
+
+    /// A part of it as a file of its own, in which places keep their numbers.
+    pub(super) fn part(&self, place: Span) -> SourceFile {
+        SourceFile::new(Source::new("", self.text(place)), place.start as usize)
+    }
+
+    /// `None` for Scribble, and for a file that has not been read.
+    pub fn expansion(&self) -> Option<&Expansion> {
+        self.expansion.get()
+    }
+
     pub fn is_scribble(&self) -> bool {
         *self
             .is_scribble

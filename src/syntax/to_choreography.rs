@@ -244,7 +244,13 @@ impl Lowering<'_> {
         let place = statement.place;
         let instruction = match &statement.form {
             Form::Zero | Form::Stop => return Ok(()),
-            Form::Group(block) => return deep(|| self.extend(block, frame, out)),
+            Form::Group(block) => {
+                let result = deep(|| self.extend(block, frame, out));
+                return match &statement.round {
+                    Some(round) => result.map_err(|refusal| round.blame(refusal)),
+                    None => result,
+                };
+            }
             Form::Start(parent, child) => Instruction::Start(deep(|| {
                 self.start(parent.given(frame.arguments), *child, place, rest, frame)
             })?),

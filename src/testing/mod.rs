@@ -1,5 +1,6 @@
 //! What the tests inside the crate share.
 
+mod families;
 pub mod generate;
 mod literal;
 pub mod mobile;

@@ -6,10 +6,12 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
+use super::families::is_every_member;
 use super::grammar::{Pair, Pairs, Rule, name, next, take};
 use super::reader::Reader;
 use super::token::tokens;
 use crate::base::{Span, deep, limit};
+use crate::syntax::expansion::member_name;
 use crate::syntax::{Diagnostic, Refusal};
 use crate::value::{Binary, Expr, Formula, Joint, Name, Shape, Unary};
 
@@ -48,6 +50,7 @@ fn is_expression(rule: Rule) -> bool {
                 | boolean
                 | application
                 | foreign
+                | element
                 | variable
                 | bracketed
                 | list
@@ -77,7 +80,10 @@ impl Reader<'_> {
         evaluator: Option<&Pair>,
         parts: &mut Pairs,
     ) -> Result<Formula, Refusal> {
-        self.expression(parts, Variables::Of(evaluator.map(name).or(self.actor)), 0)
+        let evaluator = evaluator
+            .map(|process| self.process_name(process))
+            .transpose()?;
+        self.expression(parts, Variables::Of(evaluator.or(self.actor)), 0)
     }
 
     /// If `is_lenient`, a variable without a process belongs to the first process that is named.
@@ -143,10 +149,12 @@ impl Reader<'_> {
         }
         if let [atom] = &own[..] {
             let expr = self.shared_atom(atom.clone(), variables, brackets)?;
-            let place = self.place(atom);
+            let place = self.tight_place(atom);
             return Ok(Formula { expr, place });
         }
-        let place = self.place(&own[0]).to(self.place(&own[own.len() - 1]));
+        let place = self
+            .place(&own[0])
+            .to(self.tight_place(&own[own.len() - 1]));
         let expr = PRECEDENCE
             .map_primary(|atom| self.shared_atom(atom, variables, brackets))
             .map_postfix(|whole, index| {
@@ -183,6 +191,13 @@ impl Reader<'_> {
         brackets: usize,
     ) -> Result<Expr, Refusal> {
         let text = pair.as_str();
+        let has_constants = self.round.is_some() || !self.expansion.declared.constants.is_empty();
+        if has_constants
+            && pair.as_rule() == Rule::variable
+            && let Some(value) = self.value_of(name(&pair), self.place(&pair))?
+        {
+            return Ok(value);
+        }
         if text.len() > 2 {
             return self.atom(pair, variables, brackets);
         } else if let Some(known) = self.atoms.borrow().get(text) {
@@ -226,21 +241,9 @@ impl Reader<'_> {
             Rule::foreign => {
                 let mut parts = parts();
                 let (process, cell) = (name(&next(&mut parts)), name(&next(&mut parts)));
-                match variables {
-                    Variables::OfAll => Shape::Variable(Name::new(&format!("{process}.{cell}"))),
-                    Variables::Of(evaluator) if evaluator == Some(process) => Shape::Variable(cell),
-                    Variables::Of(evaluator) => {
-                        let is_process = self.is_process(process);
-                        return Err(Refusal::Foreign {
-                            process,
-                            cell,
-                            place,
-                            evaluator,
-                            is_process,
-                        });
-                    }
-                }
+                return self.cell_of(process, cell, variables, place);
             }
+            Rule::element => return self.element(&pair, variables, brackets),
             Rule::application => {
                 let mut parts = parts();
                 let function = name(&next(&mut parts));
@@ -258,6 +261,83 @@ impl Reader<'_> {
             other => unreachable!("the grammar has no atom {other:?}"),
         };
         self.shallow(shape, &pair)
+    }
+
+    /// A variable that is written without its process.
+    pub fn variable(&self, name: Name, place: Span) -> Result<Expr, Refusal> {
+        let value = self.value_of(name, place)?;
+        Ok(value.unwrap_or_else(|| Expr::new(Shape::Variable(name))))
+    }
+
+    /// `p.x`
+    fn cell_of(
+        &self,
+        process: Name,
+        cell: Name,
+        variables: Variables,
+        place: Span,
+    ) -> Result<Expr, Refusal> {
+        match variables {
+            Variables::OfAll => Ok(Expr::new(Shape::Variable(Name::new(&format!(
+                "{process}.{cell}"
+            ))))),
+            Variables::Of(evaluator) if evaluator == Some(process) => self.variable(cell, place),
+            Variables::Of(evaluator) => {
+                let declared = &self.expansion.declared;
+                let written = |process| Name::new(&declared.written(process));
+                Err(Refusal::Foreign {
+                    process: written(process),
+                    cell,
+                    place,
+                    evaluator: evaluator.map(written),
+                    is_process: declared.members.contains_key(&process) || self.is_process(process),
+                })
+            }
+        }
+    }
+
+    /// `xs[i]`, `w[i].x` or `w[*].x`
+    fn element(&self, pair: &Pair, variables: Variables, brackets: usize) -> Result<Expr, Refusal> {
+        let place = self.tight_place(pair);
+        let mut parts = pair.clone().into_inner();
+        let word = next(&mut parts);
+        let own = name(&word);
+        let index = next(&mut parts);
+        let Some(cell) = parts.next().as_ref().map(name) else {
+            let mut inside = index.clone().into_inner();
+            let at = deep(|| self.expression(&mut inside, variables, brackets + 1))?;
+            return self.shallow(Shape::Index(self.variable(own, place)?, at.expr), &index);
+        };
+        let index = self.index(index, brackets)?;
+        let member = match (self.family(own), variables, index.expr.shape()) {
+            (Some(family), Variables::OfAll, _) if is_every_member(&index) => {
+                let mut cells = Vec::new();
+                for index in family.indices.clone() {
+                    cells.push(self.cell_of(member_name(own, index), cell, variables, place)?);
+                }
+                self.grow(cells.len(), place)?;
+                return Ok(Expr::new(Shape::List(cells.into())));
+            }
+            // A breakpoint is read without the file's families.
+            (None, Variables::OfAll, Shape::Int(index)) if self.is_outside_file => {
+                member_name(own, *index)
+            }
+            (None, Variables::Of(evaluator), _) => {
+                let value = Span {
+                    end: index.place.end,
+                    ..place
+                };
+                return Err(Refusal::Foreign {
+                    process: Name::new(&format!("{}]", self.file.text(value))),
+                    cell,
+                    place,
+                    evaluator,
+                    is_process: false,
+                });
+            }
+            _ => self.member(&word, &index)?,
+        };
+        self.cell_of(member, cell, variables, place)
     }
 
     /// Whether a name is a process anywhere in the file, also in the part that is still to be read.

@@ -1,18 +1,26 @@
 //! Reads the outline of a file: its first lines, its processes and its procedures.
 
-use rustc_hash::FxHashMap;
+use pest::Parser;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::constants::ConstantSetting;
 use super::expression::Variables;
-use super::grammar::{Pair, Rule, name, next, take};
+use super::grammar::{Grammar, Pair, Rule, name, next, take};
+use super::loops::size;
 use super::reader::Reader;
 use super::scope::no_repeats;
 use super::token;
 use crate::base::Span;
 use crate::syntax::ast::{Actor, Block, Body, Document, Form, Roster, Statement, Unit, Who};
+use crate::syntax::expansion::Declarations;
 use crate::syntax::{Diagnostic, Refusal, Severity, SourceFile};
-use crate::value::{FirstValue, Function, Functions, Initial, Joint, Name};
+use crate::value::{Expr, FirstValue, Function, Functions, Initial, Joint, Name};
 
-pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal> {
+pub fn parse(
+    file: &SourceFile,
+    settings: &[ConstantSetting],
+    roster: &mut Roster,
+) -> Result<Document, Refusal> {
     if let Some(at) = token::too_dense(&file.source.text) {
         return Err(Refusal::TooDense(Span::new(file.base + at, file.base + at)));
     }
@@ -24,7 +32,12 @@ pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal
         match next(&mut pairs) {
             line if matches!(
                 line.as_rule(),
-                Rule::init | Rule::use_std | Rule::function | Rule::ensure
+                Rule::init
+                    | Rule::use_std
+                    | Rule::function
+                    | Rule::ensure
+                    | Rule::constant
+                    | Rule::family
             ) =>
             {
                 header.push(line)
@@ -32,6 +45,8 @@ pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal
             outline => break outline,
         }
     };
+    reader.is_network = outline.as_rule() == Rule::network;
+    let functions = reader.declarations(&header, settings)?;
     let body = match outline.as_rule() {
         Rule::EOI if header.is_empty() => return Err(Refusal::Empty(file.source.name.clone())),
         Rule::EOI => Body::Choreography(Unit::default()),
@@ -39,25 +54,21 @@ pub fn parse(file: &SourceFile, roster: &mut Roster) -> Result<Document, Refusal
         _ => Body::Choreography(reader.unit(Some(outline))?),
     };
     // Read last, so that processes are numbered by the protocol.
-    let (mut init, mut functions, mut ensures) = (Vec::new(), Functions::default(), Vec::new());
+    let mut init = Vec::new();
+    let mut ensures = Vec::new();
     for line in header {
-        let (rule, mut parts) = (line.as_rule(), line.clone().into_inner());
-        if rule == Rule::function {
-            reader.function(line, &mut functions)?;
-        } else if rule == Rule::ensure {
-            ensures.push(reader.joint(&mut parts, false)?);
-        } else if rule == Rule::use_std {
-            reader.library(&next(&mut parts))?;
-            functions.use_standard();
-        } else {
-            for cell in parts {
-                init.push(reader.initial(cell)?);
+        if line.as_rule() == Rule::ensure {
+            reader.ensure(&line, &mut ensures)?;
+        } else if line.as_rule() == Rule::init {
+            for cell in line.into_inner() {
+                reader.initials(&cell, &mut init)?;
             }
         }
     }
     if !reader.is_network {
         reader.check_children()?;
     }
+    file.expansion.get_or_init(|| reader.expansion);
     Ok(Document {
         mobility: reader.mobility,
         init,
@@ -83,17 +94,49 @@ pub fn process_places(file: &SourceFile) -> FxHashMap<Name, Span> {
     places
 }
 
-/// Reads `p.x=e`.
-pub fn parse_setting(file: &SourceFile, roster: &mut Roster) -> Result<Initial, Refusal> {
-    let mut reader = Reader::new(file, roster);
+/// Reads `n=e`. `None` if the setting is for a cell.
+pub fn parse_constant_setting(file: &SourceFile) -> Result<Option<ConstantSetting>, Refusal> {
+    let mut roster = Roster::default();
+    let reader = Reader::new(file, &mut roster);
     let code = token::without_comments(&file.source.text);
     let mut pairs = reader.run(Rule::setting, &code)?;
-    reader.initial(next(&mut pairs))
+    let Some(setting) = take(&mut pairs, Rule::constant_setting) else {
+        return Ok(None);
+    };
+    let mut parts = setting.into_inner();
+    let word = next(&mut parts);
+    Ok(Some(ConstantSetting {
+        name: name(&word),
+        value: reader.formula(&mut parts)?,
+        place: reader.place(&word),
+    }))
+}
+
+/// Reads `p.x=e`, with the constants and families of the program. Its processes are not numbered as the program's.
+pub fn parse_setting(file: &SourceFile, declared: Declarations) -> Result<Vec<Initial>, Refusal> {
+    let mut roster = Roster::default();
+    let mut reader = Reader::new(file, &mut roster);
+    reader.expansion.declared = declared;
+    reader.is_outside_file = true;
+    let code = token::without_comments(&file.source.text);
+    let mut pairs = reader.run(Rule::setting, &code)?;
+    let mut cells = Vec::new();
+    reader.initials(&next(&mut pairs), &mut cells)?;
+    Ok(cells)
+}
+
+/// Reads a label again as an expression, if it is one.
+pub fn parse_index(label: &SourceFile) -> Option<Expr> {
+    let mut roster = Roster::default();
+    let reader = Reader::new(label, &mut roster);
+    let mut parts = Grammar::parse(Rule::index_alone, &label.source.text).ok()?;
+    Some(reader.formula(&mut parts).ok()?.expr)
 }
 
 pub fn parse_condition(file: &SourceFile) -> Result<Joint, Refusal> {
     let mut roster = Roster::default();
-    let reader = Reader::new(file, &mut roster);
+    let mut reader = Reader::new(file, &mut roster);
+    reader.is_outside_file = true;
     let code = token::without_comments(&file.source.text);
     reader.joint(&mut reader.run(Rule::condition, &code)?, true)
 }
@@ -104,19 +147,89 @@ fn grouped(block: Block) -> Block {
         return block;
     };
     let place = first.place.to(last.place);
-    vec![Statement {
-        form: Form::Group(block),
-        place,
-    }]
+    vec![Statement::new(Form::Group(block), place)]
 }
 
 impl Reader<'_> {
+    /// Reads the functions, the constants and the families, which the rest of the file may need.
+    fn declarations(
+        &mut self,
+        header: &[Pair],
+        settings: &[ConstantSetting],
+    ) -> Result<Functions, Refusal> {
+        let lines = |rule| {
+            header
+                .iter()
+                .filter(move |line| line.as_rule() == rule)
+                .cloned()
+        };
+        let mut functions = Functions::default();
+        for line in lines(Rule::use_std) {
+            self.library(&next(&mut line.into_inner()))?;
+            functions.use_standard();
+        }
+        for line in lines(Rule::function) {
+            self.function(line, &mut functions)?;
+        }
+        let constants: Vec<_> = lines(Rule::constant).collect();
+        self.constants(&constants, settings, &mut functions)?;
+        for line in lines(Rule::family) {
+            self.declare_family(line)?;
+        }
+        Ok(functions)
+    }
+
+    /// One claim, or one for each member if it has `w[i]` with a free `i`.
+    fn ensure(&mut self, line: &Pair, ensures: &mut Vec<Joint>) -> Result<(), Refusal> {
+        let mut free = Vec::new();
+        let mut seen = FxHashSet::default();
+        for part in line.clone().into_inner().flatten() {
+            if part.as_rule() == Rule::element
+                && let Some((word, family)) = self.free_index(&part)
+                && seen.insert(name(&word))
+            {
+                free.push((word, family));
+            }
+        }
+        self.for_members(&free, &mut |reader| {
+            reader.count_copy(line)?;
+            ensures.push(reader.joint(&mut line.clone().into_inner(), false)?);
+            Ok(())
+        })
+    }
+
+    /// One cell, or one for each member if it is `w[i].x` with a free `i`.
+    fn initials(&mut self, cell: &Pair, cells: &mut Vec<Initial>) -> Result<(), Refusal> {
+        let free = self.free_index(&next(&mut cell.clone().into_inner()));
+        self.for_members(free.as_slice(), &mut |reader| {
+            reader.count_copy(cell)?;
+            cells.push(reader.initial(cell.clone())?);
+            Ok(())
+        })
+    }
+
+    fn count_copy(&self, pair: &Pair) -> Result<(), Diagnostic> {
+        match self.round {
+            Some(_) => self.grow(size(pair), self.place(pair)),
+            None => Ok(()),
+        }
+    }
+
     /// `p.x = e`, `p.x in e` or `p.x in a..b`
     fn initial(&mut self, pair: Pair) -> Result<Initial, Refusal> {
         let is_input = pair.as_rule() == Rule::input;
         let mut parts = pair.into_inner();
         let process = next(&mut parts);
-        let cell = name(&next(&mut parts));
+        let cell = next(&mut parts);
+        // A `--set` may be for a network beside the file, which has none of its constants.
+        let cell = if self.is_outside_file {
+            name(&cell)
+        } else {
+            self.target(&cell)?
+        };
+        if process.as_rule() == Rule::name && !self.is_outside_file {
+            self.expect_no_member(&process)?;
+        }
         let place = self.place(&process);
         let formula = self.formula_at(Some(&process), &mut parts)?;
         let value = match take(&mut parts, Rule::up_to) {
@@ -125,7 +238,7 @@ impl Reader<'_> {
             None => FirstValue::Is(formula),
         };
         Ok(Initial {
-            process: self.roster.mention(name(&process), place)?,
+            process: self.roster.mention(self.process_name(&process)?, place)?,
             cell,
             value,
             place,
@@ -168,7 +281,6 @@ impl Reader<'_> {
     }
 
     fn network(&mut self, pair: Pair) -> Result<Vec<Actor>, Refusal> {
-        self.is_network = true;
         // Processes are numbered in the order in which they are defined.
         let mut declared = Vec::new();
         for actor in pair.clone().into_inner() {
@@ -211,10 +323,10 @@ impl Reader<'_> {
                 if parts.len() == 1 {
                     parts.remove(0)
                 } else {
-                    vec![Statement {
-                        form: Form::Parallel(parts.into_iter().map(grouped).collect()),
+                    vec![Statement::new(
+                        Form::Parallel(parts.into_iter().map(grouped).collect()),
                         place,
-                    }]
+                    )]
                 }
             }
             term => self.optional_term(term)?,
@@ -299,6 +411,7 @@ impl Reader<'_> {
         let word = next(&mut words);
         let mut arguments = Vec::new();
         for parameter in words {
+            self.expect_no_member(&parameter)?;
             // It is named in the call and in the body, and so is no misspelling.
             self.roster
                 .mention(name(&parameter), self.place(&parameter))?;
@@ -316,9 +429,6 @@ impl Reader<'_> {
         let call = self
             .scopes
             .call((name(&word), self.place(&word)), arguments.into(), place)?;
-        Ok(vec![Statement {
-            form: Form::Call(call),
-            place,
-        }])
+        Ok(vec![Statement::new(Form::Call(call), place)])
     }
 }

@@ -23,6 +23,11 @@ pub fn take<'a>(pairs: &mut Pairs<'a>, rule: Rule) -> Option<Pair<'a>> {
         .and_then(|_| pairs.next())
 }
 
+/// The next part, if it is a name or a member.
+pub fn take_process<'a>(pairs: &mut Pairs<'a>) -> Option<Pair<'a>> {
+    take(pairs, Rule::name).or_else(|| take(pairs, Rule::member))
+}
+
 pub fn name(pair: &Pair) -> Name {
     normalise(pair.as_str())
 }

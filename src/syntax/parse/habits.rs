@@ -203,6 +203,13 @@ impl Surroundings<'_> {
 
 /// The `p.x` or `x` that starts an instruction, and what follows it.
 fn split_target<'t, 'a>(whole: &'t [Token<'a>]) -> Option<(&'t [Token<'a>], &'t [Token<'a>])> {
+    // `w[i].x`
+    if matches!(whole, [family, open, ..] if family.is_word() && open.text == "[")
+        && let Some(close) = whole.iter().position(|token| token.text == "]")
+        && matches!(&whole[close + 1..], [dot, _, ..] if dot.text == ".")
+    {
+        return Some(whole.split_at(close + 3));
+    }
     match whole {
         [process, dot, _, ..] if process.is_word() && dot.text == "." => Some(whole.split_at(3)),
         [variable, ..] if variable.is_word() => Some(whole.split_at(1)),

@@ -1,6 +1,6 @@
 //! Reads the paper's runtime terms `p.e -> $x` and `$x -> q`, and joins each send to its receive.
 
-use super::grammar::{Pair, Rule, name, next, take};
+use super::grammar::{Pair, Rule, name, next, take, take_process};
 use super::reader::Reader;
 use super::token::normalise;
 use crate::base::Span;
@@ -64,17 +64,14 @@ impl Reader<'_> {
             cell: None,
             place,
         };
-        block.push(Statement {
-            form: Form::Interaction(send),
-            place,
-        });
+        block.push(Statement::new(Form::Interaction(send), place));
         Ok(())
     }
 
     pub fn lone_receive(&mut self, pair: Pair, block: &mut Block) -> Result<(), Refusal> {
         let place = self.tight_place(&pair);
         let mut parts = pair.into_inner();
-        let sender = take(&mut parts, Rule::name);
+        let sender = take_process(&mut parts);
         let x = variable(&next(&mut parts));
         let receiver = next(&mut parts);
         let to = self.named(&receiver)?;
@@ -111,16 +108,18 @@ impl Reader<'_> {
                 );
             }
             (Content::Name(_), None) => None,
-            (_, cell) => Some(cell.as_ref().map_or(Name::DEFAULT_CELL, name)),
+            (_, Some(cell)) => Some(self.target(cell)?),
+            (_, None) => Some(Name::DEFAULT_CELL),
         };
         if let Some(word) = &sender {
+            let own = self.process_name(word)?;
             let named = self
                 .scopes
-                .parameter(name(word))
-                .or(self.roster.find(name(word)).map(Who::Process));
+                .parameter(own)
+                .or(self.roster.find(own).map(Who::Process));
             if named != Some(send.from) {
                 return refuse(
-                    format!("{} does not send `${x}`", name(word)),
+                    format!("{own} does not send `${x}`"),
                     word,
                     "name the process that does",
                 );
@@ -134,10 +133,7 @@ impl Reader<'_> {
             place,
             ..*send
         };
-        block.push(Statement {
-            form: Form::Interaction(receive),
-            place,
-        });
+        block.push(Statement::new(Form::Interaction(receive), place));
         Ok(())
     }
 

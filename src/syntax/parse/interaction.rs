@@ -2,8 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
+use super::grammar::{Pair, Pairs, Rule, name, next, take};
 use super::reader::Reader;
+use super::token::{normalise, words};
 use crate::base::Span;
 use crate::choreography::Spelling;
 use crate::syntax::ast::{Content, Interaction, Queued, Who};
@@ -48,6 +49,18 @@ impl Reader<'_> {
                 .help("write the send before the multicom, or name its receiver")
                 .into());
         }
+        self.expect_no_label(&receivers, content.is_some(), parts.peek().is_some())?;
+        // `c -> w[i]` is an empty message to a member.
+        let mut member = None;
+        if receivers.as_rule() == Rule::name
+            && self.family(name(&receivers)).is_some()
+            && let Some(index) = take(&mut parts, Rule::label)
+        {
+            let own = self.member_by_label(&receivers, &index)?;
+            let to = self.mention_member(own, self.place(&receivers).to(place))?;
+            self.scopes.code().names.insert(to);
+            member = Some(to);
+        }
         let cell = take(&mut parts, Rule::cell);
         let mut spelling = Spelling {
             has_colon: false,
@@ -56,7 +69,9 @@ impl Reader<'_> {
         let dotted = take(&mut parts, Rule::dotted_label);
         let is_dotted = dotted.is_some();
         if let Some(word) = dotted.or_else(|| take(&mut parts, Rule::label)) {
-            content = Some(Content::Label(label(&word)));
+            let may_be_family = receivers.as_rule() == Rule::name && !is_dotted;
+            let receiver = may_be_family.then(|| name(&receivers));
+            content = Some(Content::Label(self.label(&word, receiver)));
         } else if parts.peek().is_some() {
             spelling.has_colon = true;
             content = Some(Content::Value(self.formula_at(Some(&sender), &mut parts)?));
@@ -72,13 +87,14 @@ impl Reader<'_> {
                     .into());
             }
             (Content::Label(_) | Content::Name(_), None) => None,
-            (Content::Value(_), cell) => Some(cell.as_ref().map_or(Name::DEFAULT_CELL, name)),
+            (Content::Value(_), Some(cell)) => Some(self.target(&cell)?),
+            (Content::Value(_), None) => Some(Name::DEFAULT_CELL),
         };
         let in_flight = rule == Rule::in_flight;
         let mut one = |word: &Pair, content| {
             Ok(Interaction {
                 from,
-                to: self.named(word)?,
+                to: member.map_or_else(|| self.named(word), Ok)?,
                 content,
                 in_flight,
                 half: None,
@@ -97,6 +113,41 @@ impl Reader<'_> {
             .collect()
     }
 
+    /// `p.e -> q[L]` and `p -> q[not-ok]` are read as members. Without such a family, they are slips in a label.
+    fn expect_no_label(
+        &self,
+        receiver: &Pair,
+        has_content: bool,
+        goes_on: bool,
+    ) -> Result<(), Diagnostic> {
+        if receiver.as_rule() != Rule::member || goes_on {
+            return Ok(());
+        }
+        let mut parts = receiver.clone().into_inner();
+        let own = name(&next(&mut parts));
+        let index = next(&mut parts);
+        let is_computed =
+            words(index.as_str()).any(|word| self.constant(normalise(word)).is_some());
+        if self.family(own).is_some() || is_computed {
+            return Ok(());
+        }
+        let error = if has_content {
+            Diagnostic::error("one message cannot carry both a value and a label")
+                .help("send them one after the other: `p -> q[L]; p.e -> q`")
+        } else if let Some((first, second)) =
+            index.as_str().trim_matches(['[', ']']).split_once('-')
+            && [first, second].iter().all(|part| words(part).eq([*part]))
+        {
+            Diagnostic::error("a name cannot hold `-`").help(format!("write `{first}_{second}`"))
+        } else {
+            Diagnostic::error("this is not a label")
+                .help("a label is one word or number, such as `not_ok`")
+        };
+        Err(error.at(self.place(&index), "").note(format!(
+            "if it is an index, add `family {own}[…];` at the top of the file"
+        )))
+    }
+
     pub fn queued(&mut self, pair: Pair) -> Result<Queued, Refusal> {
         let (place, mut parts) = (self.place(&pair), pair.into_inner());
         Ok(Queued {
@@ -111,7 +162,7 @@ impl Reader<'_> {
             return self.mention(mention).map(Content::Name);
         }
         match take(parts, Rule::label) {
-            Some(word) => Ok(Content::Label(label(&word))),
+            Some(word) => Ok(Content::Label(self.label(&word, None))),
             None => self.formula(parts).map(Content::Value),
         }
     }
@@ -127,14 +178,26 @@ impl Reader<'_> {
 
     /// A process that is passed or mentioned, but not thereby in `pn`.
     pub fn who(&mut self, word: &Pair) -> Result<Who, Refusal> {
-        let name = name(word);
-        match self.scopes.parameter(name) {
-            Some(parameter) => Ok(parameter),
-            None => self
-                .roster
-                .mention(name, self.place(word))
-                .map(Who::Process),
+        let name = self.process_name(word)?;
+        if word.as_rule() == Rule::member {
+            return self.mention_member(name, self.place(word));
         }
+        if let Some(parameter) = self.scopes.parameter(name) {
+            return Ok(parameter);
+        }
+        if !self.expansion.declared.families.is_empty() {
+            self.expect_no_member(word)?;
+        }
+        self.roster
+            .mention(name, self.place(word))
+            .map(Who::Process)
+    }
+
+    fn mention_member(&mut self, name: Name, place: Span) -> Result<Who, Refusal> {
+        if self.conditionals > 0 {
+            self.expansion.mentions.push((name, place));
+        }
+        self.roster.mention(name, place).map(Who::Process)
     }
 
     pub fn named(&mut self, word: &Pair) -> Result<Who, Refusal> {

@@ -27,7 +27,7 @@ impl Surroundings<'_> {
         for (word, next) in words {
             let is_name = matches!(
                 next,
-                "." | "->" | "→" | ":=" | "=" | "?" | "!" | "+" | "&" | "|>" | "▷" | "start"
+                "." | "[" | "->" | "→" | ":=" | "=" | "?" | "!" | "+" | "&" | "|>" | "▷" | "start"
             );
             if !is_name
                 && let Some(lacking) = foreign::word(word.text, self.place(word))

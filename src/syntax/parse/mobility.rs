@@ -30,10 +30,10 @@ impl Reader<'_> {
             }
             self.scopes.bind(child.binder);
             self.scopes.code().instructions += 1;
-            block.push(Statement {
-                form: Form::Start(parent, child),
-                place: whole.before().to(child.place),
-            });
+            block.push(Statement::new(
+                Form::Start(parent, child),
+                whole.before().to(child.place),
+            ));
         }
         Ok(())
     }
@@ -60,10 +60,7 @@ impl Reader<'_> {
                 place,
             };
             self.scopes.code().instructions += 1;
-            block.push(Statement {
-                form: Form::Interaction(message),
-                place,
-            });
+            block.push(Statement::new(Form::Interaction(message), place));
         }
         Ok(())
     }

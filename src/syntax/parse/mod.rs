@@ -1,6 +1,9 @@
 //! From text to the syntax tree.
 
+mod constants;
 mod expression;
+mod families;
+mod family_slips;
 mod file;
 mod grammar;
 mod habits;
@@ -8,6 +11,7 @@ mod halves;
 mod input;
 mod interaction;
 mod lacking;
+mod loops;
 mod mobility;
 mod reader;
 mod scope;
@@ -17,6 +21,7 @@ mod surroundings;
 mod token;
 mod unexpected;
 
-pub use file::{parse, parse_condition, parse_setting, process_places};
+pub use constants::ConstantSetting;
+pub use file::{parse, parse_condition, parse_constant_setting, parse_setting, process_places};
 pub use scope::{Scopes, no_repeats};
-pub use token::{bracketed, first_token, last_token, normalise};
+pub use token::{bracketed, first_token, last_token, normalise, words};

@@ -1,11 +1,12 @@
 //! What is kept while one file is read.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grammar::{Grammar, Pair, Pairs, Rule};
 use super::halves::Unreceived;
@@ -13,8 +14,9 @@ use super::scope::Scopes;
 use super::slip;
 use crate::base::Span;
 use crate::syntax::ast::{Mobility, Roster};
+use crate::syntax::expansion::{Expansion, Round};
 use crate::syntax::{Diagnostic, Refusal, SourceFile};
-use crate::value::{Expr, Name};
+use crate::value::{Expr, Memory, Name};
 
 pub struct Reader<'a> {
     pub file: &'a SourceFile,
@@ -30,6 +32,22 @@ pub struct Reader<'a> {
     pub remarks: Vec<Diagnostic>,
     /// The shortest numbers and variables, of which a file can hold millions.
     pub atoms: RefCell<FxHashMap<String, Expr>>,
+    pub expansion: Expansion,
+    /// An empty memory with the functions of the file, for what is computed at load.
+    pub blank: Memory,
+    /// The round that is being read.
+    pub round: Option<Rc<Round>>,
+    /// How many rounds the loops have had.
+    pub rounds: usize,
+    /// How many parts writing out has added.
+    pub growth: Cell<usize>,
+    /// The `a..b` of each loop that a `family` line could copy, by the place of the loop's variable.
+    pub ranges: FxHashMap<Span, Span>,
+    /// How many conditionals are around what is being read.
+    pub conditionals: usize,
+    pub doubted_labels: FxHashSet<Span>,
+    /// In a `--set` or a breakpoint, where a member may be written as the screen names it.
+    pub is_outside_file: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -45,6 +63,15 @@ impl<'a> Reader<'a> {
             unreceived: IndexMap::new(),
             remarks: Vec::new(),
             atoms: RefCell::default(),
+            expansion: Expansion::default(),
+            blank: Memory::default(),
+            round: None,
+            rounds: 0,
+            growth: Cell::new(0),
+            ranges: FxHashMap::default(),
+            conditionals: 0,
+            doubted_labels: FxHashSet::default(),
+            is_outside_file: false,
         }
     }
 

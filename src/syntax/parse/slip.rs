@@ -10,6 +10,8 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
     let around = Surroundings::new(file, at, expected);
     let slips = [
         Surroundings::unclosed_text,
+        Surroundings::wrong_declaration,
+        Surroundings::misplaced_member,
         Surroundings::wrong_input,
         Surroundings::value_without_sender,
         Surroundings::other_language,
@@ -23,7 +25,6 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
         Surroundings::foreign_value,
         Surroundings::offer_as_receive,
         Surroundings::dashes,
-        Surroundings::families,
         Surroundings::value_as_argument,
         Surroundings::wrong_operator,
         Surroundings::wrong_arrow,
@@ -84,23 +85,6 @@ impl Surroundings<'_> {
                 "write `{}_{next}`",
                 self.previous.map_or("", |word| word.text)
             ))
-        })
-    }
-
-    /// `w[1].x`
-    fn families(&self) -> Option<Diagnostic> {
-        let (texts, ahead) = (self.texts(), self.ahead());
-        let is_member = matches!(
-            (&texts[..], ahead),
-            ([.., "->" | "→", _], ["[", _, "]", "."])
-                | ([_], ["[", _, "]", "." | "->" | "→"])
-                | ([_, "["], [_, "]", "." | "->" | "→", _])
-                | ([_, "[", _, "]"], ["." | "->" | "→", ..])
-                | ([.., "->" | "→", _, "[", _, "]"], [".", ..])
-        );
-        is_member.then(|| {
-            self.here("there are no families of processes", "")
-                .help("give each process a name of its own, such as `w1`")
         })
     }
 
@@ -285,7 +269,7 @@ impl Surroundings<'_> {
                         texts.concat().replace(',', ", ")
                     )),
             ),
-            ("=", [_, ".", _] | [_]) if texts[0] != "def" => Some(
+            ("=", [_, ".", _] | [_, "[", .., "]", ".", _] | [_]) if texts[0] != "def" => Some(
                 self.here("an assignment is written with `:=`", "write `:=` here")
                     .help("`=` is for `def` and `init` only"),
             ),
@@ -472,13 +456,14 @@ impl Surroundings<'_> {
     fn missing_in(&self) -> Option<Diagnostic> {
         let count = |word| self.rest().filter(|token| token.text == word).count();
         let definition = self.open_definitions.last()?;
-        (self.wants(Rule::want_in) && count("in") < count("def") + self.open_definitions.len())
-            .then(|| {
-                Diagnostic::error("this definition has no `in`")
-                    .at(self.gap(), "write `in` where its body ends")
-                    .at(self.place(*definition), "it starts here")
-                    .help("a definition is followed by what uses it: `def X = … in X`")
-            })
+        (self.wants(Rule::want_in)
+            && count("in") < count("def") + count("for") + self.open_definitions.len())
+        .then(|| {
+            Diagnostic::error("this definition has no `in`")
+                .at(self.gap(), "write `in` where its body ends")
+                .at(self.place(*definition), "it starts here")
+                .help("a definition is followed by what uses it: `def X = … in X`")
+        })
     }
 
     /// `if p.e then a | b else c`

@@ -1,6 +1,6 @@
 //! Reads sequences and instructions.
 
-use super::grammar::{Pair, Pairs, Rule, label, name, next, take};
+use super::grammar::{Pair, Pairs, Rule, name, next, take_process};
 use super::halves::is_lone_send;
 use super::interaction::no_content;
 use super::reader::Reader;
@@ -9,7 +9,7 @@ use super::token::tokens;
 use crate::base::{Span, deep, limit};
 use crate::choreography::Layout;
 use crate::syntax::ast::{Block, Conditional, Form, Statement, Who};
-use crate::syntax::{Diagnostic, Refusal, foreign};
+use crate::syntax::{ConditionalCopy, Diagnostic, Refusal, foreign};
 use crate::value::{Expr, Formula, Name, Process, Shape};
 
 impl Reader<'_> {
@@ -35,10 +35,7 @@ impl Reader<'_> {
                     .into_inner()
                     .map(|part| self.optional_term(Some(part)))
                     .collect::<Result<_, _>>()?;
-                block.push(Statement {
-                    form: Form::Parallel(parts),
-                    place,
-                });
+                block.push(Statement::new(Form::Parallel(parts), place));
             }
             Rule::term
             | Rule::bare_term
@@ -47,17 +44,14 @@ impl Reader<'_> {
             | Rule::open_branch => {
                 let parts = pair.into_inner();
                 block.reserve_exact(parts.len());
-                let mut conditional = None;
+                let mut compound = None;
                 for part in parts {
-                    if let Some(conditional) = conditional {
-                        self.check_separator(conditional, self.place(&part))?;
+                    if let Some(compound) = compound {
+                        self.check_separator(compound, self.place(&part))?;
                     }
-                    let is_conditional = part.as_rule() == Rule::conditional;
+                    let is_compound = matches!(part.as_rule(), Rule::conditional | Rule::for_loop);
                     self.extend(block, part)?;
-                    conditional = block
-                        .last()
-                        .filter(|_| is_conditional)
-                        .map(|last| last.place);
+                    compound = block.last().filter(|_| is_compound).map(|last| last.place);
                 }
             }
             Rule::definition | Rule::open_definition => self.nested(place, |reader| {
@@ -81,10 +75,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// After a conditional, a `}` and a new line do for a `;`.
-    fn check_separator(&self, conditional: Span, next: Span) -> Result<(), Refusal> {
-        let gap = self.file.text(conditional.after().to(next.before()));
-        let is_closed = self.file.text(conditional).ends_with('}') && gap.contains('\n');
+    /// After a conditional or a loop, a `}` and a new line do for a `;`.
+    fn check_separator(&self, compound: Span, next: Span) -> Result<(), Refusal> {
+        let gap = self.file.text(compound.after().to(next.before()));
+        let is_closed = self.file.text(compound).ends_with('}') && gap.contains('\n');
         if is_closed || tokens(gap).any(|token| token.text == ";") {
             return Ok(());
         }
@@ -96,8 +90,7 @@ impl Reader<'_> {
         {
             return Err(foreign.into());
         }
-        let missing =
-            Diagnostic::error("a `;` is missing").at(conditional.after(), "write `;` here");
+        let missing = Diagnostic::error("a `;` is missing").at(compound.after(), "write `;` here");
         Err(missing.help("instructions are separated by `;`").into())
     }
 
@@ -144,6 +137,7 @@ impl Reader<'_> {
             Rule::group => {
                 Form::Group(self.nested(place, |reader| reader.optional_term(parts.next()))?)
             }
+            Rule::for_loop => self.nested(place, |reader| reader.for_loop(parts, place))?,
             Rule::conditional => {
                 let conditional = self.nested(place, |reader| reader.conditional(parts))?;
                 place = place.to(conditional.otherwise.unwrap_or(conditional.then).place);
@@ -158,12 +152,13 @@ impl Reader<'_> {
                 Form::Multicom(all)
             }
             Rule::assignment => {
-                let word = take(&mut parts, Rule::name);
-                let (process, cell) = (self.doer(word.as_ref())?, name(&next(&mut parts)));
+                let word = take_process(&mut parts);
+                let process = self.doer(word.as_ref())?;
+                let cell = self.target(&next(&mut parts))?;
                 Form::Assignment(process, cell, self.formula_at(word.as_ref(), &mut parts)?)
             }
             Rule::assertion => {
-                let word = take(&mut parts, Rule::name);
+                let word = take_process(&mut parts);
                 Form::Assertion(
                     self.doer(word.as_ref())?,
                     self.formula_at(word.as_ref(), &mut parts)?,
@@ -185,10 +180,12 @@ impl Reader<'_> {
             }
             Rule::call => {
                 let word = next(&mut parts);
-                let words = parts
-                    .clone()
-                    .map(|argument| (name(&argument), self.place(&argument)));
-                if let Err(Refusal::Twice { name, .. }) = no_repeats("argument", words) {
+                let mut words = Vec::new();
+                for argument in parts.clone() {
+                    words.push((self.process_name(&argument)?, self.place(&argument)));
+                }
+                if let Err(Refusal::Twice { name, .. }) = no_repeats("argument", words.into_iter())
+                {
                     return Err(Refusal::RepeatedArgument(Process::parameter(name), place));
                 }
                 let arguments = parts
@@ -235,7 +232,10 @@ impl Reader<'_> {
                 self.named(&next(&mut parts))?,
                 self.variable_of(next(&mut parts))?,
             ),
-            Rule::select => Form::Select(self.named(&next(&mut parts))?, label(&next(&mut parts))),
+            Rule::select => Form::Select(
+                self.named(&next(&mut parts))?,
+                self.label(&next(&mut parts), None),
+            ),
             // The extraction tool nests a sequence inside each selection that it receives.
             Rule::offer if parts.len() == 2 => deep(|| self.offer(parts))?,
             Rule::offer => self.nested(place, |reader| reader.offer(parts))?,
@@ -247,7 +247,7 @@ impl Reader<'_> {
             }
             other => unreachable!("the grammar has no instruction {other:?}"),
         };
-        Ok(Statement { form, place })
+        Ok(Statement::new(form, place))
     }
 
     /// `assert (x)`, where there is no such procedure.
@@ -256,12 +256,12 @@ impl Reader<'_> {
         let only = call
             .next()
             .filter(|_| call.peek().is_none() && self.scopes.find(name(&word)).is_none())?;
-        let shape = only
-            .as_str()
-            .parse()
-            .map_or(Shape::Variable(name(&only)), Shape::Bool);
+        let expr = match only.as_str().parse() {
+            Ok(truth) => Expr::new(Shape::Bool(truth)),
+            Err(_) => self.variable(name(&only), self.place(&only)).ok()?,
+        };
         Some(Formula {
-            expr: Expr::new(shape),
+            expr,
             place: self.place(&only),
         })
     }
@@ -283,20 +283,36 @@ impl Reader<'_> {
             self.scopes.find(name(&cell)).is_some() || cell.as_str() == "stop";
         match reads_as_instruction && place.start > mark + 1 {
             true => Err(Refusal::ReceiveOrCall(name(&cell), place)),
-            false => Ok(name(&cell)),
+            false => self.target(&cell),
         }
     }
 
     fn conditional(&mut self, mut parts: Pairs) -> Result<Conditional, Refusal> {
-        let word = take(&mut parts, Rule::name);
+        let word = take_process(&mut parts);
         let decider = self.doer(word.as_ref())?;
         let guard = self.formula_at(word.as_ref(), &mut parts)?;
+        let first_mention = self.expansion.mentions.len();
+        self.conditionals += 1;
         let (then_block, then) = self.branch(next(&mut parts))?;
         let (else_block, otherwise) = parts
             .next()
             .map(|branch| self.branch(branch))
             .transpose()?
             .unzip();
+        self.conditionals -= 1;
+        if let Some(word) = &word
+            && !self.expansion.declared.families.is_empty()
+        {
+            let copy = ConditionalCopy {
+                decider: (self.process_name(word)?, self.place(word)),
+                mentions: first_mention..self.expansion.mentions.len(),
+            };
+            self.expansion
+                .conditionals
+                .entry(guard.place)
+                .or_default()
+                .push(copy);
+        }
         Ok(Conditional {
             decider,
             guard,
@@ -331,7 +347,7 @@ impl Reader<'_> {
         for choice in parts {
             let mut parts = choice.into_inner();
             let word = next(&mut parts);
-            labels.push((label(&word), self.place(&word)));
+            labels.push((self.label(&word, None), self.place(&word)));
             blocks.push(self.optional_term(parts.next())?);
         }
         no_repeats("label", labels.iter().copied())?;

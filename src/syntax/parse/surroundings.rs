@@ -39,7 +39,8 @@ impl<'a> Surroundings<'a> {
             let before = previous.map_or(";", |token| token.text);
             is_init = token.text != ";"
                 && (is_init || before == "init" && instruction.len() == 1 && token.is_word());
-            let ends_definition = token.text == "in" && !is_init && before != ".";
+            let is_loop = matches!(instruction[..], [.., Token { text: "for", .. }, variable] if variable.is_word());
+            let ends_definition = token.text == "in" && !is_init && !is_loop && before != ".";
             match token.text {
                 "{" | "(" | "[" => open_brackets.push(token),
                 "}" | ")" | "]" => drop(open_brackets.pop()),
@@ -73,7 +74,18 @@ impl<'a> Surroundings<'a> {
     }
 
     pub fn wants(&self, rule: Rule) -> bool {
-        self.expected.contains(&rule)
+        // Where two alternatives fail at its start, pest names a rule in place of what that starts with.
+        let starts_with_process = [Rule::initial, Rule::input, Rule::mention];
+        if rule == Rule::name
+            && starts_with_process
+                .iter()
+                .any(|own| self.expected.contains(own))
+        {
+            return true;
+        }
+        // An operator could follow any value. That says nothing of the slip where a sign plainly ends the value.
+        let ends_value = matches!(self.found.text, ";" | "->" | ")" | "," | "}" | "then");
+        self.expected.contains(&rule) && !(rule == Rule::equality && ends_value)
     }
 
     pub fn place(&self, token: Token) -> Span {

@@ -133,6 +133,13 @@ pub fn without_comments(text: &str) -> Cow<'_, str> {
     code
 }
 
+/// The names and numbers of a text.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text)
+        .filter(|token| token.is_word())
+        .map(|token| token.text)
+}
+
 /// Where the first word or sign starts.
 pub fn first_token(text: &str) -> Option<usize> {
     tokens(text).next().map(|token| token.start)
@@ -143,10 +150,11 @@ pub fn last_token(text: &str) -> Option<std::ops::Range<usize>> {
     tokens(text).last().map(|token| token.start..token.end())
 }
 
-/// Where the words and signs are between the first `[` and the next `]`.
+/// Where the words and signs are in the `[…]` that a text ends with.
 pub fn bracketed(text: &str) -> Option<std::ops::Range<usize>> {
-    let after = tokens(text).skip_while(|token| token.text != "[").skip(1);
-    let inside: Vec<_> = after.take_while(|token| token.text != "]").collect();
+    let all: Vec<_> = tokens(text).collect();
+    let (_, before) = all.split_last().filter(|(last, _)| last.text == "]")?;
+    let inside = before.rsplit(|token| token.text == "[").next()?;
     Some(inside.first()?.start..inside.last()?.end())
 }
 

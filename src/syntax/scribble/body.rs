@@ -114,7 +114,7 @@ impl<'a> BodyReader<'a> {
             Rule::message => self.message(pair)?,
             other => unreachable!("the grammar has no statement {other:?}"),
         };
-        Ok(Statement { form, place })
+        Ok(Statement::new(form, place))
     }
 
     fn role(&self, word: &Pair) -> Result<Who, Diagnostic> {
@@ -188,10 +188,10 @@ impl<'a> BodyReader<'a> {
         );
         if let [only] = &blocks[..] {
             self.role(&word)?;
-            return Ok(Statement {
-                form: Form::Group(self.block(only)?),
-                place: self.place(&chooser),
-            });
+            return Ok(Statement::new(
+                Form::Group(self.block(only)?),
+                self.place(&chooser),
+            ));
         }
         let decider = Some(self.actor(&word)?);
         let heads: Vec<_> = [chooser]
@@ -227,10 +227,10 @@ impl<'a> BodyReader<'a> {
                 },
                 otherwise: Some(otherwise),
             };
-            rest = vec![Statement {
-                form: Form::Conditional(Box::new(conditional)),
-                place: heads[at],
-            }];
+            rest = vec![Statement::new(
+                Form::Conditional(Box::new(conditional)),
+                heads[at],
+            )];
             otherwise = Layout {
                 place: heads[at].to(last),
                 bracketed: true,
@@ -251,10 +251,7 @@ impl<'a> BodyReader<'a> {
         self.define(definition, &part(pair, Rule::block))?;
         self.loops.pop();
         let call = self.scopes.call_of(definition, Box::default(), place);
-        Ok(Statement {
-            form: Form::Call(call),
-            place,
-        })
+        Ok(Statement::new(Form::Call(call), place))
     }
 
     fn continuation(&mut self, pair: &Pair) -> Result<Form, Refusal> {

@@ -65,10 +65,7 @@ impl Module<'_> {
             Some(&definition) => {
                 let place = main.name.1;
                 let call = reader.scopes.call_of(definition, processes.into(), place);
-                vec![Statement {
-                    form: Form::Call(call),
-                    place,
-                }]
+                vec![Statement::new(Form::Call(call), place)]
             }
             None => {
                 reader.take_roles(main, processes.into_iter());

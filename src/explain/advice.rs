@@ -1,0 +1,108 @@
+//! The errors of projection, with advice that can be typed into the file as it is written.
+
+use super::edits::{Change, changes};
+use super::unprojectable;
+use crate::choreography::Procedures;
+use crate::projection::{Amendment, Unprojectable};
+use crate::run::Program;
+use crate::syntax::{Diagnostic, SourceFile};
+use crate::value::Branch;
+
+pub const DIFFERS_BY_ROUND: &str = "the edit would be right for only some rounds of a loop";
+
+pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
+    let mut errors = unprojectable::projection_errors(program);
+    if let Some(failure) = &program.unprojectable {
+        adapt(&mut errors, program, failure);
+    }
+    errors
+}
+
+pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<Diagnostic> {
+    let mut errors = unprojectable::explain_unprojectable(program, failure);
+    adapt(&mut errors, program, failure);
+    errors
+}
+
+fn adapt(errors: &mut [Diagnostic], program: &Program, failure: &Unprojectable) {
+    let (Some(choreography), Unprojectable::Unaware(amendments)) = (&program.choreography, failure)
+    else {
+        return;
+    };
+    let file = &program.sources.files()[0];
+    if file
+        .expansion()
+        .is_some_and(|own| !own.loops.is_empty() || !own.declared.families.is_empty())
+    {
+        for amendment in amendments {
+            let is_its = |error: &&mut Diagnostic| error.labels[0].0 == amendment.test.place;
+            if let Some(error) = errors.iter_mut().find(is_its) {
+                advise_with_members(error, amendment, &choreography.procedures, file);
+            }
+        }
+    }
+}
+
+fn advise_with_members(
+    error: &mut Diagnostic,
+    amendment: &Amendment,
+    procedures: &Procedures,
+    file: &SourceFile,
+) {
+    let Some(changes) = changes(amendment, procedures, file) else {
+        error.notes.push(format!(
+            "`--fix` leaves this alone, since {DIFFERS_BY_ROUND}"
+        ));
+        error.help = Some(
+            "tell each of them at the start of both branches, in the rounds in which it takes part; `for … where` picks those"
+                .to_owned(),
+        );
+        return;
+    };
+    let mut phrases = Vec::new();
+    for (branch, changes) in Branch::BOTH.into_iter().zip(changes) {
+        let keyword = branch.keyword();
+        let mut first = Vec::new();
+        for change in changes {
+            match change {
+                Change::Add { text, after: None } => first.push(text),
+                Change::Add {
+                    text,
+                    after: Some(after),
+                } => {
+                    phrases.push(format!(
+                        "add `{text}` after `{}` in `{keyword}`",
+                        file.text(after)
+                    ));
+                }
+                Change::Move { place, after: None } => {
+                    phrases.push(format!(
+                        "move `{}` up to the start of `{keyword}`",
+                        file.text(place)
+                    ));
+                }
+                Change::Move {
+                    place,
+                    after: Some(after),
+                } => {
+                    phrases.push(format!(
+                        "move `{}` up to follow `{}`",
+                        file.text(place),
+                        file.text(after)
+                    ));
+                }
+                Change::Rename { place, label } => phrases.push(format!(
+                    "in `{keyword}`, give `{}` another label, such as `{label}`",
+                    file.text(place)
+                )),
+            }
+        }
+        if !first.is_empty() {
+            phrases.push(format!(
+                "add `{}` at the start of `{keyword}`",
+                first.join("; ")
+            ));
+        }
+    }
+    error.help = Some(phrases.join(", and "));
+}
