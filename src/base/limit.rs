@@ -12,8 +12,6 @@ pub const NESTING: usize = 1_000;
 pub const PROCESSES: usize = 4_096;
 /// How many starts and names in messages one file may have.
 pub const NAMES: usize = 4_000;
-/// How many calls deep the merge looks, for a process that handles names.
-pub const MERGED_CALLS: usize = 3;
 pub const SPECIALISED_PROCEDURES: usize = 10_000;
 pub const SPECIALISED_INSTRUCTIONS: usize = 2_000_000;
 /// A call counts once for each process that takes part in it, since each has it in its behaviour.
@@ -24,6 +22,8 @@ pub const MERGED_PLACES: usize = 4_000_000;
 pub const MERGED_RECURSION: usize = 10;
 /// How many calls one comparison of a term with a running behaviour may unfold.
 pub const COMPARED_CALLS: usize = 50_000;
+/// How many processes that are not started yet it may tell apart at once.
+pub const COMPARED_NAMES: usize = 4 * NAMES;
 /// Of the functions that one expression calls.
 pub const OPERATIONS: usize = 2_000_000;
 pub const CALL_DEPTH: usize = 30_000;

@@ -6,8 +6,8 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::{Call, Part, Procedures, Sequence, Start, substitution};
-use crate::value::{ProcedureId, Process};
+use super::{Call, Part, Procedures, Sequence, Start};
+use crate::value::{Name, ProcedureId, Process, Signature};
 
 pub struct Opening<'a> {
     pub procedures: &'a Procedures,
@@ -43,14 +43,10 @@ impl<'a> Opening<'a> {
     }
 
     pub fn body(&self, id: ProcedureId) -> Sequence {
-        let (body, parameters) = (&self.procedures[id].body, self.parameters(id));
-        if parameters.is_empty() {
-            return body.clone();
-        }
         let mut bodies = self.bodies.borrow_mut();
         bodies
             .entry(id)
-            .or_insert_with(|| substitution::substitute(body, &parameters))
+            .or_insert_with(|| self.procedures[id].body_for(&self.parameters(id)))
             .clone()
     }
 
@@ -74,5 +70,44 @@ impl<'a> Opening<'a> {
             call.procedure,
             position.map_or(r, |at| self.parameters(call.procedure)[at]),
         )
+    }
+
+    /// A child runs its parent's procedures, so each part needs a number of its own. A fixed process's part has the
+    /// number of its procedure, and any other has the same modulo the count of procedures.
+    pub fn number(&self, (id, r): Part) -> ProcedureId {
+        let round = self.level(r).map_or(0, |level| level + 1);
+        ProcedureId((id.index() + round * self.procedures.specialised.len()) as u32)
+    }
+
+    /// The procedure of the part with this number.
+    pub fn procedure(&self, number: ProcedureId) -> ProcedureId {
+        ProcedureId((number.index() % self.procedures.specialised.len()) as u32)
+    }
+
+    /// The name of a part, with the fixed processes that its procedure is specialised to.
+    pub fn signature(&self, (id, r): Part) -> Signature {
+        let written = &self.procedures[id].signature;
+        let has_other_parts = written.processes.len() > 1 || self.parameters(id).len() > 1;
+        let name = if self.level(r).is_some() && has_other_parts {
+            Name::new(&format!("{}_{r}", written.name))
+        } else {
+            written.name
+        };
+        let fixed = written.processes.iter().filter(|own| !own.is_bound());
+        Signature {
+            name,
+            processes: fixed.copied().collect(),
+        }
+    }
+
+    /// What the parameters stand for in a procedure, with proxies for the started ones.
+    pub fn arguments(&self, within: Option<ProcedureId>) -> Vec<Process> {
+        let parameters = within.map_or_else(Vec::new, |id| self.parameters(id));
+        let opened = |own: &Process| own.binding().map_or(*own, |at| parameters[at]);
+        self.procedures
+            .arguments(within)
+            .iter()
+            .map(opened)
+            .collect()
     }
 }

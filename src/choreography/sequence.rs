@@ -25,6 +25,8 @@ struct Node {
     len: usize,
     height: u8,
     in_flight: bool,
+    /// How many of the starts and parameters around it its bound names reach out to.
+    reach: u16,
     /// Of a leaf: it holds no call, and nothing with a sequence inside.
     flat: bool,
     content: Content,
@@ -51,6 +53,7 @@ impl Node {
             len: 0,
             height: 0,
             in_flight: false,
+            reach: 0,
             flat: false,
             content,
             digest: OnceCell::new(),
@@ -68,9 +71,11 @@ impl Node {
                 self.len = items.len();
                 self.in_flight = false;
                 self.flat = true;
+                self.reach = 0;
                 for item in items {
                     item.add_pn(&mut self.pn);
                     self.in_flight |= item.holds_in_flight();
+                    self.reach = self.reach.max(item.reach() as u16);
                     self.flat &=
                         item.sequences().is_empty() && !matches!(**item, Instruction::Call(_));
                 }
@@ -81,6 +86,7 @@ impl Node {
                 self.len = left.len + right.len;
                 self.height = left.height.max(right.height) + 1;
                 self.in_flight = left.in_flight || right.in_flight;
+                self.reach = left.reach.max(right.reach);
             }
         }
     }
@@ -132,6 +138,26 @@ impl Sequence {
 
     pub fn holds_in_flight(&self) -> bool {
         self.0.in_flight
+    }
+
+    /// One more than its highest free bound name, or 0 if it has none.
+    pub fn reach(&self) -> usize {
+        self.0.reach.into()
+    }
+
+    /// The same shape with other instructions. The parts that `is_kept` picks are shared, not copied.
+    pub(super) fn map(
+        &self,
+        is_kept: &impl Fn(&Sequence) -> bool,
+        change: &mut impl FnMut(&Rc<Instruction>) -> Rc<Instruction>,
+    ) -> Sequence {
+        match &self.0.content {
+            _ if is_kept(self) => self.clone(),
+            Content::Leaf(items) => Sequence::leaf(items.iter().map(change).collect()),
+            Content::Join(left, right) => {
+                Sequence::pair(left.map(is_kept, change), right.map(is_kept, change))
+            }
+        }
     }
 
     /// The two shared parts of a long sequence, for a caller that remembers results by part.

@@ -1,7 +1,7 @@
-//! Putting processes in the place of bound names.
+//! Putting processes in the place of bound names, which are de Bruijn indices.
 //!
 //! A bound name counts the starts between itself and its own, so terms that differ only in their binders are equal,
-//! and nothing is ever captured.
+//! and nothing is ever captured. `p start a; p start b; a.1 -> b` is `p start; p start; 1.1 -> 0`.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -15,9 +15,13 @@ use crate::value::{Name, Process, Signature};
 
 /// Replaces the first free names of a term. Any others move up.
 pub fn substitute(term: &Sequence, names: &[Process]) -> Sequence {
+    if names.is_empty() {
+        return term.clone();
+    }
     let mut substitution = Substitution {
         names,
         binders: Vec::new(),
+        renames: names.iter().any(|name| name.is_bound()),
         shared: FxHashMap::default(),
     };
     substitution.sequence(term)
@@ -27,6 +31,8 @@ struct Substitution<'a> {
     names: &'a [Process],
     /// Of the starts that it is inside, innermost last.
     binders: Vec<Name>,
+    /// Whether a binder may hide one of the names, and so may need another word.
+    renames: bool,
     /// What was shared between branches stays shared.
     shared: FxHashMap<(*const Instruction, usize), Rc<Instruction>>,
 }
@@ -48,11 +54,10 @@ impl Substitution<'_> {
     }
 
     fn sequence(&mut self, term: &Sequence) -> Sequence {
-        let instructions: Vec<_> = term
-            .iter()
-            .map(|instruction| self.instruction(instruction))
-            .collect();
-        instructions.as_slice().into()
+        let depth = self.binders.len();
+        let renames = self.renames;
+        let is_kept = |part: &Sequence| !renames && part.reach() <= depth;
+        term.map(&is_kept, &mut |instruction| self.instruction(instruction))
     }
 
     fn instruction(&mut self, instruction: &Rc<Instruction>) -> Rc<Instruction> {
@@ -153,9 +158,10 @@ impl Substitution<'_> {
                 .iter()
                 .any(|name| name.is_bound() && name.name() == binder)
         };
-        while is_taken(binder)
-            || (binder != start.binder && self.binders.contains(&binder))
-            || self.binders.last() == Some(&binder)
+        while self.renames
+            && (is_taken(binder)
+                || (binder != start.binder && self.binders.contains(&binder))
+                || self.binders.last() == Some(&binder))
         {
             binder = Name::new(&format!("{binder}'"));
         }

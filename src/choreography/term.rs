@@ -166,6 +166,7 @@ pub struct Layout {
     pub bracketed: bool,
 }
 
+#[derive(Clone)]
 pub struct Conditional {
     pub test: Rc<Test>,
     branches: [Sequence; 2],
@@ -369,6 +370,32 @@ impl Instruction {
         }
     }
 
+    /// One more than its highest free bound name, or 0 if it has none.
+    #[inline]
+    pub(super) fn reach(&self) -> usize {
+        let of = |name: Process| name.binding().map_or(0, |number| number + 1);
+        let of_one = |one: &Interaction| {
+            let carried = one.name().map_or(0, of);
+            of(one.from).max(of(one.to)).max(carried)
+        };
+        match self {
+            Instruction::Interaction(one) => of_one(one),
+            Instruction::Multicom(all) => all.iter().map(of_one).fold(0, usize::max),
+            Instruction::Assignment { process, .. } | Instruction::Assertion { process, .. } => {
+                of(*process)
+            }
+            Instruction::Conditional(own) => {
+                let branches = own.branches.iter().map(Sequence::reach);
+                branches.fold(of(own.test.decider), usize::max)
+            }
+            Instruction::Call(call) => call.names().iter().copied().map(of).fold(0, usize::max),
+            Instruction::Start(start) => {
+                of(start.parent).max(start.scope.reach().saturating_sub(1))
+            }
+            Instruction::Parallel(parts) => parts.iter().map(Sequence::reach).fold(0, usize::max),
+        }
+    }
+
     /// Its own interactions: one, those of a multicom, or none.
     #[inline]
     pub fn interactions(&self) -> &[Interaction] {
@@ -418,6 +445,13 @@ pub struct Procedure {
     pub place: Span,
 }
 
+impl Procedure {
+    /// Its body, with processes for its started parameters.
+    pub fn body_for(&self, names: &[Process]) -> Sequence {
+        substitution::substitute(&self.body, names)
+    }
+}
+
 /// A procedure, and who plays in it: a fixed process, or the proxy of one of its started parameters.
 pub type Part = (ProcedureId, Process);
 
@@ -445,6 +479,13 @@ pub struct Procedures {
 }
 
 impl Procedures {
+    /// The positions of the started parameters that the player of a part has to know.
+    pub fn needs(&self, part: Part) -> impl Iterator<Item = usize> {
+        self.knowledge
+            .iter()
+            .flat_map(move |known| known.needs(part))
+    }
+
     /// What the parameters stand for in a procedure. The main choreography has none.
     pub fn arguments(&self, within: Option<ProcedureId>) -> &[Process] {
         within.map_or(&[], |id| &self[id].arguments)

@@ -161,13 +161,6 @@ impl Check {
         }
         let processes = count(program.processes.len(), "process");
         let summary = match (&program.choreography, &program.setup.against) {
-            (Some(_), Some(network)) if program.moves_names() => {
-                format!(
-                    "{} starts in lockstep; `{}` compares the rest",
-                    visible(&network.name),
-                    explain::verify_command(program)
-                )
-            }
             (Some(_), Some(network)) => {
                 format!("{} has the shape of its projection", visible(&network.name))
             }

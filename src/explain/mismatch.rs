@@ -134,7 +134,11 @@ impl Narrator<'_> {
     pub(super) fn behaviours(
         self,
         r: Process,
-        Difference { projected, running }: &Difference,
+        Difference {
+            projected,
+            running,
+            child,
+        }: &Difference,
     ) -> Text {
         let said = |prefix: Option<Text>| {
             prefix.map_or("ends".into(), |prefix| Text::from("does ").and(prefix))
@@ -153,7 +157,11 @@ impl Narrator<'_> {
         let theirs = running
             .node()
             .map(|node| self.prefix(r, &node.prefix).and(self.at(Some(node.place))));
-        sides(r.into(), [said(ours), said(theirs)])
+        let who = match child {
+            Some(child) => Text::from(*child).plain(", once it is started,"),
+            None => r.into(),
+        };
+        sides(who, [said(ours), said(theirs)])
     }
 }
 

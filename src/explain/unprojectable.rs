@@ -4,14 +4,14 @@ use super::command::command;
 use super::edits::{replacements, written};
 use crate::base::{Span, limit, list};
 use crate::choreography::Procedures;
-use crate::network::{Behaviour, Prefix};
+use crate::network::Prefix;
 use crate::print::{BehaviourPrinter, Notation};
 use crate::projection::{
     Amendment, Course, Deed, Edit, Lack, Licence, Reason, Unprojectable, Witness, project_under,
 };
 use crate::run::Program;
 use crate::syntax::{Diagnostic, SourceFile, compatible};
-use crate::value::{Branch, Name, ProcedureId, Process, Signature};
+use crate::value::{Branch, Name, ProcedureId};
 
 pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
     match &program.unprojectable {
@@ -167,11 +167,6 @@ impl Unaware<'_> {
         let witness = match &lack.reason {
             Reason::Witnessed(witness) => witness,
             Reason::Unknown => return Vec::new(),
-            Reason::Unmerged {
-                branches,
-                next,
-                has_calls,
-            } => return self.unmerged(r, branches, next, *has_calls),
             Reason::Limit => {
                 return vec![format!(
                     "unless {r} is told, projecting it meets the limit on places"
@@ -191,6 +186,7 @@ impl Unaware<'_> {
                 self.actions(&witness.shared)
             ));
         }
+        let r = witness.descendant.unwrap_or(r);
         for (branch, course) in self.branches.iter().zip(&witness.courses) {
             notes.push(format!("in {branch}, {r} {}", self.course(course, witness)));
         }
@@ -202,38 +198,6 @@ impl Unaware<'_> {
         } else if witness.courses.iter().any(idles) {
             notes.push(format!(
                 "{r} can sit a loop out only while it waits for a message"
-            ));
-        }
-        notes
-    }
-
-    fn unmerged(
-        &self,
-        r: Process,
-        branches: &[Behaviour; 2],
-        next: &Behaviour,
-        has_calls: bool,
-    ) -> Vec<String> {
-        let all = &self.procedures.specialised;
-        let printer = BehaviourPrinter::new(Notation::Ascii, |id| Signature {
-            name: all[id.index() % all.len()].signature.name,
-            processes: [].into(),
-        });
-        let mut notes = Vec::new();
-        for (branch, behaviour) in self.branches.iter().zip(branches) {
-            notes.push(if behaviour == next {
-                format!("in {branch}, {r} does nothing")
-            } else {
-                format!(
-                    "in {branch}, {r} does `{}`",
-                    printer.summary(behaviour, next, 50)
-                )
-            });
-        }
-        if has_calls {
-            notes.push(format!(
-                "where names move, the merge may look only {} calls deep",
-                limit::MERGED_CALLS
             ));
         }
         notes
@@ -399,6 +363,11 @@ fn situation(lack: &Lack) -> Option<String> {
     let Reason::Witnessed(witness) = &lack.reason else {
         return lack.common_label.map(same_label);
     };
+    if witness.descendant.is_some() {
+        return Some(format!(
+            "{r} has to know what the process that it starts is to do"
+        ));
+    }
     if let [
         Deed::Does(Prefix::Offer(one, _), _),
         Deed::Does(Prefix::Offer(other, _), _),

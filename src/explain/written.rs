@@ -46,9 +46,6 @@ pub fn differences(first: &State) -> Vec<Diagnostic> {
         diagnostics.push(error);
     }
 
-    if program.moves_names() {
-        return diagnostics;
-    }
     for actor in &network.actors {
         let r = actor.process;
         if Some(r) == reported {

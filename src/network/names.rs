@@ -1,7 +1,9 @@
-//! Bound names in behaviours.
+//! Bound names in behaviours, as de Bruijn levels.
 //!
-//! A name is numbered by how many are in scope where it is bound, the parameters of its procedure first. Only
-//! processes are ever put in their place, so nothing is captured.
+//! A name is numbered by how many are in scope where it is bound, the parameters of its procedure first. A number may
+//! be bound again, which hides the earlier name. A run only ever puts processes in their place, so nothing is captured.
+//!
+//! `p?@w; start v { w!1 }; v!2` is `p?@0; start 1 { 0!1 }; 1!2`.
 
 use std::ops::Range;
 
@@ -38,20 +40,63 @@ impl FreeNames {
         FreeNames(free)
     }
 
+    pub fn may_hold(self, number: usize) -> bool {
+        self.0 & Self::bit(number) != 0
+    }
+
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }
 }
 
 impl Prefix {
+    /// The name that it binds for what follows.
+    #[inline]
+    pub fn binder(&self) -> Option<Process> {
+        match self {
+            Prefix::ReceiveName(_, binder) | Prefix::Start(Start { binder, .. }) => Some(*binder),
+            Prefix::Send(..)
+            | Prefix::Select(..)
+            | Prefix::Receive(..)
+            | Prefix::Offer(..)
+            | Prefix::Assign(..)
+            | Prefix::Assert(_)
+            | Prefix::If(_)
+            | Prefix::Call(..)
+            | Prefix::SendName(..) => None,
+        }
+    }
+
     #[inline]
     fn binds(&self) -> Option<usize> {
-        match self {
-            Prefix::ReceiveName(_, binder) | Prefix::Start(Start { binder, .. }) => {
-                binder.binding()
-            }
-            _ => None,
+        self.binder()?.binding()
+    }
+
+    /// The same with another binder, if it has one.
+    pub fn with_binder(mut self, other: Process) -> Prefix {
+        if let Prefix::ReceiveName(_, binder) | Prefix::Start(Start { binder, .. }) = &mut self {
+            *binder = other;
         }
+        self
+    }
+
+    /// The same with other names for those that it mentions. Its binder and its child stay as they are.
+    #[inline]
+    pub fn renamed(mut self, new: impl Fn(Process) -> Process) -> Prefix {
+        match &mut self {
+            Prefix::Send(peer, _)
+            | Prefix::Select(peer, _)
+            | Prefix::Receive(peer, _)
+            | Prefix::Offer(peer, _)
+            | Prefix::ReceiveName(peer, _) => *peer = new(*peer),
+            Prefix::SendName(peer, name) => {
+                *peer = new(*peer);
+                *name = new(*name);
+            }
+            Prefix::Call(_, names) => names.iter_mut().for_each(|name| *name = new(*name)),
+            Prefix::Start(_) | Prefix::Assign(..) | Prefix::Assert(_) | Prefix::If(_) => {}
+        }
+        self
     }
 
     /// Its peer, and the names that it passes on.
@@ -112,26 +157,15 @@ impl Substitution<'_> {
     }
 
     fn node(&mut self, node: &Node) -> Behaviour {
-        let mut prefix = node.prefix.clone();
+        let mut prefix = node.prefix.clone().renamed(|name| self.process(name));
         let is_hidden = prefix
             .binds()
             .is_some_and(|number| self.numbers.contains(&number));
-        match &mut prefix {
-            Prefix::Send(peer, _)
-            | Prefix::Select(peer, _)
-            | Prefix::Receive(peer, _)
-            | Prefix::Offer(peer, _)
-            | Prefix::ReceiveName(peer, _) => self.replace(peer),
-            Prefix::SendName(peer, name) => {
-                self.replace(peer);
-                self.replace(name);
-            }
-            Prefix::Call(_, names) => names.iter_mut().for_each(|name| self.replace(name)),
-            Prefix::Start(start) if !is_hidden => start.child = self.behaviour(&start.child),
-            Prefix::Start(_) | Prefix::Assign(..) | Prefix::Assert(_) | Prefix::If(_) => {}
-        }
         if is_hidden {
             return Behaviour::new(prefix, node.place, node.after.clone());
+        }
+        if let Prefix::Start(start) = &mut prefix {
+            start.child = self.behaviour(&start.child);
         }
         let branches: SmallVec<[_; 2]> = node
             .branches()
@@ -141,12 +175,12 @@ impl Substitution<'_> {
         Behaviour::branching(prefix, node.place, &branches, self.behaviour(&node.after))
     }
 
-    fn replace(&self, name: &mut Process) {
-        if let Some(number) = name
-            .binding()
-            .filter(|number| self.numbers.contains(number))
-        {
-            *name = self.processes[number - self.numbers.start];
+    fn process(&self, name: Process) -> Process {
+        match name.binding() {
+            Some(number) if self.numbers.contains(&number) => {
+                self.processes[number - self.numbers.start]
+            }
+            _ => name,
         }
     }
 }

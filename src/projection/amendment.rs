@@ -6,7 +6,7 @@ use smallvec::smallvec;
 
 use super::outline::{Form, Outline, PointId};
 use crate::base::Span;
-use crate::choreography::Procedures;
+use crate::choreography::Opening;
 use crate::network::Prefix;
 use crate::value::{Name, ProcedureId, Process};
 
@@ -14,24 +14,49 @@ use crate::value::{Name, ProcedureId, Process};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Party {
     Process(Process),
+    /// One that the definition starts, by the proxy that it would have if no parameter were a started process.
+    Child(Process),
     /// By its position among the arguments.
     Parameter(usize),
 }
 
 impl Party {
-    pub fn of(process: Process, arguments: &[Process]) -> Party {
-        match arguments.iter().rposition(|argument| *argument == process) {
-            Some(position) => Party::Parameter(position),
+    pub fn of(process: Process, within: Option<ProcedureId>, opening: &Opening) -> Party {
+        let arguments = opening.arguments(within);
+        if let Some(position) = arguments.iter().rposition(|argument| *argument == process) {
+            return Party::Parameter(position);
+        }
+        match opening.level(process) {
+            Some(_) => {
+                let index = process.index() - started_parameters(within, opening);
+                Party::Child(Process::new(index, process.name()))
+            }
             None => Party::Process(process),
         }
     }
 
+    /// The process or the proxy that it is in one copy of its definition.
+    pub(super) fn in_copy(self, within: Option<ProcedureId>, opening: &Opening) -> Process {
+        match self {
+            Party::Child(child) => {
+                let index = child.index() + started_parameters(within, opening);
+                Process::new(index, child.name())
+            }
+            Party::Process(_) | Party::Parameter(_) => self.given(&opening.arguments(within)),
+        }
+    }
+
+    /// A process with its name, to be shown.
     pub fn given(self, arguments: &[Process]) -> Process {
         match self {
-            Party::Process(process) => process,
+            Party::Process(process) | Party::Child(process) => process,
             Party::Parameter(position) => arguments[position],
         }
     }
+}
+
+fn started_parameters(within: Option<ProcedureId>, opening: &Opening) -> usize {
+    within.map_or(0, |id| opening.parameters(id).len())
 }
 
 /// `from -> to[label]`
@@ -114,7 +139,7 @@ impl Plan {
     }
 
     /// Makes the edits in an outline. Its points keep their numbers.
-    pub fn apply(&self, outline: &mut Outline, procedures: &Procedures) {
+    pub fn apply(&self, outline: &mut Outline) {
         let mut by_selection: FxHashMap<Span, Vec<Edit>> = FxHashMap::default();
         for edit in self.edits() {
             for place in edit.places() {
@@ -130,23 +155,19 @@ impl Plan {
                 .flat_map(IndexMap::values)
                 .rev()
             {
-                start_branches(outline, point, edits, procedures);
+                start_branches(outline, point, edits);
             }
             for edit in by_selection.get(&place).into_iter().flatten().rev() {
-                change_selection(outline, point, *edit, procedures);
+                change_selection(outline, point, *edit);
             }
         }
     }
 }
 
 /// Makes the edits that the process meets at the start of the branches of the conditional at a point.
-pub fn start_branches(
-    outline: &mut Outline,
-    point: PointId,
-    edits: &Edits,
-    procedures: &Procedures,
-) {
-    let arguments = procedures.arguments(outline.points[point].owner);
+pub fn start_branches(outline: &mut Outline, point: PointId, edits: &Edits) {
+    let within = outline.within(point);
+    let player = outline.points[point].at.player;
     for (branch, edit) in edits.iter().enumerate() {
         let Some(Edit::Insert {
             selection, after, ..
@@ -154,25 +175,23 @@ pub fn start_branches(
         else {
             continue;
         };
-        let (from, to) = (
-            selection.from.given(arguments),
-            selection.to.given(arguments),
-        );
-        if to == outline.r {
+        let from = selection.from.in_copy(within, outline.opening);
+        let to = selection.to.in_copy(within, outline.opening);
+        if to == player {
             outline.insert(
                 point,
                 branch,
                 Prefix::Offer(from, smallvec![selection.label]),
             );
-        } else if from == outline.r && after.is_none() {
+        } else if from == player && after.is_none() {
             outline.insert(point, branch, Prefix::Select(to, selection.label));
         }
     }
 }
 
-fn change_selection(outline: &mut Outline, point: PointId, edit: Edit, procedures: &Procedures) {
+fn change_selection(outline: &mut Outline, point: PointId, edit: Edit) {
+    let within = outline.within(point);
     let here = &mut outline.points[point];
-    let arguments = procedures.arguments(here.owner);
     let Selection {
         from, to, label, ..
     } = edit.selection();
@@ -184,8 +203,9 @@ fn change_selection(outline: &mut Outline, point: PointId, edit: Edit, procedure
             *form = Form::Skip
         }
         (Edit::Insert { .. }, _) => {
-            if from.given(arguments) == outline.r {
-                outline.insert(point, 0, Prefix::Select(to.given(arguments), label));
+            if from.in_copy(within, outline.opening) == here.at.player {
+                let to = to.in_copy(within, outline.opening);
+                outline.insert(point, 0, Prefix::Select(to, label));
             }
         }
     }

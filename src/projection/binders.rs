@@ -1,19 +1,24 @@
-//! What a process calls the others, at one place of a choreography.
+//! The binders of a projected behaviour, as de Bruijn levels: what a process calls the others at one place.
+//!
+//! A process learns a name when it starts a child, receives a name, or is passed one in a call. The name's number is
+//! how many it had learnt before, so the two branches of a conditional number their binders alike and can be merged.
+//! Within a procedure, two different numbers never have the same word, so no word hides a name that is still needed.
+//!
+//! For q, `p.@a -> q; a.1 -> q` and `p.@b -> q; b.1 -> q` are both `p?@0; 0?`. The number 0 is printed as `a` in both,
+//! since that word was asked for first.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::prefix::prefix;
-use crate::choreography::Interaction;
 use crate::network::Prefix;
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{Name, Process};
 
-/// The words for the bound names of one procedure. Two branches get the same word for the same number, so their merge
-/// reads back, and no word hides another.
 pub struct Binders {
     fixed: FxHashSet<Name>,
     /// By number, and for a start also by the name that it gives.
     words: FxHashMap<(usize, Option<Name>), Name>,
     numbers: FxHashMap<Name, usize>,
+    /// Each process that has been learnt, with its bound name. The latest is last.
+    known: Vec<(Process, Process)>,
 }
 
 impl Binders {
@@ -22,124 +27,56 @@ impl Binders {
             fixed: fixed.iter().map(|r| r.name()).collect(),
             words: FxHashMap::default(),
             numbers: FxHashMap::default(),
+            known: Vec::new(),
         }
     }
 
+    /// Each procedure has words and numbers of its own.
     pub fn start_afresh(&mut self) {
         self.words.clear();
         self.numbers.clear();
+        self.known.clear();
     }
 
-    fn bind(&mut self, number: usize, given: Option<Name>, wanted: Name) -> Process {
+    /// Binds the next number to a process. `given` is what a start names it after.
+    pub fn learn(&mut self, process: Process, given: Option<Name>) -> Process {
+        let number = self.known.len();
+        let wanted = process.name();
         let word = self.words.entry((number, given)).or_insert_with(|| {
-            let (mut word, mut tries) = (wanted, 0);
+            let mut word = wanted;
+            let mut tries = 0;
             while self.fixed.contains(&word)
                 || *self.numbers.entry(word).or_insert(number) != number
             {
                 tries += 1;
-                word = Name::new(&if tries == 1 {
-                    format!("{wanted}'")
-                } else {
-                    format!("{wanted}'{number}_{tries}")
-                });
+                word = match tries {
+                    1 => Name::new(&format!("{wanted}'")),
+                    _ => Name::new(&format!("{wanted}'{number}_{tries}")),
+                };
             }
             word
         });
-        Process::bound(number, *word)
-    }
-}
-
-#[derive(Clone)]
-pub struct Standpoint {
-    pub r: Process,
-    pub within: Option<ProcedureId>,
-    /// How many proxies are in scope.
-    pub depth: usize,
-    /// Each process that it has a bound name for, the latest last.
-    known: Vec<(Process, Process)>,
-    /// The number of its next bound name.
-    number: usize,
-    /// How many levels of calls are to be written out, and how many have been.
-    pub unfolding: usize,
-    pub unfolded: usize,
-    pub is_second_try: bool,
-}
-
-impl Standpoint {
-    /// At the start of a procedure with so many proxies, or of the main choreography.
-    pub fn of(r: Process, procedure: Option<(ProcedureId, usize)>) -> Standpoint {
-        let (within, depth) = procedure.unzip();
-        Standpoint {
-            r,
-            within,
-            depth: depth.unwrap_or(0),
-            known: Vec::new(),
-            number: 0,
-            unfolding: 0,
-            unfolded: 0,
-            is_second_try: false,
-        }
-    }
-
-    /// At the start of a call that is written out.
-    pub fn inside_call(
-        &self,
-        r: Process,
-        procedure: (ProcedureId, usize),
-        known: Vec<(Process, Process)>,
-    ) -> Standpoint {
-        Standpoint {
-            known,
-            number: self.number,
-            unfolding: self.unfolding - 1,
-            unfolded: self.unfolded + 1,
-            is_second_try: true,
-            ..Standpoint::of(r, Some(procedure))
-        }
-    }
-
-    /// Binds a name to a process. `given` is what a start names it after.
-    pub fn learn(
-        &mut self,
-        process: Process,
-        given: Option<Name>,
-        binders: &mut Binders,
-    ) -> Process {
-        let binder = binders.bind(self.number, given, process.name());
+        let binder = Process::bound(number, *word);
         self.known.push((process, binder));
-        self.number += 1;
         binder
     }
 
+    pub fn forget_latest(&mut self) {
+        self.known.pop();
+    }
+
+    /// A process from the beginning keeps its own name, unless it has been learnt under another.
     pub fn name_for(&self, process: Process) -> Process {
         let latest = self.known.iter().rfind(|(own, _)| *own == process);
         latest.map_or(process, |(_, binder)| *binder)
     }
 
-    /// `⟦η⟧r`, going backwards: a name that it receives is the last one learnt, and is not known before.
-    pub fn prefix(&mut self, interaction: &Interaction) -> Prefix {
-        let is_received = interaction.to == self.r;
-        if interaction.name().is_some()
-            && is_received
-            && let Some((_, binder)) = self.known.pop()
-        {
-            self.number -= 1;
-            return Prefix::ReceiveName(self.name_for(interaction.from), binder);
+    /// An action in the process's own names. A name that it receives is the latest learnt, and is not known before.
+    pub fn step_back_over(&mut self, mut action: Prefix) -> Prefix {
+        if let Prefix::ReceiveName(_, name) = &mut action {
+            *name = self.name_for(*name);
+            self.forget_latest();
         }
-        let (from, to) = (
-            self.name_for(interaction.from),
-            self.name_for(interaction.to),
-        );
-        match interaction.name() {
-            Some(name) => Prefix::SendName(to, self.name_for(name)),
-            None => prefix(
-                &Interaction {
-                    from,
-                    to,
-                    ..interaction.clone()
-                },
-                if is_received { to } else { from },
-            ),
-        }
+        action.renamed(|name| self.name_for(name))
     }
 }

@@ -1,73 +1,149 @@
 //! From the machine of the full merge to a behaviour: equal states become one, and loops become procedures.
+//!
+//! Registers become bound names. A loop's procedure takes the registers that are read from its start on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::full_merge::{FINISHED, Machine, Stage};
 use super::merge::meeting_point;
+use super::outline::{CHILD, Outline};
+use super::registers::is_register;
 use crate::base::{Successors, bisimilar};
-use crate::choreography::Procedures;
-use crate::network::{Behaviour, Definition, Definitions, Prefix};
-use crate::value::{Name, ProcedureId, Signature};
+use crate::network::{Behaviour, Definition, Definitions, Names, Prefix};
+use crate::value::{Name, ProcedureId, Process, Signature};
 
-pub fn fold(mut machine: Machine, procedures: &Procedures) -> (Behaviour, Definitions) {
+pub fn fold(mut machine: Machine, outline: &Outline) -> (Behaviour, Definitions) {
     minimise(&mut machine);
-    inline_former_loops(&mut machine, procedures);
+    inline_former_loops(&mut machine, outline);
     let (order, loops) = walk(&machine);
+    let live = live_registers(&machine, &order);
 
-    let mut names = Names::new(procedures);
+    let mut titles = Titles::new(outline);
     let mut defined = Vec::new();
     // The states that are written as a call wherever they are met.
     let mut called = FxHashMap::default();
     for (&procedure, &start) in &machine.procedures {
-        defined.push((procedure, names.keep(procedure), start));
+        let parameters = &machine.parameters[&procedure];
+        defined.push((procedure, titles.keep(procedure), parameters.clone(), start));
         let stage = &machine.states[start];
-        if stage.owners.contains(&procedure) && !matches!(stage.prefix, Some(Prefix::Call(..))) {
-            called.entry(start).or_insert(procedure);
+        // A register that is never read may be empty where the state is met.
+        let reads_all = parameters.iter().all(|own| live[start].contains(own));
+        let is_call = matches!(stage.prefix, Some(Prefix::Call(..)));
+        if stage.owners.contains(&procedure) && !is_call && reads_all {
+            let call = Prefix::Call(procedure, parameters.clone());
+            called.entry(start).or_insert(call);
         }
     }
     for start in loops {
         called.entry(start).or_insert_with(|| {
-            let (procedure, signature) = names.merging(&machine.states[start].owners);
-            defined.push((procedure, signature, start));
-            procedure
+            let (procedure, signature) = titles.merging(&machine.states[start].owners);
+            let parameters: Names = live[start].iter().copied().collect();
+            defined.push((procedure, signature, parameters.clone(), start));
+            Prefix::Call(procedure, parameters)
         });
     }
 
+    let numbering = Numbering::new(&machine, defined.iter().map(|own| &own.2));
     let mut unfolded = vec![Behaviour::END; machine.states.len()];
     let mention = |state: usize, unfolded: &[Behaviour]| match called.get(&state) {
-        Some(&procedure) => Behaviour::new(
-            Prefix::Call(procedure, SmallVec::new()),
-            machine.states[state].place,
-            Behaviour::END,
-        ),
+        Some(call) => {
+            let place = machine.states[state].place;
+            Behaviour::new(numbering.prefix(call), place, Behaviour::END)
+        }
         None => unfolded[state].clone(),
     };
     for state in order {
-        let Stage {
-            prefix: Some(prefix),
-            place,
-            next,
-            ..
-        } = &machine.states[state]
-        else {
+        let stage = &machine.states[state];
+        let Some(prefix) = &stage.prefix else {
             continue;
         };
-        let branches: SmallVec<[_; 2]> =
-            next.iter().map(|&next| mention(next, &unfolded)).collect();
-        let after = meeting_point(prefix, &branches, &Behaviour::END);
-        unfolded[state] = Behaviour::branching(prefix.clone(), *place, &branches, after);
+        let mut prefix = numbering.prefix(prefix);
+        let mut branches: SmallVec<[_; 2]> = SmallVec::new();
+        branches.extend(stage.next.iter().map(|&next| mention(next, &unfolded)));
+        if let Prefix::Start(start) = &mut prefix {
+            start.child = branches.remove(CHILD);
+        }
+        let after = meeting_point(&prefix, &branches);
+        unfolded[state] = Behaviour::branching(prefix, stage.place, &branches, after);
     }
     let mut definitions = BTreeMap::new();
-    for (procedure, signature, start) in defined {
-        definitions.insert(
-            procedure,
-            Definition::new(signature, unfolded[start].clone()),
-        );
+    for (procedure, signature, registers, start) in defined {
+        let mut body = unfolded[start].clone();
+        let mut parameters = Vec::new();
+        for (number, register) in registers.into_iter().enumerate() {
+            let parameter = Process::bound(number, register.name());
+            body = body.bind(numbering.name(register), parameter);
+            parameters.push(parameter);
+        }
+        let signature = signature.taking(&parameters);
+        definitions.insert(procedure, Definition::new(signature, body));
     }
     (mention(machine.main, &unfolded), Definitions(definitions))
+}
+
+/// A bound name for each register.
+struct Numbering {
+    /// The numbers below this one are kept for parameters, which count from 0 in each procedure.
+    first: usize,
+    registers: IndexSet<Process>,
+}
+
+impl Numbering {
+    fn new<'a>(machine: &Machine, parameters: impl Iterator<Item = &'a Names>) -> Numbering {
+        let mut first = 0;
+        let mut registers = IndexSet::new();
+        for own in parameters {
+            first = first.max(own.len());
+            registers.extend(own.iter().copied());
+        }
+        let prefixes = machine.states.iter().flat_map(|stage| &stage.prefix);
+        registers.extend(prefixes.filter_map(Prefix::binder));
+        Numbering { first, registers }
+    }
+
+    fn name(&self, name: Process) -> Process {
+        match self.registers.get_index_of(&name) {
+            Some(at) => Process::bound(self.first + at, name.name()),
+            None => name,
+        }
+    }
+
+    fn prefix(&self, prefix: &Prefix) -> Prefix {
+        let renamed = prefix.clone().renamed(|name| self.name(name));
+        match prefix.binder() {
+            Some(binder) => renamed.with_binder(self.name(binder)),
+            None => renamed,
+        }
+    }
+}
+
+/// For each state, the registers that may be read from there on before they are written.
+fn live_registers(machine: &Machine, order: &[usize]) -> Vec<BTreeSet<Process>> {
+    let mut live = vec![BTreeSet::new(); machine.states.len()];
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for &state in order {
+            let stage = &machine.states[state];
+            let Some(prefix) = &stage.prefix else {
+                continue;
+            };
+            let mut own = BTreeSet::new();
+            for &next in &stage.next {
+                own.extend(&live[next]);
+            }
+            if let Some(written) = prefix.binder() {
+                own.remove(&written);
+            }
+            own.extend(prefix.mentions().filter(|&name| is_register(name)));
+            has_grown |= own.len() > live[state].len();
+            live[state] = own;
+        }
+    }
+    live
 }
 
 /// Leads every edge to the first of the states that do the same as its target.
@@ -90,16 +166,22 @@ fn minimise(machine: &mut Machine) {
 
 /// A loop that the process sits out leaves a procedure that calls nothing. If it is short, a last call of it is
 /// written out.
-fn inline_former_loops(machine: &mut Machine, procedures: &Procedures) {
+fn inline_former_loops(machine: &mut Machine, outline: &Outline) {
     let mut still_called = FxHashSet::default();
     let mut bodies = FxHashMap::default();
     for (state, stage) in machine.states.iter().enumerate() {
-        let Some(Prefix::Call(procedure, _)) = stage.prefix else {
+        let Some(Prefix::Call(procedure, ref names)) = stage.prefix else {
             continue;
         };
         let start = machine.procedures[&procedure];
-        let was_loop = procedures[procedure].calls.contains(&procedure);
-        if was_loop && stage.next[0] == FINISHED && is_short_and_plain(machine, start) {
+        let written = outline.opening.procedure(procedure);
+        let was_loop = outline.opening.procedures[written].calls.contains(&written);
+        let keeps_names = *names == machine.parameters[&procedure];
+        if was_loop
+            && keeps_names
+            && stage.next[0] == FINISHED
+            && is_short_and_plain(machine, start)
+        {
             bodies.insert(state, start);
         } else {
             still_called.insert(procedure);
@@ -164,33 +246,38 @@ fn walk(machine: &Machine) -> (Vec<usize>, Vec<usize>) {
 }
 
 /// The names of one process's procedures.
-struct Names<'a> {
-    procedures: &'a Procedures,
+struct Titles<'a> {
+    outline: &'a Outline<'a>,
     kept: FxHashSet<ProcedureId>,
     /// How many new procedures were given each name.
     made: FxHashMap<String, usize>,
-    count: usize,
+    /// The highest number that a procedure has.
+    last: usize,
 }
 
-impl<'a> Names<'a> {
+impl<'a> Titles<'a> {
     /// A name lists no more procedures than this.
     const LISTED: usize = 3;
 
-    fn new(procedures: &'a Procedures) -> Names<'a> {
+    fn new(outline: &'a Outline<'a>) -> Titles<'a> {
+        let procedures = outline.opening.procedures;
         let written = procedures.written.iter();
-        Names {
-            procedures,
+        let parts = outline.bodies.keys().map(|part| part.index());
+        Titles {
+            outline,
             kept: FxHashSet::default(),
             made: written
                 .map(|procedure| (procedure.signature.name.to_string(), 1))
                 .collect(),
-            count: 0,
+            last: parts.fold(procedures.specialised.len(), usize::max),
         }
     }
 
     fn keep(&mut self, procedure: ProcedureId) -> Signature {
         self.kept.insert(procedure);
-        self.procedures[procedure].signature.clone()
+        self.outline
+            .opening
+            .signature(self.outline.bodies[&procedure].part)
     }
 
     /// A procedure for a loop through these.
@@ -200,9 +287,10 @@ impl<'a> Names<'a> {
         {
             return (only, self.keep(only));
         }
+        let opening = self.outline.opening;
         let mut owners: Vec<_> = owners
             .iter()
-            .map(|&owner| &self.procedures[owner])
+            .map(|&owner| &opening.procedures[opening.procedure(owner)])
             .collect();
         owners.sort_by_key(|owner| owner.definition);
         owners.dedup_by_key(|owner| owner.definition);
@@ -223,8 +311,8 @@ impl<'a> Names<'a> {
             name = format!("{stem}_{made}");
         }
         self.made.insert(name.clone(), 1);
-        self.count += 1;
-        let id = ProcedureId((self.procedures.specialised.len() + self.count) as u32);
+        self.last += 1;
+        let id = ProcedureId(self.last as u32);
         (
             id,
             Signature {

@@ -1,4 +1,15 @@
-//! The full merge: each set of places where a process may be is one behaviour.
+//! The full merge, by the subset construction that makes an automaton deterministic.
+//!
+//! A process that is not told of a choice may be in either branch, so the choice is a silent move in its graph. Each
+//! state built here is a set of places where the process may be. A place is a point of the graph, the calls that have
+//! yet to return, and the register that holds each name.
+//!
+//! The invariant is that every place of a state has the same first action, but for the labels of an offer. A set where
+//! that fails names a conditional of which the process has to be told.
+//!
+//! Take `def X = if p.g then { X } else { p -> q[done] }`, where the figure's merge of `X` and `p&{done: 0}` is
+//! undefined. From the start of X, q comes either back to that start or to the offer. So the set holds one action, and
+//! q's behaviour is `p&{done: 0}`.
 
 use std::collections::VecDeque;
 
@@ -7,13 +18,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::guarded::unguarded;
-use super::outline::{Form, Outline, PointId};
-use super::places::{Exhausted, Finding, Head, Places, Reach, Turn, Way, digest};
+use super::outline::{CHILD, Form, Outline, PointId};
+use super::places::{Address, Exhausted, Finding, Head, Places, Reach, Turn, Way, acting, digest};
+use super::registers::is_register;
 use super::sides;
 use super::trail::{Calls, Place};
 use crate::base::{Fingerprint, Span, Successors};
+use crate::choreography::Part;
 use crate::network::{Names, Prefix};
-use crate::value::ProcedureId;
+use crate::value::{ProcedureId, Process};
 
 /// A behaviour as a graph with cycles.
 pub struct Machine {
@@ -21,6 +34,8 @@ pub struct Machine {
     pub main: usize,
     /// Where each procedure starts that is called without being unfolded.
     pub procedures: IndexMap<ProcedureId, usize, FxBuildHasher>,
+    /// The registers that each of those takes.
+    pub parameters: FxHashMap<ProcedureId, Names>,
 }
 
 impl Machine {
@@ -49,7 +64,7 @@ pub const FINISHED: usize = 0;
 
 pub enum Failure {
     Unaware,
-    Unguarded(ProcedureId),
+    Unguarded(Part),
     Exhausted,
 }
 
@@ -63,10 +78,21 @@ impl From<Exhausted> for Failure {
 #[derive(Clone)]
 pub struct Blame {
     pub point: PointId,
-    /// The calls that it was met in, innermost first.
-    pub callers: Vec<PointId>,
-    /// Whether nothing follows the outermost of them.
+    /// Where it was met. Empty if that does not matter.
+    pub address: Address,
+    /// Whether nothing follows the outermost call of that address.
     pub is_in_main: bool,
+}
+
+impl Blame {
+    /// Wherever it is met.
+    pub fn anywhere(point: PointId, outline: &Outline) -> Blame {
+        Blame {
+            point,
+            address: Address::new(),
+            is_in_main: outline.within(point).is_none(),
+        }
+    }
 }
 
 /// Tells the process of a choice so that the merge can go on, or gives up.
@@ -90,15 +116,8 @@ pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result
     };
     for point in places.entered.clone() {
         if sides::uneven(places, point)?.is_some() {
-            let is_in_main = places.outline.points[point].owner.is_none();
-            tell(
-                &mut places.outline,
-                Blame {
-                    point,
-                    callers: Vec::new(),
-                    is_in_main,
-                },
-            )?;
+            let blame = Blame::anywhere(point, &places.outline);
+            tell(&mut places.outline, blame)?;
         }
     }
     let first_call = |procedure| match machine.states[machine.procedures[&procedure]].prefix {
@@ -106,7 +125,7 @@ pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result
         _ => None,
     };
     match idle.or_else(|| unguarded(machine.procedures.keys().copied(), first_call)) {
-        Some(procedure) => Err(Failure::Unguarded(procedure)),
+        Some(procedure) => Err(Failure::Unguarded(places.outline.bodies[&procedure].part)),
         None => Ok(machine),
     }
 }
@@ -121,11 +140,11 @@ pub fn tell_the_obvious<'a>(
     let is_choice = |&point: &PointId| matches!(outline.points[point].form, Form::Either { .. });
     let mut choices: Vec<_> = (0..outline.points.len()).filter(is_choice).collect();
     choices.sort_by_key(|&point| {
-        let owner = outline.points[point].owner;
+        let owner = outline.points[point].at.owner;
         std::cmp::Reverse(owner.and_then(|owner| outline.bodies.get_index_of(&owner)))
     });
     for point in choices {
-        let is_in_main = places.outline.points[point].owner.is_none();
+        let is_in_main = places.outline.within(point).is_none();
         loop {
             let mut heads = places.heads(&[Way::start(point, Calls::None)], UNFOLDING)?;
             heads.retain(|head| is_in_main || head.finding != Finding::End);
@@ -180,7 +199,7 @@ fn blame(
     }
     Ok(latest.map(|(_, place)| Blame {
         point: place.point,
-        callers: places.callers(place.calls).collect(),
+        address: places.address(place),
         is_in_main,
     }))
 }
@@ -235,6 +254,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
                 states: vec![Stage::default()],
                 main: FINISHED,
                 procedures: IndexMap::default(),
+                parameters: FxHashMap::default(),
             },
             known: FxHashMap::default(),
             pending: VecDeque::from([main]),
@@ -258,10 +278,10 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
     fn state(&mut self, mut ways: &[Way], within: Option<ProcedureId>) -> Result<usize, Failure> {
         loop {
             let mut heads = self.places.heads(ways, KEEPING_CALLS)?;
-            if let Some(procedure) = self.places.common_call(&heads)
+            if let Some((procedure, names)) = self.places.common_call(&heads)?
                 && !self.open.contains(&procedure)
             {
-                return Ok(self.add(Prefix::Call(procedure, Names::new()), &heads, within));
+                return Ok(self.add(Prefix::Call(procedure, names), &heads, within)?);
             }
             if heads
                 .iter()
@@ -286,7 +306,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
                 continue;
             }
             if let Some(action) = heads.iter().find_map(|head| self.places.action(head)) {
-                return Ok(self.add(action.clone(), &heads, within));
+                return Ok(self.add(action, &heads, within)?);
             }
             if let Some(Finding::Idle(procedure) | Finding::Growing(procedure)) =
                 heads.first().map(|head| head.finding)
@@ -298,11 +318,16 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
     }
 
     /// The state that starts with a prefix which all these heads agree on.
-    fn add(&mut self, mut prefix: Prefix, heads: &[Head], within: Option<ProcedureId>) -> usize {
+    fn add(
+        &mut self,
+        mut prefix: Prefix,
+        heads: &[Head],
+        within: Option<ProcedureId>,
+    ) -> Result<usize, Exhausted> {
         let state = self.machine.states.len();
         let known = *self.known.entry(digest(heads)).or_insert(state);
         if known != state {
-            return known;
+            return Ok(known);
         }
         let mut stage = Stage::default();
         for head in heads
@@ -312,12 +337,24 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         {
             let point = &self.places.outline.points[head.way.place.point];
             stage.place = point.place;
-            stage.owners.extend(point.owner);
+            stage.owners.extend(point.at.owner);
         }
         stage.owners.sort_unstable();
         stage.owners.dedup();
 
-        let turns = self.places.turns(heads);
+        let mut learnt = None;
+        if prefix.binder().is_some() {
+            let places = acting(heads);
+            learnt = self.places.register(&places)?;
+            if let Some(register) = learnt {
+                prefix = prefix.with_binder(register);
+            }
+            // A process that it can already name keeps that name, which is also the one that it has inside calls.
+            let fixed = self.places.outline.fixed;
+            let is_known = |name: &Process| is_register(*name) || fixed.contains(name);
+            learnt = self.places.received(&places).filter(is_known).or(learnt);
+        }
+        let turns = self.places.turns(heads, learnt);
         stage.next.resize(turns.len(), FINISHED);
         let mut goes_on = true;
         if let Prefix::Offer(_, labels) = &mut prefix {
@@ -334,12 +371,15 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         if goes_on {
             for (branch, ways) in turns.into_values().enumerate() {
                 let slot = Slot::Next { state, branch };
+                // Nothing follows the end of a child, whichever procedure started it.
+                let is_child = branch == CHILD && matches!(prefix, Prefix::Start(_));
+                let within = if is_child { None } else { within };
                 self.pending.push_back(Pending { ways, within, slot });
             }
         }
         stage.prefix = Some(prefix);
         self.machine.states.push(stage);
-        state
+        Ok(state)
     }
 
     fn define(&mut self, procedure: ProcedureId) {
@@ -347,9 +387,10 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             return;
         }
         self.machine.procedures.insert(procedure, FINISHED);
-        let start = self.places.outline.bodies[&procedure].start;
+        let (start, parameters) = self.places.definition(procedure);
+        self.machine.parameters.insert(procedure, parameters);
         self.pending.push_back(Pending {
-            ways: vec![Way::start(start, Calls::None)],
+            ways: vec![start],
             within: Some(procedure),
             slot: Slot::Procedure(procedure),
         });

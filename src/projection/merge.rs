@@ -1,11 +1,11 @@
 //! Merge, `⊔`, as far as it goes without unfolding a call or looking past the end of a branch.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::base::deep;
 use crate::network::{Behaviour, Node, Prefix, Start};
-use crate::value::ProcedureId;
+use crate::value::{ProcedureId, Process};
 
 /// `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`. Calls of different procedures are merged, and added to
 /// `calls`: that is right only if their projections turn out equal.
@@ -92,29 +92,53 @@ impl Merger<'_> {
     }
 
     fn join(&self, prefix: Prefix, original: &Node, branches: &[Behaviour]) -> Behaviour {
-        let after = long_ending(branches, self.next);
+        // A name that the branches bind is out of scope after them.
+        let common = long_ending(branches, self.next).filter(|common| common.free().is_empty());
+        let after = common.unwrap_or(self.next).clone();
         Behaviour::branching(prefix, original.place, branches, after)
     }
 }
 
-/// Where branches that all run on into `next` meet again. That decides only how they are displayed.
-pub fn meeting_point(prefix: &Prefix, branches: &[Behaviour], next: &Behaviour) -> Behaviour {
-    match (prefix, branches) {
-        (Prefix::If(_), [then, otherwise]) => common_ending(then, otherwise).clone(),
-        _ => long_ending(branches, next),
-    }
+/// Where the branches of a prefix meet again. That decides only how they are displayed.
+pub fn meeting_point(prefix: &Prefix, branches: &[Behaviour]) -> Behaviour {
+    let common = match (prefix, branches) {
+        (_, [only]) => return only.clone(),
+        (Prefix::If(_), [then, otherwise]) => Some(common_ending(then, otherwise)),
+        _ => long_ending(branches, &Behaviour::END),
+    };
+    let common = common.filter(|common| !binds_for(branches, common));
+    common.cloned().unwrap_or_default()
 }
 
-fn long_ending(branches: &[Behaviour], next: &Behaviour) -> Behaviour {
+/// Whether the branches bind a name that their ending uses. After them it would be out of scope.
+fn binds_for(branches: &[Behaviour], ending: &Behaviour) -> bool {
+    let used = ending.free();
+    if used.is_empty() {
+        return false;
+    }
+    let mut seen = FxHashSet::default();
+    let mut pending: Vec<_> = branches.iter().collect();
+    while let Some(behaviour) = pending.pop() {
+        if let Some(node) = behaviour.node()
+            && behaviour != ending
+            && seen.insert(behaviour.address())
+        {
+            let bound = node.prefix.binder().and_then(Process::binding);
+            if bound.is_some_and(|number| used.may_hold(number)) {
+                return true;
+            }
+            pending.extend(node.branches());
+        }
+    }
+    false
+}
+
+/// The common ending of branches that all run on into `next`, if it is worth showing once.
+fn long_ending<'a>(branches: &'a [Behaviour], next: &Behaviour) -> Option<&'a Behaviour> {
     /// A common ending this short reads better repeated under each label, as the paper would write it.
     const REPEATED: u32 = 4;
-    match branches.iter().reduce(common_ending) {
-        // A name that the branches bind is out of scope after them.
-        Some(common) if common.length() > next.length() + REPEATED && common.free().is_empty() => {
-            common.clone()
-        }
-        _ => next.clone(),
-    }
+    let common = branches.iter().reduce(common_ending)?;
+    (common.length() > next.length() + REPEATED).then_some(common)
 }
 
 fn common_ending<'a>(mut left: &'a Behaviour, mut right: &'a Behaviour) -> &'a Behaviour {

@@ -1,4 +1,7 @@
 //! EndPoint Projection, the repair of what does not project, and the comparison of a term with a running network.
+//!
+//! Every process is projected by the paper's figure, in `epp`. Where the figure's merge is undefined, it is projected
+//! by the subset construction in `full_merge` instead. A started process is part of its parent's behaviour in both.
 
 mod amendment;
 mod binders;
@@ -10,11 +13,12 @@ mod merge;
 mod options;
 mod outline;
 mod places;
-mod prefix;
 mod pruning;
 mod queues;
+mod registers;
 mod renaming;
 mod repair;
+mod share;
 mod sides;
 mod stack;
 mod summary;
@@ -25,7 +29,6 @@ use std::rc::Rc;
 
 pub use amendment::{Edit, Licence, Selection};
 use binders::Binders;
-use epp::Obstacle;
 pub use epp::Projection;
 use full_merge::Failure;
 use outline::Outline;
@@ -37,7 +40,7 @@ pub use sides::{Course, Deed, Witness};
 pub use summary::{Difference, Unproven};
 
 use crate::base::limit;
-use crate::choreography::{Choreography, Opening};
+use crate::choreography::{Choreography, Opening, Sequence};
 use crate::network::{Actor, Behaviour, Definitions, Inbox, Network};
 use crate::value::{ProcedureId, Process};
 
@@ -65,34 +68,22 @@ pub fn project_under(
     processes: &[Process],
 ) -> Result<Projection, Unprojectable> {
     let mut budget = Budget(limit::MERGED_PLACES);
-    let (opening, mut binders) = (
-        Opening::new(&choreography.procedures, processes.len()),
-        Binders::new(processes),
-    );
-    let mut plainly =
-        |r, unfolds| epp::behaviour(&choreography.term, &opening, &mut binders, r, unfolds);
-    let moves_names = choreography.procedures.knowledge.is_some();
-    let mut amendments = Vec::new();
+    let opening = Opening::new(&choreography.procedures, processes.len());
+    let term = &choreography.term;
+    let mut binders = Binders::new(processes);
     let mut actors = Vec::new();
-    let (mut fully_merged, mut unaware) = (BTreeSet::new(), BTreeSet::new());
-    let (mut unguarded, mut exhausted) = (None, BTreeSet::new());
+    let mut fully_merged = BTreeSet::new();
+    let mut unaware = BTreeSet::new();
+    let mut exhausted = BTreeSet::new();
+    let mut unguarded = None;
     for &r in processes {
-        let mut projected = plainly(r, false).or_else(|_| {
-            fully_merged.insert(r);
-            merge_fully(choreography, r, &mut budget)
-        });
-        if moves_names && matches!(projected, Err(Failure::Unaware | Failure::Exhausted)) {
-            projected = Ok(match plainly(r, true) {
-                Ok(own) => own,
-                Err(Obstacle::Unguarded((id, player))) => {
-                    return Err(Unprojectable::Unguarded(player, id));
-                }
-                Err(Obstacle::Unmerged(own)) => {
-                    amendments.extend(own);
-                    continue;
-                }
-            });
-        }
+        let projected = match epp::behaviour(term, &opening, &mut binders, r) {
+            Some(by_the_figure) => Ok(by_the_figure),
+            None => {
+                fully_merged.insert(r);
+                merge_fully(term, &opening, processes, r, &mut budget)
+            }
+        };
         match projected {
             Ok((behaviour, definitions)) => {
                 let memory = choreography.memories[r.index()].clone();
@@ -101,18 +92,13 @@ pub fn project_under(
             Err(Failure::Unaware) => {
                 unaware.insert(r);
             }
-            Err(Failure::Unguarded(procedure)) => {
-                unguarded.get_or_insert(Unprojectable::Unguarded(r, procedure));
+            Err(Failure::Unguarded((procedure, player))) => {
+                unguarded.get_or_insert(Unprojectable::Unguarded(player, procedure));
             }
             Err(Failure::Exhausted) => {
                 exhausted.insert(r);
             }
         }
-    }
-    if !amendments.is_empty() {
-        return Err(Unprojectable::Unaware(Amendment::by_conditional(
-            amendments,
-        )));
     }
     if unaware.is_empty()
         && let Some(unguarded) = unguarded
@@ -120,7 +106,8 @@ pub fn project_under(
         return Err(unguarded);
     }
     if let Some(&first) = exhausted.first().or(unaware.first()) {
-        let amendments = repair::amendments(choreography, &unaware | &exhausted, licence);
+        let failed = &unaware | &exhausted;
+        let amendments = repair::amendments(term, &opening, processes, failed, licence);
         return Err(if unaware.is_empty() || amendments.is_empty() {
             Unprojectable::TooManyPlaces(first, amendments)
         } else {
@@ -141,18 +128,16 @@ pub fn project_under(
 }
 
 fn merge_fully(
-    choreography: &Choreography,
+    term: &Sequence,
+    opening: &Opening,
+    processes: &[Process],
     r: Process,
     budget: &mut Budget,
 ) -> Result<(Behaviour, Definitions), Failure> {
-    let outline = Outline::new(choreography, r);
-    if outline.handles_names {
-        return Err(Failure::Unaware);
-    }
+    let outline = Outline::new(term, opening, processes, r);
     // A long program is not for that reason one whose sets of places explode.
     budget.0 += 8 * outline.points.len();
-    let machine = full_merge::merge(&mut Places::new(outline, budget), &mut |_, _| {
-        Err(Failure::Unaware)
-    })?;
-    Ok(fold::fold(machine, &choreography.procedures))
+    let mut places = Places::new(outline, budget);
+    let machine = full_merge::merge(&mut places, &mut |_, _| Err(Failure::Unaware))?;
+    Ok(fold::fold(machine, &places.outline))
 }

@@ -1,21 +1,24 @@
 //! The ways in which one process could be told of one choice.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
 use super::amendment::{Edit, Edits, Party, Selection};
 use crate::base::Span;
-use crate::choreography::{Conditional, Instruction, Interaction, Procedures, Sequence};
+use crate::choreography::{Conditional, Instruction, Interaction, Opening, Sequence};
 use crate::value::{Name, ProcedureId, Process};
 
 /// A process that has to know the choice of a conditional.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Need<'a> {
     pub r: Process,
-    pub conditional: &'a Conditional,
+    /// The process from the beginning whose behaviour holds this one's: itself, or an ancestor.
+    pub root: Process,
+    pub conditional: Rc<Conditional>,
     pub within: Option<ProcedureId>,
-    pub procedures: &'a Procedures,
+    pub opening: &'a Opening<'a>,
 }
 
 /// A selection that the program already has.
@@ -24,14 +27,15 @@ pub struct Told {
     pub from: Process,
     pub label: Name,
     pub place: Span,
-    within: Option<ProcedureId>,
+    /// As its own definition writes it.
+    written: Selection,
     /// Whether it stands in the branch itself, and not in a call.
     is_direct: bool,
 }
 
 impl Need<'_> {
     pub fn party(&self) -> Party {
-        Party::of(self.r, self.procedures.arguments(self.within))
+        Party::of(self.r, self.within, self.opening)
     }
 
     /// A new selection from the decider at the start of each branch. This always tells the process.
@@ -64,7 +68,10 @@ impl Need<'_> {
                 other.is_some_and(|other| other.label == own.label && other.place != own.place);
             // A label with payloads stands for data, which a new label would lose.
             if is_ambiguous && stem(own.label) == own.label.as_str() {
-                let selection = self.selection(own.from, fresh, own.within);
+                let selection = Selection {
+                    label: fresh,
+                    ..own.written
+                };
                 edits.push(Some(Edit::Rename(own.place, selection)));
             }
             if own.is_direct && !self.starts_with(side, own.place) {
@@ -103,7 +110,7 @@ impl Need<'_> {
                     .place,
             );
         }
-        let selection = self.selection(from, label, self.within);
+        let selection = self.selection(from, self.r, label, self.within);
         Some(Edit::Insert {
             selection,
             after,
@@ -111,11 +118,16 @@ impl Need<'_> {
         })
     }
 
-    fn selection(&self, from: Process, label: Name, within: Option<ProcedureId>) -> Selection {
-        let arguments = self.procedures.arguments(within);
+    fn selection(
+        &self,
+        from: Process,
+        to: Process,
+        label: Name,
+        within: Option<ProcedureId>,
+    ) -> Selection {
         Selection {
-            from: Party::of(from, arguments),
-            to: Party::of(self.r, arguments),
+            from: Party::of(from, within, self.opening),
+            to: Party::of(to, within, self.opening),
             label,
             within,
         }
@@ -134,26 +146,39 @@ impl Need<'_> {
     /// The first selection to the process in a branch, or in the first calls that it makes there.
     pub fn told(&self, side: usize) -> Option<Told> {
         const DEEPEST: usize = 8;
-        let (mut term, mut within) = (&self.conditional.branches()[side], self.within);
+        let mut term = self.conditional.branches()[side].clone();
+        let mut within = self.within;
+        let mut r = self.r;
+        // What the conditional calls the started parameters of the procedure that has been entered.
+        let mut passed: Option<Vec<Process>> = None;
         for depth in 0..DEEPEST {
+            let outside = |name: Process| match (&passed, self.opening.level(name)) {
+                (Some(passed), Some(level)) => passed[level],
+                _ => name,
+            };
             let mut first_call = None;
-            for instruction in term.naming(self.r) {
+            for instruction in term.naming(r) {
                 if let Some((&Interaction { from, place, .. }, label)) =
-                    selection_to(instruction, self.r)
+                    selection_to(instruction, r)
                 {
                     return Some(Told {
-                        from,
+                        from: outside(from),
                         label,
                         place,
-                        within,
+                        written: self.selection(from, r, label, within),
                         is_direct: depth == 0,
                     });
                 }
                 if let Instruction::Call(call) = &**instruction {
-                    first_call.get_or_insert(call.procedure);
+                    first_call.get_or_insert(call);
                 }
             }
-            (term, within) = (&self.procedures[first_call?].body, first_call);
+            let call = first_call?;
+            let (procedure, player) = self.opening.part(call, r);
+            passed = Some(call.names().iter().copied().map(outside).collect());
+            term = self.opening.body(procedure);
+            within = Some(procedure);
+            r = player;
         }
         None
     }
@@ -179,7 +204,7 @@ impl Need<'_> {
                 }
                 terms.extend(instruction.sequences());
                 if let Instruction::Call(call) = &**instruction {
-                    terms.push_back(&self.procedures[call.procedure].body);
+                    terms.push_back(call.body(self.opening.procedures));
                 }
             }
         }

@@ -1,47 +1,74 @@
-//! A choreography as one process sees it: a graph of its own actions, other processes' choices, and calls.
+//! A choreography as one process sees it: a control-flow graph of its own actions, other processes' choices, and calls.
+//!
+//! The graph also holds what the process's children do, since their behaviours are part of its own. Its actions have
+//! the choreography's names, with proxies for started processes.
+
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::smallvec;
 
-use super::prefix::prefix;
+use super::share::{Share, shares};
 use crate::base::{Span, Successors, bisimilar, deep};
-use crate::choreography::{Choreography, Conditional, Instruction, Sequence, turns};
-use crate::network::Prefix;
-use crate::value::{ProcedureId, Process};
+use crate::choreography::{Conditional, Opening, Part, Sequence};
+use crate::network::{Behaviour, Names, Prefix, Start};
+use crate::value::{Name, ProcedureId, Process};
 
 pub type PointId = usize;
 
 /// The end of every procedure, and of the main choreography.
 pub const END: PointId = 0;
 
+/// The continuation of a start at which the child begins. The parent goes on at the other.
+pub const CHILD: usize = 1;
+
 #[derive(Clone)]
-pub enum Form<'a> {
+pub enum Form {
     End,
-    /// An offer here has one label, and a call is never an action.
+    /// An offer here has one label, a start has no child inside it, and a call is never an action.
     Act(Prefix),
     /// Another process's conditional. Both branches run on to `join`.
     Either {
-        conditional: &'a Conditional,
+        conditional: Rc<Conditional>,
         join: PointId,
     },
-    Call(ProcedureId),
+    /// The number of a part, and all the started processes that are passed.
+    Call(ProcedureId, Names),
     /// A selection that a repair has moved away.
     Skip,
 }
 
 #[derive(Clone)]
-pub struct Point<'a> {
-    pub form: Form<'a>,
+pub struct Point {
+    pub form: Form,
     /// One for each branch.
     pub next: Successors,
     pub place: Span,
-    /// `None` in the main choreography.
+    pub at: Standpoint,
+}
+
+impl Point {
+    pub fn begins_child(&self, branch: usize) -> bool {
+        branch == CHILD && matches!(self.form, Form::Act(Prefix::Start(_)))
+    }
+}
+
+/// Whose point it is, and where it stands.
+#[derive(Clone, Copy)]
+pub struct Standpoint {
+    pub player: Process,
+    /// The number of a part, or `None` in the main choreography.
     pub owner: Option<ProcedureId>,
+    /// How many started processes are in scope.
+    depth: usize,
+    /// How many names are in scope for the player: the parameters, and those that it has started or received.
+    pub names: usize,
 }
 
 #[derive(Clone, Copy)]
 pub struct Body {
+    pub part: Part,
     pub start: PointId,
     /// Whether the process can come to its end.
     pub returns: bool,
@@ -50,56 +77,88 @@ pub struct Body {
 #[derive(Clone)]
 pub struct Outline<'a> {
     pub r: Process,
+    pub opening: &'a Opening<'a>,
+    /// The processes that the program begins with.
+    pub fixed: &'a [Process],
     /// Within a procedure, a point comes after all that follow it.
-    pub points: Vec<Point<'a>>,
+    pub points: Vec<Point>,
     pub main: PointId,
-    /// In the order in which they were first called.
+    /// By the numbers of their parts, in the order in which they were first called.
     pub bodies: IndexMap<ProcedureId, Body, FxBuildHasher>,
-    /// Whether it starts a process, or sends or receives a name. Then the outline is not all that it does.
-    pub handles_names: bool,
-    /// The procedure whose points are being added.
-    owner: Option<ProcedureId>,
 }
 
 impl<'a> Outline<'a> {
-    pub fn new(choreography: &'a Choreography, r: Process) -> Outline<'a> {
+    pub fn new(
+        term: &Sequence,
+        opening: &'a Opening<'a>,
+        fixed: &'a [Process],
+        r: Process,
+    ) -> Outline<'a> {
         let mut outline = Outline {
             r,
+            opening,
+            fixed,
             points: Vec::new(),
             main: END,
             bodies: IndexMap::default(),
-            handles_names: false,
-            owner: None,
         };
-        outline.add(Form::End, smallvec![], Span::default());
-        outline.main = outline.sequence(&choreography.term, END);
+        let in_main = Standpoint {
+            player: r,
+            owner: None,
+            depth: 0,
+            names: 0,
+        };
+        outline.add(Form::End, smallvec![], Span::default(), in_main);
+        outline.main = outline.sequence(term, in_main, END);
         let mut done = 0;
-        while let Some((&id, _)) = outline.bodies.get_index(done) {
-            outline.owner = Some(id);
-            outline.bodies[done].start = outline.sequence(&choreography.procedures[id].body, END);
+        while let Some((&number, body)) = outline.bodies.get_index(done) {
+            let (procedure, player) = body.part;
+            let parameters = opening.parameters(procedure).len();
+            let at = Standpoint {
+                player,
+                owner: Some(number),
+                depth: parameters,
+                names: parameters,
+            };
+            outline.bodies[done].start = outline.sequence(&opening.body(procedure), at, END);
             done += 1;
         }
         outline.find_those_that_return();
         outline
     }
 
-    /// Puts an action between a point and one of its continuations.
-    pub fn insert(&mut self, after: PointId, branch: usize, action: Prefix) {
-        let Point {
-            next, place, owner, ..
-        } = &self.points[after];
-        let (next, place) = (next[branch], *place);
-        self.owner = *owner;
-        self.points[after].next[branch] = self.add(Form::Act(action), smallvec![next], place);
+    /// The procedure of the choreography that a point is in.
+    pub fn within(&self, point: PointId) -> Option<ProcedureId> {
+        let owner = self.points[point].at.owner;
+        owner.map(|number| self.opening.procedure(number))
     }
 
-    /// A class for each point. Those of one class do the same, whatever their procedures are named.
-    pub fn classes(&self) -> Vec<usize> {
+    /// Puts an action between a point and one of its continuations.
+    pub fn insert(&mut self, after: PointId, branch: usize, action: Prefix) {
+        let before = &self.points[after];
+        let next = smallvec![before.next[branch]];
+        let added = self.add(Form::Act(action), next, before.place, before.at);
+        self.points[after].next[branch] = added;
+    }
+
+    /// Whether a name can mean one process here and another there.
+    pub fn has_names(&self) -> bool {
+        let binds = |form: &Form| matches!(form, Form::Act(action) if action.binder().is_some());
+        self.points.iter().any(|point| binds(&point.form))
+    }
+
+    /// A class for each point. Those of one class do the same, whatever their procedures are named. With
+    /// `ignores_names`, they may do it with different processes.
+    pub fn classes(&self, ignores_names: bool) -> Vec<usize> {
+        let anyone = Process::parameter(Name::DEFAULT_CELL);
         bisimilar(self.points.iter().map(|point| {
             let mut next = point.next.clone();
             let action = match &point.form {
-                Form::Act(action) => Some(action),
-                Form::Call(procedure) => {
+                Form::Act(action) if ignores_names => {
+                    Some(action.clone().renamed(|_| anyone).with_binder(anyone))
+                }
+                Form::Act(action) => Some(action.clone()),
+                Form::Call(procedure, _) => {
                     next.push(self.bodies[procedure].start);
                     None
                 }
@@ -109,82 +168,91 @@ impl<'a> Outline<'a> {
         }))
     }
 
-    fn add(&mut self, form: Form<'a>, next: Successors, place: Span) -> PointId {
-        let owner = self.owner;
+    fn add(&mut self, form: Form, next: Successors, place: Span, at: Standpoint) -> PointId {
         self.points.push(Point {
             form,
             next,
             place,
-            owner,
+            at,
         });
         self.points.len() - 1
     }
 
-    fn sequence(&mut self, term: &'a Sequence, mut next: PointId) -> PointId {
-        let instructions: Vec<_> = term.naming(self.r).collect();
-        for instruction in instructions.into_iter().rev() {
-            next = self.instruction(instruction, next);
-        }
-        next
+    /// Adds the points of a term, from the last to the first, and returns the first.
+    fn sequence(&mut self, term: &Sequence, mut at: Standpoint, mut next: PointId) -> PointId {
+        let is_name = |share: &Share| matches!(share, Share::Action(Prefix::ReceiveName(..), _));
+        let own: Vec<_> = shares(term, at.player).collect();
+        at.names += own.iter().filter(|share| is_name(share)).count();
+        deep(|| {
+            for share in own.into_iter().rev() {
+                at.names -= usize::from(is_name(&share));
+                next = self.share(share, at, next);
+            }
+            next
+        })
     }
 
-    fn instruction(&mut self, instruction: &'a Instruction, mut next: PointId) -> PointId {
-        match instruction {
-            Instruction::Interaction(_) | Instruction::Multicom(_) => {
-                let all = instruction.interactions();
-                for at in turns(all, self.r).rev() {
-                    self.handles_names |= all[at].name().is_some();
-                    let action = Form::Act(prefix(&all[at], self.r));
-                    next = self.add(action, smallvec![next], all[at].place);
-                }
-                next
+    fn share(&mut self, share: Share, mut at: Standpoint, next: PointId) -> PointId {
+        match share {
+            Share::Action(action, place) => self.add(Form::Act(action), smallvec![next], place, at),
+            Share::Decides(conditional) => {
+                let decision = Form::Act(Prefix::If(conditional.test.guard.clone()));
+                self.conditional(decision, conditional, at, next)
             }
-            Instruction::Assignment {
-                cell, value, place, ..
-            } => {
-                let action = Form::Act(Prefix::Assign(*cell, value.clone()));
-                self.add(action, smallvec![next], *place)
-            }
-            Instruction::Assertion { claim, place, .. } => self.add(
-                Form::Act(Prefix::Assert(claim.clone())),
-                smallvec![next],
-                *place,
-            ),
-            Instruction::Conditional(conditional) => {
-                let mut branches = Successors::new();
-                for branch in conditional.branches() {
-                    branches.push(deep(|| self.sequence(branch, next)));
-                }
-                let test = &conditional.test;
-                let form = if test.decider == self.r {
-                    Form::Act(Prefix::If(test.guard.clone()))
-                } else {
-                    Form::Either {
-                        conditional,
-                        join: next,
-                    }
+            Share::Follows(conditional) => {
+                let either = Form::Either {
+                    conditional: Rc::new(conditional.clone()),
+                    join: next,
                 };
-                self.add(form, branches, test.place)
+                self.conditional(either, conditional, at, next)
             }
-            Instruction::Call(call) => {
-                let unknown = Body {
+            Share::Call(call) => {
+                let part = self.opening.part(call, at.player);
+                let number = self.opening.number(part);
+                self.bodies.entry(number).or_insert(Body {
+                    part,
                     start: END,
                     returns: false,
-                };
-                self.bodies.entry(call.procedure).or_insert(unknown);
-                self.add(Form::Call(call.procedure), smallvec![next], call.place)
+                });
+                let form = Form::Call(number, call.names().into());
+                self.add(form, smallvec![next], call.place, at)
             }
-            Instruction::Start(start) => {
-                self.handles_names |= start.parent == self.r;
-                deep(|| self.sequence(&start.scope, next))
+            Share::Starts(start) => {
+                let (child, scope) = self.opening.scope(start, at.depth);
+                let mut inside = at;
+                inside.depth += 1;
+                inside.names += 1;
+                let rest = self.sequence(&scope, inside, next);
+                inside.player = child;
+                let begins = self.sequence(&scope, inside, END);
+                let action = Prefix::Start(Start {
+                    name: start.name,
+                    binder: child,
+                    child: Behaviour::END,
+                });
+                self.add(Form::Act(action), smallvec![rest, begins], start.place, at)
             }
-            Instruction::Parallel(parts) => {
-                for part in parts.iter().rev() {
-                    next = deep(|| self.sequence(part, next));
-                }
-                next
+            Share::InScope(start) => {
+                let (_, scope) = self.opening.scope(start, at.depth);
+                at.depth += 1;
+                self.sequence(&scope, at, next)
             }
+            Share::Beside(part) => self.sequence(part, at, next),
         }
+    }
+
+    fn conditional(
+        &mut self,
+        form: Form,
+        conditional: &Conditional,
+        at: Standpoint,
+        next: PointId,
+    ) -> PointId {
+        let mut branches = Successors::new();
+        for branch in conditional.branches() {
+            branches.push(self.sequence(branch, at, next));
+        }
+        self.add(form, branches, conditional.test.place, at)
     }
 
     /// Works backwards from the end. A call leads there if its body and its continuation both do.
@@ -192,10 +260,12 @@ impl<'a> Outline<'a> {
         let mut sources = vec![Successors::new(); self.points.len()];
         let mut lacking = vec![1_u8; self.points.len()];
         for (id, point) in self.points.iter().enumerate() {
-            for &next in &point.next {
-                sources[next].push(id);
+            for (branch, &next) in point.next.iter().enumerate() {
+                if !point.begins_child(branch) {
+                    sources[next].push(id);
+                }
             }
-            if let Form::Call(procedure) = point.form {
+            if let Form::Call(procedure, _) = point.form {
                 sources[self.bodies[&procedure].start].push(id);
                 lacking[id] = 2;
             }

@@ -3,13 +3,14 @@
 use std::cell::OnceCell;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::outline::{END, Form, Outline, PointId};
+use super::registers::{Entry, Table, TableId, Tables, free_register, is_register};
 use super::trail::{Calls, Passage, Place, TrailId, Trails};
 use crate::base::{Fingerprint, limit};
-use crate::network::Prefix;
-use crate::value::{Name, ProcedureId};
+use crate::network::{Names, Prefix};
+use crate::value::{Name, ProcedureId, Process};
 
 /// How many more places may be looked at.
 pub struct Budget(pub usize);
@@ -55,7 +56,13 @@ pub struct Head {
 pub struct Reach {
     pub unfolds: bool,
     /// Where the branches of one conditional meet. With `Calls::InBranch` the search ends there.
-    pub join: Option<Place>,
+    pub join: Option<(PointId, Calls)>,
+}
+
+impl Reach {
+    fn is_join(self, place: Place) -> bool {
+        self.join == Some((place.point, place.calls))
+    }
 }
 
 /// What tells apart the continuations of one action: a label that is offered, or a branch.
@@ -73,10 +80,18 @@ pub struct Places<'a, 'b> {
     /// The conditionals that some search went into.
     pub entered: IndexSet<PointId, FxBuildHasher>,
     pub budget: &'b mut Budget,
-    /// A call, and the calls around it.
-    frames: IndexSet<(PointId, Calls), FxBuildHasher>,
+    tables: Tables,
+    /// The place of each call that has been entered and has yet to return.
+    frames: IndexSet<Place, FxBuildHasher>,
+    has_names: bool,
     classes: OnceCell<Vec<usize>>,
+    /// The starts of procedures that have been found to do the same.
+    alike: FxHashSet<[Place; 2]>,
 }
+
+/// A place apart from the numbers of one search, so that another search can start there. The calls that have yet to
+/// return come first, the outermost at the front.
+pub type Address = Vec<(PointId, Table)>;
 
 enum Task {
     /// With the number of its calls that this search has made.
@@ -87,7 +102,10 @@ enum Task {
 impl<'a, 'b> Places<'a, 'b> {
     pub fn new(outline: Outline<'a>, budget: &'b mut Budget) -> Places<'a, 'b> {
         Places {
+            has_names: outline.has_names(),
             outline,
+            tables: Tables::new(),
+            alike: FxHashSet::default(),
             trails: Trails::default(),
             entered: IndexSet::default(),
             budget,
@@ -116,7 +134,7 @@ impl<'a, 'b> Places<'a, 'b> {
                 None => {
                     is_on_path.insert(way.place, true);
                     tasks.push(Task::Leave(way.place));
-                    if reach.join == Some(way.place) {
+                    if reach.is_join(way.place) {
                         way = self.go(way, Passage::PastTheEnd, way.place);
                     }
                     self.visit(way, made, reach, &mut tasks)?
@@ -135,16 +153,22 @@ impl<'a, 'b> Places<'a, 'b> {
         reach: Reach,
         tasks: &mut Vec<Task>,
     ) -> Result<Option<Finding>, Exhausted> {
-        let Place { point, calls } = way.place;
-        if calls == Calls::InBranch && reach.join == Some(way.place) {
+        let Place { point, calls, .. } = way.place;
+        if calls == Calls::InBranch && reach.is_join(way.place) {
             return Ok(Some(Finding::End));
         }
         match self.outline.points[point].form {
             Form::Act(_) => return Ok(Some(Finding::Action)),
-            Form::Call(procedure) if !reach.unfolds => return Ok(Some(Finding::Call(procedure))),
-            Form::Call(procedure) => {
+            Form::Call(procedure, _) if !reach.unfolds => {
+                return Ok(Some(Finding::Call(procedure)));
+            }
+            Form::Call(procedure, _) => {
                 self.budget.spend(made)?;
-                if self.callers(calls).take(made).any(|call| call == point) {
+                if self
+                    .callers(calls)
+                    .take(made)
+                    .any(|call| call.point == point)
+                {
                     return Ok(Some(Finding::Growing(procedure)));
                 }
                 let body = self.outline.bodies[&procedure];
@@ -153,21 +177,17 @@ impl<'a, 'b> Places<'a, 'b> {
                 } else if self.outline.points[point].next[0] == END {
                     (calls, made)
                 } else {
-                    self.check_depth(point, calls)?;
-                    (self.push(point, calls), made + 1)
+                    self.check_depth(way.place)?;
+                    (self.push(way.place), made + 1)
                 };
-                let place = Place {
-                    point: body.start,
-                    calls,
-                };
+                let place = self.enter(way.place, calls);
                 tasks.push(Task::Visit(self.go(way, Passage::Enter, place), made));
             }
             Form::End => {
                 let Calls::Frame(frame) = calls else {
                     return Ok(Some(Finding::End));
                 };
-                let (point, calls) = self.frames[frame as usize];
-                let place = self.after(Place { point, calls }, 0);
+                let place = self.after(self.frames[frame as usize], 0);
                 tasks.push(Task::Visit(Way { place, ..way }, made.saturating_sub(1)));
             }
             Form::Either { .. } => {
@@ -184,14 +204,15 @@ impl<'a, 'b> Places<'a, 'b> {
     }
 
     /// A recursion that is unfolded this deep is unlikely to come round, and its sets may double at each level.
-    fn check_depth(&mut self, call: PointId, outer: Calls) -> Result<(), Exhausted> {
-        if self.frames.contains(&(call, outer)) {
+    fn check_depth(&mut self, call: Place) -> Result<(), Exhausted> {
+        if self.frames.contains(&call) {
             return Ok(());
         }
-        let (mut depth, mut repeats) = (0, 0);
-        for caller in self.callers(outer) {
+        let mut depth = 0;
+        let mut repeats = 0;
+        for caller in self.callers(call.calls) {
             depth += 1;
-            repeats += usize::from(caller == call);
+            repeats += usize::from(caller.point == call.point);
         }
         self.budget.spend(depth / 16)?;
         if repeats < limit::MERGED_RECURSION {
@@ -203,24 +224,144 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// The starts of the branches of the conditional at a place.
     pub fn branches(&mut self, way: Way) -> [Way; 2] {
-        [0, 1].map(|side| self.go(way, Passage::Choose, self.after(way.place, side)))
+        [0, 1].map(|side| {
+            let start = self.after(way.place, side);
+            self.go(way, Passage::Choose, start)
+        })
     }
 
-    /// The procedure that all of these heads call, up to its name.
-    pub fn common_call(&self, heads: &[Head]) -> Option<ProcedureId> {
-        let Finding::Call(first) = heads.first()?.finding else {
-            return None;
+    /// The call that all of these heads make, up to the name of the procedure.
+    pub fn common_call(
+        &mut self,
+        heads: &[Head],
+    ) -> Result<Option<(ProcedureId, Names)>, Exhausted> {
+        let Some(first) = heads.first() else {
+            return Ok(None);
         };
-        let class = |procedure| {
-            let classes = self.classes.get_or_init(|| self.outline.classes());
-            classes[self.outline.bodies[&procedure].start]
+        let Finding::Call(procedure) = first.finding else {
+            return Ok(None);
         };
-        let is_alike = |head: &Head| matches!(head.finding, Finding::Call(other) if other == first || class(other) == class(first));
-        heads.iter().all(is_alike).then_some(first)
+        let names = self.needed(first.way.place);
+        for head in &heads[1..] {
+            let Finding::Call(other) = head.finding else {
+                return Ok(None);
+            };
+            let is_same = other == procedure && self.needed(head.way.place) == names;
+            if !is_same && !self.do_the_same([first.way.place, head.way.place])? {
+                return Ok(None);
+            }
+        }
+        Ok(Some((procedure, names)))
     }
 
-    /// Where some actions or calls lead.
-    pub fn turns(&mut self, heads: &[Head]) -> Turns {
+    /// The names that the process needs for the call at a place.
+    fn needed(&self, call: Place) -> Names {
+        let Form::Call(procedure, passed) = &self.outline.points[call.point].form else {
+            return Names::new();
+        };
+        let part = self.outline.bodies[procedure].part;
+        let needs = self.outline.opening.procedures.needs(part);
+        needs
+            .map(|at| self.tables.look_up(call.names, passed[at]))
+            .collect()
+    }
+
+    /// Whether the procedures that are called at two places have the same shape, and act with the same processes.
+    fn do_the_same(&mut self, calls: [Place; 2]) -> Result<bool, Exhausted> {
+        let starts = calls.map(|call| self.enter(call, Calls::None));
+        let classes = (self.classes).get_or_init(|| self.outline.classes(self.has_names));
+        if classes[starts[0].point] != classes[starts[1].point] {
+            return Ok(false);
+        }
+        if !self.has_names {
+            return Ok(true);
+        }
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![starts];
+        while let Some(pair) = pending.pop() {
+            if pair[0] == pair[1] || self.alike.contains(&pair) || !seen.insert(pair) {
+                continue;
+            }
+            self.budget.spend(1)?;
+            let [ours, theirs] = pair.map(|place| self.action_at(place));
+            if let Some((ours, theirs)) = ours.zip(theirs)
+                && !ours.mentions().eq(theirs.mentions())
+            {
+                return Ok(false);
+            }
+            let point = &self.outline.points[pair[0].point];
+            let branches = point.next.len();
+            if matches!(point.form, Form::Call(..)) {
+                pending.push(pair.map(|call| self.enter(call, Calls::None)));
+            }
+            let register = self.register(&pair)?;
+            for branch in 0..branches {
+                pending.push(pair.map(|place| self.past(place, branch, register)));
+            }
+        }
+        self.alike.extend(seen);
+        Ok(true)
+    }
+
+    /// The register for the name that the action at these places binds, if it binds one. It is free at all of them.
+    pub fn register(&mut self, places: &[Place]) -> Result<Option<Process>, Exhausted> {
+        let Some(binder) = places.first().and_then(|&first| self.binder(first)) else {
+            return Ok(None);
+        };
+        let mut taken: FxHashSet<_> = self.outline.fixed.iter().map(|r| r.name()).collect();
+        let mut looked_at = taken.len();
+        for &place in places {
+            for own in self.callers(place.calls).chain([place]) {
+                let table = self.tables.get(own.names);
+                looked_at += 1 + table.len();
+                let held = table.iter().map(|entry| entry.held_in);
+                taken.extend(held.filter(|&name| is_register(name)).map(Process::name));
+            }
+        }
+        self.budget.spend(looked_at / 8)?;
+        Ok(Some(free_register(binder.name(), |word| {
+            taken.contains(&word)
+        })))
+    }
+
+    /// What the name that is received at these places already stands for, if that is the same at all of them.
+    pub fn received(&self, places: &[Place]) -> Option<Process> {
+        let mut meanings = places
+            .iter()
+            .map(|place| match self.outline.points[place.point].form {
+                Form::Act(Prefix::ReceiveName(_, name)) => {
+                    Some(self.tables.look_up(place.names, name))
+                }
+                _ => None,
+            });
+        let first = meanings.next()??;
+        meanings.all(|other| other == Some(first)).then_some(first)
+    }
+
+    /// The start of a procedure that is kept as one, and the registers for the names that it needs.
+    pub fn definition(&mut self, procedure: ProcedureId) -> (Way, Names) {
+        let body = self.outline.bodies[&procedure];
+        let parameters = self.outline.opening.parameters(body.part.0);
+        let mut entries: Vec<Entry> = Vec::new();
+        for level in self.outline.opening.procedures.needs(body.part) {
+            let process = parameters[level];
+            let held_in = free_register(process.name(), |word| {
+                entries.iter().any(|entry| entry.held_in.name() == word)
+                    || self.outline.fixed.iter().any(|r| r.name() == word)
+            });
+            entries.push(Entry {
+                level,
+                process,
+                held_in,
+            });
+        }
+        let mut way = Way::start(body.start, Calls::None);
+        way.place.names = self.tables.number(&entries);
+        (way, entries.iter().map(|entry| entry.held_in).collect())
+    }
+
+    /// Where some actions or calls lead. A name that they bind is held in `learnt` from then on.
+    pub fn turns(&mut self, heads: &[Head], learnt: Option<Process>) -> Turns {
         let mut turns = Turns::default();
         for head in heads {
             if !matches!(head.finding, Finding::Action | Finding::Call(_)) {
@@ -228,28 +369,54 @@ impl<'a, 'b> Places<'a, 'b> {
             }
             let way = head.way;
             for branch in 0..self.outline.points[way.place.point].next.len() {
-                let turn = match self.action(head) {
-                    Some(Prefix::Offer(_, labels)) => Turn::Label(labels[0]),
+                let point = &self.outline.points[way.place.point];
+                let turn = match &point.form {
+                    Form::Act(Prefix::Offer(_, labels)) => Turn::Label(labels[0]),
                     _ => Turn::Branch(branch),
                 };
-                let next = self.go(way, Passage::Perform, self.after(way.place, branch));
+                let passage = if point.begins_child(branch) {
+                    Passage::IntoChild
+                } else {
+                    Passage::Perform
+                };
+                let place = self.past(way.place, branch, learnt);
+                let next = self.go(way, passage, place);
                 turns.entry(turn).or_default().push(next);
             }
         }
         turns
     }
 
-    pub fn action(&self, head: &Head) -> Option<&Prefix> {
-        match &self.outline.points[head.way.place.point].form {
-            Form::Act(action) if head.finding == Finding::Action => Some(action),
-            _ => None,
+    pub fn action(&self, head: &Head) -> Option<Prefix> {
+        if head.finding != Finding::Action {
+            return None;
         }
+        self.action_at(head.way.place)
+    }
+
+    /// With registers for the names that it mentions.
+    pub fn action_at(&self, place: Place) -> Option<Prefix> {
+        let Form::Act(action) = &self.outline.points[place.point].form else {
+            return None;
+        };
+        Some(
+            action
+                .clone()
+                .renamed(|name| self.tables.look_up(place.names, name)),
+        )
+    }
+
+    fn binder(&self, place: Place) -> Option<Process> {
+        let Form::Act(action) = &self.outline.points[place.point].form else {
+            return None;
+        };
+        action.binder()
     }
 
     pub fn waits(&self, head: &Head) -> bool {
         matches!(
             self.action(head),
-            Some(Prefix::Receive(..) | Prefix::Offer(..))
+            Some(Prefix::Receive(..) | Prefix::Offer(..) | Prefix::ReceiveName(..))
         )
     }
 
@@ -258,7 +425,11 @@ impl<'a, 'b> Places<'a, 'b> {
         use Finding::{Action, Call, End, Growing, Idle};
         match (one.finding, other.finding) {
             (Action, Action) => match (self.action(one), self.action(other)) {
-                (Some(Prefix::Offer(p, _)), Some(Prefix::Offer(q, _))) => p == q,
+                (Some(Prefix::Offer(p, _)), Some(Prefix::Offer(q, _)))
+                | (Some(Prefix::ReceiveName(p, _)), Some(Prefix::ReceiveName(q, _))) => p == q,
+                (Some(Prefix::Start(ours)), Some(Prefix::Start(theirs))) => {
+                    ours.name == theirs.name
+                }
                 (ours, theirs) => ours == theirs,
             },
             (Idle(_), Action) => self.waits(other),
@@ -268,25 +439,102 @@ impl<'a, 'b> Places<'a, 'b> {
         }
     }
 
+    pub fn address(&self, place: Place) -> Address {
+        let mut address = Address::new();
+        for own in [place].into_iter().chain(self.callers(place.calls)) {
+            address.push((own.point, self.tables.get(own.names).clone()));
+        }
+        address.reverse();
+        address
+    }
+
+    /// The way that starts at a point, inside the calls and with the names that an address gives.
+    pub fn way_from(&mut self, point: PointId, address: &Address) -> Way {
+        let mut way = Way::start(point, Calls::None);
+        for (at, (point, table)) in address.iter().enumerate() {
+            if at > 0 {
+                way.place.calls = self.push(way.place);
+            }
+            way.place.point = *point;
+            way.place.names = self.tables.number(table);
+        }
+        way
+    }
+
     /// The calls that have yet to return, innermost first.
-    pub fn callers(&self, mut calls: Calls) -> impl Iterator<Item = PointId> {
+    fn callers(&self, mut calls: Calls) -> impl Iterator<Item = Place> {
         std::iter::from_fn(move || {
             let Calls::Frame(frame) = calls else {
                 return None;
             };
-            let (call, outer) = self.frames[frame as usize];
-            calls = outer;
+            let call = self.frames[frame as usize];
+            calls = call.calls;
             Some(call)
         })
     }
 
-    pub fn push(&mut self, call: PointId, outer: Calls) -> Calls {
-        Calls::Frame(self.frames.insert_full((call, outer)).0 as u32)
+    fn push(&mut self, call: Place) -> Calls {
+        Calls::Frame(self.frames.insert_full(call).0 as u32)
     }
 
-    fn after(&self, place: Place, branch: usize) -> Place {
+    /// The start of the procedure that is called at a place. Its parameters mean what the arguments do there.
+    fn enter(&mut self, call: Place, calls: Calls) -> Place {
+        let Form::Call(procedure, passed) = &self.outline.points[call.point].form else {
+            return call;
+        };
+        let body = self.outline.bodies[procedure];
+        let mut entries = Vec::new();
+        for (level, process) in self
+            .outline
+            .opening
+            .parameters(body.part.0)
+            .into_iter()
+            .enumerate()
+        {
+            let held_in = self.tables.look_up(call.names, passed[level]);
+            entries.push(Entry {
+                level,
+                process,
+                held_in,
+            });
+        }
+        Place {
+            point: body.start,
+            calls,
+            names: self.tables.number(&entries),
+        }
+    }
+
+    /// The place after an action, where the name that it binds is held in `learnt`.
+    fn past(&mut self, mut place: Place, branch: usize, learnt: Option<Process>) -> Place {
+        let point = &self.outline.points[place.point];
+        if let Some((process, held_in)) = self.binder(place).zip(learnt) {
+            let level = point.at.names;
+            place.names = self.tables.with(
+                place.names,
+                Entry {
+                    level,
+                    process,
+                    held_in,
+                },
+            );
+        }
+        // A child does not return to its parent's callers.
+        if point.begins_child(branch) {
+            place.calls = Calls::None;
+        }
+        self.after(place, branch)
+    }
+
+    fn after(&mut self, place: Place, branch: usize) -> Place {
         let point = self.outline.points[place.point].next[branch];
-        Place { point, ..place }
+        Place {
+            point,
+            calls: place.calls,
+            names: self
+                .tables
+                .cut(place.names, self.outline.points[point].at.names),
+        }
     }
 
     fn go(&mut self, from: Way, passage: Passage, place: Place) -> Way {
@@ -299,8 +547,8 @@ impl<'a, 'b> Places<'a, 'b> {
 
     fn procedure_at(&self, point: PointId) -> Option<ProcedureId> {
         match self.outline.points[point].form {
-            Form::Call(procedure) => Some(procedure),
-            _ => self.outline.points[point].owner,
+            Form::Call(procedure, _) => Some(procedure),
+            _ => self.outline.points[point].at.owner,
         }
     }
 }
@@ -308,10 +556,20 @@ impl<'a, 'b> Places<'a, 'b> {
 impl Way {
     pub fn start(point: PointId, calls: Calls) -> Way {
         Way {
-            place: Place { point, calls },
+            place: Place {
+                point,
+                calls,
+                names: TableId::EMPTY,
+            },
             trail: None,
         }
     }
+}
+
+/// The places of the heads that are actions.
+pub fn acting(heads: &[Head]) -> Vec<Place> {
+    let actions = heads.iter().filter(|head| head.finding == Finding::Action);
+    actions.map(|head| head.way.place).collect()
 }
 
 /// Equal for heads at the same places. An idle loop adds nothing to what a process does.

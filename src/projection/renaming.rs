@@ -55,6 +55,11 @@ impl Renaming {
                                 .map(|(label, branch)| Some((branch, b.offered(*label)?)));
                             pairs.all(|pair| pair.inspect(|&pair| pending.push(pair)).is_some())
                         }
+                        (Prefix::Start(one), Prefix::Start(other)) => {
+                            pending.push((&one.child, &other.child));
+                            pending.push((&a.after, &b.after));
+                            one.name == other.name && one.binder == other.binder
+                        }
                         (same, other) => {
                             pending.extend(a.branches().iter().zip(b.branches()));
                             same == other

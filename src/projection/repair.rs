@@ -3,7 +3,7 @@
 //! First every process is told of every choice that stops its merge. Then each such pair of selections is tried
 //! against smaller edits, by merging again.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -13,12 +13,11 @@ use super::amendment::{Edit, Edits, Licence, Party, Plan, start_branches};
 use super::full_merge::{self, Blame, Failure};
 use super::options::{Need, size};
 use super::outline::{Form, Outline};
-use super::places::{Budget, Exhausted, Places, Way};
+use super::places::{Budget, Exhausted, Places};
 use super::sides::{self, Witness};
-use super::trail::Calls;
 use crate::base::{Span, limit};
-use crate::choreography::{Choreography, Conditional, Instruction, Sequence, Test};
-use crate::network::{Behaviour, Prefix};
+use crate::choreography::{Conditional, Instruction, Opening, Sequence, Test};
+use crate::network::Prefix;
 use crate::value::{Name, ProcedureId, Process};
 
 /// A conditional as written, and the processes that have to be told of its choice.
@@ -50,12 +49,6 @@ pub enum Reason {
     Limit,
     /// The search for a witness met its limit.
     Unknown,
-    /// In a choreography that moves names: what the process does in each branch, up to what follows them.
-    Unmerged {
-        branches: [Behaviour; 2],
-        next: Behaviour,
-        has_calls: bool,
-    },
 }
 
 impl Amendment {
@@ -72,54 +65,21 @@ impl Amendment {
             lacks: Vec::new(),
         }
     }
-
-    /// A new selection in each branch.
-    pub(super) fn plain(need: Need, reason: Reason) -> Amendment {
-        let lack = Lack {
-            process: need.r,
-            decider: need.conditional.test.decider,
-            within: need.within,
-            edits: need.in_both_branches(),
-            common_label: need.common_label(),
-            is_never_told: false,
-            reason,
-        };
-        Amendment {
-            lacks: vec![lack],
-            ..Amendment::of(need.conditional)
-        }
-    }
-
-    /// One for each conditional as written, in which each process as written is told once.
-    pub(super) fn by_conditional(all: Vec<Amendment>) -> Vec<Amendment> {
-        let mut joined: BTreeMap<Span, Amendment> = BTreeMap::new();
-        for mut amendment in all {
-            let lacks = std::mem::take(&mut amendment.lacks);
-            let own = &mut joined
-                .entry(amendment.test.place)
-                .or_insert(amendment)
-                .lacks;
-            for lack in lacks {
-                if own
-                    .iter()
-                    .all(|other| other.within == lack.within && other.process != lack.process)
-                {
-                    own.push(lack);
-                }
-            }
-        }
-        joined.into_values().collect()
-    }
 }
 
 /// The edits for a choreography that does not project at these processes.
 pub fn amendments(
-    choreography: &Choreography,
+    term: &Sequence,
+    opening: &Opening,
+    processes: &[Process],
     unaware: BTreeSet<Process>,
     licence: Licence,
 ) -> Vec<Amendment> {
     let mut repair = Repair {
-        choreography,
+        term,
+        opening,
+        processes,
+        parents: parents(term, opening),
         licence,
         outlines: FxHashMap::default(),
         plan: Plan::default(),
@@ -140,7 +100,11 @@ enum Cause {
 }
 
 struct Repair<'a> {
-    choreography: &'a Choreography,
+    term: &'a Sequence,
+    opening: &'a Opening<'a>,
+    processes: &'a [Process],
+    /// The processes from the beginning that start others.
+    parents: BTreeSet<Process>,
     licence: Licence,
     /// As the program stands.
     outlines: FxHashMap<Process, Outline<'a>>,
@@ -154,15 +118,14 @@ struct Repair<'a> {
 
 impl<'a> Repair<'a> {
     fn outline(&mut self, r: Process) -> &Outline<'a> {
-        let choreography = self.choreography;
         self.outlines
             .entry(r)
-            .or_insert_with(|| Outline::new(choreography, r))
+            .or_insert_with(|| Outline::new(self.term, self.opening, self.processes, r))
     }
 
     fn amended(&mut self, r: Process) -> Outline<'a> {
         let mut outline = self.outline(r).clone();
-        self.plan.apply(&mut outline, &self.choreography.procedures);
+        self.plan.apply(&mut outline);
         outline
     }
 
@@ -210,12 +173,7 @@ impl<'a> Repair<'a> {
             Err(Failure::Exhausted) => {
                 // A process that is told of every choice is only ever at one place.
                 for point in entered {
-                    let is_in_main = outline.points[point].owner.is_none();
-                    let blame = Blame {
-                        point,
-                        callers: Vec::new(),
-                        is_in_main,
-                    };
+                    let blame = Blame::anywhere(point, &outline);
                     let _ = self.add_need(&mut outline, blame, Cause::Limit);
                 }
             }
@@ -228,47 +186,51 @@ impl<'a> Repair<'a> {
         blame: Blame,
         cause: Cause,
     ) -> Result<(), Failure> {
-        let procedures = &*self.choreography.procedures;
         let point = &outline.points[blame.point];
-        let Form::Either { conditional, .. } = point.form else {
+        let Form::Either { conditional, .. } = &point.form else {
             return Err(Failure::Unaware);
         };
         let need = Need {
-            r: outline.r,
-            conditional,
-            within: point.owner,
-            procedures,
+            r: point.at.player,
+            root: outline.r,
+            conditional: conditional.clone(),
+            within: outline.within(blame.point),
+            opening: self.opening,
         };
         let key = (point.place, need.party());
         let told = self.plan.0.entry(point.place).or_default();
         let edits = told
             .entry(need.party())
             .or_insert_with(|| need.in_both_branches());
-        start_branches(outline, blame.point, edits, procedures);
+        start_branches(outline, blame.point, edits);
         self.needs.entry(key).or_insert((need, blame, cause));
         Ok(())
     }
 
-    /// The processes at either end of some edits, in all the copies of their definitions.
+    /// The processes whose behaviours some edits may change, in all the copies of their definitions.
     fn touched(&self, edits: &Edits) -> BTreeSet<Process> {
-        let procedures = &self.choreography.procedures;
+        let procedures = self.opening.procedures;
         let mut touched = BTreeSet::new();
         for edit in edits.iter().flatten() {
             let selection = edit.selection();
-            let parties = [selection.from, selection.to];
-            touched
-                .extend(parties.map(|party| party.given(procedures.arguments(selection.within))));
-            let has_parameter = parties
-                .iter()
-                .any(|party| matches!(party, Party::Parameter(_)));
-            let Some(within) = selection.within.filter(|_| has_parameter) else {
-                continue;
-            };
-            for copy in &procedures.specialised {
-                if copy.definition == procedures[within].definition {
-                    touched.extend(parties.map(|party| party.given(&copy.arguments)));
+            for party in [selection.from, selection.to] {
+                match (party, selection.within) {
+                    (Party::Parameter(position), Some(within)) => {
+                        for copy in &procedures.specialised {
+                            if copy.definition == procedures[within].definition {
+                                touched.insert(copy.arguments[position]);
+                            }
+                        }
+                    }
+                    _ => _ = touched.insert(party.in_copy(selection.within, self.opening)),
                 }
             }
+        }
+        // A started process is part of its ancestor's behaviour, and a procedure may be played by anyone's child.
+        let all = touched.len();
+        touched.retain(|&r| self.opening.level(r).is_none());
+        if touched.len() < all {
+            touched.extend(&self.parents);
         }
         touched
     }
@@ -303,15 +265,16 @@ impl<'a> Repair<'a> {
     }
 
     fn shrink_one(&mut self, at: usize, budget: &mut Budget) -> Result<bool, Exhausted> {
-        let (need, ..) = self.needs[at];
-        let (place, party) = (need.conditional.test.place, need.party());
+        let need = self.needs[at].0.clone();
+        let place = need.conditional.test.place;
+        let party = need.party();
         let present = self.plan.0[&place][&party];
         if present == [None, None] {
             return Ok(false);
         }
         self.plan.0[&place][&party] = [None, None];
         let others: Vec<Edit> = self.plan.edits().collect();
-        let mut options = need.options(&labels_sent_to(&self.amended(need.r)));
+        let mut options = need.options(&labels_sent_to(&self.amended(need.root)));
         options.extend([[present[0], None], [None, present[1]]]);
         options.retain(|option| size(option) < size(&present) && !clashes(option, &others));
         options.retain(|option| self.licence.allows(option));
@@ -323,8 +286,8 @@ impl<'a> Repair<'a> {
             let mut touched = self.touched(&present);
             touched.extend(self.touched(&option));
             // The process that is to be told is the likeliest to object.
-            touched.remove(&need.r);
-            match self.all_project([need.r].into_iter().chain(touched), budget) {
+            touched.remove(&need.root);
+            match self.all_project([need.root].into_iter().chain(touched), budget) {
                 Ok(false) => continue,
                 Ok(true) => chosen = Ok(option),
                 Err(Exhausted) => chosen = Err(Exhausted),
@@ -363,7 +326,7 @@ impl<'a> Repair<'a> {
         let mut by_process: IndexMap<Process, Vec<usize>, FxBuildHasher> = IndexMap::default();
         for (at, ((place, party), (need, ..))) in self.needs.iter().enumerate() {
             if self.plan.0[place][party] != [None, None] {
-                by_process.entry(need.r).or_default().push(at);
+                by_process.entry(need.root).or_default().push(at);
             }
         }
         let mut budget = Budget(0);
@@ -380,7 +343,7 @@ impl<'a> Repair<'a> {
                     200
                 };
                 let lack = Lack {
-                    process: r,
+                    process: need.r,
                     decider: test.decider,
                     within: need.within,
                     edits: self.plan.0[&test.place][&need.party()],
@@ -395,7 +358,7 @@ impl<'a> Repair<'a> {
 
         let mut amendments: IndexMap<Span, Amendment, FxBuildHasher> = IndexMap::default();
         for (at, lack) in lacks {
-            let conditional = self.needs[at].0.conditional;
+            let conditional = &self.needs[at].0.conditional;
             let amendment = amendments
                 .entry(conditional.test.place)
                 .or_insert_with(|| Amendment::of(conditional));
@@ -403,6 +366,23 @@ impl<'a> Repair<'a> {
         }
         amendments.into_values().collect()
     }
+}
+
+fn parents(term: &Sequence, opening: &Opening) -> BTreeSet<Process> {
+    let bodies = opening.procedures.specialised.iter().map(|own| &own.body);
+    let mut pending: Vec<_> = bodies.chain([term]).collect();
+    let mut parents = BTreeSet::new();
+    while let Some(sequence) = pending.pop() {
+        for instruction in sequence.iter() {
+            pending.extend(instruction.sequences());
+            if let Instruction::Start(start) = &**instruction
+                && !start.parent.is_bound()
+            {
+                parents.insert(start.parent);
+            }
+        }
+    }
+    parents
 }
 
 fn total_size(plan: &Plan) -> usize {
@@ -435,11 +415,8 @@ fn labels_sent_to(outline: &Outline) -> FxHashSet<Name> {
 }
 
 fn reason(places: &mut Places, blame: &Blame, cause: Cause) -> Reason {
-    let mut calls = Calls::None;
-    for &call in blame.callers.iter().rev() {
-        calls = places.push(call, calls);
-    }
-    let mut found = sides::difference(places, Way::start(blame.point, calls), blame.is_in_main);
+    let start = places.way_from(blame.point, &blame.address);
+    let mut found = sides::difference(places, start, blame.is_in_main);
     if let Ok(None) = found {
         found = sides::uneven(places, blame.point);
     }
@@ -466,7 +443,7 @@ fn is_never_told(places: &mut Places, blame: &Blame) -> Result<bool, Exhausted> 
         pending.extend(&outline.points[point].next);
         match outline.points[point].form {
             Form::Act(Prefix::Offer(..)) => return Ok(false),
-            Form::Call(procedure) => pending.push(outline.bodies[&procedure].start),
+            Form::Call(procedure, _) => pending.push(outline.bodies[&procedure].start),
             Form::Act(_) | Form::Either { .. } | Form::End | Form::Skip => {}
         }
     }

@@ -5,16 +5,18 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::outline::{Form, PointId};
-use super::places::{Exhausted, Finding, Head, Places, Reach, Way, digest};
-use super::trail::{Calls, Passage, Place};
+use super::places::{Exhausted, Finding, Head, Places, Reach, Way, acting, digest};
+use super::trail::{Calls, Passage};
 use crate::base::Span;
 use crate::network::Prefix;
-use crate::value::ProcedureId;
+use crate::value::{ProcedureId, Process};
 
 /// Why a process has to know which branch is taken.
 pub struct Witness {
     /// What it does first in both.
     pub shared: Vec<Prefix>,
+    /// The process whose courses differ, if that is one that it starts, directly or not.
+    pub descendant: Option<Process>,
     pub courses: [Course; 2],
     /// Whether one course stops at the end of its branch, since the other acts without waiting.
     pub is_uneven: bool,
@@ -88,10 +90,7 @@ fn follow(
     let Form::Either { join, .. } = places.outline.points[start.place.point].form else {
         return Ok(None);
     };
-    let join = Some(Place {
-        point: join,
-        ..start.place
-    });
+    let join = Some((join, start.place.calls));
     let mut seen = FxHashSet::default();
     let mut pending = VecDeque::from([places.branches(start).map(|way| vec![way])]);
     while let Some([then, otherwise]) = pending.pop_front() {
@@ -103,7 +102,7 @@ fn follow(
             places.heads(&then, reach)?,
             places.heads(&otherwise, reach)?,
         ];
-        let call = places.common_call(&heads.concat());
+        let call = places.common_call(&heads.concat())?;
         if call.is_none() {
             reach.unfolds = true;
             heads = [
@@ -118,7 +117,7 @@ fn follow(
             }
         }
         let digests = [digest(&heads[0]), digest(&heads[1])];
-        let never_returns = call.is_some_and(|call| !places.outline.bodies[&call].returns);
+        let never_returns = call.is_some_and(|(call, _)| !places.outline.bodies[&call].returns);
         if digests[0] == digests[1] || never_returns || !seen.insert(digests) {
             continue;
         }
@@ -132,8 +131,10 @@ fn follow(
                 side.retain(|head| places.agree(&first, head));
             }
         }
-        let mut others = places.turns(&heads[1]);
-        for (turn, ways) in places.turns(&heads[0]) {
+        let both = acting(&heads.concat());
+        let learnt = places.received(&both).or(places.register(&both)?);
+        let mut others = places.turns(&heads[1], learnt);
+        for (turn, ways) in places.turns(&heads[0], learnt) {
             pending.extend(others.swap_remove(&turn).map(|other| [ways, other]));
         }
     }
@@ -141,13 +142,20 @@ fn follow(
 }
 
 fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
-    let points = &places.outline.points;
+    let outline = &places.outline;
     let mut shared = Vec::new();
+    let mut descendant = None;
     for trail in places.trails.backwards(heads[0].way.trail) {
-        match (trail.passage, &points[trail.from.point].form) {
-            (Passage::Perform, Form::Act(action)) => shared.push(action.clone()),
-            (Passage::Perform, Form::Call(procedure)) => {
-                shared.push(Prefix::Call(*procedure, Default::default()))
+        match (trail.passage, &outline.points[trail.from.point].form) {
+            (Passage::IntoChild, Form::Act(start)) => {
+                // What has been collected so far is what the child does.
+                shared = vec![start.clone()];
+                descendant = descendant.or(start.binder());
+            }
+            (Passage::Perform, Form::Act(_)) => shared.extend(places.action_at(trail.from)),
+            (Passage::Perform, Form::Call(part, _)) => {
+                let procedure = outline.opening.procedure(*part);
+                shared.push(Prefix::Call(procedure, Default::default()))
             }
             _ => {}
         }
@@ -155,6 +163,7 @@ fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
     shared.reverse();
     Witness {
         shared,
+        descendant,
         courses: heads.map(|head| course(places, head)),
         is_uneven,
     }
@@ -162,21 +171,23 @@ fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
 
 fn course(places: &Places, head: Head) -> Course {
     let points = &places.outline.points;
-    let (mut calls, mut is_past_the_end) = (Vec::new(), false);
+    let opening = places.outline.opening;
+    let mut calls = Vec::new();
+    let mut is_past_the_end = false;
     for trail in places.trails.backwards(head.way.trail) {
         is_past_the_end |= trail.passage == Passage::PastTheEnd;
-        if let (Passage::Enter, Form::Call(procedure)) =
+        if let (Passage::Enter, Form::Call(part, _)) =
             (trail.passage, &points[trail.from.point].form)
         {
-            calls.push(*procedure);
+            calls.push(opening.procedure(*part));
         }
     }
     calls.reverse();
     calls.dedup();
     let deed = match (head.finding, places.action(&head)) {
-        (_, Some(action)) => Deed::Does(action.clone(), points[head.way.place.point].place),
-        (Finding::Idle(procedure), _) => Deed::Idles(procedure),
-        (Finding::Growing(procedure), _) => Deed::PilesUp(procedure),
+        (_, Some(action)) => Deed::Does(action, points[head.way.place.point].place),
+        (Finding::Idle(part), _) => Deed::Idles(opening.procedure(part)),
+        (Finding::Growing(part), _) => Deed::PilesUp(opening.procedure(part)),
         (Finding::End | Finding::Action | Finding::Call(_), _) => Deed::Nothing,
     };
     Course {

@@ -1,16 +1,20 @@
 //! A running behaviour as pruning walks it: what is left of the present procedure, above what its callers do next.
 //!
-//! Keeping these apart lets one result serve a procedure wherever it is called from.
+//! Keeping these apart lets one result serve a procedure wherever it is called from. Bound names are looked up
+//! rather than substituted, so that no behaviour is copied.
 
 use std::rc::Rc;
 
 use crate::base::Fingerprint;
 use crate::network::{Behaviour, Definitions, Node, Prefix};
+use crate::value::Process;
 
 #[derive(Clone, Default)]
 pub struct Stack {
     /// The end only if nothing is below it.
     top: Behaviour,
+    /// The processes that the bound names of the top stand for, by number. `None` if it has none.
+    names: Option<Rc<[(usize, Process)]>>,
     below: Option<Rc<Frame>>,
 }
 
@@ -31,7 +35,11 @@ impl Drop for Frame {
 
 impl From<Behaviour> for Stack {
     fn from(top: Behaviour) -> Stack {
-        Stack { top, below: None }
+        Stack {
+            top,
+            names: None,
+            below: None,
+        }
     }
 }
 
@@ -45,9 +53,79 @@ impl Stack {
     }
 
     pub fn fingerprint(&self) -> Fingerprint {
+        let mut own = self.top.fingerprint();
+        for name in self.live_names() {
+            own = Fingerprint::of((own, name));
+        }
         match &self.below {
-            Some(below) => Fingerprint::of((&self.top, below.fingerprint)),
-            None => self.top.fingerprint(),
+            Some(below) => Fingerprint::of((own, below.fingerprint)),
+            None => own,
+        }
+    }
+
+    /// The bound names that the top may still use.
+    fn live_names(&self) -> impl Iterator<Item = (usize, Process)> {
+        let free = self.top.free();
+        let all = self.names.as_deref().unwrap_or_default().iter().copied();
+        all.filter(move |(number, _)| free.may_hold(*number))
+    }
+
+    fn frames(&self) -> impl Iterator<Item = &Stack> {
+        std::iter::successors(Some(self), |running| running.below())
+    }
+
+    /// The processes that it may still use through bound names.
+    pub fn held(&self) -> impl Iterator<Item = Process> {
+        let names = self.frames().flat_map(Stack::live_names);
+        names.map(|(_, process)| process)
+    }
+
+    /// The process that a name in the top stands for.
+    #[inline]
+    pub fn meaning(&self, name: Process) -> Process {
+        let Some((number, names)) = name.binding().zip(self.names.as_ref()) else {
+            return name;
+        };
+        let found = names.binary_search_by_key(&number, |(own, _)| *own);
+        found.map_or(name, |at| names[at].1)
+    }
+
+    /// The same, once the binder at its head has been given a process.
+    pub fn bind(mut self, binder: Process, process: Process) -> Stack {
+        let number = binder.binding().unwrap_or_default();
+        let mut names: Vec<_> = self
+            .live_names()
+            .filter(|(own, _)| *own != number)
+            .collect();
+        let at = names.partition_point(|(own, _)| *own < number);
+        names.insert(at, (number, process));
+        self.names = Some(names.into());
+        self
+    }
+
+    /// The same with one process in the place of another.
+    pub fn replacing(self, old: Process, new: Process) -> Stack {
+        if self.held().all(|own| own != old) {
+            return self;
+        }
+        let frames: Vec<_> = self.frames().collect();
+        let mut replaced = Stack::default();
+        for frame in frames.into_iter().rev() {
+            let names = frame.live_names();
+            let names = names.map(|(number, own)| (number, if own == old { new } else { own }));
+            let mut top = frame.alone();
+            top.names = Some(names.collect());
+            replaced = replaced.after(top);
+        }
+        replaced
+    }
+
+    /// The top, with nothing after it.
+    pub fn alone(&self) -> Stack {
+        Stack {
+            top: self.top.clone(),
+            names: self.names.clone(),
+            below: None,
         }
     }
 
@@ -62,42 +140,48 @@ impl Stack {
             Some(below) if top.is_end() => below.clone(),
             _ => Stack {
                 top: top.clone(),
+                names: self.names.clone(),
                 below: self.below.clone(),
             },
         }
     }
 
-    /// `first; self`
-    fn after(self, first: &Behaviour) -> Stack {
-        match (first.is_end(), self.top.is_end()) {
-            (true, _) => self,
-            (_, true) => first.clone().into(),
-            _ => Stack {
-                top: first.clone(),
-                below: Some(Rc::new(Frame {
-                    fingerprint: self.fingerprint(),
-                    running: self,
-                })),
-            },
+    /// `first; self`, where nothing is below `first`.
+    fn after(self, mut first: Stack) -> Stack {
+        if first.top.is_end() {
+            return self;
         }
+        if !self.top.is_end() {
+            first.below = Some(Rc::new(Frame {
+                fingerprint: self.fingerprint(),
+                running: self,
+            }));
+        }
+        first
     }
 
     /// `self; next`
     pub fn then(&self, next: &Stack) -> Stack {
-        let frames: Vec<_> = std::iter::successors(Some(self), |running| running.below()).collect();
-        frames
-            .into_iter()
-            .rev()
-            .fold(next.clone(), |next, frame| next.after(&frame.top))
+        let frames: Vec<_> = self.frames().collect();
+        let mut whole = next.clone();
+        for frame in frames.into_iter().rev() {
+            whole = whole.after(frame.alone());
+        }
+        whole
     }
 
     /// Unfold, once, if it starts with a call.
     pub fn unfold(&self, definitions: &Definitions) -> Option<Stack> {
         let node = self.node()?;
-        let Prefix::Call(procedure, _) = node.prefix else {
+        let Prefix::Call(procedure, passed) = &node.prefix else {
             return None;
         };
-        Some(self.at(&node.after).after(&definitions[procedure].body))
+        let mut body = Stack::from(definitions[*procedure].body.clone());
+        if !passed.is_empty() {
+            let arguments = passed.iter().map(|&name| self.meaning(name));
+            body.names = Some(arguments.enumerate().collect());
+        }
+        Some(self.at(&node.after).after(body))
     }
 
     /// Unfolds until an action or the end comes first.

@@ -17,6 +17,8 @@ pub struct Difference {
     /// `None` where the projection ends.
     pub projected: Option<(Prefix, Span)>,
     pub running: Behaviour,
+    /// The process that would do these, if that is one that has yet to be started.
+    pub child: Option<Process>,
 }
 
 #[derive(Clone)]
@@ -24,6 +26,16 @@ pub enum Unproven {
     Differs(Difference),
     /// The comparison met its limit, and found no difference.
     GaveUp,
+}
+
+impl Unproven {
+    /// The same, found in what a child is to do. A child of that child keeps its own name.
+    pub(super) fn in_child(mut self, child: Process) -> Unproven {
+        if let Unproven::Differs(difference) = &mut self {
+            difference.child.get_or_insert(child);
+        }
+        self
+    }
 }
 
 /// What may be left of the running behaviour after a part of the term, one for each way through it.

@@ -1,6 +1,7 @@
 //! Places, and how each was come to, so that an error can name the conditional at which two ways parted.
 
 use super::outline::PointId;
+use super::registers::TableId;
 
 /// The calls that have yet to return.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,6 +17,7 @@ pub enum Calls {
 pub struct Place {
     pub point: PointId,
     pub calls: Calls,
+    pub names: TableId,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,8 @@ pub enum Passage {
     Enter,
     /// Over an action, or over a call that is not unfolded.
     Perform,
+    /// From a start to what the child does.
+    IntoChild,
     /// Out of the conditional that is being looked at.
     PastTheEnd,
 }

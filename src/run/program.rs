@@ -167,9 +167,7 @@ impl Program {
         if let (Some(choreography), None) = (&choreography, &network) {
             match project(choreography, &processes) {
                 Ok(projection) => {
-                    pruning = mobile
-                        .is_none()
-                        .then(|| RefCell::new(Pruning::new(&projection)));
+                    pruning = Some(RefCell::new(Pruning::new(&projection)));
                     if sources.files()[0].is_scribble() {
                         warnings.extend(super::overloads::overloaded_labels(&projection.network));
                     }

@@ -23,6 +23,16 @@ pub struct Signature {
     pub processes: Rc<[Process]>,
 }
 
+impl Signature {
+    /// The same with more parameters at the end.
+    pub fn taking(&self, names: &[Process]) -> Signature {
+        Signature {
+            name: self.name,
+            processes: [&self.processes, names].concat().into(),
+        }
+    }
+}
+
 impl fmt::Display for Signature {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let processes: Vec<_> = self

@@ -1,0 +1,94 @@
+//! Names in the subset construction, which keeps them as a register automaton does.
+//!
+//! A process that starts a child or receives a name puts it in a register. Each place where the process may be says
+//! which register holds which process of the choreography. After `p?@a` in
+//! `if p.g then { p.@a -> q; a.1 -> q } else { p.@b -> q; b.1 -> q }`, the register `a` holds a at one place and b at
+//! the other. So q's next action is `a?` at both.
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::value::{Name, Process};
+
+/// No process has this number, so a register is told from all else, and from other registers by its word.
+const REGISTER: usize = i16::MAX as usize;
+
+pub fn is_register(name: Process) -> bool {
+    name.index() == REGISTER
+}
+
+/// The first of the registers `w`, `w'`, `w'2` and so on that is not taken. Reusing them keeps the places finite.
+pub fn free_register(wanted: Name, is_taken: impl Fn(Name) -> bool) -> Process {
+    let mut word = wanted;
+    let mut tries = 0;
+    while is_taken(word) {
+        tries += 1;
+        word = match tries {
+            1 => Name::new(&format!("{wanted}'")),
+            _ => Name::new(&format!("{wanted}'{tries}")),
+        };
+    }
+    Process::new(REGISTER, word)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Entry {
+    /// How many names were in scope where it was made.
+    pub level: usize,
+    /// As the present procedure names it.
+    pub process: Process,
+    pub held_in: Process,
+}
+
+/// What the names mean at one place. The latest entry is last.
+pub type Table = Rc<[Entry]>;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TableId(u32);
+
+impl TableId {
+    pub const EMPTY: TableId = TableId(0);
+}
+
+/// Equal tables have one number, so places are cheap to copy and to compare.
+pub struct Tables(IndexSet<Table, FxBuildHasher>);
+
+impl Tables {
+    pub fn new() -> Tables {
+        Tables(IndexSet::from_iter([Table::default()]))
+    }
+
+    pub fn number(&mut self, entries: &[Entry]) -> TableId {
+        let known = self.0.get_index_of(entries);
+        TableId(known.unwrap_or_else(|| self.0.insert_full(entries.into()).0) as u32)
+    }
+
+    pub fn get(&self, id: TableId) -> &Table {
+        &self.0[id.0 as usize]
+    }
+
+    /// A process with no entry stands for itself.
+    pub fn look_up(&self, id: TableId, process: Process) -> Process {
+        let latest = self.get(id).iter().rfind(|entry| entry.process == process);
+        latest.map_or(process, |entry| entry.held_in)
+    }
+
+    pub fn with(&mut self, id: TableId, entry: Entry) -> TableId {
+        let mut entries = self.get(id).to_vec();
+        entries.push(entry);
+        self.number(&entries)
+    }
+
+    /// Drops the names whose scope has ended, at a point where this many are in scope.
+    pub fn cut(&mut self, id: TableId, in_scope: usize) -> TableId {
+        let table = self.get(id);
+        let kept = table.partition_point(|entry| entry.level < in_scope);
+        if kept == table.len() {
+            return id;
+        }
+        let table = table.clone();
+        self.number(&table[..kept])
+    }
+}

@@ -1,0 +1,80 @@
+//! What an instruction is to one process. Projection, the subset construction and pruning all read terms this way.
+//!
+//! In `p.e -> q; if q.g then C1 else C2`, the shares of q are the action `p?` and a conditional that it decides. Those
+//! of p are the action `q!e` and, if p is in a branch, a conditional that it has to follow.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::base::Span;
+use crate::choreography::{
+    Call, Conditional, Instruction, Interaction, Payload, Sequence, Start, turns,
+};
+use crate::network::Prefix;
+use crate::value::{Name, Process};
+
+pub enum Share<'a> {
+    /// The prefix has the choreography's names. In `p?@w`, `w` is the process whose name arrives.
+    Action(Prefix, Span),
+    Decides(&'a Conditional),
+    /// Another process decides.
+    Follows(&'a Conditional),
+    Call(&'a Call),
+    Starts(&'a Start),
+    /// Another process starts a child, and this one has a share in the scope.
+    InScope(&'a Start),
+    /// One of several parallel parts.
+    Beside(&'a Sequence),
+}
+
+/// The shares of a process in a term, in order. What does not name the process is nothing to it, calls included.
+pub fn shares(term: &Sequence, r: Process) -> impl Iterator<Item = Share<'_>> {
+    term.naming(r)
+        .flat_map(move |instruction| shares_in(instruction, r))
+}
+
+#[inline]
+fn shares_in(instruction: &Instruction, r: Process) -> SmallVec<[Share<'_>; 1]> {
+    let only = match instruction {
+        Instruction::Interaction(one) => Share::Action(prefix(one, r), one.place),
+        Instruction::Multicom(all) => {
+            let action = |at: usize| Share::Action(prefix(&all[at], r), all[at].place);
+            return turns(all, r).map(action).collect();
+        }
+        Instruction::Assignment {
+            cell, value, place, ..
+        } => Share::Action(Prefix::Assign(*cell, value.clone()), *place),
+        Instruction::Assertion { claim, place, .. } => {
+            Share::Action(Prefix::Assert(claim.clone()), *place)
+        }
+        Instruction::Conditional(own) if own.test.decider == r => Share::Decides(own),
+        Instruction::Conditional(other) => Share::Follows(other),
+        Instruction::Call(call) => Share::Call(call),
+        Instruction::Start(own) if own.parent == r => Share::Starts(own),
+        Instruction::Start(other) => Share::InScope(other),
+        Instruction::Parallel(parts) => {
+            let own = parts.iter().filter(|part| part.pn().contains(r));
+            return own.map(Share::Beside).collect();
+        }
+    };
+    smallvec![only]
+}
+
+/// `⟦η⟧r`, for a process at one end of an interaction.
+#[inline]
+fn prefix(interaction: &Interaction, r: Process) -> Prefix {
+    let Interaction { from, to, .. } = *interaction;
+    match interaction.payload {
+        Payload::Expression(ref value) if from == r => Prefix::Send(to, value.clone()),
+        Payload::Label(label) if from == r => Prefix::Select(to, label),
+        Payload::Name(name) if from == r => Prefix::SendName(to, name),
+        Payload::Expression(_) | Payload::Label(_) | Payload::Name(_) | Payload::InFlight(_) => {
+            if let Some(label) = interaction.label() {
+                Prefix::Offer(from, smallvec![label])
+            } else if let Some(name) = interaction.name() {
+                Prefix::ReceiveName(from, name)
+            } else {
+                Prefix::Receive(from, interaction.cell.unwrap_or(Name::DEFAULT_CELL))
+            }
+        }
+    }
+}
