@@ -31,6 +31,8 @@ fn main() -> Result<()> {
         ("wide-100.mc", workloads::wide(100)),
         ("tree-7.mc", workloads::tree(7)),
         ("tree-10.mc", workloads::tree(10)),
+        ("starts-90.mc", starts(90)),
+        ("starts-900.mc", starts(900)),
         ("forgetful.mc", workloads::forgetful(40)),
         ("flood.mc", FLOOD.to_owned()),
         ("ahead.mc", AHEAD.to_owned()),
@@ -60,6 +62,13 @@ fn main() -> Result<()> {
         part(folder, &mut report)?;
     }
     report.finish()
+}
+
+/// One process starts workers in a row, and then hears from each.
+fn starts(workers: usize) -> String {
+    let starts = (0..workers).map(|at| format!("m start w{at}"));
+    let replies = (0..workers).map(|at| format!("w{at}.{at} -> m.x"));
+    starts.chain(replies).collect::<Vec<_>>().join(";\n")
 }
 
 /// The median, in milliseconds.
@@ -176,6 +185,11 @@ fn growth(folder: &Path, report: &mut Report) -> Result<()> {
             "`run --quiet` to the end, tree 7 to 10",
             to_the_end("tree-7.mc"),
             to_the_end("tree-10.mc"),
+        ),
+        (
+            "`run --quiet` to the end, starts 90 to 900",
+            to_the_end("starts-90.mc"),
+            to_the_end("starts-900.mc"),
         ),
         (
             "`run --quiet` to the end, line 10000 to 100000",

@@ -87,6 +87,110 @@ fn a_process_that_handles_no_name_still_gets_the_full_merge() {
 }
 
 #[test]
+fn a_child_sits_out_a_loop() {
+    let text = "def Haggle(c, s, w) {
+        if c.more then { c -> s[again]; Haggle(c, s, w) } else { c -> s[deal]; s.job -> w.x } }
+        main { s start w; Haggle(c, s, w); w.x -> s.y }";
+    let folder = Folder::with("a.mc", text);
+    folder
+        .run(&["project", "a.mc"])
+        .exits(0)
+        .prints("def Haggle_w_c_s { s?x }");
+    folder.run(&["verify", "a.mc"]).exits(0);
+}
+
+#[test]
+fn a_child_is_told_in_one_branch_if_that_is_enough() {
+    let text = "p start w; if p.g then { p -> w[go]; w.x := 1 }";
+    let folder = Folder::with("a.mc", text);
+    folder.run(&["check", "--fix", "a.mc"]).exits(0);
+    assert_eq!(folder.read("a.mc"), format!("{text} else {{ p -> w[no] }}"));
+}
+
+#[test]
+fn children_that_differ_are_named_in_the_error() {
+    let text = "if q.g then { p start w; w.x := 1 } else { p start w; w.x := 2 }";
+    Folder::with("a.mc", text)
+        .run(&["check", "a.mc"])
+        .exits(1)
+        .says("p cannot know")
+        .says("in `else`, w goes on with `x := 2`");
+}
+
+#[test]
+fn a_hand_written_network_is_compared_without_running() {
+    let reply = "p start w; p.1 -> w.x; w.x -> p.y";
+    let scoped = "{ p start a; a.1 -> p }; p start b; b.1 -> p";
+    let rounds = "def X(a) { p start w; a.1 -> p; X(w) } main { p start w; X(w) }";
+    for (choreography, network, difference) in [
+        (reply, "p |> start w { p?x; p!x }; w!1; w?y", None),
+        (
+            reply,
+            "p |> start w { p?x; p!x }; w!1; w+oops",
+            Some("but does w+oops"),
+        ),
+        (
+            reply,
+            "p |> start w { p?x }; w!1; w?y",
+            Some("w, once it is started, does p!x"),
+        ),
+        (
+            reply,
+            "p |> start w { p?x; p!x; p?x }; w!1; w?y",
+            Some("w, once it is started, ends"),
+        ),
+        (
+            scoped,
+            "p |> start a { p!1 }; a?; start b { p!1 }; b?",
+            None,
+        ),
+        (
+            scoped,
+            "p |> start a { p!1 }; a?; start b { p!1 }; a?",
+            Some("but does a?"),
+        ),
+        (
+            rounds,
+            "p |> def X(a) { start w { p!1 }; a?; X(w) } main { start w { p!1 }; X(w) }",
+            None,
+        ),
+        (
+            rounds,
+            "p |> def X(a) { start w { p!1 }; a?; X(a) } main { start w { p!1 }; X(w) }",
+            Some("is not its projection"),
+        ),
+    ] {
+        let folder = Folder::with("a.mc", choreography).and("a.sp", network);
+        let outcome = folder.run(&["check", "a.mc", "--against", "a.sp"]);
+        match difference {
+            None => outcome.exits(0).prints("has the shape of its projection"),
+            Some(said) => outcome.exits(1).says(said),
+        };
+    }
+}
+
+#[test]
+fn a_comparison_that_gives_up_proves_nothing() {
+    // The network's recursion piles up what it would do after a call that never returns.
+    let network =
+        "p |> def Y { Z; Y; q!9 } def Z { q!1 } main { Y } | q |> def Y { p?; Y } main { Y }";
+    let outcome = Folder::with("a.mc", "def X { p.1 -> q; p.1 -> q; X } main { X }")
+        .and("a.sp", network)
+        .run(&["check", "a.mc", "--against", "a.sp"])
+        .exits(3)
+        .says("gave up comparing what p does");
+    assert_eq!(outcome.stdout, "");
+}
+
+#[test]
+fn a_name_ends_with_its_branch() {
+    Folder::with("a.sp", "c |> b&{ l: b?@w, r: b?@w }; w?x | b |> c+l; c!@b")
+        .run(&["check", "a.sp"])
+        .exits(1)
+        .says("`w` names no process here");
+}
+
+#[test]
 fn a_network_can_go_wrong_with_names() {
     for (network, said) in [
         ("p |> q!@q | q |> p?@w; w!1", "is its own"),

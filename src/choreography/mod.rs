@@ -21,7 +21,7 @@ pub use chain::{Chain, NoChain};
 pub use knowledge::Stranger;
 pub use opening::Opening;
 pub use search::Hop;
-use search::{Head, Search};
+use search::{Head, HeadSearch};
 pub use sequence::Sequence;
 pub use term::{
     Call, Conditional, Half, Instruction, Interaction, Knowledge, Layout, Part, Passed, Payload,
@@ -46,14 +46,14 @@ impl Choreography {
     #[inline]
     fn head(&self, r: Process) -> Head<'_> {
         match self.term.pn().contains(r) {
-            true => Search::new(&self.procedures, r).head(&self.term),
+            true => HeadSearch::new(&self.procedures, r).head(&self.term),
             false => Head::Finished,
         }
     }
 
     /// The moves by which the search finds what a process does next.
     pub fn route(&self, r: Process) -> Vec<Hop<'_>> {
-        Search::new(&self.procedures, r).route(&self.term)
+        HeadSearch::new(&self.procedures, r).route(&self.term)
     }
 
     /// What a process does next in aMC.

@@ -23,7 +23,7 @@ pub fn overtaking<'a>(
     p: Process,
     r: Process,
 ) -> Option<(&'a Interaction, usize)> {
-    match (Walk {
+    match (Overtaking {
         procedures,
         p,
         r,
@@ -37,7 +37,7 @@ pub fn overtaking<'a>(
     }
 }
 
-struct Walk<'a> {
+struct Overtaking<'a> {
     procedures: &'a Procedures,
     p: Process,
     r: Process,
@@ -45,7 +45,7 @@ struct Walk<'a> {
     conditionals: FxHashMap<*const Instruction, Way<'a>>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Overtaking<'a> {
     fn sequence(&mut self, term: &'a Sequence) -> Way<'a> {
         let mut passed = 0_usize;
         for instruction in term.naming(self.p) {

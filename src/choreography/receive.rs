@@ -24,7 +24,7 @@ pub fn change_receive(
     let is_its_receive = |own: &Interaction| {
         (own.half, own.from, own.to) == (Some(Half::Receive(x)), send.from, send.to)
     };
-    let mut walk = Walk {
+    let mut walk = ReceiveFinder {
         is_its_receive: &is_its_receive,
         change,
         without: FxHashSet::default(),
@@ -32,14 +32,14 @@ pub fn change_receive(
     walk.sequence(term, start)
 }
 
-struct Walk<'a> {
+struct ReceiveFinder<'a> {
     is_its_receive: &'a dyn Fn(&Interaction) -> bool,
     change: &'a Change<'a>,
     /// Branches share their parts, and each is looked through only once.
     without: FxHashSet<*const Instruction>,
 }
 
-impl Walk<'_> {
+impl ReceiveFinder<'_> {
     fn sequence(&mut self, term: &Sequence, start: usize) -> Option<Sequence> {
         for (at, instruction) in term.iter().enumerate().skip(start) {
             if let Some(changed) = self.instruction(instruction) {

@@ -49,7 +49,7 @@ pub enum Hop<'a> {
     Found(&'a Instruction),
 }
 
-pub struct Search<'a> {
+pub struct HeadSearch<'a> {
     procedures: &'a Procedures,
     r: Process,
     /// Results for the calls and conditionals met inside others, where they may be met again.
@@ -64,11 +64,11 @@ pub struct Search<'a> {
     hops: Option<Vec<Hop<'a>>>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> HeadSearch<'a> {
     #[inline]
-    pub fn new(procedures: &'a Procedures, r: Process) -> Search<'a> {
+    pub fn new(procedures: &'a Procedures, r: Process) -> HeadSearch<'a> {
         let (calls, conditionals) = Default::default();
-        Search {
+        HeadSearch {
             procedures,
             r,
             calls,

@@ -18,9 +18,9 @@ const LEAF: usize = 8;
 type Leaf = SmallVec<[Rc<Instruction>; LEAF]>;
 
 #[derive(Clone)]
-pub struct Sequence(Rc<Node>);
+pub struct Sequence(Rc<Subtree>);
 
-struct Node {
+struct Subtree {
     pn: ProcessSet,
     len: usize,
     height: u8,
@@ -38,7 +38,7 @@ enum Content {
     Join(Sequence, Sequence),
 }
 
-impl Node {
+impl Subtree {
     #[inline]
     fn items(&self) -> &[Rc<Instruction>] {
         match &self.content {
@@ -47,8 +47,8 @@ impl Node {
         }
     }
 
-    fn new(content: Content) -> Node {
-        let mut node = Node {
+    fn new(content: Content) -> Subtree {
+        let mut node = Subtree {
             pn: ProcessSet::default(),
             len: 0,
             height: 0,
@@ -117,11 +117,11 @@ pub enum Replacement {
 
 impl Sequence {
     fn leaf(items: Leaf) -> Sequence {
-        Sequence(Rc::new(Node::new(Content::Leaf(items))))
+        Sequence(Rc::new(Subtree::new(Content::Leaf(items))))
     }
 
     fn pair(left: Sequence, right: Sequence) -> Sequence {
-        Sequence(Rc::new(Node::new(Content::Join(left, right))))
+        Sequence(Rc::new(Subtree::new(Content::Join(left, right))))
     }
 
     pub fn pn(&self) -> &ProcessSet {
@@ -208,10 +208,10 @@ impl Sequence {
 
     fn those(
         &self,
-        may_hold: impl Fn(&Node) -> bool,
+        may_hold: impl Fn(&Subtree) -> bool,
         is_wanted: impl Fn(&Instruction) -> bool,
     ) -> impl Iterator<Item = &Rc<Instruction>> {
-        let mut pending: SmallVec<[&Node; 16]> = SmallVec::new();
+        let mut pending: SmallVec<[&Subtree; 16]> = SmallVec::new();
         let mut entering = Some(&*self.0);
         let mut leaf = [].iter();
         std::iter::from_fn(move || {

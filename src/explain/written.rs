@@ -59,7 +59,15 @@ pub fn differences(first: &State) -> Vec<Diagnostic> {
             continue;
         };
         let Unproven::Differs(difference) = unproven else {
-            diagnostics.push(Diagnostic::warning(super::mismatch::gave_up(r).to_string()));
+            // With the shape proved, only a warning about an expression could have been missed.
+            let severity = if has_shape {
+                Severity::Warning
+            } else {
+                Severity::Limit
+            };
+            let gave_up = Diagnostic::new(severity, super::mismatch::gave_up(r).to_string());
+            let verify = verify_command(program);
+            diagnostics.push(gave_up.help(format!("`{verify}` compares the two by running them")));
             continue;
         };
         let mut diagnostic = written.verdict(r, has_shape);

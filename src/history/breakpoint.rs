@@ -2,7 +2,9 @@
 
 use std::fmt;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
+use unicode_normalization::char::is_combining_mark;
 
 use crate::base::{Span, closest};
 use crate::choreography::{Hop, Instruction, Sequence};
@@ -37,26 +39,11 @@ impl Breakpoint {
         if !text.contains('.') {
             return Breakpoint::named(text, program);
         }
-        // In a condition, the name of a started process would be a division.
-        if let Some((word, cell)) = text.split_once('.')
-            && word.contains('/')
-            && let Ok(r) = program.process_named(word)
-        {
-            if !cell
-                .chars()
-                .all(|c| c.is_alphanumeric() || "_'*".contains(c))
-                || cell.is_empty()
-            {
-                return Err(format!(
-                    "a condition cannot name a started process; `{r}.x` stops at any change of x"
-                ));
-            }
-            return Ok(Breakpoint::Change(r.name(), syntax::normalise(cell)));
-        }
-        let condition = syntax::condition(text).map_err(|error| error.title)?;
+        let condition = read_condition(text, program)?;
         for &(_, process, cell) in &condition.cells {
             let r = program.process_named(process.as_str())?;
-            if !program.written.contains(&(r, cell)) {
+            // Which instructions a started process runs is known only in a run.
+            if program.processes.contains(&r) && !program.written.contains(&(r, cell)) {
                 let own = program.written.iter().filter(|written| written.0 == r);
                 let similar = closest(cell.as_str(), own.map(|written| written.1.as_str()));
                 let hint = similar.map(|similar| format!("; did you mean `{r}.{similar}`?"));
@@ -151,6 +138,61 @@ impl Breakpoint {
             Breakpoint::Process(_) | Breakpoint::Line(_) | Breakpoint::Procedure(_) => false,
         }
     }
+}
+
+/// The grammar would read `a/w.x` as a division. So each started process is given a plain word while it is parsed.
+fn read_condition(text: &str, program: &Program) -> Result<Joint, String> {
+    let mut stem = "started".to_owned();
+    while text.contains(&stem) {
+        stem.push('_');
+    }
+    let is_in_word = |c: char| c.is_alphanumeric() || "_'′″’".contains(c) || is_combining_mark(c);
+    let mut started = IndexSet::new();
+    let mut plain = String::new();
+    let mut rest = text;
+    let mut is_in_string = false;
+    let mut is_escaped = false;
+    while let Some(first) = rest.chars().next() {
+        let begins_word = !is_in_string && !plain.ends_with(|c| is_in_word(c) || c == '.');
+        let after = rest.trim_start_matches(|c| is_in_word(c) || c == '/' || c == '#');
+        let word = &rest[..rest.len() - after.len()];
+        if begins_word && word.contains('/') && after.starts_with('.') {
+            match program.process_named(word) {
+                Ok(r) => {
+                    plain += &format!("{stem}{}", started.insert_full(r.name()).0);
+                    rest = after;
+                    continue;
+                }
+                // In `n/b.y` a variable is divided, but a word that starts with a process was meant as a name.
+                Err(why) if begins_with_process(word, program) => return Err(why),
+                Err(_) => {}
+            }
+        }
+        is_in_string ^= first == '"' && !is_escaped;
+        is_escaped = first == '\\' && !is_escaped;
+        plain.push(first);
+        rest = &rest[first.len_utf8()..];
+    }
+
+    let mut condition = syntax::condition(&plain).map_err(|error| error.title)?;
+    for (_, process, _) in &mut condition.cells {
+        let number = process
+            .as_str()
+            .strip_prefix(&stem)
+            .and_then(|n| n.parse().ok());
+        if let Some(&name) = number.and_then(|number| started.get_index(number)) {
+            *process = name;
+        }
+    }
+    Ok(condition)
+}
+
+/// Whether `a/b` starts with a process and does not end with one, so that it cannot be the division `a / b.y`.
+fn begins_with_process(word: &str, program: &Program) -> bool {
+    let is_process =
+        |part: Option<&str>| part.is_some_and(|own| program.process_named(own).is_ok());
+    let mut parts = word.split('/');
+    is_process(parts.next()) && !is_process(parts.next_back())
 }
 
 /// Whether a step unfolds a call of a procedure, on the side that leads.
@@ -252,7 +294,56 @@ impl fmt::Display for Breakpoint {
             Breakpoint::Process(name) | Breakpoint::Procedure(name) => write!(f, "{name}"),
             Breakpoint::Line(line) => write!(f, "line {line}"),
             Breakpoint::Change(process, cell) => write!(f, "any change of {process}.{cell}"),
-            Breakpoint::Condition(condition) => write!(f, "{}", condition.formula.expr),
+            Breakpoint::Condition(condition) => {
+                // The variables of a started process still have the word that it was parsed under.
+                let mut text = condition.formula.expr.to_string();
+                for (variable, process, cell) in &condition.cells {
+                    text = text.replace(variable.as_str(), &format!("{process}.{cell}"));
+                }
+                f.write_str(&text)
+            }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::Semantics;
+    use crate::testing::{after, start};
+
+    #[test]
+    fn a_condition_names_started_processes() {
+        let text = "def Job { a start w; w.x := 6; b.y := 2 } main { Job; Job }";
+        let first = start(text, Semantics::Async);
+        let read = |text| Breakpoint::parse(text, &first.program);
+        let before = after(first.clone(), "a a a/w b");
+        let second = before.next(first.program.process_named("a/w#2").unwrap());
+        let step = second.step().unwrap();
+        let state = after(before.clone(), "a/w#2");
+        for (condition, stops) in [
+            ("a/w#2.x == 6", true),
+            ("a/w#2.x > 6", false),
+            ("a/w#2.x == a/w.x", true),
+            ("a/w#2.x/b.y == 3", true),
+            ("b.y*18/a/w#2.x == 6", true),
+            ("a/w.x == 6", false),
+            ("a/w#2.x", true),
+        ] {
+            let breakpoint = read(condition).unwrap();
+            assert_eq!(
+                breakpoint.stops_after(step, true, &state),
+                stops,
+                "{condition}"
+            );
+        }
+        let shown = r#"a/w#2.x == "a/w.x" || b.y > 1"#;
+        assert_eq!(read(shown).unwrap().to_string(), shown);
+        assert!(
+            read("a/v.x > 1")
+                .err()
+                .unwrap()
+                .contains("no process `a/v`")
+        );
     }
 }

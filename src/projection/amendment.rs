@@ -1,10 +1,10 @@
-//! Edits to the selections of a choreography, and what they do to a process's outline.
+//! Edits to the selections of a choreography, and what they do to a process's graph.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::smallvec;
 
-use super::outline::{Form, Outline, PointId};
+use super::flow_graph::{FlowGraph, PointId, PointKind};
 use crate::base::Span;
 use crate::choreography::Opening;
 use crate::network::Prefix;
@@ -138,16 +138,16 @@ impl Plan {
         all.flatten().flatten().copied()
     }
 
-    /// Makes the edits in an outline. Its points keep their numbers.
-    pub fn apply(&self, outline: &mut Outline) {
+    /// Makes the edits in a graph. Its points keep their numbers.
+    pub fn apply(&self, graph: &mut FlowGraph) {
         let mut by_selection: FxHashMap<Span, Vec<Edit>> = FxHashMap::default();
         for edit in self.edits() {
             for place in edit.places() {
                 by_selection.entry(place).or_default().push(edit);
             }
         }
-        for point in 0..outline.points.len() {
-            let place = outline.points[point].place;
+        for point in 0..graph.points.len() {
+            let place = graph.points[point].place;
             for edits in self
                 .0
                 .get(&place)
@@ -155,19 +155,19 @@ impl Plan {
                 .flat_map(IndexMap::values)
                 .rev()
             {
-                start_branches(outline, point, edits);
+                start_branches(graph, point, edits);
             }
             for edit in by_selection.get(&place).into_iter().flatten().rev() {
-                change_selection(outline, point, *edit);
+                change_selection(graph, point, *edit);
             }
         }
     }
 }
 
 /// Makes the edits that the process meets at the start of the branches of the conditional at a point.
-pub fn start_branches(outline: &mut Outline, point: PointId, edits: &Edits) {
-    let within = outline.within(point);
-    let player = outline.points[point].at.player;
+pub fn start_branches(graph: &mut FlowGraph, point: PointId, edits: &Edits) {
+    let within = graph.within(point);
+    let player = graph.points[point].at.player;
     for (branch, edit) in edits.iter().enumerate() {
         let Some(Edit::Insert {
             selection, after, ..
@@ -175,37 +175,37 @@ pub fn start_branches(outline: &mut Outline, point: PointId, edits: &Edits) {
         else {
             continue;
         };
-        let from = selection.from.in_copy(within, outline.opening);
-        let to = selection.to.in_copy(within, outline.opening);
+        let from = selection.from.in_copy(within, graph.opening);
+        let to = selection.to.in_copy(within, graph.opening);
         if to == player {
-            outline.insert(
+            graph.insert(
                 point,
                 branch,
                 Prefix::Offer(from, smallvec![selection.label]),
             );
         } else if from == player && after.is_none() {
-            outline.insert(point, branch, Prefix::Select(to, selection.label));
+            graph.insert(point, branch, Prefix::Select(to, selection.label));
         }
     }
 }
 
-fn change_selection(outline: &mut Outline, point: PointId, edit: Edit) {
-    let within = outline.within(point);
-    let here = &mut outline.points[point];
+fn change_selection(graph: &mut FlowGraph, point: PointId, edit: Edit) {
+    let within = graph.within(point);
+    let here = &mut graph.points[point];
     let Selection {
         from, to, label, ..
     } = edit.selection();
-    match (edit, &mut here.form) {
-        (Edit::Rename(..), Form::Act(Prefix::Select(_, old))) => *old = label,
-        (Edit::Rename(..), Form::Act(Prefix::Offer(_, old))) => old[0] = label,
+    match (edit, &mut here.kind) {
+        (Edit::Rename(..), PointKind::Act(Prefix::Select(_, old))) => *old = label,
+        (Edit::Rename(..), PointKind::Act(Prefix::Offer(_, old))) => old[0] = label,
         (Edit::Rename(..), _) => {}
-        (Edit::Insert { moved_from, .. }, form) if moved_from == Some(here.place) => {
-            *form = Form::Skip
+        (Edit::Insert { moved_from, .. }, kind) if moved_from == Some(here.place) => {
+            *kind = PointKind::Skip
         }
         (Edit::Insert { .. }, _) => {
-            if from.in_copy(within, outline.opening) == here.at.player {
-                let to = to.in_copy(within, outline.opening);
-                outline.insert(point, 0, Prefix::Select(to, label));
+            if from.in_copy(within, graph.opening) == here.at.player {
+                let to = to.in_copy(within, graph.opening);
+                graph.insert(point, 0, Prefix::Select(to, label));
             }
         }
     }

@@ -8,21 +8,21 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::flow_graph::{CHILD, FlowGraph};
 use super::full_merge::{FINISHED, Machine, Stage};
 use super::merge::meeting_point;
-use super::outline::{CHILD, Outline};
 use super::registers::is_register;
 use crate::base::{Successors, bisimilar};
 use crate::network::{Behaviour, Definition, Definitions, Names, Prefix};
 use crate::value::{Name, ProcedureId, Process, Signature};
 
-pub fn fold(mut machine: Machine, outline: &Outline) -> (Behaviour, Definitions) {
+pub fn fold(mut machine: Machine, graph: &FlowGraph) -> (Behaviour, Definitions) {
     minimise(&mut machine);
-    inline_former_loops(&mut machine, outline);
+    inline_former_loops(&mut machine, graph);
     let (order, loops) = walk(&machine);
     let live = live_registers(&machine, &order);
 
-    let mut titles = Titles::new(outline);
+    let mut titles = Titles::new(graph);
     let mut defined = Vec::new();
     // The states that are written as a call wherever they are met.
     let mut called = FxHashMap::default();
@@ -166,7 +166,7 @@ fn minimise(machine: &mut Machine) {
 
 /// A loop that the process sits out leaves a procedure that calls nothing. If it is short, a last call of it is
 /// written out.
-fn inline_former_loops(machine: &mut Machine, outline: &Outline) {
+fn inline_former_loops(machine: &mut Machine, graph: &FlowGraph) {
     let mut still_called = FxHashSet::default();
     let mut bodies = FxHashMap::default();
     for (state, stage) in machine.states.iter().enumerate() {
@@ -174,8 +174,8 @@ fn inline_former_loops(machine: &mut Machine, outline: &Outline) {
             continue;
         };
         let start = machine.procedures[&procedure];
-        let written = outline.opening.procedure(procedure);
-        let was_loop = outline.opening.procedures[written].calls.contains(&written);
+        let written = graph.opening.procedure(procedure);
+        let was_loop = graph.opening.procedures[written].calls.contains(&written);
         let keeps_names = *names == machine.parameters[&procedure];
         if was_loop
             && keeps_names
@@ -247,7 +247,7 @@ fn walk(machine: &Machine) -> (Vec<usize>, Vec<usize>) {
 
 /// The names of one process's procedures.
 struct Titles<'a> {
-    outline: &'a Outline<'a>,
+    graph: &'a FlowGraph<'a>,
     kept: FxHashSet<ProcedureId>,
     /// How many new procedures were given each name.
     made: FxHashMap<String, usize>,
@@ -259,12 +259,12 @@ impl<'a> Titles<'a> {
     /// A name lists no more procedures than this.
     const LISTED: usize = 3;
 
-    fn new(outline: &'a Outline<'a>) -> Titles<'a> {
-        let procedures = outline.opening.procedures;
+    fn new(graph: &'a FlowGraph<'a>) -> Titles<'a> {
+        let procedures = graph.opening.procedures;
         let written = procedures.written.iter();
-        let parts = outline.bodies.keys().map(|part| part.index());
+        let parts = graph.bodies.keys().map(|part| part.index());
         Titles {
-            outline,
+            graph,
             kept: FxHashSet::default(),
             made: written
                 .map(|procedure| (procedure.signature.name.to_string(), 1))
@@ -275,9 +275,9 @@ impl<'a> Titles<'a> {
 
     fn keep(&mut self, procedure: ProcedureId) -> Signature {
         self.kept.insert(procedure);
-        self.outline
+        self.graph
             .opening
-            .signature(self.outline.bodies[&procedure].part)
+            .signature(self.graph.bodies[&procedure].part)
     }
 
     /// A procedure for a loop through these.
@@ -287,7 +287,7 @@ impl<'a> Titles<'a> {
         {
             return (only, self.keep(only));
         }
-        let opening = self.outline.opening;
+        let opening = self.graph.opening;
         let mut owners: Vec<_> = owners
             .iter()
             .map(|&owner| &opening.procedures[opening.procedure(owner)])

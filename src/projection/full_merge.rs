@@ -17,8 +17,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::flow_graph::{CHILD, FlowGraph, PointId, PointKind};
 use super::guarded::unguarded;
-use super::outline::{CHILD, Form, Outline, PointId};
 use super::places::{Address, Exhausted, Finding, Head, Places, Reach, Turn, Way, acting, digest};
 use super::registers::is_register;
 use super::sides;
@@ -86,17 +86,17 @@ pub struct Blame {
 
 impl Blame {
     /// Wherever it is met.
-    pub fn anywhere(point: PointId, outline: &Outline) -> Blame {
+    pub fn anywhere(point: PointId, graph: &FlowGraph) -> Blame {
         Blame {
             point,
             address: Address::new(),
-            is_in_main: outline.within(point).is_none(),
+            is_in_main: graph.within(point).is_none(),
         }
     }
 }
 
 /// Tells the process of a choice so that the merge can go on, or gives up.
-pub type Tell<'a, 'c> = dyn FnMut(&mut Outline<'a>, Blame) -> Result<(), Failure> + 'c;
+pub type Tell<'a, 'c> = dyn FnMut(&mut FlowGraph<'a>, Blame) -> Result<(), Failure> + 'c;
 
 pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result<Machine, Failure> {
     let mut open = FxHashSet::default();
@@ -116,8 +116,8 @@ pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result
     };
     for point in places.entered.clone() {
         if sides::uneven(places, point)?.is_some() {
-            let blame = Blame::anywhere(point, &places.outline);
-            tell(&mut places.outline, blame)?;
+            let blame = Blame::anywhere(point, &places.graph);
+            tell(&mut places.graph, blame)?;
         }
     }
     let first_call = |procedure| match machine.states[machine.procedures[&procedure]].prefix {
@@ -125,7 +125,7 @@ pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result
         _ => None,
     };
     match idle.or_else(|| unguarded(machine.procedures.keys().copied(), first_call)) {
-        Some(procedure) => Err(Failure::Unguarded(places.outline.bodies[&procedure].part)),
+        Some(procedure) => Err(Failure::Unguarded(places.graph.bodies[&procedure].part)),
         None => Ok(machine),
     }
 }
@@ -136,22 +136,22 @@ pub fn tell_the_obvious<'a>(
     places: &mut Places<'a, '_>,
     tell: &mut Tell<'a, '_>,
 ) -> Result<(), Failure> {
-    let outline = &places.outline;
-    let is_choice = |&point: &PointId| matches!(outline.points[point].form, Form::Either { .. });
-    let mut choices: Vec<_> = (0..outline.points.len()).filter(is_choice).collect();
+    let graph = &places.graph;
+    let is_choice = |&point: &PointId| matches!(graph.points[point].kind, PointKind::Either { .. });
+    let mut choices: Vec<_> = (0..graph.points.len()).filter(is_choice).collect();
     choices.sort_by_key(|&point| {
-        let owner = outline.points[point].at.owner;
-        std::cmp::Reverse(owner.and_then(|owner| outline.bodies.get_index_of(&owner)))
+        let owner = graph.points[point].at.owner;
+        std::cmp::Reverse(owner.and_then(|owner| graph.bodies.get_index_of(&owner)))
     });
     for point in choices {
-        let is_in_main = places.outline.within(point).is_none();
+        let is_in_main = places.graph.within(point).is_none();
         loop {
             let mut heads = places.heads(&[Way::start(point, Calls::None)], UNFOLDING)?;
             heads.retain(|head| is_in_main || head.finding != Finding::End);
             let Some(blame) = blame(places, &heads, is_in_main)? else {
                 break;
             };
-            tell(&mut places.outline, blame)?;
+            tell(&mut places.graph, blame)?;
         }
     }
     Ok(())
@@ -241,7 +241,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         tell: &'c mut Tell<'a, 'd>,
     ) -> Self {
         let main = Pending {
-            ways: vec![Way::start(places.outline.main, Calls::None)],
+            ways: vec![Way::start(places.graph.main, Calls::None)],
             within: None,
             slot: Slot::Main,
         };
@@ -296,7 +296,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             }
             if let Some(blame) = blame(self.places, &heads, within.is_none())? {
                 if self.told.insert(blame.point) {
-                    (self.tell)(&mut self.places.outline, blame)?;
+                    (self.tell)(&mut self.places.graph, blame)?;
                 } else if ways.len() > 1 {
                     // These ways parted before the process was told. One of them leads on to what follows.
                     ways = &ways[..1];
@@ -335,7 +335,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             .rev()
             .filter(|head| !matches!(head.finding, Finding::Idle(_)))
         {
-            let point = &self.places.outline.points[head.way.place.point];
+            let point = &self.places.graph.points[head.way.place.point];
             stage.place = point.place;
             stage.owners.extend(point.at.owner);
         }
@@ -350,7 +350,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
                 prefix = prefix.with_binder(register);
             }
             // A process that it can already name keeps that name, which is also the one that it has inside calls.
-            let fixed = self.places.outline.fixed;
+            let fixed = self.places.graph.fixed;
             let is_known = |name: &Process| is_register(*name) || fixed.contains(name);
             learnt = self.places.received(&places).filter(is_known).or(learnt);
         }
@@ -366,7 +366,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             }
         } else if let Prefix::Call(procedure, _) = prefix {
             self.define(procedure);
-            goes_on = self.places.outline.bodies[&procedure].returns;
+            goes_on = self.places.graph.bodies[&procedure].returns;
         }
         if goes_on {
             for (branch, ways) in turns.into_values().enumerate() {

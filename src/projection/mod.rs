@@ -6,12 +6,12 @@
 mod amendment;
 mod binders;
 mod epp;
+mod flow_graph;
 mod fold;
 mod full_merge;
 mod guarded;
 mod merge;
 mod options;
-mod outline;
 mod places;
 mod pruning;
 mod queues;
@@ -30,8 +30,8 @@ use std::rc::Rc;
 pub use amendment::{Edit, Licence, Selection};
 use binders::Binders;
 pub use epp::Projection;
+use flow_graph::FlowGraph;
 use full_merge::Failure;
-use outline::Outline;
 use places::{Budget, Places};
 pub use pruning::{Likeness, Pruning};
 pub use queues::{QueuesOfParts, queues};
@@ -134,10 +134,10 @@ fn merge_fully(
     r: Process,
     budget: &mut Budget,
 ) -> Result<(Behaviour, Definitions), Failure> {
-    let outline = Outline::new(term, opening, processes, r);
+    let graph = FlowGraph::new(term, opening, processes, r);
     // A long program is not for that reason one whose sets of places explode.
-    budget.0 += 8 * outline.points.len();
-    let mut places = Places::new(outline, budget);
+    budget.0 += 8 * graph.points.len();
+    let mut places = Places::new(graph, budget);
     let machine = full_merge::merge(&mut places, &mut |_, _| Err(Failure::Unaware))?;
-    Ok(fold::fold(machine, &places.outline))
+    Ok(fold::fold(machine, &places.graph))
 }

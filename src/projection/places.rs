@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::outline::{END, Form, Outline, PointId};
+use super::flow_graph::{END, FlowGraph, PointId, PointKind};
 use super::registers::{Entry, Table, TableId, Tables, free_register, is_register};
 use super::trail::{Calls, Passage, Place, TrailId, Trails};
 use crate::base::{Fingerprint, limit};
@@ -75,7 +75,7 @@ pub enum Turn {
 pub type Turns = IndexMap<Turn, Vec<Way>, FxBuildHasher>;
 
 pub struct Places<'a, 'b> {
-    pub outline: Outline<'a>,
+    pub graph: FlowGraph<'a>,
     pub trails: Trails,
     /// The conditionals that some search went into.
     pub entered: IndexSet<PointId, FxBuildHasher>,
@@ -100,10 +100,10 @@ enum Task {
 }
 
 impl<'a, 'b> Places<'a, 'b> {
-    pub fn new(outline: Outline<'a>, budget: &'b mut Budget) -> Places<'a, 'b> {
+    pub fn new(graph: FlowGraph<'a>, budget: &'b mut Budget) -> Places<'a, 'b> {
         Places {
-            has_names: outline.has_names(),
-            outline,
+            has_names: graph.has_names(),
+            graph,
             tables: Tables::new(),
             alike: FxHashSet::default(),
             trails: Trails::default(),
@@ -157,12 +157,12 @@ impl<'a, 'b> Places<'a, 'b> {
         if calls == Calls::InBranch && reach.is_join(way.place) {
             return Ok(Some(Finding::End));
         }
-        match self.outline.points[point].form {
-            Form::Act(_) => return Ok(Some(Finding::Action)),
-            Form::Call(procedure, _) if !reach.unfolds => {
+        match self.graph.points[point].kind {
+            PointKind::Act(_) => return Ok(Some(Finding::Action)),
+            PointKind::Call(procedure, _) if !reach.unfolds => {
                 return Ok(Some(Finding::Call(procedure)));
             }
-            Form::Call(procedure, _) => {
+            PointKind::Call(procedure, _) => {
                 self.budget.spend(made)?;
                 if self
                     .callers(calls)
@@ -171,10 +171,10 @@ impl<'a, 'b> Places<'a, 'b> {
                 {
                     return Ok(Some(Finding::Growing(procedure)));
                 }
-                let body = self.outline.bodies[&procedure];
+                let body = self.graph.bodies[&procedure];
                 let (calls, made) = if !body.returns {
                     (Calls::None, 0)
-                } else if self.outline.points[point].next[0] == END {
+                } else if self.graph.points[point].next[0] == END {
                     (calls, made)
                 } else {
                     self.check_depth(way.place)?;
@@ -183,19 +183,19 @@ impl<'a, 'b> Places<'a, 'b> {
                 let place = self.enter(way.place, calls);
                 tasks.push(Task::Visit(self.go(way, Passage::Enter, place), made));
             }
-            Form::End => {
+            PointKind::End => {
                 let Calls::Frame(frame) = calls else {
                     return Ok(Some(Finding::End));
                 };
                 let place = self.after(self.frames[frame as usize], 0);
                 tasks.push(Task::Visit(Way { place, ..way }, made.saturating_sub(1)));
             }
-            Form::Either { .. } => {
+            PointKind::Either { .. } => {
                 self.entered.insert(point);
                 let [then, otherwise] = self.branches(way);
                 tasks.extend([Task::Visit(otherwise, made), Task::Visit(then, made)]);
             }
-            Form::Skip => {
+            PointKind::Skip => {
                 let place = self.after(way.place, 0);
                 tasks.push(Task::Visit(Way { place, ..way }, made));
             }
@@ -256,11 +256,11 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// The names that the process needs for the call at a place.
     fn needed(&self, call: Place) -> Names {
-        let Form::Call(procedure, passed) = &self.outline.points[call.point].form else {
+        let PointKind::Call(procedure, passed) = &self.graph.points[call.point].kind else {
             return Names::new();
         };
-        let part = self.outline.bodies[procedure].part;
-        let needs = self.outline.opening.procedures.needs(part);
+        let part = self.graph.bodies[procedure].part;
+        let needs = self.graph.opening.procedures.needs(part);
         needs
             .map(|at| self.tables.look_up(call.names, passed[at]))
             .collect()
@@ -269,7 +269,7 @@ impl<'a, 'b> Places<'a, 'b> {
     /// Whether the procedures that are called at two places have the same shape, and act with the same processes.
     fn do_the_same(&mut self, calls: [Place; 2]) -> Result<bool, Exhausted> {
         let starts = calls.map(|call| self.enter(call, Calls::None));
-        let classes = (self.classes).get_or_init(|| self.outline.classes(self.has_names));
+        let classes = (self.classes).get_or_init(|| self.graph.classes(self.has_names));
         if classes[starts[0].point] != classes[starts[1].point] {
             return Ok(false);
         }
@@ -289,9 +289,9 @@ impl<'a, 'b> Places<'a, 'b> {
             {
                 return Ok(false);
             }
-            let point = &self.outline.points[pair[0].point];
+            let point = &self.graph.points[pair[0].point];
             let branches = point.next.len();
-            if matches!(point.form, Form::Call(..)) {
+            if matches!(point.kind, PointKind::Call(..)) {
                 pending.push(pair.map(|call| self.enter(call, Calls::None)));
             }
             let register = self.register(&pair)?;
@@ -308,7 +308,7 @@ impl<'a, 'b> Places<'a, 'b> {
         let Some(binder) = places.first().and_then(|&first| self.binder(first)) else {
             return Ok(None);
         };
-        let mut taken: FxHashSet<_> = self.outline.fixed.iter().map(|r| r.name()).collect();
+        let mut taken: FxHashSet<_> = self.graph.fixed.iter().map(|r| r.name()).collect();
         let mut looked_at = taken.len();
         for &place in places {
             for own in self.callers(place.calls).chain([place]) {
@@ -328,8 +328,8 @@ impl<'a, 'b> Places<'a, 'b> {
     pub fn received(&self, places: &[Place]) -> Option<Process> {
         let mut meanings = places
             .iter()
-            .map(|place| match self.outline.points[place.point].form {
-                Form::Act(Prefix::ReceiveName(_, name)) => {
+            .map(|place| match self.graph.points[place.point].kind {
+                PointKind::Act(Prefix::ReceiveName(_, name)) => {
                     Some(self.tables.look_up(place.names, name))
                 }
                 _ => None,
@@ -340,14 +340,14 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// The start of a procedure that is kept as one, and the registers for the names that it needs.
     pub fn definition(&mut self, procedure: ProcedureId) -> (Way, Names) {
-        let body = self.outline.bodies[&procedure];
-        let parameters = self.outline.opening.parameters(body.part.0);
+        let body = self.graph.bodies[&procedure];
+        let parameters = self.graph.opening.parameters(body.part.0);
         let mut entries: Vec<Entry> = Vec::new();
-        for level in self.outline.opening.procedures.needs(body.part) {
+        for level in self.graph.opening.procedures.needs(body.part) {
             let process = parameters[level];
             let held_in = free_register(process.name(), |word| {
                 entries.iter().any(|entry| entry.held_in.name() == word)
-                    || self.outline.fixed.iter().any(|r| r.name() == word)
+                    || self.graph.fixed.iter().any(|r| r.name() == word)
             });
             entries.push(Entry {
                 level,
@@ -368,10 +368,10 @@ impl<'a, 'b> Places<'a, 'b> {
                 continue;
             }
             let way = head.way;
-            for branch in 0..self.outline.points[way.place.point].next.len() {
-                let point = &self.outline.points[way.place.point];
-                let turn = match &point.form {
-                    Form::Act(Prefix::Offer(_, labels)) => Turn::Label(labels[0]),
+            for branch in 0..self.graph.points[way.place.point].next.len() {
+                let point = &self.graph.points[way.place.point];
+                let turn = match &point.kind {
+                    PointKind::Act(Prefix::Offer(_, labels)) => Turn::Label(labels[0]),
                     _ => Turn::Branch(branch),
                 };
                 let passage = if point.begins_child(branch) {
@@ -396,7 +396,7 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// With registers for the names that it mentions.
     pub fn action_at(&self, place: Place) -> Option<Prefix> {
-        let Form::Act(action) = &self.outline.points[place.point].form else {
+        let PointKind::Act(action) = &self.graph.points[place.point].kind else {
             return None;
         };
         Some(
@@ -407,7 +407,7 @@ impl<'a, 'b> Places<'a, 'b> {
     }
 
     fn binder(&self, place: Place) -> Option<Process> {
-        let Form::Act(action) = &self.outline.points[place.point].form else {
+        let PointKind::Act(action) = &self.graph.points[place.point].kind else {
             return None;
         };
         action.binder()
@@ -479,13 +479,13 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// The start of the procedure that is called at a place. Its parameters mean what the arguments do there.
     fn enter(&mut self, call: Place, calls: Calls) -> Place {
-        let Form::Call(procedure, passed) = &self.outline.points[call.point].form else {
+        let PointKind::Call(procedure, passed) = &self.graph.points[call.point].kind else {
             return call;
         };
-        let body = self.outline.bodies[procedure];
+        let body = self.graph.bodies[procedure];
         let mut entries = Vec::new();
         for (level, process) in self
-            .outline
+            .graph
             .opening
             .parameters(body.part.0)
             .into_iter()
@@ -507,7 +507,7 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// The place after an action, where the name that it binds is held in `learnt`.
     fn past(&mut self, mut place: Place, branch: usize, learnt: Option<Process>) -> Place {
-        let point = &self.outline.points[place.point];
+        let point = &self.graph.points[place.point];
         if let Some((process, held_in)) = self.binder(place).zip(learnt) {
             let level = point.at.names;
             place.names = self.tables.with(
@@ -527,13 +527,13 @@ impl<'a, 'b> Places<'a, 'b> {
     }
 
     fn after(&mut self, place: Place, branch: usize) -> Place {
-        let point = self.outline.points[place.point].next[branch];
+        let point = self.graph.points[place.point].next[branch];
         Place {
             point,
             calls: place.calls,
             names: self
                 .tables
-                .cut(place.names, self.outline.points[point].at.names),
+                .cut(place.names, self.graph.points[point].at.names),
         }
     }
 
@@ -546,9 +546,9 @@ impl<'a, 'b> Places<'a, 'b> {
     }
 
     fn procedure_at(&self, point: PointId) -> Option<ProcedureId> {
-        match self.outline.points[point].form {
-            Form::Call(procedure, _) => Some(procedure),
-            _ => self.outline.points[point].at.owner,
+        match self.graph.points[point].kind {
+            PointKind::Call(procedure, _) => Some(procedure),
+            _ => self.graph.points[point].at.owner,
         }
     }
 }

@@ -69,7 +69,11 @@ impl Pruning {
     }
 
     pub fn compare(&mut self, choreography: &Choreography, actor: &Actor) -> Result<(), Unproven> {
-        let mut walk = Walk {
+        // Most processes of a long run that starts many have finished.
+        if actor.behaviour().is_end() && !choreography.term.pn().contains(actor.process) {
+            return Ok(());
+        }
+        let mut this = Comparison {
             r: actor.process,
             likeness: self.likeness,
             procedures: &choreography.procedures,
@@ -81,16 +85,16 @@ impl Pruning {
             budget: limit::COMPARED_CALLS,
         };
         let rest = loop {
-            let outcome = walk.sequence(&choreography.term, actor.folded().clone().into());
-            if walk.summaries.end_pass(&outcome) {
+            let outcome = this.sequence(&choreography.term, actor.folded().clone().into());
+            if this.summaries.end_pass(&outcome) {
                 break outcome?;
             }
         };
-        walk.has_ended(rest)
+        this.has_ended(rest)
     }
 }
 
-struct Walk<'a> {
+struct Comparison<'a> {
     r: Process,
     likeness: Likeness,
     procedures: &'a Procedures,
@@ -134,16 +138,16 @@ fn differs(projected: Option<(Prefix, Span)>, running: &Stack) -> Unproven {
     })
 }
 
-impl Walk<'_> {
+impl Comparison<'_> {
     fn sequence(&mut self, term: &Sequence, running: Stack) -> Outcome {
         if !term.pn().contains(self.r) {
             return Ok(smallvec![running]);
         }
         match term.halves() {
             Some(halves) if term.len() >= Pruning::WORTH_KEEPING => {
-                self.part(term.fingerprint(), running, |walk, running| {
-                    walk.in_turn(halves, running, |walk, half, running| {
-                        walk.sequence(half, running)
+                self.part(term.fingerprint(), running, |this, running| {
+                    this.in_turn(halves, running, |this, half, running| {
+                        this.sequence(half, running)
                     })
                 })
             }
@@ -170,18 +174,18 @@ impl Walk<'_> {
             Share::Decides(conditional) | Share::Follows(conditional) => {
                 let test = &conditional.test;
                 let whole = Fingerprint::of((test.decider, &test.guard, conditional.branches()));
-                self.part(whole, running, |walk, running| {
-                    walk.conditional(conditional, running)
+                self.part(whole, running, |this, running| {
+                    this.conditional(conditional, running)
                 })
             }
             Share::Call(call) => self.call(call, running),
             Share::Starts(start) => {
-                self.with_proxy(start, |walk, child| walk.start(start, child, running))
+                self.with_proxy(start, |this, child| this.start(start, child, running))
             }
-            Share::InScope(start) => self.with_proxy(start, |walk, child| {
-                walk.proxies.bound.push(child);
-                let outcome = walk.sequence(&start.scope, running);
-                walk.proxies.bound.pop();
+            Share::InScope(start) => self.with_proxy(start, |this, child| {
+                this.proxies.bound.push(child);
+                let outcome = this.sequence(&start.scope, running);
+                this.proxies.bound.pop();
                 outcome
             }),
             Share::Beside(part) => self.sequence(part, running),
@@ -326,14 +330,14 @@ impl Walk<'_> {
             }
             running = running.unfold(self.running).unwrap_or_default();
         }
-        self.in_top_procedure(running, |walk, running| {
-            let key = Key::new(walk.r, Fingerprint::of((call.procedure, &names)), &running);
-            if let Some(outcome) = walk.summaries.begin_call(key) {
+        self.in_top_procedure(running, |this, running| {
+            let key = Key::new(this.r, Fingerprint::of((call.procedure, &names)), &running);
+            if let Some(outcome) = this.summaries.begin_call(key) {
                 return outcome;
             }
-            walk.spend(1)?;
-            let outcome = deep(|| walk.body(call, &names, running));
-            walk.summaries.end_call(key, outcome)
+            this.spend(1)?;
+            let outcome = deep(|| this.body(call, &names, running));
+            this.summaries.end_call(key, outcome)
         })
     }
 
@@ -345,6 +349,7 @@ impl Walk<'_> {
             inherited: positions.collect(),
             ..Proxies::default()
         };
+        self.spend(inside.inherited.len() / 16)?;
         let outside = std::mem::replace(&mut self.proxies, inside);
         let outcome = self.sequence(&self.procedures[call.procedure].body_for(names), running);
         self.proxies = outside;
@@ -380,13 +385,13 @@ impl Walk<'_> {
             [] => part,
             bound => Fingerprint::of((part, bound)),
         };
-        self.in_top_procedure(running, |walk, running| {
-            let key = Key::new(walk.r, part, &running);
-            if let Some(outcome) = walk.summaries.known(key) {
+        self.in_top_procedure(running, |this, running| {
+            let key = Key::new(this.r, part, &running);
+            if let Some(outcome) = this.summaries.known(key) {
                 return outcome;
             }
-            let outcome = follow(walk, running);
-            walk.summaries.note(key, &outcome);
+            let outcome = follow(this, running);
+            this.summaries.note(key, &outcome);
             outcome
         })
     }

@@ -10,9 +10,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::amendment::{Edit, Edits, Licence, Party, Plan, start_branches};
+use super::flow_graph::{FlowGraph, PointKind};
 use super::full_merge::{self, Blame, Failure};
 use super::options::{Need, size};
-use super::outline::{Form, Outline};
 use super::places::{Budget, Exhausted, Places};
 use super::sides::{self, Witness};
 use crate::base::{Span, limit};
@@ -42,7 +42,7 @@ pub struct Lack {
 }
 
 pub enum Reason {
-    Witnessed(Witness),
+    Witnessed(Box<Witness>),
     /// It shows only once other selections have been added.
     Indirect,
     /// It may not have to know, but unless it is told the merge meets its limit.
@@ -81,7 +81,7 @@ pub fn amendments(
         processes,
         parents: parents(term, opening),
         licence,
-        outlines: FxHashMap::default(),
+        graphs: FxHashMap::default(),
         plan: Plan::default(),
         needs: IndexMap::default(),
         unguarded: FxHashSet::default(),
@@ -107,7 +107,7 @@ struct Repair<'a> {
     parents: BTreeSet<Process>,
     licence: Licence,
     /// As the program stands.
-    outlines: FxHashMap<Process, Outline<'a>>,
+    graphs: FxHashMap<Process, FlowGraph<'a>>,
     plan: Plan,
     needs: IndexMap<(Span, Party), (Need<'a>, Blame, Cause), FxBuildHasher>,
     /// The processes that would recurse without acting, however much they are told.
@@ -117,16 +117,16 @@ struct Repair<'a> {
 }
 
 impl<'a> Repair<'a> {
-    fn outline(&mut self, r: Process) -> &Outline<'a> {
-        self.outlines
+    fn graph(&mut self, r: Process) -> &FlowGraph<'a> {
+        self.graphs
             .entry(r)
-            .or_insert_with(|| Outline::new(self.term, self.opening, self.processes, r))
+            .or_insert_with(|| FlowGraph::new(self.term, self.opening, self.processes, r))
     }
 
-    fn amended(&mut self, r: Process) -> Outline<'a> {
-        let mut outline = self.outline(r).clone();
-        self.plan.apply(&mut outline);
-        outline
+    fn amended(&mut self, r: Process) -> FlowGraph<'a> {
+        let mut graph = self.graph(r).clone();
+        self.plan.apply(&mut graph);
+        graph
     }
 
     /// A new selection changes its sender's behaviour too, which may call for another further out.
@@ -145,24 +145,22 @@ impl<'a> Repair<'a> {
     }
 
     fn tell(&mut self, r: Process, budget: &mut Budget) {
-        let mut outline = self.amended(r);
+        let mut graph = self.amended(r);
         let mut tell =
-            |outline: &mut Outline<'a>, blame| self.add_need(outline, blame, Cause::Conflict);
+            |graph: &mut FlowGraph<'a>, blame| self.add_need(graph, blame, Cause::Conflict);
         // This only saves time, so it may take no more than a few looks at each point.
-        let mut brief = Budget(16 * outline.points.len() + 1_000);
-        let mut places = Places::new(outline, &mut brief);
+        let mut brief = Budget(16 * graph.points.len() + 1_000);
+        let mut places = Places::new(graph, &mut brief);
         let _ = full_merge::tell_the_obvious(&mut places, &mut tell);
-        outline = places.outline;
+        graph = places.graph;
         let allowed = budget
             .0
-            .min(64 * outline.points.len() + limit::MERGED_PLACES / 8);
+            .min(64 * graph.points.len() + limit::MERGED_PLACES / 8);
         let mut left = Budget(allowed);
-        let mut places = Places::new(outline, &mut left);
+        let mut places = Places::new(graph, &mut left);
         let merged = full_merge::merge(&mut places, &mut tell);
         let Places {
-            mut outline,
-            entered,
-            ..
+            mut graph, entered, ..
         } = places;
         budget.0 -= allowed - left.0;
         self.unguarded.remove(&r);
@@ -173,8 +171,8 @@ impl<'a> Repair<'a> {
             Err(Failure::Exhausted) => {
                 // A process that is told of every choice is only ever at one place.
                 for point in entered {
-                    let blame = Blame::anywhere(point, &outline);
-                    let _ = self.add_need(&mut outline, blame, Cause::Limit);
+                    let blame = Blame::anywhere(point, &graph);
+                    let _ = self.add_need(&mut graph, blame, Cause::Limit);
                 }
             }
         }
@@ -182,19 +180,19 @@ impl<'a> Repair<'a> {
 
     fn add_need(
         &mut self,
-        outline: &mut Outline<'a>,
+        graph: &mut FlowGraph<'a>,
         blame: Blame,
         cause: Cause,
     ) -> Result<(), Failure> {
-        let point = &outline.points[blame.point];
-        let Form::Either { conditional, .. } = &point.form else {
+        let point = &graph.points[blame.point];
+        let PointKind::Either { conditional, .. } = &point.kind else {
             return Err(Failure::Unaware);
         };
         let need = Need {
             r: point.at.player,
-            root: outline.r,
+            root: graph.r,
             conditional: conditional.clone(),
-            within: outline.within(blame.point),
+            within: graph.within(blame.point),
             opening: self.opening,
         };
         let key = (point.place, need.party());
@@ -202,7 +200,7 @@ impl<'a> Repair<'a> {
         let edits = told
             .entry(need.party())
             .or_insert_with(|| need.in_both_branches());
-        start_branches(outline, blame.point, edits);
+        start_branches(graph, blame.point, edits);
         self.needs.entry(key).or_insert((need, blame, cause));
         Ok(())
     }
@@ -304,12 +302,12 @@ impl<'a> Repair<'a> {
         budget: &mut Budget,
     ) -> Result<bool, Exhausted> {
         for r in processes {
-            let outline = self.amended(r);
-            budget.spend(2 * (outline.points.len() + self.needs.len()))?;
+            let graph = self.amended(r);
+            budget.spend(2 * (graph.points.len() + self.needs.len()))?;
             // One trial whose sets never end must leave time for the others.
-            let allowed = 64 * outline.points.len() + 4 * self.costs.get(&r).unwrap_or(&0) + 10_000;
+            let allowed = 64 * graph.points.len() + 4 * self.costs.get(&r).unwrap_or(&0) + 10_000;
             let mut left = Budget(allowed);
-            let merged = full_merge::merge(&mut Places::new(outline, &mut left), &mut |_, _| {
+            let merged = full_merge::merge(&mut Places::new(graph, &mut left), &mut |_, _| {
                 Err(Failure::Unaware)
             });
             budget.spend(2 * (allowed - left.0))?;
@@ -332,13 +330,13 @@ impl<'a> Repair<'a> {
         let mut budget = Budget(0);
         let mut lacks = Vec::new();
         for (r, own) in by_process {
-            let mut places = Places::new(self.outline(r).clone(), &mut budget);
+            let mut places = Places::new(self.graph(r).clone(), &mut budget);
             for at in own {
                 let (need, blame, cause) = &self.needs[at];
                 let test = &need.conditional.test;
                 // Those that come first are the ones that are shown.
                 places.budget.0 += if lacks.len() < 16 {
-                    4 * places.outline.points.len() + 20_000
+                    4 * places.graph.points.len() + 20_000
                 } else {
                     200
                 };
@@ -404,10 +402,10 @@ fn clashes(option: &Edits, others: &[Edit]) -> bool {
     option.iter().flatten().any(clash)
 }
 
-fn labels_sent_to(outline: &Outline) -> FxHashSet<Name> {
+fn labels_sent_to(graph: &FlowGraph) -> FxHashSet<Name> {
     let mut labels = FxHashSet::default();
-    for point in &outline.points {
-        if let Form::Act(Prefix::Offer(_, offered)) = &point.form {
+    for point in &graph.points {
+        if let PointKind::Act(Prefix::Offer(_, offered)) = &point.kind {
             labels.extend(offered);
         }
     }
@@ -421,7 +419,7 @@ fn reason(places: &mut Places, blame: &Blame, cause: Cause) -> Reason {
         found = sides::uneven(places, blame.point);
     }
     match found {
-        Ok(Some(witness)) => Reason::Witnessed(witness),
+        Ok(Some(witness)) => Reason::Witnessed(Box::new(witness)),
         _ if cause == Cause::Limit => Reason::Limit,
         Ok(None) => Reason::Indirect,
         Err(Exhausted) => Reason::Unknown,
@@ -429,8 +427,8 @@ fn reason(places: &mut Places, blame: &Blame, cause: Cause) -> Reason {
 }
 
 fn is_never_told(places: &mut Places, blame: &Blame) -> Result<bool, Exhausted> {
-    let outline = &places.outline;
-    let Form::Either { join, .. } = outline.points[blame.point].form else {
+    let graph = &places.graph;
+    let PointKind::Either { join, .. } = graph.points[blame.point].kind else {
         return Ok(false);
     };
     let mut seen = FxHashSet::from_iter([join]);
@@ -440,11 +438,11 @@ fn is_never_told(places: &mut Places, blame: &Blame) -> Result<bool, Exhausted> 
             continue;
         }
         places.budget.spend(1)?;
-        pending.extend(&outline.points[point].next);
-        match outline.points[point].form {
-            Form::Act(Prefix::Offer(..)) => return Ok(false),
-            Form::Call(procedure, _) => pending.push(outline.bodies[&procedure].start),
-            Form::Act(_) | Form::Either { .. } | Form::End | Form::Skip => {}
+        pending.extend(&graph.points[point].next);
+        match graph.points[point].kind {
+            PointKind::Act(Prefix::Offer(..)) => return Ok(false),
+            PointKind::Call(procedure, _) => pending.push(graph.bodies[&procedure].start),
+            PointKind::Act(_) | PointKind::Either { .. } | PointKind::End | PointKind::Skip => {}
         }
     }
     Ok(true)

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::outline::{Form, PointId};
+use super::flow_graph::{PointId, PointKind};
 use super::places::{Exhausted, Finding, Head, Places, Reach, Way, acting, digest};
 use super::trail::{Calls, Passage};
 use crate::base::Span;
@@ -87,7 +87,7 @@ fn follow(
     start: Way,
     wanted: impl Fn(&Places, &[Head], &[Head]) -> Option<[Head; 2]>,
 ) -> Result<Option<[Head; 2]>, Exhausted> {
-    let Form::Either { join, .. } = places.outline.points[start.place.point].form else {
+    let PointKind::Either { join, .. } = places.graph.points[start.place.point].kind else {
         return Ok(None);
     };
     let join = Some((join, start.place.calls));
@@ -117,7 +117,7 @@ fn follow(
             }
         }
         let digests = [digest(&heads[0]), digest(&heads[1])];
-        let never_returns = call.is_some_and(|(call, _)| !places.outline.bodies[&call].returns);
+        let never_returns = call.is_some_and(|(call, _)| !places.graph.bodies[&call].returns);
         if digests[0] == digests[1] || never_returns || !seen.insert(digests) {
             continue;
         }
@@ -142,19 +142,19 @@ fn follow(
 }
 
 fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
-    let outline = &places.outline;
+    let graph = &places.graph;
     let mut shared = Vec::new();
     let mut descendant = None;
     for trail in places.trails.backwards(heads[0].way.trail) {
-        match (trail.passage, &outline.points[trail.from.point].form) {
-            (Passage::IntoChild, Form::Act(start)) => {
+        match (trail.passage, &graph.points[trail.from.point].kind) {
+            (Passage::IntoChild, PointKind::Act(start)) => {
                 // What has been collected so far is what the child does.
                 shared = vec![start.clone()];
                 descendant = descendant.or(start.binder());
             }
-            (Passage::Perform, Form::Act(_)) => shared.extend(places.action_at(trail.from)),
-            (Passage::Perform, Form::Call(part, _)) => {
-                let procedure = outline.opening.procedure(*part);
+            (Passage::Perform, PointKind::Act(_)) => shared.extend(places.action_at(trail.from)),
+            (Passage::Perform, PointKind::Call(part, _)) => {
+                let procedure = graph.opening.procedure(*part);
                 shared.push(Prefix::Call(procedure, Default::default()))
             }
             _ => {}
@@ -170,14 +170,14 @@ fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
 }
 
 fn course(places: &Places, head: Head) -> Course {
-    let points = &places.outline.points;
-    let opening = places.outline.opening;
+    let points = &places.graph.points;
+    let opening = places.graph.opening;
     let mut calls = Vec::new();
     let mut is_past_the_end = false;
     for trail in places.trails.backwards(head.way.trail) {
         is_past_the_end |= trail.passage == Passage::PastTheEnd;
-        if let (Passage::Enter, Form::Call(part, _)) =
-            (trail.passage, &points[trail.from.point].form)
+        if let (Passage::Enter, PointKind::Call(part, _)) =
+            (trail.passage, &points[trail.from.point].kind)
         {
             calls.push(opening.procedure(*part));
         }

@@ -3,6 +3,7 @@
 //! Keeping these apart lets one result serve a procedure wherever it is called from. Bound names are looked up
 //! rather than substituted, so that no behaviour is copied.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::base::Fingerprint;
@@ -15,15 +16,17 @@ pub struct Stack {
     top: Behaviour,
     /// The processes that the bound names of the top stand for, by number. `None` if it has none.
     names: Option<Rc<[(usize, Process)]>>,
-    below: Option<Rc<Frame>>,
+    below: Option<Rc<Caller>>,
 }
 
-struct Frame {
+struct Caller {
     running: Stack,
     fingerprint: Fingerprint,
+    /// What `running` holds, kept so that a deep stack is not read again at each call.
+    held: BTreeSet<Process>,
 }
 
-impl Drop for Frame {
+impl Drop for Caller {
     /// A loop, since calls can nest without bound.
     fn drop(&mut self) {
         let mut below = self.running.below.take();
@@ -76,8 +79,9 @@ impl Stack {
 
     /// The processes that it may still use through bound names.
     pub fn held(&self) -> impl Iterator<Item = Process> {
-        let names = self.frames().flat_map(Stack::live_names);
-        names.map(|(_, process)| process)
+        let own = self.live_names().map(|(_, process)| process);
+        let callers = self.below.iter().flat_map(|caller| &caller.held);
+        own.chain(callers.copied())
     }
 
     /// The process that a name in the top stands for.
@@ -152,8 +156,9 @@ impl Stack {
             return self;
         }
         if !self.top.is_end() {
-            first.below = Some(Rc::new(Frame {
+            first.below = Some(Rc::new(Caller {
                 fingerprint: self.fingerprint(),
+                held: self.held().collect(),
                 running: self,
             }));
         }

@@ -1,6 +1,6 @@
 //! Places, and how each was come to, so that an error can name the conditional at which two ways parted.
 
-use super::outline::PointId;
+use super::flow_graph::PointId;
 use super::registers::TableId;
 
 /// The calls that have yet to return.

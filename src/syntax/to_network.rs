@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::ast::{self, Block, Form, Statement, Who};
 use super::specialise::{Copied, Instances, Resolved};
 use super::usage::Usage;
-use super::{Refusal, constant, control};
+use super::{Diagnostic, Refusal, constant, control};
 use crate::base::{Span, closest, deep};
 use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix, Start};
 use crate::value::{Memory, Name, ProcedureId, Process};
@@ -245,6 +245,13 @@ impl Lowering<'_> {
 
     fn declared(&self, process: Process, place: Span) -> Result<Process, Refusal> {
         if !process.is_parameter() && !self.declared.contains_key(&process) {
+            if let Some(bound) = self.place_of_binder(process.name()) {
+                let error = Diagnostic::error(format!("`{process}` names no process here"))
+                    .at(place, "outside the sequence that binds it")
+                    .at(bound, format!("this binds `{process}` for the rest of its own sequence"))
+                    .help("move this into that sequence, or pass the name to a procedure as an argument");
+                return Err(error.into());
+            }
             let similar = closest(
                 process.name().as_str(),
                 self.declared
@@ -259,6 +266,23 @@ impl Lowering<'_> {
             });
         }
         Ok(process)
+    }
+
+    /// The first start or receive of this process that binds a word.
+    fn place_of_binder(&self, word: Name) -> Option<Span> {
+        let unit = self.instances.unit;
+        let mut pending = vec![&unit.main.block];
+        pending.extend(unit.definitions.iter().map(|own| &own.code.block));
+        let mut places = Vec::new();
+        while let Some(block) = pending.pop() {
+            for statement in block.iter() {
+                pending.extend(statement.blocks());
+                if binder(statement) == Some(word) {
+                    places.push(statement.place);
+                }
+            }
+        }
+        places.into_iter().min()
     }
 }
 

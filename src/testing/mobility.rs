@@ -3,7 +3,7 @@
 use super::{after, mobile, seeds, start, walk};
 use crate::history::History;
 use crate::print::{Outline, Style, network_source};
-use crate::run::{Depth, Program, Semantics, Setup, State};
+use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
 use crate::search::{Limits, Verdict, explore::explore, verify::verify};
 use crate::syntax::Source;
 use crate::value::{Kind, Step};
@@ -20,7 +20,7 @@ fn against(choreography: &str, network: &str) -> State {
 fn is_in_lockstep(state: &State) -> bool {
     matches!(
         state.lockstep(&state.menu(), Depth::Projection),
-        Some(Ok(_))
+        Some(Ok(Agreement::Whole))
     )
 }
 
@@ -89,7 +89,9 @@ fn the_sides_stay_in_lockstep_and_steps_commute() {
 fn a_printed_projection_reads_back_in_lockstep() {
     for seed in seeds(200) {
         let text = mobile::choreography(seed);
-        let printed = network_source(start(&text, Semantics::Async).network.as_ref().unwrap());
+        let first = start(&text, Semantics::Async);
+        super::started::assert_reads_back(&first, "", seed + 1);
+        let printed = network_source(first.network.as_ref().unwrap());
         for (state, steps) in walk(against(&text, &printed), seed, 60) {
             assert!(
                 is_in_lockstep(&state),

@@ -8,6 +8,7 @@ mod mobility;
 mod repairs;
 mod round_trips;
 mod spelling;
+mod started;
 pub mod tangled;
 mod theorems;
 

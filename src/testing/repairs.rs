@@ -9,7 +9,7 @@ use crate::projection::{Unprojectable, project};
 use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
 use crate::syntax::{Source, compatible, rewrite};
 
-fn assert_lockstep(first: State, seed: u64, text: &str) {
+pub(super) fn assert_lockstep(first: State, seed: u64, text: &str) {
     let semantics = first.semantics;
     for (state, steps) in walk(first, seed, 40) {
         let why = match state.lockstep(&state.menu(), Depth::Projection) {

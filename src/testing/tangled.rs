@@ -8,6 +8,15 @@ use crate::syntax::Source;
 
 /// The text and its first state, unless its recursion is unguarded.
 pub fn choreography(seed: u64) -> Option<(String, State)> {
+    generate(seed, Tangle::action)
+}
+
+/// The same, where some of the actions start a process or send a name.
+pub fn with_names(seed: u64) -> Option<(String, State)> {
+    generate(seed, Tangle::action_with_names)
+}
+
+fn generate(seed: u64, action: fn(&mut Tangle) -> String) -> Option<(String, State)> {
     let mut random = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let procedures = &["X", "Y", "Z"][..random.u32(..4) as usize];
     let mut tangle = Tangle {
@@ -17,12 +26,15 @@ pub fn choreography(seed: u64) -> Option<(String, State)> {
         fuel: 0,
     };
     for _ in 0..tangle.random.u32(1..4) {
-        let action = tangle.action();
+        let action = action(&mut tangle);
         tangle.actions.push(action);
     }
     let mut text = String::new();
     for name in procedures {
         text += &format!("def {name} {{\n  {}\n}}\n", tangle.body());
+    }
+    if tangle.actions.iter().any(|action| action.contains("Wait")) {
+        text += "def Wait(a) { if p.g then { p -> q[a]; Wait(a) } else { p -> q[b]; q.1 -> a; r.2 -> s } }\n";
     }
     text += &format!("main {{\n  {}\n}}\n", tangle.body());
     if seed.is_multiple_of(2) {
@@ -58,6 +70,23 @@ impl Tangle {
             0 => format!("{to}.x := 1"),
             1..4 => format!("{from} -> {to}[?]"),
             _ => format!("{from}.{} -> {to}", self.pick(&[1, 1, 2])),
+        }
+    }
+
+    fn action_with_names(&mut self) -> String {
+        let with_names = self.pick(&[
+            "{ q start w; w.1 -> q }",
+            "{ q start w; q: w <-> r; w -> r[?] }",
+            "{ q start v; q: v <-> r; v -> r[?] }",
+            "{ r start w; if p.g then { p -> r[a]; r.1 -> w } else { p -> r[b]; r.1 -> w } }",
+            "{ q start w; q.@w -> r; Wait(w) }",
+            "q.@p -> r; p.1 -> r",
+            "q.@s -> r; s.1 -> r",
+        ]);
+        if self.random.bool() {
+            with_names.to_owned()
+        } else {
+            self.action()
         }
     }
 

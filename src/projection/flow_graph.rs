@@ -24,7 +24,7 @@ pub const END: PointId = 0;
 pub const CHILD: usize = 1;
 
 #[derive(Clone)]
-pub enum Form {
+pub enum PointKind {
     End,
     /// An offer here has one label, a start has no child inside it, and a call is never an action.
     Act(Prefix),
@@ -41,7 +41,7 @@ pub enum Form {
 
 #[derive(Clone)]
 pub struct Point {
-    pub form: Form,
+    pub kind: PointKind,
     /// One for each branch.
     pub next: Successors,
     pub place: Span,
@@ -50,7 +50,7 @@ pub struct Point {
 
 impl Point {
     pub fn begins_child(&self, branch: usize) -> bool {
-        branch == CHILD && matches!(self.form, Form::Act(Prefix::Start(_)))
+        branch == CHILD && matches!(self.kind, PointKind::Act(Prefix::Start(_)))
     }
 }
 
@@ -75,7 +75,7 @@ pub struct Body {
 }
 
 #[derive(Clone)]
-pub struct Outline<'a> {
+pub struct FlowGraph<'a> {
     pub r: Process,
     pub opening: &'a Opening<'a>,
     /// The processes that the program begins with.
@@ -87,14 +87,14 @@ pub struct Outline<'a> {
     pub bodies: IndexMap<ProcedureId, Body, FxBuildHasher>,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> FlowGraph<'a> {
     pub fn new(
         term: &Sequence,
         opening: &'a Opening<'a>,
         fixed: &'a [Process],
         r: Process,
-    ) -> Outline<'a> {
-        let mut outline = Outline {
+    ) -> FlowGraph<'a> {
+        let mut graph = FlowGraph {
             r,
             opening,
             fixed,
@@ -108,10 +108,10 @@ impl<'a> Outline<'a> {
             depth: 0,
             names: 0,
         };
-        outline.add(Form::End, smallvec![], Span::default(), in_main);
-        outline.main = outline.sequence(term, in_main, END);
+        graph.add(PointKind::End, smallvec![], Span::default(), in_main);
+        graph.main = graph.sequence(term, in_main, END);
         let mut done = 0;
-        while let Some((&number, body)) = outline.bodies.get_index(done) {
+        while let Some((&number, body)) = graph.bodies.get_index(done) {
             let (procedure, player) = body.part;
             let parameters = opening.parameters(procedure).len();
             let at = Standpoint {
@@ -120,11 +120,11 @@ impl<'a> Outline<'a> {
                 depth: parameters,
                 names: parameters,
             };
-            outline.bodies[done].start = outline.sequence(&opening.body(procedure), at, END);
+            graph.bodies[done].start = graph.sequence(&opening.body(procedure), at, END);
             done += 1;
         }
-        outline.find_those_that_return();
-        outline
+        graph.find_those_that_return();
+        graph
     }
 
     /// The procedure of the choreography that a point is in.
@@ -137,14 +137,15 @@ impl<'a> Outline<'a> {
     pub fn insert(&mut self, after: PointId, branch: usize, action: Prefix) {
         let before = &self.points[after];
         let next = smallvec![before.next[branch]];
-        let added = self.add(Form::Act(action), next, before.place, before.at);
+        let added = self.add(PointKind::Act(action), next, before.place, before.at);
         self.points[after].next[branch] = added;
     }
 
     /// Whether a name can mean one process here and another there.
     pub fn has_names(&self) -> bool {
-        let binds = |form: &Form| matches!(form, Form::Act(action) if action.binder().is_some());
-        self.points.iter().any(|point| binds(&point.form))
+        let binds =
+            |kind: &PointKind| matches!(kind, PointKind::Act(action) if action.binder().is_some());
+        self.points.iter().any(|point| binds(&point.kind))
     }
 
     /// A class for each point. Those of one class do the same, whatever their procedures are named. With
@@ -153,24 +154,24 @@ impl<'a> Outline<'a> {
         let anyone = Process::parameter(Name::DEFAULT_CELL);
         bisimilar(self.points.iter().map(|point| {
             let mut next = point.next.clone();
-            let action = match &point.form {
-                Form::Act(action) if ignores_names => {
+            let action = match &point.kind {
+                PointKind::Act(action) if ignores_names => {
                     Some(action.clone().renamed(|_| anyone).with_binder(anyone))
                 }
-                Form::Act(action) => Some(action.clone()),
-                Form::Call(procedure, _) => {
+                PointKind::Act(action) => Some(action.clone()),
+                PointKind::Call(procedure, _) => {
                     next.push(self.bodies[procedure].start);
                     None
                 }
-                Form::End | Form::Either { .. } | Form::Skip => None,
+                PointKind::End | PointKind::Either { .. } | PointKind::Skip => None,
             };
-            ((std::mem::discriminant(&point.form), action), next)
+            ((std::mem::discriminant(&point.kind), action), next)
         }))
     }
 
-    fn add(&mut self, form: Form, next: Successors, place: Span, at: Standpoint) -> PointId {
+    fn add(&mut self, kind: PointKind, next: Successors, place: Span, at: Standpoint) -> PointId {
         self.points.push(Point {
-            form,
+            kind,
             next,
             place,
             at,
@@ -194,13 +195,15 @@ impl<'a> Outline<'a> {
 
     fn share(&mut self, share: Share, mut at: Standpoint, next: PointId) -> PointId {
         match share {
-            Share::Action(action, place) => self.add(Form::Act(action), smallvec![next], place, at),
+            Share::Action(action, place) => {
+                self.add(PointKind::Act(action), smallvec![next], place, at)
+            }
             Share::Decides(conditional) => {
-                let decision = Form::Act(Prefix::If(conditional.test.guard.clone()));
+                let decision = PointKind::Act(Prefix::If(conditional.test.guard.clone()));
                 self.conditional(decision, conditional, at, next)
             }
             Share::Follows(conditional) => {
-                let either = Form::Either {
+                let either = PointKind::Either {
                     conditional: Rc::new(conditional.clone()),
                     join: next,
                 };
@@ -214,8 +217,8 @@ impl<'a> Outline<'a> {
                     start: END,
                     returns: false,
                 });
-                let form = Form::Call(number, call.names().into());
-                self.add(form, smallvec![next], call.place, at)
+                let kind = PointKind::Call(number, call.names().into());
+                self.add(kind, smallvec![next], call.place, at)
             }
             Share::Starts(start) => {
                 let (child, scope) = self.opening.scope(start, at.depth);
@@ -230,7 +233,12 @@ impl<'a> Outline<'a> {
                     binder: child,
                     child: Behaviour::END,
                 });
-                self.add(Form::Act(action), smallvec![rest, begins], start.place, at)
+                self.add(
+                    PointKind::Act(action),
+                    smallvec![rest, begins],
+                    start.place,
+                    at,
+                )
             }
             Share::InScope(start) => {
                 let (_, scope) = self.opening.scope(start, at.depth);
@@ -243,7 +251,7 @@ impl<'a> Outline<'a> {
 
     fn conditional(
         &mut self,
-        form: Form,
+        kind: PointKind,
         conditional: &Conditional,
         at: Standpoint,
         next: PointId,
@@ -252,7 +260,7 @@ impl<'a> Outline<'a> {
         for branch in conditional.branches() {
             branches.push(self.sequence(branch, at, next));
         }
-        self.add(form, branches, conditional.test.place, at)
+        self.add(kind, branches, conditional.test.place, at)
     }
 
     /// Works backwards from the end. A call leads there if its body and its continuation both do.
@@ -265,7 +273,7 @@ impl<'a> Outline<'a> {
                     sources[next].push(id);
                 }
             }
-            if let Form::Call(procedure, _) = point.form {
+            if let PointKind::Call(procedure, _) = point.kind {
                 sources[self.bodies[&procedure].start].push(id);
                 lacking[id] = 2;
             }
