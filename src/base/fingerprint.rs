@@ -1,13 +1,23 @@
-//! Structural digests, which make equality of shared terms cost nothing however large they are as trees.
+//! Structural digests, as in a Merkle tree: two structures are compared by comparing 128-bit hashes of them.
+//!
+//! A term or an expression shares its parts, so as a tree it may be exponentially larger than it is in memory. Each
+//! node therefore stores its digest, and its `Hash` writes just that digest. For `a + b`, we hash the operator and the
+//! stored digests of `a` and `b`, which takes constant time however large they are.
+//!
+//! Invariant: equal structures have equal digests, and places in the source do not count. We also assume the converse.
+//! The hash is XXH3, so an accidental collision is vanishingly unlikely, but it is not cryptographic.
+//!
+//! The digest of a set is the exclusive or of its members' digests (Zobrist hashing). When `x = 1` in a memory becomes
+//! `x = 2`, we `toggle` the digests of `(x, 1)` and `(x, 2)`, and read no other cell. For sequences, see `Polynomial`.
 
 use std::hash::{Hash, Hasher};
 
-/// A 128-bit digest of a structure, without its places in the source. Equal digests are taken as equal structures.
+/// A 128-bit digest. The default, all zeros, is the digest of the empty set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fingerprint(pub [u64; 2]);
 
 impl Hash for Fingerprint {
-    /// Without the length that an array would add.
+    /// Hashing the array would also write its length, which is always 2.
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0[0]);
@@ -17,10 +27,10 @@ impl Hash for Fingerprint {
 
 impl Fingerprint {
     pub fn of(parts: impl Hash) -> Fingerprint {
-        let mut bytes = Bytes {
-            few: [0; Bytes::FEW],
+        let mut bytes = Buffer {
+            inline: [0; Buffer::INLINE],
             length: 0,
-            many: Vec::new(),
+            spilled: Vec::new(),
         };
         parts.hash(&mut bytes);
         let digest = xxhash_rust::xxh3::xxh3_128(bytes.all());
@@ -33,34 +43,35 @@ impl Fingerprint {
     }
 }
 
-/// Most structures are a few small writes, which here are plain stores.
-struct Bytes {
-    few: [u8; Bytes::FEW],
+/// Collects the bytes to be hashed. Every step of a run takes several digests, nearly all of a few small fields.
+/// Writing those to a fixed array compiles to plain stores, and allocates nothing.
+struct Buffer {
+    inline: [u8; Buffer::INLINE],
     length: usize,
-    /// All of them, once they are more than a few.
-    many: Vec<u8>,
+    /// Holds all the bytes instead, once `inline` is too small.
+    spilled: Vec<u8>,
 }
 
-impl Bytes {
-    const FEW: usize = 128;
+impl Buffer {
+    const INLINE: usize = 128;
 
     fn all(&self) -> &[u8] {
-        self.few.get(..self.length).unwrap_or(&self.many)
+        self.inline.get(..self.length).unwrap_or(&self.spilled)
     }
 
     #[cold]
     fn spill(&mut self, bytes: &[u8]) {
-        if self.many.is_empty() {
-            self.many.extend_from_slice(&self.few[..self.length]);
+        if self.spilled.is_empty() {
+            self.spilled.extend_from_slice(&self.inline[..self.length]);
         }
-        self.many.extend_from_slice(bytes);
+        self.spilled.extend_from_slice(bytes);
     }
 }
 
-impl Hasher for Bytes {
+impl Hasher for Buffer {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
-        match self.few.get_mut(self.length..self.length + bytes.len()) {
+        match self.inline.get_mut(self.length..self.length + bytes.len()) {
             Some(room) => room.copy_from_slice(bytes),
             None => self.spill(bytes),
         }

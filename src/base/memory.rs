@@ -1,15 +1,16 @@
-//! A limit on the memory that this process uses, where the system tells how much that is.
+//! A limit on the memory that chordbg uses. It is read from `/proc`, so it has no effect on a system without that.
 
 pub struct MemoryLimit {
     bytes: u64,
-    /// Above the limit once that has been met: memory that was freed may still count as used.
+    /// The use at which `check` fails. It is raised after each failure, because the allocator may keep freed memory,
+    /// and the next search should not fail at once for that reason.
     tolerated: u64,
 }
 
 impl MemoryLimit {
-    /// It leaves room within 2 GB for a table that doubles just before it is met.
+    /// The aim is to stay within 2 GB, even if a hash table doubles just before this limit is met.
     pub const USUAL_BYTES: u64 = 1_200 << 20;
-    /// How often to check it. A search takes less than 100 MB in this time.
+    /// How often to call `check`. A search allocates less than 100 MB in this time.
     pub const PERIOD: std::time::Duration = std::time::Duration::from_millis(40);
 
     pub fn new(bytes: u64) -> MemoryLimit {

@@ -1,4 +1,5 @@
-//! What every layer needs, and none owns: places in the source, digests, limits, stack growth and helpers for text.
+//! Helpers that know nothing of programs: places in the source, digests, limits, a persistent sequence, graph
+//! algorithms, stack growth, and the measuring and quoting of text.
 
 mod components;
 mod fingerprint;
@@ -6,6 +7,7 @@ pub mod limit;
 mod memory;
 mod partition;
 mod polynomial;
+pub mod rope;
 pub mod shell;
 mod span;
 mod stack;

@@ -1,10 +1,10 @@
-//! Words of a command that the user is to copy into a shell.
+//! Quoting for the commands that chordbg prints for the user to paste into a shell.
 
 use std::path::Path;
 
 use super::is_invisible;
 
-/// Text as one word for this platform's shell, and safe to print.
+/// Quotes text as one word for this platform's shell. Control characters are escaped, so it is safe to print.
 pub fn word(text: &str) -> String {
     if cfg!(windows) {
         windows_word(text)
@@ -13,7 +13,7 @@ pub fn word(text: &str) -> String {
     }
 }
 
-/// A path that the command will not take for an option.
+/// Quotes a path. One that starts with `-` gets `./` in front, so that it is not taken for an option.
 pub fn path(path: &Path) -> String {
     let text = path.to_string_lossy();
     if text.starts_with('-') && text != "-" {
@@ -22,6 +22,7 @@ pub fn path(path: &Path) -> String {
     word(&text)
 }
 
+/// Whether the text needs no quotes: it has only letters, digits and the given signs.
 fn is_bare(text: &str, signs: &str) -> bool {
     !text.is_empty()
         && text
@@ -29,7 +30,7 @@ fn is_bare(text: &str, signs: &str) -> bool {
             .all(|c| c.is_alphanumeric() || signs.contains(c))
 }
 
-/// For sh, bash and zsh. `shlex` would leave control characters as they are, which is not safe to print.
+/// Quotes for sh, bash and zsh. We do not use `shlex`, because it leaves control characters as they are.
 fn posix_word(text: &str) -> String {
     // zsh takes `=name` for the path of a command.
     if is_bare(text, "_-+=.,:/@") && !text.starts_with('=') {
@@ -43,7 +44,7 @@ fn posix_word(text: &str) -> String {
     }
 }
 
-/// For both cmd and PowerShell where they agree, and for PowerShell 7 where they cannot.
+/// Quotes so that both cmd and PowerShell read it. Where no spelling suits both, PowerShell 7 wins.
 fn windows_word(text: &str) -> String {
     if is_bare(text, r"_-+=.:/\") {
         return text.to_owned();

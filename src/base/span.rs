@@ -1,6 +1,6 @@
 //! Places in the source.
 
-/// A range of bytes. The files of a program are numbered as if joined, so a span also tells its file.
+/// A range of bytes. Offsets count as if a program's files were joined end to end, so a span also tells its file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
     pub start: u32,
@@ -31,6 +31,7 @@ impl Span {
         }
     }
 
+    /// The span from the start of this one to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span {
             end: last.end,

@@ -7,7 +7,7 @@ pub fn is_invisible(c: char) -> bool {
         || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// Text of the user's, made safe to print on one line.
+/// Escapes the invisible characters of a text, so that it is safe to print on one line.
 pub fn visible(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
@@ -25,7 +25,7 @@ pub fn base_name(path: &str) -> String {
     visible(path.rsplit(['/', '\\']).next().unwrap_or(path))
 }
 
-/// `1 step`, `2 steps`
+/// A number with its noun, as in `1 step` and `2 steps`.
 pub fn count(number: usize, noun: &str) -> String {
     match number {
         1 => format!("1 {noun}"),

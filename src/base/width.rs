@@ -14,7 +14,8 @@ pub fn graphemes(text: &str) -> impl Iterator<Item = (&str, usize)> {
     })
 }
 
-/// The sum over the graphemes. Measured whole, an Arabic lam and alef would count as one column, but get two cells.
+/// The columns that a text takes. It is measured by grapheme, as ratatui draws it: measured as a whole, an Arabic lam
+/// and alef would count as one column, although they get two cells.
 pub fn width(text: &str) -> usize {
     if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
         return text.len();

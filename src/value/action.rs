@@ -1,4 +1,5 @@
-//! The vocabulary in which both interpreters say what a process can do next.
+//! What a process can do next. The interpreters of choreographies and of networks both answer in these types, so their
+//! answers can be compared. A "side" is one of those two.
 
 use std::fmt;
 
@@ -12,7 +13,7 @@ use crate::base::Span;
 pub enum Message {
     Value(Value),
     Label(Name),
-    /// `@w`
+    /// The name of a process, written `@w`.
     Name(Process),
 }
 
@@ -46,12 +47,12 @@ pub enum Kind {
     Assert(Claim),
     Start {
         child: Process,
-        /// As its parent gives it.
+        /// The name that the parent wrote after `start`.
         name: Name,
     },
 }
 
-/// What the two sides must agree on for a step to be the same.
+/// What a process does in a step. Two sides take the same step when their actions are equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Action {
     pub process: Process,
@@ -59,6 +60,7 @@ pub struct Action {
 }
 
 impl Action {
+    /// The other process that the action names, if any.
     pub fn peer(&self) -> Option<Process> {
         match self.kind {
             Kind::Send { to: peer, .. }
@@ -81,8 +83,10 @@ impl Action {
     /// The process that it starts.
     #[inline]
     pub fn child(&self) -> Option<Process> {
-        self.peer()
-            .filter(|_| matches!(self.kind, Kind::Start { .. }))
+        match self.kind {
+            Kind::Start { child, .. } => Some(child),
+            _ => None,
+        }
     }
 
     /// The value that it sends, receives or assigns.
@@ -93,11 +97,12 @@ impl Action {
         }
     }
 
-    /// The processes whose behaviour it advances.
+    /// The processes that move on in their programs: its own, and the sender of a synchronous communication.
     pub fn actors(&self) -> impl Iterator<Item = Process> + use<> {
-        let sender = self
-            .peer()
-            .filter(|_| matches!(self.kind, Kind::Communicate { .. }));
+        let sender = match self.kind {
+            Kind::Communicate { from, .. } => Some(from),
+            _ => None,
+        };
         std::iter::once(self.process).chain(sender)
     }
 }
@@ -108,11 +113,12 @@ pub struct Step {
     pub action: Action,
     /// The cell that it writes.
     pub cell: Option<Name>,
-    /// The guard that it decides, or the claim that it checks: as written if its value is known, else that symbolic value.
+    /// The guard that it decides, or the claim that it checks. This is the expression as written if its value is known,
+    /// and otherwise the symbolic value.
     pub guard: Option<Expr>,
-    /// A symbolic part of its expression that is a fault for some values, as `10 / y` is.
+    /// A symbolic part of its expression that would fault for some values, as `10 / y` does when `y` is 0.
     pub risk: Option<Expr>,
-    /// Whether it is a step of a network that the choreography beside it lacks.
+    /// Whether only the network can take this step, and the choreography beside it cannot.
     pub is_network_only: bool,
     pub place: Span,
 }
@@ -134,13 +140,14 @@ impl Step {
         Step { risk, ..self }
     }
 
-    /// Whether it gives a cell of this memory another value.
+    /// Whether taking the step would change a cell of this memory.
     pub fn changes(&self, memory: &Memory) -> bool {
         self.cell
             .is_some_and(|cell| memory.get(cell) != self.action.value())
     }
 
-    /// The paper's `upd`, for a step that writes a cell. A start is counted.
+    /// Applies the step to its process's memory. That is the paper's `upd` for a step that writes a cell. A start adds
+    /// to the count of children.
     pub fn store(&self, memory: &mut Memory) {
         if let (Some(cell), Some(value)) = (self.cell, self.action.value()) {
             memory.update(cell, value.clone());
@@ -150,7 +157,7 @@ impl Step {
     }
 }
 
-/// What a receive takes.
+/// The kind of message that a receive accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {
     Value,
@@ -158,16 +165,17 @@ pub enum Expected {
     Name,
 }
 
+/// What a process is waiting for. "The other" is the process in `Wait::on`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Awaited {
     Message(Expected),
-    /// What it does next depends on a conditional of a process that the other has yet to start.
+    /// The other has yet to start a process, whose conditional decides what this one does next.
     Start,
-    /// A synchronous send, whose receiver is not there yet.
+    /// This process wants to send synchronously, and the other has not come to its receive.
     Receiver,
-    /// What the process does next depends on a conditional of the other.
+    /// The other has yet to decide a conditional, on which this process's next action depends.
     Decision,
-    /// The other's message is here, and is not one that the process takes.
+    /// The other's message has arrived, but this process does not accept it.
     Wrong(Message, Expected),
 }
 
@@ -182,12 +190,12 @@ pub struct Wait {
 #[derive(Clone, Debug)]
 pub enum Next {
     Ready(Step),
-    /// A symbolic guard: this `then` step, or its `else`.
+    /// The process is at a guard with a symbolic value, so it may take either branch. The step is that of `then`.
     Open(Step),
-    /// The sender of a communication that is ready, and is listed under this receiver.
+    /// The process is the sender of a synchronous communication. The step is listed under the receiver, given here.
     Partner(Process),
     Waits(Wait),
-    /// A call of this procedure recurses for ever before the process has its turn.
+    /// The process never gets its turn, because a call of this procedure comes first and recurses for ever.
     Starved(Name, Span),
     Faulted(Fault),
     Finished,
@@ -246,7 +254,7 @@ impl Next {
         matches!(self, Next::Faulted(fault) if fault.kind.is_a_limit())
     }
 
-    /// Its step, which for an open guard is the `then`.
+    /// The enabled step. For an open guard, it is that of `then`.
     pub fn step(&self) -> Option<&Step> {
         match self {
             Next::Ready(step) | Next::Open(step) => Some(step),
@@ -269,7 +277,7 @@ impl Next {
         self.step().cloned().into_iter().chain(otherwise)
     }
 
-    /// Its steps, each with the branch that has to be named to pick it.
+    /// Like `steps`, but each step of an open guard comes with its branch, which a schedule must name to pick it.
     pub fn choices(&self) -> impl Iterator<Item = (Step, Option<Branch>)> + use<> {
         let is_open = matches!(self, Next::Open(_));
         self.steps()

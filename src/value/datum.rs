@@ -1,10 +1,10 @@
-//! Values.
+//! The values that cells hold and messages carry.
 
 use std::fmt;
 use std::rc::Rc;
 
 use super::expr::{Expr, Quoted, Shape};
-use super::list::{Item, List};
+use super::list::List;
 use crate::base::deep;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,8 +14,8 @@ pub enum Value {
     Text(Rc<str>),
     /// `()`, which a message with no content carries.
     Unit,
-    List(List<Value>),
-    /// An expression that stands for itself.
+    List(List),
+    /// An expression that could not be evaluated further, such as `x + 1` where `x` has no value.
     Symbolic(Expr),
 }
 
@@ -36,11 +36,31 @@ impl Value {
 
     /// Whether it is symbolic, or is a list with a symbolic element.
     pub fn has_symbol(&self) -> bool {
-        self.is_symbolic()
+        match self {
+            Value::Symbolic(_) => true,
+            Value::List(items) => items.has_symbol(),
+            Value::Int(_) | Value::Bool(_) | Value::Text(_) | Value::Unit => false,
+        }
     }
 
-    /// The same with `Forgotten` for each symbolic value that is nested too deep, if it has one. A list keeps its
-    /// length and its other elements.
+    /// The length of its text, which is what the limit on the size of values counts.
+    pub(super) fn text_bytes(&self) -> usize {
+        match self {
+            Value::Int(number) => {
+                let digits = number.unsigned_abs().max(1).ilog10() as usize + 1;
+                digits + usize::from(*number < 0)
+            }
+            Value::Bool(true) => "true".len(),
+            Value::Bool(false) => "false".len(),
+            Value::Unit => "()".len(),
+            Value::Text(text) => Quoted(text).to_string().len(),
+            Value::List(items) => items.text_bytes(),
+            Value::Symbolic(expr) => expr.text_bytes(),
+        }
+    }
+
+    /// Replaces each symbolic value that nests deeper than `deepest`, or was computed from a forgotten one, by
+    /// `Shape::Forgotten`. A list keeps its length and its other elements. Returns `None` if nothing changes.
     pub fn forgetting(&self, deepest: usize) -> Option<Value> {
         match self {
             Value::Symbolic(expr) => {
@@ -48,7 +68,7 @@ impl Value {
                 let has_grown = expr.depth() > deepest || expr.has_forgotten_part();
                 (has_grown && !is_forgotten).then(|| Value::Symbolic(Expr::new(Shape::Forgotten)))
             }
-            Value::List(items) if items.is_symbolic() => {
+            Value::List(items) if items.has_symbol() => {
                 let mut kept = Vec::new();
                 let mut has_changed = false;
                 for item in items.iter() {
@@ -62,6 +82,7 @@ impl Value {
         }
     }
 
+    /// Its type, in the words of an error message.
     pub(super) fn sort(&self) -> &'static str {
         match self {
             Value::Int(_) => "a number",
@@ -81,28 +102,6 @@ impl fmt::Display for Value {
             Value::Bool(truth) => truth.fmt(f),
             Value::Text(text) => Quoted(text).fmt(f),
             Value::Unit | Value::List(_) | Value::Symbolic(_) => self.to_expr().fmt(f),
-        }
-    }
-}
-
-impl Item for Value {
-    fn text_bytes(&self) -> usize {
-        match self {
-            Value::List(items) => items.text_bytes(),
-            Value::Int(number) => {
-                number.unsigned_abs().max(1).ilog10() as usize + 1 + usize::from(*number < 0)
-            }
-            Value::Bool(_) | Value::Text(_) | Value::Unit | Value::Symbolic(_) => {
-                self.to_expr().text_bytes()
-            }
-        }
-    }
-
-    fn is_symbolic(&self) -> bool {
-        match self {
-            Value::Symbolic(_) => true,
-            Value::List(items) => items.is_symbolic(),
-            Value::Int(_) | Value::Bool(_) | Value::Text(_) | Value::Unit => false,
         }
     }
 }

@@ -1,4 +1,8 @@
-//! The paper's `e ↓ v`.
+//! Evaluating an expression in a memory: the paper's `e ↓ v`.
+//!
+//! A cell with no value evaluates to a symbolic value, and so does whatever is computed from one. With `y = 2` and no
+//! `x`, the expression `x + y * 3` gives `x + 6`. A call of a function stays as it is, such as `f(x)`, if its body
+//! would have to branch on a symbolic value.
 
 use super::datum::Value;
 use super::expr::{Binary, Expr, Shape};
@@ -12,9 +16,10 @@ use super::risk::is_risky;
 use crate::base::{deep, limit};
 
 /// A value, and whether computing it might have been a fault.
+#[derive(Debug)]
 pub struct Computed {
     pub value: Value,
-    /// A symbolic part that is a fault for some values of its unknowns, as `10 / y` is.
+    /// A symbolic part that would fault for some values of its unknowns, as `10 / y` does when `y` is 0.
     pub risk: Option<Expr>,
 }
 
@@ -50,7 +55,8 @@ struct Evaluator<'a> {
     memory: &'a Memory,
     operations: usize,
     depth: usize,
-    /// Whether the error that is on its way out only says that the innermost call needs a symbolic value to go on.
+    /// Set when a function's body has to branch on a symbolic value. An error then unwinds to `apply`, which sees this
+    /// flag, drops the error and leaves the call unevaluated.
     is_stuck: bool,
     risk: Option<Expr>,
 }
@@ -59,7 +65,7 @@ impl Evaluator<'_> {
     fn evaluate(&mut self, expr: &Expr, call: Option<&Call>) -> Evaluation {
         self.operations += 1;
         let value = self.reduce(expr, call)?;
-        // The risk is noted here, since the part that has it may be left out of the result.
+        // The risk is noted as each part is computed, because the result may not show it: `len([10 / y,])` is just 1.
         if let Value::Symbolic(result) = &value
             && !matches!(expr.shape(), Shape::Variable(_))
             && is_risky(result.shape(), self.memory.functions())
@@ -69,7 +75,7 @@ impl Evaluator<'_> {
         Ok(value)
     }
 
-    /// Several risks are kept as a list, while that is short.
+    /// Several risks are gathered in a list expression. Once that is long, further ones are dropped.
     #[cold]
     fn note_risk(&mut self, risk: &Expr) {
         self.risk = Some(match self.risk.take() {
@@ -93,7 +99,8 @@ impl Evaluator<'_> {
             }
             Shape::Text(text) => Ok(Value::Text(text.clone())),
             &Shape::Variable(name) if call.is_none() => Ok(self.memory.read(name)),
-            // A name in a function that is no parameter is the same for everyone, as an undefined function is.
+            // A function cannot read cells. A name in its body that is not a parameter stays symbolic, and belongs to
+            // no process.
             Shape::Variable(_) | Shape::Unknown(_) | Shape::Forgotten => Ok(self
                 .variable(expr, call)
                 .unwrap_or_else(|| Value::Symbolic(expr.clone()))),
@@ -120,7 +127,7 @@ impl Evaluator<'_> {
             Shape::If(parts) => match self.operand(&parts[0], call)? {
                 Value::Bool(truth) => self.operand(&parts[if truth { 1 } else { 2 }], call),
                 Value::Symbolic(_) if call.is_some() => self.stuck(),
-                // Either branch may fault where the other is meant, so neither is evaluated.
+                // Neither branch is evaluated, since the one that is not taken might fault. Their cells are filled in.
                 Value::Symbolic(guard) => {
                     let known = |name| Some(self.memory.read(name).to_expr());
                     symbolic(Shape::If(Box::new([
@@ -134,6 +141,7 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Evaluates a part of an expression. A shallow part cannot overflow the stack, so it skips the check for that.
     #[inline]
     fn operand(&mut self, expr: &Expr, call: Option<&Call>) -> Evaluation {
         if expr.depth() < 16 {
@@ -147,7 +155,7 @@ impl Evaluator<'_> {
         exprs.iter().map(|expr| self.operand(expr, call)).collect()
     }
 
-    /// A function sees only its parameters.
+    /// The value of a variable, if it has one: a parameter inside a call, and otherwise a cell.
     #[inline]
     fn variable(&self, expr: &Expr, call: Option<&Call>) -> Option<Value> {
         let &Shape::Variable(name) = expr.shape() else {
@@ -164,6 +172,7 @@ impl Evaluator<'_> {
         Some(call.arguments[at].clone())
     }
 
+    /// Gives up on the innermost call. See `is_stuck`.
     fn stuck(&mut self) -> Evaluation {
         self.is_stuck = true;
         Err(FaultKind::Guard("symbolic"))

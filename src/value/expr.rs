@@ -84,15 +84,17 @@ impl Binary {
     }
 }
 
+/// These two continue the scale of `Binary::precedence`.
 const UNARY: u8 = 7;
 const ATOM: u8 = 8;
 
-/// A cell that its process read before it had a value. It stays that process's, wherever it is sent.
+/// The symbolic value of a cell that was read before it had a value. It keeps its owner when it is sent, so `p`'s `x`
+/// is never confused with `q`'s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Unknown {
     pub owner: Name,
     pub cell: Name,
-    /// Whether another process may have an unknown of this name, so that a reader must be told the owner.
+    /// Whether another process may have an unknown with the same name. If so, it is shown to people as `p.x`.
     pub has_namesake: bool,
 }
 
@@ -111,16 +113,18 @@ pub struct Writing {
     pub names_owners: bool,
 }
 
-#[derive(Clone, Hash)]
+/// The outermost construct of an expression.
+#[derive(Clone, Debug, Hash)]
 pub enum Shape {
     Int(i64),
     Bool(bool),
     Text(Rc<str>),
     Unit,
     Variable(Name),
-    /// Only a symbolic value has these two.
+    /// This and `Forgotten` occur only in symbolic values, never in a program's text.
     Unknown(Unknown),
-    /// A symbolic value that a search no longer keeps. It equals nothing, not even itself.
+    /// Stands for a symbolic value that kept growing, and that a search has dropped. Two of them may stand for
+    /// different values, so `? == ?` is not known to be true.
     Forgotten,
     List(Box<[Expr]>),
     /// `xs[i]`
@@ -132,18 +136,21 @@ pub enum Shape {
     Binary(Binary, Expr, Expr),
 }
 
+/// An immutable expression, which shares its operands. Equality compares digests, and so takes constant time.
 #[derive(Clone)]
-pub struct Expr(Rc<Node>);
+pub struct Expr(Rc<ExprNode>);
 
-struct Node {
+struct ExprNode {
     shape: Shape,
     fingerprint: Fingerprint,
-    /// Shared operands make the text exponentially longer than the expression, so it is counted, not built.
+    /// The length of its text. It is counted without writing the text, which may be exponentially long: repeating `x :=
+    /// x + x` doubles it each time.
     text_bytes: u32,
     depth: u32,
 }
 
-impl Drop for Node {
+impl Drop for ExprNode {
+    /// Dropping recurses into the operands, so it checks for room on the stack at every 64th level.
     fn drop(&mut self) {
         if self.depth % 64 == 63 {
             deep(|| self.shape = Shape::Int(0));
@@ -152,7 +159,7 @@ impl Drop for Node {
 }
 
 /// A piece of an expression's text.
-enum Part<'a> {
+enum Token<'a> {
     Word(&'a dyn fmt::Display),
     Unknown(Unknown),
     Operator(Binary),
@@ -161,20 +168,21 @@ enum Part<'a> {
 
 impl Expr {
     pub fn new(shape: Shape) -> Expr {
-        let (mut length, mut depth) = (Length(0), 0);
+        let mut length = Length(0);
+        let mut depth = 0;
         // Counting cannot fail.
-        let _ = shape.parts(&mut |part| match part {
-            Part::Word(word) => write!(length, "{word}"),
-            Part::Unknown(unknown) => write!(length, "{}", unknown.cell),
-            Part::Operator(operator) => write!(length, " {} ", operator.symbol()),
-            Part::Operand(operand) => {
+        let _ = shape.tokens(&mut |token| match token {
+            Token::Word(word) => write!(length, "{word}"),
+            Token::Unknown(unknown) => write!(length, "{}", unknown.cell),
+            Token::Operator(operator) => write!(length, " {} ", operator.symbol()),
+            Token::Operand(operand) => {
                 length.0 += operand.text_bytes();
                 depth = depth.max(operand.0.depth + 1);
                 Ok(())
             }
         });
         let text_bytes = length.0.try_into().unwrap_or(u32::MAX);
-        Expr(Rc::new(Node {
+        Expr(Rc::new(ExprNode {
             fingerprint: Fingerprint::of(&shape),
             shape,
             text_bytes,
@@ -210,19 +218,20 @@ impl Expr {
 
     /// Whether the two are equal up to mirroring comparisons: `a < b` is `b > a`, and `a == b` is `b == a`.
     pub fn mirrors(&self, other: &Expr) -> bool {
-        self == other || self.unmirrored() == other.unmirrored()
+        self == other || self.mirror_digest() == other.mirror_digest()
     }
 
-    fn unmirrored(&self) -> Fingerprint {
+    /// A digest that is the same for `a < b` and `b > a`: each comparison takes the smaller of its two digests.
+    fn mirror_digest(&self) -> Fingerprint {
         let Shape::Binary(operator, left, right) = self.shape() else {
             let operands: Vec<_> = self
                 .shape()
                 .operands()
-                .map(|operand| deep(|| operand.unmirrored()))
+                .map(|operand| deep(|| operand.mirror_digest()))
                 .collect();
             return Fingerprint::of((self.map_operands(|_| Expr::new(Shape::Unit)), operands));
         };
-        let [left, right] = deep(|| [left.unmirrored(), right.unmirrored()]);
+        let [left, right] = deep(|| [left.mirror_digest(), right.mirror_digest()]);
         let written = Fingerprint::of((operator, left, right));
         match operator.mirrored() {
             Some(mirrored) => written.min(Fingerprint::of((mirrored, right, left))),
@@ -256,7 +265,7 @@ impl Expr {
         self.has_part(&|shape| matches!(shape, Shape::Forgotten))
     }
 
-    /// The same, with other expressions for some variables.
+    /// A copy in which each variable is replaced by what `instead` gives for it, if anything.
     pub fn substitute(&self, instead: &impl Fn(Name) -> Option<Expr>) -> Expr {
         self.replace(&|shape| match shape {
             Shape::Variable(name) => instead(*name),
@@ -264,7 +273,7 @@ impl Expr {
         })
     }
 
-    /// The same, with other expressions for some of its parts.
+    /// A copy in which each part is replaced by what `instead` gives for it, if anything. Outer parts are asked first.
     pub fn replace(&self, instead: &impl Fn(&Shape) -> Option<Expr>) -> Expr {
         instead(self.shape())
             .unwrap_or_else(|| self.map_operands(|operand| deep(|| operand.replace(instead))))
@@ -293,18 +302,18 @@ impl Expr {
     }
 
     pub fn write(&self, out: &mut dyn Write, writing: Writing) -> fmt::Result {
-        self.shape().parts(&mut |part| match part {
-            Part::Word(word) => write!(out, "{word}"),
-            Part::Unknown(unknown) if unknown.has_namesake && writing.names_owners => {
+        self.shape().tokens(&mut |token| match token {
+            Token::Word(word) => write!(out, "{word}"),
+            Token::Unknown(unknown) if unknown.has_namesake && writing.names_owners => {
                 write!(out, "{unknown}")
             }
-            Part::Unknown(unknown) => write!(out, "{}", unknown.cell),
-            Part::Operator(operator) => write!(out, " {} ", (writing.operator)(operator)),
-            Part::Operand(operand) => deep(|| operand.write(out, writing)),
+            Token::Unknown(unknown) => write!(out, "{}", unknown.cell),
+            Token::Operator(operator) => write!(out, " {} ", (writing.operator)(operator)),
+            Token::Operand(operand) => deep(|| operand.write(out, writing)),
         })
     }
 
-    /// Its text for a reader. `Display` gives the text for scripts, where an unknown is its bare name.
+    /// Its text for people, where an unknown with a namesake is `p.x`. `Display` is for scripts, and writes just `x`.
     pub fn with_owners(&self) -> impl fmt::Display {
         let writing = Writing {
             operator: Binary::symbol,
@@ -314,7 +323,7 @@ impl Expr {
     }
 }
 
-type Emit<'a> = dyn FnMut(Part) -> fmt::Result + 'a;
+type Emit<'a> = dyn FnMut(Token) -> fmt::Result + 'a;
 
 impl Shape {
     pub fn operands(&self) -> impl Iterator<Item = &Expr> {
@@ -336,54 +345,55 @@ impl Shape {
         many.iter().chain(last)
     }
 
-    fn parts(&self, emit: &mut Emit) -> fmt::Result {
+    /// Emits the pieces of its text in order. Both printing and measuring go through here, so they cannot disagree.
+    fn tokens(&self, emit: &mut Emit) -> fmt::Result {
         match self {
-            Shape::Int(number) => emit(Part::Word(number)),
-            Shape::Bool(truth) => emit(Part::Word(truth)),
-            Shape::Text(text) => emit(Part::Word(&Quoted(text))),
-            Shape::Variable(name) => emit(Part::Word(name)),
-            Shape::Unknown(unknown) => emit(Part::Unknown(*unknown)),
-            Shape::Forgotten => emit(Part::Word(&"?")),
+            Shape::Int(number) => emit(Token::Word(number)),
+            Shape::Bool(truth) => emit(Token::Word(truth)),
+            Shape::Text(text) => emit(Token::Word(&Quoted(text))),
+            Shape::Variable(name) => emit(Token::Word(name)),
+            Shape::Unknown(unknown) => emit(Token::Unknown(*unknown)),
+            Shape::Forgotten => emit(Token::Word(&"?")),
             Shape::Apply(function, operands) => {
-                emit(Part::Word(&format_args!("{function}(")))?;
+                emit(Token::Word(&format_args!("{function}(")))?;
                 separated(operands, emit)?;
-                emit(Part::Word(&")"))
+                emit(Token::Word(&")"))
             }
-            Shape::Unit => emit(Part::Word(&"()")),
+            Shape::Unit => emit(Token::Word(&"()")),
             Shape::List(items) => {
-                emit(Part::Word(&"["))?;
+                emit(Token::Word(&"["))?;
                 separated(items, emit)?;
                 // `[x]` would be taken for a label.
-                emit(Part::Word(&if items.len() == 1 { ",]" } else { "]" }))
+                emit(Token::Word(&if items.len() == 1 { ",]" } else { "]" }))
             }
             Shape::Index(whole, index) => {
                 // The grammar takes no index after a bare number.
                 let is_number = matches!(whole.shape(), Shape::Int(_));
-                operand_part(whole, is_number || !whole.is_atom(), emit)?;
-                [Part::Word(&"["), Part::Operand(index), Part::Word(&"]")]
+                operand_tokens(whole, is_number || !whole.is_atom(), emit)?;
+                [Token::Word(&"["), Token::Operand(index), Token::Word(&"]")]
                     .into_iter()
                     .try_for_each(emit)
             }
             Shape::If(parts) => {
                 for (word, part) in ["(if ", " then ", " else "].iter().zip(parts.iter()) {
-                    emit(Part::Word(word))?;
-                    emit(Part::Operand(part))?;
+                    emit(Token::Word(word))?;
+                    emit(Token::Operand(part))?;
                 }
-                emit(Part::Word(&")"))
+                emit(Token::Word(&")"))
             }
             Shape::Unary(operator, operand) => {
-                emit(Part::Word(&operator.symbol()))?;
+                emit(Token::Word(&operator.symbol()))?;
                 // `-1` would read back as a literal.
-                operand_part(
+                operand_tokens(
                     operand,
                     operand.precedence() < UNARY || matches!(operand.shape(), Shape::Int(_)),
                     emit,
                 )
             }
             Shape::Binary(operator, left, right) => {
-                operand_part(left, left.precedence() < operator.precedence(), emit)?;
-                emit(Part::Operator(*operator))?;
-                operand_part(right, right.precedence() <= operator.precedence(), emit)
+                operand_tokens(left, left.precedence() < operator.precedence(), emit)?;
+                emit(Token::Operator(*operator))?;
+                operand_tokens(right, right.precedence() <= operator.precedence(), emit)
             }
         }
     }
@@ -391,21 +401,26 @@ impl Shape {
 
 fn separated(items: &[Expr], emit: &mut Emit) -> fmt::Result {
     for (index, item) in items.iter().enumerate() {
-        emit(Part::Word(&if index == 0 { "" } else { ", " }))?;
-        emit(Part::Operand(item))?;
+        emit(Token::Word(&if index == 0 { "" } else { ", " }))?;
+        emit(Token::Operand(item))?;
     }
     Ok(())
 }
 
-fn operand_part(operand: &Expr, bracketed: bool, emit: &mut Emit) -> fmt::Result {
+fn operand_tokens(operand: &Expr, bracketed: bool, emit: &mut Emit) -> fmt::Result {
     if !bracketed {
-        return emit(Part::Operand(operand));
+        return emit(Token::Operand(operand));
     }
-    [Part::Word(&"("), Part::Operand(operand), Part::Word(&")")]
-        .into_iter()
-        .try_for_each(emit)
+    [
+        Token::Word(&"("),
+        Token::Operand(operand),
+        Token::Word(&")"),
+    ]
+    .into_iter()
+    .try_for_each(emit)
 }
 
+/// A writer that only counts bytes.
 struct Length(usize);
 
 impl Write for Length {
@@ -415,7 +430,7 @@ impl Write for Length {
     }
 }
 
-/// A string as a literal.
+/// Displays a string as a literal, with quotes and escapes.
 pub(super) struct Quoted<'a>(pub &'a str);
 
 impl fmt::Display for Quoted<'_> {

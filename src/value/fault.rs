@@ -20,7 +20,7 @@ pub enum FaultKind {
     Guard(&'static str),
     #[error("the value is longer than the limit of {} KiB", limit::VALUE_BYTES >> 10)]
     TooLong,
-    /// With the values of its variables.
+    /// The string gives the values of its variables, as in `, where x = 1`.
     #[error("the assertion {0} is false{1}")]
     Assertion(Expr, String),
     #[error("there is no element {0} among {1}")]
@@ -43,7 +43,7 @@ pub enum FaultKind {
 }
 
 impl FaultKind {
-    /// Whether the program might go on, if chordbg had more room or patience.
+    /// Whether this is one of chordbg's own limits, and so not an error in the program.
     pub fn is_a_limit(&self) -> bool {
         matches!(
             self,
@@ -54,7 +54,7 @@ impl FaultKind {
         )
     }
 
-    /// Whether a value that was only guessed could be to blame, by its type or its size.
+    /// Whether a search could have caused this itself, by guessing a value of the wrong type or size for an unknown.
     pub fn may_be_a_wrong_guess(&self) -> bool {
         matches!(
             self,
@@ -66,7 +66,7 @@ impl FaultKind {
     }
 }
 
-/// Why an action cannot be evaluated, and the expression in question.
+/// Why an action cannot be taken, and where its expression is in the source.
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub kind: Rc<FaultKind>,

@@ -30,15 +30,15 @@ impl Branch {
     }
 }
 
-/// A claim that passes.
+/// The result of an `assert` that did not fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Claim {
     Holds,
-    /// Its value is symbolic.
+    /// The claim's value is symbolic, so it may be true or false.
     Undecided,
 }
 
-/// An expression where it was written. The place takes no part in equality.
+/// An expression with its place in the source. Equality ignores the place.
 #[derive(Clone, Debug)]
 pub struct Formula {
     pub expr: Expr,
@@ -59,18 +59,20 @@ impl Hash for Formula {
     }
 }
 
-/// What a conditional's expression says.
+/// The value of a conditional's guard. A guard is "open" if its value is symbolic, and then either branch may be taken.
+#[derive(Debug)]
 pub enum Guard {
     Known(Branch),
     Open(Expr),
 }
 
 /// A claim that is not false.
+#[derive(Debug)]
 pub struct Checked {
     pub claim: Claim,
-    /// As written if it holds, else its symbolic value.
+    /// The claim as written if it holds, and otherwise its symbolic value.
     pub expr: Expr,
-    /// As in `Computed`.
+    /// See `Computed::risk`.
     pub risk: Option<Expr>,
 }
 
@@ -85,7 +87,7 @@ impl Formula {
         Ok(self.compute(memory)?.value)
     }
 
-    /// With the risk of computing it.
+    /// Evaluates it as a guard. The second result is `Computed::risk`.
     pub fn guard(&self, memory: &Memory) -> Result<(Guard, Option<Expr>), Fault> {
         let Computed { value, risk } = self.compute(memory)?;
         let guard = match value {
@@ -97,6 +99,7 @@ impl Formula {
         Ok((guard, risk))
     }
 
+    /// Evaluates it as a claim. A claim that is false is a fault.
     pub fn claim(&self, memory: &Memory) -> Result<Checked, Fault> {
         let (guard, risk) = self.guard(memory)?;
         let (claim, expr) = match guard {
@@ -111,7 +114,7 @@ impl Formula {
         Ok(Checked { claim, expr, risk })
     }
 
-    /// `, where x = 1 and y = 2`, or nothing.
+    /// The values of its variables, to end a message with: `, where x = 1 and y = 2`. It is empty if none has a value.
     pub fn values(&self, memory: &Memory) -> String {
         const LONGEST: usize = 60;
         let mut variables = IndexSet::new();
@@ -127,7 +130,7 @@ impl Formula {
                 && let Shape::Unknown(unknown) = expr.shape()
                 && unknown.to_string() == name.as_str()
             {
-                // A joint memory holds the unknown of a cell that has no value.
+                // In the memory of a `Joint`, `p.x` may hold just the unknown `p.x`. Saying `p.x = p.x` would not help.
                 continue;
             }
             let mut text = value.to_expr().with_owners().to_string();
@@ -151,7 +154,8 @@ impl Formula {
     }
 }
 
-/// Whether a symbolic value has this truth for all values, knowing only that a value equals itself.
+/// Whether a symbolic value certainly has this truth. The only fact that it uses is that a value equals itself, so it
+/// sees that `x == x || y` is true, but not that `x < x + 1` is.
 fn is_always(expr: &Expr, truth: bool) -> bool {
     let always = |operand| deep(|| is_always(operand, truth));
     match (expr.shape(), truth) {
@@ -169,7 +173,7 @@ fn is_always(expr: &Expr, truth: bool) -> bool {
 }
 
 /// An expression over the memories of several processes. Its variables are named `p.x`.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Joint {
     pub formula: Formula,
     /// Each variable, with its process and its cell.
@@ -177,7 +181,8 @@ pub struct Joint {
 }
 
 impl Joint {
-    /// One memory with all its variables, and with the functions of `blank`.
+    /// Builds a memory in which to evaluate it, by copying each `p.x` from `p`'s memory. `blank` supplies the
+    /// functions.
     pub fn memory<'a>(&self, blank: Memory, of: impl Fn(Name) -> Option<&'a Memory>) -> Memory {
         let mut memory = blank;
         for &(variable, process, cell) in &self.cells {

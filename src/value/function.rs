@@ -23,7 +23,7 @@ pub struct Functions {
     pub defined: IndexMap<Name, Function, FxBuildHasher>,
     /// Empty without `use std;`.
     pub standard: IndexMap<Name, Standard, FxBuildHasher>,
-    /// How many operations their calls have taken so far. A search that has a budget reads it.
+    /// How many operations all evaluations have taken so far. Guessing reads this to charge its budget.
     pub operations: Cell<usize>,
 }
 

@@ -62,7 +62,7 @@ impl fmt::Display for FirstValue {
     }
 }
 
-/// A value that a cell is given before `init` is computed.
+/// A value that is given to a cell from outside the program: by `--set`, as an input, or as a guess.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Setting {
     pub process: Process,
@@ -70,24 +70,24 @@ pub struct Setting {
     pub value: Value,
 }
 
-/// As it follows `--set`.
+/// Writes `p.x=1`, which is what `--set` takes.
 impl fmt::Display for Setting {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}.{}={}", self.process, self.cell, self.value)
     }
 }
 
-/// What makes the first memories of one side.
+/// All that is needed to compute the first memories of a choreography, or of a network.
 #[derive(Debug)]
 pub struct Init {
-    /// In the order in which they are computed.
+    /// The cells that have a first value, in the order in which those are computed.
     pub cells: Vec<Initial>,
     /// An empty memory for each process.
     pub blanks: Vec<Memory>,
 }
 
 impl Init {
-    /// The settings go first, and replace any line for their cell. They must include every input.
+    /// The first memory of each process. A setting overrides any `init` of its cell, and every input needs a setting.
     pub(super) fn memories(&self, settings: &[Setting]) -> Result<Vec<Memory>, Fault> {
         let mut given = self.blanks.clone();
         for setting in settings {
@@ -101,7 +101,7 @@ impl Init {
         Ok(memories)
     }
 
-    /// The memory in which the list of an input is computed.
+    /// The memory in which an input's list is evaluated: the settings of its process, and its earlier `init` cells.
     pub(super) fn memory_before(
         &self,
         input: &Initial,
@@ -127,6 +127,7 @@ impl Init {
 }
 
 impl Initial {
+    /// Computes this cell's first value, unless it is an input or `given` already has the cell.
     fn store(&self, memory: &mut Memory, given: &Memory) -> Result<(), Fault> {
         if let FirstValue::Is(formula) = &self.value
             && given.get(self.cell).is_none()

@@ -20,7 +20,7 @@ use crate::base::{Span, deep};
 #[derive(Clone, Debug)]
 enum Candidates {
     Between(i64, i64),
-    Listed(List<Value>),
+    Listed(List),
 }
 
 impl Candidates {
@@ -61,14 +61,14 @@ pub struct InputError {
 #[derive(Debug)]
 pub enum Problem {
     Fault(Fault),
-    /// With the list or the range, as computed.
+    /// The list or range has no values. The string is its text after evaluation, such as `3..1`.
     Empty(String),
     Symbolic(Expr),
-    /// What is there, and what belongs there.
+    /// A value has the wrong type. The first string is the type found, and the second the type wanted.
     Type(&'static str, &'static str),
-    /// One side gives the input's cell a first value here too.
+    /// The same file also gives the input's cell a first value at this place.
     Twice(Span),
-    /// The other side has another list for it here.
+    /// The other file, under `--against`, declares the same input with different values at this place.
     OtherList(Span),
 }
 
@@ -90,7 +90,7 @@ impl From<Fault> for InputError {
 }
 
 impl Init {
-    /// `memories`, with an error that says for which values they cannot be computed.
+    /// The first memory of each process. An error carries the settings, so that its message can name them.
     pub fn memories_for(&self, settings: &[Setting]) -> Result<Vec<Memory>, InputError> {
         self.memories(settings).map_err(|fault| InputError {
             given: settings.to_vec(),
@@ -103,7 +103,7 @@ impl Init {
 struct Input {
     declared: Initial,
     side: Rc<Init>,
-    /// `None` if its list names a variable.
+    /// Its values, computed once. This is `None` if its list names a variable, and so may depend on earlier inputs.
     constant: Option<Candidates>,
 }
 
@@ -180,7 +180,7 @@ fn candidates(written: &FirstValue, memory: &Memory) -> Result<Candidates, Input
             Ok(Candidates::Between(first, last))
         }
         FirstValue::In(list) | FirstValue::Is(list) => match concrete(list)? {
-            Value::List(values) if values.len() == 0 => {
+            Value::List(values) if values.is_empty() => {
                 Err(InputError::new(Problem::Empty("[]".to_owned()), list.place))
             }
             Value::List(values) => Ok(Candidates::Listed(values)),
@@ -193,7 +193,7 @@ fn candidates(written: &FirstValue, memory: &Memory) -> Result<Candidates, Input
 #[derive(Clone, Debug, Default)]
 pub struct Combination {
     pub settings: Vec<Setting>,
-    /// For each input, its list and the position of its value there.
+    /// The odometer: for each input, the values that it may take and the position of the current one.
     dials: Vec<(Candidates, u64)>,
 }
 
@@ -201,7 +201,7 @@ pub struct Combination {
 pub struct Inputs(Vec<Input>);
 
 impl Inputs {
-    /// An input that both sides declare is one input.
+    /// Collects the inputs of a choreography and a network. An input that both declare counts once.
     pub fn of(sides: &[Rc<Init>]) -> Result<Inputs, InputError> {
         let mut inputs = IndexMap::<_, Input>::new();
         for side in sides {
@@ -256,7 +256,7 @@ impl Inputs {
         self.complete(combination)
     }
 
-    /// Gives each input that has no value yet its first.
+    /// Gives each input that has no value yet the first of its values.
     fn complete(&self, combination: &mut Combination) -> Result<(), InputError> {
         while let Some(input) = self.0.get(combination.dials.len()) {
             let candidates = input.candidates(&combination.settings)?;
@@ -291,7 +291,8 @@ impl Inputs {
     }
 }
 
-/// The combinations of some inputs of one process, given the earlier ones. It stops counting once past `most`.
+/// Counts the combinations of some inputs of one process, given the values of its earlier inputs. Once the count is
+/// known to pass `most`, it returns some number above that.
 fn count(inputs: &[&Input], earlier: &mut Vec<Setting>, most: u64) -> Result<u64, InputError> {
     if inputs.iter().skip(1).all(|input| input.constant.is_some()) {
         let mut product: u64 = 1;

@@ -17,10 +17,11 @@ use crate::base::Fingerprint;
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
     cells: RedBlackTreeMap<Name, Value>,
+    /// The digest of the cells and of the counts of children. Equality compares only this.
     fingerprint: Fingerprint,
-    /// No step changes it, so it takes no part in equality.
+    /// No step changes the context, so it is left out of the digest.
     context: Option<Rc<Context>>,
-    /// In a program that moves names, every process that exists has one.
+    /// This is present only in a program that starts processes or sends names, and only once the owner exists.
     family: Option<Rc<Family>>,
 }
 
@@ -29,11 +30,12 @@ pub struct Memory {
 struct Context {
     functions: Rc<Functions>,
     owner: Option<Name>,
-    /// The cells that are unknown in more than one process. `None` in a started process, where any may be.
+    /// The names of cells that may be unknown in more than one process. In a started process this is `None`, and any
+    /// name is taken to be one of them.
     namesakes: Option<Rc<FxHashSet<Name>>>,
 }
 
-/// How many processes of each name one has started, which is all that naming the next takes.
+/// How many children of each name the owner has started. The count decides what the next child is called.
 #[derive(Clone, Debug)]
 struct Family {
     nursery: Rc<Nursery>,
@@ -41,7 +43,7 @@ struct Family {
 }
 
 impl Memory {
-    /// An empty one that belongs to no process yet.
+    /// An empty memory that belongs to no process yet.
     pub fn with(functions: Functions, namesakes: Rc<FxHashSet<Name>>) -> Memory {
         let context = Context {
             functions: Rc::new(functions),
@@ -54,7 +56,7 @@ impl Memory {
         }
     }
 
-    /// The same, as the memory of a process.
+    /// A copy of this memory that belongs to `owner`.
     pub fn of(&self, owner: Process) -> Memory {
         let mut memory = self.clone();
         if let Some(context) = memory.context.as_mut().map(Rc::make_mut) {
@@ -63,7 +65,8 @@ impl Memory {
         memory
     }
 
-    /// The same, for a process that may start others.
+    /// Lets the owner start processes, if the program has a nursery. The digest changes, so that a process with no
+    /// cells differs from one that has not been started.
     pub fn in_nursery(mut self, nursery: Option<&Rc<Nursery>>) -> Memory {
         if let Some(nursery) = nursery {
             self.family = Some(Rc::new(Family {
@@ -79,7 +82,7 @@ impl Memory {
         self.family.as_ref().map(|family| &family.nursery)
     }
 
-    /// The first memory of a process that this one starts.
+    /// The first memory of a child that this memory's owner starts.
     pub fn for_child(&self, child: Process) -> Memory {
         let context = self.context.as_ref().map(|parent| Context {
             functions: parent.functions.clone(),
@@ -93,7 +96,7 @@ impl Memory {
         empty.in_nursery(self.nursery())
     }
 
-    /// The next process of this name that its owner would start.
+    /// The process that `start name` would create next. It is `None` at the limit on processes.
     pub fn next_child(&self, owner: Process, name: Name) -> Option<Process> {
         let family = self.family.as_ref()?;
         family.nursery.child(
@@ -112,7 +115,7 @@ impl Memory {
         }
     }
 
-    /// Equal for memories with equal cells, whatever processes their owners have started.
+    /// The digest of the cells alone, without the counts of children.
     pub fn cells_digest(&self) -> Fingerprint {
         let mut digest = self.fingerprint;
         if self.family.is_some() {

@@ -1,4 +1,4 @@
-//! All that the two calculi share: names, values, expressions, memory and actions.
+//! What choreographies and networks have in common: names, values, expressions, memory and actions.
 
 mod action;
 mod datum;

@@ -9,7 +9,8 @@ use rustc_hash::FxBuildHasher;
 static NAMES: LazyLock<RwLock<IndexSet<&'static str, FxBuildHasher>>> =
     LazyLock::new(|| RwLock::new(["*"].into_iter().collect()));
 
-/// Names are ordered by when they were first seen, so sort by `as_str` for anything that is shown.
+/// An index into one table of strings for the whole process. `Ord` is the order in which names were first seen, so
+/// anything that is shown should be sorted by `as_str` instead.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Name(u32);
 

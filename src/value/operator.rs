@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use super::datum::Value;
 use super::expr::{Binary, Expr, Shape, Unary};
 use super::fault::FaultKind;
-use super::list::Item;
 use crate::base::limit;
 
 pub type Evaluation = Result<Value, FaultKind>;
@@ -35,7 +34,8 @@ pub fn unary(operator: Unary, operand: Value) -> Evaluation {
     }
 }
 
-/// A known left side of `&&` or `||` has already failed to settle the result.
+/// Applies an operator to two values. The evaluator has already dealt with `false && e` and `true || e`, so if the left
+/// side of `&&` or `||` is a boolean here, the result is the right side.
 pub fn binary(operator: Binary, left: Value, right: Value) -> Evaluation {
     use Binary::*;
     let written = || Shape::Binary(operator, left.to_expr(), right.to_expr());
@@ -60,9 +60,7 @@ pub fn binary(operator: Binary, left: Value, right: Value) -> Evaluation {
             within_limit(Value::Text([&**a, &**b].concat().into()))
         }
         (Add, Value::List(a), Value::List(b)) => within_limit(Value::List(a.join(b))),
-        (Equal | NotEqual, Value::List(a), Value::List(b))
-            if a.is_symbolic() || b.is_symbolic() =>
-        {
+        (Equal | NotEqual, Value::List(a), Value::List(b)) if a.has_symbol() || b.has_symbol() => {
             symbolic(written())
         }
         (Equal | NotEqual, Value::List(_), Value::List(_))
@@ -90,7 +88,7 @@ fn compare(operator: Binary, order: Ordering) -> Option<Value> {
     }))
 }
 
-/// `xs[i]`
+/// Evaluates `whole[index]`.
 pub fn element(whole: &Value, index: &Value) -> Evaluation {
     match (whole, index) {
         (Value::Symbolic(_), _) | (_, Value::Symbolic(_)) => {
@@ -110,6 +108,7 @@ pub fn element(whole: &Value, index: &Value) -> Evaluation {
     }
 }
 
+/// Checks that an index is within a length.
 pub fn position(index: i64, length: usize) -> Result<usize, FaultKind> {
     usize::try_from(index)
         .ok()

@@ -1,6 +1,7 @@
-//! Which symbolic values would be a fault for some values of their unknowns.
+//! Finds the symbolic values that are "risky": those that would fault for some values of their unknowns.
 //!
-//! A zero divisor and a missing element count. A wrong type and an overflow do not, since every operator risks those.
+//! `10 / y` is risky because `y` may be 0, and `xs[i]` because the element may be missing. Wrong types and overflow do
+//! not count, or every operator would be risky.
 
 use rustc_hash::FxHashSet;
 
@@ -8,12 +9,12 @@ use super::expr::{Binary, Expr, Shape};
 use super::function::Functions;
 use super::standard::Standard;
 
-/// Whether the outermost operation of a symbolic value may fault. Its operands were evaluated, and were asked then.
+/// Whether the outermost operation of a symbolic value may fault. The evaluator has already checked its operands.
 #[inline]
 pub fn is_risky(shape: &Shape, functions: Option<&Functions>) -> bool {
     match shape {
         Shape::Binary(..) | Shape::Index(..) => faults_by_itself(shape, functions),
-        // These were left unevaluated, so anything that they can reach counts.
+        // The branches of an `if` and the body of a function were never evaluated, so they are searched in full.
         Shape::If(parts) => can_reach_a_fault(vec![parts[1].shape(), parts[2].shape()], functions),
         Shape::Apply(name, _) => {
             match functions.and_then(|functions| functions.defined.get(name)) {

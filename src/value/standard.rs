@@ -6,10 +6,11 @@ use std::ops::RangeInclusive;
 use super::datum::Value;
 use super::expr::{Binary, Expr, Shape};
 use super::fault::FaultKind;
-use super::list::{Item, List};
+use super::list::List;
 use super::name::Name;
 use super::operator::{Evaluation, binary, position, symbolic, within_limit};
 use crate::base::limit;
+use crate::base::rope::Replacement;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standard {
@@ -66,7 +67,7 @@ impl Standard {
         }
     }
 
-    /// How many operations a call counts as.
+    /// How much a call counts towards the limit on operations. It is roughly in proportion to the time that it takes.
     pub(super) fn cost(self, arguments: &[Value]) -> usize {
         match (self, arguments) {
             (Len | Head | Tail | Take | Drop | Put, [Value::List(_), ..]) => 4,
@@ -84,19 +85,20 @@ impl Standard {
             return Err(FaultKind::Arity(Name::new(self.name()), arguments.len()));
         }
         let is_open = |value: &Value| matches!(value, Value::Symbolic(_));
-        let needs_a_symbol = match (self, arguments) {
+        // Some functions need only the shape of a list, so `len([x, y])` is 2. Others need its elements too.
+        let stays_symbolic = match (self, arguments) {
             (Len | Head | Tail | Reverse | Take | Drop, _) => arguments.iter().any(is_open),
             (Put, _) => arguments[..2].iter().any(is_open),
             (Contains, [Value::List(items), wanted])
-                if !wanted.is_symbolic() && items.iter().any(|item| item == wanted) =>
+                if !wanted.has_symbol() && items.iter().any(|item| item == wanted) =>
             {
                 false
             }
             (Sort | Sum | Contains | Min | Max | Abs | Range | Text, _) => {
-                arguments.iter().any(Value::is_symbolic)
+                arguments.iter().any(Value::has_symbol)
             }
         };
-        if needs_a_symbol {
+        if stays_symbolic {
             return symbolic(self.call(arguments));
         }
         let value = match (self, arguments) {
@@ -122,22 +124,18 @@ impl Standard {
         within_limit(value)
     }
 
-    fn on_list(self, items: &List<Value>, others: &[Value]) -> Evaluation {
+    fn on_list(self, items: &List, others: &[Value]) -> Evaluation {
         let all = || items.iter().cloned().collect::<Vec<_>>();
         Ok(match (self, others) {
             (Len, _) => Value::Int(items.len() as i64),
             (Head, _) => items.get(0).ok_or(FaultKind::Empty("head"))?.clone(),
-            (Tail, _) if items.len() == 0 => return Err(FaultKind::Empty("tail")),
+            (Tail, _) if items.is_empty() => return Err(FaultKind::Empty("tail")),
             (Tail, _) => Value::List(items.split(1).1),
             (Take, &[Value::Int(count)]) => Value::List(items.split(count.max(0) as usize).0),
             (Drop, &[Value::Int(count)]) => Value::List(items.split(count.max(0) as usize).1),
             (Put, [Value::Int(index), item]) => {
-                let (before, rest) = items.split(position(*index, items.len())?);
-                Value::List(
-                    before
-                        .join(&List::of(std::slice::from_ref(item)))
-                        .join(&rest.split(1).1),
-                )
+                let at = position(*index, items.len())?;
+                Value::List(items.replace(at, Replacement::One(item.clone())))
             }
             (Contains, [wanted]) => Value::Bool(items.iter().any(|item| item == wanted)),
             (Min | Max, _) => self.extreme(items.iter())?,
@@ -163,7 +161,7 @@ impl Standard {
         })
     }
 
-    /// A string is a list of characters.
+    /// Applies the function to a string, which is treated as a list of characters.
     fn on_text(self, text: &str, others: &[Value]) -> Evaluation {
         let cut = |count: i64| {
             let end = text.char_indices().nth(count.max(0) as usize);
@@ -198,6 +196,7 @@ impl Standard {
         Ok(Value::Text(result.into()))
     }
 
+    /// The least of the values for `min`, and the greatest for `max`.
     fn extreme<'a>(self, mut values: impl Iterator<Item = &'a Value>) -> Evaluation {
         let better = if self == Min {
             Ordering::Less
@@ -228,6 +227,7 @@ impl Standard {
         )
     }
 
+    /// The fault for arguments of the wrong type. Of the later arguments, it blames one that is not a number if it can.
     fn mismatch(self, first: &'static str, others: &[Value]) -> FaultKind {
         match others
             .iter()
