@@ -5,27 +5,30 @@ use std::fmt;
 
 use crate::base::width;
 
-/// When a line breaks at a place.
+/// When a possible line break is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Break {
-    /// Unless its whole group fits on the line. Outside any group, always.
+    /// A consistent break: it is taken unless its whole group fits on the line. Outside any group, it is always taken.
     Together,
-    /// If what follows, up to the group's next break, does not fit; or if what went before took several lines.
+    /// An inconsistent break: it is taken if the text up to the group's next break does not fit, or if the text since
+    /// the group's previous break took several lines.
     IfNeeded,
 }
 
 /// What a piece means for layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// A line that is too long after all the breaks are taken is folded at the spaces of these.
+    /// Ordinary text. Only `fold` breaks it, at its spaces.
     Words,
-    /// A space that keeps its neighbours on one line.
+    /// A non-breaking space.
     Tie,
-    /// Its text gives way to a new line, some levels deeper than the line on which its group opened.
+    /// A possible line break. If it is taken, its text is dropped, and the new line is indented by this many levels
+    /// more than the line on which its group opened.
     Break(Break, u8),
+    /// Starts a group, which `Close` ends.
     Open,
     Close,
-    /// What comes before is what a behaviour does first.
+    /// Marks the end of a behaviour's first action, for `split_head`. Layout ignores it.
     EndOfHead,
 }
 
@@ -36,7 +39,8 @@ pub struct Piece<R> {
     pub form: Form,
 }
 
-/// `R` is what a piece is or how it looks, which layout only passes on. Displayed, a document is one line.
+/// Each piece has a role `R`, such as "keyword" or a colour, which layout only passes on. `Display` writes the whole
+/// document on one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Doc<R>(pub Vec<Piece<R>>);
 
@@ -70,12 +74,12 @@ impl<R> Doc<R> {
         self.0.is_empty()
     }
 
-    /// On one line, in the cells of a terminal.
+    /// The columns that it would take on one line.
     pub fn width(&self) -> usize {
         self.0.iter().map(|piece| width(&piece.text)).sum()
     }
 
-    /// What a behaviour does first, and the rest.
+    /// Splits a printed behaviour into its first action and the rest.
     pub fn split_head(mut self) -> (Doc<R>, Doc<R>) {
         let end = self
             .0
@@ -100,7 +104,7 @@ pub struct Line<R> {
 }
 
 impl<R> Line<R> {
-    /// The columns of a level.
+    /// The columns of one level of indentation.
     pub const LEVEL: usize = 2;
 
     pub fn new(depth: usize, text: impl Into<Doc<R>>) -> Line<R> {

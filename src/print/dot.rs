@@ -2,7 +2,8 @@
 
 use crate::base::visible;
 
-/// One line for a quoted label, in which Graphviz would expand `\N` and `&lt;`.
+/// Cuts one line of a quoted label to length, and escapes it. Graphviz would otherwise expand such text as `\N` and
+/// `&lt;`.
 pub fn dot_text(line: &str) -> String {
     const COLUMNS: usize = 72;
     let mut line = visible(line);

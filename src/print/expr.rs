@@ -32,7 +32,7 @@ pub(super) fn spell(
     }
 }
 
-/// Any operator without a sign of its own is spelt as in the source.
+/// The mathematical sign for an operator, if it has one, and otherwise its spelling in the source.
 fn unicode_operator(operator: Binary) -> &'static str {
     match operator {
         Binary::LessOrEqual => "≤",
@@ -42,7 +42,8 @@ fn unicode_operator(operator: Binary) -> &'static str {
     }
 }
 
-/// Takes text until it is full, then fails, which stops the printing of a long expression.
+/// A writer that fails once it is full. The failure stops the printing, so a huge expression costs no more than its
+/// start.
 struct Cut {
     text: String,
     room: usize,

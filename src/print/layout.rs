@@ -1,7 +1,23 @@
-//! Fitting a document to a width, in time linear in its length.
+//! Fits a document to a width, in linear time. This is Oppen's style of pretty-printing, in two passes.
 //!
-//! `lay_out` chooses among the breaks that the printer has given. `fold` is for prose, and for a line that is still
-//! too long; source text is never folded, since that could break a string.
+//! A document is a flat list of text, possible breaks, and marks that open and close groups. The first pass, `needs`,
+//! measures each group and each break. The second, `each_line`, goes from left to right and decides each break from its
+//! measure and the current column. It never goes back.
+//!
+//! Invariant: a group's `Together` breaks are all taken or none is. None is taken just when the group fits on its line,
+//! along with any text that follows it before the next break.
+//!
+//! For example, write `[ ]` for a group and `|` for such a break. Then `[a|[b|c]|d]` needs 7 columns, and its inner
+//! group needs 3. In 5 columns, the outer group breaks and the inner one does not:
+//!
+//! ```text
+//! a
+//!   b c
+//!   d
+//! ```
+//!
+//! `fold` is a separate, greedy word wrap. It is for prose, and for lines that are still too wide for a pane of the
+//! screen. Text that has to parse again is never folded, since that could break a line inside a string.
 
 use std::mem;
 
@@ -10,19 +26,19 @@ use crate::base::{graphemes, width};
 
 /// The room for a document, in columns.
 #[derive(Clone, Copy)]
-pub struct Frame {
+pub struct Room {
     pub width: usize,
     /// Where the first line starts.
     pub lead: usize,
     /// Where a later line starts, before its indentation.
     pub margin: usize,
-    /// The most that a line is indented.
+    /// The greatest indentation, in columns. Deeper lines are indented only this far.
     pub deepest: usize,
 }
 
-impl Frame {
-    pub fn of_width(width: usize) -> Frame {
-        Frame {
+impl Room {
+    pub fn of_width(width: usize) -> Room {
+        Room {
             width,
             lead: 0,
             margin: 0,
@@ -30,36 +46,38 @@ impl Frame {
         }
     }
 
-    /// Where a later line of some depth starts.
+    /// The column at which a line after the first starts, if it is indented by `depth` levels.
     pub fn start(self, depth: usize) -> usize {
         self.margin + (Line::<()>::LEVEL * depth).min(self.deepest)
     }
 }
 
+/// A group that has been opened and not yet closed.
 #[derive(Clone, Copy)]
 struct Group {
     fits: bool,
-    /// Of the line on which it opened.
+    /// The indentation, in levels, of the line on which the group opened.
     depth: usize,
-    /// The number of the line on which its latest part started.
+    /// The number of the line just after the group's latest break. If the current line is a later one, the text since
+    /// that break has taken several lines.
     part_line: usize,
 }
 
 impl<R: Copy> Doc<R> {
-    pub fn lay_out(self, frame: Frame) -> Vec<Line<R>> {
+    pub fn lay_out(self, room: Room) -> Vec<Line<R>> {
         let mut lines = Vec::new();
-        self.each_line(frame, |line| {
+        self.each_line(room, |line| {
             lines.push(Line::new(line.depth, mem::take(&mut line.text)))
         });
         lines
     }
 
-    /// `lay_out`, for a caller that need not keep the pieces of every line.
-    pub fn each_line(self, frame: Frame, mut take: impl FnMut(&mut Line<R>)) {
+    /// Like `lay_out`, but hands over one line at a time, so that a long document's lines need not all be kept.
+    pub fn each_line(self, room: Room, mut take: impl FnMut(&mut Line<R>)) {
         let needs = self.needs();
         let mut number = 0;
         let mut line = Line::new(0, Doc::default());
-        let mut column = frame.lead;
+        let mut column = room.lead;
         let mut outer = Vec::new();
         let mut group = Group {
             fits: false,
@@ -67,7 +85,7 @@ impl<R: Copy> Doc<R> {
             part_line: 0,
         };
         for (piece, need) in self.0.into_iter().zip(needs) {
-            let fits = column + need <= frame.width;
+            let fits = column + need <= room.width;
             match piece.form {
                 Form::Open => {
                     outer.push(group);
@@ -89,7 +107,7 @@ impl<R: Copy> Doc<R> {
                         number += 1;
                         line.text.0.clear();
                         line.depth = group.depth + usize::from(deeper);
-                        column = frame.start(line.depth);
+                        column = room.start(line.depth);
                     } else if !piece.text.is_empty() {
                         column += width(&piece.text);
                         line.text.push(piece.role, piece.text);
@@ -105,8 +123,8 @@ impl<R: Copy> Doc<R> {
         take(&mut line);
     }
 
-    /// The columns that each piece needs. A group or a break needs all up to the next break that is not inside it,
-    /// so that a `;` or a `}` after it is counted too.
+    /// The columns that each piece needs. Text needs its own width. An `Open` or a break needs the width from there to
+    /// the next break at the same or an outer level, so a `;` or a `}` just after a group counts towards it.
     fn needs(&self) -> Vec<usize> {
         struct Unmeasured {
             index: usize,
@@ -147,41 +165,42 @@ impl<R: Copy> Doc<R> {
         needs
     }
 
-    /// Breaks at spaces, or anywhere in a word that no line has room for. Later lines start at the frame's margin.
-    pub fn fold(self, frame: Frame) -> Vec<Doc<R>> {
-        if frame.lead + self.width() <= frame.width {
+    /// Wraps at spaces. A word that is too long for any line is cut wherever the line ends. Later lines start at the
+    /// margin.
+    pub fn fold(self, room: Room) -> Vec<Doc<R>> {
+        if room.lead + self.width() <= room.width {
             return vec![self];
         }
         let cells = cells(&self.0);
         let mut lines = Vec::new();
         let mut line = Doc::default();
-        let mut column = frame.lead;
-        // The piece that the end of the line comes from.
-        let mut growing = None;
+        let mut column = room.lead;
+        // The piece that the previous grapheme came from. Graphemes of one piece are joined again on each line.
+        let mut last_piece = None;
         for word in cells.chunk_by(|cell, _| !cell.is_gap) {
             let letters = word.iter().filter(|cell| !cell.is_gap);
             let length: usize = letters.map(|cell| cell.width).sum();
-            let mut moves_down = column > frame.margin
-                && column + length > frame.width
-                && frame.margin + length <= frame.width;
+            let mut moves_down = column > room.margin
+                && column + length > room.width
+                && room.margin + length <= room.width;
             for cell in word {
-                let overflows = column + cell.width > frame.width;
+                let overflows = column + cell.width > room.width;
                 if cell.is_gap && overflows {
                     column += cell.width;
                     continue;
                 }
                 if !cell.is_gap && (moves_down || overflows) {
                     lines.push(mem::take(&mut line));
-                    column = frame.margin;
+                    column = room.margin;
                     moves_down = false;
                 }
                 match line.0.last_mut() {
-                    Some(last) if growing == Some(cell.piece) => {
+                    Some(last) if last_piece == Some(cell.piece) => {
                         last.text.to_mut().push_str(cell.text)
                     }
                     _ => line.push(self.0[cell.piece].role, cell.text.to_owned()),
                 }
-                growing = Some(cell.piece);
+                last_piece = Some(cell.piece);
                 column += cell.width;
             }
         }
@@ -219,7 +238,7 @@ fn cells<R>(pieces: &[Piece<R>]) -> Vec<Cell<'_>> {
 mod tests {
     use super::*;
 
-    /// `[` and `]` make a group, `|` and `/` break together and if needed, and `~` is a tie.
+    /// In a sketch, `[` and `]` make a group, `|` is a `Together` break, `/` is an `IfNeeded` break, and `~` is a tie.
     fn doc(sketch: &str) -> Doc<()> {
         let mut doc = Doc::default();
         for c in sketch.chars() {
@@ -236,12 +255,12 @@ mod tests {
     }
 
     fn laid_out(sketch: &str, width: usize) -> Vec<String> {
-        let lines = doc(sketch).lay_out(Frame::of_width(width));
+        let lines = doc(sketch).lay_out(Room::of_width(width));
         lines.iter().map(Line::to_string).collect()
     }
 
     fn folded(sketch: &str, width: usize) -> Vec<String> {
-        let lines = doc(sketch).fold(Frame::of_width(width));
+        let lines = doc(sketch).fold(Room::of_width(width));
         lines.iter().map(Doc::to_string).collect()
     }
 

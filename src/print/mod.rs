@@ -1,6 +1,7 @@
-//! The one printer. The screen, plain output and the exports all draw from the styled text that it yields.
+//! The pretty-printer. The screen, plain output and the exports all get their text from here.
 //!
-//! The text says what each piece is and where a line may break. Only `layout` decides where one does.
+//! A printer yields a `Text`, whose pieces say what they are (a keyword, a process and so on) and where a line may
+//! break. Only `layout` decides where lines do break.
 
 mod behaviour;
 mod doc;
@@ -15,7 +16,9 @@ mod text;
 pub use behaviour::BehaviourPrinter;
 pub use doc::{Break, Doc, Form, Piece};
 pub use dot::dot_text;
-pub use layout::Frame;
+pub use layout::Room;
+/// The former name of `Room`.
+pub type Frame = Room;
 pub use network::{actor_source, header_source, network_source};
 pub use style::Style;
 pub use term::{Outline, Row};

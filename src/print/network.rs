@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Frame;
 use super::behaviour::{BehaviourPrinter, nodes};
-use super::layout::Frame;
 use super::style::Style;
 use super::text::{Role, Text};
 use crate::base::{Fingerprint, deep};

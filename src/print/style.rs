@@ -10,12 +10,13 @@ pub struct Style {
     pub notation: Notation,
     /// A longer value or expression is cut to this many characters.
     pub longest: usize,
-    /// Whether an unknown that has a namesake is written with its process. A file cannot say that.
+    /// Whether to write an unknown as `p.x` if another process may have an `x` too. The parser does not accept that
+    /// form.
     pub names_owners: bool,
 }
 
 impl Style {
-    /// For text that must read back.
+    /// For text that has to parse again.
     pub const SOURCE: Style = Style {
         notation: Notation::Ascii,
         longest: usize::MAX,
@@ -36,7 +37,7 @@ impl Style {
         spell(expr, role, self.notation, self.longest, self.names_owners)
     }
 
-    /// An expression after `p.` or `q!`.
+    /// An expression that follows `p.` or `q!`, in brackets if it needs them there.
     pub fn operand(self, expr: &Expr) -> Text {
         if expr.is_atom() {
             self.expr(expr)
@@ -62,10 +63,10 @@ impl Style {
         }
     }
 
-    /// `<p, v>`
+    /// A message that has been sent and not yet received, as in `<p, v>`.
     pub fn in_flight(self, from: Process, message: &Message) -> Text {
         let content = match message {
-            // A comparison must not be taken for the closing bracket.
+            // Without brackets, the `>` of a comparison would be read as the end of the message.
             Message::Value(Value::Symbolic(expr))
                 if !expr.is_atom() && self.notation == Notation::Ascii =>
             {
@@ -101,7 +102,7 @@ impl Style {
             .and(self.value(value))
     }
 
-    /// The first cells of a memory.
+    /// The first `most` cells of a memory.
     pub fn memory(self, memory: &Memory, most: usize) -> Text {
         let cells = memory.cells();
         self.some_of(
@@ -111,7 +112,7 @@ impl Style {
         )
     }
 
-    /// The first of a number of items, and how many more there are.
+    /// The first `most` of `count` items, followed by how many more there are.
     pub fn some_of(self, items: impl Iterator<Item = Text>, count: usize, most: usize) -> Text {
         let text = Text::default().commas(items.take(most));
         if count <= most {

@@ -1,4 +1,7 @@
-//! A choreography as rows, one instruction to a row. Rows are cheap; only those that are shown become text.
+//! A choreography as rows, with one instruction to a row.
+//!
+//! An `Outline` lists the rows without printing them, which is cheap. Only the rows that are in view are turned into
+//! text.
 
 use std::collections::BTreeSet;
 
@@ -13,11 +16,12 @@ use crate::choreography::{
 };
 use crate::value::{Name, ProcedureId, Process, Shape};
 
+/// What one row shows.
 #[derive(Clone, Copy)]
 enum Part<'a> {
     /// An instruction, or the first row of a conditional.
     Instruction(&'a Instruction),
-    /// A conditional that is all of an `else`.
+    /// A conditional that is the whole of an `else` branch, and is written `} else if`.
     ElseIf(&'a Instruction),
     /// A conditional that an earlier row shows.
     Repeated(&'a Conditional),
@@ -25,7 +29,7 @@ enum Part<'a> {
         procedure: &'a Procedure,
         is_bare: bool,
     },
-    /// A bracket or a bar, or nothing.
+    /// A bracket or a bar, or the empty string for a blank row.
     Punctuation(&'static str),
     End,
     Else,
@@ -40,20 +44,22 @@ pub struct Row<'a> {
 
 pub struct Outline<'a> {
     pub rows: Vec<Row<'a>>,
-    /// The rows that hold what the watched processes do next, in order.
+    /// For the watched processes, the rows of their next instructions, in ascending order.
     pub heads: Vec<(usize, Process)>,
     /// How many rows the term has. Any others are definitions.
     pub term_rows: usize,
     calls: BTreeSet<ProcedureId>,
-    /// How many rows each conditional took, or `None` if none may be left out.
+    /// How many rows each conditional took when it was shown. It is `None` if every conditional must be shown in full.
     shown: Option<FxHashMap<*const Conditional, usize>>,
 }
 
 impl<'a> Outline<'a> {
-    /// A shared conditional with more rows than this is shown once, or k rounds ahead would take 2^k rows.
+    /// A shared conditional with more rows than this is shown only once. Otherwise, when a process is k rounds ahead of
+    /// a loop's conditional, the term would take 2ᵏ rows.
     const REPEATED: usize = 12;
 
-    /// The term, with shared parts shown once, and marks for what some processes do next.
+    /// The rows of a term. A long conditional that occurs twice is shown once, and `heads` marks what the `watched`
+    /// processes do next.
     pub fn new(term: &'a Sequence, watched: &[Process]) -> Outline<'a> {
         Outline::build(term, watched, Some(FxHashMap::default()))
     }
@@ -82,7 +88,8 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    /// Adds the definitions that the term can still call, as they were written. Those that it names come first.
+    /// Adds the definitions that the term can still call, as they were written. Those that it calls directly come
+    /// first.
     pub fn with_definitions(mut self, procedures: &'a Procedures) -> Outline<'a> {
         let mut pending: Vec<_> = self.calls.iter().copied().collect();
         let first: BTreeSet<_> = pending
@@ -101,7 +108,7 @@ impl<'a> Outline<'a> {
             .iter()
             .map(|&id| procedures[id].definition)
             .collect();
-        // The two forms cannot stand side by side, and an inner definition is listed with the rest.
+        // A file cannot mix definitions with and without `def`. So `def` is left out only if none of them had it.
         let is_bare = definitions.iter().all(|&at| procedures.written[at].is_bare);
         for &definition in first.iter().chain(definitions.difference(&first)) {
             let procedure = &procedures.written[definition];
@@ -133,6 +140,7 @@ impl<'a> Outline<'a> {
         self.rows_of(term, depth, watched, depth == 0);
     }
 
+    /// Adds the rows of a sequence. `is_whole` says that it is the whole term, where a `|` needs no brackets around it.
     fn rows_of(&mut self, term: &'a Sequence, depth: u32, watched: &[Process], is_whole: bool) {
         let mut firsts: Vec<_> = watched
             .iter()
@@ -212,7 +220,7 @@ impl<'a> Outline<'a> {
         }
     }
 
-    /// Its scope needs braces only where its sequence goes on.
+    /// Adds the rows of a `start` and its scope. They need braces only if more instructions follow the scope.
     fn start(
         &mut self,
         instruction: &'a Instruction,
@@ -236,6 +244,7 @@ impl<'a> Outline<'a> {
         }
     }
 
+    /// Adds a row, and notes it as the next instruction of these processes.
     fn marked(&mut self, part: Part<'a>, depth: u32, processes: &[Process]) {
         self.heads
             .extend(processes.iter().map(|&process| (self.rows.len(), process)));
@@ -268,7 +277,8 @@ impl<'a> Outline<'a> {
             .partition(|&&r| r == conditional.test.decider);
         self.marked(head, depth, &decider);
         self.sequence(then, depth + 1, &others);
-        // An `else if` would take in whatever followed it.
+        // `else if` is used only at the end of a sequence, because the parser would take what follows as part of the
+        // `else`.
         if let Some(only) = otherwise
             .iter()
             .next()
@@ -355,7 +365,7 @@ impl<'a> Row<'a> {
 }
 
 impl Style {
-    /// An instruction on one line. Of a conditional, just its guard.
+    /// An instruction on one line. A conditional gives only its guard.
     pub fn instruction(self, instruction: &Instruction) -> Text {
         match instruction {
             Instruction::Interaction(interaction) => self.interaction(interaction),
@@ -437,8 +447,10 @@ impl Style {
         }
     }
 
+    /// An interaction with the given text in place of its receiver, which for a multicast is a set.
     fn addressed(self, interaction: &Interaction, receivers: Text) -> Text {
-        let (from, has_colon) = (interaction.from, interaction.spelling.has_colon);
+        let from = interaction.from;
+        let has_colon = interaction.spelling.has_colon;
         let cell = interaction.cell.filter(|&cell| cell != Name::DEFAULT_CELL);
         let mut text = match &interaction.payload {
             Payload::Label(_) => from.into(),

@@ -1,4 +1,4 @@
-//! Text whose pieces remember what they are.
+//! Documents whose pieces say what they are, so that the screen can colour them and an export can typeset them.
 
 use std::borrow::Cow;
 
@@ -24,9 +24,9 @@ pub enum Role {
 /// The signs of the calculus that a typesetter treats apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sign {
-    /// Of an interaction, with the spaces around it.
+    /// The arrow of an interaction, with the spaces around it.
     Arrow,
-    /// From a cell to its value, with the spaces around it.
+    /// The sign between a cell and its value, with the spaces around it.
     MapsTo,
     /// `0`
     End,
@@ -66,7 +66,7 @@ impl Text {
         name.plain("(").commas(processes).plain(")")
     }
 
-    /// `def X(p)`, or `X(p)` for a procedure that was written so.
+    /// Adds the head of a definition: `def X(p)`, or just `X(p)` if it was written without `def`.
     pub fn defining(self, signature: &Signature, is_bare: bool) -> Text {
         if is_bare {
             self.signature(signature)
@@ -172,7 +172,7 @@ impl From<Process> for Text {
     }
 }
 
-/// Both read back as source.
+/// Which signs to print. The parser accepts both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
     Ascii,

@@ -18,14 +18,15 @@ pub enum News {
     Done(Result<Box<Summary>, Diagnostic>),
 }
 
-/// Dropping it stops the search.
+/// A search that is running on its own thread. Dropping this stops it.
 pub struct Background {
     news: Receiver<News>,
     is_dropped: Arc<AtomicBool>,
 }
 
 impl Background {
-    /// Verifies from the state that these moves lead to. With no move, that covers every input.
+    /// Starts to verify from `state`, which `moves` lead to. A program cannot cross threads, so the new thread loads
+    /// its own and replays the moves. If there are none, it verifies every combination of the inputs.
     pub fn verify(state: &State, moves: Vec<Move>) -> Result<Background, &'static str> {
         if let Some(why) = obstacle(state) {
             return Err(why);

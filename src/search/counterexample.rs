@@ -1,4 +1,5 @@
-//! A schedule that violates a property. What is said of it is read off a replay, as the debugger would show it.
+//! A schedule that violates a property. Its steps and its reason come from replaying it, so they are what the debugger
+//! will show.
 
 use indexmap::IndexSet;
 
@@ -12,14 +13,14 @@ use crate::value::{Branch, Expr, Kind, Next, Process, Setting, Shape, Step, Unar
 #[derive(Clone)]
 pub struct Counterexample {
     pub property: Property,
-    /// Where it starts, and so under which semantics.
+    /// The state in which it starts, which also tells the semantics.
     pub first: State,
-    /// The values that were guessed for unknowns. The first state has them.
+    /// The values that were guessed for unknowns. They are already in the memories of `first`.
     pub guesses: Vec<Setting>,
     pub moves: Vec<Move>,
     pub steps: Vec<Step>,
     pub reason: String,
-    /// The open guards that it decides, each with the truth that it takes it to have.
+    /// The open guards that it decides, each with the truth value that it assumes.
     pub assumed: IndexSet<(Expr, bool)>,
 }
 
@@ -36,7 +37,8 @@ impl Counterexample {
         }
     }
 
-    /// Takes its moves, and returns the last state. `None` if one is not enabled.
+    /// Takes and records moves until `next_move` has no more, and returns the last state. Fails if a move is not
+    /// enabled.
     fn take(&mut self, mut next_move: impl FnMut(&State) -> Option<Move>) -> Option<State> {
         let mut state = self.first.clone();
         while let Some(wanted) = next_move(&state) {
@@ -54,8 +56,8 @@ impl Counterexample {
         Some(state)
     }
 
-    /// Replays a path, and asks for the reason at its end. `None` if the program cannot take the path, which
-    /// happens only if it was found with values forgotten.
+    /// Replays a path, and asks `reason` about its last state. Fails if that gives no reason, or if the program cannot
+    /// take the path, which can happen when the path was found with values forgotten.
     pub fn new(
         first: &State,
         path: &[Label],
@@ -69,7 +71,7 @@ impl Counterexample {
         Some(own)
     }
 
-    /// For a path to a state that has failed, or is out of lockstep. `None` if it does not lead to one.
+    /// The counterexample for a path whose last state violates the property. Fails if that state does not.
     pub fn of_state(first: &State, path: &[Label], property: Property) -> Option<Counterexample> {
         Counterexample::new(first, path, property, |state| violation(state, property))
     }
@@ -87,7 +89,8 @@ impl Counterexample {
         Some(own)
     }
 
-    /// Names the branch of each guard that is open without the guesses, so that the moves replay without them too.
+    /// Adds `then` or `else` to each move whose guard is open without the guesses, so that the moves also replay
+    /// without them.
     pub fn name_branches(&mut self, without_guesses: &State) {
         let mut state = without_guesses.clone();
         for (own, step) in self.moves.iter_mut().zip(&self.steps) {
@@ -106,7 +109,7 @@ impl Counterexample {
         words.join(" ")
     }
 
-    /// For a path to a state from which this can never happen.
+    /// The counterexample for a path that leads to where a process or a message starves.
     pub fn of_starvation(
         first: &State,
         path: &[Label],
@@ -126,7 +129,8 @@ impl Counterexample {
         Counterexample::new(first, path, Property::StarvationFree, reason)
     }
 
-    /// A symbolic value that it takes for true at one guard and for false at another. `!g` is the opposite of `g`.
+    /// A symbolic value that it assumes to be true at one guard and false at another. Assuming `!g` counts as denying
+    /// `g`.
     pub fn contradiction(&self) -> Option<&Expr> {
         let mut seen = IndexSet::new();
         for (guard, truth) in &self.assumed {
@@ -145,7 +149,7 @@ impl Counterexample {
     }
 }
 
-/// How a state violates a property by itself, if it does.
+/// Says in words how a state violates a property, if it does.
 fn violation(state: &State, property: Property) -> Option<String> {
     let menu = state.menu();
     let narrator = Narrator::plain(state);
@@ -165,7 +169,7 @@ fn violation(state: &State, property: Property) -> Option<String> {
     Some(narrator.failure(&failure).to_string())
 }
 
-/// What is left behind for ever.
+/// A process that never moves again, or a queue whose first message is never received.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Starved {
     Process(Process),

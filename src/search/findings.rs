@@ -7,25 +7,26 @@ use crate::base::{Fingerprint, Span};
 use crate::run::{Failure, Menu, Semantics, State, Status};
 use crate::value::{Claim, Expr, Fault, Kind, Memory, Message, Next, Process, Step, Value};
 
-/// How some runs end.
+/// A way in which a run ends: its status and its final memories.
 pub struct Outcome {
     pub status: Status,
     pub memories: Vec<(Process, Memory)>,
 }
 
-/// Where a search met a symbolic value that it could not settle.
+/// A place where a search met a symbolic value, and so could not tell what really happens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Doubt {
-    /// Both branches were followed.
+    /// An open guard. The search followed both branches.
     Guard(Span),
     Assertion(Span),
-    /// The value is a fault for some values of its unknowns. A message written as sent has no place.
+    /// An operation that faults for some values. It has no place if it is in a message that is in flight from the
+    /// start.
     Risk(Option<Span>),
     Ensure(Span),
 }
 
 impl Doubt {
-    /// Whether a step may be a fault there.
+    /// Whether some values could make a step fault there.
     pub fn may_be_a_fault(self) -> bool {
         matches!(self, Doubt::Assertion(_) | Doubt::Risk(_))
     }
@@ -33,16 +34,16 @@ impl Doubt {
 
 #[derive(Default)]
 pub struct Findings {
-    /// Whether a break of lockstep left steps that the two sides cannot take together.
+    /// Whether some run was cut short because the choreography and the network no longer agreed.
     pub parted: bool,
-    /// A process whose behaviour was too hard to compare in some state.
+    /// A process for which the lockstep comparison gave up in some state.
     pub uncompared: Option<Process>,
     pub outcomes: IndexMap<Fingerprint, Outcome, FxBuildHasher>,
     /// Whether some run finishes.
     pub finishes: bool,
-    /// The first few values of each doubt, apart for each process that has it.
+    /// The first few symbolic values that were seen at each doubt, kept separately for each process.
     doubts: IndexMap<(Doubt, Option<Process>), Vec<Expr>, FxBuildHasher>,
-    /// A step that met one of our limits. What would follow it was not searched.
+    /// The fault of a step that met one of chordbg's limits. What would follow that step was not searched.
     pub limit: Option<Fault>,
     /// Whether a step had a fault of the kind that a badly guessed value causes.
     pub suggests_a_wrong_guess: bool,
@@ -51,7 +52,8 @@ pub struct Findings {
 }
 
 impl Findings {
-    /// A run starts with values that no step has computed.
+    /// The findings before any step. First values and messages in flight may already be risky, and no step would show
+    /// it.
     pub fn at(first: &State) -> Findings {
         let mut findings = Findings::default();
         if first.steps > 0 {
@@ -77,7 +79,7 @@ impl Findings {
         findings
     }
 
-    /// The failures of a state that are the program's own, and not one of our limits.
+    /// The failures of a state. A fault that only meets one of chordbg's limits is noted in `limit` and left out.
     pub fn failures(&mut self, state: &State, menu: &Menu) -> Vec<Failure> {
         let mut failures = state.failures(menu);
         if failures.is_empty() {
@@ -91,7 +93,7 @@ impl Findings {
         for fault in failures.iter().filter_map(Failure::fault) {
             self.see_fault(fault);
         }
-        // A synchronous send that is never received is no step, and its value may still be a fault.
+        // A synchronous send that is never received never becomes a step, but computing its value may still fault.
         if let (Some(network), Semantics::Sync) = (&state.network, state.semantics) {
             for step in network
                 .actors
@@ -112,7 +114,7 @@ impl Findings {
         }
     }
 
-    /// For a state in which no step is enabled.
+    /// Records how a run ends, given a state in which no step is enabled.
     pub fn add_outcome(&mut self, state: &State, menu: &Menu) {
         if menu.next.iter().any(Next::has_met_a_limit) {
             return;
@@ -124,7 +126,7 @@ impl Findings {
                 memories.push((r, state.memory(r).clone()));
             }
         }
-        // Started processes may be numbered in any order, so the key is a sum over their names.
+        // Two runs may number their started processes differently, so the key is the digest of a set, and uses names.
         let mut key = Fingerprint::of(status.name());
         for (r, memory) in &memories {
             key.toggle(Fingerprint::of((r.name(), memory.cells_digest())));

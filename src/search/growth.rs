@@ -1,4 +1,5 @@
-//! Why a search did not end: what keeps growing on the way to the furthest state that it found.
+//! Explains why a search did not end. It replays the path to the furthest state, and looks for something that keeps
+//! growing: the processes, a queue, the term, a counter or a recursion.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
@@ -18,7 +19,7 @@ pub fn explain_limit(fault: &Fault) -> Diagnostic {
         .help("try smaller values; if an unknown keeps a loop going, declare it, as in `init p.n in 0..9;`")
 }
 
-/// The message for a search that ended early. The path leads from some state to the furthest one.
+/// The message for a search that ended early. `path` leads from `first` to the furthest state that was found.
 pub fn explain_halt(
     halt: Halt,
     states: usize,
@@ -57,7 +58,7 @@ pub fn explain_halt(
             None,
         ),
     };
-    let Hint { grows, remedy } = Run::along(first, path).hint(queue_bound);
+    let Hint { grows, remedy } = SampledRun::along(first, path).hint(queue_bound);
     let help = more.map_or_else(
         || remedy.to_owned(),
         |flag| format!("{remedy}; or raise `{flag}`"),
@@ -71,21 +72,22 @@ struct Hint {
 }
 
 /// A run, sampled at its start, half way and at its end.
-struct Run {
+struct SampledRun {
     states: [State; 3],
-    /// What was last written to each cell.
+    /// For each cell, the digests of the values that were written to it near the end of the run.
     writes: IndexMap<(Process, Name), Vec<Fingerprint>>,
 }
 
-impl Run {
+impl SampledRun {
     /// How many steps at the end of the run have their writes looked at.
     const WINDOW: usize = 10_000;
-    /// Fewer different values than this are no sign of a counter.
-    const TELLING: usize = 5;
+    /// Growth by fewer messages, levels or values than this is not taken as a sign of anything.
+    const LEAST_GROWTH: usize = 5;
 
-    fn along(first: &State, path: &[Label]) -> Run {
-        let (mut middle, mut state, mut writes) =
-            (first.clone(), first.clone(), IndexMap::<_, Vec<_>>::new());
+    fn along(first: &State, path: &[Label]) -> SampledRun {
+        let mut middle = first.clone();
+        let mut state = first.clone();
+        let mut writes = IndexMap::<_, Vec<_>>::new();
         for (at, label) in path.iter().enumerate() {
             if at == path.len() / 2 {
                 middle = state.clone();
@@ -102,7 +104,7 @@ impl Run {
             }
             state.fire(&step);
         }
-        Run {
+        SampledRun {
             states: [first.clone(), middle, state],
             writes,
         }
@@ -126,6 +128,7 @@ impl Run {
         })
     }
 
+    /// Whether some size increases from the start to the middle, and again to the end.
     fn grows(&self, size: impl Fn(&State) -> usize) -> bool {
         self.states
             .each_ref()
@@ -153,19 +156,18 @@ impl Run {
         let earlier = before
             .find(|queue| queue.0 == (to, from))
             .map_or(0, |queue| queue.1.len());
-        (messages.len() > bound.saturating_add(Self::TELLING) && messages.len() > earlier).then(
-            || Hint {
+        (messages.len() > bound.saturating_add(Self::LEAST_GROWTH) && messages.len() > earlier)
+            .then(|| Hint {
                 grows: format!(
                     "the queue from {from} to {to} keeps growing: it holds {} messages",
                     messages.len()
                 ),
                 remedy: "let the receiver take its messages",
-            },
-        )
+            })
     }
 
     fn running_ahead(&self) -> Option<Hint> {
-        (self.grows(nesting) && nesting(&self.states[2]) >= Self::TELLING).then(|| Hint {
+        (self.grows(nesting) && nesting(&self.states[2]) >= Self::LEAST_GROWTH).then(|| Hint {
             grows: "the term keeps growing: a process runs ahead of a loop's conditional"
                 .to_owned(),
             remedy: "tell every process of the loop which branch is taken, with a selection",
@@ -176,7 +178,8 @@ impl Run {
         let counters = self.writes.iter().filter(|(_, values)| {
             // A value may be written several times in a row, but a counter never comes back to one.
             let changes = values.chunk_by(Fingerprint::eq).count();
-            changes >= Self::TELLING && values.iter().collect::<FxHashSet<_>>().len() == changes
+            changes >= Self::LEAST_GROWTH
+                && values.iter().collect::<FxHashSet<_>>().len() == changes
         });
         let now = counters.filter_map(|(&(r, cell), _)| {
             Some(format!(
@@ -184,12 +187,11 @@ impl Run {
                 Style::PLAIN.binding(cell, self.states[2].memory(r).get(cell)?)
             ))
         });
-        Some(list(now, "and"))
-            .filter(|now| !now.is_empty())
-            .map(|now| Hint {
-                grows: format!("values keep changing and never repeat: {now}"),
-                remedy: "keep them in a small range, as `n := (n + 1) % 4` does",
-            })
+        let now = list(now, "and");
+        (!now.is_empty()).then(|| Hint {
+            grows: format!("values keep changing and never repeat: {now}"),
+            remedy: "keep them in a small range, as `n := (n + 1) % 4` does",
+        })
     }
 
     fn recursion(&self) -> Option<Hint> {

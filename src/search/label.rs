@@ -3,7 +3,7 @@
 use crate::run::{Move, State};
 use crate::value::{Branch, Process, Step};
 
-/// A `Move` in half the room. Labels are ordered as a menu lists its steps.
+/// A `Move` in half the space, since a graph stores millions. Labels are ordered by process, with `then` before `else`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Label {
     process: u16,
@@ -34,7 +34,7 @@ impl Label {
         }
     }
 
-    /// Its step, in a state that has an edge with this label.
+    /// The step that it stands for. The state must have an edge with this label.
     pub fn step(self, state: &State) -> Step {
         state
             .pick(self.to_move(state))

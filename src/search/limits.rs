@@ -8,12 +8,12 @@ use crate::choreography::{Instruction, Sequence};
 use crate::run::State;
 use rustc_hash::FxHashMap;
 
-/// How far past the bound a queue may grow. A step costs the length of its queue, so one that grows for ever would
-/// take hours to reach the limit on states.
+/// How far past the bound a queue may grow before the search gives up. A step takes time in proportion to the length of
+/// its queue, so with a queue that grows for ever, the limit on states would be hours away.
 pub const MOST_EXCESS: usize = 4_096;
 
-/// How much deeper than at the start conditionals may come to nest, besides a round for each place in a queue. A
-/// step costs their depth, so a term that grows for ever would take days to reach the limit on states.
+/// How much deeper than at the start a term's conditionals may nest. `explore` adds the queue bound to this. A step
+/// takes time in proportion to that depth, so with a term that grows for ever, the limit on states would be days away.
 pub const MOST_NESTING: usize = 100;
 
 pub const USUAL_QUEUE_BOUND: usize = 4;
@@ -69,7 +69,7 @@ fn thousands(number: u64) -> String {
     }
 }
 
-/// Is told of every state that is worked on, and may end the search.
+/// A callback that a search calls often with its progress. It stops the search by returning an error.
 pub type Watch<'a> = dyn FnMut(Progress) -> Result<(), Halt> + 'a;
 
 /// How deep the conditionals of a state's term are nested.
@@ -81,24 +81,25 @@ pub fn nesting(state: &State) -> usize {
 }
 
 pub fn term_nesting(term: &Sequence) -> usize {
-    // Branches share their parts, and there may be exponentially many ways to one.
+    // Branches share instructions, so there may be exponentially many ways to one. `known` has each measured only once.
     fn depth(term: &Sequence, known: &mut FxHashMap<*const Instruction, usize>) -> usize {
-        let nested = term
-            .iter()
-            .filter(|instruction| !instruction.sequences().is_empty());
-        let depths = nested.map(|instruction| {
+        let mut deepest = 0;
+        for instruction in term.iter() {
+            if instruction.sequences().is_empty() {
+                continue;
+            }
             let address = std::rc::Rc::as_ptr(instruction);
-            known.get(&address).copied().unwrap_or_else(|| {
-                let inner = instruction
-                    .sequences()
-                    .iter()
-                    .map(|part| deep(|| depth(part, known)))
-                    .max();
+            if !known.contains_key(&address) {
+                let mut inner = 0;
+                for part in instruction.sequences() {
+                    inner = inner.max(deep(|| depth(part, known)));
+                }
                 let own = usize::from(matches!(**instruction, Instruction::Conditional(_)));
-                *known.entry(address).or_insert(own + inner.unwrap_or(0))
-            })
-        });
-        depths.max().unwrap_or(0)
+                known.insert(address, own + inner);
+            }
+            deepest = deepest.max(known[&address]);
+        }
+        deepest
     }
     depth(term, &mut FxHashMap::default())
 }

@@ -1,7 +1,8 @@
-//! The state graph of a program, and the commands that search it.
+//! The searches of a program's states: `explore`, `verify` and `extract`.
 //!
-//! One search gives a `Report`. A `Job` tries values after it, does that for each combination of the inputs, and
-//! gives a `Summary` of them all. It holds no rule of either calculus, and touches no file.
+//! One search of one first state gives a `Report`. A `Job` runs a search, guesses values for the unknowns, repeats that
+//! for each combination of the inputs, and gives a `Summary` of it all. Nothing here holds a rule of either calculus or
+//! touches a file.
 
 mod background;
 mod counterexample;

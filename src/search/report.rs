@@ -9,19 +9,20 @@ use crate::print::Style;
 use crate::run::{Semantics, State};
 use crate::syntax::Diagnostic;
 
+/// Which schedules a search followed.
 #[derive(Clone, Copy)]
 pub enum Coverage {
-    /// With the bound, if it held any send.
+    /// What `explore` does. `bound` is the queue bound, if that held any send.
     EverySchedule {
         transitions: usize,
         bound: Option<usize>,
     },
-    /// One process at each state. With why the sides were not compared throughout, if they were not.
+    /// What `verify` does. If it could not compare the two sides at every state, `uncompared` says why.
     OneSchedule { uncompared: Option<&'static str> },
 }
 
 impl Coverage {
-    /// That of two searches of one kind together.
+    /// The coverage of two searches of the same kind together.
     pub fn and(self, other: Coverage) -> Coverage {
         match (self, other) {
             (
@@ -44,22 +45,22 @@ pub struct Report {
     pub states: usize,
     pub coverage: Coverage,
     pub findings: Findings,
-    /// One for each property that fails by itself.
+    /// At most one for each property. Starvation gets none if it merely follows from another failure.
     pub counterexamples: Vec<Counterexample>,
     /// Why it ended early, if it did.
     pub halt: Option<(Halt, Diagnostic)>,
-    /// What holds with the values forgotten, if that was asked.
+    /// The properties that were shown to hold by a search that ignored all values.
     pub for_any_values: Vec<Property>,
 }
 
 impl Report {
-    /// One with no failure yet.
+    /// A report with no counterexamples yet.
     pub fn new(first: &State, states: usize, coverage: Coverage, findings: Findings) -> Report {
         Report {
             first: first.clone(),
             states,
             coverage,
-            // Runs were cut short at the limit, even if the search went on elsewhere.
+            // A step that met a limit cut its run short, so the search is incomplete even if it went on elsewhere.
             halt: findings
                 .limit
                 .as_ref()
@@ -70,7 +71,8 @@ impl Report {
         }
     }
 
-    /// The shortest first. One for starvation comes last, since its run does not end in a failure.
+    /// Puts the shortest counterexample first. One for starvation goes last, or is dropped if another failure explains
+    /// it.
     fn sort(&mut self) {
         if Property::FAILURES
             .iter()
@@ -88,7 +90,7 @@ impl Report {
         });
     }
 
-    /// Takes each counterexample whose property has none yet.
+    /// Adds each counterexample whose property has none yet.
     pub fn add(&mut self, counterexamples: impl IntoIterator<Item = Counterexample>) {
         for counterexample in counterexamples {
             if !self.fails(counterexample.property) {
@@ -102,7 +104,7 @@ impl Report {
         matches!(self.halt, Some((Halt::Interrupted, _)))
     }
 
-    /// Those that this kind of search checks.
+    /// The properties that this kind of search checks.
     pub fn properties(&self) -> &'static [Property] {
         match self.coverage {
             Coverage::EverySchedule { .. } => &Property::ALL,
@@ -170,7 +172,7 @@ impl Report {
         }
     }
 
-    /// What the verdicts do not cover.
+    /// Notes for the user on what the verdicts do not cover.
     pub fn caveats(&self) -> Vec<String> {
         let mut caveats = Vec::new();
         let locate = |place| self.first.program.sources.locate(place);

@@ -8,7 +8,7 @@ use super::trace::Trace;
 use crate::base::{count, list};
 use crate::run::State;
 
-/// `opening` says how to open a counterexample in the debugger.
+/// Writes all that a search prints. `opening` gives the command that opens a counterexample in the debugger.
 pub fn write_summary(
     out: &mut impl Write,
     first: &State,
@@ -42,7 +42,7 @@ pub fn write_summary(
     Ok(())
 }
 
-/// `84 inputs, 1032 states`
+/// How much was searched, as in `84 inputs, 1032 states`.
 pub fn size(summary: &Summary) -> String {
     let mut size = String::new();
     if let Some(tally) = summary.inputs {
@@ -61,7 +61,7 @@ pub fn size(summary: &Summary) -> String {
     size
 }
 
-/// Lines on the unknowns that leave a verdict open. The last is the one to paste, if there is one.
+/// Advice on the unknowns that leave a verdict open. If declaring them would help, the last line is an `init` to paste.
 pub fn advice(summary: &Summary) -> Vec<String> {
     let advice = &summary.advice;
     let mut lines = Vec::new();

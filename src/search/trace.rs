@@ -11,20 +11,20 @@ use crate::value::{Setting, Step};
 pub struct Trace {
     pub property: Property,
     pub semantics: Semantics,
-    /// The values of inputs and unknowns, each as it follows `--set`.
+    /// The values of inputs and guessed unknowns, each written as `--set` takes it.
     pub set: Vec<String>,
     pub moves: Vec<Move>,
     /// Its last steps, in words.
     pub ending: Vec<String>,
     pub reason: String,
-    /// Why it may be that no input leads to it.
+    /// A warning, if it may be that no input leads to this failure.
     pub caveat: Option<String>,
 }
 
 impl Trace {
     const IN_WORDS: usize = 20;
 
-    /// `given` are the inputs of its first state.
+    /// `given` are the inputs with which the counterexample was found.
     pub fn new(counterexample: &Counterexample, given: &[Setting]) -> Trace {
         let Counterexample { first, steps, .. } = counterexample;
         let settings = given.iter().chain(&counterexample.guesses);
@@ -54,7 +54,7 @@ impl Trace {
         words.join(" ")
     }
 
-    /// The same, with long runs written as `p*5`.
+    /// Like `schedule`, but a move that is repeated four times or more is written as `p*5`.
     pub fn short_schedule(&self) -> String {
         let runs = self.moves.chunk_by(Move::eq).map(|run| match run.len() {
             times @ ..4 => vec![run[0].to_string(); times].join(" "),
@@ -63,7 +63,7 @@ impl Trace {
         runs.collect::<Vec<_>>().join(" ")
     }
 
-    /// Loads the program that was searched again, with the values of this counterexample.
+    /// Loads the searched program again with this counterexample's values, and returns its first state.
     pub fn start(&self, searched: &Setup) -> Result<State, Rejected> {
         let mut setup = searched.clone();
         // These go first, since the user's own settings may be computed from them.
@@ -71,7 +71,7 @@ impl Trace {
         Program::load(setup)?.start(self.semantics)
     }
 
-    /// Its steps from a state, as far as that can take them.
+    /// Replays its moves from a state, and returns their steps. It stops at a move that is not enabled.
     pub fn steps(&self, first: &State) -> Vec<Step> {
         let mut state = first.clone();
         let mut steps = Vec::new();

@@ -25,7 +25,7 @@ impl Property {
         Property::Diamond,
         Property::SyncEquivalent,
     ];
-    /// Those that a state violates by itself. The others take the whole graph.
+    /// The properties whose violation shows in a single state. The others need the whole graph.
     pub const OF_ONE_STATE: [Property; 5] = [
         Property::DeadlockFree,
         Property::OrphanFree,
@@ -34,7 +34,7 @@ impl Property {
         Property::Lockstep,
     ];
 
-    /// A failure of any of these leaves a process or a message behind for good.
+    /// If one of these fails, a process or a message is stuck for good, and so `StarvationFree` fails too.
     pub const FAILURES: [Property; 3] = [
         Property::DeadlockFree,
         Property::OrphanFree,
@@ -54,7 +54,7 @@ impl Property {
         }
     }
 
-    /// What a state that violates it is marked with.
+    /// The words for a violation of it.
     pub fn violation(self) -> &'static str {
         match self {
             Property::DeadlockFree => "deadlock",
@@ -81,10 +81,10 @@ impl Property {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Holds,
-    /// The search did not end, but one with the values forgotten did.
+    /// The search did not end, but the property holds in a second search that ignored all values.
     HoldsForAnyValues,
     Fails,
-    /// No state that was visited violates it, and this is why that does not settle it.
+    /// No violation was found, but that proves nothing, for the reason given.
     Open(&'static str),
     DoesNotApply(&'static str),
 }
@@ -93,7 +93,8 @@ impl Verdict {
     pub const UNFINISHED: Verdict = Verdict::Open("the search did not end");
     pub const NO_RUN_FINISHES: Verdict = Verdict::Open("no run finishes");
 
-    /// The verdict for two inputs. If a search does not end, it is the last, and so is `later`.
+    /// Combines the verdicts for two combinations of the inputs. A search that does not end stops the sweep, so only
+    /// `later` can be from such a search.
     pub fn and(self, later: Verdict) -> Verdict {
         match (self, later) {
             (Verdict::Fails, _) | (_, Verdict::Fails) => Verdict::Fails,
@@ -114,7 +115,7 @@ impl Verdict {
     }
 }
 
-/// The properties that one state violates.
+/// The properties that one state violates, as a set of bits.
 #[derive(Clone, Copy, Default)]
 pub struct Violations(u8);
 

@@ -1,4 +1,8 @@
-//! The queue bound: which sends a search leaves out, so that a sender cannot run ahead for ever.
+//! The queue bound, which keeps the graph finite when a sender could run ahead for ever.
+//!
+//! A send that would make its queue longer than the bound is *held*: the search does not follow it from this state. It
+//! is held only if the receiver, or a process that the receiver waits for, can move. Otherwise the send is followed
+//! after all, so the bound never causes a deadlock that the program does not have.
 
 use std::borrow::Cow;
 
@@ -13,13 +17,16 @@ use crate::value::{Awaited, Kind, Next, Process, Step, Wait};
 /// The processes whose step is held in a state.
 pub type Held = SmallVec<[Process; 4]>;
 
+/// The processes whose sends are held in this state. Fails if a queue has grown far past the bound.
 pub fn held(state: &State, menu: &Menu, bound: usize) -> Result<Held, Halt> {
     let side = if menu.follower.is_empty() {
         &menu.next
     } else {
         &menu.follower
     };
-    let (mut held, mut next) = (Held::new(), Cow::from(side));
+    let mut held = Held::new();
+    // What each process could do if a send to a full queue had to wait for its receiver.
+    let mut next = Cow::from(side);
     for step in side.iter().filter_map(Next::step) {
         let Some((to, excess)) = overflow(state, step, bound) else {
             continue;
@@ -36,14 +43,14 @@ pub fn held(state: &State, menu: &Menu, bound: usize) -> Result<Held, Halt> {
         held.push(r);
     }
     if !held.is_empty() {
-        // A send is followed after all if nobody can move to make room for it: the bound never jams a program.
+        // A send stays held only if its chain of waiting ends at a process that can move.
         let waiting = Waiting::new(state.processes(), &next);
         held.retain(|r| matches!(waiting.end(*r), End::Moves(_)));
     }
     Ok(held)
 }
 
-/// Whose queue a step would make longer than the bound, and by how much.
+/// If a step would make a queue longer than the bound: the queue's receiver, and by how many messages.
 pub fn overflow(state: &State, step: &Step, bound: usize) -> Option<(Process, usize)> {
     lengthens(state, step)
         .filter(|&(_, length)| length > bound)
@@ -76,10 +83,12 @@ fn length(state: &State, to: Process, from: Process) -> usize {
     }
 }
 
-/// Under the older rule, the network makes the sends that a communication overtakes.
+/// `lengthens` under `overtake`. When a communication overtakes earlier ones of its sender, the network has to make
+/// those sends first, and they wait in their queues.
 fn overtaken(state: &State, step: &Step, sender: Process) -> Option<(Process, usize)> {
     if state.network.is_none() {
-        // There is no queue and nobody to wait for, so nothing is held, but the sends that pile up still count.
+        // Without a network nothing is held. The overtaken sends are still counted, so that the search gives up if
+        // they pile up without end.
         let r = step.action.process;
         return Some((r, state.choreography.as_ref()?.overtaken(sender, r)));
     }

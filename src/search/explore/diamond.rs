@@ -1,13 +1,13 @@
 //! The diamond property: two enabled steps of different processes lead to the same state in either order.
 
-use super::graph::{Edge, Graph, NodeId};
+use super::graph::{Edge, Graph, StateNumber};
 use crate::run::State;
 use crate::search::counterexample::Counterexample;
 use crate::search::label::Label;
 use crate::search::limits::{Halt, Progress, Watch};
 use crate::search::verdict::Property;
 
-/// Marks the states of a whole graph at which a diamond does not close.
+/// Marks each state of a finished graph at which two steps do not commute, and returns the nearest as a counterexample.
 pub fn check(
     first: &State,
     graph: &mut Graph,
@@ -32,7 +32,8 @@ pub fn check(
     Ok(counterexample)
 }
 
-fn open_pair(graph: &Graph, id: NodeId) -> Option<[Label; 2]> {
+/// Two steps from this state that do not commute, if there are any.
+fn open_pair(graph: &Graph, id: StateNumber) -> Option<[Label; 2]> {
     let edges = graph.edges(id);
     for (at, a) in edges.iter().enumerate() {
         let Some(after_a) = a.target.map(|target| graph.edges(target)) else {
@@ -58,14 +59,14 @@ fn find(edges: &[Edge], label: Label) -> Option<&Edge> {
     edges.iter().find(|edge| edge.label == label)
 }
 
-/// Each step must still be enabled after the other. Where the bound holds one, the far corner is out of sight.
+/// Whether the second steps of the two orders both exist and meet. If the queue bound holds one of them, we do not know
+/// where it leads, and accept it.
 #[inline]
 fn closes(one: Option<&Edge>, other: Option<&Edge>) -> bool {
-    one.zip(other).is_some_and(|(one, other)| {
-        one.target
-            .zip(other.target)
-            .is_none_or(|(one, other)| one == other)
-    })
+    let (Some(one), Some(other)) = (one, other) else {
+        return false;
+    };
+    one.target.is_none() || other.target.is_none() || one.target == other.target
 }
 
 #[cfg(test)]
@@ -74,7 +75,8 @@ mod tests {
     use crate::run::Semantics;
     use crate::testing::start;
 
-    /// After a step of `r`, both `p` and `q` can move. These are the edges of the states that follow.
+    /// Checks a graph in which `r` moves first, and then `p` leads to state 2 and `q` to state 3. `rest` has the edges
+    /// of state 2 and later ones.
     fn check_with(rest: &[&[(usize, Option<usize>)]]) -> Option<(String, String)> {
         let first = start("p.x := 1; q.x := 1; r.x := 1", Semantics::Async);
         let edges = [&[&[(2, Some(1))][..], &[(0, Some(2)), (1, Some(3))]], rest].concat();
@@ -82,7 +84,7 @@ mod tests {
         let found = check(&first, &mut graph, &mut |_| Ok(())).unwrap();
         assert_eq!(
             graph.first_violating(Property::Diamond),
-            found.as_ref().map(|_| NodeId::new(1))
+            found.as_ref().map(|_| StateNumber::new(1))
         );
         found.map(|found| (found.schedule(), found.reason))
     }

@@ -1,9 +1,13 @@
-//! Asynchronous equivalence: `async` reaches every state that `sync` does, and can always get back to one of them.
+//! The property `sync_equivalent`: `async` reaches every state that `sync` does, and from any of its own states it can
+//! still reach one of those.
+//!
+//! The first half takes a second search, under `sync`. The second half is a search backwards from the states that the
+//! two have in common.
 
-use super::graph::{Graph, NodeId};
+use super::graph::{Graph, StateNumber};
 use super::keys::Key;
 use super::parts::Parts;
-use super::search::Search;
+use super::search::Explorer;
 use crate::base::list;
 use crate::print::Style;
 use crate::run::State;
@@ -13,24 +17,24 @@ use crate::search::verdict::Property;
 
 const PROPERTY: Property = Property::SyncEquivalent;
 
-/// Compares a finished search from `first` with one from the same start under `sync`.
+/// `search` has finished from `first`. `synchronous` is the same first state under `sync`.
 pub fn check(
     first: &State,
     synchronous: &State,
-    search: &mut Search,
+    search: &mut Explorer,
     watch: &mut Watch,
 ) -> Result<Option<Counterexample>, Halt> {
     let mut twin = synchronous.clone();
     if !search.parts.include_the_term() {
-        // Only the states are wanted, and they are the network's.
+        // A state is then identified by its network alone, so the second search need not step the choreography.
         twin.choreography = None;
     }
-    // If there are more than the first search found, one of these is already missing from it.
+    // One state more is enough: if `sync` has that many, at least one of them is missing under `async`.
     let limits = Limits {
         max_states: search.graph.states() as u32 + 1,
         ..search.limits
     };
-    let mut twin = Search::with_parts(
+    let mut twin = Explorer::with_parts(
         &twin,
         limits,
         std::mem::replace(&mut search.parts, Parts::new(first)),
@@ -40,7 +44,8 @@ pub fn check(
         Err(halt) => return Err(halt),
     }
 
-    let (mut shared, mut key) = (Vec::new(), Key::default());
+    let mut shared = Vec::new();
+    let mut key = Key::default();
     for id in twin.graph.ids() {
         key.pack(&twin.keys.parts(id).collect::<Vec<_>>());
         let Some(same) = search.keys.find(&key) else {
@@ -56,10 +61,11 @@ pub fn check(
 
     let graph = &mut search.graph;
     let returns = leading_to(graph, shared);
-    graph
-        .ids()
-        .filter(|id| !returns[id.index()])
-        .for_each(|id| graph.mark(id, PROPERTY));
+    for id in graph.ids() {
+        if !returns[id.index()] {
+            graph.mark(id, PROPERTY);
+        }
+    }
     Ok(graph.first_violating(PROPERTY).and_then(|id| {
         Counterexample::new(first, &graph.path(id), PROPERTY, |last| {
             Some(stranded(last))
@@ -67,6 +73,7 @@ pub fn check(
     }))
 }
 
+/// The reason to give for a state from which no synchronous state can be reached.
 fn stranded(state: &State) -> String {
     let style = Style::PLAIN;
     let waiting = state.queues().into_iter().map(|((to, from), messages)| {
@@ -82,16 +89,19 @@ fn stranded(state: &State) -> String {
     }
 }
 
-/// By state: whether one of the goals can be reached from it.
-fn leading_to(graph: &Graph, mut goals: Vec<NodeId>) -> Vec<bool> {
+/// For each state, whether one of the goals can be reached from it.
+fn leading_to(graph: &Graph, mut goals: Vec<StateNumber>) -> Vec<bool> {
     // The edges reversed, by a counting sort: a state's sources are `sources[starts[state]..starts[state + 1]]`.
     let mut starts = vec![0; graph.states() + 1];
-    graph
-        .ids()
-        .flat_map(|id| graph.targets(id))
-        .for_each(|target| starts[target.index()] += 1);
-    (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-    let mut sources = vec![NodeId::FIRST; graph.transitions()];
+    for source in graph.ids() {
+        for target in graph.targets(source) {
+            starts[target.index()] += 1;
+        }
+    }
+    for at in 1..starts.len() {
+        starts[at] += starts[at - 1];
+    }
+    let mut sources = vec![StateNumber::FIRST; graph.transitions()];
     for source in graph.ids() {
         for target in graph.targets(source) {
             starts[target.index()] -= 1;
@@ -100,14 +110,16 @@ fn leading_to(graph: &Graph, mut goals: Vec<NodeId>) -> Vec<bool> {
     }
 
     let mut leads = vec![false; graph.states()];
-    goals.iter().for_each(|goal| leads[goal.index()] = true);
+    for goal in &goals {
+        leads[goal.index()] = true;
+    }
     while let Some(goal) = goals.pop() {
-        let sources = &sources[starts[goal.index()]..starts[goal.index() + 1]];
-        goals.extend(
-            sources
-                .iter()
-                .filter(|source| !std::mem::replace(&mut leads[source.index()], true)),
-        );
+        for &source in &sources[starts[goal.index()]..starts[goal.index() + 1]] {
+            if !leads[source.index()] {
+                leads[source.index()] = true;
+                goals.push(source);
+            }
+        }
     }
     leads
 }
@@ -122,7 +134,7 @@ mod tests {
     fn it_fails_when_async_misses_a_synchronous_state() {
         // No program does, so the search is cut short: it never sees the second communication made.
         let first = start("p.1 -> q; q.2 -> p", Semantics::Async);
-        let mut search = Search::new(
+        let mut search = Explorer::new(
             &first,
             Limits {
                 queue_bound: 4,
@@ -153,7 +165,7 @@ mod tests {
             ],
         );
         assert_eq!(
-            leading_to(&graph, vec![NodeId::FIRST]),
+            leading_to(&graph, vec![StateNumber::FIRST]),
             [true, true, true, false]
         );
     }

@@ -1,4 +1,7 @@
-//! The state graph, as flat arrays. States are numbered and expanded in the order in which they are found.
+//! The state graph, in flat arrays (compressed sparse rows).
+//!
+//! States are numbered as they are found, and visited in the same order. So the edges of each state are next to each
+//! other, and the frontier of the search is just the numbers from `visited()` to `states()`.
 
 use std::num::NonZeroU32;
 
@@ -7,15 +10,15 @@ use crate::run::State;
 use crate::search::label::Label;
 use crate::search::verdict::{Property, Violations};
 
-/// Counts from 1 inside, so that an `Option` of it takes four bytes.
+/// The number of a state. It is stored plus one, so that an `Option` of it still takes four bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct NodeId(NonZeroU32);
+pub struct StateNumber(NonZeroU32);
 
-impl NodeId {
-    pub const FIRST: NodeId = NodeId(NonZeroU32::MIN);
+impl StateNumber {
+    pub const FIRST: StateNumber = StateNumber(NonZeroU32::MIN);
 
-    pub fn new(index: usize) -> NodeId {
-        NodeId(NonZeroU32::MIN.saturating_add(index as u32))
+    pub fn new(index: usize) -> StateNumber {
+        StateNumber(NonZeroU32::MIN.saturating_add(index as u32))
     }
 
     pub fn index(self) -> usize {
@@ -27,17 +30,18 @@ impl NodeId {
 pub struct Edge {
     pub label: Label,
     /// `None` for a send that the queue bound holds.
-    pub target: Option<NodeId>,
+    pub target: Option<StateNumber>,
 }
 
 #[derive(Default)]
 pub struct Graph {
-    /// By state: the one that it was first reached from.
-    parents: Vec<Option<NodeId>>,
+    /// For each state, the one from which it was first reached.
+    parents: Vec<Option<StateNumber>>,
     violations: Vec<Violations>,
-    /// By visited state: where its edges start.
+    /// For each visited state, the position of its first edge in `edges`.
     starts: Vec<usize>,
     edges: Vec<Edge>,
+    /// How many of the edges are held sends.
     held: usize,
 }
 
@@ -46,8 +50,8 @@ impl Graph {
         self.parents.len()
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
-        (0..self.states()).map(NodeId::new)
+    pub fn ids(&self) -> impl Iterator<Item = StateNumber> + use<> {
+        (0..self.states()).map(StateNumber::new)
     }
 
     /// How many states have been checked. The rest are the frontier.
@@ -63,62 +67,65 @@ impl Graph {
         self.held > 0
     }
 
-    /// Adds a state that the one being visited leads to, or the first.
+    /// Adds a new state, whose parent is the state being visited. The first state has no parent.
     #[inline]
     pub fn add_state(&mut self) {
         self.parents
-            .push(self.visited().checked_sub(1).map(NodeId::new));
+            .push(self.visited().checked_sub(1).map(StateNumber::new));
         self.violations.push(Violations::default());
     }
 
     /// Moves on to the first state of the frontier.
     #[inline]
-    pub fn visit(&mut self) -> Option<NodeId> {
-        let next = (self.visited() < self.states()).then(|| NodeId::new(self.visited()))?;
+    pub fn visit(&mut self) -> Option<StateNumber> {
+        if self.visited() == self.states() {
+            return None;
+        }
+        let next = StateNumber::new(self.visited());
         self.starts.push(self.edges.len());
         Some(next)
     }
 
     /// Adds an edge from the state being visited.
     #[inline]
-    pub fn add_edge(&mut self, label: Label, target: Option<NodeId>) {
+    pub fn add_edge(&mut self, label: Label, target: Option<StateNumber>) {
         self.held += usize::from(target.is_none());
         self.edges.push(Edge { label, target });
     }
 
     #[inline]
-    pub fn edges(&self, id: NodeId) -> &[Edge] {
+    pub fn edges(&self, id: StateNumber) -> &[Edge] {
         let start = |index: usize| self.starts.get(index).copied().unwrap_or(self.edges.len());
         &self.edges[start(id.index())..start(id.index() + 1)]
     }
 
     #[inline]
-    pub fn targets(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+    pub fn targets(&self, id: StateNumber) -> impl Iterator<Item = StateNumber> {
         self.edges(id).iter().filter_map(|edge| edge.target)
     }
 
-    pub fn mark(&mut self, id: NodeId, violated: Property) {
+    pub fn mark(&mut self, id: StateNumber, violated: Property) {
         self.violations[id.index()].insert(violated);
     }
 
-    pub fn mark_all(&mut self, id: NodeId, violations: Violations) {
+    pub fn mark_all(&mut self, id: StateNumber, violations: Violations) {
         self.violations[id.index()] = violations;
     }
 
-    pub fn violations(&self, id: NodeId) -> Violations {
+    pub fn violations(&self, id: StateNumber) -> Violations {
         self.violations[id.index()]
     }
 
-    /// None is nearer to the start, since the search is breadth-first.
-    pub fn first_violating(&self, property: Property) -> Option<NodeId> {
+    /// The first state that violates a property. The search is breadth-first, so no other is nearer to the start.
+    pub fn first_violating(&self, property: Property) -> Option<StateNumber> {
         self.violations
             .iter()
             .position(|violations| violations.contains(property))
-            .map(NodeId::new)
+            .map(StateNumber::new)
     }
 
     /// The labels of a shortest path from the first state.
-    pub fn path(&self, mut id: NodeId) -> Vec<Label> {
+    pub fn path(&self, mut id: StateNumber) -> Vec<Label> {
         let mut labels = Vec::new();
         while let Some(parent) = self.parents[id.index()] {
             labels.extend(
@@ -136,7 +143,7 @@ impl Graph {
 
 #[cfg(test)]
 impl Graph {
-    /// A graph from each state's edges, as a process and a target. No program need have it.
+    /// Builds a graph that need not belong to any program. Each state lists its edges as a process and a target.
     pub fn doctored(state: &State, edges: &[&[(usize, Option<usize>)]]) -> Graph {
         let mut graph = Graph::default();
         graph.add_state();
@@ -147,7 +154,7 @@ impl Graph {
                 }
                 graph.add_edge(
                     Label::new(state.processes()[process], None),
-                    target.map(NodeId::new),
+                    target.map(StateNumber::new),
                 );
             }
         }

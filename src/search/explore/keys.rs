@@ -1,11 +1,13 @@
-//! The set of states that a search has found, each packed into a few bytes.
+//! The set of states that the search has found. It stores each state's row (see `parts`) exactly, in a few bytes.
+//!
+//! The rows lie end to end in one array, because a million separate allocations would take several times the memory.
 
 use hashbrown::HashTable;
 
-use super::graph::NodeId;
+use super::graph::StateNumber;
 use super::parts::PartId;
 
-/// The numbers of a state's parts, seven bits to a byte. Most take one.
+/// A row in the variable-length encoding LEB128: seven bits to a byte, with the top bit set if more bytes follow.
 #[derive(Default)]
 pub struct Key(Vec<u8>);
 
@@ -13,6 +15,7 @@ impl Key {
     #[inline]
     pub fn pack(&mut self, parts: &[PartId]) {
         self.0.clear();
+        // Usually every number fits in one byte, and then no number needs a test of its own.
         if parts.iter().fold(0, |all, part| all | part) < 0x80 {
             return self.0.extend(parts.iter().map(|&part| part as u8));
         }
@@ -34,16 +37,16 @@ impl Key {
 pub struct Keys {
     /// All the keys, end to end.
     bytes: Vec<u8>,
-    /// By state.
+    /// For each state, where its key ends in `bytes`.
     ends: Vec<usize>,
-    /// With each key's digest, so that growing the table reads no key.
-    table: HashTable<(NodeId, u32)>,
-    /// The last entry used for each of a few digests. The sides of a diamond are followed close together, and this
-    /// fits in the processor's cache where the table does not.
-    recent: Vec<Option<(NodeId, u32)>>,
+    /// Each entry has its key's digest too, so that the table can grow without reading the keys.
+    table: HashTable<(StateNumber, u32)>,
+    /// A small cache in front of `table`, indexed by digest. The two orders of a pair of steps reach the same state at
+    /// nearly the same time, so look-ups often hit here. It fits in the processor's cache, and the table does not.
+    recent: Vec<Option<(StateNumber, u32)>>,
 }
 
-/// The table takes bits from both ends of a hash.
+/// Widens a digest to a hash. The table uses both the high and the low bits, so both must vary.
 fn spread(digest: u32) -> u64 {
     u64::from(digest) << 32 | u64::from(digest)
 }
@@ -61,7 +64,7 @@ impl Keys {
     }
 
     #[inline]
-    fn packed(&self, id: NodeId) -> &[u8] {
+    fn packed(&self, id: StateNumber) -> &[u8] {
         let start = id
             .index()
             .checked_sub(1)
@@ -70,9 +73,9 @@ impl Keys {
     }
 
     #[inline]
-    pub fn find(&mut self, key: &Key) -> Option<NodeId> {
+    pub fn find(&mut self, key: &Key) -> Option<StateNumber> {
         let digest = key.digest();
-        let is_it = |&(id, own): &(NodeId, u32)| own == digest && self.packed(id) == key.0;
+        let is_it = |&(id, own): &(StateNumber, u32)| own == digest && self.packed(id) == key.0;
         let at = digest as usize % Self::RECENT;
         let entry = self.recent[at]
             .filter(is_it)
@@ -82,8 +85,9 @@ impl Keys {
     }
 
     /// Adds a key that `find` did not find.
-    pub fn insert(&mut self, key: &Key) -> NodeId {
-        let (id, digest) = (NodeId::new(self.ends.len()), key.digest());
+    pub fn insert(&mut self, key: &Key) -> StateNumber {
+        let id = StateNumber::new(self.ends.len());
+        let digest = key.digest();
         self.bytes.extend_from_slice(&key.0);
         self.ends.push(self.bytes.len());
         self.table
@@ -92,11 +96,13 @@ impl Keys {
         id
     }
 
+    /// Unpacks the row of a state.
     #[inline]
-    pub fn parts(&self, id: NodeId) -> impl Iterator<Item = PartId> {
+    pub fn parts(&self, id: StateNumber) -> impl Iterator<Item = PartId> {
         let mut bytes = self.packed(id).iter();
         std::iter::from_fn(move || {
-            let (mut part, mut shift) = (0, 0);
+            let mut part = 0;
+            let mut shift = 0;
             loop {
                 let byte = *bytes.next()?;
                 part |= PartId::from(byte & 0x7f) << shift;
@@ -117,7 +123,8 @@ mod tests {
     fn numbers_of_every_width_read_back_and_are_told_apart() {
         let edges = [0, 1, 127, 128, 129, 16_383, 16_384, 1 << 21, PartId::MAX];
         let all: Vec<_> = edges.iter().flat_map(|&a| edges.map(|b| [a, b])).collect();
-        let (mut keys, mut key) = (Keys::new(), Key::default());
+        let mut keys = Keys::new();
+        let mut key = Key::default();
         for parts in &all {
             key.pack(parts);
             assert_eq!(keys.find(&key), None);
@@ -125,8 +132,11 @@ mod tests {
         }
         for (index, parts) in all.iter().enumerate() {
             key.pack(parts);
-            assert_eq!(keys.find(&key), Some(NodeId::new(index)));
-            assert_eq!(keys.parts(NodeId::new(index)).collect::<Vec<_>>(), parts);
+            assert_eq!(keys.find(&key), Some(StateNumber::new(index)));
+            assert_eq!(
+                keys.parts(StateNumber::new(index)).collect::<Vec<_>>(),
+                parts
+            );
         }
     }
 }

@@ -1,6 +1,8 @@
-//! Every schedule of a program: its state graph, and the paper's theorems checked on it.
+//! `chordbg explore`: builds the graph of every schedule of a program, and checks the paper's theorems on it.
 //!
-//! A state is kept as a few bytes; whatever is shown of one is rebuilt by taking the steps that lead to it.
+//! `search` builds the graph, and checks each state as it goes. `starvation`, `diamond` and `equivalence` then check
+//! the properties that need the whole graph. A state is stored in a few bytes (`parts` and `keys`), so a state that has
+//! to be shown is rebuilt by replaying the steps that lead to it.
 
 mod bound;
 mod diamond;
@@ -17,8 +19,8 @@ mod tests;
 
 use std::io::{self, Write};
 
-use graph::{Graph, NodeId};
-use search::Search;
+use graph::{Graph, StateNumber};
+use search::Explorer;
 
 use super::counterexample::Counterexample;
 use super::growth::explain_halt;
@@ -40,12 +42,12 @@ impl Exploration {
 
 pub fn explore(first: &State, limits: Limits, watch: &mut Watch) -> Exploration {
     first.forget_later_processes();
-    let mut search = Search::new(first, limits);
+    let mut search = Explorer::new(first, limits);
     let mut counterexamples = Vec::new();
     let ended = search
         .run(watch)
         .and_then(|()| check_whole_graph(first, &mut search, &mut counterexamples, watch));
-    let Search {
+    let Explorer {
         graph, findings, ..
     } = search;
     counterexamples.extend(failed_states(first, &graph));
@@ -56,7 +58,7 @@ pub fn explore(first: &State, limits: Limits, watch: &mut Watch) -> Exploration 
     let mut report = Report::new(first, graph.states(), coverage, findings);
     report.add(counterexamples);
     if let Err(halt) = ended {
-        let furthest = graph.path(NodeId::new(graph.states() - 1));
+        let furthest = graph.path(StateNumber::new(graph.states() - 1));
         let why = explain_halt(
             halt,
             graph.states(),
@@ -69,8 +71,8 @@ pub fn explore(first: &State, limits: Limits, watch: &mut Watch) -> Exploration 
     Exploration { report, graph }
 }
 
-/// The failures that `explore` finds under this limit on states. Once there is one, or the caller has one, the search
-/// goes only a little further.
+/// Searches breadth-first for the failures that are nearest to the start, on behalf of `verify`. Once a failure is
+/// known, here or to the caller (`has_one`), the search stops at `NEAR` states.
 pub fn nearest_failures(
     first: &State,
     max_states: u32,
@@ -87,7 +89,7 @@ pub fn nearest_failures(
             max_states
         },
     };
-    let mut search = Search::new(first, limits);
+    let mut search = Explorer::new(first, limits);
     search.enough_with_a_failure = NEAR as usize;
     let is_whole = search.run(watch).is_ok() && search.findings.limit.is_none();
     let mut found = failed_states(first, &search.graph);
@@ -97,7 +99,7 @@ pub fn nearest_failures(
     found
 }
 
-/// A shortest path for each property that some state violates by itself.
+/// A shortest counterexample for each property that can be seen to fail in a single state.
 fn failed_states(first: &State, graph: &Graph) -> Vec<Counterexample> {
     let mut found = Vec::new();
     for property in Property::OF_ONE_STATE {
@@ -109,19 +111,18 @@ fn failed_states(first: &State, graph: &Graph) -> Vec<Counterexample> {
     found
 }
 
+/// Checks the properties that need the whole graph. They are skipped if some runs were cut short.
 fn check_whole_graph(
     first: &State,
-    search: &mut Search,
+    search: &mut Explorer,
     found: &mut Vec<Counterexample>,
     watch: &mut Watch,
 ) -> Result<(), Halt> {
     if search.findings.parted || search.findings.limit.is_some() {
         return Ok(());
     }
-    if Property::FAILURES
-        .iter()
-        .all(|&failure| search.graph.first_violating(failure).is_none())
-    {
+    let is_violated = |&property| search.graph.first_violating(property).is_some();
+    if !Property::FAILURES.iter().any(is_violated) {
         found.extend(starvation::check(first, &mut search.graph, watch)?);
     }
     found.extend(diamond::check(first, &mut search.graph, watch)?);

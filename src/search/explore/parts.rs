@@ -1,7 +1,15 @@
-//! A state as a row of small numbers.
+//! A state as a row of small numbers, a technique that is known as collapse compression.
 //!
-//! The row has a slot for each actor, then one for each inbox, then one for the term if that is part of the state.
-//! Where processes are started, there is just one slot, for the whole state.
+//! A network's state is made of *parts*: an actor (a behaviour with its memory) and an inbox for each process. There
+//! are far fewer different parts than states. So each part gets a number, and a state is the *row* of those numbers.
+//! The row has a *slot* for each actor, then one for each inbox. With two processes, the first row is `[0, 0, 0, 0]`,
+//! and after the first has sent to the second it is `[1, 0, 0, 1]`.
+//!
+//! A choreography's term gets one more slot if the network does not determine it: under `--against` or `overtake`, or
+//! when there is no network. If the program starts processes, rows would have no fixed length, so there is a single
+//! slot for the whole state.
+//!
+//! Invariant: a part keeps its number for the whole search, so two states are equal just when their rows are.
 
 use std::hash::Hash;
 
@@ -11,13 +19,13 @@ use crate::base::Fingerprint;
 use crate::network::{Actor, Inbox, Network};
 use crate::run::{Semantics, State};
 
-/// Tells apart the things that have been in one slot.
+/// The number of a part. Each slot numbers its own parts from 0.
 pub type PartId = u32;
 
-/// All that has been in one slot.
+/// The parts that have been seen in one slot.
 struct Slot<T> {
     numbers: FxHashMap<Fingerprint, PartId>,
-    /// Those that a state of the frontier may need.
+    /// The parts themselves, as far as a state of the frontier may still need them.
     kept: FxHashMap<PartId, T>,
 }
 
@@ -34,6 +42,7 @@ impl<T: Clone + Hash> Slot<T> {
         *self.numbers.entry(Fingerprint::of(part)).or_insert(fresh)
     }
 
+    /// Numbers a part and keeps a copy of it. `kept` counts the copies.
     fn intern(&mut self, part: &T, kept: &mut usize) -> PartId {
         let id = self.number(part);
         self.kept.entry(id).or_insert_with(|| {
@@ -47,11 +56,13 @@ impl<T: Clone + Hash> Slot<T> {
 pub struct Parts {
     actors: Vec<Slot<Actor>>,
     inboxes: Vec<Slot<Inbox>>,
-    /// Terms are only numbered: each state of the frontier carries its own.
+    /// Terms are numbered but not kept, because each state of the frontier carries its own.
     terms: Option<Slot<()>>,
+    /// The single slot of a program that starts processes. These are not kept either.
     wholes: Option<Slot<()>>,
-    /// How many actors and inboxes are kept, and how many may be before the unused ones are dropped.
+    /// How many actors and inboxes are kept.
     kept: usize,
+    /// Roughly how many may be kept before the unused ones are dropped.
     room: usize,
 }
 
@@ -76,12 +87,12 @@ impl Parts {
         }
     }
 
-    /// Whether the term is part of a state, rather than riding along with the network or absent.
+    /// Whether the choreography's term has a slot, and so helps to tell states apart.
     pub fn include_the_term(&self) -> bool {
         self.terms.is_some()
     }
 
-    /// Whether a row only numbers its state, which then has to be kept whole.
+    /// Whether the row has a single slot for the whole state. Such a state cannot be rebuilt from its row.
     pub fn are_wholes(&self) -> bool {
         self.wholes.is_some()
     }
@@ -113,7 +124,7 @@ impl Parts {
         }
     }
 
-    /// Puts a part of a frontier state in its place in a network.
+    /// Copies a kept part into its place in a network. The term's slot is ignored.
     #[inline]
     pub fn load(&self, network: &mut Network, slot: usize, id: PartId) {
         match slot.checked_sub(self.actors.len()) {
@@ -125,14 +136,15 @@ impl Parts {
         }
     }
 
-    /// Whether enough has piled up to pay for a look at every state of the frontier.
+    /// Whether so many parts are kept that `keep_only` is worth its cost, which is a look at each state of the
+    /// frontier.
     #[inline]
     pub fn are_crowded(&self, frontier: usize) -> bool {
         self.kept > self.room + frontier / 4
     }
 
-    /// Drops the actors and inboxes that are in none of these rows. Their numbers stay, so a state that is met
-    /// again is still recognised, and a counter costs a fingerprint for each value instead of a memory.
+    /// Drops the actors and inboxes that are in none of these rows. Their digests and numbers stay, so a state that is
+    /// met again is still recognised. A program that counts thus costs a digest for each value, and not a memory.
     pub fn keep_only(&mut self, rows: impl Iterator<Item = impl Iterator<Item = PartId>>) {
         let used: FxHashSet<_> = rows.flat_map(Iterator::enumerate).collect();
         let inboxes = self.actors.len();
@@ -147,10 +159,11 @@ impl Parts {
     }
 }
 
-/// The state being visited. Neighbours in the frontier differ little, so it is patched, and only when it is needed.
+/// The state being visited. Moving the cursor changes only its row. `load` then brings the real state up to date, if
+/// the interpreter is needed, by copying the few parts that differ.
 pub struct Cursor {
     pub row: Vec<PartId>,
-    /// Its network is the one with the row `loaded`.
+    /// This may be out of date. Its network has the row `loaded`.
     pub state: State,
     loaded: Vec<PartId>,
 }
@@ -166,10 +179,9 @@ impl Cursor {
 
     #[inline]
     pub fn move_to(&mut self, row: impl Iterator<Item = PartId>) {
-        self.row
-            .iter_mut()
-            .zip(row)
-            .for_each(|(old, new)| *old = new);
+        for (old, new) in self.row.iter_mut().zip(row) {
+            *old = new;
+        }
     }
 
     pub fn load(&mut self, parts: &Parts) -> &mut State {

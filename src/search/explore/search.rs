@@ -1,10 +1,21 @@
-//! The breadth-first search. It asks the interpreters what each state can do, and whether it has failed.
+//! Explicit-state model checking by breadth-first search. It holds no rule of either calculus, and asks the
+//! interpreters what each state can do and whether it has failed.
+//!
+//! Invariant: states are numbered as they are found, and visited in that order. So the states that have been found but
+//! not visited (the frontier) form a queue, and the first path to a state is a shortest one.
+//!
+//! For `p.x := 1; q.y := 2`, visiting state 0 finds state 1 (after `p`) and state 2 (after `q`). Visiting 1 finds state
+//! 3, where both have moved. Visiting 2 leads to the same row of numbers as 3 has, and so adds only an edge.
+//!
+//! There are two ways to find the successors of a state. Usually the network alone identifies the state, and
+//! `visit_network` gets its steps from the tables in `memo`. Otherwise `visit_whole` copies the state and takes each
+//! step.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::bound;
-use super::graph::{Graph, NodeId};
+use super::graph::{Graph, StateNumber};
 use super::keys::{Key, Keys};
 use super::memo::{Judgement, Memo};
 use super::parts::{Cursor, PartId, Parts};
@@ -16,50 +27,52 @@ use crate::search::limits::{Halt, Limits, MOST_NESTING, Progress, Watch, nesting
 use crate::search::verdict::{Property, Violations};
 use crate::value::Step;
 
-/// The choreography of a state in the frontier, as that of its parent and one step. Siblings share the parent's.
+/// The choreography that goes with a state of the frontier, since a row cannot give it back. It is stored as the
+/// parent's choreography and one step, so that siblings share a copy.
 struct Rider {
     before: Rc<Choreography>,
     step: Step,
     strayed: Option<Rc<Stray>>,
 }
 
-pub struct Search {
+pub struct Explorer {
     pub limits: Limits,
     pub graph: Graph,
     pub keys: Keys,
     pub parts: Parts,
     pub findings: Findings,
-    /// With this many states, it stops as soon as one has failed.
+    /// The search stops once it has this many states and one of them has failed.
     pub enough_with_a_failure: usize,
     has_failed: bool,
-    /// One for each state of the frontier but the first, if there is a choreography.
+    /// If there is a choreography: one for each state of the frontier, in order. The very first state needs none.
     riders: VecDeque<Rider>,
-    /// Instead of riders where processes are started: the whole parent, and the step.
+    /// Used in place of `riders` if the program starts processes. Each state is stored as its whole parent and a step.
     wholes: VecDeque<(Rc<State>, Step)>,
-    /// The choreography of the state being visited, once a rider needs it.
+    /// A copy of the choreography being visited, made when the first of its successors needs one.
     shared: Option<Rc<Choreography>>,
     cursor: Cursor,
     menu: Menu,
-    /// Room for a successor.
+    /// This and `key` are buffers for the successor that is being looked up.
     row: Vec<PartId>,
     key: Key,
 }
 
-impl Search {
-    pub fn new(first: &State, limits: Limits) -> Search {
-        Search::with_parts(first, limits, Parts::new(first))
+impl Explorer {
+    pub fn new(first: &State, limits: Limits) -> Explorer {
+        Explorer::with_parts(first, limits, Parts::new(first))
     }
 
-    /// A search whose keys can be compared with those of the one that had these parts.
-    pub fn with_parts(first: &State, limits: Limits, mut parts: Parts) -> Search {
-        let (mut graph, mut keys, mut key) = (Graph::default(), Keys::new(), Key::default());
+    /// A search that numbers parts as an earlier search did, so that their rows can be compared.
+    pub fn with_parts(first: &State, limits: Limits, mut parts: Parts) -> Explorer {
         let row = parts.row(first);
+        let mut key = Key::default();
         key.pack(&row);
+        let mut keys = Keys::new();
         keys.insert(&key);
+        let mut graph = Graph::default();
         graph.add_state();
-        let (riders, shared, menu) = Default::default();
         let cursor = Cursor::new(first.clone(), &row);
-        Search {
+        Explorer {
             limits,
             graph,
             keys,
@@ -67,11 +80,11 @@ impl Search {
             findings: Findings::at(first),
             enough_with_a_failure: usize::MAX,
             has_failed: false,
-            riders,
+            riders: VecDeque::new(),
             wholes: VecDeque::new(),
-            shared,
+            shared: None,
             cursor,
-            menu,
+            menu: Menu::default(),
             row,
             key,
         }
@@ -84,7 +97,7 @@ impl Search {
         while let Some(id) = self.graph.visit() {
             let frontier = id.index()..self.graph.states();
             if self.parts.are_crowded(frontier.len()) {
-                let rows = frontier.map(|index| self.keys.parts(NodeId::new(index)));
+                let rows = frontier.map(|index| self.keys.parts(StateNumber::new(index)));
                 self.parts.keep_only(rows);
                 memo.forget_parts();
             }
@@ -109,7 +122,7 @@ impl Search {
     }
 
     /// Puts the cursor on the first state of the frontier.
-    fn move_to(&mut self, id: NodeId) {
+    fn move_to(&mut self, id: StateNumber) {
         self.cursor.move_to(self.keys.parts(id));
         self.shared = None;
         if let Some((parent, step)) = self.wholes.pop_front() {
@@ -124,9 +137,11 @@ impl Search {
         }
     }
 
-    /// Checks the state with the interpreters, and fills the menu. `None` if no run goes on from it.
-    fn judge(&mut self, id: NodeId) -> Result<Option<Judgement>, Halt> {
-        let (state, menu) = (self.cursor.load(&self.parts), &mut self.menu);
+    /// Checks the state at the cursor with the interpreters, and fills `menu` with what each process can do. Returns
+    /// `None` if no run goes on from this state.
+    fn judge(&mut self, id: StateNumber) -> Result<Option<Judgement>, Halt> {
+        let state = self.cursor.load(&self.parts);
+        let menu = &mut self.menu;
         state.fill(menu);
         if state.program.has_too_many_processes() {
             return Err(Halt::Processes);
@@ -142,7 +157,7 @@ impl Search {
         }
         self.graph.mark_all(id, violations);
         self.has_failed |= violations.iter().next().is_some();
-        // Under the older rule the sides meet again, unless the network has missed a step.
+        // Under `overtake` the two sides may differ for a while and agree again, unless the network has missed a step.
         let can_meet_again = state.semantics == Semantics::Overtake && state.strayed.is_none();
         if violations.contains(Property::Lockstep) && !can_meet_again {
             self.findings.parted = true;
@@ -159,8 +174,8 @@ impl Search {
         Ok(Some(Judgement { violations, held }))
     }
 
-    /// Where the term is part of the state, every step is really taken.
-    fn visit_whole(&mut self, id: NodeId) -> Result<(), Halt> {
+    /// Finds the successors of a state by taking each step in a copy of it.
+    fn visit_whole(&mut self, id: StateNumber) -> Result<(), Halt> {
         let Some(Judgement { held, .. }) = self.judge(id)? else {
             return Ok(());
         };
@@ -178,22 +193,24 @@ impl Search {
                 let mut after = self.cursor.state.clone();
                 after.fire(&step);
                 self.row = self.parts.row(&after);
-                match (self.follow(label)?, &parent) {
-                    (true, Some(parent)) => self.wholes.push_back((parent.clone(), step)),
-                    (true, None) => self.add_rider(step, after.strayed),
-                    (false, _) => {}
+                let is_new = self.follow(label)?;
+                match &parent {
+                    Some(parent) if is_new => self.wholes.push_back((parent.clone(), step)),
+                    None if is_new => self.add_rider(step, after.strayed),
+                    _ => {}
                 }
             }
         }
         Ok(())
     }
 
-    /// Where the state is the network's, its steps come from the memo. A choreography that rides along is compared
-    /// at every state, and takes only the steps that lead to new ones.
-    fn visit_network(&mut self, id: NodeId, memo: &mut Memo) -> Result<(), Halt> {
+    /// Finds the successors of a state from the memo. If there is a choreography, it is compared with the network at
+    /// every state, but takes only the steps that lead to new states.
+    fn visit_network(&mut self, id: StateNumber, memo: &mut Memo) -> Result<(), Halt> {
         memo.survey(&mut self.cursor, &mut self.parts);
         let is_alone = self.cursor.state.choreography.is_none();
-        let judgement = match is_alone.then(|| memo.judgement()).flatten() {
+        let remembered = if is_alone { memo.judgement() } else { None };
+        let judgement = match remembered {
             Some(known) => {
                 self.graph.mark_all(id, known.violations);
                 known
@@ -243,21 +260,20 @@ impl Search {
         }
     }
 
-    /// Adds an edge to the state that is in `row`. Says whether that state is new.
+    /// Adds an edge to the state whose row is in `self.row`. Returns whether that state is new.
     #[inline]
     fn follow(&mut self, label: Label) -> Result<bool, Halt> {
         self.key.pack(&self.row);
-        let known = self.keys.find(&self.key);
-        if known.is_none() {
-            if self.graph.states() >= self.limits.max_states as usize {
-                return Err(Halt::States);
-            }
-            self.graph.add_state();
+        if let Some(known) = self.keys.find(&self.key) {
+            self.graph.add_edge(label, Some(known));
+            return Ok(false);
         }
-        self.graph.add_edge(
-            label,
-            Some(known.unwrap_or_else(|| self.keys.insert(&self.key))),
-        );
-        Ok(known.is_none())
+        if self.graph.states() >= self.limits.max_states as usize {
+            return Err(Halt::States);
+        }
+        self.graph.add_state();
+        let new = self.keys.insert(&self.key);
+        self.graph.add_edge(label, Some(new));
+        Ok(true)
     }
 }

@@ -1,11 +1,12 @@
-//! Starvation: a part of the graph with no way out, in which a process never moves or a message is never received.
+//! The property `starvation_free`. It fails if the graph has a closed component, which no run can leave, in which some
+//! unfinished process never moves or some message is never received.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use super::graph::{Graph, NodeId};
+use super::graph::{Graph, StateNumber};
 use crate::base::each_closed_component;
 use crate::run::{Semantics, State};
 use crate::search::counterexample::{Counterexample, Starved};
@@ -16,23 +17,28 @@ use crate::value::{Kind, Next};
 
 const PROPERTY: Property = Property::StarvationFree;
 
-/// For a whole graph in which no state has failed.
+/// Finds the starvation that is nearest to the start. The graph must be finished, and no state in it may have failed.
 pub fn check(
     first: &State,
     graph: &mut Graph,
     watch: &mut Watch,
 ) -> Result<Option<Counterexample>, Halt> {
     let mut components = Vec::new();
-    let targets = |node| graph.targets(NodeId::new(node)).map(NodeId::index);
+    let targets = |node| {
+        graph
+            .targets(StateNumber::new(node))
+            .map(StateNumber::index)
+    };
     each_closed_component(graph.states(), targets, |nodes| {
-        let ids = nodes.iter().map(|&node| NodeId::new(node as usize));
+        let ids = nodes.iter().map(|&node| StateNumber::new(node as usize));
         let mut movers = vec![false; first.processes().len()];
         for edge in ids.clone().flat_map(|id| graph.edges(id)) {
             let r = edge.label.process();
             movers.resize(movers.len().max(r + 1), false);
             movers[r] = true;
         }
-        // Where a network is stuck without a failure, it has finished.
+        // A network with no step and no failure has finished. A choreography alone may have no step and still starve a
+        // process, behind a call that recurses for ever.
         if movers.contains(&true) || first.network.is_none() {
             components.extend(ids.min().map(|nearest| (nearest, movers)));
         }
@@ -56,16 +62,19 @@ pub fn check(
     Ok(None)
 }
 
-/// Takes steps in a closed component until all that waits in one of its states has been served.
+/// Finds a process or a message that waits in `state` and is served nowhere in its closed component. `movers` tells
+/// which processes have an edge there. Edges do not say what they receive, so the component's steps are replayed until
+/// all that waits has been served.
 fn starved(
     state: State,
-    id: NodeId,
+    id: StateNumber,
     movers: &[bool],
     graph: &Graph,
     seen: &mut [bool],
     watch: &mut Watch,
 ) -> Result<Option<Starved>, Halt> {
-    // A message comes first: where the bound holds its sender, a process may wait only because of that.
+    // Messages are listed first, and so blamed first. A process may be idle only because the queue bound holds its
+    // send.
     let mut waiting: IndexSet<_> = state
         .queues()
         .into_iter()
@@ -77,7 +86,8 @@ fn starved(
             waiting.insert(Starved::Process(r));
         }
     }
-    // An edge names only one process, and the sender of a communication moves too.
+    // Under `async`, a process with no edge certainly starves. Otherwise it may yet move as the sender of a
+    // communication, whose edge names only the receiver.
     let can_be_served = |starved: &Starved| {
         matches!(starved, Starved::Message { .. }) || state.semantics != Semantics::Async
     };
@@ -103,10 +113,10 @@ fn starved(
             if let Kind::Communicate { from, .. } = step.action.kind {
                 left -= usize::from(waiting.shift_remove(&Starved::Process(from)));
             }
-            if let Some(target) = edge
-                .target
-                .filter(|target| !std::mem::replace(&mut seen[target.index()], true))
+            if let Some(target) = edge.target
+                && !seen[target.index()]
             {
+                seen[target.index()] = true;
                 frontier.push_back((state.clone(), Some(step), target));
             }
         }

@@ -1,4 +1,4 @@
-//! What an extraction may use. States differ too much in size for their number alone to bound it.
+//! Limits on the memory and the work of an extraction. A limit on states is not enough, since one state may be huge.
 
 use std::cell::{Cell, RefCell};
 
@@ -10,12 +10,13 @@ use crate::value::{ProcedureId, Process};
 
 pub struct Budget<'a> {
     network: &'a Network,
-    /// How many edges each procedure of each process has.
+    /// The size of each procedure of each process, in edges of its behaviour.
     sizes: FxHashMap<(Process, ProcedureId), usize>,
-    /// The copies that are paid for. A procedure hands out its latest ones again.
+    /// The unfolded procedures that have been charged for. Unfolding may return a recent copy again, which costs
+    /// nothing.
     copies: RefCell<FxHashSet<(*const Node, Fingerprint)>>,
     bytes: Cell<usize>,
-    /// Those put into a multicom, whether or not it came about.
+    /// How many messages have been tried in multicoms, including attempts that failed.
     messages: Cell<usize>,
 }
 
@@ -57,7 +58,8 @@ impl<'a> Budget<'a> {
         self.messages.update(|messages| messages + 1);
     }
 
-    /// Unfolds calls until an action or the end comes first. A call that is not last copies its procedure.
+    /// Unfolds calls until the behaviour starts with an action, or ends. A call that something follows has to copy its
+    /// procedure, and the copy is charged for.
     pub fn expose(&self, r: Process, behaviour: &Behaviour) -> Behaviour {
         let definitions = &self.network.actors[r.index()].definitions;
         let mut exposed = behaviour.clone();

@@ -1,4 +1,8 @@
-//! What a network can do next as one instruction of a choreography, with its values forgotten.
+//! The edges of the extraction graph: what a network can do next that a choreography can write as one instruction.
+//!
+//! Usually that is a local action, or a send together with its receive. But in `p |> q!1; q? | q |> p!2; p?` both send
+//! first, so neither send meets a receive. A *multicom* covers that: a group of messages in which each process makes
+//! all its sends before its receives, here `{ p.1 -> q, q.2 -> p }`.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -8,20 +12,21 @@ use crate::choreography::{Interaction, Payload, Spelling};
 use crate::network::{Behaviour, Node, Prefix};
 use crate::value::{Formula, Message, Name, Process};
 
+/// The instruction that an edge stands for.
 #[derive(Clone, Hash)]
 pub enum Deed {
-    /// One, or a multicom.
+    /// A single interaction, or a multicom if there are several.
     Interactions(Vec<Interaction>),
     Assign(Process, Name, Formula),
     Assert(Process, Formula),
     Decide(Process, Formula),
-    /// Parts that have no process in common go on side by side.
+    /// The processes split into groups that never talk to each other again, and go on in parallel.
     Fork,
 }
 
 pub struct Edge {
     pub deed: Deed,
-    /// For each branch, what is left of the processes that take part.
+    /// The new behaviours of the processes that take part. A guard has two such lists, and any other edge has one.
     pub after: Vec<Vec<(Process, Behaviour)>>,
 }
 
@@ -34,7 +39,7 @@ impl Edge {
 /// The behaviours of a network whose queues are empty.
 #[derive(Clone, Copy)]
 pub struct Standstill<'a> {
-    /// With any call at the head unfolded.
+    /// The behaviour of each process. None starts with a call, since those have been unfolded.
     pub behaviours: &'a [Behaviour],
     pub budget: &'a Budget<'a>,
 }
@@ -44,7 +49,8 @@ impl Standstill<'_> {
         self.behaviours[r.index()].node()
     }
 
-    /// An assignment, an assertion, a guard, or a send with its receive.
+    /// The edge for a process's next action, if that is an assignment, an assertion, a guard, or a send whose receiver
+    /// is ready.
     pub fn simple(&self, r: Process) -> Option<Edge> {
         let node = self.node(r)?;
         let alone = |deed| {
@@ -68,12 +74,12 @@ impl Standstill<'_> {
                 })
             }
             Prefix::Receive(..) | Prefix::Offer(..) | Prefix::Call(..) => None,
-            // A network with these is refused.
+            // `extract` has already refused any network that has these.
             Prefix::SendName(..) | Prefix::ReceiveName(..) | Prefix::Start(_) => None,
         }
     }
 
-    /// The receive of a message that the network starts with.
+    /// The edge that receives a message which was in a queue from the start, if the receiver is ready for it.
     pub fn delivery(&self, to: Process, from: Process, message: &Message) -> Option<Edge> {
         let (interaction, left) =
             meet(from, Payload::InFlight(message.clone()), to, self.node(to)?)?;
@@ -83,7 +89,8 @@ impl Standstill<'_> {
         })
     }
 
-    /// The smallest multicom in which a process makes its first send.
+    /// The smallest multicom that holds a process's next send. Each message brings in whatever its receiver has to do
+    /// before it can receive that message.
     pub fn multicom(&self, r: Process) -> Option<Edge> {
         let mut exchange = Exchange {
             standstill: *self,
@@ -119,7 +126,7 @@ fn sent(prefix: &Prefix) -> Option<(Process, Payload)> {
     }
 }
 
-/// If a receiver takes this message now: the interaction, and what is left of the receiver.
+/// If the receiver's next action accepts this message, returns the interaction and the receiver's new behaviour.
 fn meet(
     from: Process,
     payload: Payload,
@@ -151,33 +158,37 @@ struct Exchange<'a> {
     standstill: Standstill<'a>,
     parties: IndexMap<Process, Party, FxBuildHasher>,
     messages: Vec<Sent>,
-    /// By receiver and sender: the positions of the messages that are not received yet, last first.
+    /// For each receiver and sender, the positions in `messages` of those not yet received. The oldest is last.
     queues: FxHashMap<(Process, Process), Vec<usize>>,
 }
 
 struct Party {
+    /// What the process still has to do.
     left: Behaviour,
-    /// The positions of its latest send and of its latest receive.
-    latest: [Option<usize>; 2],
+    /// Positions in `Exchange::messages`.
+    latest_send: Option<usize>,
+    latest_receive: Option<usize>,
 }
 
 struct Sent {
     to: Process,
     payload: Payload,
     received: Option<Interaction>,
-    /// What its sender sent before it, and what its receiver received before it.
+    /// The messages that must be written before this one: its sender's previous send, and its receiver's previous
+    /// receive.
     follows: [Option<usize>; 2],
 }
 
 impl Exchange<'_> {
-    /// A process that sends for ever before it receives is in no multicom.
+    /// A process might send for ever before it receives, so the search for a multicom gives up at this size.
     const MOST_MESSAGES: usize = 10_000;
 
     fn party(&mut self, r: Process) -> &mut Party {
         let left = self.standstill.behaviours[r.index()].clone();
         self.parties.entry(r).or_insert(Party {
             left,
-            latest: [None; 2],
+            latest_send: None,
+            latest_receive: None,
         })
     }
 
@@ -185,20 +196,22 @@ impl Exchange<'_> {
         self.standstill.budget.expose(r, &self.party(r).left)
     }
 
+    /// Adds a process's next action to the multicom. Fails unless that is a send, and the process has not yet received.
     fn send(&mut self, from: Process) -> Option<()> {
         self.standstill.budget.count_message();
         if self.standstill.budget.is_spent() {
             return None;
         }
-        let (head, position) = (self.head(from), self.messages.len());
+        let head = self.head(from);
+        let position = self.messages.len();
         let node = head.node().filter(|_| position < Self::MOST_MESSAGES)?;
         let (to, payload) = sent(&node.prefix)?;
         let party = self.party(from);
-        if party.latest[1].is_some() {
+        if party.latest_receive.is_some() {
             return None;
         }
         party.left = node.after.clone();
-        let follows = [party.latest[0].replace(position), None];
+        let follows = [party.latest_send.replace(position), None];
         self.messages.push(Sent {
             to,
             payload,
@@ -212,7 +225,7 @@ impl Exchange<'_> {
         Some(())
     }
 
-    /// Takes a process past its next receive.
+    /// Takes a process past its next receive. That adds the sends that it makes first, and the send that it waits for.
     fn receive(&mut self, to: Process) -> Option<()> {
         let (head, from) = loop {
             let head = self.head(to);
@@ -235,25 +248,21 @@ impl Exchange<'_> {
         )?;
         let party = self.party(to);
         party.left = left;
-        self.messages[position].follows[1] = party.latest[1].replace(position);
+        self.messages[position].follows[1] = party.latest_receive.replace(position);
         self.messages[position].received = Some(interaction);
         Some(())
     }
 
-    /// `None` if no order of the messages is that of all the sends and of all the receives.
+    /// Sorts the messages topologically, so that each process's sends and its receives keep their order. Fails if no
+    /// order does that.
     fn into_edge(self) -> Option<Edge> {
         let mut interactions = Vec::new();
         let mut is_placed = vec![false; self.messages.len()];
         while interactions.len() < self.messages.len() {
             let before = interactions.len();
             for (at, message) in self.messages.iter().enumerate() {
-                if !is_placed[at]
-                    && message
-                        .follows
-                        .iter()
-                        .flatten()
-                        .all(|&earlier| is_placed[earlier])
-                {
+                let mut earlier = message.follows.iter().flatten();
+                if !is_placed[at] && earlier.all(|&other| is_placed[other]) {
                     is_placed[at] = true;
                     interactions.push(message.received.clone()?);
                 }

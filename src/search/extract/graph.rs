@@ -1,4 +1,7 @@
-//! The graph of a network with one edge from each state, two for a guard, or one for each part where the processes part.
+//! Builds the extraction graph, by running a network without its values.
+//!
+//! A vertex is a state of the network in which all queues are empty. Of all that could be done there, one instruction
+//! is chosen. So a vertex has one successor, or two for a guard, or one for each group where the processes split up.
 
 use std::collections::VecDeque;
 
@@ -14,17 +17,20 @@ use crate::choreography::Interaction;
 use crate::network::{Behaviour, Network, Prefix};
 use crate::value::{Message, Name, Process};
 
+/// The vertex at which every process has finished.
 pub const END: usize = 0;
 
 #[derive(Default)]
 pub struct Vertex {
-    /// `None` at the end.
+    /// The instruction that is taken here. Only `END` has none in the finished graph.
     pub deed: Option<Deed>,
     pub next: Successors,
-    /// The procedures that processes called on their way here, and how often.
+    /// The procedures that processes called on their way here, and how often. If this vertex becomes a procedure, it is
+    /// named after one of them.
     pub called: IndexMap<Name, usize, FxBuildHasher>,
 }
 
+/// How to choose among the instructions that are possible in a state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     /// Guards are put off for as long as anything else can be done, which keeps the branches short.
@@ -47,20 +53,22 @@ pub enum Obstacle {
     TooLarge,
 }
 
+/// A state of the network that is still to be given its vertex.
 #[derive(Clone)]
 struct Position {
     behaviours: Vec<Behaviour>,
+    /// The digest of the unfinished behaviours, as a set. It is zero once all have finished.
     digest: Fingerprint,
-    /// Those that have yet to move in this round.
+    /// Under `Order::Rounds`, the processes that have yet to move in this round.
     due: Vec<Process>,
     /// The procedures that the last edge led into.
     called: Vec<Name>,
-    /// Whether the state before had several parts.
+    /// Whether the previous state already split into groups, and the fork was put off.
     is_parting: bool,
 }
 
 impl Position {
-    /// Every process has ended.
+    /// The position in which every process has finished.
     fn empty(processes: usize) -> Position {
         Position {
             behaviours: vec![Behaviour::END; processes],
@@ -79,7 +87,7 @@ impl Position {
 pub struct Builder<'a> {
     budget: Budget<'a>,
     splitter: Splitter,
-    /// The edges that are still to be followed: from which vertex, as which of its branches, and to where.
+    /// The edges still to be followed: a vertex, the index of one of its branches, and the position that this leads to.
     pending: Vec<(usize, usize, Position)>,
     order: Order,
     pub vertices: Vec<Vertex>,
@@ -110,7 +118,7 @@ impl<'a> Builder<'a> {
             .map(|&r| (r, self.network.actors[r.index()].folded().clone()))
             .collect();
         self.apply(&mut position, &start);
-        // The first vertex hangs from one that is never printed.
+        // A dummy vertex comes first, so that the real first vertex is the target of an edge like any other.
         let top = self.vertices.len();
         self.vertices.push(Vertex {
             next: smallvec![END],
@@ -137,7 +145,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// A choreography holds messages in flight only before its first conditional and its first call.
+    /// Adds a chain of vertices after `last` that receives the messages which the network starts with, and returns its
+    /// end. This comes first, because a choreography can write a message in flight only before any conditional or call.
     fn deliver(
         &mut self,
         part: &[Process],
@@ -185,6 +194,7 @@ impl<'a> Builder<'a> {
         Ok(last)
     }
 
+    /// Returns the vertex of a position. If it is new, this chooses its instruction and postpones its successors.
     fn visit(&mut self, part: &[Process], mut position: Position) -> Result<usize, Obstacle> {
         if position.digest == Fingerprint::default() {
             return Ok(END);
@@ -211,7 +221,8 @@ impl<'a> Builder<'a> {
         if self.budget.is_spent() {
             return Err(Obstacle::TooLarge);
         }
-        // The graph can only multiply at a call or a guard, so elsewhere the search for parts is saved.
+        // Looking for independent groups is costly. The graph can only multiply at a call or a guard, so we look only
+        // there.
         let is_guard = edge.as_ref().is_some_and(|edge| edge.after.len() > 1);
         if (std::mem::take(&mut position.is_parting) || has_called || is_guard)
             && let Some(parting) = self
@@ -249,8 +260,8 @@ impl<'a> Builder<'a> {
         Ok(vertex)
     }
 
-    /// A step of a process that will not loop. Such steps go first, so that a common start is written as one
-    /// sequence with one fork after it.
+    /// A step, other than a guard, of a process that will call no more procedures. Such steps go before the fork, so
+    /// that a common start is written as one sequence with a single fork after it.
     fn step_before_fork(
         &self,
         part: &[Process],
@@ -278,6 +289,7 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Chooses the instruction for a position, and starts a new round if no process that is due can move.
     fn choose(&self, part: &[Process], position: &mut Position) -> Option<Edge> {
         let standstill = Standstill {
             behaviours: &position.behaviours,
@@ -299,6 +311,7 @@ impl<'a> Builder<'a> {
         best(standstill, &position.due)
     }
 
+    /// Gives some processes new behaviours, and keeps the digest up to date.
     fn apply(&self, position: &mut Position, changes: &[(Process, Behaviour)]) {
         for (r, behaviour) in changes {
             let definitions = &self.network.actors[r.index()].definitions;
@@ -313,7 +326,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Leads every edge to the first of the vertices that do the same as its target.
+    /// Merges the vertices that have the same future, by redirecting every edge to the first of them.
     pub fn minimise(&mut self, starts: &mut [usize]) {
         let labels = self
             .vertices
@@ -338,7 +351,8 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// Anything but a guard, or else a guard, or else the smallest multicom.
+/// The preferred edge among those of some processes: a simple one that is not a guard, or else a guard, or else the
+/// multicom with the fewest processes.
 fn best(standstill: Standstill, candidates: &[Process]) -> Option<Edge> {
     let mut guard = None;
     for edge in candidates.iter().filter_map(|&r| standstill.simple(r)) {

@@ -1,5 +1,17 @@
-//! From a network back to a choreography, after Cruz-Filipe, Larsen and Montesi, *The Paths to Choreography
-//! Extraction*, FoSSaCS 2017. Every answer is loaded, projected and compared with the network before it is given.
+//! Choreography extraction: from a network back to a choreography, after Cruz-Filipe, Larsen and Montesi, *The Paths to
+//! Choreography Extraction*, FoSSaCS 2017.
+//!
+//! 1. `parts` splits the network into groups of processes that never talk to each other.
+//! 2. `graph` runs each group symbolically, with no values. At each state it takes one action that a choreography
+//!    could write (see `edge`), and it follows both branches of a guard. A state that comes again closes a loop.
+//! 3. Vertices with the same future are merged.
+//! 4. `write` prints the graph. A vertex that several edges lead to becomes a procedure.
+//!
+//! For example, `p |> def X = q!1; X in X | q |> def Y = p?; Y in Y` has one state. Its one action is `p.1 -> q`, which
+//! leads back to that state. So the choreography is one procedure, which does `p.1 -> q` and calls itself.
+//!
+//! Invariant: the graph only proposes. Every answer is loaded, projected and compared with the network before it is
+//! given, so a bad choice of actions can miss a choreography, but cannot give a wrong one.
 
 mod budget;
 mod edge;
@@ -21,7 +33,8 @@ use crate::projection::{Deed, Likeness, Pruning, Reason, Unprojectable};
 use crate::run::{Program, Semantics, Setup, State};
 use crate::syntax::{Diagnostic, Source};
 
-/// For a network alone. The result has the choreography's text, with the network against it.
+/// Extracts a choreography from a program that is a network alone. The result is set up as `--against` would be: the
+/// choreography's text is the program, and the network is compared with it.
 pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
     let (Some(network), Ok(first)) = (&program.network, program.start(Semantics::Async)) else {
         return Err(Diagnostic::usage("there is no network to extract from"));
@@ -33,7 +46,7 @@ pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
     }
     let parts = independent_parts(network);
     let mut failure = None;
-    // The first way gives the shortest text, and the last one works most often.
+    // Four attempts are made in all. The first gives the shortest text, and the last succeeds most often.
     for order in [Order::Eager, Order::Rounds] {
         let mut builder = Builder::new(network, order);
         let starts: Result<Vec<_>, _> = parts.iter().map(|part| builder.add(part)).collect();
@@ -81,6 +94,7 @@ pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
     Err(failure.unwrap_or_else(none_found))
 }
 
+/// The advice to give when extraction does not apply.
 fn instead(program: &Program) -> String {
     format!(
         "`{}` gives a verdict on this network as it is",
@@ -92,7 +106,8 @@ fn none_found() -> Diagnostic {
     Diagnostic::error("no choreography was found for this network")
 }
 
-/// The choreography must project, and the network must be that projection up to unfolding and unused labels.
+/// Checks a candidate. It must project, and the network must equal that projection, apart from the unfolding of calls
+/// and from labels that are offered but never sent.
 fn check(setup: &Setup) -> Result<(), Diagnostic> {
     let candidate = "the choreography that its steps suggest";
     let program = Program::load(setup.clone()).map_err(|rejected| {
@@ -125,7 +140,8 @@ fn check(setup: &Setup) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// Which message a process sends, in the network, while others go round a loop.
+/// Explains one way in which a candidate fails to project: a process sends a message, which then waits while others go
+/// round a loop.
 fn unprojectable(failure: &Unprojectable) -> Option<String> {
     let Unprojectable::Unaware(amendments) = failure else {
         return None;
@@ -140,7 +156,9 @@ fn unprojectable(failure: &Unprojectable) -> Option<String> {
         {
             let printer =
                 BehaviourPrinter::new(Notation::Ascii, |_| unreachable!("a send is no call"));
-            let (r, send, decider) = (lack.process, printer.prefix(send), lack.decider);
+            let r = lack.process;
+            let send = printer.prefix(send);
+            let decider = lack.decider;
             return Some(format!(
                 "{r}'s message `{send}` can wait in the queue of {to} while {decider} goes round a loop, and `extract` found no place for it"
             ));

@@ -1,6 +1,7 @@
-//! Finds the groups of processes that will never again exchange a message, so that each is extracted alone.
+//! Finds the groups of processes that will never again exchange a message, so that each can be extracted alone.
 //!
-//! Otherwise the graph has a state for every combination of their states: n loops make 2^n procedures.
+//! Without this, the graph would have a vertex for every combination of the groups' states, and n independent loops
+//! would become 2ⁿ procedures.
 
 use std::rc::Rc;
 
@@ -10,7 +11,7 @@ use crate::base::Fingerprint;
 use crate::network::{Behaviour, Definitions, Network, Prefix};
 use crate::value::Process;
 
-/// All that a behaviour may still do.
+/// A summary of all that a behaviour may still do, through any branch or call.
 #[derive(Default)]
 struct Future {
     peers: FxHashSet<Process>,
@@ -43,7 +44,7 @@ impl Future {
     }
 }
 
-/// The parts that a network has from the start, without those that have nothing to do.
+/// The groups that are independent from the start. A group that has nothing to do is left out.
 pub fn independent_parts(network: &Network) -> Vec<Vec<Process>> {
     let mut futures = Vec::new();
     let mut busy = FxHashSet::default();
@@ -59,7 +60,8 @@ pub fn independent_parts(network: &Network) -> Vec<Vec<Process>> {
     parts
 }
 
-/// The connected components of these processes, in the order of their first members.
+/// The connected components of these processes, where two are linked if one may talk to the other. They are in the
+/// order of their first members.
 fn connected(futures: &[(Process, Rc<Future>)]) -> Vec<Vec<Process>> {
     let mut unplaced: FxHashMap<_, _> = futures.iter().map(|(r, _)| (*r, Vec::new())).collect();
     for (r, future) in futures {
@@ -86,14 +88,14 @@ fn connected(futures: &[(Process, Rc<Future>)]) -> Vec<Vec<Process>> {
     parts
 }
 
-/// A state of several parts, of which at least one may loop.
+/// How a state splits into two or more independent groups, of which at least one may loop.
 pub struct Parting {
     pub parts: Vec<Vec<Process>>,
     /// The processes that call no more procedures.
     pub finite: FxHashSet<Process>,
 }
 
-/// Looks for the parts of later states.
+/// Finds independent groups in the states of a run, and remembers the `Future` of each behaviour that it has seen.
 #[derive(Default)]
 pub struct Splitter {
     futures: FxHashMap<(Process, Fingerprint), Rc<Future>>,
@@ -101,7 +103,7 @@ pub struct Splitter {
 }
 
 impl Splitter {
-    /// Past this it finds no more parts, which makes a choreography longer but not wrong.
+    /// After this much work it stops looking. That can make a choreography longer, but not wrong.
     const MOST_WORK: usize = 5_000_000;
 
     pub fn split(

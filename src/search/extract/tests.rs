@@ -17,7 +17,8 @@ fn extracted(network: &str) -> Result<String, String> {
 fn a_projection_is_extracted_in_lockstep() {
     let generated = seeds(120).map(|seed| choreography(seed, Features::FINITE));
     let tangled = seeds(800).filter_map(|seed| Some(tangled::choreography(seed)?.0));
-    let (mut found, mut missed) = (0, 0);
+    let mut found = 0;
+    let mut missed = 0;
     for (seed, text) in generated.chain(tangled).enumerate() {
         let first = start(&text, Semantics::Async);
         // A recursive call that is not last has no finite graph, and takes long to show that.

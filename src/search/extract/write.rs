@@ -1,4 +1,7 @@
-//! The graph as the text of a choreography.
+//! Writes the extraction graph as the text of a choreography.
+//!
+//! A vertex that several edges lead to becomes a procedure. There are two exceptions: a short ending is repeated, and a
+//! *join*, where just the two branches of one conditional meet, can be written after that conditional.
 
 use std::fmt::Write;
 
@@ -11,25 +14,25 @@ use crate::base::deep;
 use crate::choreography::Instruction;
 use crate::print::Style;
 
-/// What becomes of a state in which the branches of a conditional simply meet again.
+/// How to write a vertex at which the branches of a conditional meet again.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Meetings {
     FollowTheConditional,
     BecomeProcedures,
 }
 
-/// Where all the paths from a vertex first come to one that others lead to as well.
+/// Where the paths from a vertex first come to a shared vertex, which is one that several edges lead to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Exit {
-    /// By this many of its edges.
+    /// They all come to the same one. The fields are that vertex, and the number of edges by which they enter it.
     At(usize, usize),
     Several,
 }
 
-/// The text is loaded to be checked, beside the network and the graph, and all of that has to fit in memory.
+/// The text has to be loaded and checked while the network and the graph are still in memory, so it is limited.
 pub const MOST_BYTES: usize = 8 << 20;
 
-/// `None` if the text would be longer than `MOST_BYTES`.
+/// Writes the graphs that begin at `starts` in parallel. Returns `None` if the text would pass `MOST_BYTES`.
 pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> Option<String> {
     let mut writer = Writer {
         vertices,
@@ -49,7 +52,7 @@ pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> Optio
         return (!writer.is_full()).then(|| lines.collect());
     }
     let main_length = writer.text.len();
-    // Writing one procedure can call for more.
+    // Writing one procedure can add others to the list.
     let mut written = 0;
     while let Some((&start, name)) = writer.procedures.get_index(written) {
         writer.text += &format!("def {name} {{\n");
@@ -63,9 +66,9 @@ pub fn write(vertices: &[Vertex], starts: &[usize], meetings: Meetings) -> Optio
 
 struct Writer<'a> {
     vertices: &'a [Vertex],
-    /// How many edges lead to each.
+    /// For each vertex, how many edges lead to it.
     sources: Vec<usize>,
-    /// By conditional: what follows it.
+    /// For each conditional that has one, the join that is written after it.
     joins: FxHashMap<usize, usize>,
     procedures: IndexMap<usize, String, FxBuildHasher>,
     /// How many procedures were named after each word.
@@ -74,7 +77,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Deeper parts become procedures, which keeps the text readable and within the limit on nesting.
+    /// Whatever would nest deeper becomes a procedure. That keeps the text readable, and within the parser's limit.
     const DEEPEST: usize = 40;
 
     fn is_full(&self) -> bool {
@@ -90,7 +93,7 @@ impl Writer<'_> {
         }
     }
 
-    /// Returns the vertices, each after those that it leads to unless they are on the way to it.
+    /// Fills in `sources` by a depth-first search, and returns the vertices in postorder.
     fn count_sources(&mut self, starts: &[usize]) -> Vec<usize> {
         let mut order = Vec::new();
         let mut path = vec![(END, starts.iter())];
@@ -108,6 +111,7 @@ impl Writer<'_> {
         order
     }
 
+    /// Finds the join of each conditional: the exit that both branches share, provided that no other edge leads to it.
     fn find_joins(&mut self, order: &[usize]) {
         let mut exits: Vec<Option<Exit>> = vec![None; self.vertices.len()];
         for &vertex in order {
@@ -138,7 +142,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Writes the lines from one vertex up to another. If `is_own`, the first one is not to be called.
+    /// Writes the instructions from `vertex` up to `until`. With `is_own`, the first vertex is written out even if it
+    /// is shared, as it must be at the start of its own procedure or after its conditional.
     fn sequence(&mut self, mut vertex: usize, until: usize, depth: usize, mut is_own: bool) {
         let indent = "  ".repeat(depth);
         let mut separator = "";
@@ -159,7 +164,7 @@ impl Writer<'_> {
             }
             // Writing to a string cannot fail.
             let _ = write!(self.text, "{}", line(deed));
-            (vertex, is_own) = match next[..] {
+            match next[..] {
                 _ if matches!(deed, Deed::Fork) => {
                     self.text += "\n";
                     self.side_by_side(next, depth + 1);
@@ -167,12 +172,16 @@ impl Writer<'_> {
                     break;
                 }
                 [then, otherwise] => {
-                    let join = self.joins.get(&vertex).copied();
-                    self.branches([then, otherwise], join.unwrap_or(until), depth);
-                    (join.unwrap_or(until), true)
+                    let join = self.joins.get(&vertex).copied().unwrap_or(until);
+                    self.branches([then, otherwise], join, depth);
+                    vertex = join;
+                    is_own = true;
                 }
-                _ => (next[0], false),
-            };
+                _ => {
+                    vertex = next[0];
+                    is_own = false;
+                }
+            }
         }
         self.text += "\n";
     }
@@ -188,7 +197,8 @@ impl Writer<'_> {
         self.text += &format!("{indent}}}");
     }
 
-    /// Whether it is an ending that reads better repeated than as a procedure.
+    /// Whether at most two instructions lead from this vertex to the end. Those read better repeated than as a
+    /// procedure.
     fn is_short(&self, vertex: usize) -> bool {
         match self.vertices[vertex].next[..] {
             [next] => next == END || self.vertices[next].next[..] == [END],
@@ -196,7 +206,8 @@ impl Writer<'_> {
         }
     }
 
-    /// After the procedure of the network that most often leads there.
+    /// The name of a vertex's procedure. It is that of the network's procedure which most often leads there, with a
+    /// number if the name is taken.
     fn name(&mut self, vertex: usize) -> String {
         if let Some(name) = self.procedures.get(&vertex) {
             return name.clone();
@@ -211,14 +222,12 @@ impl Writer<'_> {
         while self.uses.contains_key(&name) {
             let uses = self.uses.entry(stem.clone()).or_default();
             *uses += 1;
-            name = format!(
-                "{stem}{}{uses}",
-                if stem.ends_with(char::is_numeric) {
-                    "_"
-                } else {
-                    ""
-                }
-            );
+            let separator = if stem.ends_with(char::is_numeric) {
+                "_"
+            } else {
+                ""
+            };
+            name = format!("{stem}{separator}{uses}");
         }
         self.uses.insert(name.clone(), 1);
         self.procedures.insert(vertex, name.clone());
@@ -226,7 +235,7 @@ impl Writer<'_> {
     }
 }
 
-/// Of a conditional, just its guard, and of a fork its opening brace.
+/// The text of an instruction. A conditional gives only its guard, and a fork only its opening brace.
 fn line(deed: &Deed) -> String {
     let style = Style::SOURCE;
     match deed {

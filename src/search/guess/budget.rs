@@ -2,7 +2,7 @@
 
 use crate::run::State;
 
-/// In states of a search, or other work that takes about as long.
+/// The work that is left. The unit is the time that a search takes for one state.
 pub struct Budget(usize);
 
 impl Budget {
@@ -25,7 +25,7 @@ impl Budget {
         self.0 = self.0.saturating_sub(states);
     }
 
-    /// Takes out one of some equal parts.
+    /// Takes out one of `parts` equal shares. What is left of the share can be returned with `take_back`.
     pub fn share(&mut self, parts: usize) -> Budget {
         let share = self.0 / parts;
         self.0 -= share;
@@ -36,7 +36,7 @@ impl Budget {
         self.0 += share.0;
     }
 
-    /// Does some work, and pays for the functions of the program that it calls.
+    /// Runs `work`, and charges for the expressions that it evaluates, since a program's functions may run for long.
     pub fn evaluating<T>(&mut self, state: &State, work: impl FnOnce() -> T) -> T {
         const OPERATIONS_PER_STATE: usize = 32;
         let operations = || {

@@ -1,6 +1,10 @@
-//! Trying small values for the unknowns that nobody declared.
+//! Guesses values for the unknowns that are not declared as inputs, in order to make failures concrete.
 //!
-//! This can only ever show a failure. A claim that no guess refutes stays undecided, since other values might.
+//! A search leaves two kinds of loose end. A counterexample may assume that an open guard such as `x > 5` is true, and
+//! then `path` looks for an `x` that makes it so. A claim such as `assert x != 3` may be undecided, and then we search
+//! again with likely values of `x` until it fails.
+//!
+//! Guessing can only show a failure. A claim that no guess refutes stays undecided, since other values might refute it.
 
 mod budget;
 mod order;
@@ -28,13 +32,14 @@ use crate::value::{Expr, Setting};
 /// What it would take to settle the claims that stay undecided.
 #[derive(Clone, Default)]
 pub struct Advice {
-    /// Each unknown, with the part of an `init` line that declares it.
+    /// For each unknown, the part of an `init` line that would declare it, such as `p.x in 0..9`.
     pub declarations: IndexMap<String, String>,
-    /// Why no input can settle some part of them.
+    /// The reasons why declaring inputs would not be enough.
     pub obstacles: IndexSet<String>,
 }
 
 impl Advice {
+    /// The advice for the first `wanted` values. Later values count only if they share an unknown with those.
     fn about(reach: &Reach, values: &[(&Expr, Sort)], wanted: usize) -> Advice {
         let mut advice = Advice::default();
         for group in groups_of_first(reach, values, wanted) {
@@ -50,7 +55,7 @@ impl Advice {
         advice
     }
 
-    /// For the claims that a report leaves undecided.
+    /// The advice for the claims that a report leaves undecided.
     pub fn for_claims(report: &Report) -> Advice {
         let (values, claims) = open_claims(report);
         match claims {
@@ -65,11 +70,11 @@ impl Advice {
     }
 }
 
-/// Why it may be that no input leads to a counterexample, if there is a reason.
+/// A warning for a counterexample that still assumes the truth of some open guards, since no input may lead to it.
 pub fn caveat(counterexample: &Counterexample) -> Option<String> {
     const NAMED: usize = 4;
     let assumed = &counterexample.assumed;
-    // A choice in Scribble is made afresh each time.
+    // A choice in Scribble is free each time that it is made, so assuming a branch needs no warning.
     if assumed.is_empty() || counterexample.first.program.is_scribble() {
         return None;
     }
@@ -109,7 +114,8 @@ pub fn caveat(counterexample: &Counterexample) -> Option<String> {
     Some(note)
 }
 
-/// The values of the claims that are undecided and have not failed, and how many there are. The open guards follow.
+/// The symbolic values of the undecided claims whose property has not failed, followed by those of the open guards. The
+/// number tells how many are claims.
 fn open_claims(report: &Report) -> (Vec<(&Expr, Sort)>, usize) {
     let mut claims = Vec::new();
     let mut guards = Vec::new();
@@ -139,11 +145,11 @@ fn groups_of_first(reach: &Reach, values: &[(&Expr, Sort)], wanted: usize) -> Ve
     groups
 }
 
-/// Gives values to the counterexamples of a report, and for `verify` looks for values that refute its claims.
-/// `given` are the inputs of its first state.
+/// Finds values for the counterexamples of a report. For `verify`, it also looks for values that refute the undecided
+/// claims. `given` are the inputs of the report's first state.
 pub fn try_values(report: &mut Report, given: &[Setting], mut budget: Budget, watch: &mut Watch) {
     let has_work = !report.counterexamples.is_empty() || report.findings.doubts().next().is_some();
-    // Later in a run, other first values would not have led here.
+    // Guesses are first values. If the search began in the middle of a run, they might not lead to where it began.
     if !has_work
         || report.first.steps > 0
         || report.first.program.is_scribble()
@@ -190,6 +196,7 @@ struct Guesser<'a, 'w> {
     first: &'a State,
     given: &'a [Setting],
     reach: Reach<'a>,
+    /// Whether new searches may be run. That is so only for `verify`, and until the user interrupts one.
     can_search: bool,
     /// How many states the search without guesses took.
     usual_states: usize,
@@ -226,7 +233,8 @@ impl Guesser<'_, '_> {
             .pop()
     }
 
-    /// The same steps with values for their open guards. `None` if those guards seem to contradict each other.
+    /// Replays a counterexample with values that make its open guards go its way. It comes back unchanged if the values
+    /// settle no guard. Returns `None` if no values are found, or the guards contradict each other.
     fn ground(
         &self,
         counterexample: &Counterexample,
@@ -253,8 +261,8 @@ impl Guesser<'_, '_> {
         })
     }
 
-    /// Searches with guesses for the unknowns of the first `wanted` values, and for those that are linked to them,
-    /// until each of the properties has failed.
+    /// Searches again with one combination of guesses after another, until each of the properties has failed or the
+    /// budget is spent. It guesses the unknowns of the first `wanted` values, and those that are linked to them.
     fn search(
         &mut self,
         values: &[(&Expr, Sort)],
@@ -293,7 +301,7 @@ impl Guesser<'_, '_> {
         found
     }
 
-    /// The failures of some properties under one combination of guesses.
+    /// Runs one search with these guesses, and returns its counterexamples to the given properties.
     fn trial(
         &mut self,
         guesses: &[Setting],
@@ -305,7 +313,7 @@ impl Guesser<'_, '_> {
         let Ok(first) = self.first.given(&[self.given, guesses].concat()) else {
             return Vec::new();
         };
-        // A guess may make a loop endless, and must leave something for the next one.
+        // A guess may make a loop endless, so one search gets only a part of the budget.
         let most_states = (1_000 + 4 * self.usual_states).min(1_000 + budget.left() / 8);
         let watch = &mut *self.watch;
         let Some(report) = budget.evaluating(self.first, || {
@@ -326,14 +334,11 @@ impl Guesser<'_, '_> {
             }
             counterexample.guesses = guesses.to_vec();
             if let Some(mut grounded) = self.ground(&counterexample, budget) {
-                grounded.name_branches(&State {
-                    choreography: grounded
-                        .first
-                        .choreography
-                        .as_ref()
-                        .and(self.first.choreography.clone()),
-                    ..self.first.clone()
-                });
+                let mut without_guesses = self.first.clone();
+                if grounded.first.choreography.is_none() {
+                    without_guesses.choreography = None;
+                }
+                grounded.name_branches(&without_guesses);
                 found.push(grounded);
             }
         }

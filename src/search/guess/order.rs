@@ -9,7 +9,8 @@ use crate::base::deep;
 
 /// Visits each combination of positions below these lengths, until `visit` breaks.
 pub fn each_combination(lengths: &[usize], visit: &mut impl FnMut(&[usize]) -> ControlFlow<()>) {
-    // With many unknowns the diagonals are long, and "all false" would never be reached.
+    // With many unknowns the diagonals are so long that the budget would end before "all false". So the combinations in
+    // which all take their second value, and all their third, go first.
     if lengths.len() > 4 {
         for position in 1..3 {
             let uniform: Vec<_> = lengths
@@ -29,7 +30,8 @@ pub fn each_combination(lengths: &[usize], visit: &mut impl FnMut(&[usize]) -> C
     }
 }
 
-/// Completes `chosen` with positions that add up to `sum`. At most they could add up to `largest`.
+/// Visits each way to extend `chosen` with positions that add up to `sum`. `largest` is the most that positions within
+/// `lengths` can add up to.
 fn diagonal(
     lengths: &[usize],
     sum: usize,

@@ -1,6 +1,7 @@
-//! Values under which the open guards of a counterexample go the way that it takes them, found by backtracking.
+//! Solves the path condition of a counterexample by backtracking: finds values under which its open guards go the way
+//! that it takes them.
 //!
-//! For steps that assume `x > 5` and not `x < 7`, it tries 0, 1, -1, 5 and 6 for `x`, and then finds 7.
+//! For steps that assume `x > 5` and not `x < 7`, it tries 0, 1, -1, 5, 6 and 4 for `x`, and then finds 7.
 
 use indexmap::IndexSet;
 
@@ -11,13 +12,14 @@ use crate::run::State;
 use crate::search::counterexample::Counterexample;
 use crate::value::{Claim, Expr, Formula, Kind, Setting, Shape, Unknown, Value};
 
-/// A symbolic value on the path. It must be no fault, and have this truth if one is given.
+/// A symbolic value on the path. It must evaluate without a fault, and to `truth` if that is given.
 struct Condition<'a> {
     value: &'a Expr,
     truth: Option<bool>,
 }
 
-/// `None` if none were found. A guard that no value settles, such as `f(x)` for an undefined `f`, accepts any.
+/// Returns values for the unknowns, or `None` if it finds none. A guard that stays symbolic, such as `f(x)` for an
+/// undefined `f`, accepts any values.
 pub fn solve(
     counterexample: &Counterexample,
     reach: &Reach,
@@ -31,7 +33,7 @@ pub fn solve(
         });
     }
     let guards = conditions.len();
-    // The values must not stop the run before it comes to its failure.
+    // The values must not make an earlier assertion or operation fail, or the run would stop before its own failure.
     for step in &counterexample.steps {
         if let (Kind::Assert(Claim::Undecided), Some(value)) = (&step.action.kind, &step.guard) {
             conditions.push(Condition {
@@ -112,7 +114,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Gives values to the unknowns that have none yet. False if it finds none that do.
+    /// Chooses values for the remaining unknowns so that all conditions are met. Returns whether it could.
     fn extend(&mut self, budget: &mut Budget) -> bool {
         let at = self.chosen.len();
         let Some(next) = self.group.unknowns.get(at) else {
@@ -146,10 +148,8 @@ impl<'a> Solver<'a> {
             place: Span::default(),
         };
         let blank = &self.first.program.init[0].blanks[0];
-        match (
-            budget.evaluating(self.first, || formula.evaluate(blank)),
-            condition.truth,
-        ) {
+        let result = budget.evaluating(self.first, || formula.evaluate(blank));
+        match (result, condition.truth) {
             (Err(_), _) => false,
             (Ok(Value::Symbolic(_)), _) | (Ok(_), None) => true,
             (Ok(value), Some(truth)) => value == Value::Bool(truth),

@@ -6,7 +6,7 @@ use crate::base::deep;
 use crate::run::State;
 use crate::value::{Binary, Expr, Message, Name, Process, Setting, Shape, Unary, Unknown, Value};
 
-/// What an unknown is used as.
+/// The type that an unknown seems to have, judging by how it is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort {
     Truth,
@@ -21,7 +21,7 @@ pub struct Guessable {
     pub unknown: Unknown,
     pub process: Process,
     pub sort: Sort,
-    /// The likeliest first. Empty for a list.
+    /// The values to try, the likeliest first. Lists are not guessed, so for a list this is empty.
     pub values: Vec<Value>,
 }
 
@@ -49,9 +49,9 @@ impl Guessable {
     }
 }
 
-/// Values that are linked by unknowns. What is guessed in one group changes nothing in another.
+/// Symbolic values that are linked by common unknowns. A guess in one group changes nothing in another.
 pub struct Group {
-    /// The positions of its values, in order.
+    /// The positions of its values in the list that was grouped, in ascending order.
     pub members: Vec<usize>,
     pub unknowns: Vec<Guessable>,
 }
@@ -97,7 +97,7 @@ impl<'a> Reach<'a> {
         Ok(process)
     }
 
-    /// Why no input can settle some part of a value.
+    /// The reasons why a value would stay symbolic whatever inputs were declared.
     pub fn obstacles(&self, value: &Expr) -> IndexSet<String> {
         let functions = self.first.program.blank.functions();
         let is_defined = |name: Name| functions.is_some_and(|all| all.arity(name).is_some());
@@ -112,8 +112,8 @@ impl<'a> Reach<'a> {
         obstacles
     }
 
-    /// The connected components of some values, where an unknown links those that have it. Each value comes with
-    /// what it is used as. One with no unknown that can be given a value is in no group.
+    /// Splits values into groups, where two values are linked if they share an unknown. Each value comes with the sort
+    /// that it is used as. A value is left out if none of its unknowns can be set.
     pub fn groups(&self, values: &[(&Expr, Sort)]) -> Vec<Group> {
         let mut holders = IndexMap::<Unknown, Vec<usize>>::new();
         let mut held = Vec::new();
@@ -179,13 +179,13 @@ pub fn unknowns_of(value: &Expr) -> IndexSet<Unknown> {
     unknowns
 }
 
-/// The numbers near the top of a source, where its functions and first values are.
+/// The numbers near the top of a source, where its functions and first values are. They make good guesses.
 fn numbers_in(source: &str) -> impl Iterator<Item = i64> {
     let words = source.split(|c: char| !c.is_alphanumeric()).take(2_000);
     words.filter_map(|word| word.parse().ok())
 }
 
-/// How some values use their unknowns, and the constants beside those.
+/// The sorts of the unknowns in some values, and the constants that occur in those values.
 #[derive(Default)]
 struct Uses {
     sorts: IndexMap<Unknown, Sort>,
@@ -231,14 +231,8 @@ impl Uses {
                     _ => false,
                 };
                 for (at, argument) in arguments.iter().enumerate() {
-                    note(
-                        argument,
-                        if takes_a_list && at == 0 {
-                            Sort::List
-                        } else {
-                            Sort::Any
-                        },
-                    );
+                    let is_list = takes_a_list && at == 0;
+                    note(argument, if is_list { Sort::List } else { Sort::Any });
                 }
             }
             Shape::List(items) => items.iter().for_each(|item| note(item, Sort::Any)),
@@ -254,6 +248,8 @@ impl Uses {
         }
     }
 
+    /// The values to try for a sort. Numbers are 0, 1 and -1, then each constant with its neighbours, then their
+    /// negations.
     fn values(&self, sort: Sort) -> Vec<Value> {
         const MOST_NUMBERS: usize = 12;
         let truths = [Value::Bool(true), Value::Bool(false)];

@@ -80,10 +80,8 @@ fn plain_search(first: &State, bound: usize) -> Summary {
             .map(|own| (&own.term, &own.memories));
         Fingerprint::of((term, &state.network))
     };
-    let (mut seen, mut frontier) = (
-        HashSet::from([identity(first)]),
-        VecDeque::from([first.clone()]),
-    );
+    let mut seen = HashSet::from([identity(first)]);
+    let mut frontier = VecDeque::from([first.clone()]);
     let mut summary = Summary::default();
     while let Some(state) = frontier.pop_front() {
         summary.states += 1;
@@ -113,26 +111,29 @@ fn plain_search(first: &State, bound: usize) -> Summary {
     summary
 }
 
-/// Compares the searches on each program that has few enough states, and returns those explorations.
+/// Compares the two searches on each program that has few enough states, and returns the reports of those. It fails
+/// unless there are at least 50, so that no filter on the programs can leave a test with nothing to check.
 fn compare(programs: impl Iterator<Item = State>) -> Vec<Report> {
-    let ended = programs.enumerate().filter_map(|(at, first)| {
+    let mut ended = Vec::new();
+    for (at, first) in programs.enumerate() {
         let bound = at % 3;
-        let exploration =
-            Some(explored(&first, bound, MOST_STATES)).filter(|own| own.halt.is_none())?;
-        let setup = &first.program.setup;
+        let exploration = explored(&first, bound, MOST_STATES);
+        if exploration.halt.is_some() {
+            continue;
+        }
+        let case = format!("bound {bound}: {:?}", first.program.setup);
         assert_eq!(
             Summary::from(&exploration),
             plain_search(&first, bound),
-            "bound {bound}: {setup:?}"
+            "{case}"
         );
         assert_ne!(
             exploration.verdict(Property::Diamond),
             Verdict::Fails,
-            "bound {bound}: {setup:?}"
+            "{case}"
         );
-        Some(exploration)
-    });
-    let ended: Vec<_> = ended.collect();
+        ended.push(exploration);
+    }
     assert!(ended.len() >= 50, "only {} searches ended", ended.len());
     ended
 }
@@ -205,7 +206,16 @@ fn so_do_terms_alone() {
             Semantics::Async,
         )
     });
-    compare(all.filter(|first| first.network.is_none()));
+    let ended = compare(all.filter(|first| first.network.is_none()));
+    // A term with no step would agree with any search.
+    let branching = ended
+        .iter()
+        .filter(|own| own.transitions() >= own.states)
+        .count();
+    assert!(
+        branching >= 25,
+        "only {branching} terms had a choice of schedules"
+    );
 }
 
 #[test]
