@@ -2,10 +2,6 @@
 
 use std::time::Duration;
 
-use crossterm::Command;
-use crossterm::cursor::MoveTo;
-use crossterm::style::{Attribute, SetAttribute, SetForegroundColor};
-use ratatui::backend::IntoCrossterm;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
@@ -24,8 +20,6 @@ const CLEAR_AND_HIDE_CURSOR: &str = "\x1b[2J\x1b[?25l";
 const SHOW_CURSOR_BELOW: &str = "\x1b[24;1H\x1b[?25h";
 
 pub fn cast(lecture: &mut Lecture, part: &Part) -> Exported {
-    // NO_COLOR is about the terminal that the export runs in, not the one that will play it.
-    crossterm::style::force_color_output(true);
     let excerpt = Excerpt::of_slides(lecture, part, MOST_SLIDES);
     let mut notes = Notes::new();
 
@@ -98,7 +92,7 @@ fn changes(shown: &Buffer, next: &Buffer) -> String {
     let mut look = PLAIN;
     for (x, y, cell) in shown.diff(next) {
         if cursor != Some((x, y)) {
-            write(&mut ansi, MoveTo(x, y));
+            ansi += &format!("\x1b[{};{}H", y + 1, x + 1);
         }
         if look != (cell.fg, cell.modifier) {
             look = (cell.fg, cell.modifier);
@@ -111,27 +105,30 @@ fn changes(shown: &Buffer, next: &Buffer) -> String {
     ansi
 }
 
+/// Writes the escape sequences that reset the look, and then turn on each attribute and the colour.
 fn set_look(ansi: &mut String, (colour, modifier): (Color, Modifier)) {
-    const ATTRIBUTES: [(Modifier, Attribute); 5] = [
-        (Modifier::BOLD, Attribute::Bold),
-        (Modifier::DIM, Attribute::Dim),
-        (Modifier::ITALIC, Attribute::Italic),
-        (Modifier::UNDERLINED, Attribute::Underlined),
-        (Modifier::REVERSED, Attribute::Reverse),
+    const ATTRIBUTES: [(Modifier, &str); 5] = [
+        (Modifier::BOLD, "\x1b[1m"),
+        (Modifier::DIM, "\x1b[2m"),
+        (Modifier::ITALIC, "\x1b[3m"),
+        (Modifier::UNDERLINED, "\x1b[4m"),
+        (Modifier::REVERSED, "\x1b[7m"),
     ];
-    write(ansi, SetAttribute(Attribute::Reset));
-    for (wanted, attribute) in ATTRIBUTES {
-        if modifier.contains(wanted) {
-            write(ansi, SetAttribute(attribute));
+    ansi.push_str("\x1b[0m");
+    for (attribute, sequence) in ATTRIBUTES {
+        if modifier.contains(attribute) {
+            ansi.push_str(sequence);
         }
     }
-    if colour != Color::Reset {
-        write(ansi, SetForegroundColor(colour.into_crossterm()));
-    }
-}
-
-fn write(ansi: &mut String, command: impl Command) {
-    command
-        .write_ansi(ansi)
-        .expect("writing to memory cannot fail");
+    // The theme uses only these six colours.
+    let number = match colour {
+        Color::Red => 1,
+        Color::Green => 2,
+        Color::Yellow => 3,
+        Color::Blue => 4,
+        Color::Magenta => 5,
+        Color::Cyan => 6,
+        _ => return,
+    };
+    ansi.push_str(&format!("\x1b[38;5;{number}m"));
 }

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Position;
 
 use super::dialog::{self, Dialog, Draft, Reply, Request};
 use super::hints::Hints;
+use super::input::{Key, KeyCode, Mouse, MouseKind};
 use super::keys::{Command, Press};
 use super::lecture::{self, Versions};
 use super::running::{self, Running};
@@ -137,10 +137,7 @@ impl App {
         scene.viewports = viewports;
     }
 
-    pub(super) fn key(&mut self, event: KeyEvent) -> Option<Request> {
-        if event.kind == KeyEventKind::Release {
-            return None;
-        }
+    pub(super) fn key(&mut self, event: Key) -> Option<Request> {
         (self.scene.notice, self.clicked) = (None, None);
         if self.interrupt() {
             return None;
@@ -421,14 +418,14 @@ impl App {
     }
 
     /// The wheel scrolls what is under it. A click selects, and a second one acts.
-    pub(super) fn mouse(&mut self, event: MouseEvent) -> Option<Request> {
+    pub(super) fn mouse(&mut self, event: Mouse) -> Option<Request> {
         const LINES_A_NOTCH: isize = 3;
         let position = Position::new(event.column, event.row);
         let viewports = &mut self.scene.viewports;
         let by = match event.kind {
-            MouseEventKind::ScrollUp => -LINES_A_NOTCH,
-            MouseEventKind::ScrollDown => LINES_A_NOTCH,
-            MouseEventKind::Down(MouseButton::Left) => {
+            MouseKind::ScrollUp => -LINES_A_NOTCH,
+            MouseKind::ScrollDown => LINES_A_NOTCH,
+            MouseKind::Click => {
                 let target = viewports.target_at(position);
                 self.scene.notice = None;
                 return if self.interrupt() {
@@ -437,7 +434,6 @@ impl App {
                     self.click(target?)
                 };
             }
-            _ => return None,
         };
         match viewports.area_at(position)? {
             Some(pane) => viewports.pane(pane).scroll(by),

@@ -1,8 +1,7 @@
 //! The one table of keys. The handler, the hint bar, the help and a test of the manual all read it.
 
-use crossterm::event::KeyCode::{self, *};
-use crossterm::event::{KeyEvent, KeyModifiers};
-
+use super::input::KeyCode::{self, *};
+use super::input::{Key, Modifiers};
 use crate::print::Notation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,20 +48,22 @@ pub enum Command {
     Suspend,
 }
 
+/// The keys that one entry of the table stands for.
 #[derive(Clone, Copy)]
-enum Key {
+enum Pattern {
     Plain(KeyCode),
     Ctrl(char),
+    /// Any of the keys 1 to 9.
     Digit,
 }
 
-use Key::{Ctrl, Digit, Plain};
+use Pattern::{Ctrl, Digit, Plain};
 
 /// Keys that the help explains in one phrase.
 pub struct Binding {
-    keys: &'static [(Key, Command)],
+    keys: &'static [(Pattern, Command)],
     /// Keys that do the same, and that only the manual lists.
-    aliases: &'static [(Key, Command)],
+    aliases: &'static [(Pattern, Command)],
     pub help: &'static str,
 }
 
@@ -72,7 +73,7 @@ pub struct Group {
     pub bindings: &'static [Binding],
 }
 
-const fn bind(keys: &'static [(Key, Command)], help: &'static str) -> Binding {
+const fn bind(keys: &'static [(Pattern, Command)], help: &'static str) -> Binding {
     Binding {
         keys,
         aliases: &[],
@@ -81,12 +82,12 @@ const fn bind(keys: &'static [(Key, Command)], help: &'static str) -> Binding {
 }
 
 impl Binding {
-    const fn or(self, aliases: &'static [(Key, Command)]) -> Binding {
+    const fn or(self, aliases: &'static [(Pattern, Command)]) -> Binding {
         Binding { aliases, ..self }
     }
 }
 
-const fn letter(c: char, command: Command) -> (Key, Command) {
+const fn letter(c: char, command: Command) -> (Pattern, Command) {
     (Plain(Char(c)), command)
 }
 
@@ -145,7 +146,7 @@ pub const GROUPS: &[Group] = &[
     ] },
 ];
 
-fn all_keys() -> impl Iterator<Item = &'static (Key, Command)> {
+fn all_keys() -> impl Iterator<Item = &'static (Pattern, Command)> {
     let bindings = GROUPS.iter().flat_map(|group| group.bindings);
     bindings.flat_map(|binding| binding.keys.iter().chain(binding.aliases))
 }
@@ -153,12 +154,12 @@ fn all_keys() -> impl Iterator<Item = &'static (Key, Command)> {
 /// A key, and what it means when no dialog is open.
 #[derive(Clone, Copy)]
 pub struct Press {
-    pub event: KeyEvent,
+    pub event: Key,
     pub command: Option<Command>,
 }
 
 impl Press {
-    pub fn new(event: KeyEvent) -> Press {
+    pub fn new(event: Key) -> Press {
         Press {
             event,
             command: command(event),
@@ -167,7 +168,7 @@ impl Press {
 
     /// The key, unless Ctrl or Alt is held.
     pub fn plain(self) -> Option<KeyCode> {
-        (self.event.modifiers - KeyModifiers::SHIFT)
+        (self.event.modifiers - Modifiers::SHIFT)
             .is_empty()
             .then_some(self.event.code)
     }
@@ -188,10 +189,7 @@ impl Press {
 
     pub fn label(self, notation: Notation) -> String {
         let mut label = String::new();
-        for (modifier, name) in [
-            (KeyModifiers::CONTROL, "Ctrl-"),
-            (KeyModifiers::ALT, "Alt-"),
-        ] {
+        for (modifier, name) in [(Modifiers::CONTROL, "Ctrl-"), (Modifiers::ALT, "Alt-")] {
             if self.event.modifiers.contains(modifier) {
                 label += name;
             }
@@ -200,12 +198,12 @@ impl Press {
     }
 }
 
-pub fn command(event: KeyEvent) -> Option<Command> {
-    let chord = event.modifiers - KeyModifiers::SHIFT;
+pub fn command(event: Key) -> Option<Command> {
+    let chord = event.modifiers - Modifiers::SHIFT;
     all_keys().find_map(|&(key, command)| match (key, event.code) {
         (Plain(code), pressed) => (chord.is_empty() && code == pressed).then_some(command),
         (Ctrl(c), pressed) => {
-            (chord == KeyModifiers::CONTROL && pressed == Char(c)).then_some(command)
+            (chord == Modifiers::CONTROL && pressed == Char(c)).then_some(command)
         }
         (Digit, Char(digit @ '1'..='9')) => chord
             .is_empty()
@@ -214,7 +212,7 @@ pub fn command(event: KeyEvent) -> Option<Command> {
     })
 }
 
-impl Key {
+impl Pattern {
     fn label(self, notation: Notation) -> String {
         match self {
             Digit => "1-9".to_owned(),

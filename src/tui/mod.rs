@@ -3,6 +3,7 @@
 mod app;
 mod dialog;
 mod hints;
+mod input;
 mod keys;
 mod lecture;
 mod moves;

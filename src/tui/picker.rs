@@ -1,10 +1,10 @@
 //! The list of built-in samples, for a start without a file.
 
-use crossterm::event::KeyEvent;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::dialog::error_lines;
+use super::input::Key;
 use super::keys::{self, Command};
 use crate::run::{Program, Rejected, Semantics, State};
 use crate::syntax::Source;
@@ -59,7 +59,7 @@ impl<'a> Picker<'a> {
         }
     }
 
-    pub fn key(&mut self, event: KeyEvent) -> Option<Picked> {
+    pub fn key(&mut self, event: Key) -> Option<Picked> {
         let (count, sample) = (self.samples.len(), self.samples[self.cursor]);
         self.refused = None;
         match keys::command(event)? {

@@ -2,12 +2,15 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::symbols::merge::MergeStrategy;
 use ratatui::text::{Line, Span};
 
 use super::sheet::{Sheet, Target, Viewport};
 use super::theme::{BOLD, FAINT, Theme};
 use super::wrap::width;
 use crate::base::is_invisible;
+use crate::print::Notation;
 
 /// Writing outside a buffer panics, so everything is clipped here.
 pub struct Canvas<'a> {
@@ -51,19 +54,11 @@ impl<'a> Canvas<'a> {
     ) -> Viewport {
         let theme = self.theme;
         if area.x > self.buffer.area.x {
-            let sign = |row| {
-                if row == 0 {
-                    theme.pick("┬", "+")
-                } else {
-                    theme.pick("│", "|")
-                }
-            };
-            self.lines(
-                area,
-                &(0..area.height)
-                    .map(|row| Span::styled(sign(row), FAINT).into())
-                    .collect::<Vec<_>>(),
-            );
+            let corner = Line::from(Span::styled(theme.pick("┌", "+"), FAINT));
+            let side = Line::from(Span::styled(theme.pick("│", "|"), FAINT));
+            let mut divider = vec![corner];
+            divider.resize(area.height.into(), side);
+            self.lines(area, &divider);
             area = Rect {
                 x: area.x + 1,
                 width: area.width - 1,
@@ -81,47 +76,44 @@ impl<'a> Canvas<'a> {
             (true, true) => theme.pick(" ↕ more ", " ^v more "),
         };
         let (stroke, style) = if focused {
-            (theme.pick("━", "="), ratatui::style::Style::new())
+            (theme.pick("━", "="), Style::new())
         } else {
             (theme.pick("─", "-"), FAINT)
         };
         let rule = |length| Span::styled(stroke.repeat(length), style);
         let room = usize::from(area.width).saturating_sub(2 + more.chars().count());
         let title = theme.clip(theme.styled(format!(" {} ", sheet.title), BOLD), room);
-        let rest = vec![
-            rule(room.saturating_sub(width(&title))),
-            Span::raw(more),
-            rule(1),
-        ];
-        self.lines(
-            area,
-            &[
-                vec![[vec![rule(1)], title, rest].concat().into()],
-                window.lines,
-            ]
-            .concat(),
-        );
+        let filling = rule(room.saturating_sub(width(&title)));
+        let mut heading = vec![rule(1)];
+        heading.extend(title);
+        heading.extend([filling, Span::raw(more), rule(1)]);
+        let mut lines = vec![Line::from(heading)];
+        lines.extend(window.lines);
+        self.lines(area, &lines);
         window.viewport
     }
 
     /// Mends the places where a divider meets a rule.
     pub fn join_rules(&mut self, panes: &[Rect]) {
-        let (theme, left_edge) = (self.theme, self.buffer.area.x);
-        let areas = || panes.iter().copied();
-        let mut put = |position: (u16, u16), over: &[&str], unicode| {
-            if let Some(cell) = self
-                .buffer
-                .cell_mut(position)
-                .filter(|cell| over.contains(&cell.symbol()))
-            {
-                cell.set_symbol(theme.pick(unicode, "+"));
+        for area in panes {
+            // The rule of this pane runs into the divider of the pane on its right.
+            self.join((area.right(), area.y), "╴");
+            // The divider of this pane runs into the rule of the pane below.
+            if area.x > self.buffer.area.x {
+                self.join((area.x, area.bottom()), "╵");
             }
+        }
+    }
+
+    /// Adds half a line to the border in a cell, so that `│` and `╴` make `┤`. A cell with text stays as it is.
+    fn join(&mut self, position: (u16, u16), half_line: &str) {
+        let Some(cell) = self.buffer.cell_mut(position) else {
+            return;
         };
-        areas().for_each(|area| put((area.right(), area.y), &["│", "|"], "┤"));
-        for area in areas().filter(|area| area.x > left_edge) {
-            put((area.x, area.bottom()), &["─", "-"], "┴");
-            put((area.x, area.bottom()), &["━", "="], "┷");
-            put((area.x, area.bottom()), &["┬"], "├");
+        match self.theme.notation {
+            Notation::Unicode => _ = cell.merge_symbol(half_line, MergeStrategy::Exact),
+            Notation::Ascii if matches!(cell.symbol(), "|" | "-" | "=") => _ = cell.set_symbol("+"),
+            Notation::Ascii => {}
         }
     }
 }

@@ -1,10 +1,9 @@
 //! Which branch of an open guard? The steps and the hints ask it, so it has nothing to draw.
 
-use crossterm::event::KeyCode;
-
 use super::protocol::{Dialog, Reply, pass_on};
 use crate::run::Move;
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::tui::moves;
 use crate::value::{Branch, Process};

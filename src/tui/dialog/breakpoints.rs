@@ -1,10 +1,9 @@
 //! Setting and removing breakpoints.
 
-use crossterm::event::KeyCode;
-
 use super::field::Field;
 use super::protocol::{Dialog, Reply};
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::tui::moves;
 use crate::view::{FAINT, Hint, Lines, Mark, Scene, Sheet, Target, blank, paragraph};

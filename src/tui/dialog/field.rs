@@ -1,11 +1,10 @@
 //! A line that is being typed.
 
-use crossterm::event::{Event, KeyEvent};
 use ratatui::text::Span;
-use tui_input::backend::crossterm::EventHandler;
 use tui_input::{Input, InputRequest};
 
 use crate::base::is_invisible;
+use crate::tui::input::{Key, KeyCode, Modifiers};
 use crate::view::{BOLD, Lines, REVERSED, Sheet, Theme, wrap};
 
 #[derive(Default)]
@@ -21,8 +20,10 @@ impl Field {
         self.0.value().trim()
     }
 
-    pub fn key(&mut self, event: KeyEvent) {
-        self.0.handle_event(&Event::Key(event));
+    pub fn key(&mut self, event: Key) {
+        if let Some(request) = edit_for(event) {
+            self.0.handle(request);
+        }
     }
 
     pub fn paste(&mut self, text: &str) {
@@ -50,4 +51,32 @@ impl Field {
             .position(|line| line.spans.iter().any(|span| span.style == REVERSED));
         Sheet::of_lines(title, lines).anchored(cursor, None)
     }
+}
+
+/// What a key does to the line. The Ctrl keys are those of readline.
+fn edit_for(key: Key) -> Option<InputRequest> {
+    use InputRequest::*;
+    use KeyCode::*;
+    const NONE: Modifiers = Modifiers::NONE;
+    const CTRL: Modifiers = Modifiers::CONTROL;
+    /// Windows reports AltGr, which many layouts need for `@` or `{`, as Ctrl and Alt together.
+    const ALT_GR: Modifiers = Modifiers::CONTROL.union(Modifiers::ALT);
+
+    Some(match (key.code, key.modifiers) {
+        (Char(c), NONE | Modifiers::SHIFT | ALT_GR) => InsertChar(c),
+        (Left, NONE) | (Char('b'), CTRL) => GoToPrevChar,
+        (Right, NONE) | (Char('f'), CTRL) => GoToNextChar,
+        (Left, CTRL) => GoToPrevWord,
+        (Right, CTRL) => GoToNextWord,
+        (Home, NONE) | (Char('a'), CTRL) => GoToStart,
+        (End, NONE) | (Char('e'), CTRL) => GoToEnd,
+        (Backspace, NONE) | (Char('h'), CTRL) => DeletePrevChar,
+        (Delete, NONE) => DeleteNextChar,
+        (Backspace, Modifiers::ALT) | (Char('w'), CTRL) => DeletePrevWord,
+        (Delete, CTRL) => DeleteNextWord,
+        (Char('k'), CTRL) => DeleteTillEnd,
+        (Char('u'), CTRL) => DeleteLine,
+        (Char('y'), CTRL) => Yank,
+        _ => return None,
+    })
 }

@@ -1,10 +1,9 @@
 //! Picking a process by its name.
 
-use crossterm::event::KeyCode;
-
 use super::field::Field;
 use super::protocol::{Dialog, Reply};
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::value::{Next, Process};
 use crate::view::{FAINT, Hint, Mark, Scene, Sheet, Target, blank};

@@ -1,12 +1,11 @@
 //! Listing a program's inputs and unknowns, and giving one a value as `--set` does.
 
-use crossterm::event::KeyCode;
-
 use super::field::Field;
 use super::protocol::{Dialog, Reply};
 use crate::base::width;
 use crate::run::{Program, Setup};
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::tui::reload;
 use crate::value::Initial;

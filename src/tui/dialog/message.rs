@@ -1,11 +1,10 @@
 //! The dialogs that the debugger opens by itself: an error in the saved file, and questions about saving.
 
-use crossterm::event::KeyCode;
-
 use super::field::Field;
 use super::protocol::{Dialog, Reply, Request, read};
 use crate::run::Rejected;
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::view::{Hint, Lines, Scene, Sheet, Theme, blank, paragraph, wrap};
 

@@ -1,11 +1,10 @@
 //! Writing a note, or the words of a title slide.
 
-use crossterm::event::KeyCode;
-
 use super::field::Field;
 use super::protocol::{Dialog, Draft, Reply};
 use crate::history::{Note, StateId};
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::view::{Hint, Scene, Sheet};
 

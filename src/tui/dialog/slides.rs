@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use crossterm::event::KeyCode;
 use ratatui::text::Span;
 
 use super::protocol::{Dialog, Reply, Request, move_cursor, pass_on};
@@ -10,6 +9,7 @@ use super::take_back::fate;
 use crate::base::{base_name, count};
 use crate::history::{Edit, Exhibit, Slide, detour};
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::view::{BOLD, FAINT, Hint, Lines, Mark, Place, Scene, Sheet, Target, blank, paragraph};
 

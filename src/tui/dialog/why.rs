@@ -1,10 +1,9 @@
 //! Why a process has its step, or has none.
 
-use crossterm::event::KeyCode;
-
 use super::protocol::{Dialog, Reply, read};
 use crate::history::Exhibit;
 use crate::tui::hints::Hints;
+use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
 use crate::value::{Next, Process};
 use crate::view::{self, Hint, Scene, Sheet};

@@ -11,7 +11,6 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{Event, KeyEventKind, KeyModifiers};
 pub use recorder::Recorder;
 pub use saver::Saver;
 pub use terminal::Terminal;
@@ -24,6 +23,7 @@ use super::moves;
 use super::picker::{Picked, Picker, Sample};
 use crate::recording::Store;
 use crate::run::{Program, Rejected, Setup, State};
+use crate::tui::input::{Event, Modifiers};
 use crate::view::{Saving, Theme};
 
 /// The files of a program, and how to read them again.
@@ -53,7 +53,7 @@ impl Terminal {
         loop {
             self.draw(|buffer| picker.render(buffer));
             let key = match self.next(None) {
-                Some(Input::Event(Event::Key(key))) if key.kind != KeyEventKind::Release => key,
+                Some(Input::Event(Event::Key(key))) => key,
                 Some(Input::End(status)) => {
                     return Err(Ending {
                         status: Some(status),
@@ -186,7 +186,7 @@ impl Session<'_> {
             Input::Event(Event::Key(key)) => {
                 // Ctrl-C ends the note being typed, so that a recording gets it before we ask about unsaved notes.
                 if keys::command(key) == Some(Command::Quit)
-                    && key.modifiers.contains(KeyModifiers::CONTROL)
+                    && key.modifiers.contains(Modifiers::CONTROL)
                     && self.app.is_typing()
                 {
                     self.app.finish();
@@ -205,7 +205,7 @@ impl Session<'_> {
                 return None;
             }
             Input::End(status) => return Some(End::Forced(status)),
-            Input::Event(_) | Input::Suspend | Input::Resumed | Input::Resized => return None,
+            Input::Suspend | Input::Resumed | Input::Resized => return None,
         };
         self.grant(request).then_some(End::Quit)
     }

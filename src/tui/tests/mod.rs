@@ -10,7 +10,6 @@ mod screens;
 mod sides;
 mod stillness;
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
@@ -21,9 +20,8 @@ use crate::history::History;
 use crate::recording;
 use crate::run::{Program, Rejected, Semantics, Setup, State};
 use crate::syntax::Source;
+use crate::tui::input::{Key, KeyCode, Modifiers, Mouse, MouseKind};
 use crate::view::Theme;
-
-const CLICK: MouseEventKind = MouseEventKind::Down(MouseButton::Left);
 
 fn load(setup: Setup) -> Result<State, Rejected> {
     Program::load(setup).and_then(|program| program.start(Semantics::Async))
@@ -48,7 +46,7 @@ fn program(text: &str) -> App {
     open(Source::new("test", text))
 }
 
-fn key(name: &str) -> KeyEvent {
+fn key(name: &str) -> Key {
     let mut named = [
         KeyCode::Enter,
         KeyCode::Esc,
@@ -74,10 +72,7 @@ fn key(name: &str) -> KeyEvent {
         name.strip_prefix("Ctrl-"),
     ) {
         (Some(code), _) => code.into(),
-        (_, Some(letter)) => KeyEvent::new(
-            KeyCode::Char(letter.parse().unwrap()),
-            KeyModifiers::CONTROL,
-        ),
+        (_, Some(letter)) => Key::new(KeyCode::Char(letter.parse().unwrap()), Modifiers::CONTROL),
         _ if name == "Space" => KeyCode::Char(' ').into(),
         _ => KeyCode::Char(name.parse().unwrap()).into(),
     }
@@ -136,11 +131,10 @@ impl App {
         let mut lines = screen.lines().enumerate();
         let found = lines.find_map(|(row, line)| Some((row, line[..line.find(text)?].width())));
         let (row, column) = found.unwrap_or_else(|| panic!("no `{text}` in\n{screen}"));
-        self.mouse(MouseEvent {
-            kind: CLICK,
+        self.mouse(Mouse {
+            kind: MouseKind::Click,
             column: column as u16,
             row: row as u16,
-            modifiers: KeyModifiers::NONE,
         });
     }
 

@@ -43,19 +43,14 @@ pub fn act(app: &mut App, random: &mut fastrand::Rng) {
         1 => app.paste("a \"note\"\n\u{1b}é 界"),
         2..10 => {
             let kind = [
-                MouseEventKind::ScrollUp,
-                MouseEventKind::ScrollDown,
-                CLICK,
-                CLICK,
+                MouseKind::ScrollUp,
+                MouseKind::ScrollDown,
+                MouseKind::Click,
+                MouseKind::Click,
             ][random.usize(..4)];
             let (column, row) = (random.u16(..90), random.u16(..30));
             for _ in 0..random.u32(1..3) {
-                app.mouse(MouseEvent {
-                    kind,
-                    column,
-                    row,
-                    modifiers: KeyModifiers::NONE,
-                });
+                app.mouse(Mouse { kind, column, row });
             }
         }
         // A key would stop the run first.

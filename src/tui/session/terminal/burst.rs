@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
-
 use super::input::Input;
+use crate::tui::input::{Event, KeyCode, Modifiers};
 
 /// The keys of a paste follow each other within this time. A key that is held down repeats more slowly.
 pub const GAP: Duration = Duration::from_millis(20);
@@ -22,11 +21,7 @@ pub fn gather(first: Input, mut next: impl FnMut() -> Option<Input>) -> (Input, 
             text.push(c);
             continue;
         }
-        let is_key = match &input {
-            Input::Event(Event::Key(key)) if key.kind == KeyEventKind::Release => continue,
-            Input::Event(Event::Key(_)) => true,
-            _ => false,
-        };
+        let is_key = matches!(input, Input::Event(Event::Key(_)));
         others.push(input);
         // A save or a resize in the middle of a paste does not end it.
         if is_key {
@@ -43,12 +38,10 @@ fn character(input: &Input) -> Option<char> {
     let Input::Event(Event::Key(key)) = input else {
         return None;
     };
-    if key.kind == KeyEventKind::Release {
-        return None;
-    }
+
     // AltGr, which many layouts need for `@` or `{`, comes as Ctrl and Alt together.
     let is_chord =
-        key.modifiers.contains(KeyModifiers::CONTROL) != key.modifiers.contains(KeyModifiers::ALT);
+        key.modifiers.contains(Modifiers::CONTROL) != key.modifiers.contains(Modifiers::ALT);
     match key.code {
         KeyCode::Char(c) if !is_chord => Some(c),
         KeyCode::Enter => Some('\n'),
@@ -59,15 +52,13 @@ fn character(input: &Input) -> Option<char> {
 
 #[cfg(test)]
 mod tests {
-    use crossterm::event::KeyEvent;
-
     use super::*;
+    use crate::tui::input::Key;
 
-    fn press(code: KeyCode, modifiers: KeyModifiers) -> Input {
-        Input::Event(Event::Key(KeyEvent::new(code, modifiers)))
+    fn press(code: KeyCode, modifiers: Modifiers) -> Input {
+        Input::Event(Event::Key(Key::new(code, modifiers)))
     }
 
-    /// As the Windows console delivers it: each key goes down and comes up.
     fn keys(text: &str) -> Vec<Input> {
         let mut inputs = Vec::new();
         for c in text.chars() {
@@ -76,11 +67,7 @@ mod tests {
             } else {
                 KeyCode::Char(c)
             };
-            let up = KeyEvent::new_with_kind(code, KeyModifiers::NONE, KeyEventKind::Release);
-            inputs.extend([
-                press(code, KeyModifiers::NONE),
-                Input::Event(Event::Key(up)),
-            ]);
+            inputs.push(press(code, Modifiers::NONE));
         }
         inputs
     }
@@ -109,17 +96,14 @@ mod tests {
     fn a_key_by_itself_stays_a_key() {
         assert_eq!(
             gathered(keys("\r")),
-            [press(KeyCode::Enter, KeyModifiers::NONE)]
+            [press(KeyCode::Enter, Modifiers::NONE)]
         );
     }
 
     #[test]
     fn a_chord_ends_a_paste_and_alt_gr_or_a_save_does_not() {
-        let save = || press(KeyCode::Char('s'), KeyModifiers::CONTROL);
-        let at = press(
-            KeyCode::Char('@'),
-            KeyModifiers::CONTROL | KeyModifiers::ALT,
-        );
+        let save = || press(KeyCode::Char('s'), Modifiers::CONTROL);
+        let at = press(KeyCode::Char('@'), Modifiers::CONTROL | Modifiers::ALT);
         let mut inputs = keys("a");
         inputs.extend([Input::Saved, at, save()]);
         inputs.extend(keys("b"));

@@ -6,9 +6,8 @@
 use std::mem;
 use std::time::Duration;
 
-use crossterm::event::{Event, KeyModifiers};
-
 use super::escape::{self, ESC, Meaning};
+use crate::tui::input::{Event, Modifiers};
 
 const PASTE_START: &[u8] = b"\x1b[200~";
 const PASTE_END: &[u8] = b"\x1b[201~";
@@ -65,7 +64,7 @@ impl Decoder {
             self.events.push(paste(pasted));
             // A Ctrl-C that nothing follows was pressed by the user, to get out.
             if pasted.ends_with(&[CTRL_C]) {
-                let ctrl_c = escape::typed(CTRL_C.into(), KeyModifiers::NONE);
+                let ctrl_c = escape::typed(CTRL_C.into(), Modifiers::NONE);
                 self.events.push(ctrl_c);
             }
             self.pending.clear();
@@ -84,12 +83,12 @@ impl Decoder {
         let pending = mem::take(&mut self.pending);
         let rest = match pending.as_slice() {
             [ESC, opening @ (b'[' | b'O'), rest @ ..] => {
-                let key = escape::typed(char::from(*opening), KeyModifiers::ALT);
+                let key = escape::typed(char::from(*opening), Modifiers::ALT);
                 self.events.push(key);
                 rest
             }
             [ESC, rest @ ..] => {
-                let key = escape::typed(ESC.into(), KeyModifiers::NONE);
+                let key = escape::typed(ESC.into(), Modifiers::NONE);
                 self.events.push(key);
                 rest
             }
@@ -107,15 +106,15 @@ fn paste(text: &[u8]) -> Event {
 
 #[cfg(test)]
 mod tests {
-    use crossterm::event::KeyCode::{self, *};
-    use crossterm::event::{KeyEvent, MouseButton, MouseEvent, MouseEventKind};
+    use crate::tui::input::KeyCode::{self, *};
+    use crate::tui::input::{Key, Mouse, MouseKind};
 
     use super::*;
 
-    const NONE: KeyModifiers = KeyModifiers::NONE;
-    const SHIFT: KeyModifiers = KeyModifiers::SHIFT;
-    const ALT: KeyModifiers = KeyModifiers::ALT;
-    const CTRL: KeyModifiers = KeyModifiers::CONTROL;
+    const NONE: Modifiers = Modifiers::NONE;
+    const SHIFT: Modifiers = Modifiers::SHIFT;
+    const ALT: Modifiers = Modifiers::ALT;
+    const CTRL: Modifiers = Modifiers::CONTROL;
 
     /// A silence follows each burst of bytes.
     fn decoded(bursts: &[&[u8]]) -> Vec<Event> {
@@ -127,8 +126,8 @@ mod tests {
         decoder.take_events()
     }
 
-    fn key(code: KeyCode, modifiers: KeyModifiers) -> Event {
-        Event::Key(KeyEvent::new(code, modifiers))
+    fn key(code: KeyCode, modifiers: Modifiers) -> Event {
+        Event::Key(Key::new(code, modifiers))
     }
 
     #[test]
@@ -174,19 +173,18 @@ mod tests {
 
     #[test]
     fn clicks_and_the_wheel_are_read_in_both_forms() {
-        let click = MouseEventKind::Down(MouseButton::Left);
+        let click = MouseKind::Click;
         for (bytes, kind) in [
             ("\x1b[<0;7;3M", click),
             ("\x1b[<16;7;3M", click),
             ("\x1b[M '#", click),
-            ("\x1b[<64;7;3M", MouseEventKind::ScrollUp),
-            ("\x1b[Ma'#", MouseEventKind::ScrollDown),
+            ("\x1b[<64;7;3M", MouseKind::ScrollUp),
+            ("\x1b[Ma'#", MouseKind::ScrollDown),
         ] {
-            let expected = Event::Mouse(MouseEvent {
+            let expected = Event::Mouse(Mouse {
                 kind,
                 column: 6,
                 row: 2,
-                modifiers: NONE,
             });
             assert_eq!(decoded(&[bytes.as_bytes()]), [expected], "{bytes:?}");
         }

@@ -2,9 +2,7 @@
 //!
 //! For example, `ESC [ 1 ; 5 D` is Ctrl-Left, and `ESC [ < 0 ; 7 ; 3 M` is a click in column 7 of row 3.
 
-use crossterm::event::{
-    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
-};
+use crate::tui::input::{Event, Key, KeyCode, Modifiers, Mouse, MouseKind};
 
 pub const ESC: u8 = 0x1b;
 /// No key or click takes more bytes than this.
@@ -38,13 +36,13 @@ pub fn meaning(bytes: &[u8]) -> Meaning {
         [ESC, b'[' | b'O', ref parameters @ .., last @ 0x40..0x7f] => sequence(parameters, last),
         [ESC, b'[' | b'O', ..] if bytes.len() < LONGEST => return Meaning::Unfinished,
         [ESC, b'[' | b'O', ..] => return Meaning::Broken,
-        [ESC, ref rest @ ..] => return character(rest, KeyModifiers::ALT),
-        _ => return character(bytes, KeyModifiers::NONE),
+        [ESC, ref rest @ ..] => return character(rest, Modifiers::ALT),
+        _ => return character(bytes, Modifiers::NONE),
     };
     event.map_or(Meaning::Nothing, Meaning::Event)
 }
 
-fn character(bytes: &[u8], modifiers: KeyModifiers) -> Meaning {
+fn character(bytes: &[u8], modifiers: Modifiers) -> Meaning {
     match str::from_utf8(bytes).map(str::parse) {
         Ok(Ok(c)) => Meaning::Event(typed(c, modifiers)),
         Err(error) if error.error_len().is_none() => Meaning::Unfinished,
@@ -53,24 +51,24 @@ fn character(bytes: &[u8], modifiers: KeyModifiers) -> Meaning {
 }
 
 /// The key that sends this character.
-pub fn typed(c: char, mut modifiers: KeyModifiers) -> Event {
+pub fn typed(c: char, mut modifiers: Modifiers) -> Event {
     let code = match c {
         '\r' => KeyCode::Enter,
-        '\t' if modifiers.contains(KeyModifiers::SHIFT) => KeyCode::BackTab,
+        '\t' if modifiers.contains(Modifiers::SHIFT) => KeyCode::BackTab,
         '\t' => KeyCode::Tab,
         '\x1b' => KeyCode::Esc,
         '\x7f' => KeyCode::Backspace,
         '\0'..='\x1f' => {
             const WITH_CTRL: &[u8; 32] = b" abcdefghijklmnopqrstuvwxyz[4567";
-            modifiers |= KeyModifiers::CONTROL;
+            modifiers |= Modifiers::CONTROL;
             KeyCode::Char(char::from(WITH_CTRL[c as usize]))
         }
         _ => KeyCode::Char(c),
     };
     if c.is_uppercase() {
-        modifiers |= KeyModifiers::SHIFT;
+        modifiers |= Modifiers::SHIFT;
     }
-    Event::Key(KeyEvent::new(code, modifiers))
+    Event::Key(Key::new(code, modifiers))
 }
 
 /// A whole escape sequence: the numbers after its opening, and the byte that ends it.
@@ -93,14 +91,14 @@ fn sequence(parameters: &[u8], last: u8) -> Option<Event> {
         b'H' => KeyCode::Home,
         b'P'..=b'S' => KeyCode::F(last - b'P' + 1),
         b'Z' => {
-            modifiers |= KeyModifiers::SHIFT;
+            modifiers |= Modifiers::SHIFT;
             KeyCode::BackTab
         }
         b'u' => return Some(typed(char::from_u32(first.into())?, modifiers)),
         b'~' => numbered_key(first.try_into().ok()?)?,
         _ => return None,
     };
-    Some(Event::Key(KeyEvent::new(code, modifiers)))
+    Some(Event::Key(Key::new(code, modifiers)))
 }
 
 /// Semicolons separate the numbers, and one that is left out is 1.
@@ -116,13 +114,13 @@ fn numbers(parameters: &[u8]) -> Option<Vec<u16>> {
 }
 
 /// The number is one more than the sum of the keys that are held.
-fn modifiers(number: u16) -> KeyModifiers {
+fn modifiers(number: u16) -> Modifiers {
     let held = number.saturating_sub(1);
-    let mut modifiers = KeyModifiers::NONE;
-    modifiers.set(KeyModifiers::SHIFT, held & 1 != 0);
-    modifiers.set(KeyModifiers::ALT, held & 2 != 0);
-    modifiers.set(KeyModifiers::CONTROL, held & 4 != 0);
-    modifiers.set(KeyModifiers::SUPER, held & 8 != 0);
+    let mut modifiers = Modifiers::NONE;
+    modifiers.set(Modifiers::SHIFT, held & 1 != 0);
+    modifiers.set(Modifiers::ALT, held & 2 != 0);
+    modifiers.set(Modifiers::CONTROL, held & 4 != 0);
+    modifiers.set(Modifiers::SUPER, held & 8 != 0);
     modifiers
 }
 
@@ -145,17 +143,14 @@ fn numbered_key(number: u8) -> Option<KeyCode> {
 fn mouse(button: u16, column: u16, row: u16) -> Option<Event> {
     const SHIFT_ALT_CTRL: u16 = 4 | 8 | 16;
     let kind = match button & !SHIFT_ALT_CTRL {
-        0 => MouseEventKind::Down(MouseButton::Left),
-        1 => MouseEventKind::Down(MouseButton::Middle),
-        2 => MouseEventKind::Down(MouseButton::Right),
-        64 => MouseEventKind::ScrollUp,
-        65 => MouseEventKind::ScrollDown,
+        0 => MouseKind::Click,
+        64 => MouseKind::ScrollUp,
+        65 => MouseKind::ScrollDown,
         _ => return None,
     };
-    Some(Event::Mouse(MouseEvent {
+    Some(Event::Mouse(Mouse {
         kind,
         column: column.checked_sub(1)?,
         row: row.checked_sub(1)?,
-        modifiers: KeyModifiers::NONE,
     }))
 }

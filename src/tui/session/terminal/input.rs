@@ -3,7 +3,7 @@
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
-use crossterm::event::Event;
+use crate::tui::input::Event;
 
 #[derive(Debug, PartialEq)]
 #[cfg_attr(windows, allow(dead_code, reason = "Windows has no job control"))]

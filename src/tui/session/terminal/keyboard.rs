@@ -67,8 +67,8 @@ fn forward(events: &mut Events, wanted: &AtomicBool, inputs: &Sender<Input>) -> 
     /// How soon the thread notices that it should rest.
     const LOOK_EVERY: Duration = Duration::from_millis(100);
     while wanted.load(Ordering::SeqCst) {
-        for event in events.read(LOOK_EVERY)? {
-            if inputs.send(Input::Event(event)).is_err() {
+        for input in events.read(LOOK_EVERY)? {
+            if inputs.send(input).is_err() {
                 return Ok(());
             }
         }

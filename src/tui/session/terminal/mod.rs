@@ -1,6 +1,8 @@
 //! The terminal: taking it over, its events and signals, and giving it back whatever happens.
 
 mod burst;
+#[cfg(any(windows, test))]
+mod console;
 #[cfg(unix)]
 mod decoder;
 #[cfg(unix)]

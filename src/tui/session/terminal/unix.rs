@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 use std::{fmt, thread};
 
 use crossterm::Command;
-use crossterm::event::Event;
 use filedescriptor::{POLLIN, pollfd};
 use rustix::process::{self, Signal};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
@@ -67,7 +66,7 @@ impl Events {
     }
 
     /// The events that come within this time. There may be none.
-    pub fn read(&mut self, within: Duration) -> io::Result<Vec<Event>> {
+    pub fn read(&mut self, within: Duration) -> io::Result<Vec<Input>> {
         let patience = self.decoder.patience().unwrap_or(Duration::MAX);
         let left = patience.saturating_sub(self.last_heard.elapsed());
         let mut bytes = [0; 4096];
@@ -83,7 +82,8 @@ impl Events {
                 _ => return Err(error),
             },
         }
-        Ok(self.decoder.take_events())
+        let events = self.decoder.take_events();
+        Ok(events.into_iter().map(Input::Event).collect())
     }
 
     fn read_bytes(&mut self, bytes: &mut [u8], within: Duration) -> io::Result<usize> {

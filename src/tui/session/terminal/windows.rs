@@ -5,10 +5,11 @@ use std::task::Poll;
 use std::time::Duration;
 use std::{future, io, thread};
 
-use crossterm::event::{self, Event, MouseEventKind};
+use crossterm::event;
 pub use crossterm::event::{DisableMouseCapture as IgnoreMouse, EnableMouseCapture as HearMouse};
 use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close};
 
+use super::console;
 use super::input::{self, HUNG_UP, Input};
 
 /// crossterm never reports a paste here.
@@ -29,19 +30,11 @@ impl Events {
     }
 
     /// The events that come within this time. There may be none.
-    pub fn read(&mut self, within: Duration) -> io::Result<Vec<Event>> {
+    pub fn read(&mut self, within: Duration) -> io::Result<Vec<Input>> {
         if !event::poll(within)? {
             return Ok(Vec::new());
         }
-        let event = event::read()?;
-        // The console cannot be asked for clicks alone, and each event would cost a frame.
-        if let Event::Mouse(mouse) = event
-            && let MouseEventKind::Moved | MouseEventKind::Drag(_) | MouseEventKind::Up(_) =
-                mouse.kind
-        {
-            return Ok(Vec::new());
-        }
-        Ok(vec![event])
+        Ok(Vec::from_iter(console::translate(event::read()?)))
     }
 }
 
