@@ -1,4 +1,4 @@
-//! The words around a state that every format uses: what led to it, and how it stands.
+//! The captions that all formats share: what led to a state, and whether the run has finished or failed.
 
 use crate::base::base_name;
 use crate::explain::{Narrator, Standing};
@@ -13,12 +13,12 @@ pub const SENTENCES: Style = Style {
     names_owners: true,
 };
 
-/// An export is passed on, so it does not say which folders its files were in.
+/// The program's file name without its folders, which are no business of those who get the export.
 pub fn program_name(state: &State) -> String {
     base_name(&state.program.setup.program.name)
 }
 
-/// Cuts text to a number of characters. Names, unlike values, are as long as their author likes.
+/// Cuts text to a number of characters. The printer shortens values but not names, so a caption could be of any length.
 pub fn clip(text: Text, mut room: usize) -> Text {
     let mut clipped = Text::default();
     for piece in text.0 {
@@ -33,7 +33,7 @@ pub fn clip(text: Text, mut room: usize) -> Text {
     clipped
 }
 
-/// `guest sends 2 to cook`
+/// A step as a sentence, such as `guest sends 2 to cook`.
 pub fn step(step: &Step) -> Text {
     clip(
         Text::from(step.action.process)
@@ -43,19 +43,17 @@ pub fn step(step: &Step) -> Text {
     )
 }
 
-/// What led to a slide, whose state is the history's current one.
+/// Says in words what led to a slide.
 pub fn arrival(history: &History, slide: &Slide) -> Text {
     clip(history.arrival(slide, SENTENCES), 200)
 }
 
 pub fn verdict(state: &State) -> Standing {
-    let (menu, narrator) = (
-        state.menu(),
-        Narrator {
-            state,
-            style: SENTENCES,
-        },
-    );
+    let menu = state.menu();
+    let narrator = Narrator {
+        state,
+        style: SENTENCES,
+    };
     let verdict = narrator.standing(
         &menu,
         &state.lockstep(&menu, Depth::Projection),

@@ -1,4 +1,4 @@
-//! The replay as an asciicast, version 2: the screen itself, slide by slide.
+//! Exports a replay as an asciicast, version 2, which shows the debugger's own screen slide by slide.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use ratatui::style::{Color, Modifier};
 use ratatui::text::Line;
 use serde_json::json;
 
-use super::excerpt::{Excerpt, Notes};
+use super::excerpt::{Excerpt, NoteClipper};
 use super::lecture::{Lecture, Part};
 use super::{Exported, caption};
 use crate::print::Text;
@@ -21,9 +21,11 @@ const SHOW_CURSOR_BELOW: &str = "\x1b[24;1H\x1b[?25h";
 
 pub fn cast(lecture: &mut Lecture, part: &Part) -> Exported {
     let excerpt = Excerpt::of_slides(lecture, part, MOST_SLIDES);
-    let mut notes = Notes::new();
+    let mut notes = NoteClipper::new();
 
-    let (mut events, mut now, mut shown) = (Vec::new(), Duration::ZERO, Buffer::empty(SCREEN));
+    let mut events = Vec::new();
+    let mut now = Duration::ZERO;
+    let mut shown = Buffer::empty(SCREEN);
     let mut event =
         |at: Duration, kind: &str, data: &str| events.push(json!([seconds(at), kind, data]));
     event(now, "o", CLEAR_AND_HIDE_CURSOR);
@@ -31,12 +33,14 @@ pub fn cast(lecture: &mut Lecture, part: &Part) -> Exported {
         lecture.show(kept.index);
         let screen = frame(&mut lecture.scene, excerpt.gap(kept));
         event(now, "o", &changes(&shown, &screen));
-        // After the frame, so that a player which pauses at markers shows the state that the note is about.
+        // The marker comes after the frame, so that a player which pauses at markers shows the state that the note is
+        // about.
         let note = notes.lines(lecture.words(kept.index)).join(" ");
         if !note.is_empty() {
             event(now, "m", &note);
         }
-        (shown, now) = (screen, now + lecture.scene.dwell());
+        shown = screen;
+        now = now + lecture.scene.dwell();
     }
     event(now, "o", SHOW_CURSOR_BELOW);
 
@@ -48,14 +52,9 @@ pub fn cast(lecture: &mut Lecture, part: &Part) -> Exported {
         .chain(events)
         .map(|line| format!("{line}\n"))
         .collect();
-    Exported {
-        text,
-        left_out: excerpt
-            .left_out()
-            .into_iter()
-            .chain(notes.left_out())
-            .collect(),
-    }
+    let mut left_out = Vec::from_iter(excerpt.left_out());
+    left_out.extend(notes.left_out());
+    Exported { text, left_out }
 }
 
 fn seconds(time: Duration) -> f64 {
@@ -76,14 +75,16 @@ fn frame(scene: &mut Scene, gap: Option<String>) -> Buffer {
             .clip(scene.theme.spans(words), SCREEN.width.into()),
     );
     let last = SCREEN.height - 1;
-    (0..SCREEN.width).for_each(|x| screen[(x, last)].reset());
+    for x in 0..SCREEN.width {
+        screen[(x, last)].reset();
+    }
     screen.set_line(0, last, &line, SCREEN.width);
     screen
 }
 
-/// What takes a terminal from one frame to the next.
+/// The text and escape sequences that turn the frame `shown` into `next`.
 ///
-/// The debugger's own backend is no use here: on a Windows console without ANSI support it would call that console,
+/// We cannot use the debugger's own backend here. On a Windows console without ANSI support it would call that console,
 /// and write no bytes.
 fn changes(shown: &Buffer, next: &Buffer) -> String {
     const PLAIN: (Color, Modifier) = (Color::Reset, Modifier::empty());

@@ -1,4 +1,4 @@
-//! What is kept of a recording that is too long for a format, and the words for what is not.
+//! Chooses which slides or states to keep when a recording is too long for a format, and reports what is left out.
 
 use super::lecture::{Lecture, Part};
 use crate::base::{count, visible};
@@ -18,7 +18,8 @@ pub struct Excerpt {
 }
 
 impl Excerpt {
-    /// At most so many items: the first, the last, those with a note, and then as many from each end as fit.
+    /// Keeps at most `most` of `total` items. The first and the last are chosen first, then those with a note, and then
+    /// as many from each end as still fit.
     pub fn new(
         total: usize,
         noun: &'static str,
@@ -59,20 +60,21 @@ impl Excerpt {
         excerpt
     }
 
-    /// For the place where some are missing.
+    /// The words to show before an item, such as `3 slides left out`, if some were skipped there.
     pub fn gap(&self, kept: Kept) -> Option<String> {
         (kept.skipped > 0).then(|| format!("{} left out", count(kept.skipped, self.noun)))
     }
 
     pub fn left_out(&self) -> Option<String> {
-        let (kept, all) = (self.kept.len(), count(self.total, self.noun));
+        let kept = self.kept.len();
+        let all = count(self.total, self.noun);
         (kept < self.total).then(|| {
             format!("only {kept} of {all} fit: those with notes, the first and the last are kept")
         })
     }
 }
 
-/// Drawing a state takes time in proportion to its program, so a very large program gets fewer states.
+/// Lowers the limit `most` for a very large program, since drawing a state takes time in proportion to its program.
 pub fn affordable(lecture: &Lecture, most: usize) -> usize {
     const BUDGET: usize = 30_000_000;
     const PER_PROCESS: usize = 200;
@@ -90,17 +92,17 @@ pub fn affordable(lecture: &Lecture, most: usize) -> usize {
     (BUDGET / heaviest).clamp(FEWEST, most)
 }
 
-/// Reads notes for an export, and remembers whether it had to cut any.
-pub struct Notes {
+/// Shortens very long notes, and remembers whether it had to, so that the export can say so.
+pub struct NoteClipper {
     cut: bool,
 }
 
-impl Notes {
-    /// Many slides can show one note, so its length would multiply.
+impl NoteClipper {
+    /// The most characters of a note that are kept. Many slides can show one note, and each gets a copy.
     const LONGEST: usize = 4_000;
 
-    pub fn new() -> Notes {
-        Notes { cut: false }
+    pub fn new() -> NoteClipper {
+        NoteClipper { cut: false }
     }
 
     /// The lines of a note or a title, with control characters spelt out as on the screen.

@@ -1,4 +1,4 @@
-//! What is exported: the slides that an audience sees of one recording or several, without what is not for it.
+//! Prepares recordings for export. Hidden slides and private notes are removed here, so that no format can leak them.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -12,9 +12,9 @@ use crate::view::{Place, Scene, Theme};
 /// What the user asked to export.
 #[derive(Default)]
 pub struct Part {
-    /// Numbered from 0. `None` for all.
+    /// The slides to export, numbered from 0. `None` means all.
     pub slides: Option<Range<usize>>,
-    /// Empty for all.
+    /// The processes to show. An empty list means all.
     pub processes: Vec<Name>,
 }
 
@@ -26,9 +26,9 @@ impl Part {
 
 pub struct Lecture {
     pub(super) scene: Scene,
-    /// Those that are not hidden. There is at least one.
+    /// The slides that are not hidden. There is at least one.
     pub slides: Vec<Place>,
-    /// How many public notes are left out, since a private one has the same words.
+    /// How many public notes are left out because a private note has the same text.
     withheld: usize,
 }
 
@@ -43,7 +43,8 @@ impl Lecture {
         let mut withheld = 0;
         for (_, history) in &mut recordings {
             withhold_hidden_notes(history);
-            // A note is not carried over a switch or a take-back, so its author may have typed it again.
+            // Notes are not carried over a switch or a take-back, so the author may have typed one twice and made only
+            // one copy private. The public copy is withheld too.
             let twins = history.notes().filter(|(_, note)| !note.is_private);
             let twins = twins.filter(|(_, note)| private.contains(&note.text));
             for id in twins.map(|(id, _)| id).collect::<Vec<_>>() {
@@ -64,7 +65,7 @@ impl Lecture {
         (self.withheld > 0).then(|| format!("left out: {notes} with the words of a private note"))
     }
 
-    /// An export is passed on, so it does not say which folder a recording was in.
+    /// A recording's file name without its folders, which are no business of those who get the export.
     pub(super) fn name(&self, recording: usize) -> String {
         let replay = self.scene.replay_of(recording);
         replay
@@ -76,7 +77,7 @@ impl Lecture {
         part.slides.clone().unwrap_or(0..self.slides.len())
     }
 
-    /// By its number from 0, with the history that it is from.
+    /// The slide with this index, and the history that it belongs to.
     pub(super) fn slide(&self, index: usize) -> (&History, &Slide) {
         let Place { recording, slide } = self.slides[index];
         let script = self.scene.script_of(recording);
@@ -108,7 +109,8 @@ impl Lecture {
     }
 }
 
-/// A run passes through the states of hidden slides, so a chart or a document would have their notes.
+/// Removes the notes of states that only hidden slides show. A chart or a TeX document lists every state of a run, and
+/// would otherwise include those notes.
 fn withhold_hidden_notes(history: &mut History) {
     let mut hidden = BTreeSet::new();
     let mut presented = BTreeSet::new();

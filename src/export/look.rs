@@ -1,4 +1,4 @@
-//! The screen's styles as CSS classes, for the page and the chart.
+//! Turns the screen's styles into CSS classes, for the web page and the SVG chart.
 
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
@@ -6,7 +6,7 @@ use ratatui::text::Span;
 use crate::explain::Tone;
 use crate::view::Theme;
 
-/// What the classes look like, on light and on dark.
+/// The CSS for those classes, on a light and on a dark background.
 pub const PALETTE: &str = include_str!("palette.css");
 
 pub fn classes(style: Style) -> String {
@@ -36,7 +36,7 @@ pub fn classes(style: Style) -> String {
         .join(" ")
 }
 
-/// Text and its classes, with neighbours that look alike joined.
+/// Returns pairs of text and classes. Neighbouring spans with the same classes are joined.
 pub fn runs<'a>(spans: impl IntoIterator<Item = Span<'a>>) -> Vec<(String, String)> {
     let mut runs: Vec<(String, String)> = Vec::new();
     for span in spans.into_iter().filter(|span| !span.content.is_empty()) {

@@ -1,4 +1,4 @@
-//! A recording as a web page, a cast, a message chart or a TeX document, and processes as state machines.
+//! Exports a recording as a web page, a cast, a message chart or a TeX document, and processes as state machines.
 //!
 //! Terms, sentences and panes come from the code that draws the screen. Nothing here touches a file.
 
@@ -26,7 +26,7 @@ pub enum Format {
 impl Format {
     pub const ALL: [Format; 4] = [Format::Html, Format::Cast, Format::Svg, Format::Tex];
 
-    /// Also its extension.
+    /// The name of the format, which is also its file extension.
     pub fn name(self) -> &'static str {
         match self {
             Format::Html => "html",
@@ -46,7 +46,7 @@ impl Format {
         Format::ALL.into_iter().find(|format| format.name() == name)
     }
 
-    /// A chart needs a lecture of one recording.
+    /// For `Svg`, the lecture must have only one recording.
     pub fn export(self, mut lecture: Lecture, part: &Part) -> Exported {
         lecture.scene.only.clone_from(&part.processes);
         let mut exported = match self {

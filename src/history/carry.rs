@@ -1,4 +1,7 @@
-//! Carrying a run over to another semantics, or to an edited program.
+//! Carries a run over to another semantics or to an edited program, by taking as many of its steps again as it can.
+//!
+//! For example, a synchronous communication from `p` to `q` becomes a send by `p` and a receive by `q` under `async`.
+//! In the other direction, a send and its receive become one communication, at the place of the receive.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
@@ -9,18 +12,18 @@ use crate::value::{Action, Kind, Step};
 
 /// How much of a run carried over.
 pub struct Carried {
-    /// Of the old run's steps.
+    /// How many steps of the old run were carried over, out of `of`.
     pub kept: usize,
     pub of: usize,
-    /// The first old step that did not, and its number.
+    /// The first old step that was lost, with its number counted from 1.
     pub lost: Option<(usize, Step)>,
 }
 
 impl History {
-    /// Goes on from `start`, the first state of the same program under another semantics.
+    /// Carries the run over to another semantics. `start` is the program's first state under that semantics.
     pub fn switch(&mut self, start: State) -> Carried {
         let old: Vec<_> = self.steps().into_iter().cloned().collect();
-        let mut run = Run::new(&start, old.len());
+        let mut run = NewRun::new(&start, old.len());
         match start.semantics {
             Semantics::Async => run.split(&old),
             Semantics::Sync | Semantics::Overtake => run.join(&old),
@@ -28,13 +31,15 @@ impl History {
         self.carry_on(Cause::Switch, start, run, old)
     }
 
-    /// Goes on from `start`, the first state of an edited program, for as long as the same processes take the same
-    /// kinds of step with the same peers. Their values may have changed. The states that carry over keep their notes.
+    /// Carries the run over to an edited program, whose first state is `start`.
+    ///
+    /// It stops at the first step that has another process, kind or peer than before. Values may differ. The states
+    /// that carry over keep their notes.
     pub fn reload(&mut self, start: State) -> Carried {
         let (last, noted) = self.users_last_run();
         let steps = self.tree.steps_between(self.tree.root(last), last);
         let old: Vec<_> = steps.into_iter().cloned().collect();
-        let mut run = Run::new(&start, old.len());
+        let mut run = NewRun::new(&start, old.len());
         run.imitate(&old);
         let carried = self.carry_on(Cause::Reload, start, run, old);
         let way: Vec<_> = self.tree.ancestry(self.current).collect();
@@ -46,9 +51,10 @@ impl History {
         carried
     }
 
-    /// Where the user last went, and the states with notes on the way there, by their step.
+    /// Returns the last state that the user went to, and the states with notes on the way there, by their depth.
     ///
-    /// Reloads since then do not count, or a file that was read half-written would cut the run short for good.
+    /// Reloads since then are ignored. Otherwise a file that was read while half written would shorten the run for
+    /// good.
     fn users_last_run(&self) -> (StateId, BTreeMap<usize, StateId>) {
         let mut last = StateId::FIRST;
         let mut reloads = Vec::new();
@@ -65,7 +71,8 @@ impl History {
                 break;
             }
         }
-        // A note may also have been written after one of those reloads. The latest run has the last word.
+        // A note may also have been written after one of those reloads. Where two runs have a note at the same depth,
+        // the newer run wins.
         let mut noted = BTreeMap::new();
         for tip in reloads.into_iter().chain([last]) {
             for id in self.tree.ancestry(tip) {
@@ -77,7 +84,7 @@ impl History {
         (last, noted)
     }
 
-    fn carry_on(&mut self, cause: Cause, start: State, run: Run, old: Vec<Step>) -> Carried {
+    fn carry_on(&mut self, cause: Cause, start: State, run: NewRun, old: Vec<Step>) -> Carried {
         self.restart(cause, start, &run.steps);
         let lost = run
             .kept
@@ -100,23 +107,23 @@ fn alike(new: &Action, old: &Action) -> bool {
     }
 }
 
-/// The new run, and which steps of the old one it stands for.
-struct Run {
+/// The run that is being built. `kept` says for each old step whether it has been carried over.
+struct NewRun {
     state: State,
     steps: Vec<Step>,
     kept: Vec<bool>,
 }
 
-impl Run {
-    fn new(start: &State, old_steps: usize) -> Run {
-        Run {
+impl NewRun {
+    fn new(start: &State, old_steps: usize) -> NewRun {
+        NewRun {
             state: start.clone(),
             steps: Vec::new(),
             kept: vec![false; old_steps],
         }
     }
 
-    /// Takes a step like each old one, until there is none.
+    /// Takes a step like each old one in turn, and stops at the first that has no match.
     fn imitate(&mut self, old: &[Step]) {
         for (at, old) in old.iter().enumerate() {
             let Some(step) = self.state.pick_by_name(Move::of(old)) else {
@@ -137,14 +144,17 @@ impl Run {
         self.steps.push(step);
     }
 
+    /// Takes the step with this action, if it is enabled. Returns whether it was.
     fn attempt(&mut self, action: &Action) -> bool {
-        self.state
-            .enabled(action)
-            .map(|step| self.take(step))
-            .is_some()
+        let Some(step) = self.state.enabled(action) else {
+            return false;
+        };
+        self.take(step);
+        true
     }
 
-    /// Each communication becomes its send, after any that it overtook, and its receive.
+    /// Splits each communication into a send and a receive. If the communication had overtaken earlier sends of the
+    /// same process, those are taken first.
     fn split(&mut self, old: &[Step]) {
         for (at, Step { action, .. }) in old.iter().enumerate() {
             self.kept[at] = match &action.kind {
@@ -177,8 +187,11 @@ impl Run {
         }
     }
 
-    /// Each receive becomes a communication, and stands for its send too. A send that was never received is lost,
-    /// and so is whatever its process did after it. The rest keep their order as far as they can.
+    /// Joins each receive with its send into one communication. A send that was never received is lost, and so is
+    /// whatever its process did after it.
+    ///
+    /// Each process gets a queue of the actions that it is to take. We then keep taking the oldest action that is at
+    /// the head of a queue and is enabled.
     fn join(&mut self, old: &[Step]) {
         let mut waiting = vec![VecDeque::new(); self.state.processes().len()];
         let mut sends = rustc_hash::FxHashMap::<_, VecDeque<usize>>::default();
@@ -195,16 +208,11 @@ impl Run {
                     let send = sends
                         .get_mut(&(*from, action.process))
                         .and_then(VecDeque::pop_front);
-                    (
-                        Action {
-                            kind: Kind::Communicate {
-                                from: *from,
-                                message: message.clone(),
-                            },
-                            ..*action
-                        },
-                        send,
-                    )
+                    let kind = Kind::Communicate {
+                        from: *from,
+                        message: message.clone(),
+                    };
+                    (Action { kind, ..*action }, send)
                 }
                 _ => (action.clone(), None),
             };
@@ -222,9 +230,10 @@ impl Run {
             else {
                 return;
             };
-            send.into_iter()
-                .chain([at])
-                .for_each(|at| self.kept[at] = true);
+            self.kept[at] = true;
+            if let Some(send) = send {
+                self.kept[send] = true;
+            }
             waiting[process.index()].pop_front();
         }
     }

@@ -1,35 +1,42 @@
-//! Causal undo: taking back one step, and only what depends on it.
+//! Causal-consistent undo: taking back one step together with the steps that depend on it, and no others.
+//!
+//! A step depends on the earlier steps of its own process, and a receive depends on its send. This is the
+//! happens-before order. We have no rule for each kind of step. We replay the run without the step, and keep each later
+//! step if it is still enabled and its process has lost no step so far. What is left is therefore always a valid run.
+//!
+//! For example, take the run `p sends to q; r sends to s; q receives; s receives`. Taking back the first step also
+//! removes the third, which is no longer enabled. The steps of `r` and `s` stay.
 
 use super::{Cause, History, StateId, Tree};
 use crate::value::{ProcessSet, Step};
 
-/// The states from `target` down to `tip`, each with whether its step goes when the one into `target` does.
-///
-/// Dependence is found by running, not by a rule for each kind of step: a step stays if its process has lost none
-/// before it, and it is still enabled.
+/// Lists the states from `target` down to `tip`. Each comes with true if its step has to go when the step into `target`
+/// is taken back.
 pub fn dependents(tree: &Tree, target: StateId, tip: StateId) -> Vec<(StateId, bool)> {
     let Some(base) = tree.parent(target) else {
         return Vec::new();
     };
     let mut path: Vec<_> = tree.ancestry(tip).take_while(|&id| id != base).collect();
     path.reverse();
-    let (mut state, mut behind) = (tree.state(base), ProcessSet::default());
-    let verdicts = path.into_iter().filter_map(|id| {
-        let old @ Step { action, .. } = tree.step(id)?;
-        let stays = (id != target && !behind.contains(action.process))
-            .then(|| state.again(old))
-            .flatten();
-        match &stays {
+    let mut state = tree.state(base);
+    let mut lost_a_step = ProcessSet::default();
+    let mut verdicts = Vec::new();
+    for id in path {
+        let Some(old) = tree.step(id) else { continue };
+        let process = old.action.process;
+        let may_stay = id != target && !lost_a_step.contains(process);
+        let repeated = if may_stay { state.again(old) } else { None };
+        match &repeated {
             Some(step) => state.fire(step),
-            None => behind.insert(action.process),
+            None => lost_a_step.insert(process),
         }
-        Some((id, stays.is_none()))
-    });
-    verdicts.collect()
+        verdicts.push((id, repeated.is_none()));
+    }
+    verdicts
 }
 
 impl History {
-    /// Takes back the step into a state above this one. Returns how many steps went, with it.
+    /// Takes back the step into `target`, which is on the current run. Returns how many steps went, including that one.
     pub fn take_back(&mut self, target: StateId) -> usize {
         let verdicts = dependents(&self.tree, target, self.current);
         let staying = verdicts.iter().filter(|(_, goes)| !goes);

@@ -1,4 +1,4 @@
-//! A run as a message chart: each message with the time of its send and of its receive.
+//! Pairs each send of a run with its receive, which is what a message sequence chart needs.
 
 use std::collections::VecDeque;
 
@@ -8,34 +8,33 @@ use crate::projection::queues;
 use crate::run::State;
 use crate::value::{Kind, Message, Process, Step};
 
-/// Times count steps from 1.
-#[derive(Clone, Copy)]
+/// One message. Its times are the numbers of the steps that sent and received it, counted from 1.
+#[derive(Clone, Copy, Debug)]
 pub struct Flight<'a> {
     pub from: Process,
     pub to: Process,
     pub message: &'a Message,
-    /// 0 for a message that the program starts with.
+    /// This is 0 for a message that is already in flight when the program starts.
     pub sent: usize,
-    /// The same as `sent` for a synchronous communication, and `None` while it is in flight.
+    /// This equals `sent` for a synchronous communication, and is `None` if the message is still in flight.
     pub received: Option<usize>,
 }
 
 pub struct Chart<'a> {
-    /// In the order of their sends.
+    /// The messages, in the order in which they were sent.
     pub flights: Vec<Flight<'a>>,
 }
 
 impl<'a> Chart<'a> {
     pub fn new(start: &'a State, steps: &[&'a Step]) -> Chart<'a> {
-        let initial: Vec<((Process, Process), Vec<&Message>)> =
-            match (&start.choreography, &start.network) {
-                (Some(choreography), _) => queues(&choreography.term).into_iter().collect(),
-                (None, network) => network
-                    .iter()
-                    .flat_map(|n| n.queues())
-                    .map(|(to, from, queue)| ((to, from), queue.messages()))
-                    .collect(),
-            };
+        let mut initial = Vec::new();
+        if let Some(choreography) = &start.choreography {
+            initial.extend(queues(&choreography.term));
+        } else if let Some(network) = &start.network {
+            for (to, from, queue) in network.queues() {
+                initial.push(((to, from), queue.messages()));
+            }
+        }
         let mut flights = Vec::with_capacity(steps.len());
         let mut in_flight = FxHashMap::<_, VecDeque<usize>>::default();
         for ((to, from), messages) in initial {

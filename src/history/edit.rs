@@ -1,4 +1,12 @@
-//! Editing a script. An edit runs the slides that are left into a new history, so the result is always a recording.
+//! Edits the slides of a recording: deleting, moving, inserting and hiding them.
+//!
+//! A slide's state depends on the steps before it, so slides cannot just be cut and pasted. An edit has two phases.
+//! First it rearranges a list of the slides, called the plan. Then `Rerun` plays the plan into a new, empty history,
+//! and drops each step that can no longer be taken, as causal undo does. The result was really run, so it is always a
+//! valid recording.
+//!
+//! For example, take the slides `start; p sends; r sends; q receives from p`. Deleting the second gives the plan
+//! `start; r sends; q receives from p`. The receive is not enabled in the rerun, so its slide is dropped too.
 
 use std::ops::RangeInclusive;
 
@@ -7,11 +15,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Cause, Event, Exhibit, History, Motion, Slide, StateId, Time, Title};
 use crate::value::{ProcessSet, Step};
 
-/// Slides are numbered from 0. The start stays, and only titles come before it.
+/// A change to a script. Slides are numbered from 0. The slide of the first state cannot be deleted or moved, and only
+/// titles can come before it.
+#[derive(Debug)]
 pub enum Edit {
-    /// Leaves out only what no slide shows.
+    /// Changes no slide, and only drops the states that no slide shows.
     Tidy,
-    /// The steps that they take go too, and so do the steps that depend on those.
+    /// Deletes these slides, the steps that they take, and the steps that depend on those.
     Delete(RangeInclusive<usize>),
     Move {
         slides: RangeInclusive<usize>,
@@ -29,12 +39,12 @@ pub enum Edit {
         slides: RangeInclusive<usize>,
         is_hidden: bool,
     },
-    /// It goes before the start, and after any other slide.
+    /// Adds a title after the slide `beside`, or before it if that slide is the start.
     AddTitle {
         beside: usize,
         text: String,
     },
-    /// Gives a title other words.
+    /// Changes the text of a title.
     Reword {
         slide: usize,
         text: String,
@@ -43,17 +53,19 @@ pub enum Edit {
 
 pub struct Edited {
     pub history: History,
-    /// By old slide: its new number, unless it has gone.
-    pub fates: Vec<Option<usize>>,
+    /// For each old slide, its new position, or `None` if it has gone.
+    pub new_positions: Vec<Option<usize>>,
 }
 
-/// The slides around this one that leave a state and come back to it.
+/// Finds the detour that `slide` is part of: a range of slides that leaves a state and comes back to it, such as two
+/// steps and their two undos. A detour can be moved without breaking the slides around it.
 pub fn detour(script: &[Slide], slide: usize) -> Option<RangeInclusive<usize>> {
     let mut next_visit = FxHashMap::default();
     let mut found = None;
     for (at, shown) in script.iter().enumerate().rev() {
         match next_visit.insert(shown.state, at) {
-            // One that starts here is meant, and else the widest around it that shows no earlier state.
+            // The slides after `at`, up to `back`, are a detour around `slide`. We prefer one that starts at `slide`.
+            // Otherwise we take the widest that shows no state older than the one it leaves.
             Some(back) if at < slide && back >= slide => {
                 let stays_below = script[at..back]
                     .iter()
@@ -77,8 +89,9 @@ pub fn detour(script: &[Slide], slide: usize) -> Option<RangeInclusive<usize>> {
 #[derive(Clone)]
 struct Planned {
     slide: Slide,
-    /// Since the slide before it.
+    /// The time since the slide before it.
     pause: Time,
+    /// Its position in the old script, or `None` for a new slide.
     origin: Option<usize>,
 }
 
@@ -129,7 +142,7 @@ impl History {
             Edit::Reword { slide, text } => plan[slide].slide.event = title(text),
             Edit::Delete(slides) => {
                 let deleted: Vec<_> = plan.drain(slides).collect();
-                rerun.forget(&deleted, &plan);
+                rerun.mark_deleted(&deleted, &plan);
             }
             Edit::Insert { slides, after } => {
                 insert(
@@ -141,7 +154,7 @@ impl History {
             Edit::Move { slides, after } => shift(&mut plan, slides, after),
         }
 
-        let mut fates = vec![None; script.len()];
+        let mut new_positions = vec![None; script.len()];
         let mut slides = 0;
         let mut has_started = false;
         for planned in plan {
@@ -167,18 +180,18 @@ impl History {
                 continue;
             }
             if let Some(origin) = planned.origin {
-                fates[origin] = Some(slides);
+                new_positions[origin] = Some(slides);
             }
             slides += 1;
         }
         Edited {
             history: rerun.new,
-            fates,
+            new_positions,
         }
     }
 }
 
-/// Whether it opens the script or is hidden follows from its slide.
+/// The event of a title slide. Its two flags are placeholders, which `edited` fills in from the slide.
 fn title(text: String) -> Option<Event> {
     Some(Event::Title(Title {
         text,
@@ -187,6 +200,8 @@ fn title(text: String) -> Option<Event> {
     }))
 }
 
+/// Moves some slides to follow the slide `after`. Unless they are all titles, a jump is put in front of them, so that
+/// they still start from the same state.
 fn shift(plan: &mut Vec<Planned>, slides: RangeInclusive<usize>, mut after: usize) {
     let first = *slides.start();
     let are_titles = plan[slides.clone()].iter().all(Planned::is_title);
@@ -208,7 +223,7 @@ fn shift(plan: &mut Vec<Planned>, slides: RangeInclusive<usize>, mut after: usiz
     }
 }
 
-/// The script comes back to where it was before it goes on.
+/// Inserts slides, and then a jump back to the state that they interrupted, so that the later slides still follow.
 fn insert(plan: &mut Vec<Planned>, after: usize, mut slides: Vec<Planned>) {
     let after = after.max(start(plan));
     if !plan[after + 1..].iter().all(Planned::is_title) {
@@ -222,30 +237,32 @@ fn start(plan: &[Planned]) -> usize {
     start.unwrap_or(0)
 }
 
-/// The state that the script is in at a slide, which a title does not change.
+/// The state that the plan has reached at a slide. A title leaves the state as it was.
 fn state_at(plan: &[Planned], at: usize) -> StateId {
     let latest = plan[..=at].iter().rfind(|planned| !planned.is_title());
     latest.map_or(StateId::FIRST, |planned| planned.slide.state)
 }
 
-/// What has become of an old state.
+/// The state of the new history that stands for a state of the old one.
 #[derive(Clone)]
-struct Image {
+struct Counterpart {
     state: StateId,
-    /// The processes that have lost a step on the way.
-    behind: ProcessSet,
+    /// The processes that lost a step on the way here. They take none of their later steps either.
+    lost_a_step: ProcessSet,
 }
 
+/// Plays a plan into a new history, one slide at a time.
 struct Rerun<'a> {
     old: &'a History,
     new: History,
-    images: FxHashMap<StateId, Image>,
+    counterparts: FxHashMap<StateId, Counterpart>,
     /// The old states whose step is deleted.
     cut_steps: FxHashSet<StateId>,
-    /// Those that go with all that follows them.
+    /// The old states that are deleted together with everything below them.
     cut_runs: FxHashSet<StateId>,
+    /// The old states whose note has been copied already.
     noted: FxHashSet<StateId>,
-    /// For each old note, by its home, a new state that has it.
+    /// For each old note, a new state that has it. The key is the state that the note was first written on.
     notes: FxHashMap<StateId, StateId>,
 }
 
@@ -254,17 +271,17 @@ impl<'a> Rerun<'a> {
         let mut rerun = Rerun {
             old,
             new: History::new(old.tree.state(StateId::FIRST)),
-            images: FxHashMap::default(),
+            counterparts: FxHashMap::default(),
             cut_steps: FxHashSet::default(),
             cut_runs: FxHashSet::default(),
             noted: FxHashSet::default(),
             notes: FxHashMap::default(),
         };
-        let first = Image {
+        let first = Counterpart {
             state: StateId::FIRST,
-            behind: ProcessSet::default(),
+            lost_a_step: ProcessSet::default(),
         };
-        rerun.images.insert(StateId::FIRST, first);
+        rerun.counterparts.insert(StateId::FIRST, first);
         rerun.carry_note(StateId::FIRST, StateId::FIRST);
         rerun
     }
@@ -283,8 +300,8 @@ impl<'a> Rerun<'a> {
         }
     }
 
-    /// A step stays if another slide takes it too.
-    fn forget(&mut self, deleted: &[Planned], kept: &[Planned]) {
+    /// Works out which steps the deleted slides take with them. A step stays if a remaining slide takes it too.
+    fn mark_deleted(&mut self, deleted: &[Planned], kept: &[Planned]) {
         for Planned { slide, .. } in deleted {
             match slide.event {
                 Some(Event::Rebuild {
@@ -317,7 +334,7 @@ impl<'a> Rerun<'a> {
         }
     }
 
-    /// Adds a slide to the new history. False if nothing is left of it.
+    /// Adds a slide to the new history. Returns false if none of its steps is left, so that the slide is dropped.
     fn show(&mut self, planned: &Planned) -> bool {
         let slide = &planned.slide;
         let is_there = |rerun: &Self| rerun.stands_after_the_step_into(slide.state);
@@ -339,20 +356,28 @@ impl<'a> Rerun<'a> {
         is_shown
     }
 
-    /// Whether the new history is at what has become of an old state, and the step into that is still taken.
+    /// Whether the new history is at the counterpart of `old`, and the step into `old` was not dropped.
     fn stands_after_the_step_into(&self, old: StateId) -> bool {
         let here = self.new.current();
-        let image = |id| self.images.get(&id).map(|image| image.state);
-        image(old) == Some(here) && self.old.tree.parent(old).and_then(image) != Some(here)
+        let counterpart = |id| {
+            self.counterparts
+                .get(&id)
+                .map(|counterpart| counterpart.state)
+        };
+        counterpart(old) == Some(here)
+            && self.old.tree.parent(old).and_then(counterpart) != Some(here)
     }
 
-    /// Takes the steps that lead to the state of a slide, as one event. False if there is nothing to do.
+    /// Takes the steps that lead to the state of a slide, and logs them as one event. Returns false if it logs nothing.
     fn go_to(&mut self, planned: &Planned) -> bool {
-        let (tree, slide) = (&self.old.tree, &planned.slide);
+        let tree = &self.old.tree;
+        let slide = &planned.slide;
         let own_steps = self.entered(slide).len();
-        // The way down to its state from one that the new history has, or else from the start of its run.
-        let (mut top, mut way) = (slide.state, Vec::new());
-        while (way.len() < own_steps || !self.images.contains_key(&top))
+        // Climb from the slide's state, past its own steps, to a state `top` that has a counterpart or is a root. `way`
+        // collects the states that we pass.
+        let mut top = slide.state;
+        let mut way = Vec::new();
+        while (way.len() < own_steps || !self.counterparts.contains_key(&top))
             && let Some(parent) = tree.parent(top)
         {
             way.push(top);
@@ -365,24 +390,27 @@ impl<'a> Rerun<'a> {
         {
             return false;
         }
-        let known = self.images.get(&top).cloned();
+        let known = self.counterparts.get(&top).cloned();
         let start = match &known {
-            Some(image) if image.state == self.new.current() => self.new.state().clone(),
-            Some(image) => self.new.tree.state(image.state),
+            Some(counterpart) if counterpart.state == self.new.current() => {
+                self.new.state().clone()
+            }
+            Some(counterpart) => self.new.tree.state(counterpart.state),
             None => tree.state(top),
         };
 
         let mut state = start.clone();
-        let mut behind = known
+        let mut lost_a_step = known
             .as_ref()
-            .map(|image| image.behind.clone())
+            .map(|counterpart| counterpart.lost_a_step.clone())
             .unwrap_or_default();
-        let (mut steps, mut passed) = (Vec::new(), Vec::new());
+        let mut steps = Vec::new();
+        let mut passed = Vec::new();
         for &id in way.iter().rev() {
             let Some(old @ Step { action, .. }) = tree.step(id) else {
                 continue;
             };
-            let may_stay = !self.cut_steps.contains(&id) && !behind.contains(action.process);
+            let may_stay = !self.cut_steps.contains(&id) && !lost_a_step.contains(action.process);
             let step = may_stay.then(|| state.again(old)).flatten();
             passed.push((id, step.is_some()));
             match step {
@@ -390,18 +418,19 @@ impl<'a> Rerun<'a> {
                     state.fire(&step);
                     steps.push(step);
                 }
-                None => behind.insert(action.process),
+                None => lost_a_step.insert(action.process),
             }
         }
 
-        let (earlier, events) = (self.new.now, self.new.journal().len());
+        let earlier = self.new.now;
+        let events = self.new.journal().len();
         self.new.now += planned.pause;
         let has_lost_all =
             own_steps > 0 && passed.iter().rev().take(own_steps).all(|(_, stays)| !stays);
         match &known {
             Some(_) if has_lost_all && !steps.is_empty() => return self.leave_out(earlier),
             Some(_) if has_lost_all => {}
-            Some(image) => self.arrive(slide, image.state, &steps),
+            Some(counterpart) => self.arrive(slide, counterpart.state, &steps),
             None => {
                 let is_same = start.program.setup == self.new.state().program.setup;
                 let was_reload = matches!(
@@ -423,19 +452,24 @@ impl<'a> Rerun<'a> {
         if !is_shown {
             self.new.now = earlier;
         }
-        let base = known.map_or(self.new.tree.root(self.new.current()), |image| image.state);
-        self.note_images(top, base, &passed);
+        let base = known.map_or(self.new.tree.root(self.new.current()), |counterpart| {
+            counterpart.state
+        });
+        self.record_counterparts(top, base, &passed);
         is_shown
     }
 
+    /// Drops a slide, and takes its pause off the clock again. Always returns false.
     fn leave_out(&mut self, earlier: Time) -> bool {
         self.new.now = earlier;
         false
     }
 
-    /// Takes some steps from a state of the new history, by the slide's own kind of event if that still fits.
+    /// Takes `steps` from `base` in the new history. They are logged as the same kind of event as the old slide had, if
+    /// that still describes them. For example, an undo stays an undo only if it still leads to the state before.
     fn arrive(&mut self, slide: &Slide, base: StateId, steps: &[Step]) {
-        let (tree, here) = (&self.new.tree, self.new.current());
+        let tree = &self.new.tree;
+        let here = self.new.current();
         let mut known = Some(base);
         for step in steps {
             known = known.and_then(|id| tree.child(id, &step.action));
@@ -445,10 +479,10 @@ impl<'a> Rerun<'a> {
             (Some(Event::Move(motion, _)), _, Some(target)) => {
                 let fits = match motion {
                     Motion::Undo => {
-                        tree.before(here) == Some(target) || tree.parent(here) == Some(target)
+                        tree.undo_target(here) == Some(target) || tree.parent(here) == Some(target)
                     }
                     Motion::Redo => {
-                        tree.after(here) == Some(target) || tree.parent(target) == Some(here)
+                        tree.redo_target(here) == Some(target) || tree.parent(target) == Some(here)
                     }
                     Motion::Jump => true,
                 };
@@ -470,13 +504,14 @@ impl<'a> Rerun<'a> {
         }
     }
 
-    /// `passed` has the old states below `top`, each with whether its step was taken.
-    fn note_images(&mut self, top: StateId, base: StateId, passed: &[(StateId, bool)]) {
-        let unchanged = Image {
+    /// Records the counterparts of `top` and of the old states below it, and copies their notes. `passed` lists those
+    /// states, each with whether its step was taken again.
+    fn record_counterparts(&mut self, top: StateId, base: StateId, passed: &[(StateId, bool)]) {
+        let unchanged = Counterpart {
             state: base,
-            behind: ProcessSet::default(),
+            lost_a_step: ProcessSet::default(),
         };
-        let mut image = self.images.entry(top).or_insert(unchanged).clone();
+        let mut counterpart = self.counterparts.entry(top).or_insert(unchanged).clone();
         if self.old.tree.parent(top).is_none() {
             self.carry_note(top, base);
         }
@@ -484,14 +519,19 @@ impl<'a> Rerun<'a> {
             let Some(Step { action, .. }) = self.old.tree.step(id) else {
                 continue;
             };
-            match self.new.tree.child(image.state, action).filter(|_| stays) {
+            match self
+                .new
+                .tree
+                .child(counterpart.state, action)
+                .filter(|_| stays)
+            {
                 Some(child) => {
-                    image.state = child;
+                    counterpart.state = child;
                     self.carry_note(id, child);
                 }
-                None => image.behind.insert(action.process),
+                None => counterpart.lost_a_step.insert(action.process),
             }
-            self.images.insert(id, image.clone());
+            self.counterparts.insert(id, counterpart.clone());
         }
     }
 
@@ -504,7 +544,7 @@ impl<'a> Rerun<'a> {
         }
         let first = self.notes.get(&home).copied();
         let note = first.and_then(|id| self.new.any_note(id)).unwrap_or(note);
-        // Two states can become one.
+        // When a step is deleted, two old states can have the same counterpart. Their notes are then joined.
         let joined = self.new.any_note(new).map(|other| other.joined(note));
         let Some(first) = first else {
             let note = joined.unwrap_or_else(|| note.clone());

@@ -1,6 +1,7 @@
-//! A step that one side has taken and the other still owes.
+//! Half steps: one side has taken a step, and the other side still "owes" it.
 //!
-//! This is no state of the tree. The step is taken as usual, and one side is then shown from the state before it.
+//! A lecturer uses this to move the choreography first and then show the network matching it, or the other way round. A
+//! half step is not a node of the tree. Both sides take the step as usual, and one is then shown as it was before.
 
 use super::{Event, History};
 use crate::run::{Side, State};
@@ -9,7 +10,7 @@ pub struct Half {
     pub owing: Side,
     /// The state in which the step was enabled.
     pub before: State,
-    /// The owing side from before the step, and the other from after it.
+    /// What the screen shows: the owing side as it was before the step, and the other side after it.
     pub shown: State,
 }
 
@@ -22,7 +23,7 @@ impl History {
         self.half().map(|half| half.owing)
     }
 
-    /// Shows a side from before the last step, without that being an event. False unless both sides took that step.
+    /// Shows one side as it was before the last step, and logs nothing. Returns false unless both sides took that step.
     pub fn visit_half(&mut self, owing: Side) -> bool {
         let (Some(parent), Some(step)) =
             (self.tree.parent(self.current), self.tree.step(self.current))
@@ -42,7 +43,7 @@ impl History {
         true
     }
 
-    /// Lets the slide that has just come to this state show a side from before its step, if both sides took that.
+    /// Like `visit_half`, but also logs that the slide which has just been made shows only half of its step.
     pub fn owe(&mut self, owing: Side) -> bool {
         let is_halved = self.visit_half(owing);
         if is_halved {
@@ -51,7 +52,7 @@ impl History {
         is_halved
     }
 
-    /// Lets the side that owes a step take it. False if none does.
+    /// Lets the side that owes a step take it. Returns false if no side owes one.
     pub fn match_step(&mut self) -> bool {
         let Some(half) = self.half.take() else {
             return false;
@@ -60,7 +61,7 @@ impl History {
         true
     }
 
-    /// Takes the last step back on one side. False if a side owes it already, or did not take it.
+    /// Takes the last step back on one side. Returns false if a side owes it already, or if only one side took it.
     pub fn unmatch(&mut self, side: Side) -> bool {
         let is_halved = self.half.is_none() && self.visit_half(side);
         if is_halved {

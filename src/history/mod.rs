@@ -1,6 +1,7 @@
-//! The tree of states that a user has visited, and the ways to move in it.
+//! What a user has done with a program: the tree of the states that were visited, and a journal of the events.
 //!
-//! It knows nothing of files, clocks or the screen.
+//! The tree says how the states are related, and the journal says in which order they were shown. A recording stores
+//! only the journal, since replaying it rebuilds the tree. Nothing here knows of files, clocks or the screen.
 
 mod breakpoint;
 mod carry;
@@ -22,19 +23,20 @@ pub use edit::{Edit, Edited, detour};
 pub use half::Half;
 pub use notes::Note;
 pub use slide::{Slide, Title};
-pub use tree::{StateId, Tree, Twig};
+pub use tree::{StateId, Tree, TreeRow};
 
 use crate::run::{Side, State};
 use crate::value::{Name, Step};
 use notes::Notes;
 
-/// What the user did. With its time, this is all that a recording holds.
+/// One thing that the user did. After its first line, a recording is a list of these with their times.
 #[derive(Clone, Debug)]
 pub enum Event {
-    /// The step into this state.
+    /// The user took one step, which led to this state.
     Step(StateId),
+    /// The user went to a state that was already in the tree.
     Move(Motion, StateId),
-    /// Several steps at once, from `base` to `tip`.
+    /// All the steps from `base` to `tip` were taken at once, and count as one slide.
     Rebuild {
         cause: Cause,
         base: StateId,
@@ -43,15 +45,15 @@ pub enum Event {
     Note {
         state: StateId,
         note: Note,
-        /// The state that it was carried over from, and is shared with.
+        /// If a reload carried the note over, this is the state that had it. The two states share the note.
         from: Option<StateId>,
     },
-    /// What the latest slide of a state shows besides that state.
+    /// The latest slide keeps this explanation open, or none. Title slides are skipped.
     Keep(Option<Exhibit>),
-    /// The latest slide of a state is not presented.
+    /// The latest slide is hidden from the audience. Title slides are skipped.
     Hide,
     Title(Title),
-    /// The latest slide shows this side from before the step into its state.
+    /// On the latest slide, this side has not yet taken the last step. See `half.rs`.
     Owe(Side),
     /// The side that owed the step into this state takes it.
     Match(Side, StateId),
@@ -59,6 +61,7 @@ pub enum Event {
     Unmatch(Side, StateId),
 }
 
+/// Something that a slide can keep open beside its state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exhibit {
     /// The derivation of this process's step, or why it has none.
@@ -75,18 +78,23 @@ pub enum Motion {
     Jump,
 }
 
+/// Why several steps were taken as one event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
+    /// The run was carried over to another semantics.
     Switch,
+    /// The run was carried over to an edited program, or to other inputs.
     Reload,
+    /// An earlier step was taken back, and the steps that do not depend on it were taken again.
     TakeBack,
+    /// The debugger ran on by itself, or walked into a counterexample.
     Continue,
-    /// One of the branches of a chain of open guards.
+    /// The user picked a branch of an `if … else if …` whose guards are open. Each guard on the way is a step.
     Choice,
 }
 
 impl Event {
-    /// The state that it leads to.
+    /// The state that is shown after this event, if the event makes a new slide of a state.
     pub fn destination(&self) -> Option<StateId> {
         match *self {
             Event::Step(id)
@@ -108,18 +116,18 @@ pub struct History {
     pub tree: Tree,
     current: StateId,
     state: State,
-    /// While one side has yet to take the step into the current state.
+    /// This is set while one side has yet to take the step into the current state.
     half: Option<Half>,
     notes: Notes,
     journal: Vec<(Time, Event)>,
-    /// The time that new events get. Whoever has a clock sets it.
+    /// The time that new events get. The caller sets it, since this module has no clock.
     pub now: Time,
 }
 
 impl History {
     pub fn new(start: State) -> History {
         let mut tree = Tree::default();
-        let current = tree.plant(&start);
+        let current = tree.add_root(&start);
         History {
             tree,
             current,
@@ -135,7 +143,7 @@ impl History {
         self.current
     }
 
-    /// With both sides after the last step, even while one of them is shown from before it.
+    /// The current state. Both sides have taken the last step here, even while the screen shows only half of it.
     pub fn state(&self) -> &State {
         &self.state
     }
@@ -154,24 +162,24 @@ impl History {
         self.log(Event::Step(self.current));
     }
 
-    /// Takes an enabled step that is no event yet. `arrive` makes one of all such steps.
+    /// Takes an enabled step without logging it. Call `arrive` afterwards, to log all such steps as one event.
     pub fn advance(&mut self, step: &Step) {
         self.half = None;
         self.state.fire(step);
-        self.current = self.tree.grow(self.current, step, &self.state);
+        self.current = self.tree.add_child(self.current, step, &self.state);
     }
 
     /// Logs the steps that `advance` has taken since `base`.
     pub fn arrive(&mut self, cause: Cause, base: StateId) {
         let tip = self.current;
         if cause == Cause::Choice {
-            self.tree.undo_leads(tip, base);
-            self.tree.redo_leads(base, tip);
+            self.tree.set_undo_target(tip, base);
+            self.tree.set_redo_target(base, tip);
         }
         self.log(Event::Rebuild { cause, base, tip });
     }
 
-    /// Goes to a state without that being an event, as a replay does.
+    /// Goes to a state without logging an event. A replay moves between its slides in this way.
     pub fn visit(&mut self, id: StateId) {
         self.half = None;
         match self.tree.step(id) {
@@ -182,14 +190,14 @@ impl History {
         self.current = id;
     }
 
-    /// False if it is there already.
+    /// Goes to a state and logs the move. Returns false if that is the current state already.
     pub fn go(&mut self, motion: Motion, id: StateId) -> bool {
         if id == self.current {
             return false;
         }
         match motion {
-            Motion::Undo => self.tree.redo_leads(id, self.current),
-            Motion::Redo => self.tree.undo_leads(id, self.current),
+            Motion::Undo => self.tree.set_redo_target(id, self.current),
+            Motion::Redo => self.tree.set_undo_target(id, self.current),
             Motion::Jump => self.tree.favour(id),
         }
         self.visit(id);
@@ -199,17 +207,17 @@ impl History {
 
     pub fn undo(&mut self) -> bool {
         self.tree
-            .before(self.current)
+            .undo_target(self.current)
             .is_some_and(|id| self.go(Motion::Undo, id))
     }
 
     pub fn redo(&mut self) -> bool {
         self.tree
-            .after(self.current)
+            .redo_target(self.current)
             .is_some_and(|id| self.go(Motion::Redo, id))
     }
 
-    /// Makes redo lead here from every state above.
+    /// Makes redo lead towards the current state from each of its ancestors.
     pub fn favour_current(&mut self) {
         self.tree.favour(self.current);
     }
@@ -225,21 +233,16 @@ impl History {
 
     /// The last state of this run that redo leads to.
     pub fn tip(&self) -> StateId {
-        let mut tip = self.current;
-        while let Some(next) = self.tree.after(tip)
-            && self.tree.is_above(tip, next)
-        {
-            tip = next;
-        }
-        tip
+        self.tree.last_redo(self.current)
     }
 
     /// Starts another run, of another program or under another semantics, and takes steps in it.
     pub fn restart(&mut self, cause: Cause, start: State, steps: &[Step]) {
-        let (old, base) = (self.current, self.tree.plant(&start));
+        let old = self.current;
+        let base = self.tree.add_root(&start);
         self.rebuild(cause, base, steps);
         if cause == Cause::Switch {
-            self.tree.undo_leads(self.current, old);
+            self.tree.set_undo_target(self.current, old);
         }
     }
 

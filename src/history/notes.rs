@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 
 use super::{Event, History, StateId};
 
-/// An empty one is none.
+/// A remark on a state. A note with empty text counts as no note.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Note {
     pub text: String,
-    /// For the speaker alone.
+    /// A private note is for the speaker, and is left out of every export.
     pub is_private: bool,
 }
 
@@ -25,7 +25,7 @@ impl From<&str> for Note {
 }
 
 impl Note {
-    /// One note for two whose states have become one.
+    /// Joins two notes, for when an edit has merged their states. The result is private if either was.
     pub(super) fn joined(&self, other: &Note) -> Note {
         let mut text = self.text.clone();
         if other.text != text {
@@ -40,7 +40,7 @@ impl Note {
 
 #[derive(Default)]
 pub(super) struct Notes {
-    /// For each state with a note, the state that the note was first written on.
+    /// For each state with a note, the note's home: the state that it was first written on.
     homes: BTreeMap<StateId, StateId>,
     by_home: BTreeMap<StateId, Note>,
 }
@@ -52,22 +52,23 @@ impl History {
         public.map(|note| note.text.as_str())
     }
 
+    /// The note of a state, whether it is public or private.
     pub fn any_note(&self, id: StateId) -> Option<&Note> {
         self.notes.by_home.get(&self.home_of_note(id)?)
     }
 
-    /// It is the same for two states just if they share their note.
+    /// The state that a note was first written on. Two states share a note exactly if they have the same home.
     pub(super) fn home_of_note(&self, id: StateId) -> Option<StateId> {
         self.notes.homes.get(&id).copied()
     }
 
-    /// Each state that has a note, from the oldest.
+    /// Lists each state that has a note, oldest first.
     pub fn notes(&self) -> impl Iterator<Item = (StateId, &Note)> {
         let states = self.notes.homes.keys();
         states.filter_map(|&id| Some((id, self.any_note(id)?)))
     }
 
-    /// An empty note removes the one that is there.
+    /// Writes a note on a state, and on all that share its note. An empty note removes the one that is there.
     pub fn annotate(&mut self, state: StateId, note: Note) {
         let home = self.home_of_note(state).unwrap_or(state);
         if note.text.is_empty() {
@@ -84,7 +85,7 @@ impl History {
         });
     }
 
-    /// Lets a state share the note of another. A note that it had must have the same words.
+    /// Makes `state` share the note of `from`. If `state` has a note already, it must have the same text.
     pub fn share_note(&mut self, from: StateId, state: StateId) {
         let Some(home) = self.home_of_note(from) else {
             return;
@@ -106,7 +107,8 @@ impl History {
         });
     }
 
-    /// Takes the note off one state, for an export. This is no event, and nothing is to be written afterwards.
+    /// Removes the note from one state, so that an export leaves it out. Nothing is logged, so the history must not be
+    /// saved afterwards.
     pub fn withhold_note(&mut self, id: StateId) {
         self.notes.homes.remove(&id);
     }

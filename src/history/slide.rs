@@ -1,21 +1,21 @@
-//! A history as a script of slides: every state that was shown, in order, and the titles between them.
+//! Reads a history as a script of slides: one for each state that was shown, in order, and one for each title.
 
 use super::{Cause, Event, Exhibit, History, Motion, StateId, Time};
 use crate::base::count;
 use crate::print::{Style, Text};
 use crate::run::Side;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Slide {
     pub at: Time,
-    /// A title has the state of the slide before it.
+    /// The state that it shows. A title slide has the state of the slide before it.
     pub state: StateId,
-    /// What led to it; `None` for the start.
+    /// The event that led to this slide. The slide of the first state has none.
     pub event: Option<Event>,
     pub exhibit: Option<Exhibit>,
-    /// The side that it shows from before the step into its state.
+    /// The side that has not yet taken the last step, if the slide shows a half step.
     pub owing: Option<Side>,
-    /// It is neither presented nor exported, but its steps are still taken.
+    /// A hidden slide is neither presented nor exported, but its steps are still taken.
     pub is_hidden: bool,
 }
 
@@ -23,7 +23,7 @@ pub struct Slide {
 #[derive(Clone, Debug)]
 pub struct Title {
     pub text: String,
-    /// Whether it comes before the start. Any other follows the latest slide.
+    /// Whether it comes before the first state. Any other title follows the slide that was shown when it was added.
     pub is_opening: bool,
     pub is_hidden: bool,
 }
@@ -56,7 +56,7 @@ impl Slide {
 }
 
 impl History {
-    /// At least one of the slides is not hidden.
+    /// Lists all the slides. If every one is hidden, the start is shown anyway, so that there is something to present.
     pub fn script(&self) -> Vec<Slide> {
         let mut slides = Vec::new();
         for (_, event) in &self.journal {
@@ -78,7 +78,7 @@ impl History {
         self.tree.len() == 1
     }
 
-    /// Adds the slides of all but the first events.
+    /// Appends to `slides` those that the journal makes after its first `events` entries.
     pub fn slides_after(&self, mut slides: Vec<Slide>, events: usize) -> Vec<Slide> {
         for (at, event) in &self.journal[events..] {
             if let Some(state) = event.destination() {
@@ -102,7 +102,7 @@ impl History {
         slides
     }
 
-    /// What led to a slide.
+    /// Says in words what led to a slide, such as `undo, back to step 3`.
     pub fn arrival(&self, slide: &Slide, style: Style) -> Text {
         let event = self.event_in_words(slide, style);
         match (slide.owing, &slide.event) {
@@ -111,7 +111,7 @@ impl History {
         }
     }
 
-    /// What is new in a reloaded program, as far as its settings tell.
+    /// Says what a reload changed: the settings, the name of the file, or otherwise just the program.
     fn reload_in_words(&self, base: StateId) -> String {
         let setup = |id| self.tree.state(self.tree.root(id)).program.setup.clone();
         let earlier = base
@@ -137,7 +137,8 @@ impl History {
     }
 
     fn event_in_words(&self, slide: &Slide, style: Style) -> Text {
-        let (step, steps) = (self.tree.step(slide.state), self.tree.depth(slide.state));
+        let step = self.tree.step(slide.state);
+        let steps = self.tree.depth(slide.state);
         let taken = || {
             step.map(|step| {
                 Text::from(step.action.process)

@@ -16,10 +16,8 @@ fn runs() -> impl Iterator<Item = History> {
         };
         let program = Program::load(Source::new("test", &text).into()).unwrap();
         Semantics::ALL.into_iter().filter_map(move |semantics| {
-            let (mut history, mut random) = (
-                History::new(program.start(semantics).ok()?),
-                Random::new(seed),
-            );
+            let mut history = History::new(program.start(semantics).ok()?);
+            let mut random = Random::new(seed);
             while let Some(step) = random
                 .step(&history.state().menu())
                 .filter(|_| history.state().steps < 40)
@@ -41,7 +39,8 @@ fn actions(history: &History) -> Vec<Action> {
 
 /// Happens-before, by its textbook definition: the order of each process, and each send before its receive.
 fn happens_after(history: &History, target: usize) -> Vec<bool> {
-    let (start, steps) = (history.tree.state(StateId::FIRST), history.steps());
+    let start = history.tree.state(StateId::FIRST);
+    let steps = history.steps();
     let chart = Chart::new(&start, &steps);
     let mut after = vec![false; steps.len()];
     after[target] = true;
@@ -67,7 +66,8 @@ fn happens_after(history: &History, target: usize) -> Vec<bool> {
 fn causal_undo_removes_just_what_happens_after_and_equals_replaying_the_rest() {
     let mut kept_later_steps = 0;
     for mut history in runs() {
-        let (tip, all) = (history.current(), actions(&history));
+        let tip = history.current();
+        let all = actions(&history);
         for target in (0..all.len()).step_by(3) {
             history.visit(tip);
             let after = happens_after(&history, target);
@@ -93,9 +93,9 @@ fn causal_undo_removes_just_what_happens_after_and_equals_replaying_the_rest() {
             }
 
             let mut replayed = history.tree.state(StateId::FIRST);
-            remaining
-                .iter()
-                .for_each(|action| replayed.fire(&replayed.enabled(action).unwrap()));
+            for action in &remaining {
+                replayed.fire(&replayed.enabled(action).unwrap());
+            }
             assert!(replayed.same_as(history.state()));
             kept_later_steps += remaining.len() - target;
         }
@@ -108,6 +108,7 @@ fn causal_undo_removes_just_what_happens_after_and_equals_replaying_the_rest() {
 
 #[test]
 fn every_state_is_rebuilt_as_it_was() {
+    let mut checked = 0;
     for history in runs() {
         let mut state = history.tree.state(StateId::FIRST);
         for (number, step) in (1..).zip(history.steps()) {
@@ -118,14 +119,18 @@ fn every_state_is_rebuilt_as_it_was() {
                     .state(history.tree.numbered(number).unwrap())
                     .same_as(&state)
             );
+            checked += 1;
         }
     }
+    assert!(checked > 1_000, "only {checked} states were checked");
 }
 
 #[test]
 fn a_synchronous_run_carries_over_to_async_and_back_whole() {
+    let mut with_communications = 0;
     for mut history in runs().filter(|history| history.state().semantics == Semantics::Sync) {
-        let (before, program) = (history.state().clone(), history.state().program.clone());
+        let before = history.state().clone();
+        let program = history.state().program.clone();
         let communications = actions(&history)
             .iter()
             .filter(|action| matches!(action.kind, Kind::Communicate { .. }))
@@ -144,7 +149,12 @@ fn a_synchronous_run_carries_over_to_async_and_back_whole() {
                 .is_none()
         );
         assert!(history.state().same_as(&before));
+        with_communications += usize::from(communications > 0);
     }
+    assert!(
+        with_communications > 20,
+        "only {with_communications} runs had a communication"
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
-//! The lines of a recording, version 3. Earlier versions are the same with fewer events and fields.
+//! The JSON types of a recording's lines, in version 3 of the format.
 //!
-//! A released field never changes its meaning.
+//! The first line is a `Header`, and each later line is an `EventLine`. Earlier versions have fewer events and fields,
+//! and are read with the same types, because a released field never changes its meaning.
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -13,7 +14,7 @@ use crate::value::{Action, Branch, Kind, Step};
 pub const FORMAT: &str = "chordbg";
 pub const VERSION: u64 = 3;
 
-/// What every version starts with.
+/// The fields that every version has. They are read first, so that a newer version gets a clear error.
 #[derive(Serialize, Deserialize)]
 pub struct Stamp {
     pub recording: String,
@@ -55,7 +56,8 @@ pub struct EventLine {
     pub entry: Entry,
 }
 
-/// An event that takes several steps lists them, so that it does not depend on how a version chooses them.
+/// An event as it is stored. One that takes several steps lists them all, so that a later chordbg replays the same
+/// steps even if it would choose others.
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 pub enum Entry {
@@ -84,13 +86,14 @@ pub enum Entry {
     },
     Note {
         state: usize,
-        /// The `Way` to that state, so that the note is not taken for another's when lines are cut.
+        /// The `PathDigest` of that state. Cutting lines from the file renumbers the states, and this finds the right
+        /// one.
         #[serde(default)]
         way: Option<String>,
         text: String,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         private: bool,
-        /// The state that it was carried over from, and is shared with.
+        /// If a reload carried the note over, this is the state that had it. The two states share the note.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         from: Option<usize>,
     },
@@ -102,7 +105,7 @@ pub enum Entry {
         from: usize,
         steps: Vec<ActionLine>,
     },
-    /// What the latest slide shows besides its state.
+    /// The latest slide keeps an explanation open. With no field set, it keeps nothing open.
     Keep {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         why: Option<String>,
@@ -112,11 +115,11 @@ pub enum Entry {
         chart: bool,
     },
     Hide,
-    /// The latest slide shows this side from before the step into its state.
+    /// On the latest slide, this side has not yet taken the last step.
     Owe {
         side: SideName,
     },
-    /// That side takes the step.
+    /// The side that owes a step takes it.
     Match,
     /// This side takes back the last step, and owes it again.
     Unmatch {
@@ -156,20 +159,20 @@ impl From<SideName> for Side {
     }
 }
 
-/// An action by what it is. `run --json` prints the same.
+/// An action, described by names and values. `run --json` prints the same fields.
 #[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ActionLine {
     pub process: String,
     pub kind: String,
     pub peer: Option<String>,
     pub value: Option<String>,
-    /// Only for a step of the network that the choreography lacks.
+    /// This is set only for a step that the network can take and the choreography cannot.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub side: Option<SideName>,
 }
 
 impl ActionLine {
-    /// The enabled step that it describes.
+    /// Finds the step that this line describes, if it is enabled in `state`.
     pub fn step_in(&self, state: &State) -> Option<Step> {
         let process = state.program.process(normalise(&self.process))?;
         let side = self.side.map(Side::from);
@@ -240,16 +243,17 @@ impl Start {
     }
 }
 
-/// A digest of the semantics and the steps that lead to a state. How it is computed is part of the format.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Way(u64);
+/// A digest of the semantics and the steps that lead to a state. It is stored in files, so the way in which it is
+/// computed must never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PathDigest(u64);
 
-impl Way {
-    pub fn start(semantics: Semantics) -> Way {
-        Way(xxh3_64_with_seed(semantics.name().as_bytes(), 0))
+impl PathDigest {
+    pub fn start(semantics: Semantics) -> PathDigest {
+        PathDigest(xxh3_64_with_seed(semantics.name().as_bytes(), 0))
     }
 
-    pub fn then(self, action: &Action) -> Way {
+    pub fn then(self, action: &Action) -> PathDigest {
         let ActionLine {
             process,
             kind,
@@ -263,11 +267,11 @@ impl Way {
             peer.unwrap_or_default(),
             value.unwrap_or_default(),
         ];
-        Way(xxh3_64_with_seed(words.join("\n").as_bytes(), self.0))
+        PathDigest(xxh3_64_with_seed(words.join("\n").as_bytes(), self.0))
     }
 
-    pub fn to(id: StateId, tree: &Tree) -> Way {
-        let mut way = Way::start(tree.state(tree.root(id)).semantics);
+    pub fn to(id: StateId, tree: &Tree) -> PathDigest {
+        let mut way = PathDigest::start(tree.state(tree.root(id)).semantics);
         for step in tree.steps_between(tree.root(id), id) {
             way = way.then(&step.action);
         }

@@ -1,4 +1,4 @@
-//! From lines to a history. Every step is run again, and must still be the step that was recorded.
+//! Reads a recording into a history. Every step is run again, and must still be the step that was recorded.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 use serde_json::{Map, Value};
 
 use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION};
-use super::notes::Notes;
+use super::notes::NoteFinder;
 use crate::explain::Narrator;
 use crate::history::{Cause, Exhibit, History, Motion, Note, StateId, Title};
 use crate::run::{Program, Rejected, Semantics, State};
@@ -15,9 +15,9 @@ use crate::value::Step;
 
 pub struct Recording {
     pub history: History,
-    /// Of a last line that was cut short, and of notes that were not where they belong.
+    /// Warnings about a last line that was cut short, and about notes that were not where they belong.
     pub warnings: Vec<Diagnostic>,
-    /// Its whole lines, in UTF-8, each with its end. New events go after these.
+    /// The file's complete lines in UTF-8, each with its newline. New events are appended to these.
     pub lines: Vec<u8>,
 }
 
@@ -30,7 +30,7 @@ fn utf8(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// No program starts with a brace and a quote.
+/// Whether a file starts like a recording, with `{"`. No program starts like that.
 pub fn is_recording(bytes: &[u8]) -> bool {
     utf8(&bytes[..bytes.len().min(64)])
         .trim_ascii_start()
@@ -38,7 +38,7 @@ pub fn is_recording(bytes: &[u8]) -> bool {
         .is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
 }
 
-/// Whether a file that starts like a recording is surely something else, such as a cast. A damaged one is not.
+/// Whether the file is valid JSON of another kind, such as a cast. A damaged recording gives false.
 pub fn is_other_json(start: &[u8]) -> bool {
     let text = utf8(start);
     let mut objects = serde_json::Deserializer::from_slice(&text).into_iter::<Map<String, Value>>();
@@ -59,12 +59,13 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {
     });
     let header = first.header()?;
     let mut history = History::new(first.start(&header.start)?);
-    let (mut warnings, mut whole) = (Vec::new(), all.len());
-    let mut notes = Notes::of_version(header.stamp.version);
+    let mut warnings = Vec::new();
+    let mut whole = all.len();
+    let mut notes = NoteFinder::of_version(header.stamp.version);
     for line in lines {
         match serde_json::from_slice::<EventLine>(line.text) {
             Ok(event) => line.apply(event, &mut history, &mut notes)?,
-            // Each line is written with its end, so only the last can lack one.
+            // Each line is written with its newline, so a line without one is the last, and was cut short.
             Err(error) if !line.text.ends_with(b"\n") && !error.is_data() => {
                 let title = format!(
                     "{name}:{}: the last line was cut short, and is left out",
@@ -91,6 +92,7 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Recording, Rejected> {
     })
 }
 
+/// One line of the file, with the name and number that an error about it needs.
 struct Line<'a> {
     name: &'a str,
     number: usize,
@@ -156,10 +158,10 @@ impl Line<'_> {
         let semantics = self.semantics(&start.semantics)?;
         Program::load(start.setup())
             .and_then(|program| program.start(semantics))
-            .map_err(|rejected| self.inside(rejected))
+            .map_err(|rejected| self.with_stored_place(rejected))
     }
 
-    fn inside(&self, mut rejected: Rejected) -> Rejected {
+    fn with_stored_place(&self, mut rejected: Rejected) -> Rejected {
         rejected.diagnostic.notes.push(format!(
             "this program is stored at {}:{}",
             self.name, self.number
@@ -182,15 +184,8 @@ impl Line<'_> {
                 recorded.peer.as_ref(),
                 recorded.value.as_ref(),
             ];
-            let action: String = words
-                .into_iter()
-                .flatten()
-                .cloned()
-                .collect::<Vec<_>>()
-                .join(" ")
-                .chars()
-                .take(100)
-                .collect();
+            let words: Vec<_> = words.into_iter().flatten().cloned().collect();
+            let action: String = words.join(" ").chars().take(100).collect();
             self.error(format!("the step `{action}` does not apply"))
                 .note(Narrator::plain(state).enabled(&state.menu()))
                 .into()
@@ -220,7 +215,7 @@ impl Line<'_> {
         &self,
         EventLine { at, entry }: EventLine,
         history: &mut History,
-        notes: &mut Notes,
+        notes: &mut NoteFinder,
     ) -> Result<(), Rejected> {
         history.now = at.max(history.now);
         notes.see(&entry, history.now);
@@ -278,7 +273,7 @@ impl Line<'_> {
                     .state()
                     .program
                     .start(self.semantics(&semantics)?)
-                    .map_err(|rejected| self.inside(rejected))?;
+                    .map_err(|rejected| self.with_stored_place(rejected))?;
                 history.restart(Cause::Switch, start.clone(), &self.steps(&steps, start)?);
             }
             Entry::Reload { start, steps } => {

@@ -26,7 +26,8 @@ fn version_1_opens_whole() {
     } = read("talk.jsonl", VERSION_1.as_bytes()).unwrap();
     assert!(warnings.is_empty());
     let slides = history.script().into_iter().map(|slide| {
-        let (tree, state) = (&history.tree, history.tree.state(slide.state));
+        let tree = &history.tree;
+        let state = history.tree.state(slide.state);
         let steps = tree.steps_between(tree.root(slide.state), slide.state);
         let trail: Vec<_> = steps
             .into_iter()

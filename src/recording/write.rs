@@ -1,24 +1,22 @@
-//! From a history to lines.
+//! Writes a history as the lines of a recording.
 
 use serde::Serialize;
 
-use super::format::{ActionLine, Entry, EventLine, FORMAT, Header, Stamp, Start, VERSION, Way};
+use super::format::{
+    ActionLine, Entry, EventLine, FORMAT, Header, PathDigest, Stamp, Start, VERSION,
+};
 use crate::base::is_invisible;
 use crate::history::{Cause, Event, Exhibit, History, Motion, StateId, Time, Tree};
 use crate::run::State;
 
 fn start(state: &State) -> Start {
     let setup = &state.program.setup;
-    let (program, against) = (
-        (&setup.program).into(),
-        setup.against.as_ref().map(Into::into),
-    );
     Start {
         semantics: state.semantics.to_string(),
         set: setup.settings.clone(),
         protocol: setup.protocol.clone(),
-        program,
-        against,
+        program: (&setup.program).into(),
+        against: setup.against.as_ref().map(Into::into),
     }
 }
 
@@ -42,64 +40,19 @@ pub fn whole(history: &History) -> String {
 }
 
 pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
-    let steps = |base: StateId, tip| {
-        tree.steps_between(base, tip)
-            .into_iter()
-            .map(ActionLine::from)
-            .collect()
-    };
     let entry = match *event {
         Event::Step(id) => Entry::Step(tree.step(id).expect("a step leads into this state").into()),
         Event::Move(Motion::Undo, id) => Entry::Undo { to: id.number() },
         Event::Move(Motion::Redo, id) => Entry::Redo { to: id.number() },
         Event::Move(Motion::Jump, id) => Entry::Jump { to: id.number() },
-        Event::Rebuild {
-            cause: Cause::TakeBack,
-            base,
-            tip,
-        } => Entry::TakeBack {
-            from: base.number(),
-            steps: steps(base, tip),
-        },
-        Event::Rebuild {
-            cause: Cause::Switch,
-            base,
-            tip,
-        } => Entry::Switch {
-            semantics: tree.state(base).semantics.to_string(),
-            steps: steps(base, tip),
-        },
-        Event::Rebuild {
-            cause: Cause::Reload,
-            base,
-            tip,
-        } => Entry::Reload {
-            start: start(&tree.state(base)),
-            steps: steps(base, tip),
-        },
-        Event::Rebuild {
-            cause: Cause::Continue,
-            base,
-            tip,
-        } => Entry::Continue {
-            from: base.number(),
-            steps: steps(base, tip),
-        },
-        Event::Rebuild {
-            cause: Cause::Choice,
-            base,
-            tip,
-        } => Entry::Choice {
-            from: base.number(),
-            steps: steps(base, tip),
-        },
+        Event::Rebuild { cause, base, tip } => rebuild_entry(tree, cause, base, tip),
         Event::Note {
             state,
             ref note,
             from,
         } => Entry::Note {
             state: state.number(),
-            way: Some(Way::to(state, tree).text()),
+            way: Some(PathDigest::to(state, tree).text()),
             text: note.text.clone(),
             private: note.is_private,
             from: from.map(StateId::number),
@@ -129,6 +82,25 @@ pub fn event_line(tree: &Tree, at: Time, event: &Event) -> String {
     line(&EventLine { at, entry })
 }
 
+fn rebuild_entry(tree: &Tree, cause: Cause, base: StateId, tip: StateId) -> Entry {
+    let from = base.number();
+    let taken = tree.steps_between(base, tip);
+    let steps = taken.into_iter().map(ActionLine::from).collect();
+    match cause {
+        Cause::TakeBack => Entry::TakeBack { from, steps },
+        Cause::Continue => Entry::Continue { from, steps },
+        Cause::Choice => Entry::Choice { from, steps },
+        Cause::Switch => Entry::Switch {
+            semantics: tree.state(base).semantics.to_string(),
+            steps,
+        },
+        Cause::Reload => Entry::Reload {
+            start: start(&tree.state(base)),
+            steps,
+        },
+    }
+}
+
 /// The line for a step, for a command that keeps no history.
 pub fn step_line(action: impl Into<ActionLine>) -> String {
     line(&EventLine {
@@ -137,16 +109,16 @@ pub fn step_line(action: impl Into<ActionLine>) -> String {
     })
 }
 
-/// One line of JSON that is safe to print: JSON itself lets some control characters through.
+/// One line of JSON that is safe to print. JSON allows some control characters unescaped, so we escape those too.
 pub fn line(value: &impl Serialize) -> String {
     let json = serde_json::to_string(value).expect("these types have only strings for keys");
     let mut line = String::with_capacity(json.len() + 1);
-    json.chars().for_each(|c| {
+    for c in json.chars() {
         if is_invisible(c) {
             line += &format!("\\u{:04x}", u32::from(c))
         } else {
             line.push(c)
         }
-    });
+    }
     line + "\n"
 }

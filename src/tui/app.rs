@@ -1,4 +1,5 @@
-//! The debugger: a scene, the dialog that is open, and where each key and click goes.
+//! The debugger's state, and the dispatch of each key and click: to the open dialog if there is one, and otherwise to a
+//! command.
 
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use super::dialog::{self, Dialog, Draft, Reply, Request};
 use super::hints::Hints;
 use super::input::{Key, KeyCode, Mouse, MouseKind};
 use super::keys::{Command, Press};
-use super::lecture::{self, Versions};
+use super::lecture::{self, EditUndo};
 use super::running::{self, Running};
 use super::{moves, reload};
 use crate::history::{Edit, Event, Exhibit, History, Note, StateId, Time, Title};
@@ -23,12 +24,12 @@ pub struct App {
     random: Random,
     /// For each recording, a note whose editor was closed without saving it.
     drafts: Vec<Option<Draft>>,
-    versions: Versions,
-    /// A second click on it acts.
+    edit_undo: EditUndo,
+    /// What was clicked last. The first click selects it, and a second click on it acts.
     clicked: Option<Target>,
-    /// For each recording, how many events of its journal need no saving.
+    /// For each recording, how many events of its journal are already in its file.
     pub(super) saved: Vec<usize>,
-    /// What the recording's time is when the session's clock starts.
+    /// The time in the recording at which the session's clock started. It is not 0 after recording on from a replay.
     epoch: Time,
 }
 
@@ -55,14 +56,14 @@ impl App {
             running: None,
             random: Random::new(0),
             drafts: vec![None; saved.len()],
-            versions: Versions::default(),
+            edit_undo: EditUndo::default(),
             clicked: None,
             saved,
             epoch: 0,
         }
     }
 
-    /// Gives new events their time. Those of a replay keep the recording's.
+    /// Sets the time that new events get. In a replay the clock stands still at the recording's end.
     pub(super) fn set_clock(&mut self, elapsed: Duration) {
         if self.scene.replay.is_none() {
             self.scene.history.now = self.epoch.saturating_add(elapsed.as_millis() as Time);
@@ -74,7 +75,7 @@ impl App {
         replay.is_some_and(|replay| replay.is_edited)
     }
 
-    /// The recordings with edits, notes or titles that no file has.
+    /// The recordings that have unsaved edits, notes or titles.
     pub(super) fn unsaved(&self) -> Vec<usize> {
         let mut unsaved = Vec::new();
         for (recording, &saved) in self.saved.iter().enumerate() {
@@ -114,7 +115,8 @@ impl App {
 
     /// Draws a frame, and remembers what it showed where.
     pub(super) fn render(&mut self, buffer: &mut Buffer) {
-        let (scene, columns) = (&mut self.scene, buffer.area.width);
+        let scene = &mut self.scene;
+        let columns = buffer.area.width;
         scene.viewports.columns = columns;
         if !view::panes(scene, columns).contains(&scene.focus) {
             scene.focus = Pane::Steps;
@@ -126,7 +128,8 @@ impl App {
         };
         match &self.dialog {
             Some(dialog) => {
-                (overlay.dialog, overlay.is_modal) = (dialog.sheet(scene, columns.into()), true);
+                overlay.dialog = dialog.sheet(scene, columns.into());
+                overlay.is_modal = true;
                 overlay.rewritten = dialog.rewritten();
                 overlay.hints = dialog.hints(scene, hints);
                 overlay.hints.push(hints.key(Command::Close, "close"));
@@ -138,7 +141,8 @@ impl App {
     }
 
     pub(super) fn key(&mut self, event: Key) -> Option<Request> {
-        (self.scene.notice, self.clicked) = (None, None);
+        self.scene.notice = None;
+        self.clicked = None;
         if self.interrupt() {
             return None;
         }
@@ -148,7 +152,8 @@ impl App {
         }
         let is_presenting = self.scene.replay.is_some();
         let Some(mut dialog) = self.dialog.take() else {
-            // These are what a clicker sends to start a show and to blank the screen.
+            // A presenter's remote control, or clicker, sends F5 to start a show and `.` to blank the screen. Neither
+            // deserves a complaint in front of an audience.
             let is_clicker =
                 is_presenting && matches!(event.code, KeyCode::F(5) | KeyCode::Char('.'));
             if press.command.is_none() && !is_clicker {
@@ -159,9 +164,9 @@ impl App {
             return self.command(press.command?);
         };
         let turns_page = is_presenting && matches!(event.code, KeyCode::PageUp | KeyCode::PageDown);
-        let is_chord = press.plain().is_none() && dialog.field().is_some();
+        let is_shortcut = press.plain().is_none() && dialog.field().is_some();
         if let Some(command) = press.command
-            && (is_chord || (turns_page && dialog.yields_to_clicker()))
+            && (is_shortcut || (turns_page && dialog.yields_to_clicker()))
         {
             self.act_on(dialog.finish());
             return self.command(command);
@@ -173,6 +178,7 @@ impl App {
         None
     }
 
+    /// Does what a dialog asked for as it closed.
     fn act_on(&mut self, reply: Reply) -> Option<Request> {
         let written = |id| self.scene.history.any_note(id).cloned().unwrap_or_default();
         match reply {
@@ -201,15 +207,18 @@ impl App {
                 if place.recording != self.scene.recording() {
                     self.scene.show(place);
                 }
-                let fates = self.edit(edit);
-                let nearest = fates[..=place.slide].iter().rev().find_map(|fate| *fate);
+                let new_positions = self.edit(edit);
+                let nearest = new_positions[..=place.slide]
+                    .iter()
+                    .rev()
+                    .find_map(|position| *position);
                 let slide = nearest.unwrap_or(0);
                 self.open(dialog::Slides::at(&self.scene, Place { slide, ..place }));
                 self.scene
                     .tell("Done. Ctrl-s saves the edits, and u undoes this one.");
             }
             Reply::UndoEdit => {
-                self.versions.undo(&mut self.scene);
+                self.edit_undo.undo(&mut self.scene);
                 self.drafts[self.scene.recording()] = None;
                 return self.command(Command::Slides);
             }
@@ -218,16 +227,17 @@ impl App {
     }
 
     fn edit(&mut self, edit: Edit) -> Vec<Option<usize>> {
-        // States get new numbers.
+        // An edit renumbers the states, so a draft would end up on the wrong one.
         self.drafts[self.scene.recording()] = None;
-        self.versions.apply(&mut self.scene, edit)
+        self.edit_undo.apply(&mut self.scene, edit)
     }
 
     fn write_note(&mut self, id: StateId, note: Note) {
-        if self.versions.has(self.scene.recording()) {
-            self.versions.remember(&self.scene);
+        if self.edit_undo.has(self.scene.recording()) {
+            self.edit_undo.remember(&self.scene);
         }
-        // An older chordbg would show a private note to all, so one is not simply added to a file of any version.
+        // An older chordbg would show a private note to everyone. So the note counts as an edit, and saving it rewrites
+        // the file in the current version of the format.
         if let Some(replay) = self.scene.replay.as_mut().filter(|_| note.is_private) {
             replay.is_edited = true;
             self.scene
@@ -236,7 +246,7 @@ impl App {
         self.scene.history.annotate(id, note);
     }
 
-    /// Empty words remove a title, and add none.
+    /// Adds a title slide, or rewords the one that is shown. Empty text deletes that slide.
     fn write_title(&mut self, text: String) {
         let is_rewording = self.scene.title().is_some();
         if text == self.scene.title().unwrap_or_default() {
@@ -291,7 +301,7 @@ impl App {
         if lecture::present(scene, command) {
             return None;
         }
-        // These go on from the whole state, so a side that owes a step takes it first.
+        // These commands need both sides in the same state, so a side that owes a step takes it first.
         let needs_both_sides = matches!(
             command,
             Command::Continue
@@ -304,11 +314,11 @@ impl App {
                 | Command::Extract
         );
         if needs_both_sides {
-            moves::settle(scene);
+            moves::take_owed_step(scene);
         }
         match command {
-            Command::Previous => moves::shift(scene, -1),
-            Command::Next => moves::shift(scene, 1),
+            Command::Previous => moves::move_selection(scene, -1),
+            Command::Next => moves::move_selection(scene, 1),
             Command::Fire => match scene.chart_cursor.filter(|_| scene.focus == Pane::Chart) {
                 Some(time) => moves::jump_in_chart(scene, time),
                 None => moves::fire_selected(scene),
@@ -361,7 +371,7 @@ impl App {
             },
             Command::Rewrite => match dialog::Rewriting::new(scene) {
                 Ok(rewriting) => {
-                    // The term must be in view.
+                    // The rewrites are shown in the choreography's pane, so that pane must be in view.
                     scene.zoomed = false;
                     moves::close(scene);
                     self.open(rewriting);
@@ -448,8 +458,7 @@ impl App {
             self.clicked = None;
         }
         if !matches!(target, Target::Row(_)) {
-            let reply = self.dialog.take().map(|mut dialog| dialog.finish());
-            reply.and_then(|reply| self.act_on(reply));
+            self.close_dialog();
         }
         let scene = &mut self.scene;
         // What was clicked stays under the pointer.
@@ -458,14 +467,21 @@ impl App {
         match target {
             Target::Row(row) => self.dialog.as_mut()?.point_at(row),
             Target::Step(at) if at < scene.facts.enabled.len() => {
-                (scene.selected, scene.focus) = (at, Pane::Steps)
+                scene.selected = at;
+                scene.focus = Pane::Steps;
             }
             Target::Process(r) if scene.state().processes().get(r.index()) == Some(&r) => {
                 moves::turn_to(scene, r);
             }
             Target::Step(_) | Target::Process(_) => return None,
-            Target::Time(time) => (scene.chart_cursor, scene.focus) = (Some(time), Pane::Chart),
-            Target::Line(line) => (scene.source_cursor, scene.focus) = (Some(line), Pane::Source),
+            Target::Time(time) => {
+                scene.chart_cursor = Some(time);
+                scene.focus = Pane::Chart;
+            }
+            Target::Line(line) => {
+                scene.source_cursor = Some(line);
+                scene.focus = Pane::Source;
+            }
         }
         scene.viewports = kept;
         match target {
@@ -484,7 +500,7 @@ impl App {
         }
     }
 
-    /// Goes on with a continue or a verification, until it ends or it is time for a frame.
+    /// Works on a continue or a verification, until it ends or `in_time` says that a frame is due.
     pub(super) fn run_while(&mut self, mut in_time: impl FnMut() -> bool) {
         if let Some(dialog) = &mut self.dialog {
             while dialog.is_busy() && in_time() {
@@ -496,7 +512,7 @@ impl App {
         }
     }
 
-    /// False if nothing was running.
+    /// Stops a continue. Returns false if none was running.
     fn interrupt(&mut self) -> bool {
         let Some(running) = self.running.take() else {
             return false;
@@ -505,15 +521,21 @@ impl App {
         true
     }
 
-    /// Puts what is under way into the history, when the debugger must end.
+    /// Puts a running continue and a half-typed note into the history, so that they can be saved before the debugger
+    /// ends.
     pub(super) fn finish(&mut self) {
         self.interrupt();
+        self.close_dialog();
+    }
+
+    /// Closes the open dialog, if there is one, and keeps a note that was being typed in it.
+    fn close_dialog(&mut self) {
         if let Some(mut dialog) = self.dialog.take() {
             self.act_on(dialog.finish());
         }
     }
 
-    /// Takes the program as it was just saved. One with an error leaves the running program as it is.
+    /// Switches to the program that was just saved. If it has an error, the old program keeps running.
     pub(super) fn reload(&mut self, loaded: Result<State, Rejected>) {
         if !self.is_typing() {
             self.dialog = None;
@@ -538,12 +560,12 @@ impl App {
         }
     }
 
-    /// Leaves a replay for the session that made it, at its last slide.
+    /// Ends a replay, and goes on as a live session after the last slide of `history`.
     pub(super) fn record_on(&mut self, history: History, elapsed: Duration) {
         self.epoch = (history.now + 1_000).saturating_sub(elapsed.as_millis() as Time);
         self.saved = vec![history.journal().len()];
         self.drafts = vec![None];
-        self.versions = Versions::default();
+        self.edit_undo = EditUndo::default();
         self.scene.history = history;
         self.scene.replay = None;
         self.scene.shelf = Shelf::default();

@@ -1,4 +1,4 @@
-//! The keys that the last line of the screen suggests.
+//! Chooses the keys that the last line of the screen suggests.
 
 use super::keys::Command::{self, *};
 use crate::print::Notation;
@@ -12,7 +12,7 @@ impl Hints {
         (command.label(self.0), does)
     }
 
-    /// For a key that only one dialog knows.
+    /// A hint for a key that is not in the table of keys, because only one dialog knows it.
     pub fn typed(self, keys: &str, does: &'static str) -> Hint {
         (keys.to_owned(), does)
     }
@@ -25,11 +25,12 @@ impl Hints {
         self.typed(self.0.pick("←→", "Left/Right"), does)
     }
 
-    /// When no dialog is open.
+    /// The hints for when no dialog is open, most useful first.
     pub fn of(self, scene: &Scene) -> Vec<Hint> {
         let key = |command, does| self.key(command, does);
         let zoom = key(Zoom, if scene.zoomed { "unzoom" } else { "zoom" });
-        let (fire, undo) = (key(Fire, "fire"), key(Undo, "undo"));
+        let fire = key(Fire, "fire");
+        let undo = key(Undo, "undo");
         let process = match scene.state().processes().len() {
             ..=9 => key(FireProcess(0), "process"),
             _ => key(Find, "process"),

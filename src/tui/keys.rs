@@ -9,7 +9,7 @@ pub enum Command {
     Previous,
     Next,
     Fire,
-    /// By its position, from 0.
+    /// Fires the step of the process with this index, counted from 0.
     FireProcess(usize),
     Undo,
     Redo,
@@ -152,7 +152,7 @@ fn all_keys() -> impl Iterator<Item = &'static (Pattern, Command)> {
 }
 
 /// A key, and what it means when no dialog is open.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Press {
     pub event: Key,
     pub command: Option<Command>,
@@ -166,14 +166,14 @@ impl Press {
         }
     }
 
-    /// The key, unless Ctrl or Alt is held.
+    /// The key, or `None` if Ctrl or Alt is held.
     pub fn plain(self) -> Option<KeyCode> {
         (self.event.modifiers - Modifiers::SHIFT)
             .is_empty()
             .then_some(self.event.code)
     }
 
-    /// How far it moves in a list.
+    /// How many rows this key moves the cursor of a list, if it is such a key.
     pub fn stride(self) -> Option<isize> {
         const PAGE: isize = 10;
         match (self.event.code, self.command?) {
@@ -248,7 +248,7 @@ impl Binding {
 }
 
 impl Command {
-    /// The first of its keys.
+    /// The name of the first key that is bound to this command.
     pub fn label(self, notation: Notation) -> String {
         all_keys()
             .find(|(_, command)| *command == self)

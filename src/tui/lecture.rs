@@ -1,20 +1,24 @@
-//! Presenting a recording, and editing it with undo.
+//! What the keys do while a recording is presented, and the undo of edits to its slides.
 
 use super::keys::Command;
 use super::moves;
 use crate::history::{Edit, Edited, History};
 use crate::view::{Place, Replay, Scene};
 
-/// Carries out a command that means something else in a replay. False if it does not.
+/// Carries out a command that has its own meaning in a replay. Returns false if the usual meaning applies.
 pub fn present(scene: &mut Scene, command: Command) -> bool {
     let on_script = scene.on_script().is_some();
-    let can_redo = scene.history.tree.after(scene.history.current()).is_some();
+    let can_redo = scene
+        .history
+        .tree
+        .redo_target(scene.history.current())
+        .is_some();
     let is_title = scene.title().is_some();
     let Some(replay) = &mut scene.replay else {
         return false;
     };
     let position = replay.position;
-    // A clicker's Esc changes nothing. Any other command takes over from autoplay.
+    // Any command stops autoplay, except Esc, which a presenter's clicker may send by itself.
     replay.playing = match command {
         Command::Autoplay => !replay.playing,
         _ => replay.playing && command == Command::Close,
@@ -31,7 +35,7 @@ pub fn present(scene: &mut Scene, command: Command) -> bool {
         }
         Command::Autoplay if scene.next_place().is_none() => scene.show_first(),
         Command::Script | Command::Autoplay => scene.show_slide(position),
-        // A clicker has no other key to come back with.
+        // At the end of a what-if, "next" returns to the script, since a clicker has no other key for that.
         Command::Redo if !on_script && !can_redo => scene.show_slide(position),
         _ if !on_script => return false,
         Command::Redo => moves::next_slide(scene),
@@ -55,22 +59,29 @@ pub fn tidied(scene: &Scene, recording: usize) -> History {
         .history
 }
 
-/// For each edit, its recording as it was before, with the slide that was shown.
+/// The undo stack of edits. Each entry is a recording as it was before an edit, with the slide that was shown.
 #[derive(Default)]
-pub struct Versions(Vec<(History, Place)>);
+pub struct EditUndo(Vec<(History, Place)>);
 
-impl Versions {
+impl EditUndo {
     /// Edits the recording that is on the screen. Returns the new number of each old slide.
     pub fn apply(&mut self, scene: &mut Scene, edit: Edit) -> Vec<Option<usize>> {
         self.remember(scene);
         let position = scene.place().slide;
-        let Edited { history, fates } = scene.history.edited(scene.script(), edit);
-        let nearest = fates[..=position].iter().rev().find_map(|fate| *fate);
+        let Edited {
+            history,
+            new_positions,
+        } = scene.history.edited(scene.script(), edit);
+        let nearest = new_positions[..=position]
+            .iter()
+            .rev()
+            .find_map(|position| *position);
         install(scene, history, nearest.unwrap_or(0));
-        fates
+        new_positions
     }
 
-    /// Called before any other change, since undoing an earlier edit would lose that change without a word.
+    /// Pushes the current recording on the stack. Call it before writing a note too, or undoing an earlier edit would
+    /// silently lose that note.
     pub fn remember(&mut self, scene: &Scene) {
         if scene.replay.is_some() {
             self.0
@@ -93,6 +104,7 @@ impl Versions {
     }
 }
 
+/// Replaces the recording on the screen by an edited one.
 fn install(scene: &mut Scene, history: History, position: usize) {
     let Some(old) = scene.replay.take() else {
         return;

@@ -1,4 +1,6 @@
-//! The debugger. Keys and clicks change a `Scene`, and `view` draws it. Only `session` touches the world.
+//! The interactive debugger. Keys and clicks change a `Scene`, and `view` draws it.
+//!
+//! Only `session` touches the terminal, the clock and files, so tests drive all the rest without them.
 
 mod app;
 mod dialog;

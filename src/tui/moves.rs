@@ -1,4 +1,4 @@
-//! What the commands do to a scene: firing steps, travelling in the history, and turning to another pane.
+//! The commands that change only the scene: firing steps, moving in the history, and moving between panes.
 
 use crate::base::count;
 use crate::history::{Breakpoint, Carried, Cause, Event, History, Motion};
@@ -19,7 +19,7 @@ pub fn fire(scene: &mut Scene, step: &Step) {
     let_one_side_wait(scene);
 }
 
-/// After a step, lets the side that does not lead owe it.
+/// Call this after a step. If one side is set to move first, the other is shown as still owing the step.
 fn let_one_side_wait(scene: &mut Scene) {
     if let Some(leader) = scene.leader {
         scene.history.owe(leader.other());
@@ -27,8 +27,8 @@ fn let_one_side_wait(scene: &mut Scene) {
     scene.refresh();
 }
 
-/// Lets the side that owes a step take it. False if none does.
-pub fn settle(scene: &mut Scene) -> bool {
+/// Lets the side that owes a step take it. Returns false if no side owes one.
+pub fn take_owed_step(scene: &mut Scene) -> bool {
     if scene.history.owing().is_none() {
         return false;
     }
@@ -41,11 +41,11 @@ pub fn settle(scene: &mut Scene) -> bool {
     true
 }
 
-/// With one side first, a step is taken back a half at a time.
+/// Undoes a step. If one side is set to move first, it undoes half a step at a time.
 pub fn undo(scene: &mut Scene) {
     let tree = &scene.history.tree;
     let here = scene.history.current();
-    let is_one_step_back = tree.before(here) == tree.parent(here);
+    let is_one_step_back = tree.undo_target(here) == tree.parent(here);
     match scene.leader {
         Some(leader) if is_one_step_back && scene.history.unmatch(leader.other()) => {
             scene.refresh()
@@ -57,7 +57,7 @@ pub fn undo(scene: &mut Scene) {
 /// Redoes a step, or else fires the selected one.
 pub fn redo(scene: &mut Scene) {
     let here = scene.history.current();
-    let after = scene.history.tree.after(here);
+    let after = scene.history.tree.redo_target(here);
     if scene.history.owing().is_some() || after.is_none() {
         return fire_selected(scene);
     }
@@ -67,7 +67,7 @@ pub fn redo(scene: &mut Scene) {
     }
 }
 
-/// From both sides together, to the choreography first, to the network first, and back.
+/// Cycles through who moves first: both sides together, the choreography, the network.
 pub fn change_leader(scene: &mut Scene) {
     let state = scene.state();
     if !state.has_both_sides() {
@@ -94,7 +94,7 @@ pub fn change_leader(scene: &mut Scene) {
 }
 
 pub fn fire_selected(scene: &mut Scene) {
-    if settle(scene) {
+    if take_owed_step(scene) {
         return;
     }
     let Some(step) = scene.selected_step().cloned() else {
@@ -117,7 +117,8 @@ pub fn fire_selected(scene: &mut Scene) {
 pub fn turn_to(scene: &mut Scene, r: Process) -> bool {
     scene.viewports.follow();
     if let Some(at) = scene.facts.step_of(r) {
-        (scene.selected, scene.asked) = (at, None);
+        scene.selected = at;
+        scene.asked = None;
         return true;
     }
     if let Some(side) = scene.history.owing() {
@@ -134,6 +135,7 @@ pub fn turn_to(scene: &mut Scene, r: Process) -> bool {
     false
 }
 
+/// Moves in the history by calling `go`. If that returns false, the user is told `otherwise`.
 pub fn travel(scene: &mut Scene, go: impl FnOnce(&mut History) -> bool, otherwise: &'static str) {
     let before = scene.state().semantics;
     if !go(&mut scene.history) {
@@ -157,7 +159,8 @@ pub fn next_slide(scene: &mut Scene) {
     };
     scene.show(next);
     let slide = &scene.script()[next.slide];
-    // A step speaks for itself in the trail. Any other move would look like a jump cut.
+    // The trail already shows a step. Any other move, such as an undo, needs a notice, or the audience would not know
+    // why the screen changed.
     let speaks_for_itself = matches!(
         slide.event,
         None | Some(
@@ -175,7 +178,7 @@ pub fn next_slide(scene: &mut Scene) {
     }
 }
 
-/// Goes on in the script, by a step that the user has fired and that the script takes next.
+/// Shows the next slide, when the user has fired the very step that the script takes next.
 fn follow_script(scene: &mut Scene) {
     let later = scene
         .script()
@@ -189,8 +192,8 @@ fn follow_script(scene: &mut Scene) {
     }
 }
 
-/// Up or down, in the pane that has the focus.
-pub fn shift(scene: &mut Scene, by: isize) {
+/// Moves the cursor up or down in the pane that has the focus, or scrolls that pane if it has no cursor.
+pub fn move_selection(scene: &mut Scene, by: isize) {
     let steps = scene.facts.enabled.len();
     match scene.focus {
         Pane::Steps if steps > 0 && !scene.zoomed => {
@@ -239,7 +242,8 @@ pub fn toggle_chart(scene: &mut Scene) {
     } else {
         Pane::Steps
     };
-    (scene.chart_cursor, scene.exhibit) = (None, None);
+    scene.chart_cursor = None;
+    scene.exhibit = None;
 }
 
 pub fn toggle_source(scene: &mut Scene) {
@@ -249,7 +253,9 @@ pub fn toggle_source(scene: &mut Scene) {
     } else {
         Pane::Steps
     };
-    (scene.source_cursor, scene.chart_open, scene.exhibit) = (None, false, None);
+    scene.source_cursor = None;
+    scene.chart_open = false;
+    scene.exhibit = None;
 }
 
 pub fn close(scene: &mut Scene) {
@@ -257,8 +263,11 @@ pub fn close(scene: &mut Scene) {
         return;
     }
     scene.focus = Pane::Steps;
-    (scene.chart_open, scene.chart_cursor) = (false, None);
-    (scene.source_open, scene.source_cursor, scene.exhibit) = (false, None, None);
+    scene.chart_open = false;
+    scene.chart_cursor = None;
+    scene.source_open = false;
+    scene.source_cursor = None;
+    scene.exhibit = None;
     scene.viewports.follow();
 }
 
@@ -269,10 +278,11 @@ pub fn cycle_focus(scene: &mut Scene, by: isize) {
         .position(|&pane| pane == scene.focus)
         .unwrap_or(0);
     scene.focus = panes[(at as isize + by).rem_euclid(panes.len() as isize) as usize];
-    (scene.chart_cursor, scene.source_cursor) = (None, None);
+    scene.chart_cursor = None;
+    scene.source_cursor = None;
 }
 
-/// False, with the reason on the screen, if the text is no breakpoint.
+/// Sets or removes the breakpoint that `text` describes. If it describes none, says why and returns false.
 pub fn toggle_breakpoint(scene: &mut Scene, text: &str) -> bool {
     match Breakpoint::parse(text, &scene.state().program) {
         Err(why) => {
@@ -293,9 +303,10 @@ pub fn toggle_breakpoint(scene: &mut Scene, text: &str) -> bool {
     true
 }
 
-/// To the next semantics that can run the program.
+/// Switches to the next semantics that can run the program, and carries the run over.
 pub fn switch(scene: &mut Scene) {
-    let (program, now) = (scene.state().program.clone(), scene.state().semantics);
+    let program = scene.state().program.clone();
+    let now = scene.state().semantics;
     let mut others = Semantics::ALL;
     others.rotate_left(now as usize);
     let start = match program.start(others[1]) {

@@ -1,4 +1,4 @@
-//! The list of built-in samples, for a start without a file.
+//! The list of built-in samples, which is shown when chordbg is started without a file.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -40,7 +40,7 @@ pub struct Picker<'a> {
     samples: &'a [Sample],
     theme: Theme,
     cursor: usize,
-    /// One sample is there to be refused.
+    /// The error of the sample that was just opened. One sample is wrong on purpose, to show such an error.
     refused: Option<Rejected>,
 }
 
@@ -60,7 +60,8 @@ impl<'a> Picker<'a> {
     }
 
     pub fn key(&mut self, event: Key) -> Option<Picked> {
-        let (count, sample) = (self.samples.len(), self.samples[self.cursor]);
+        let count = self.samples.len();
+        let sample = self.samples[self.cursor];
         self.refused = None;
         match keys::command(event)? {
             Command::Previous => self.cursor = (self.cursor + count - 1) % count,
@@ -80,7 +81,9 @@ impl<'a> Picker<'a> {
     }
 
     pub fn render(&self, buffer: &mut Buffer) {
-        let (theme, screen, sample) = (self.theme, buffer.area, self.samples[self.cursor]);
+        let theme = self.theme;
+        let screen = buffer.area;
+        let sample = self.samples[self.cursor];
         let columns = usize::from(screen.width);
         let names = self
             .samples
@@ -88,28 +91,16 @@ impl<'a> Picker<'a> {
             .map(|sample| sample.name.len())
             .max()
             .unwrap_or(0);
-        let list = Sheet::new(
-            "chordbg: pick a sample, or start with `chordbg FILE`",
-            self.samples.len(),
-            |at| {
-                let (sample, mark) = (self.samples[at], Mark::of(at == self.cursor, false));
-                let name = theme.fit(theme.marked(sample.name, mark), names);
-                vec![
-                    theme
-                        .clip(
-                            [
-                                vec![theme.sign(mark)],
-                                name,
-                                vec![blank(1)],
-                                theme.spans(sample.description()),
-                            ]
-                            .concat(),
-                            columns,
-                        )
-                        .into(),
-                ]
-            },
-        );
+        let title = "chordbg: pick a sample, or start with `chordbg FILE`";
+        let list = Sheet::new(title, self.samples.len(), |at| {
+            let sample = self.samples[at];
+            let mark = Mark::selected_if(at == self.cursor);
+            let mut line = vec![theme.sign(mark)];
+            line.extend(theme.fit(theme.marked(sample.name, mark), names));
+            line.push(blank(1));
+            line.extend(theme.spans(sample.description()));
+            vec![theme.clip(line, columns).into()]
+        });
         let about = match &self.refused {
             Some(rejected) => error_lines(theme, rejected, columns),
             None => [
@@ -127,33 +118,16 @@ impl<'a> Picker<'a> {
             key(Command::Quit, "quit"),
         ];
 
+        let band = |y, height| Rect {
+            y,
+            height,
+            ..screen
+        };
+        let list = list.anchored(Some(self.cursor), None);
+        let about = Sheet::of_lines(sample.name, about);
         let mut canvas = Canvas::new(buffer, theme);
-        canvas.panel(
-            Rect {
-                height: upper,
-                ..screen
-            },
-            &list.anchored(Some(self.cursor), None),
-            Viewport::default(),
-            true,
-        );
-        canvas.panel(
-            Rect {
-                y: upper,
-                height: lower,
-                ..screen
-            },
-            &Sheet::of_lines(sample.name, about),
-            Viewport::default(),
-            false,
-        );
-        canvas.lines(
-            Rect {
-                y: upper + lower,
-                height: 1,
-                ..screen
-            },
-            &[hint_bar(theme, &hints, columns)],
-        );
+        canvas.panel(band(screen.y, upper), &list, Viewport::default(), true);
+        canvas.panel(band(upper, lower), &about, Viewport::default(), false);
+        canvas.lines(band(upper + lower, 1), &[hint_bar(theme, &hints, columns)]);
     }
 }

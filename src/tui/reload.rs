@@ -1,4 +1,4 @@
-//! Going on with a program that was just saved, or just extracted.
+//! Switches the debugger to a new program, after its file was saved or a choreography was extracted.
 
 use crate::base::count;
 use crate::print::Text;
@@ -7,7 +7,7 @@ use crate::search::extract;
 use crate::syntax::Severity;
 use crate::view::Scene;
 
-/// `done` starts the notice, and says what is new.
+/// Carries the run over to `start`, and tells the user how much was kept. `done` opens that notice, as in `Reloaded`.
 pub fn reload(scene: &mut Scene, start: State, done: &str) {
     let carried = scene.history.reload(start);
     scene.refresh();
@@ -19,7 +19,8 @@ pub fn reload(scene: &mut Scene, start: State, done: &str) {
         )
         .into(),
         Some((number, step)) => {
-            let (kept, of) = (carried.kept, count(carried.of, "step"));
+            let kept = carried.kept;
+            let of = count(carried.of, "step");
             let lead = Text::from(format!(
                 "{done}, and replayed {kept} of {of}. Step {number}, "
             ));
@@ -49,7 +50,7 @@ pub fn first_warning(scene: &Scene) -> Option<Text> {
     Some(text.plain(format!(". `chordbg check` explains it{more}.")))
 }
 
-/// Puts a choreography beside a network that is alone.
+/// Extracts a choreography from a network that has none, and runs the two side by side.
 pub fn extract(scene: &mut Scene) {
     let state = scene.state();
     if state.choreography.is_some() {

@@ -1,5 +1,6 @@
-//! Continue, and running one process alone: many steps, a slice at a time, so that a key can stop them. Also
-//! continuing backwards.
+//! The commands that take many steps: continue, run one process alone, and continue backwards.
+//!
+//! A forward run works for a few milliseconds at a time, so that the screen is redrawn and a key can stop it.
 
 use crate::base::count;
 use crate::history::{Cause, Motion, StateId};
@@ -10,15 +11,15 @@ use crate::view::Scene;
 
 pub struct Running {
     alone: Option<Process>,
-    /// Where it started. All its steps are one event.
+    /// The state in which the run started. All its steps are logged as one event from there.
     base: StateId,
     taken: usize,
-    /// The selected step goes first, past any breakpoint on it.
+    /// The step to take next. At first it is the selected step, which is taken even if it has a breakpoint.
     next: Step,
     troubles: Troubles,
 }
 
-/// Only a new one stops the run, or it could never get past the first.
+/// What is wrong in a state. Only a new trouble stops the run, or the user could never continue past the first.
 #[derive(Clone, Copy)]
 struct Troubles {
     failures: usize,
@@ -48,7 +49,7 @@ impl Running {
     /// Every step is kept for undo, so an endless program must not run until memory is full.
     const MOST_AT_ONCE: usize = 100_000;
 
-    /// `None` if no step is enabled.
+    /// Starts with the selected step. Returns `None` if no step is enabled.
     pub fn start(scene: &Scene, is_alone: bool) -> Option<Running> {
         let next = scene.selected_step()?.clone();
         Some(Running {
@@ -71,7 +72,7 @@ impl Running {
         ))
     }
 
-    /// Takes steps until it is time for a frame, or else until there is a reason to stop.
+    /// Takes steps until a frame is due, and returns itself to be called again. Returns `None` once it has stopped.
     pub fn go_on(
         mut self,
         scene: &mut Scene,
@@ -120,7 +121,8 @@ impl Running {
         random: &mut Random,
         changed: bool,
     ) -> Result<(), Text> {
-        let (state, breakpoints) = (scene.state(), &scene.breakpoints);
+        let state = scene.state();
+        let breakpoints = &scene.breakpoints;
         let before = std::mem::replace(&mut self.troubles, Troubles::of(state, menu));
         if self.troubles.broken && !before.broken {
             return Err("lockstep is broken".into());
@@ -158,9 +160,10 @@ impl Running {
 
 /// Goes back to the latest state of this run at which a breakpoint would have stopped it, or else to its start.
 pub fn reverse(scene: &mut Scene) {
-    /// States can only be rebuilt forwards, so they are looked at in stretches.
+    /// States can only be rebuilt forwards. So we go back this many steps at a time, and replay each stretch.
     const STRETCH: usize = 512;
-    let (tree, here) = (&scene.history.tree, scene.history.current());
+    let tree = &scene.history.tree;
+    let here = scene.history.current();
     let run: Vec<_> = tree.ancestry(here).take(scene.state().steps).collect();
     let mut found = None;
     for stretch in run
@@ -197,7 +200,7 @@ pub fn reverse(scene: &mut Scene) {
     }
     let (target, reason) =
         found.unwrap_or((tree.root(here), "no breakpoint is on the way".to_owned()));
-    // So that redo, and the selected step, lead back along this run.
+    // This makes redo, and the step that is selected, lead back along the run that we are leaving.
     scene.history.favour_current();
     if !scene.history.go(Motion::Jump, target) {
         return scene.tell("This is the first state.");

@@ -1,4 +1,5 @@
-//! The lines around the panes: the header, the note, the trail, and the hints or a notice.
+//! Draws the lines around the panes. The header and the note are above them. Below them are the trail of the latest
+//! steps, or a notice, and the hints for keys.
 
 use ratatui::text::{Line, Span};
 
@@ -13,7 +14,8 @@ use crate::print::Text;
 use crate::run::Side;
 
 pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
-    let (theme, state) = (scene.theme, scene.state());
+    let theme = scene.theme;
+    let state = scene.state();
     let bad = |text: &str| {
         theme.styled(
             format!("{}{text}", Tone::Bad.sign(theme.notation)),
@@ -37,11 +39,12 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     ];
     let gap = if columns < 80 { 2 } else { 3 };
     let spaced = |parts: Vec<Option<Spans>>| {
-        parts
-            .into_iter()
-            .flatten()
-            .flat_map(|part| [vec![blank(gap)], part].concat())
-            .collect::<Spans>()
+        let mut spans = Spans::new();
+        for part in parts.into_iter().flatten() {
+            spans.push(blank(gap));
+            spans.extend(part);
+        }
+        spans
     };
     let facts = spaced(facts.into_iter().chain(badges).map(Some).collect());
 
@@ -62,7 +65,7 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
         spaced(vec![stale, breakpoints, saving.clone(), position.clone()])
     };
     let mut right = right_with(breakpoints);
-    // Where the run stands matters more than how many breakpoints there are.
+    // On a narrow screen, the count of breakpoints gives way to the state of the run.
     if width(&facts) + width(&right) + 6 > columns {
         right = right_with(None);
     }
@@ -93,7 +96,7 @@ pub fn header(scene: &Scene, columns: usize) -> Line<'static> {
     .into()
 }
 
-/// Which slide of how many this is. A hidden one has the number of the one before it.
+/// The slide counter, such as `3/12`. A hidden slide shows the number of the slide before it.
 fn position(scene: &Scene) -> Option<Spans> {
     let replay = scene.replay.as_ref()?;
     let state = match scene.slide() {
@@ -108,7 +111,8 @@ fn position(scene: &Scene) -> Option<Spans> {
     Some(scene.theme.styled(words, REVERSED.patch(BOLD)))
 }
 
-/// The caption of this state. In a replay that has any, its room is kept, so that the panes do not jump.
+/// The note on the current state. If a replay has notes, every slide reserves lines for one, so that the panes do not
+/// jump.
 pub fn note(scene: &Scene, columns: usize, most: usize) -> Lines {
     let theme = scene.theme;
     let shows_private = scene
@@ -125,7 +129,7 @@ pub fn note(scene: &Scene, columns: usize, most: usize) -> Lines {
             .insert(0, Span::styled(theme.pick(" ┃ ", " | "), BOLD));
     }
     if scene.replay.is_some() {
-        // Two lines are kept, or three if any note needs more. One longer still has to push the panes down.
+        // We reserve two lines, or three if any note needs more. A still longer note pushes the panes down.
         let mut kept = 0;
         for note in scene.history.notes().map(|(_, note)| note).filter(is_shown) {
             kept = 2;
@@ -141,7 +145,7 @@ pub fn note(scene: &Scene, columns: usize, most: usize) -> Lines {
 }
 
 fn caption(note: &Note, theme: Theme, columns: usize) -> Lines {
-    /// More than any screen shows. Laying out a far longer note would hold up each frame.
+    /// No screen shows this many characters, and laying out a far longer note would slow down every frame.
     const LONGEST: usize = 10_000;
     let (lead, look) = if note.is_private {
         ("Private: ", FAINT)
@@ -165,7 +169,7 @@ fn caption(note: &Note, theme: Theme, columns: usize) -> Lines {
     lines
 }
 
-/// The trail and the hints. A notice takes the place of the trail, or of both if it is long.
+/// The two lines below the panes: the trail and the hints. A notice replaces the trail, and a long one the hints too.
 pub fn footer(
     scene: &Scene,
     progress: Option<Text>,
@@ -196,9 +200,11 @@ pub fn footer(
     lines
 }
 
-/// The latest steps, as many as fit, and whether another branch has been here too.
+/// Lists as many of the latest steps as fit, and says so if another branch has reached the same state.
 fn trail(scene: &Scene, columns: usize) -> Line<'static> {
-    let (theme, tree, here) = (scene.theme, &scene.history.tree, scene.history.current());
+    let theme = scene.theme;
+    let tree = &scene.history.tree;
+    let here = scene.history.current();
     let twin = tree.twin(here).map(|twin| {
         theme.styled(
             format!(
@@ -209,7 +215,8 @@ fn trail(scene: &Scene, columns: usize) -> Line<'static> {
             BOLD,
         )
     });
-    let (twin, separator) = (twin.unwrap_or_default(), theme.pick(" › ", " > "));
+    let twin = twin.unwrap_or_default();
+    let separator = theme.pick(" › ", " > ");
     let lead = [
         theme.styled(theme.pick("─", "-"), FAINT),
         theme.styled(" Trail ", BOLD),
@@ -243,9 +250,10 @@ fn trail(scene: &Scene, columns: usize) -> Line<'static> {
     [line, twin].concat().into()
 }
 
+/// The name of a key, and what it does.
 pub type Hint = (String, &'static str);
 
-/// The last two are shown however narrow the screen.
+/// Shows as many hints as fit. The last two, which are usually help and quit, are always shown.
 pub fn hint_bar(theme: Theme, hints: &[Hint], columns: usize) -> Line<'static> {
     let spans = |(keys, does): &Hint| {
         [
@@ -257,10 +265,14 @@ pub fn hint_bar(theme: Theme, hints: &[Hint], columns: usize) -> Line<'static> {
     let (others, last) = hints.split_at(hints.len().saturating_sub(2));
     let last: Spans = last.iter().flat_map(spans).collect();
     let mut room = (columns + 1).saturating_sub(width(&last));
-    let fitting = others.iter().map(spans).take_while(|hint| {
-        room.checked_sub(width(hint))
-            .map(|left| room = left)
-            .is_some()
-    });
-    fitting.flatten().chain(last).collect()
+    let mut line = Spans::new();
+    for hint in others.iter().map(spans) {
+        if width(&hint) > room {
+            break;
+        }
+        room -= width(&hint);
+        line.extend(hint);
+    }
+    line.extend(last);
+    line.into()
 }

@@ -1,4 +1,4 @@
-//! Putting lines and panes into the cells of a screen.
+//! Copies lines and panes into the cells of the screen, and draws the borders between the panes.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -16,7 +16,7 @@ use crate::print::Notation;
 pub struct Canvas<'a> {
     buffer: &'a mut Buffer,
     theme: Theme,
-    /// Where the rows went that can be clicked.
+    /// The area of each clickable row that has been drawn, and what a click on it means.
     pub targets: Vec<(Rect, Target)>,
 }
 
@@ -32,7 +32,8 @@ impl<'a> Canvas<'a> {
     pub fn lines(&mut self, area: Rect, lines: &[Line]) {
         let area = area.intersection(self.buffer.area);
         for (row, line) in area.rows().zip(lines) {
-            // The buffer would drop these without a word, and with them the evidence of a way round `Theme::doc`.
+            // `Theme::doc` spells out control characters. If one gets here, some text has bypassed it, and the buffer
+            // would hide that by dropping the character.
             debug_assert!(
                 !line
                     .spans
@@ -44,7 +45,8 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// A sheet under a rule with its title, and with a divider on its left unless it is at the edge.
+    /// Draws a pane: a horizontal rule with the title, the part of the sheet that is in view, and a vertical divider on
+    /// the left unless the pane is at the edge of the screen. Returns where the view has scrolled to.
     pub fn panel(
         &mut self,
         mut area: Rect,
@@ -93,7 +95,7 @@ impl<'a> Canvas<'a> {
         window.viewport
     }
 
-    /// Mends the places where a divider meets a rule.
+    /// Joins the borders of neighbouring panes. Call it after all the panes are drawn.
     pub fn join_rules(&mut self, panes: &[Rect]) {
         for area in panes {
             // The rule of this pane runs into the divider of the pane on its right.

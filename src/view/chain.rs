@@ -1,4 +1,7 @@
-//! The chain of rewrites that brings a step to the front of the term, as lines: the term, the rule, and its condition.
+//! Shows the chain of rewrites that brings a step to the front of the term.
+//!
+//! Each line has a term, the rule that produced it from the line above, and that rule's side condition. The last line
+//! is the reduction itself.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -17,9 +20,9 @@ use crate::value::{Kind, Process, Step};
 const VALUE_WIDTH: usize = 24;
 
 /// How a line follows from the one above.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
-    /// It is the first.
+    /// This is the first line, so it follows from nothing.
     None,
     Precongruence,
     Reduction,
@@ -29,7 +32,7 @@ pub struct ChainLine {
     pub relation: Relation,
     pub term: Sequence,
     moved: Vec<Rc<Instruction>>,
-    /// With a `*` if the paper does not have it.
+    /// The rule's name. A `*` marks a use of the rule that the paper does not have.
     pub rule: String,
     pub condition: Text,
 }
@@ -46,7 +49,7 @@ impl ChainLine {
             .any(|own| std::ptr::eq(&**own, instruction))
     }
 
-    /// For the title of the pane that shows its term.
+    /// Words for the title of the choreography's pane, while it shows this line's term.
     pub fn stage(&self, notation: Notation) -> &'static str {
         match self.relation {
             Relation::None => notation.pick("· as it is", "- as it is"),
@@ -55,7 +58,8 @@ impl ChainLine {
         }
     }
 
-    /// The start of its term, in pieces that belong on one line. Each comes with whether the rule has moved it.
+    /// The first few instructions of the term, one piece of text for each. A piece comes with true if the rule moved
+    /// it.
     pub fn pieces(&self, style: Style) -> Vec<(Text, bool)> {
         const INSTRUCTIONS: usize = 12;
         const ROWS: usize = 40;
@@ -82,7 +86,7 @@ impl ChainLine {
 impl ShownChain {
     pub const OURS: &str = "* This use of the rule is chordbg's, and not the paper's.";
 
-    /// For the step of a process. Fails with a sentence on why there is none.
+    /// Builds the chain for the step of `r`. The error is a sentence that tells the user why there is none.
     pub fn new(scene: &Scene, r: Process) -> Result<ShownChain, Text> {
         let narrator = scene.narrator();
         let Some(choreography) = &narrator.state.choreography else {
@@ -116,7 +120,7 @@ impl ShownChain {
         self.lines.iter().any(|line| line.rule.contains('*'))
     }
 
-    /// Some of its lines. Those after `reached` are left blank, and that one is marked.
+    /// Lays out the lines in `shown`. The line `reached` is marked, and later ones are left blank.
     pub fn sheet<'a>(
         &self,
         scene: &Scene,
@@ -155,7 +159,7 @@ impl ShownChain {
                 rows.push(Default::default());
                 continue;
             }
-            // Lines that are cut short would all look the same, so they start where the rule has acted.
+            // Long terms would all look the same if cut at their end, so we start at the part that the rule moved.
             if width(&term) > room {
                 let pieces = line.pieces(theme.terms(VALUE_WIDTH));
                 let first_moved = pieces.iter().position(|(_, has_moved)| *has_moved);

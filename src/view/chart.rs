@@ -1,6 +1,7 @@
-//! The message chart. Time runs down, a row to a step. A message crosses to a lane beside its receiver when it is
-//! sent, and runs down that lane until it is received. Below the last step of a deadlock, a row says whom each
-//! process waits for.
+//! The pane of the message sequence chart.
+//!
+//! Time runs downwards, with one row for each step. When a message is sent, it crosses to a lane beside its receiver,
+//! and it runs down that lane until it is received. After a deadlock, extra rows say whom each process waits for.
 
 use ratatui::text::Line;
 
@@ -15,22 +16,17 @@ use super::wrap::{blank, width};
 use crate::history::Chart;
 
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
-    let (theme, tree, tip, now) = (
-        scene.theme,
-        &scene.history.tree,
-        scene.history.tip(),
-        scene.state().steps,
-    );
+    let theme = scene.theme;
+    let tree = &scene.history.tree;
+    let now = scene.state().steps;
     // The steps that redo would take are drawn too, faintly, but a replay does not give away what comes next.
     let tip = if scene.replay.is_some() && scene.chart_cursor.is_none() {
         scene.history.current()
     } else {
-        tip
+        scene.history.tip()
     };
-    let (start, steps) = (
-        tree.state(tree.root(tip)),
-        tree.steps_between(tree.root(tip), tip),
-    );
+    let start = tree.state(tree.root(tip));
+    let steps = tree.steps_between(tree.root(tip), tip);
     let focus = scene.chart_cursor.unwrap_or(now).min(steps.len());
     let margin = steps.len().max(1).ilog10() as usize + 3;
     let viewport = scene.viewports.of(Pane::Chart);
@@ -40,7 +36,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
             .min(steps.len()),
         None => focus,
     };
-    // The steps in view, from the middle outwards.
+    // If not all processes fit, we prefer those whose steps are nearest to the middle of the view.
     let near = (0..room.lines).flat_map(|away| [centre.checked_sub(away + 1), Some(centre + away)]);
     let actions = near.filter_map(|at| Some(&steps.get(at?)?.action));
     let wanted = actions.flat_map(|action| [action.process].into_iter().chain(action.peer()));
@@ -70,7 +66,8 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         shown if shown < all.len() => format!("Messages, {shown} of {} processes", all.len()),
         _ => "Messages".to_owned(),
     };
-    let (rows, picked) = (steps.len() + 1, scene.chart_cursor.map(|_| focus));
+    let rows = steps.len() + 1;
+    let picked = scene.chart_cursor.map(|_| focus);
     let mut stuck = stuck(scene.state(), &scene.facts.failures, theme.sentences());
     stuck.retain(|stuck| now + 1 == rows && scene.includes(stuck.process));
     let last_stuck = stuck.len().checked_sub(1).map(|at| rows + at);
@@ -94,17 +91,13 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
                 Mark::None
             },
         );
-        let line: Line = [vec![theme.sign(mark)], number, vec![blank(1)], row.spans()]
-            .concat()
-            .into();
-        vec![if time > now {
-            line.spans
-                .into_iter()
-                .map(|span| span.patch_style(FAINT))
-                .collect()
-        } else {
-            line
-        }]
+        let mut line = [vec![theme.sign(mark)], number, vec![blank(1)], row.spans()].concat();
+        if time > now {
+            for span in &mut line {
+                span.style = span.style.patch(FAINT);
+            }
+        }
+        vec![Line::from(line)]
     });
     sheet
         .under(vec![names.into()])

@@ -1,4 +1,7 @@
-//! One row of the chart, cell by cell.
+//! Draws one row of the message chart, cell by cell.
+//!
+//! Each cell collects the directions in which lines leave it, as four bits, and `spans` then looks up the symbol. For
+//! example, a lane (`UP | DOWN`) that a message crosses (`LEFT | RIGHT`) becomes `┼`.
 
 use ratatui::style::Style;
 use ratatui::text::Span;
@@ -76,6 +79,7 @@ impl<'a> Row<'a> {
         );
     }
 
+    /// Draws the lifelines, and the lanes that have a message in flight.
     pub fn background(&mut self, channels: &[Channel], time: usize) {
         let lifelines = self.lifelines;
         for at in (0..lifelines.shown.len()).filter(|&at| lifelines.beginnings[at] <= time) {
@@ -87,46 +91,41 @@ impl<'a> Row<'a> {
             );
         }
         for channel in channels {
-            let above = channel.is_busy_after(time.saturating_sub(1));
-            let strokes =
-                if above { UP } else { 0 } | if channel.is_busy_after(time) { DOWN } else { 0 };
+            let mut strokes = 0;
+            if channel.is_busy_after(time.saturating_sub(1)) {
+                strokes |= UP;
+            }
+            if channel.is_busy_after(time) {
+                strokes |= DOWN;
+            }
             self.stroke(channel.lane, strokes, self.theme.process(channel.from));
         }
     }
 
     fn across(&mut self, from: isize, to: isize, style: Style) {
-        let (left, right) = (from.min(to), from.max(to));
-        (left..=right).for_each(|x| {
-            self.stroke(
-                x,
-                if x > left { LEFT } else { 0 } | if x < right { RIGHT } else { 0 },
-                style,
-            )
-        });
+        let left = from.min(to);
+        let right = from.max(to);
+        for x in left..=right {
+            let mut strokes = 0;
+            if x > left {
+                strokes |= LEFT;
+            }
+            if x < right {
+                strokes |= RIGHT;
+            }
+            self.stroke(x, strokes, style);
+        }
     }
 
-    /// Writes beside `x`, in cells that no lane runs through: on one side, or on the other if that has too few.
-    fn label(&mut self, x: isize, towards: isize, text: Text, most: usize) {
-        let mut free = |towards: isize| {
-            let is_free = |step: &isize| {
-                self.cell(x + step * towards)
-                    .is_some_and(|cell| cell.strokes == 0)
-            };
-            (
-                (1..)
-                    .take(most + 2)
-                    .take_while(is_free)
-                    .count()
-                    .saturating_sub(1),
-                towards,
-            )
-        };
-        let (preferred, other) = (free(towards), free(-towards));
-        let (room, towards) = if preferred.0 < text.width() && other.0 > preferred.0 {
-            other
-        } else {
-            preferred
-        };
+    /// Writes a label beside `x`, in cells that no lane runs through. `towards` is 1 for the right and -1 for the left.
+    /// The other side is used if the label does not fit and there is more room there.
+    fn label(&mut self, x: isize, mut towards: isize, text: Text, most: usize) {
+        let mut room = self.room_beside(x, towards, most);
+        let room_opposite = self.room_beside(x, -towards, most);
+        if room < text.width() && room_opposite > room {
+            room = room_opposite;
+            towards = -towards;
+        }
         if room >= text.width().min(4) {
             let text = self.theme.clip(self.theme.spans(text), room);
             self.write(
@@ -140,9 +139,22 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// How many columns a label can take on one side of `x`, after a gap of one column.
+    fn room_beside(&mut self, x: isize, towards: isize, most: usize) -> usize {
+        let is_free = |distance: &isize| {
+            self.cell(x + distance * towards)
+                .is_some_and(|cell| cell.strokes == 0)
+        };
+        let free = (1..).take(most + 2).take_while(is_free).count();
+        free.saturating_sub(1)
+    }
+
     pub fn step(&mut self, step: &Step, channels: &[Channel]) {
-        let (theme, lifelines, r) = (self.theme, self.lifelines, step.action.process);
-        let (style, most) = (theme.terms(24), lifelines.spacing - 4);
+        let theme = self.theme;
+        let lifelines = self.lifelines;
+        let r = step.action.process;
+        let style = theme.terms(24);
+        let most = lifelines.spacing - 4;
         let lane = |from, to| {
             let channel = channels
                 .iter()
@@ -152,7 +164,7 @@ impl<'a> Row<'a> {
         let Some(x) = lifelines.x(r) else {
             match &step.action.kind {
                 Kind::Send { to, message } if let Some(end) = lane(r, *to) => {
-                    self.beyond(
+                    self.enter_from_off_chart(
                         r,
                         *to,
                         end,
@@ -160,7 +172,7 @@ impl<'a> Row<'a> {
                     );
                 }
                 Kind::Communicate { from, message } if let Some(start) = lifelines.x(*from) => {
-                    self.away(*from, start, r, style.message(message));
+                    self.send_off_chart(*from, start, r, style.message(message));
                 }
                 _ => self.write(
                     0,
@@ -172,7 +184,7 @@ impl<'a> Row<'a> {
         match &step.action.kind {
             Kind::Send { to, message } => match lane(r, *to) {
                 Some(end) => self.departure(r, x, end, style.message(message)),
-                None => self.away(r, x, *to, style.message(message)),
+                None => self.send_off_chart(r, x, *to, style.message(message)),
             },
             Kind::Communicate { from, message } => {
                 match lifelines.x(*from) {
@@ -182,7 +194,7 @@ impl<'a> Row<'a> {
                         x - (x - start).signum(),
                         style.message(message),
                     ),
-                    None => self.beyond(
+                    None => self.enter_from_off_chart(
                         *from,
                         r,
                         x,
@@ -227,7 +239,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// A dotted arrow to the process that is waited for, or words if one of the two has no lifeline.
+    /// Draws a dotted arrow to the process that is waited for. If either has no lifeline, it writes a sentence instead.
     pub fn stuck(&mut self, stuck: &Stuck) {
         let theme = self.theme;
         let style = theme.process(stuck.process);
@@ -261,11 +273,13 @@ impl<'a> Row<'a> {
         self.sign(x, "✗", "x", style);
     }
 
-    /// A message to a process that has no lifeline.
-    fn away(&mut self, sender: Process, x: isize, receiver: Process, message: Text) {
-        let (theme, style) = (self.theme, self.theme.process(sender));
+    /// Draws a message to a process that has no lifeline, as a short arrow with the receiver's name.
+    fn send_off_chart(&mut self, sender: Process, x: isize, receiver: Process, message: Text) {
+        let theme = self.theme;
+        let style = self.theme.process(sender);
         let words = theme.spans(Text::from(receiver).plain(" ").and(message));
-        let (before, after) = (x as usize, self.cells.len().saturating_sub(x as usize + 1));
+        let before = x as usize;
+        let after = self.cells.len().saturating_sub(x as usize + 1);
         if before > after {
             let words = theme.clip(words, before.saturating_sub(3));
             let start = x - 3 - width(&words) as isize;
@@ -280,14 +294,13 @@ impl<'a> Row<'a> {
         self.sign(x, "●", "o", style);
     }
 
-    /// A message from a process that has no lifeline, which ends at `x`.
-    fn beyond(&mut self, sender: Process, receiver: Process, x: isize, words: Text) {
-        let (theme, style) = (self.theme, self.theme.process(sender));
+    /// Draws a message from a process that has no lifeline, as a short line that ends at `x`.
+    fn enter_from_off_chart(&mut self, sender: Process, receiver: Process, x: isize, words: Text) {
+        let theme = self.theme;
+        let style = self.theme.process(sender);
         let words = theme.spans(words);
-        let (before, after) = (
-            x.max(0) as usize,
-            self.cells.len().saturating_sub(x.max(0) as usize + 1),
-        );
+        let before = x.max(0) as usize;
+        let after = self.cells.len().saturating_sub(x.max(0) as usize + 1);
         let needed = width(&words) + 3;
         if (sender < receiver && before >= needed) || (after < needed && before > after) {
             let words = theme.clip(words, before.saturating_sub(3));
@@ -302,7 +315,8 @@ impl<'a> Row<'a> {
     fn departure(&mut self, sender: Process, x: isize, end: isize, message: Text) {
         let style = self.theme.process(sender);
         self.across(x, end, style);
-        let (length, towards) = (x.abs_diff(end).saturating_sub(3), (end - x).signum());
+        let length = x.abs_diff(end).saturating_sub(3);
+        let towards = (end - x).signum();
         // A message too long for its line goes on the other side of its sender, if there is more room there.
         let is_too_long = message.width() > length && length < self.lifelines.spacing - 3;
         let far_end = x - towards * (message.width() as isize + 1);
@@ -336,20 +350,17 @@ impl<'a> Row<'a> {
         const ASCII: [&str; 16] = [
             " ", "|", "|", "|", "-", "'", ".", "+", "-", "'", ".", "+", "-", "+", "+", "+",
         ];
-        let drawn = self.cells.into_iter().map(
-            |Cell {
-                 strokes,
-                 text,
-                 style,
-             }| match text {
-                Some(text) => Span::styled(text, style),
+        let mut spans = Spans::new();
+        for cell in self.cells {
+            let strokes = usize::from(cell.strokes);
+            spans.push(match cell.text {
+                Some(text) => Span::styled(text, cell.style),
                 None => Span::styled(
-                    self.theme
-                        .pick(UNICODE[usize::from(strokes)], ASCII[usize::from(strokes)]),
-                    style,
+                    self.theme.pick(UNICODE[strokes], ASCII[strokes]),
+                    cell.style,
                 ),
-            },
-        );
-        drawn.collect()
+            });
+        }
+        spans
     }
 }

@@ -1,4 +1,4 @@
-//! What follows from one state, worked out once for all the panes.
+//! What the panes need to know about the current state, such as its enabled steps. It is computed once for each state.
 
 use crate::base::Span;
 use crate::run::{Depth, Failure, Lockstep, Menu, Semantics, State};
@@ -7,18 +7,20 @@ use crate::value::{Next, Process, Step};
 #[derive(Default)]
 pub struct Facts {
     pub menu: Menu,
-    /// What the user can pick, by process. Of one process, the steps that only the network has come last.
+    /// The steps that the user can pick, sorted by process. Within a process, those that only the network has come
+    /// last.
     pub enabled: Vec<Step>,
-    /// For each of those, the rest of it if it is one branch of a chain of open guards.
+    /// For each entry of `enabled`, the whole branch that it stands for, if it is one of a chain of open guards.
     pub picks: Vec<Option<Pick>>,
     pub lockstep: Option<Lockstep>,
     pub failures: Vec<Failure>,
 }
 
-/// One branch of `if … else if … else …`, where all the guards are one process's and open.
+/// One branch of `if … else if … else …`, where one process decides all the guards and none has a known value. The user
+/// picks a branch at once, instead of deciding the guards one by one.
 pub struct Pick {
     pub steps: Vec<Step>,
-    /// What the process does first in it.
+    /// What the process does first inside the branch.
     pub first: Next,
 }
 
@@ -29,7 +31,8 @@ impl Facts {
 
     pub fn of(state: &State) -> Facts {
         let menu = state.menu();
-        let (mut enabled, mut picks) = (Vec::new(), Vec::new());
+        let mut enabled = Vec::new();
+        let mut picks = Vec::new();
         let mut chains = 0;
         let mut network_only = menu.network_only().into_iter().peekable();
         for (&r, next) in state.processes().iter().zip(&menu.next) {
@@ -75,17 +78,18 @@ impl Facts {
     }
 
     fn chain(state: &State, r: Process) -> Vec<Pick> {
-        // A send says more than that it waits for its receiver.
+        // Under `sync`, a branch that starts with a send would only show as waiting. `async` lets us say what it sends.
         let mut state = State {
             semantics: Semantics::Async,
             ..state.clone()
         };
-        let (mut picks, mut passed) = (Vec::new(), Vec::<Step>::new());
+        let mut picks = Vec::new();
+        let mut passed = Vec::<Step>::new();
         let mut otherwise_place = None;
         loop {
             let next = state.next(r);
             let both: Vec<_> = next.steps().collect();
-            // A guard that is not written inside the last one's `else` is another choice.
+            // A guard belongs to this chain only if it is written inside the `else` of the guard before it.
             let is_new = |then: &Step| {
                 otherwise_place.is_none_or(|branch: Span| branch.contains(then.place))
             };
@@ -113,7 +117,7 @@ impl Facts {
         }
     }
 
-    /// The positions of a process's own steps.
+    /// The positions in `enabled` of a process's own steps.
     pub fn own(&self, r: Process) -> std::ops::Range<usize> {
         let before = |bound: usize| {
             self.enabled
@@ -122,7 +126,8 @@ impl Facts {
         before(r.index())..before(r.index() + 1)
     }
 
-    /// Those that its number key picks among: the choreography's, or else the network's.
+    /// The positions of the steps that a process's number key chooses from: those of the choreography if it has any,
+    /// and otherwise those of the network.
     pub fn preferred(&self, r: Process) -> std::ops::Range<usize> {
         let own = self.own(r);
         match self.enabled[own.clone()].partition_point(|step| !step.is_network_only) {
@@ -131,7 +136,7 @@ impl Facts {
         }
     }
 
-    /// The position of a process's first step, or else of the communication that it sends in.
+    /// The position of a process's first step. If it has none, that of a synchronous communication in which it sends.
     pub fn step_of(&self, r: Process) -> Option<usize> {
         let shares = |step: &Step| step.action.actors().any(|actor| actor == r);
         self.own(r)

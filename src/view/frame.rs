@@ -1,4 +1,6 @@
-//! One whole frame, and single panes for a page that arranges them itself.
+//! Draws one whole frame: the header, the panes, the open dialog and the footer.
+//!
+//! The web page arranges the panes itself, so it asks for them one by one through `pane`.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -18,12 +20,12 @@ use crate::print::Text;
 #[derive(Default)]
 pub struct Overlay<'a> {
     pub dialog: Option<Sheet<'a>>,
-    /// What the pane of the choreography shows in the place of the term.
+    /// While the rewriting dialog is open, the choreography's pane shows this term instead of the current one.
     pub rewritten: Option<&'a ChainLine>,
-    /// Whether the keys are not the usual ones, so that their hints must stay.
+    /// Whether a dialog has the keys. Its hints then stay on the screen, even below a long notice.
     pub is_modal: bool,
     pub hints: Vec<Hint>,
-    /// Of work that is going on.
+    /// A report on a run that is in progress. It takes the place of any notice.
     pub progress: Option<Text>,
 }
 
@@ -38,7 +40,8 @@ pub fn pane(scene: &Scene, pane: Pane, room: Room) -> Sheet<'_> {
     }
 }
 
-/// What a slide keeps in the place of the steps, under what they would have said of how the run stands.
+/// The explanation that the current slide keeps open, if any. It replaces the pane of the steps, so that pane's report
+/// of a finished or failed run is repeated above it.
 pub fn kept(scene: &Scene, columns: usize) -> Option<Sheet<'_>> {
     let r = scene.explained()?;
     let sheet = match scene.exhibit? {
@@ -55,10 +58,11 @@ pub fn kept(scene: &Scene, columns: usize) -> Option<Sheet<'_>> {
     Some(sheet.under(steps::verdicts(scene, room)))
 }
 
-/// Draws a frame, and says what it showed where.
+/// Draws a frame. Returns where each pane and clickable row went, which the next frame and the mouse need.
 pub fn draw<'a>(scene: &'a Scene, overlay: Overlay<'a>, buffer: &mut Buffer) -> Viewports {
     let screen = buffer.area;
-    let (columns, most) = (usize::from(screen.width), usize::from(screen.height) / 3);
+    let columns = usize::from(screen.width);
+    let most = usize::from(screen.height) / 3;
     let mut canvas = Canvas::new(buffer, scene.theme);
     let title = scene.title().filter(|_| overlay.dialog.is_none());
     let mut top = vec![bars::header(scene, columns)];
@@ -116,7 +120,8 @@ pub fn draw<'a>(scene: &'a Scene, overlay: Overlay<'a>, buffer: &mut Buffer) -> 
             }
             _ => (pane(scene, shown, room), None),
         };
-        // Rows that a dialog has squeezed go back when it closes.
+        // A dialog squeezes the processes together. We do not remember those rows, so the old ones return when it
+        // closes.
         if let Some(rows) = rows.filter(|_| dialog.is_none()) {
             viewports.rows = rows;
         }

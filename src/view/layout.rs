@@ -1,4 +1,12 @@
-//! Which panes are on the screen, and where.
+//! Decides which panes are on the screen, and gives each its area.
+//!
+//! The steps, or a dialog, take the full width at the bottom. The other panes share the rest in columns:
+//!
+//! ```text
+//! choreography or source | processes | chart, if there is room
+//!                        | queues    |
+//! steps, or a dialog
+//! ```
 
 use ratatui::layout::Rect;
 
@@ -7,11 +15,12 @@ use super::sheet::{Room, Sheet};
 use super::viewports::Pane;
 use super::{queues, steps};
 
-/// From this width the chart opens beside the other panes, and from the next it is always there.
+/// From this width on, the chart opens beside the other panes instead of replacing them.
 const CHART_FITS: u16 = 110;
+/// From this width on, the chart is always shown.
 const CHART_STAYS: u16 = 150;
 
-/// Each area starts with the line for its title.
+/// The area of each pane. The first line of an area holds the pane's title.
 pub struct Layout {
     pub panes: Vec<(Pane, Rect)>,
     pub dialog: Option<Rect>,
@@ -35,51 +44,44 @@ pub fn panes(scene: &Scene, columns: u16) -> Vec<Pane> {
     panes
 }
 
-/// The upper and the lower part of an area, given the height of the lower.
+/// Splits an area into an upper and a lower part, given the height of the lower.
 fn split(area: Rect, lower: usize) -> (Rect, Rect) {
     let upper = area
         .height
         .saturating_sub(lower.try_into().unwrap_or(u16::MAX));
-    (
-        Rect {
-            height: upper,
-            ..area
-        },
-        Rect {
-            y: area.y + upper,
-            height: area.height - upper,
-            ..area
-        },
-    )
+    let above = Rect {
+        height: upper,
+        ..area
+    };
+    let below = Rect {
+        y: area.y + upper,
+        height: area.height - upper,
+        ..area
+    };
+    (above, below)
 }
 
 impl Layout {
     /// A dialog takes the place of the steps, and grows upwards as far as it needs.
     pub fn new(scene: &Scene, body: Rect, dialog: Option<&Sheet>) -> Layout {
         const LEAST_WORTH_SHOWING: usize = 5;
-        let (columns, lines) = (usize::from(body.width), usize::from(body.height));
-        let steps = 1 + steps::height(
-            scene,
-            Room {
-                columns,
-                lines: (lines / 4).max(5),
-                zoomed: false,
-            },
-        );
+        let columns = usize::from(body.width);
+        let lines = usize::from(body.height);
+        let room = Room {
+            columns,
+            lines: (lines / 4).max(5),
+            zoomed: false,
+        };
+        let steps = 1 + steps::height(scene, room);
         let wanted = match dialog {
             Some(sheet) => (1 + sheet.height(lines)).max(if scene.zoomed { 0 } else { steps }),
             None if scene.zoomed && scene.focus == Pane::Steps => lines,
             None if scene.zoomed => 0,
             None => steps,
         };
-        let (main, lower) = split(
-            body,
-            if lines < wanted + LEAST_WORTH_SHOWING && wanted > 0 {
-                lines
-            } else {
-                wanted
-            },
-        );
+        // If too few lines would be left for the upper panes, the lower one takes the whole screen.
+        let takes_all = wanted > 0 && lines < wanted + LEAST_WORTH_SHOWING;
+        let (main, lower) = split(body, if takes_all { lines } else { wanted });
         let mut panes = if scene.zoomed {
             vec![(scene.focus, main)]
         } else {
@@ -94,6 +96,7 @@ impl Layout {
     }
 }
 
+/// Divides the upper part of the screen into columns, whose widths are in proportion to fixed weights.
 fn columns_of(scene: &Scene, main: Rect) -> Vec<(Pane, Rect)> {
     let shown = panes(scene, main.width);
     let weights: &[(Pane, u16)] = match shown[1..] {
@@ -105,22 +108,15 @@ fn columns_of(scene: &Scene, main: Rect) -> Vec<(Pane, Rect)> {
         _ => &[(Pane::Chart, 1)],
     };
     let queues_beside = weights.iter().any(|column| column.0 == Pane::Queues);
-    let (mut left, mut weight_left, mut areas) = (
-        main,
-        weights.iter().map(|column| column.1).sum::<u16>(),
-        Vec::new(),
-    );
+    let mut left = main;
+    let mut weight_left = weights.iter().map(|column| column.1).sum::<u16>();
+    let mut areas = Vec::new();
     for &(pane, weight) in weights {
         let width = (u32::from(left.width) * u32::from(weight) / u32::from(weight_left)) as u16;
         let column = Rect { width, ..left };
-        (left, weight_left) = (
-            Rect {
-                x: left.x + width,
-                width: left.width - width,
-                ..left
-            },
-            weight_left - weight,
-        );
+        left.x += width;
+        left.width -= width;
+        weight_left -= weight;
         if pane == Pane::Processes && !queues_beside {
             let (processes, queues) = split(
                 column,

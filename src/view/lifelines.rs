@@ -1,4 +1,4 @@
-//! Which processes the chart has room for, and where their messages run.
+//! Chooses the columns of the message chart: a lifeline for each process that fits, and a lane for each channel.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -7,15 +7,15 @@ use crate::history::Chart;
 use crate::value::{Process, Step};
 
 pub struct Lifelines {
-    /// In order.
+    /// The processes that have a lifeline, sorted.
     pub shown: Vec<Process>,
-    /// For each of those, the time at which it is started, or 0.
+    /// For each lifeline, the step that starts its process, or 0 if the process is there from the beginning.
     pub beginnings: Vec<usize>,
     pub spacing: usize,
 }
 
 impl Lifelines {
-    /// If not all the candidates fit, those come first that `wanted` names first.
+    /// If not all the candidates fit, they are chosen in the order in which `wanted` names them.
     pub fn new(
         candidates: &[Process],
         wanted: impl Iterator<Item = Process>,
@@ -53,12 +53,13 @@ impl Lifelines {
         }
     }
 
+    /// The column of a process's lifeline, if it has one.
     pub fn x(&self, r: Process) -> Option<isize> {
         let at = self.shown.binary_search(&r).ok()?;
         Some((at * self.spacing + self.spacing / 2) as isize)
     }
 
-    /// The channels into the processes that are shown.
+    /// The channels into the processes that are shown. Each gets a lane beside its receiver, on the side of its sender.
     pub fn channels(&self, chart: &Chart) -> Vec<Channel> {
         let mut channels = IndexMap::<_, Channel, FxBuildHasher>::default();
         for flight in chart
@@ -66,15 +67,15 @@ impl Lifelines {
             .iter()
             .filter(|flight| flight.received != Some(flight.sent))
         {
-            let (from, to) = (flight.from, flight.to);
+            let from = flight.from;
+            let to = flight.to;
             let Some(lane) = self.x(to) else { continue };
-            let (sent, received) = Default::default();
             let channel = channels.entry((to, from)).or_insert(Channel {
                 from,
                 to,
                 lane,
-                sent,
-                received,
+                sent: Vec::new(),
+                received: Vec::new(),
             });
             channel.sent.push(flight.sent);
             channel.received.extend(flight.received);
@@ -97,7 +98,7 @@ impl Lifelines {
     }
 }
 
-/// One sender's messages to one receiver. They are first in, first out, so they can share a lane.
+/// The messages from one sender to one receiver. They arrive in the order of sending, so they can share a lane.
 pub struct Channel {
     pub from: Process,
     pub to: Process,
@@ -107,6 +108,7 @@ pub struct Channel {
 }
 
 impl Channel {
+    /// Whether a message is in flight on this channel after the step `time`.
     pub fn is_busy_after(&self, time: usize) -> bool {
         self.sent.partition_point(|&sent| sent <= time)
             > self.received.partition_point(|&received| received <= time)

@@ -1,4 +1,7 @@
-//! Drawing: a function from a `Scene` to the cells of a screen. It knows nothing of keys or files.
+//! Draws the screen: `draw` turns a `Scene` into cells. Nothing here knows of keys or files.
+//!
+//! Each pane has a file that makes a `Sheet`, which is its content. `layout` gives each pane an area, and `canvas`
+//! copies the part of the sheet that is in view.
 
 mod bars;
 mod canvas;

@@ -9,10 +9,10 @@ use crate::print::Text;
 use crate::run::Semantics;
 use crate::value::{Kind, Message, Process, Step};
 
-/// When zoomed, a queue takes a row for each so many messages, so that a long one is laid out only where it is seen.
+/// When zoomed, a queue is cut into rows of this many messages, so that only the visible part is laid out.
 const PER_ROW: usize = 200;
 
-/// Lines for the pane in a column of some height. It changes seldom, so that the panes stay put.
+/// How many lines the pane takes in a column of this height. The answer seldom changes, so that the panes stay put.
 pub fn height(scene: &Scene, column: usize) -> usize {
     let state = scene.state();
     let used = match &state.network {
@@ -54,22 +54,22 @@ fn channel(step: Option<&Step>) -> Option<(Process, Process)> {
 }
 
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
-    let (theme, state) = (scene.theme, scene.state());
+    let theme = scene.theme;
+    let state = scene.state();
     let title = if state.network.is_some() {
         "Queues"
     } else {
         "In flight, and memory"
     };
-    let (mut queues, memories) = (state.queues(), remembering(scene));
+    let mut queues = state.queues();
+    let memories = remembering(scene);
     queues.retain(|&((to, from), _)| scene.includes(to) || scene.includes(from));
     // The queue that the selected send would join is shown even while it is empty.
     let [chosen, changed] = [selected(scene), last(scene)].map(channel);
-    if let Some(joined) = chosen.filter(|_| {
-        matches!(
-            selected(scene).map(|step| &step.action.kind),
-            Some(Kind::Send { .. })
-        )
-    }) && let Err(at) = queues.binary_search_by_key(&joined, |queue| queue.0)
+    let is_send = selected(scene).is_some_and(|step| matches!(step.action.kind, Kind::Send { .. }));
+    if is_send
+        && let Some(joined) = chosen
+        && let Err(at) = queues.binary_search_by_key(&joined, |queue| queue.0)
     {
         queues.insert(at, (joined, Vec::new()));
     }
@@ -89,11 +89,12 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
             1
         }
     };
-    let rows: Vec<_> = queues
-        .iter()
-        .enumerate()
-        .flat_map(|(at, queue)| (0..chunks(queue.1.len())).map(move |chunk| (at, chunk)))
-        .collect();
+    let mut rows = Vec::new();
+    for (at, (_, messages)) in queues.iter().enumerate() {
+        for chunk in 0..chunks(messages.len()) {
+            rows.push((at, chunk));
+        }
+    }
     let row_of = |wanted: Option<_>| {
         rows.iter()
             .position(|&(at, _)| Some(queues[at].0) == wanted)
@@ -108,9 +109,10 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         row_of(changed).or(written.map(|at| rows.len() + at)),
     ];
     let name = |r: Process| Text::from(r).width().min(room.columns / 4);
-    let names = queues.iter().fold([0, 0], |[to, from], queue| {
-        [to.max(name(queue.0.0)), from.max(name(queue.0.1))]
-    });
+    let mut names = [0, 0];
+    for &((to, from), _) in &queues {
+        names = [names[0].max(name(to)), names[1].max(name(from))];
+    }
     Sheet::new(title, rows.len() + memories.len(), move |row| {
         match rows.get(row) {
             Some(&(at, chunk)) => Queue {
@@ -121,15 +123,9 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
             }
             .lines(names, chunk),
             None => {
-                heading(
-                    scene,
-                    memories[row - rows.len()],
-                    state.memory(memories[row - rows.len()]),
-                    false,
-                    room,
-                    if room.zoomed { usize::MAX } else { 1 },
-                )
-                .lines
+                let r = memories[row - rows.len()];
+                let most = if room.zoomed { usize::MAX } else { 1 };
+                heading(scene, r, state.memory(r), false, room, most).lines
             }
         }
     })
@@ -144,13 +140,15 @@ struct Queue<'a> {
 }
 
 impl Queue<'_> {
+    /// Returns true if the step sends into this queue, false if it receives from it, and `None` if it does neither.
     fn sends(&self, step: Option<&Step>) -> Option<bool> {
         step.filter(|_| channel(step) == Some(self.channel))
             .map(|step| matches!(step.action.kind, Kind::Send { .. }))
     }
 
     fn message(&self, at: usize, longest: usize) -> Spans {
-        let (scene, theme) = (self.scene, self.scene.theme);
+        let scene = self.scene;
+        let theme = self.scene.theme;
         let taken = at == 0 && self.sends(selected(scene)) == Some(false);
         let mark = Mark::of(
             taken,
@@ -173,9 +171,11 @@ impl Queue<'_> {
         .concat()
     }
 
-    /// `receiver ← sender  first, …, last`
+    /// Lays out the queue as `receiver ← sender  first, …, last`.
     fn lines(&self, [to_width, from_width]: [usize; 2], chunk: usize) -> Lines {
-        let (theme, (to, from), count) = (self.scene.theme, self.channel, self.messages.len());
+        let theme = self.scene.theme;
+        let (to, from) = self.channel;
+        let count = self.messages.len();
         let arrow = theme.spans(theme.pick(" ← ", " <- "));
         let lead = [
             vec![blank(1)],
@@ -196,13 +196,11 @@ impl Queue<'_> {
         if self.room.zoomed {
             let range = chunk * PER_ROW..count.min((chunk + 1) * PER_ROW);
             let slot = slot.filter(|_| range.end == count).unwrap_or_default();
-            let (indent, text) = (
-                width(&lead),
-                range
-                    .flat_map(|at| self.message(at, usize::MAX))
-                    .chain(slot)
-                    .collect(),
-            );
+            let indent = width(&lead);
+            let text = range
+                .flat_map(|at| self.message(at, usize::MAX))
+                .chain(slot)
+                .collect();
             return wrap(
                 if chunk == 0 {
                     lead
@@ -226,23 +224,23 @@ impl Queue<'_> {
         ]
     }
 
-    /// As many messages as fit. The first and the last matter most.
+    /// Lists as many messages as fit. Those in the middle are left out first.
     fn abridged(&self, room: usize) -> Spans {
-        let (theme, count) = (self.scene.theme, self.messages.len());
+        let theme = self.scene.theme;
+        let count = self.messages.len();
         let attempt = |first: usize, longest: usize| -> Spans {
             let skipped = count.saturating_sub(first + 1);
-            let gap = (skipped > 0).then(|| theme.styled(format!(" {skipped} more,"), FAINT));
-            let front =
-                (0..first.min(count.saturating_sub(1))).flat_map(|at| self.message(at, longest));
-            front
-                .chain(gap.into_iter().flatten())
-                .chain(
-                    count
-                        .checked_sub(1)
-                        .into_iter()
-                        .flat_map(|last| self.message(last, longest)),
-                )
-                .collect()
+            let mut spans = Spans::new();
+            for at in 0..first.min(count.saturating_sub(1)) {
+                spans.extend(self.message(at, longest));
+            }
+            if skipped > 0 {
+                spans.extend(theme.styled(format!(" {skipped} more,"), FAINT));
+            }
+            if count > 0 {
+                spans.extend(self.message(count - 1, longest));
+            }
+            spans
         };
         let longest = (room / count.clamp(1, 2)).saturating_sub(3).max(6);
         let fitting = (1..=count.min(room / 3))

@@ -1,6 +1,7 @@
-//! A lecture: one recording or several, presented slide by slide.
+//! Presents a lecture, which is one recording or several, slide by slide.
 //!
-//! The scene holds the history of the recording that is on the screen. The others wait on its shelf.
+//! The scene holds the history of the recording that is on the screen, and the others wait on its `Shelf`. The slides
+//! of a recording are its script. A what-if is any step that the lecturer takes away from the script.
 
 use std::mem;
 use std::time::Duration;
@@ -16,11 +17,11 @@ pub struct Replay {
     pub script: Vec<Slide>,
     pub position: usize,
     pub playing: bool,
-    /// How many states the file knows. Only these can have notes.
+    /// How many states the file has. Only these can have notes, since the states of a what-if are not saved.
     pub recorded: usize,
     /// How many events the journal had when this slide was shown. Later ones are a what-if.
     pub events: usize,
-    /// Whether the file has to be written anew.
+    /// Whether the slides were edited, so that the whole file has to be written again.
     pub is_edited: bool,
     pub shows_private_notes: bool,
 }
@@ -40,14 +41,14 @@ impl Replay {
     }
 }
 
-/// Where a slide is in a lecture. Both count from 0, and count hidden slides too.
+/// Where a slide is in a lecture. Both numbers count from 0, and hidden slides are counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub recording: usize,
     pub slide: usize,
 }
 
-/// The recordings that are not on the screen. In both lists the nearest is last.
+/// The recordings before and after the one on the screen. In both lists, the last entry is the one next to it.
 #[derive(Default)]
 pub struct Shelf {
     earlier: Vec<(History, Replay)>,
@@ -75,7 +76,7 @@ impl Scene {
         self.shelf.earlier.len()
     }
 
-    /// In their order. Outside a replay there are none.
+    /// Lists all the recordings in order. Outside a replay there are none.
     pub fn recordings(&self) -> impl Iterator<Item = (&History, &Replay)> {
         fn borrowed((history, replay): &(History, Replay)) -> (&History, &Replay) {
             (history, replay)
@@ -133,7 +134,7 @@ impl Scene {
         shown.map(|(place, _)| place)
     }
 
-    /// Of the slide that is shown, or that was left for a what-if.
+    /// The place of the slide that is shown. During a what-if, that of the slide which was left.
     pub fn place(&self) -> Place {
         Place {
             recording: self.recording(),
@@ -178,13 +179,13 @@ impl Scene {
             mem::swap(&mut self.history, &mut other.0);
             mem::swap(replay, &mut other.1);
             to.push(other);
-            // These were about another program.
+            // The breakpoints and scroll positions belonged to the other recording's program.
             self.breakpoints.clear();
             self.viewports = Viewports::default();
         }
     }
 
-    /// A slide of the recording that is on the screen.
+    /// Shows a slide of the current recording.
     pub fn show_slide(&mut self, position: usize) {
         let Some(replay) = &mut self.replay else {
             return;
@@ -247,8 +248,8 @@ impl Scene {
         Some(later.find(|slide| slide.title().is_none())?.state)
     }
 
-    /// How long this slide stays when it plays by itself: as it was recorded, but long enough to read and with
-    /// idle time capped.
+    /// How long autoplay shows this slide. It is the recorded time, kept between one and three seconds, and longer if
+    /// there is a note to read.
     pub fn dwell(&self) -> Duration {
         const SHORTEST: u64 = 1_000;
         const LONGEST: u64 = 3_000;

@@ -1,7 +1,10 @@
-//! Keeping each process on its row from one frame to the next, so that an audience does not lose it.
+//! Keeps each process on its row from one frame to the next, so that an audience does not lose track of it.
 //!
-//! A process has the lines from its own row to the next one's. One that shrinks leaves them blank. Rows move only
-//! when a process is cramped, and then no further than they must.
+//! A process's slot is the lines from its own row to the next process's row. If it needs fewer, the rest stay blank.
+//! Rows move only when a process is cramped in its slot, and then no further than they must.
+//!
+//! For example, let `p` start on row 0 and `q` on row 4. If `p` shrinks to two lines, `q` stays on row 4. If `p` grows
+//! to six lines, `q` moves to row 7, which leaves one spare line, or to row 6 if the pane is nearly full.
 
 use super::theme::Theme;
 use super::wrap::Lines;
@@ -12,7 +15,7 @@ use crate::value::Process;
 pub struct Shown {
     pub lines: Lines,
     pub elided: bool,
-    /// Whether that includes cells of its memory.
+    /// Whether some cells of its memory were left out.
     pub hides_cells: bool,
 }
 
@@ -42,8 +45,8 @@ impl Shown {
         (self.elided && !other.elided) || (self.hides_cells && !other.hides_cells)
     }
 
-    /// Whether rows should move so that `free` is shown instead. The end of a behaviour that was elided already can
-    /// wait, unless there is room for twice as much.
+    /// Whether this layout, made for a slot of `slot` lines, is so much worse than `free` that rows should move. If the
+    /// end of the behaviour was cut off before, rows move only when that would at least double its lines.
     fn is_cramped(&self, slot: usize, free: &Shown, was_elided: bool) -> bool {
         let loses_something = self.shows_less_than(free) && (self.hides_cells || !was_elided);
         let could_double = self.elided && free.lines.len() >= 2 * slot;
@@ -62,21 +65,21 @@ pub struct Rows {
 struct Row {
     process: Process,
     top: usize,
-    /// At any time since it came to this row.
+    /// Whether anything of the process has been left out at any time since it came to this row.
     was_elided: bool,
 }
 
-/// What is to be placed.
+/// The processes to place, and how to lay them out.
 pub struct Blocks<'a> {
     pub processes: &'a [Process],
     /// Each process as it would be shown if no row had to be kept. Together they fit the pane.
     pub free: Vec<Shown>,
-    /// Lays out a process, by its position, for so many lines.
+    /// Takes the position of a process and a number of lines, and lays the process out for that many.
     pub lay_out: &'a dyn Fn(usize, usize) -> Shown,
 }
 
 impl Blocks<'_> {
-    /// A process in a slot. `known` is a way to show it that may be better than what is laid out for that slot.
+    /// Lays out a process for a slot. An earlier layout, `known`, is used instead if it fits and shows more.
     fn fill(&self, at: usize, slot: usize, known: &Shown) -> Shown {
         let own = (self.lay_out)(at, slot.max(1));
         let is_worse = own.lines.len() > slot || own.shows_less_than(known);
@@ -89,7 +92,8 @@ impl Blocks<'_> {
 }
 
 impl Rows {
-    /// The lines of each process, padded down to the next one's row, and the rows for the next frame to keep.
+    /// Returns the lines of each process, padded down to the next one's row, and the rows to remember for the next
+    /// frame.
     pub fn place(&self, blocks: Blocks, columns: usize, height: usize) -> (Vec<Lines>, Rows) {
         let mut old = Vec::new();
         for r in blocks.processes {
@@ -97,7 +101,7 @@ impl Rows {
             old.push(own.filter(|_| columns == self.columns).copied());
         }
 
-        // The least that each process needs: what its old slot shows, unless it is cramped there.
+        // Find the fewest lines that each process can do with. Its old slot is enough, unless it is cramped there.
         let mut least = blocks.free.clone();
         for (at, free) in blocks.free.iter().enumerate() {
             let below = old[at + 1..].iter().find_map(|row| row.map(|row| row.top));
@@ -139,7 +143,8 @@ impl Rows {
 /// The rows nearest to the old ones that give each process the lines that it needs.
 fn tops(old: &[Option<Row>], needs: &[usize], height: usize) -> Vec<usize> {
     let mut still_needed: usize = needs.iter().sum();
-    // A row that is new or has to move leaves a spare line above it, if all can have one, to put off the next move.
+    // If there is room for all to have one, a row that is new or has to move gets a spare line above it. That puts off
+    // the next move.
     let spare = usize::from(still_needed + needs.len() <= height);
     let mut tops = Vec::new();
     let mut highest = 0;

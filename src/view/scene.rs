@@ -1,4 +1,6 @@
-//! A plain description of what to show. The debugger changes it as keys come, and the exports slide by slide.
+//! Everything that decides what is on the screen: the history, the selection, and which panes are open.
+//!
+//! The debugger changes the scene as keys come, and the exports change it slide by slide.
 
 use super::facts::Facts;
 use super::replay::{Replay, Shelf};
@@ -11,7 +13,7 @@ use crate::print::{Style, Text};
 use crate::run::{Semantics, Side, State};
 use crate::value::{Name, Next, Process, Step};
 
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Saving {
     #[default]
     Off,
@@ -24,7 +26,7 @@ pub struct Scene {
     pub history: History,
     pub theme: Theme,
     pub facts: Facts,
-    /// Among the enabled steps.
+    /// The position of the selected step in `facts.enabled`.
     pub selected: usize,
     /// A blocked process that the user has just asked about.
     pub asked: Option<Process>,
@@ -42,10 +44,10 @@ pub struct Scene {
     pub source_cursor: Option<usize>,
     /// What this slide keeps open.
     pub exhibit: Option<Exhibit>,
-    /// The processes to show. Empty for all.
+    /// The processes to show. An empty list means all.
     pub only: Vec<Name>,
     pub viewports: Viewports,
-    /// Shown until the next key.
+    /// A message to the user, which is shown until the next key.
     pub notice: Option<Text>,
     /// Whether the file as it was last saved could not be loaded.
     pub is_stale: bool,
@@ -85,7 +87,7 @@ impl Scene {
         scene
     }
 
-    /// As it is shown. While one side owes a step, that side is from before the step.
+    /// The state as it is shown. While one side owes a step, that side is as it was before the step.
     pub fn state(&self) -> &State {
         self.history
             .half()
@@ -106,8 +108,10 @@ impl Scene {
         }
     }
 
+    /// Whether the run is in lockstep, has finished or has failed.
     pub fn standing(&self, style: Style) -> Standing {
-        let (state, facts) = (self.state(), &self.facts);
+        let state = self.state();
+        let facts = &self.facts;
         if let Some(side) = self.history.owing() {
             let words = match (side, state.semantics) {
                 (Side::Choreography, Semantics::Sync) => "MC to match",
@@ -128,7 +132,8 @@ impl Scene {
         self.only.is_empty() || self.only.contains(&r.name())
     }
 
-    /// The processes that get a row, and how many are left out since they were started and have finished.
+    /// Returns the processes that get a row, and how many are left out. A process that was started during the run is
+    /// left out once it has finished, so that such processes do not fill the screen.
     pub fn listed(&self, zoomed: bool) -> (Vec<Process>, usize) {
         let state = self.state();
         let has_just_moved = |r| {
@@ -147,12 +152,10 @@ impl Scene {
         (listed, folded.len())
     }
 
-    /// The row that stands for those.
+    /// The text of the one row that stands for the processes that `listed` leaves out.
     pub fn folded(&self, processes: usize) -> String {
-        let (sign, have) = (
-            self.theme.pick("✓", "+"),
-            if processes == 1 { "has" } else { "have" },
-        );
+        let sign = self.theme.pick("✓", "+");
+        let have = if processes == 1 { "has" } else { "have" };
         format!(
             " {sign} {} {have} finished",
             count(processes, "started process")
@@ -208,15 +211,17 @@ impl Scene {
         self.notice = Some(notice.into());
     }
 
-    /// Called whenever the current state has changed.
+    /// Recomputes the facts and resets the selection. Call it whenever the current state has changed.
     pub fn refresh(&mut self) {
         self.facts = match self.history.half().zip(self.last_step()) {
             Some((half, step)) => Facts::owing(&half.before, step),
             None => Facts::of(self.state()),
         };
         self.moved = self.sides_that_moved();
-        (self.asked, self.exhibit) = (None, None);
-        (self.chart_cursor, self.source_cursor) = (None, None);
+        self.asked = None;
+        self.exhibit = None;
+        self.chart_cursor = None;
+        self.source_cursor = None;
         self.viewports.follow();
         self.selected = self.likely_step().unwrap_or(0);
     }
@@ -225,7 +230,8 @@ impl Scene {
         let mut sides = Side::BOTH.to_vec();
         sides.retain(|&side| Some(side) != self.history.owing());
         let tree = &self.history.tree;
-        // Until some step has been taken by one side alone, each was taken by both.
+        // The sides can differ only in a run where one has already taken a step alone. Otherwise we need not rebuild
+        // the parent state.
         if self.state().strayed.is_some()
             && let Some((parent, step)) = tree.parent(self.history.current()).zip(self.last_step())
         {
@@ -235,10 +241,12 @@ impl Scene {
         sides
     }
 
-    /// The step that comes next in the script or by redo; else the same process again; else its peer.
+    /// The step to select by default. That is the next one in the script or by redo, if there is one. Otherwise it is a
+    /// step of the process that moved last, or else of that process's peer.
     fn likely_step(&self) -> Option<usize> {
-        let (tree, here) = (&self.history.tree, self.history.current());
-        if let Some(next) = self.scripted().or(tree.after(here))
+        let tree = &self.history.tree;
+        let here = self.history.current();
+        if let Some(next) = self.scripted().or(tree.redo_target(here))
             && let Some(at) = self.way_to(next)
         {
             return Some(at);
@@ -248,9 +256,10 @@ impl Scene {
         own(last.process).or_else(|| own(last.peer()?))
     }
 
-    /// The enabled step, or the branch of a chain, that has led to a state.
+    /// The position of the enabled step, or branch of a chain, that leads from here to `target` in the tree.
     pub fn way_to(&self, target: StateId) -> Option<usize> {
-        let (tree, here) = (&self.history.tree, self.history.current());
+        let tree = &self.history.tree;
+        let here = self.history.current();
         for (at, (step, pick)) in self.facts.enabled.iter().zip(&self.facts.picks).enumerate() {
             let steps = pick
                 .as_ref()

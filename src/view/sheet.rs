@@ -1,19 +1,26 @@
-//! The content of a pane, and which part of it is in view. Only the rows near the view are ever laid out.
+//! The content of a pane, and which part of it is in view.
+//!
+//! This is virtual scrolling. A `Sheet` has a number of rows and a function that lays out one row, which may wrap to
+//! several lines. Only the rows near the view are ever laid out, so the total height is unknown, and a position is a
+//! row and a line within it. For example, if rows 0 and 1 take three lines each, scrolling down four lines from the top
+//! leads to `(1, 1)`.
+//!
+//! Until the user scrolls, the view follows the anchors, which are rows such as that of the selected step.
 
 pub use super::wrap::Lines;
 use crate::value::Process;
 
 /// The room that a pane has for its content.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Room {
     pub columns: usize,
     pub lines: usize,
-    /// Nothing is to be elided.
+    /// A zoomed pane has the whole screen, and shortens nothing.
     pub zoomed: bool,
 }
 
 impl Room {
-    /// The longest value to show.
+    /// The width beyond which a value is shortened.
     pub fn longest(self) -> usize {
         if self.zoomed {
             usize::MAX
@@ -26,7 +33,7 @@ impl Room {
 /// What a click on a row is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
-    /// By its position among the enabled steps.
+    /// An enabled step, by its position among them.
     Step(usize),
     Process(Process),
     /// A row of the chart.
@@ -42,22 +49,24 @@ pub struct Sheet<'a> {
     /// Lines above the rows, which do not scroll.
     pinned: Lines,
     pub rows: usize,
-    /// The lines that one row wraps to.
+    /// Lays out the row with this index, as one line or several.
     row: Box<dyn Fn(usize) -> Lines + 'a>,
     /// The row to keep in view, and one to keep too if there is room.
     pub anchors: [Option<usize>; 2],
-    /// Whether it stays where it was scrolled to for as long as the anchors are in view there.
+    /// Whether the view stays where it is for as long as the anchors are visible. Otherwise it is placed afresh in each
+    /// frame.
     pub is_steady: bool,
     target: Box<dyn Fn(usize) -> Option<Target> + 'a>,
 }
 
-/// A row, and a line of it.
+/// A row, and a line within that row.
 type Position = (usize, usize);
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Viewport {
     pub top: Position,
-    /// `None` while it follows the anchors; else how far the user has scrolled since the last frame.
+    /// This is `None` while the view follows the anchors. Otherwise it is how many lines the user has scrolled since
+    /// the last frame.
     pub scrolled: Option<isize>,
 }
 
@@ -67,9 +76,10 @@ impl Viewport {
     }
 }
 
+/// The part of a sheet that is in view.
 pub struct Window {
     pub lines: Lines,
-    /// By line.
+    /// What a click on each line means.
     pub targets: Vec<Option<Target>>,
     pub viewport: Viewport,
     pub more_above: bool,
@@ -98,6 +108,7 @@ impl<'a> Sheet<'a> {
         Sheet::new(title, lines.len(), move |row| vec![lines[row].clone()])
     }
 
+    /// Puts the rows under some lines that do not scroll.
     pub fn under(self, pinned: Lines) -> Sheet<'a> {
         Sheet { pinned, ..self }
     }
@@ -120,7 +131,7 @@ impl<'a> Sheet<'a> {
         (self.row)(row).len().max(1)
     }
 
-    /// How many lines it needs, counted no further than a limit.
+    /// How many lines the sheet needs. Counting stops at `limit`, so that a long sheet is not laid out whole.
     pub fn height(&self, limit: usize) -> usize {
         let mut height = self.pinned.len();
         for row in 0..self.rows {
@@ -134,7 +145,8 @@ impl<'a> Sheet<'a> {
 
     fn back(&self, (mut row, mut line): Position, mut by: usize) -> Position {
         while by > line && row > 0 {
-            (by, row) = (by - line, row - 1);
+            by -= line;
+            row -= 1;
             line = self.height_of(row);
         }
         (row, line.saturating_sub(by))
@@ -142,16 +154,19 @@ impl<'a> Sheet<'a> {
 
     fn forward(&self, (mut row, line): Position, by: usize) -> Position {
         let mut line = line.saturating_add(by);
-        while let Some(left) = (row < self.rows)
-            .then(|| line.checked_sub(self.height_of(row)))
-            .flatten()
-        {
-            (row, line) = (row + 1, left);
+        while row < self.rows {
+            let height = self.height_of(row);
+            if line < height {
+                break;
+            }
+            line -= height;
+            row += 1;
         }
         (row, line)
     }
 
-    /// The top that shows the anchors with some context below them, scrolling no further than that needs.
+    /// The position to scroll to so that the anchors are in view, with a few lines below them. If both anchors do not
+    /// fit, the first wins.
     fn reveal(&self, height: usize) -> Position {
         let ending_at =
             |row: usize, context| self.back(self.forward((row + 1, 0), context), height);
@@ -161,10 +176,8 @@ impl<'a> Sheet<'a> {
         let Some(anchor) = first.or(second) else {
             return (0, 0);
         };
-        let (upper, lower) = (
-            second.unwrap_or(anchor).min(anchor),
-            second.unwrap_or(anchor).max(anchor),
-        );
+        let upper = second.unwrap_or(anchor).min(anchor);
+        let lower = second.unwrap_or(anchor).max(anchor);
         let top = match ending_at(lower, 0) <= (upper, 0) {
             true => ending_at(lower, height / 4).min((upper, 0)),
             false => ending_at(anchor, height / 4).min((anchor, 0)),
@@ -172,7 +185,7 @@ impl<'a> Sheet<'a> {
         if top.1 > 0 { (top.0 + 1, 0) } else { top }
     }
 
-    /// Whether the view from a top has each anchor that the view from `revealing` has.
+    /// Whether the view from `top` shows the first anchor, and also the second if the view from `revealing` does.
     fn shows_as_much(&self, top: Position, revealing: Position, height: usize) -> bool {
         let shows = |top: Position, row: usize| {
             top <= (row, 0) && (row + 1, 0) <= self.forward(top, height)

@@ -1,4 +1,4 @@
-//! The pane of the source: its numbered lines, where each process stands in it, and the breakpoints.
+//! The pane of the source. It shows the numbered lines, the line that each process has reached, and the breakpoints.
 
 use ratatui::text::Span;
 use rustc_hash::FxHashMap;
@@ -15,7 +15,8 @@ use crate::value::{Next, Process};
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     /// No line is laid out further than this many characters.
     const LONGEST: usize = 2_000;
-    let (theme, state) = (scene.theme, scene.state());
+    let theme = scene.theme;
+    let state = scene.state();
     let file = &state.program.sources.files()[0];
     let mut standing: FxHashMap<usize, Vec<Process>> = FxHashMap::default();
     for (&r, next) in state.processes().iter().zip(&scene.facts.menu.next) {
@@ -28,7 +29,8 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         }
     }
     let rows = file.lines() - usize::from(file.source.text.ends_with('\n'));
-    let (digits, picked) = (rows.max(1).ilog10() as usize + 1, scene.source_line());
+    let digits = rows.max(1).ilog10() as usize + 1;
+    let picked = scene.source_line();
     let margin = if state.processes().len() > 9 {
         5
     } else {

@@ -1,4 +1,4 @@
-//! Who waits for whom in a deadlock, for the charts to draw.
+//! Lists who waits for whom in a deadlock, so that the charts can draw it.
 
 use crate::print::{Style, Text};
 use crate::run::{Failure, State, Waiting};
@@ -8,7 +8,7 @@ use crate::value::{Next, Process};
 pub struct Stuck {
     pub process: Process,
     pub on: Process,
-    /// `waits for a value from q`
+    /// What it waits for, such as `waits for a value from q`.
     pub words: Text,
 }
 

@@ -1,4 +1,4 @@
-//! The pane of the choreography.
+//! The pane of the choreography. It marks the selected step, and what the last step changed.
 
 use ratatui::text::Span;
 
@@ -34,7 +34,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     marked(scene, room, outline, selected, changed)
 }
 
-/// One line of a chain of rewrites, with the part that its rule has moved.
+/// Shows the term of one line in a chain of rewrites, and marks the part that its rule moved.
 pub fn rewritten<'a>(scene: &'a Scene, line: &'a ChainLine, room: Room) -> Sheet<'a> {
     let outline = Outline::new(&line.term, &[]);
     let mut moved = Vec::new();
@@ -126,7 +126,8 @@ fn marked<'a>(
         })
 }
 
-/// The selected step in each branch. If a call hides it, also its place in the definition.
+/// The rows of the selected step, one for each branch that it occurs in. If the step is inside a call, its row in the
+/// procedure's definition is added.
 fn selected_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
     let Some(step) = scene.selected_on(Side::Choreography) else {
         return Vec::new();
@@ -149,10 +150,11 @@ fn selected_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
     rows
 }
 
-/// What the last step left in the term: its message in flight, or the branch that it took.
+/// The rows that the last step left in the term: its message in flight, or the branch that it chose.
 fn changed_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
     const MOST: usize = 100;
-    let (tree, rows) = (&scene.history.tree, &outline.rows[..outline.term_rows]);
+    let tree = &scene.history.tree;
+    let rows = &outline.rows[..outline.term_rows];
     let Some((parent, step)) = tree
         .parent(scene.history.current())
         .zip(scene.last_on(Side::Choreography))
@@ -162,8 +164,10 @@ fn changed_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
     let r = step.action.process;
     match step.action.kind {
         Kind::Send { to, .. } => {
-            // The last message of its channel on each path: going backwards, one that no later row of its branch follows.
-            let (mut found, mut covered) = (Vec::new(), None);
+            // The new message is the last one of its channel in each branch, so we search backwards. `covered` is the
+            // depth of the latest match, and earlier rows are skipped until we leave that branch.
+            let mut found = Vec::new();
+            let mut covered = None;
             for (at, row) in rows.iter().enumerate().rev() {
                 let interactions = row.instruction().map_or(&[][..], Instruction::interactions);
                 covered =
@@ -194,17 +198,15 @@ fn changed_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
             });
             let mut rest = rows.iter().enumerate();
             let instructions = taken.iter().flat_map(|branch| branch.iter()).take(MOST);
-            instructions
-                .map_while(|taken| {
-                    Some(
-                        rest.find(|(_, row)| {
-                            row.instruction()
-                                .is_some_and(|own| std::ptr::eq(own, &**taken))
-                        })?
-                        .0,
-                    )
-                })
-                .collect()
+            let mut found = Vec::new();
+            for taken in instructions {
+                let is_it = |own: &Instruction| std::ptr::eq(own, &**taken);
+                match rest.find(|(_, row)| row.instruction().is_some_and(is_it)) {
+                    Some((at, _)) => found.push(at),
+                    None => break,
+                }
+            }
+            found
         }
         _ => Vec::new(),
     }

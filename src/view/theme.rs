@@ -1,4 +1,5 @@
-//! How roles look: the terminal's own palette, or no colour at all, and the paper's signs or ASCII.
+//! Chooses the colours and signs of the screen. Colours come from the terminal's own palette or are turned off, and
+//! signs are the paper's or ASCII.
 
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
@@ -23,8 +24,8 @@ impl Default for Theme {
     }
 }
 
-/// Why something stands out. Each has a sign as well as a look.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Why something is highlighted. Each mark has a sign as well as a style, so that it also shows in plain text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
     None,
     Selected,
@@ -64,7 +65,7 @@ impl Theme {
         self.notation.pick(unicode, ascii)
     }
 
-    /// For terms and values, cut to a length.
+    /// The printer's style for terms, with values cut to `longest` columns.
     pub fn terms(self, longest: usize) -> print::Style {
         print::Style {
             notation: self.notation,
@@ -77,7 +78,7 @@ impl Theme {
         self.terms(32)
     }
 
-    /// Setting no colour at all matters: under `NO_COLOR` a change of colour would reset bold and reverse too.
+    /// Without colour we must set none at all. Under `NO_COLOR`, a change of colour would reset bold and reverse too.
     fn coloured(self, colour: Color) -> Style {
         if self.colour {
             Style::new().fg(colour)
@@ -119,14 +120,14 @@ impl Theme {
         let own = self.role(role);
         match mark {
             Mark::None => own,
-            // One bar, not a patchwork of reversed colours.
+            // Colours are dropped, so that the selection is one even bar.
             Mark::Selected => Style { fg: None, ..own }.patch(REVERSED),
             Mark::Changed => own.add_modifier(Modifier::UNDERLINED),
         }
     }
 
-    /// Text with its looks, still to be laid out. All text reaches the screen through here, so this is where control
-    /// characters are stopped.
+    /// Gives text its styles, ready to be laid out. All text reaches the screen through here, so this is where control
+    /// characters are spelt out.
     pub fn doc(self, text: impl Into<Text>, mark: Mark) -> Doc<Style> {
         let pieces = text.into().0;
         let mut doc = Doc(Vec::with_capacity(pieces.len()));

@@ -1,4 +1,4 @@
-//! A title slide: its words, alone in the middle of the screen.
+//! Draws a title slide, whose text stands alone in the middle of the screen.
 
 use ratatui::text::Line;
 
@@ -17,7 +17,7 @@ pub fn lines(text: &str, theme: Theme, columns: usize, height: usize) -> Lines {
         ));
     }
     let mut words = theme.at_most(words, height, room);
-    // A terminal has no large type, so rules set the words off.
+    // A terminal has no large type, so a line above and below makes the title stand out.
     if words.len() + 4 <= height {
         let widest = words.iter().map(|line| width(&line.spans)).max();
         let rule = theme.pick("━", "=").repeat(widest.unwrap_or(0) + 4);

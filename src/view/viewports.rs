@@ -1,4 +1,4 @@
-//! What the last frame showed where: how far each pane was scrolled, and what a click there means.
+//! Remembers the last frame: how far each pane was scrolled, and what a click at each position means.
 
 use ratatui::layout::{Position, Rect};
 
@@ -20,9 +20,9 @@ pub struct Viewports {
     panes: [Viewport; 6],
     pub dialog: Viewport,
     pub columns: u16,
-    /// Of the processes in their pane.
+    /// The row on which each process was shown.
     pub rows: Rows,
-    /// `None` for a dialog.
+    /// The area of each pane. A dialog's area has `None` for its pane.
     pub areas: Vec<(Rect, Option<Pane>)>,
     pub targets: Vec<(Rect, Target)>,
 }
@@ -36,7 +36,8 @@ impl Viewports {
         &mut self.panes[pane as usize]
     }
 
-    /// Makes every pane keep its marks in view again. That of the processes scrolls only if it has to.
+    /// Forgets the user's scrolling, so that every pane follows its anchors again. The pane of the processes keeps its
+    /// position, since it scrolls only when it has to.
     pub fn follow(&mut self) {
         let top = self.of(Pane::Processes).top;
         self.panes = Default::default();

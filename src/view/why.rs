@@ -1,4 +1,4 @@
-//! Why: the derivation of an enabled step, or the chain that a blocked process waits along.
+//! Explains why a process can move, by the derivation of its step, or why it cannot, by whom it waits for.
 
 use super::scene::Scene;
 use super::sheet::{Lines, Sheet};
@@ -19,7 +19,7 @@ pub enum Reason<'a> {
     },
 }
 
-/// With the words that head the explanation.
+/// Returns the explanation for a process, and a title for it.
 pub fn reason(scene: &Scene, r: Process) -> (Text, Reason<'_>) {
     let own = |step: &&Step| step.action.actors().any(|actor| actor == r);
     let selected = scene.selected_step().filter(own);
@@ -57,7 +57,8 @@ pub fn sheet(scene: &Scene, r: Process, columns: usize) -> Sheet<'_> {
 
 fn enabled(scene: &Scene, step: &Step, columns: usize) -> Lines {
     const RULE: usize = 13;
-    let (theme, derivation) = (scene.theme, scene.narrator().derivation(step));
+    let theme = scene.theme;
+    let derivation = scene.narrator().derivation(step);
     let sides = [
         ("choreography", derivation.choreography),
         ("network", derivation.network),
@@ -96,22 +97,17 @@ fn enabled(scene: &Scene, step: &Step, columns: usize) -> Lines {
         } in inferences
         {
             let lead = theme.spans(format!("   {rule:RULE$}"));
-            let (indent, what, because) = (
-                width(&lead),
-                theme.spans(what.clone()),
-                theme.spans(because.clone()),
-            );
+            let indent = width(&lead);
+            let what = theme.spans(what.clone());
+            let because = theme.spans(because.clone());
             let gap = column.saturating_sub(width(&what)) + 2;
             if indent + width(&what) + gap + width(&because) <= columns {
                 lines.push([lead, what, vec![blank(gap)], because].concat().into());
             } else {
                 lines.extend(wrap(lead, what, indent + 2, columns));
-                lines.extend(
-                    (!because.is_empty())
-                        .then(|| wrap(vec![blank(indent + 2)], because, indent + 4, columns))
-                        .into_iter()
-                        .flatten(),
-                );
+                if !because.is_empty() {
+                    lines.extend(wrap(vec![blank(indent + 2)], because, indent + 4, columns));
+                }
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Fitting styled text to a width. `print` chooses the breaks; here its lines get their leads and margins.
+//! Wraps and clips styled text to a width. `print` chooses the line breaks, and this file indents the lines.
 
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
@@ -32,7 +32,7 @@ pub fn paragraph(text: Spans, columns: usize) -> Lines {
     wrap(vec![blank(1)], text, 1, columns)
 }
 
-/// Breaks a term at its spaces, as if it were prose, but for those that are tied.
+/// Breaks a term at its spaces, like prose. Spaces that the printer has marked as unbreakable are kept.
 pub fn fold(lead: Spans, text: Doc<Style>, hang: usize, columns: usize) -> Lines {
     let columns = columns.max(4);
     let hang = hang.min(columns / 2);
@@ -107,7 +107,7 @@ impl Theme {
         fitted
     }
 
-    /// Keeps some lines, and ends the last with an ellipsis if there were more.
+    /// Keeps at most `most` lines, and ends the last with an ellipsis if there were more.
     pub fn at_most(self, mut lines: Lines, most: usize, columns: usize) -> Lines {
         if lines.len() <= most {
             return lines;

@@ -1,4 +1,4 @@
-//! A command in a pseudo-terminal, with an emulator that reads its screen.
+//! Runs a command in a pseudo-terminal, and reads its screen through a terminal emulator.
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
-/// Only a hang takes this long, so nothing here measures speed.
+/// The time-out is so long that only a hang reaches it, and a slow machine fails no test.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Pty {

@@ -1,4 +1,4 @@
-//! The real binary in a pseudo-terminal.
+//! Runs the real binary in a pseudo-terminal.
 
 mod emulated;
 

@@ -1,4 +1,4 @@
-//! Job control, under a real interactive shell.
+//! Tests suspending and continuing the debugger under a real interactive shell.
 
 use super::*;
 

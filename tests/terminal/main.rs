@@ -1,4 +1,4 @@
-//! The debugger as a process: its terminal, its signals, and the files that it watches and writes.
+//! Tests the debugger as a process: its terminal, its signals, and the files that it watches and writes.
 #![cfg(unix)]
 
 mod jobs;

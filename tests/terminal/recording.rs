@@ -1,4 +1,4 @@
-//! What the debugger records is on disk, whatever happens to it.
+//! Tests that a recording reaches the disk, however the debugger ends.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! The debugger follows its file, however that is saved.
+//! Tests that the debugger reloads its file, in whichever way an editor saves it.
 
 use std::io::Write;
 use std::os::unix::fs::symlink;
@@ -8,10 +8,8 @@ use super::*;
 #[test]
 fn saving_the_file_reloads_it_in_place_or_by_rename() {
     let folder = folder();
-    let (file, temporary) = (
-        folder.path().join("soup.mc"),
-        folder.path().join("soup.mc~"),
-    );
+    let file = folder.path().join("soup.mc");
+    let temporary = folder.path().join("soup.mc~");
     let mut pty = debug(&folder, &["soup.mc", "--steps", "guest*2"]);
     fs::write(&file, "guest.\"tea\" -> cook; guest.1 -> bar").unwrap();
     pty.expect("replayed 1 of 2 steps")

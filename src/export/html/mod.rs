@@ -1,22 +1,22 @@
-//! The replay as one web page. The panes are drawn here; the page's script only shows them, and only as text.
+//! Exports a replay as one web page. The panes are laid out here, and the page's script only shows their text.
 
 use indexmap::IndexSet;
 use ratatui::text::Span;
 use serde::Serialize;
 
 use super::caption;
-use super::excerpt::{Excerpt, Kept, Notes};
+use super::excerpt::{Excerpt, Kept, NoteClipper};
 use super::lecture::{Lecture, Part};
 use super::{Exported, look};
 use crate::view::{self, Pane, Room, Scene, Sheet, Theme, Viewport};
 
 const MOST_SLIDES: usize = 1_000;
-/// A pane of this width fits a phone, and two of them a projector.
+/// One pane of this width fits a phone, and two side by side fit a projector.
 const COLUMNS: usize = 44;
-/// What a projector shows of a pane without scrolling.
+/// How many lines of a pane a projector shows without scrolling.
 const PROJECTED_LINES: usize = 14;
 
-/// Each pane with its name in the style sheet, its columns and its most lines.
+/// Each pane, with its name in the style sheet, its width and its greatest height.
 const PANES: [(Pane, &str, usize, usize); 5] = [
     (Pane::Term, "term", COLUMNS, 60),
     (Pane::Processes, "processes", COLUMNS, 64),
@@ -28,22 +28,23 @@ const PANES: [(Pane, &str, usize, usize); 5] = [
 /// A position in `Data::lines`. Most lines are on many slides, and are stored once.
 type LineId = usize;
 
+/// The JSON that the page's script reads.
 #[derive(Serialize)]
 struct Data {
     /// How many slides the lecture has.
     total: usize,
-    /// Runs of text, each with its classes.
+    /// Every distinct line. A line is a list of pieces of text, each with its CSS classes.
     lines: IndexSet<Vec<(String, String)>>,
     slides: Vec<Slide>,
 }
 
 #[derive(Default, Serialize)]
 struct Slide {
-    /// From 1, as in a replay. It is the slide's address too.
+    /// Counted from 1, as in a replay. The page's URL also names the slide by this number.
     number: usize,
     /// The name of its recording.
     name: LineId,
-    /// Whether its note is all that it shows.
+    /// Whether it is a title slide, whose text is in `note`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     title: bool,
     facts: Vec<LineId>,
@@ -62,14 +63,14 @@ struct Panel {
     name: &'static str,
     title: LineId,
     lines: Vec<LineId>,
-    /// Positions in `lines`.
+    /// The positions in `lines` at which a process starts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     headings: Vec<usize>,
 }
 
 pub fn page(lecture: &mut Lecture, part: &Part) -> Exported {
     let excerpt = Excerpt::of_slides(lecture, part, MOST_SLIDES);
-    let mut notes = Notes::new();
+    let mut notes = NoteClipper::new();
     let mut data = Data {
         total: lecture.slides.len(),
         lines: IndexSet::new(),
@@ -81,7 +82,7 @@ pub fn page(lecture: &mut Lecture, part: &Part) -> Exported {
         data.add_slide(lecture, kept, excerpt.gap(kept), note);
     }
 
-    // Without a `<`, nothing in the data can end its element or open a comment.
+    // With every `<` escaped, nothing in the data can close the script element or open a comment.
     let json = serde_json::to_string(&data)
         .expect("the data has only strings and numbers")
         .replace('<', "\\u003c");
@@ -93,14 +94,9 @@ pub fn page(lecture: &mut Lecture, part: &Part) -> Exported {
         data = json,
         script = include_str!("page.js"),
     );
-    Exported {
-        text,
-        left_out: excerpt
-            .left_out()
-            .into_iter()
-            .chain(notes.left_out())
-            .collect(),
-    }
+    let mut left_out = Vec::from_iter(excerpt.left_out());
+    left_out.extend(notes.left_out());
+    Exported { text, left_out }
 }
 
 impl Data {
@@ -168,7 +164,8 @@ impl Data {
             lines,
             zoomed: false,
         };
-        // Blank lines hold the processes on their rows, but must not push one out of sight.
+        // Keeping each process on its row adds blank lines. We do that only if all processes fit, so that none is
+        // pushed out of sight.
         let is_short = pane == Pane::Processes && view::processes_fit(scene, room(PROJECTED_LINES));
         if is_short && scene.explained().is_none() {
             let (sheet, rows) = view::held_processes(scene, room(PROJECTED_LINES));
@@ -197,7 +194,8 @@ impl Data {
         let more = |shown: bool, words| {
             shown.then(|| vec![Span::styled(words, ratatui::style::Modifier::DIM)])
         };
-        // The chart's first line names the lifelines, and its rows are numbered, so a gap there is plain.
+        // The chart needs no such remark above it. Its first line names the processes, and its numbered rows show the
+        // gap.
         let above = more(
             window.more_above && name != "chart",
             " … earlier lines are left out",

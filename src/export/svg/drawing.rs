@@ -1,4 +1,7 @@
-//! Where each part of a chart goes.
+//! Lays out the SVG chart: `Drawing::new` measures the labels and spaces the lifelines, and `draw` places the shapes.
+//!
+//! From the top, there is a row for each message that is in flight from the start, one for each step, one in which the
+//! messages that were never received end, and one for each deadlocked process.
 
 use std::collections::BTreeMap;
 
@@ -16,14 +19,14 @@ type Spans = Vec<Span<'static>>;
 
 const ROW: f64 = 30.0;
 const MARGIN: f64 = 20.0;
-/// Between a lifeline and a label beside it.
+/// The space between a lifeline and a label beside it.
 const GAP: f64 = 14.0;
 const VALUES: Style = Style {
     notation: Notation::Unicode,
     longest: 24,
     names_owners: true,
 };
-/// As a slope.
+/// The steepest slope at which an arrow still has its label written along it.
 const STEEPEST_LABEL: f64 = 0.62;
 /// With more processes than this, those that take no part get no lifeline.
 const MOST_IDLE_SHOWN: usize = 40;
@@ -32,23 +35,25 @@ const MOST_IDLE_SHOWN: usize = 40;
 struct Label {
     process: Process,
     row: usize,
-    /// `Start` is to the right of the lifeline.
+    /// `Start` puts the label on the right of the lifeline, and `End` on its left.
     anchor: Anchor,
-    /// The arrow that it lies on, counting flights and then waits. Other labels are level.
+    /// The index of the arrow that the label is written along, or `None` for a horizontal label. The arrows of messages
+    /// are numbered first, and then those of waiting processes.
     along: Option<usize>,
     spans: Spans,
 }
 
 pub struct Drawing<'a> {
     steps: &'a [&'a Step],
-    /// Of each step in its run.
+    /// The number of each step in its run. There are gaps if some processes are left out.
     numbers: &'a [usize],
     flights: &'a [Flight<'a>],
-    /// Each has a row, from `first_stuck` on.
+    /// The deadlocked processes. Each has a row, from `first_stuck` on.
     stuck: &'a [Stuck],
     first_stuck: usize,
-    /// In order.
+    /// The processes that are drawn, sorted.
     lifelines: Vec<Process>,
+    /// How many processes are left out because they take no part.
     idle: usize,
     /// The rows above the first step: one for each message that the program starts with.
     initial: usize,
@@ -96,13 +101,11 @@ impl<'a> Drawing<'a> {
             lifelines.sort();
             lifelines.dedup();
         }
-        let (idle, initial) = (
-            processes.len() - lifelines.len(),
-            flights.partition_point(|flight| flight.sent == 0),
-        );
+        let idle = processes.len() - lifelines.len();
+        let initial = flights.partition_point(|flight| flight.sent == 0);
         let least_spacing = if lifelines.len() > 5 { 100.0 } else { 200.0 };
         let sent = flights.iter().enumerate().map(|(at, flight)| {
-            // A steep arrow has no room for text, which then goes behind its sender.
+            // A steep arrow has no room for text. Its label goes on the other side of the sender's lifeline.
             let [start, end] = rows(at, flight, initial, steps.len());
             let across = lifelines
                 .binary_search(&flight.from)
@@ -112,11 +115,7 @@ impl<'a> Drawing<'a> {
             Label {
                 process: flight.from,
                 row: start,
-                anchor: if (flight.from < flight.to) == gentle {
-                    Anchor::Start
-                } else {
-                    Anchor::End
-                },
+                anchor: Anchor::right_if((flight.from < flight.to) == gentle),
                 along: gentle.then_some(at),
                 spans: spans(VALUES.message(flight.message)),
             }
@@ -126,11 +125,7 @@ impl<'a> Drawing<'a> {
         let waits = stuck.iter().enumerate().map(|(at, stuck)| Label {
             process: stuck.process,
             row: first_stuck + at,
-            anchor: if stuck.process < stuck.on {
-                Anchor::Start
-            } else {
-                Anchor::End
-            },
+            anchor: Anchor::right_if(stuck.process < stuck.on),
             along: Some(flights.len() + at),
             spans: spans(stuck.words.clone()),
         });
@@ -143,7 +138,7 @@ impl<'a> Drawing<'a> {
             )
             .collect();
 
-        // The room that is needed on one side of the lifelines that pass a test.
+        // How far the labels and names reach out on one side of the `wanted` lifelines.
         let reach = |anchor, wanted: &dyn Fn(&Process) -> bool| {
             let beside = labels
                 .iter()
@@ -157,10 +152,8 @@ impl<'a> Drawing<'a> {
                 .chain(names)
                 .fold(0.0, f64::max)
         };
-        let (first, last) = (
-            |r: &Process| Some(r) == lifelines.first(),
-            |r: &Process| Some(r) == lifelines.last(),
-        );
+        let first = |r: &Process| Some(r) == lifelines.first();
+        let last = |r: &Process| Some(r) == lifelines.last();
         let names = lifelines
             .iter()
             .map(|&r| picture::width(&heading(r)))
@@ -198,7 +191,7 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// `titles` has the words for each step. The summary and the remarks go below the chart.
+    /// Returns the SVG. `titles` has the tooltip of each step. The summary and the remarks go below the chart.
     pub fn draw(
         self,
         title: &str,
@@ -206,10 +199,8 @@ impl<'a> Drawing<'a> {
         summary: Spans,
         mut remarks: Vec<Spans>,
     ) -> String {
-        let (mut picture, in_flight) = (
-            Picture::default(),
-            self.flights.iter().any(|flight| flight.received.is_none()),
-        );
+        let mut picture = Picture::default();
+        let in_flight = self.flights.iter().any(|flight| flight.received.is_none());
         let end = if in_flight && self.stuck.is_empty() {
             y(self.initial + self.steps.len()) + GAP
         } else {
@@ -314,7 +305,8 @@ impl<'a> Drawing<'a> {
     fn ends(&self, at: usize) -> [Point; 2] {
         let flight = &self.flights[at];
         let [start, end] = rows(at, flight, self.initial, self.steps.len());
-        let (from, to) = (self.at(flight.from, start), self.at(flight.to, end));
+        let from = self.at(flight.from, start);
+        let to = self.at(flight.to, end);
         let short = if flight.received.is_some() {
             0.0
         } else {
@@ -346,7 +338,7 @@ impl<'a> Drawing<'a> {
     }
 }
 
-/// Where a flight starts and ends. One that is never received ends below the last step.
+/// The rows in which a message's arrow starts and ends. One that is never received ends below the last step.
 fn rows(at: usize, flight: &Flight, initial: usize, steps: usize) -> [usize; 2] {
     let start = if flight.sent == 0 {
         at
@@ -368,28 +360,18 @@ fn y(row: usize) -> f64 {
     MARGIN + 48.0 + ROW * row as f64
 }
 
-/// What a step does at its own process, on the side away from any arrow that ends there.
+/// The label for what a step does at its own process. It goes on the side away from the step's arrow.
 fn effect(row: usize, step: &Step) -> Option<Label> {
-    let (process, named_cell) = (
-        step.action.process,
-        step.cell.filter(|&cell| cell != Name::DEFAULT_CELL),
-    );
+    let process = step.action.process;
+    let named_cell = step.cell.filter(|&cell| cell != Name::DEFAULT_CELL);
     let (anchor, text) = match &step.action.kind {
         Kind::Send { .. } => return None,
         Kind::Receive { from, .. } | Kind::Communicate { from, .. } => (
-            if *from < process {
-                Anchor::Start
-            } else {
-                Anchor::End
-            },
+            Anchor::right_if(*from < process),
             Text::default().cell(named_cell?),
         ),
         Kind::Start { child, .. } => (
-            if *child < process {
-                Anchor::Start
-            } else {
-                Anchor::End
-            },
+            Anchor::right_if(*child < process),
             Text::default().keyword("start"),
         ),
         Kind::Assign(value) => (Anchor::Start, VALUES.binding(step.cell?, value)),
@@ -400,13 +382,11 @@ fn effect(row: usize, step: &Step) -> Option<Label> {
                 .and(VALUES.expr(step.guard.as_ref()?)),
         ),
         Kind::Decide(branch) => {
-            let text = Text::default().keyword(branch.keyword());
-            (
-                Anchor::Start,
-                step.guard
-                    .iter()
-                    .fold(text, |text, guard| text.plain(": ").and(VALUES.expr(guard))),
-            )
+            let mut text = Text::default().keyword(branch.keyword());
+            if let Some(guard) = &step.guard {
+                text = text.plain(": ").and(VALUES.expr(guard));
+            }
+            (Anchor::Start, text)
         }
     };
     Some(Label {

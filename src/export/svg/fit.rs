@@ -1,4 +1,4 @@
-//! Finding room for text in a chart.
+//! Finds a place for an arrow's label in the SVG chart, clear of the other arrows.
 
 use super::picture::{COLUMN, Point};
 
@@ -6,11 +6,12 @@ use super::picture::{COLUMN, Point};
 pub fn clear_offset(arrows: &[[Point; 2]], own: usize, width: f64) -> f64 {
     const NEAREST: f64 = 14.0;
     const TRIES: u32 = 12;
-    /// From the arrow to the middle of its text, and from there to the top of the text.
+    /// The distance from the arrow to the middle of its text, which is also half the height of the text.
     const RISE: f64 = 12.0;
     let [from, to] = arrows[own];
     let length = (to.x - from.x).hypot(to.y - from.y);
-    let (dx, dy) = ((to.x - from.x) / length, (to.y - from.y) / length);
+    let dx = (to.x - from.x) / length;
+    let dy = (to.y - from.y) / length;
     let in_text = |along: f64| Point {
         x: from.x + along * dx + RISE * dy * dx.signum(),
         y: from.y + along * dy - RISE * dx.abs(),
@@ -34,13 +35,12 @@ pub fn clear_offset(arrows: &[[Point; 2]], own: usize, width: f64) -> f64 {
         .unwrap_or(NEAREST)
 }
 
+/// The distance from a point to the nearest point of a line segment.
 fn distance(point: Point, [from, to]: [Point; 2]) -> f64 {
-    let (dx, dy, x, y) = (
-        to.x - from.x,
-        to.y - from.y,
-        point.x - from.x,
-        point.y - from.y,
-    );
+    let dx = to.x - from.x;
+    let dy = to.y - from.y;
+    let x = point.x - from.x;
+    let y = point.y - from.y;
     let nearest = ((x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
     (x - nearest * dx).hypot(y - nearest * dy)
 }

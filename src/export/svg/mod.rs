@@ -1,11 +1,13 @@
-//! The final run as a message chart. Time runs down, a row to a step, so a message slants for as long as it flies.
+//! Exports the final run as a message sequence chart in SVG.
+//!
+//! Time runs downwards with one row for each step, so the longer a message is in flight, the steeper its arrow.
 
 mod drawing;
 mod fit;
 mod picture;
 
 use super::caption;
-use super::excerpt::Notes;
+use super::excerpt::NoteClipper;
 use super::lecture::{Lecture, Part};
 use super::{Exported, look};
 use crate::base::count;
@@ -16,18 +18,20 @@ use crate::view::{self, Theme};
 use drawing::Drawing;
 
 const MOST_STEPS: usize = 500;
-/// Of the messages that a program starts with. Each takes a row.
+/// The most messages to draw that are in flight from the start. Each takes a row.
 const MOST_INITIAL: usize = 100;
-/// Of the processes in a deadlock. Each takes a row too.
+/// The most deadlocked processes to draw. Each takes a row too.
 const MOST_STUCK: usize = 40;
 
 pub fn chart(lecture: &Lecture, part: &Part) -> Exported {
     let history = &lecture.scene.history;
-    let (tree, theme) = (&history.tree, Theme::default());
+    let tree = &history.tree;
+    let theme = Theme::default();
     let (first, end) = stretch(lecture, part);
     let mut run: Vec<StateId> = tree.ancestry(end).take_while(|&id| id != first).collect();
     run.reverse();
-    let (start, last) = (tree.state(first), tree.state(end));
+    let start = tree.state(first);
+    let last = tree.state(end);
     let is_included = |step: &Step| {
         part.includes(step.action.process) || step.action.peer().is_some_and(|r| part.includes(r))
     };
@@ -43,7 +47,7 @@ pub fn chart(lecture: &Lecture, part: &Part) -> Exported {
     let mut stuck = view::stuck(&last, &last.failures(&last.menu()), caption::SENTENCES);
     stuck.retain(|stuck| part.includes(stuck.process) || part.includes(stuck.on));
     if steps.len() > MOST_STEPS {
-        // The deadlock is not at the last step that is drawn.
+        // The chart stops before the end of the run, so a deadlock drawn there would be in the wrong place.
         stuck.clear();
         missing.push(format!(
             "only the first {MOST_STEPS} of {} steps are drawn",
@@ -72,7 +76,8 @@ pub fn chart(lecture: &Lecture, part: &Part) -> Exported {
         ));
     }
 
-    let (verdict, name) = (caption::verdict(&last), caption::program_name(&last));
+    let verdict = caption::verdict(&last);
+    let name = caption::program_name(&last);
     let facts = format!("{name}  {}  {}", last.semantics, count(last.steps, "step"));
     let mut summary = theme.spans(caption::clip(Text::default().with(Role::Aside, facts), 100));
     summary.extend(
@@ -96,7 +101,7 @@ pub fn chart(lecture: &Lecture, part: &Part) -> Exported {
         .map(|text| theme.spans(text))
         .collect();
 
-    let mut notes = Notes::new();
+    let mut notes = NoteClipper::new();
     let titles = numbers.iter().zip(&steps).map(|(number, step)| {
         let id = run[number - start.steps - 1];
         let sentence = crate::base::visible(&caption::step(step).to_string());
@@ -137,7 +142,10 @@ pub fn chart(lecture: &Lecture, part: &Part) -> Exported {
     }
 }
 
-/// Where the chart starts and ends. A recording that was rewound to its start means the run that it was rewound from.
+/// The first and the last state of the chart.
+///
+/// A lecturer often rewinds to the start before saving. The chart would then be empty, so we draw the run that was
+/// rewound.
 fn stretch(lecture: &Lecture, part: &Part) -> (StateId, StateId) {
     let tree = &lecture.scene.history.tree;
     let slides = lecture.range(part);
@@ -155,9 +163,7 @@ fn stretch(lecture: &Lecture, part: &Part) -> (StateId, StateId) {
     let is_rewound =
         last.is_some_and(|at| matches!(lecture.slide(at).1.event, Some(Event::Move(..))));
     if part.slides.is_none() && tree.depth(end) == 0 && is_rewound {
-        while let Some(next) = tree.after(end).filter(|&next| tree.is_above(end, next)) {
-            end = next;
-        }
+        end = tree.last_redo(end);
     }
     (tree.root(end), end)
 }

@@ -1,4 +1,4 @@
-//! The few shapes that a chart is made of, and the picture around them.
+//! Writes the SVG elements of a chart: lifelines, arrows, dots and text.
 
 use std::fmt::Write;
 
@@ -10,21 +10,28 @@ use crate::export::look;
 /// The width of a column of text. Monospaced fonts are near 0.6 em, so labels can be measured without a font.
 pub const COLUMN: f64 = 9.1;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub x: f64,
     pub y: f64,
 }
 
 /// Which part of a text is at its point.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Anchor {
     Start,
     Middle,
     End,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+impl Anchor {
+    /// The anchor that puts a text on the right of its point if `is_right`, and otherwise on its left.
+    pub fn right_if(is_right: bool) -> Anchor {
+        if is_right { Anchor::Start } else { Anchor::End }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arrival {
     Received,
     InFlight,
@@ -32,7 +39,8 @@ pub enum Arrival {
     Awaited,
 }
 
-/// Text is kept apart, so that no line is drawn over it. Writing to a string cannot fail.
+/// Text is collected apart from the shapes and written last, so that no line is drawn over it. Writing to a string
+/// cannot fail, so the results of `write!` are ignored.
 #[derive(Default)]
 pub struct Picture {
     shapes: String,
@@ -54,12 +62,11 @@ impl Picture {
     pub fn arrow(&mut self, from: Point, to: Point, arrival: Arrival, class: &str) {
         const CLEAR_OF_THE_DOT: f64 = 6.0;
         const HEAD: f64 = 12.0;
-        let (length, angle) = (
-            (to.x - from.x).hypot(to.y - from.y),
-            (to.y - from.y).atan2(to.x - from.x),
-        );
+        let length = (to.x - from.x).hypot(to.y - from.y);
+        let angle = (to.y - from.y).atan2(to.x - from.x);
         let at = |back: f64, aside: f64| {
-            let (along, (sin, cos)) = (length - CLEAR_OF_THE_DOT - back, angle.sin_cos());
+            let along = length - CLEAR_OF_THE_DOT - back;
+            let (sin, cos) = angle.sin_cos();
             format!(
                 "{:.1} {:.1}",
                 from.x + along * cos - aside * sin,
@@ -87,7 +94,7 @@ impl Picture {
         );
     }
 
-    /// A step, with the words that a pointer over it brings up.
+    /// Marks a step. `title` is its tooltip.
     pub fn dot(&mut self, Point { x, y }: Point, class: &str, title: &str) {
         let title = encode_text(title);
         let _ = writeln!(
@@ -96,7 +103,7 @@ impl Picture {
         );
     }
 
-    /// Where a process is stuck.
+    /// Marks the place where a process is stuck.
     pub fn cross(&mut self, Point { x, y }: Point, class: &str) {
         let _ = writeln!(
             self.shapes,
@@ -105,14 +112,15 @@ impl Picture {
     }
 
     pub fn diamond(&mut self, Point { x, y }: Point, class: &str, title: &str) {
-        let (title, top) = (encode_text(title), y - 8.0);
+        let title = encode_text(title);
+        let top = y - 8.0;
         let _ = writeln!(
             self.shapes,
             r#"<path class="{class}" d="M{x:.0} {top:.0}l8 8-8 8-8-8z"><title>{title}</title></path>"#
         );
     }
 
-    /// `y` is the middle of the line.
+    /// Writes horizontal text, centred vertically on `y`.
     pub fn text(&mut self, Point { x, y }: Point, anchor: Anchor, spans: Vec<Span>) {
         let anchor = match anchor {
             Anchor::Start => "",
@@ -124,10 +132,8 @@ impl Picture {
 
     /// Text that lies on an arrow, some way from its start.
     pub fn text_along(&mut self, [from, to]: [Point; 2], offset: f64, spans: Vec<Span>) {
-        let (Point { x, y }, degrees) = (
-            from,
-            ((to.y - from.y) / (to.x - from.x)).atan().to_degrees(),
-        );
+        let Point { x, y } = from;
+        let degrees = ((to.y - from.y) / (to.x - from.x)).atan().to_degrees();
         let place = if from.x < to.x {
             format!(r#"x="{offset}""#)
         } else {

@@ -1,4 +1,4 @@
-//! Any text as ASCII that pdflatex sets with the fonts of a base installation, and never reads as a command.
+//! Escapes any text for LaTeX. The result is ASCII, and needs only the fonts of a base installation of pdflatex.
 
 use std::collections::BTreeSet;
 
@@ -7,18 +7,21 @@ use unicode_normalization::UnicodeNormalization;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Font {
     Text,
-    /// An apostrophe is a prime.
+    /// Like `Text`, but an apostrophe is set as a prime, as in `x'`.
     Name,
-    /// Every ASCII character is at its own code, and every space counts.
+    /// This font has every ASCII character at its own code. Spaces are kept as they are.
     Typewriter,
 }
 
 /// A longer word may break anywhere, or it would run off the page.
 const LONGEST_WORD: usize = 24;
 
-/// Characters with no glyph are set as their code points, and added to `missing`.
+/// Escapes `text`. A character that no font has is set as its code point, and added to `missing`.
 pub fn set(text: &str, font: Font, missing: &mut BTreeSet<char>) -> String {
-    let (mut set, mut word, mut line_start, mut previous) = (String::new(), 0, 0, None);
+    let mut set = String::new();
+    let mut word = 0;
+    let mut line_start = 0;
+    let mut previous = None;
     let mut characters = text.nfc().peekable();
     while let Some(c) = characters.next() {
         word = if c == ' ' { 0 } else { word + 1 };
@@ -107,7 +110,7 @@ fn cyrillic(c: char) -> Option<String> {
     })
 }
 
-/// Finds a character among words that are each a character and then its LaTeX.
+/// Looks a character up in a table whose entries are each a character followed by its LaTeX, such as `α\alpha`.
 fn look_up(table: &'static str, c: char) -> Option<&'static str> {
     table
         .split_whitespace()
@@ -172,7 +175,7 @@ fn accented(base: char, mark: char, font: Font) -> Option<String> {
     /// Typewriter type has `_` and `}` in the places of these.
     const NOT_IN_TYPEWRITER: [char; 2] = ['\u{307}', '\u{30b}'];
     if mark == OGONEK && base.is_ascii_alphabetic() {
-        // No base font has one, and a small c comes close.
+        // No base font has an ogonek, and a small lowered c looks much like one.
         let hook = r"\lower.62ex\hbox{\font\hook=cmr10 at .62em \hook c}";
         return Some(format!(r"\mbox{{\ooalign{{{base}\crcr\hidewidth{hook}}}}}"));
     }

@@ -1,4 +1,4 @@
-//! The printer's styled text as LaTeX: a font for each role, and the paper's signs.
+//! Turns the printer's styled text into LaTeX, with a font for each role and with the paper's signs.
 
 use std::collections::BTreeSet;
 
@@ -13,7 +13,7 @@ pub struct Typesetter {
 }
 
 impl Typesetter {
-    /// A sentence or a note.
+    /// Sets a sentence or a note.
     pub fn prose(&mut self, text: impl Into<Text>) -> String {
         text.into()
             .0
@@ -22,7 +22,7 @@ impl Typesetter {
             .collect()
     }
 
-    /// Part of a term. TeX breaks its lines, so the printer's ties and signs become TeX's.
+    /// Sets part of a term. TeX chooses the line breaks, so the printer's unbreakable spaces become `~`.
     pub fn term(&mut self, text: Text) -> String {
         let mut set = String::new();
         for piece in &text.0 {
@@ -53,10 +53,11 @@ impl Typesetter {
         }
     }
 
-    /// Variables in italics, strings in typewriter type, and the rest upright.
+    /// Sets an expression, with variables in italics, strings in typewriter type, and the rest upright.
     fn expression(&mut self, mut rest: &str) -> String {
         const UNBROKEN: usize = 24;
-        let (mut set, short) = (String::new(), rest.len() <= UNBROKEN);
+        let mut set = String::new();
+        let short = rest.len() <= UNBROKEN;
         while let Some(first) = rest.chars().next() {
             let (token, later) = rest.split_at(token_length(rest, first));
             set += &match token {
@@ -78,10 +79,8 @@ impl Typesetter {
     }
 
     pub fn left_out(&self) -> Option<String> {
-        let (many, some) = (
-            count(self.missing.len(), "character"),
-            list(self.missing.iter().map(char::to_string), "and"),
-        );
+        let many = count(self.missing.len(), "character");
+        let some = list(self.missing.iter().map(char::to_string), "and");
         (!self.missing.is_empty())
             .then(|| format!("pdflatex has no font for {many}, set as code points: {some}"))
     }
@@ -92,7 +91,8 @@ fn starts_name(c: char) -> bool {
 }
 
 fn token_length(text: &str, first: char) -> usize {
-    let (mut later, mut escaped) = (text.char_indices().skip(1), false);
+    let mut later = text.char_indices().skip(1);
+    let mut escaped = false;
     let end = match first {
         '"' => later
             .find(|&(_, c)| {

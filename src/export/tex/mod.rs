@@ -1,5 +1,6 @@
-//! The reductions as a LaTeX document. Its body uses no package and no macro of its own, so any part of it can be
-//! pasted into slides.
+//! Exports the reductions as a LaTeX document.
+//!
+//! Its body uses no package and no macro of its own, so any part of it can be pasted into slides.
 
 mod letters;
 mod markup;
@@ -10,7 +11,7 @@ use std::collections::BTreeSet;
 
 use super::Exported;
 use super::caption;
-use super::excerpt::{Excerpt, Notes, affordable};
+use super::excerpt::{Excerpt, NoteClipper, affordable};
 use super::lecture::{Lecture, Part};
 use crate::base::count;
 use crate::explain::{Tone, rule_name};
@@ -23,8 +24,8 @@ use markup::Typesetter;
 
 const MOST_STATES: usize = 300;
 
-/// A block for each state, in the order in which the slides first reach it: an undo adds nothing, and a branch names
-/// the state that it leaves from. Titles and kept derivations stand where their slides do.
+/// Writes a block for each state, in the order in which the slides first reach it. So an undo adds nothing, and a new
+/// branch says which state it leaves from. Titles and kept derivations are written where their slides are.
 pub fn document(lecture: &mut Lecture, part: &Part) -> Exported {
     let states = new_states(lecture, part);
     let is_noted = |at: usize| {
@@ -42,7 +43,7 @@ pub fn document(lecture: &mut Lecture, part: &Part) -> Exported {
         elided: false,
         section: None,
     };
-    let mut notes = Notes::new();
+    let mut notes = NoteClipper::new();
     let mut derivations = 0;
     let mut halves = 0;
     let mut charts = 0;
@@ -101,7 +102,7 @@ pub fn document(lecture: &mut Lecture, part: &Part) -> Exported {
     }
 }
 
-/// Each state, with the slide that is the first to reach it.
+/// Lists each state once, with the index of the first slide that reaches it.
 fn new_states(lecture: &Lecture, part: &Part) -> Vec<(usize, StateId)> {
     let mut states = Vec::new();
     let mut seen = BTreeSet::new();
@@ -210,7 +211,8 @@ impl Writer<'_> {
     }
 
     fn state(&mut self, tree: &Tree, id: StateId, gap: Option<String>, note: &[String]) {
-        let (state, number) = (tree.state(id), id.number());
+        let state = tree.state(id);
+        let number = id.number();
         let mut heading: Vec<_> = gap
             .map(|gap| format!("\\textit{{({gap})}}"))
             .into_iter()
@@ -246,7 +248,8 @@ impl Writer<'_> {
             items.push(format!("\\item[] \\textbf{{{}}}", self.tex.prose(words)));
         }
 
-        let (heading, items) = (heading.join("\\par\\nopagebreak\n"), items.join("\n"));
+        let heading = heading.join("\\par\\nopagebreak\n");
+        let items = items.join("\n");
         self.body += &format!(
             include_str!("state.tex"),
             number = number,
@@ -275,7 +278,7 @@ impl Writer<'_> {
         format!("\\textbf{{{lead}, in {sides}}}")
     }
 
-    /// The step in words, then on each side with its rule.
+    /// Returns two lines: the step in words, and its reduction on each side with the rule's name.
     fn reduction(
         &mut self,
         tree: &Tree,
@@ -284,7 +287,9 @@ impl Writer<'_> {
         id: StateId,
         after: &State,
     ) -> [String; 2] {
-        let (before, from, to) = (tree.state(parent), parent.number(), id.number());
+        let before = tree.state(parent);
+        let from = parent.number();
+        let to = id.number();
         let mut sides = Vec::new();
         for side in Side::BOTH {
             if before.takes(side, step) {

@@ -1,4 +1,4 @@
-//! One state in the paper's notation, as the items of a list: the term, the memory and the network.
+//! Writes one state in the paper's notation, as the items of a LaTeX list: the term, the memory and the network.
 
 use super::markup::Typesetter;
 use crate::base::count;
@@ -16,7 +16,7 @@ const TERMS: Style = Style {
     longest: 60,
     names_owners: true,
 };
-/// For what goes on a `▷`, where lines cannot break.
+/// The style for the subscript and superscript of a `▷`. Lines cannot break there, so values are cut shorter.
 const SCRIPTS: Style = Style {
     notation: Notation::Unicode,
     longest: 14,
@@ -55,13 +55,13 @@ impl<'a> Items<'a> {
         step: Option<&Step>,
         part: &Part,
     ) -> Items<'a> {
-        // Of many processes, those that took part in the step are the ones to see.
-        let mut shown: Vec<_> = step
-            .iter()
-            .flat_map(|step| [Some(step.action.process), step.action.peer()])
-            .flatten()
-            .filter(|&r| part.includes(r) && state.has(r))
-            .collect();
+        // If there are too many processes to list, those that took part in the step are chosen first.
+        let mut shown = Vec::new();
+        if let Some(step) = step {
+            shown.push(step.action.process);
+            shown.extend(step.action.peer());
+        }
+        shown.retain(|&r| part.includes(r) && state.has(r));
         let others: Vec<_> = state
             .present()
             .filter(|r| part.includes(*r) && !shown.contains(r))
@@ -132,7 +132,8 @@ impl<'a> Items<'a> {
     }
 
     fn memory(&mut self) {
-        let (mut cells, mut all) = (Vec::new(), 0);
+        let mut cells = Vec::new();
+        let mut all = 0;
         for &r in self.state.processes() {
             let own = self.state.memory(r).cells();
             all += own.len();
@@ -160,16 +161,15 @@ impl<'a> Items<'a> {
     }
 
     fn network(&mut self, network: &Network) {
-        let (narrator, shown) = (
-            Narrator {
-                state: self.state,
-                style: TERMS,
-            },
-            self.shown.clone(),
-        );
+        let narrator = Narrator {
+            state: self.state,
+            style: TERMS,
+        };
+        let shown = self.shown.clone();
         let mut label = format!("$N_{{{}}} =$", self.number);
         for &r in &shown {
-            let (name, triangle) = (self.set(r.into()), self.triangle(network, r));
+            let name = self.set(r.into());
+            let triangle = self.triangle(network, r);
             let behaviour = self.set(narrator.behaviour(r, BEHAVIOUR_WIDTH).unwrap_or_default());
             self.item(&label, &format!("{name} {triangle}\n  {behaviour}"));
             label = "$\\mid$".to_owned();
@@ -186,11 +186,11 @@ impl<'a> Items<'a> {
     }
 
     fn definitions(&mut self, network: &Network, r: Process) {
-        let Some(printer) = (Narrator {
+        let narrator = Narrator {
             state: self.state,
             style: TERMS,
-        })
-        .printer(r) else {
+        };
+        let Some(printer) = narrator.printer(r) else {
             return;
         };
         let all = &network.actors[r.index()].definitions.0;

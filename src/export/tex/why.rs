@@ -1,4 +1,5 @@
-//! What a slide keeps open, as the items of a list: a derivation, a chain of rewrites, or who waits for whom.
+//! Writes the explanation that a slide keeps open as the items of a LaTeX list. It is a derivation, a chain of
+//! rewrites, or a list of who waits for whom.
 
 use super::markup::Typesetter;
 use crate::base::count;
@@ -64,7 +65,7 @@ fn derivation(tex: &mut Typesetter, scene: &Scene, step: &Step) -> Vec<String> {
     items
 }
 
-/// As the paper sets one: a line for each rewrite, with its relation in the margin.
+/// Writes a chain of rewrites as the paper does: one line for each rewrite, with its relation in the margin.
 pub fn chain(tex: &mut Typesetter, chain: &ShownChain, is_async: bool) -> Vec<String> {
     let mut items = Vec::new();
     for line in &chain.lines {

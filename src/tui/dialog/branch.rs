@@ -1,4 +1,6 @@
-//! Which branch of an open guard? The steps and the hints ask it, so it has nothing to draw.
+//! The dialog that asks which branch to take when a guard has no known value.
+//!
+//! The pane of the steps already lists the branches, so this dialog only changes the keys and their hints.
 
 use super::protocol::{Dialog, Reply, pass_on};
 use crate::run::Move;
@@ -68,6 +70,7 @@ impl Dialog for Branches {
     }
 }
 
+/// Whether the process chooses among the branches of a chain of guards, and not just between `then` and `else`.
 fn is_list(scene: &Scene, r: Process) -> bool {
     scene
         .facts

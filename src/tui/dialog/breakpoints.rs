@@ -1,4 +1,4 @@
-//! Setting and removing breakpoints.
+//! The dialog that sets and removes breakpoints.
 
 use super::field::Field;
 use super::protocol::{Dialog, Reply};
@@ -11,7 +11,7 @@ use crate::view::{FAINT, Hint, Lines, Mark, Scene, Sheet, Target, blank, paragra
 #[derive(Default)]
 pub struct Breakpoints {
     typed: Field,
-    /// Among those that are set.
+    /// The position of the picked breakpoint, or `None` while the user types a new one.
     cursor: Option<usize>,
 }
 
@@ -47,10 +47,8 @@ impl Dialog for Breakpoints {
         let theme = scene.theme;
         let mover = scene.selected_step().map(|step| step.action.process);
         let r = mover.or(scene.state().processes().first().copied());
-        let (r, line) = (
-            r.map_or("p".to_owned(), |r| r.to_string()),
-            scene.source_line(),
-        );
+        let r = r.map_or("p".to_owned(), |r| r.to_string());
+        let line = scene.source_line();
         let examples = format!(
             "A process ({r}), a line ({line}), a procedure, a variable ({r}.x) or a condition ({r}.x > 20)."
         );
@@ -87,7 +85,7 @@ impl Dialog for Breakpoints {
         self.cursor = Some(row);
     }
 
-    /// Some clickers send `b`.
+    /// Some clickers send `b` to blank the screen, which opens this dialog by accident.
     fn yields_to_clicker(&self) -> bool {
         true
     }

@@ -1,4 +1,4 @@
-//! A line that is being typed.
+//! A text field of one line, for the dialogs in which the user types.
 
 use ratatui::text::Span;
 use tui_input::{Input, InputRequest};
@@ -15,7 +15,7 @@ impl Field {
         Field(text.into())
     }
 
-    /// Without the blanks around it.
+    /// The text, without leading and trailing spaces.
     pub fn text(&self) -> &str {
         self.0.value().trim()
     }

@@ -1,4 +1,4 @@
-//! Picking a process by its name.
+//! The dialog that finds a process by its name, and fires its step.
 
 use super::field::Field;
 use super::protocol::{Dialog, Reply};
@@ -15,7 +15,8 @@ pub struct Find {
 }
 
 impl Find {
-    /// The one with this very name or number, then those that start with it, then those that hold it.
+    /// The processes that match the typed text. An exact name or number comes first, then the names that start with the
+    /// text, and then those that contain it.
     fn matches(&self, scene: &Scene) -> Vec<Process> {
         let typed = self.typed.text().to_lowercase();
         let mut ranked = Vec::new();
@@ -55,7 +56,8 @@ impl Dialog for Find {
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {
         /// With more rows, the dialog would push the panes off the screen.
         const LISTED: usize = 6;
-        let (theme, matches) = (scene.theme, self.matches(scene));
+        let theme = scene.theme;
+        let matches = self.matches(scene);
         let title = format!(
             "Processes, {} of {}",
             matches.len(),
@@ -64,10 +66,8 @@ impl Dialog for Find {
         let first = (self.cursor + 1).saturating_sub(LISTED);
         let rows = matches.len().saturating_sub(first).min(LISTED);
         let sheet = Sheet::new(title, rows, move |row| {
-            let (r, mark) = (
-                matches[first + row],
-                Mark::selected_if(first + row == self.cursor),
-            );
+            let r = matches[first + row];
+            let mark = Mark::selected_if(first + row == self.cursor);
             let mut line = vec![theme.sign(mark), theme.number(r, 3), blank(1)];
             line.extend(theme.marked(r, mark));
             line.push(blank(2));

@@ -1,6 +1,6 @@
-//! The table of keys.
+//! The help dialog, which lists the keys.
 
-use super::protocol::{Dialog, Reply, read};
+use super::protocol::{Dialog, Reply, scroll_or_close};
 use crate::print::{Role, Text};
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, GROUPS, PRESENT, Press};
@@ -10,7 +10,7 @@ pub struct Help;
 
 impl Dialog for Help {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
-        read(press, scene, Some(Command::Help))
+        scroll_or_close(press, scene, Some(Command::Help))
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {

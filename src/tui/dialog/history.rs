@@ -1,10 +1,10 @@
-//! The tree of states.
+//! The dialog that lists the tree of visited states, and jumps to one.
 
 use ratatui::text::Span;
 
 use super::protocol::{Dialog, Reply, move_cursor, pass_on};
 use crate::base::{base_name, count};
-use crate::history::{Motion, StateId, Twig};
+use crate::history::{Motion, StateId, TreeRow};
 use crate::print::Text;
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
@@ -12,33 +12,32 @@ use crate::tui::moves;
 use crate::view::{BOLD, FAINT, Hint, Mark, Scene, Sheet, Spans, Target};
 
 pub struct HistoryTree {
-    twigs: Vec<Twig>,
+    rows: Vec<TreeRow>,
     cursor: usize,
 }
 
 impl HistoryTree {
     pub fn new(scene: &Scene) -> HistoryTree {
-        let twigs = scene.history.tree.twigs();
-        let here = twigs
+        let rows = scene.history.tree.rows();
+        let here = rows
             .iter()
-            .position(|twig| twig.state == scene.history.current());
+            .position(|row| row.state == scene.history.current());
         HistoryTree {
             cursor: here.unwrap_or(0),
-            twigs,
+            rows,
         }
     }
 
     fn row(&self, at: usize, scene: &Scene, columns: usize) -> Spans {
-        let (theme, tree) = (scene.theme, &scene.history.tree);
-        let Twig {
+        let theme = scene.theme;
+        let tree = &scene.history.tree;
+        let TreeRow {
             state: id,
             depth,
             forks,
-        } = self.twigs[at];
-        let (mark, is_here) = (
-            Mark::selected_if(at == self.cursor),
-            id == scene.history.current(),
-        );
+        } = self.rows[at];
+        let mark = Mark::selected_if(at == self.cursor);
+        let is_here = id == scene.history.current();
         let digits = tree.len().ilog10() as usize + 2;
         let mut stem = theme
             .pick("│ ", "| ")
@@ -90,13 +89,13 @@ pub fn step_into(scene: &Scene, id: StateId) -> Text {
 
 impl Dialog for HistoryTree {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
-        if move_cursor(&mut self.cursor, self.twigs.len(), press, scene) {
+        if move_cursor(&mut self.cursor, self.rows.len(), press, scene) {
             return Reply::Stay;
         }
         if press.command != Some(Command::Fire) {
             return pass_on(press, Some(Command::History));
         }
-        let target = self.twigs[self.cursor].state;
+        let target = self.rows[self.cursor].state;
         moves::travel(
             scene,
             |history| history.go(Motion::Jump, target),
@@ -106,8 +105,8 @@ impl Dialog for HistoryTree {
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {
-        let title = format!("History, {}", count(self.twigs.len(), "state"));
-        let sheet = Sheet::new(title, self.twigs.len(), move |at| {
+        let title = format!("History, {}", count(self.rows.len(), "state"));
+        let sheet = Sheet::new(title, self.rows.len(), move |at| {
             vec![self.row(at, scene, columns).into()]
         });
         Some(

@@ -1,7 +1,7 @@
 //! The dialogs that the debugger opens by itself: an error in the saved file, and questions about saving.
 
 use super::field::Field;
-use super::protocol::{Dialog, Reply, Request, read};
+use super::protocol::{Dialog, Reply, Request, scroll_or_close};
 use crate::run::Rejected;
 use crate::tui::hints::Hints;
 use crate::tui::input::KeyCode;
@@ -13,7 +13,7 @@ pub struct Stale(pub Rejected);
 
 impl Dialog for Stale {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply {
-        read(press, scene, None)
+        scroll_or_close(press, scene, None)
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {

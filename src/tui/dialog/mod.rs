@@ -1,4 +1,4 @@
-//! The overlays. Each is a small type with its own keys and its own drawing, and sees only the scene.
+//! The dialogs. Each is a small type that handles its own keys and draws itself, through the trait in `protocol.rs`.
 
 mod branch;
 mod breakpoints;

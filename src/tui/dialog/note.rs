@@ -1,4 +1,4 @@
-//! Writing a note, or the words of a title slide.
+//! The dialog for writing a note, or the text of a title slide.
 
 use super::field::Field;
 use super::protocol::{Dialog, Draft, Reply};
@@ -12,15 +12,15 @@ pub struct NoteEditor {
     state: StateId,
     text: Field,
     is_private: bool,
-    /// While this is there, it is what is being typed.
+    /// This is set while the user types a title instead of the note.
     title: Option<Field>,
 }
 
 impl NoteEditor {
-    /// Takes up the draft, if it is for this state.
+    /// Opens the editor with the draft, if that is for this state, and otherwise with the state's note.
     pub fn new(scene: &Scene, draft: &mut Option<Draft>) -> NoteEditor {
         let mut state = scene.history.current();
-        // The recording has no state for a what-if, so its note goes on the slide that was left.
+        // The states of a what-if are not saved, so a note written there goes on the slide that was left.
         if let Some(replay) = scene
             .replay
             .as_ref()
@@ -44,7 +44,8 @@ impl NoteEditor {
         }
     }
 
-    /// What has been typed goes along. A note that is there already stays a note.
+    /// Switches between typing a note and typing a title. New text is carried across, but a note that the state already
+    /// has is not turned into a title.
     fn toggle_title(&mut self, scene: &Scene) {
         let written = scene.history.any_note(self.state);
         match self.title.take() {

@@ -1,4 +1,4 @@
-//! What a dialog is asked, and what it can answer.
+//! The `Dialog` trait, the replies that a dialog gives to the app, and key handling that dialogs share.
 
 use std::path::PathBuf;
 
@@ -8,30 +8,31 @@ use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
 use crate::view::{ChainLine, Hint, Place, Scene, Sheet};
 
-/// What only the session can do.
+/// Something that the app asks the session to do, because it needs the terminal or a file.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Request {
     Quit,
     Suspend,
-    /// To this file, or to wherever is natural; and then quit, or not.
+    /// Saves to `to`. Without one, it saves to the recording's own file, or else to a new one named after the program.
     Save {
         to: Option<PathBuf>,
         quit: bool,
     },
-    /// Ends a replay, and records on at the end of the file that is on the screen.
+    /// Ends a replay, and appends whatever the user does next to the recording that is on the screen.
     RecordOn,
 }
 
-/// What was typed in the editor of notes, and not kept.
-#[derive(Clone)]
+/// A note that was typed and then left with Esc. The editor offers it again.
+#[derive(Clone, Debug)]
 pub struct Draft {
     pub state: StateId,
     pub note: Note,
-    /// If a title was being typed.
+    /// The text of the title, if a title was being typed.
     pub title: Option<String>,
 }
 
-/// After any but the first, the dialog is closed.
+/// A dialog's answer to a key. Every reply but `Stay` closes the dialog.
+#[derive(Debug)]
 pub enum Reply {
     Stay,
     Close,
@@ -41,32 +42,32 @@ pub enum Reply {
     Draft(Draft),
     /// The words of a new title slide, or of the one that is shown.
     Title(String),
-    /// Then the list of slides opens again, at what has become of this slide.
+    /// Applies an edit, and then opens the list of slides again, at the new position of this slide.
     Edit(Edit, Place),
     UndoEdit,
-    /// Lets this slide keep something open.
+    /// Makes the current slide keep this explanation open.
     Keep(Exhibit),
 }
 
 pub trait Dialog {
     fn key(&mut self, press: Press, scene: &mut Scene) -> Reply;
 
-    /// `None` if the steps stay in view.
+    /// The dialog's content, which replaces the pane of the steps. `None` leaves that pane in view.
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>>;
 
     fn hints(&self, scene: &Scene, hints: Hints) -> Vec<Hint>;
 
-    /// What the pane of the choreography is to show in the place of the term.
+    /// A term that the choreography's pane is to show instead of the current one.
     fn rewritten(&self) -> Option<&ChainLine> {
         None
     }
 
-    /// Where pasted text goes.
+    /// The field that is being typed in, if any. Pasted text goes there.
     fn field(&mut self) -> Option<&mut Field> {
         None
     }
 
-    /// A click on one of its rows.
+    /// Moves the cursor to a row that was clicked.
     fn point_at(&mut self, _row: usize) {}
 
     /// Whether it has work to do between frames.
@@ -74,21 +75,22 @@ pub trait Dialog {
         false
     }
 
-    /// Does a little of that.
+    /// Does a small part of that work.
     fn work(&mut self) {}
 
-    /// Called before it is closed from outside.
+    /// Gives the dialog a last reply when something other than its own keys closes it.
     fn finish(&mut self) -> Reply {
         Reply::Close
     }
 
-    /// Whether a presenter's clicker turns the page although this is open.
+    /// Whether PageUp and PageDown, which a presenter's clicker sends, close this dialog and change the slide.
     fn yields_to_clicker(&self) -> bool {
         false
     }
 }
 
-/// For a key that a dialog has no use for: it closes, and the key does what it always does.
+/// Handles a key that the dialog has no use for. The dialog closes and the key does what it usually does, but the key
+/// that opened the dialog only closes it.
 pub fn pass_on(press: Press, opened_by: Option<Command>) -> Reply {
     match press.command {
         None => Reply::Stay,
@@ -97,7 +99,7 @@ pub fn pass_on(press: Press, opened_by: Option<Command>) -> Reply {
     }
 }
 
-/// Moves a cursor in a list. False if the key does not move it.
+/// Moves a cursor in a list. Returns false if the key is not one that moves it.
 pub fn move_cursor(cursor: &mut usize, length: usize, press: Press, scene: &mut Scene) -> bool {
     let Some(by) = press.stride() else {
         return false;
@@ -109,8 +111,8 @@ pub fn move_cursor(cursor: &mut usize, length: usize, press: Press, scene: &mut 
     true
 }
 
-/// The keys of a dialog that is only read.
-pub fn read(press: Press, scene: &mut Scene, opened_by: Option<Command>) -> Reply {
+/// Handles a key in a dialog that only shows text.
+pub fn scroll_or_close(press: Press, scene: &mut Scene, opened_by: Option<Command>) -> Reply {
     if let Some(by) = press.stride() {
         scene.viewports.dialog.scroll(by);
         return Reply::Stay;

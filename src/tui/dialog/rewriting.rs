@@ -1,4 +1,4 @@
-//! Walking through the rewrites that bring a step to the front of the term, one rule to a key.
+//! The dialog that walks through the rewrites which bring a step to the front of the term, one rule for each key press.
 
 use super::protocol::{Dialog, Reply, pass_on};
 use crate::history::Exhibit;
@@ -16,7 +16,7 @@ pub struct Rewriting {
 }
 
 impl Rewriting {
-    /// For the selected step. Fails with a sentence on why there is nothing to show.
+    /// Opens the chain of the selected step. The error is a sentence that tells the user why there is none.
     pub fn new(scene: &Scene) -> Result<Rewriting, Text> {
         let selected = scene.selected_step().map(|step| step.action.process);
         let process = scene

@@ -1,11 +1,11 @@
-//! The slides of a lecture: going to one, and editing them.
+//! The dialog that lists the slides of a lecture. It goes to a slide, and deletes, moves or hides slides.
 
 use std::ops::RangeInclusive;
 
 use ratatui::text::Span;
 
 use super::protocol::{Dialog, Reply, Request, move_cursor, pass_on};
-use super::take_back::fate;
+use super::take_back::goes_or_stays;
 use crate::base::{base_name, count};
 use crate::history::{Edit, Exhibit, Slide, detour};
 use crate::tui::hints::Hints;
@@ -21,15 +21,16 @@ pub struct Slides {
 
 struct Row {
     place: Place,
-    /// As the audience counts, from 1. A hidden slide has none.
+    /// The number that the audience sees, counted from 1. A hidden slide has none.
     number: Option<usize>,
 }
 
 enum Mode {
-    /// With the row at the other end of a range, if one is being marked.
+    /// The user is browsing. While a range is being marked, this holds the row at its other end.
     Listing(Option<usize>),
-    /// With whether each slide of that recording would go.
+    /// The user is asked to confirm a deletion. The list says for each slide of that recording whether it would go.
     Deleting(Chosen, Vec<bool>),
+    /// The user is picking the slide that these are to follow.
     Moving(Chosen),
 }
 
@@ -112,7 +113,10 @@ impl Slides {
         let history = scene.history_of(chosen.recording);
         let edit = Edit::Delete(chosen.slides.clone());
         let edited = history.edited(scene.script_of(chosen.recording), edit);
-        self.mode = Mode::Deleting(chosen, edited.fates.iter().map(Option::is_none).collect());
+        self.mode = Mode::Deleting(
+            chosen,
+            edited.new_positions.iter().map(Option::is_none).collect(),
+        );
         Some(())
     }
 
@@ -171,7 +175,7 @@ impl Slides {
         Reply::Stay
     }
 
-    /// Of several recordings, each has its name above its first slide.
+    /// Lays out one slide's row. In a lecture of several recordings, the first slide of each has its name above it.
     fn row(&self, at: usize, scene: &Scene, columns: usize) -> Lines {
         let theme = scene.theme;
         let Row { place, number } = self.rows[at];
@@ -193,7 +197,7 @@ impl Slides {
         ];
         if let Mode::Deleting(chosen, goes) = &self.mode {
             let goes = place.recording == chosen.recording && goes[place.slide];
-            row.extend([fate(theme, goes), blank(2)]);
+            row.extend([goes_or_stays(theme, goes), blank(2)]);
         }
         if slide.is_hidden {
             row.extend(theme.styled("(hidden) ", FAINT));
@@ -260,7 +264,7 @@ impl Slides {
     }
 }
 
-/// The start can be neither deleted nor moved, so a range around it means the slides after it.
+/// Narrows a range to the slides after the start of the run, which can be neither deleted nor moved.
 fn past_the_start(mut chosen: Chosen, scene: &mut Scene) -> Option<Chosen> {
     let script = scene.script_of(chosen.recording);
     if let Some(start) = chosen.slides.clone().find(|&at| script[at].is_start()) {
@@ -273,7 +277,7 @@ fn past_the_start(mut chosen: Chosen, scene: &mut Scene) -> Option<Chosen> {
     Some(chosen)
 }
 
-/// The edit that adds the slides since the script was left.
+/// The edit that turns the current what-if into slides, if the lecturer has left the script.
 fn what_if(scene: &Scene) -> Option<Edit> {
     let replay = scene.replay.as_ref()?;
     let slides = scene.history.slides_after(Vec::new(), replay.events);

@@ -1,4 +1,4 @@
-//! Taking back one earlier step, with a preview of what goes with it.
+//! The dialog that takes back one earlier step. It shows beforehand which later steps would go with it.
 
 use ratatui::text::Span;
 
@@ -17,7 +17,7 @@ pub struct TakeBack {
 }
 
 impl TakeBack {
-    /// `None` before the first step.
+    /// Returns `None` if no step has been taken yet.
     pub fn new(scene: &Scene) -> Option<TakeBack> {
         let ancestry = scene.history.tree.ancestry(scene.history.current());
         let mut path: Vec<_> = ancestry.take(scene.state().steps).collect();
@@ -29,7 +29,7 @@ impl TakeBack {
     }
 }
 
-pub fn fate(theme: Theme, goes: bool) -> Span<'static> {
+pub fn goes_or_stays(theme: Theme, goes: bool) -> Span<'static> {
     if goes {
         Span::styled(theme.pick("✗ goes ", "x goes "), theme.bad())
     } else {
@@ -55,7 +55,9 @@ impl Dialog for TakeBack {
     }
 
     fn sheet<'a>(&'a self, scene: &'a Scene, columns: usize) -> Option<Sheet<'a>> {
-        let (theme, path, cursor) = (scene.theme, &self.path, self.cursor);
+        let theme = scene.theme;
+        let path = &self.path;
+        let cursor = self.cursor;
         let verdicts = dependents(&scene.history.tree, path[cursor], scene.history.current());
         let going = verdicts.iter().filter(|(_, goes)| *goes).count();
         let others = match going - 1 {
@@ -75,7 +77,12 @@ impl Dialog for TakeBack {
                 .is_some_and(|later| verdicts[later].1);
             let mark = Mark::selected_if(at == cursor);
             let number = Span::raw(format!("{:>digits$} ", at + 1));
-            let mut row = vec![theme.sign(mark), number, fate(theme, goes), blank(2)];
+            let mut row = vec![
+                theme.sign(mark),
+                number,
+                goes_or_stays(theme, goes),
+                blank(2),
+            ];
             row.extend(theme.marked(step_into(scene, path[at]), mark));
             vec![theme.clip(row, columns).into()]
         });

@@ -1,4 +1,4 @@
-//! Verifying from the current state, and walking into what was found.
+//! The dialog that runs `verify` from the current state, shows the verdicts, and walks into a counterexample.
 
 use super::protocol::{Dialog, Reply, move_cursor, pass_on};
 use crate::base::{count, list};
@@ -11,7 +11,7 @@ use crate::view::{BOLD, FAINT, Hint, Lines, Mark, Scene, Sheet, blank, paragraph
 
 pub enum Verdicts {
     Searching(Background, Progress),
-    /// With the counterexample that is picked.
+    /// The verdicts, and the position of the counterexample that is picked.
     Found(Box<Summary>, usize),
     Refused(String),
 }
@@ -56,7 +56,7 @@ fn walk_into(trace: &Trace, scene: &mut Scene) {
     ));
 }
 
-/// What stands under the verdicts.
+/// The sentences below the verdicts: the picked counterexample, any limits of the result, and advice.
 fn remarks(summary: &Summary, picked: Option<&Trace>, scene: &Scene) -> Vec<String> {
     let mut remarks = Vec::new();
     if let Some(trace) = picked {

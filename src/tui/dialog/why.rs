@@ -1,6 +1,6 @@
-//! Why a process has its step, or has none.
+//! The dialog that explains why a process can move, or why it cannot.
 
-use super::protocol::{Dialog, Reply, read};
+use super::protocol::{Dialog, Reply, scroll_or_close};
 use crate::history::Exhibit;
 use crate::tui::hints::Hints;
 use crate::tui::input::KeyCode;
@@ -11,7 +11,8 @@ use crate::view::{self, Hint, Scene, Sheet};
 pub struct Why(Process);
 
 impl Why {
-    /// `None` if there is no process.
+    /// Opens on the process that the user last asked about, or else that of the selected step, or else the first that
+    /// has not finished. Returns `None` if there is no process.
     pub fn new(scene: &Scene) -> Option<Why> {
         let processes = scene.state().processes();
         let selected = scene.selected_step().map(|step| step.action.process);
@@ -47,7 +48,7 @@ impl Dialog for Why {
             (_, Some(Command::FireProcess(index))) => self.turn_to(index, scene),
             (_, Some(Command::Fire)) if scene.selects(self.0) => Reply::Do(Command::Fire),
             (_, Some(Command::Keep)) => Reply::Keep(Exhibit::Why(self.0.name())),
-            _ => read(press, scene, Some(Command::Why)),
+            _ => scroll_or_close(press, scene, Some(Command::Why)),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The event loop: keys and time go into the `App`; frames and recordings come out.
+//! The event loop. It passes input and time to the `App`, draws its frames, and saves its recording.
 
 mod recorder;
 mod saver;
@@ -120,7 +120,7 @@ impl Terminal {
 
 enum End {
     Quit,
-    /// With this exit status.
+    /// A signal, a panic or a lost terminal ended the session. The process is to exit with this status.
     Forced(i32),
 }
 
@@ -207,11 +207,11 @@ impl Session<'_> {
             Input::End(status) => return Some(End::Forced(status)),
             Input::Suspend | Input::Resumed | Input::Resized => return None,
         };
-        self.grant(request).then_some(End::Quit)
+        self.carry_out(request).then_some(End::Quit)
     }
 
-    /// Does what the app has asked for. True if the user has quit.
-    fn grant(&mut self, request: Request) -> bool {
+    /// Does what the app has asked for. Returns true if the user has quit.
+    fn carry_out(&mut self, request: Request) -> bool {
         match request {
             Request::Quit => return true,
             Request::Save { to, quit } => return self.saver.save(&mut self.app, to, quit) && quit,
@@ -227,7 +227,7 @@ impl Session<'_> {
         false
     }
 
-    /// The work that goes on between frames.
+    /// Does the work between two frames: it runs a continue or a verification, and advances autoplay.
     fn tick(&mut self) {
         let now = Instant::now();
         self.app.run_while(|| now.elapsed() < SLICE);

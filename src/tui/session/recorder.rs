@@ -7,9 +7,9 @@ use crate::history::{Event, History, StateId};
 use crate::recording::{self, Sink, Store, event_line, header_line};
 
 pub struct Recorder {
-    /// What messages call the file.
+    /// The name of the file, for messages.
     pub(super) name: String,
-    /// How many events of the journal the file has caught up with.
+    /// How many events of the journal have been written.
     pub(super) saved: usize,
     mode: Mode,
 }
@@ -17,7 +17,8 @@ pub struct Recorder {
 enum Mode {
     /// Every event is appended as it happens.
     Session(Lines),
-    /// Only notes are added, by replacing the file in one step, and only if it still holds `on_disk`.
+    /// Only notes are added. Each time the whole file is replaced atomically, and only if it still holds `on_disk`, so
+    /// that we never overwrite what another program has written.
     Replay {
         path: PathBuf,
         lines: Vec<u8>,
@@ -35,7 +36,8 @@ impl Recorder {
         }
     }
 
-    /// Adds notes to a recording that was read as `on_disk`, of which `lines` are the whole lines.
+    /// Makes a recorder that adds notes to an existing file. `on_disk` is the file as it was read, and `lines` is its
+    /// complete lines in UTF-8.
     pub fn annotating(
         path: &Path,
         history: &History,
@@ -53,7 +55,7 @@ impl Recorder {
         }
     }
 
-    /// Starts again in a new file. It never replaces one.
+    /// Writes the recording to a new file, and returns a recorder for that. It fails if the file exists.
     pub(super) fn create(
         store: &dyn Store,
         path: &Path,
@@ -76,7 +78,7 @@ impl Recorder {
         })
     }
 
-    /// Replaces the file of a replay in one step, or makes a new one. It then counts as having so many events.
+    /// Writes `whole` over the file of a replay, or to the file `new`. The first `saved` events then count as written.
     pub(super) fn rewrite(
         &mut self,
         store: &dyn Store,
@@ -95,7 +97,8 @@ impl Recorder {
         match new {
             Some(new) => {
                 store.create(new, whole.as_bytes())?;
-                (self.name, *path) = (new.display().to_string(), new.to_owned());
+                self.name = new.display().to_string();
+                *path = new.to_owned();
             }
             None => store.replace(path, on_disk, whole.as_bytes())?,
         }
@@ -105,7 +108,7 @@ impl Recorder {
         Ok(())
     }
 
-    /// Appends every later event to the file of a replay, which has so many.
+    /// Switches from a replay to a live session, which appends every event after the first `saved`.
     pub(super) fn go_on(&mut self, store: &dyn Store, saved: usize) -> io::Result<()> {
         if let Mode::Replay { path, on_disk, .. } = &self.mode {
             self.mode = Mode::Session(Lines::after(on_disk.len() as u64, store.append(path)?));
@@ -114,7 +117,7 @@ impl Recorder {
         Ok(())
     }
 
-    /// Whether the file has its first line, and so many events.
+    /// Whether the file has its header, and this many events.
     pub(super) fn has_all(&self, events: usize) -> bool {
         self.saved == events && !matches!(&self.mode, Mode::Session(lines) if lines.length == 0)
     }
@@ -162,12 +165,12 @@ fn note_lines(history: &History, saved: usize) -> String {
     lines
 }
 
-/// Appends lines, and mends one that a failure has cut short.
+/// Appends lines to a file, and repairs a line that a failed write has cut short.
 struct Lines {
     sink: Box<dyn Sink>,
     /// How many bytes the whole lines take.
     length: u64,
-    /// How many bytes of the next line have gone out.
+    /// How many bytes of an unfinished line have been written.
     torn: usize,
 }
 
@@ -180,7 +183,8 @@ impl Lines {
         }
     }
 
-    /// After a failure it must be given the same line again. Where nothing can be cut back, it goes on mid-line.
+    /// Appends a line. After a failure, call it again with the same line. A partial line is cut off if the sink allows
+    /// that, and otherwise the next call writes the rest of it.
     fn append(&mut self, line: &str) -> io::Result<()> {
         if let Err(error) = self.finish(line.as_bytes()) {
             if self.sink.cut_back(self.length).is_ok() {

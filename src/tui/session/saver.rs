@@ -1,4 +1,4 @@
-//! Saving: the file that each recording goes to, and what happens when that cannot be written.
+//! Decides which file each recording is saved in, and what to do when that file cannot be written.
 
 use std::ffi::OsStr;
 use std::io;
@@ -68,7 +68,7 @@ impl Saver<'_> {
         Ok(())
     }
 
-    /// To the file that is named, or else to its own, or else to a new one.
+    /// Saves one recording to `to`. Without one, it saves to the recording's own file, or else to a new one.
     fn save_one(
         &mut self,
         app: &mut App,
@@ -89,8 +89,10 @@ impl Saver<'_> {
         saved.map_err(|error| cannot_write(&name, &error))
     }
 
-    /// Asks for a name only if the natural place does not work. The answer comes back as `to`, and is for the first
-    /// recording that is not saved, since those before it have been. True once everything is saved.
+    /// Saves every unsaved recording, and returns true if all went well.
+    ///
+    /// At the first failure it opens a dialog that asks for another name. That name comes back as `to` in the next
+    /// call, and is used for the first recording that is still unsaved.
     pub fn save(&mut self, app: &mut App, mut to: Option<PathBuf>, quit: bool) -> bool {
         self.record(app);
         let had_edits = app.scene.has_edits();
@@ -145,7 +147,8 @@ impl Saver<'_> {
         }
     }
 
-    /// There is nobody to ask when a signal ends the session, so notes and edits go to a new file, wherever they can.
+    /// Saves unsaved notes and edits when a signal or a panic ends the session. There is nobody to ask for a name, so
+    /// they go to a new file in the current folder, or failing that in the temporary folder.
     pub fn rescue(&mut self, app: &mut App) {
         app.finish();
         self.record(app);
@@ -181,7 +184,7 @@ fn file_name(app: &App, recording: usize) -> &str {
     }
 }
 
-/// A name in a folder, after the recording's or the program's, that no file has.
+/// An unused file name in `folder`, such as `ring.jsonl` or `ring-2.jsonl` for `ring.mc`.
 fn free_name(app: &App, recording: usize, folder: &Path) -> PathBuf {
     let name = Path::new(file_name(app, recording));
     let stem = match name.file_stem().and_then(OsStr::to_str) {

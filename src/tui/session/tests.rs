@@ -1,4 +1,6 @@
-//! A panic, which no input to the binary is known to cause, so this test runs itself in a pseudo-terminal.
+//! Tests that a panic restores the terminal and saves the notes.
+//!
+//! No input is known to make the binary panic, so the test runs itself in a pseudo-terminal with a faulty store.
 
 #[allow(dead_code, reason = "the tests of the binary use the rest")]
 #[path = "../../../tests/pty/emulated.rs"]

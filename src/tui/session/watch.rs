@@ -13,7 +13,7 @@ use crate::base::limit;
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 /// An editor saves in several operations. The file is read once they have stopped for this long.
 const SETTLE: Duration = Duration::from_millis(40);
-/// Some drives keep coarse or stale times, so the bytes are compared too, once in this many looks.
+/// Some drives keep coarse or stale modification times, so after this many polls we also compare the contents.
 const READ_EVERY: usize = 20;
 
 /// Calls `changed` after each save, until it returns false. The first call covers a save made while starting.
@@ -28,7 +28,7 @@ pub fn watch(files: Vec<PathBuf>, changed: impl Fn() -> bool + Send + 'static) {
     });
 }
 
-/// A file that cannot be read is seen as `None`.
+/// What the files were like at one moment. A file that cannot be read has `None`.
 struct Seen {
     stamps: Vec<Option<Stamp>>,
     digests: Vec<Option<u64>>,

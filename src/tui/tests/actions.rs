@@ -1,4 +1,4 @@
-//! What the keys do to a run.
+//! Tests what the keys do to a run.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Correcting a lecture.
+//! Tests deleting, moving and inserting the slides of a lecture.
 
 use super::*;
 use crate::print::Style;
@@ -37,10 +37,8 @@ fn what_depends_on_a_deleted_step_goes_and_the_rest_keeps_its_notes() {
 #[test]
 fn a_detour_moves_as_a_whole() {
     let app = lecture("1 3 4 u u 2").after("e Down Down m End Enter");
-    let (detour, back) = (
-        ["r sends 2 to s", "s receives 2 from r"],
-        ["undo, back to step 2", "undo, back to step 1"],
-    );
+    let detour = ["r sends 2 to s", "s receives 2 from r"];
+    let back = ["undo, back to step 2", "undo, back to step 1"];
     assert_eq!(
         script(&app),
         [

@@ -1,4 +1,4 @@
-//! A lecture of several recordings, with titles and hidden slides.
+//! Tests lectures of several recordings, with titles and hidden slides.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;

@@ -79,7 +79,7 @@ fn key(name: &str) -> Key {
 }
 
 impl App {
-    /// Presses keys, named and apart, and lets any run that they start come to its end.
+    /// Presses keys, whose names are separated by spaces, and lets any run that they start come to its end.
     fn press(&mut self, keys: &str) -> Option<Request> {
         let requests = keys.split(' ').map(|name| {
             let request = self.key(key(name));

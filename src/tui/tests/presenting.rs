@@ -1,4 +1,4 @@
-//! Walking a recording, and leaving it.
+//! Tests going through the slides of a recording, and leaving them for a what-if.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! What the speaker has made private, reworded or removed is in no export.
+//! Tests that no export has a note that the speaker made private, reworded or removed.
 
 use std::collections::BTreeSet;
 

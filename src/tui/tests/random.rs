@@ -1,4 +1,4 @@
-//! Random keys at random sizes, on generated programs.
+//! Property tests that press random keys at random screen sizes, on generated programs.
 
 use super::lectures::Folder;
 use super::*;
@@ -35,7 +35,7 @@ pub fn generated(seed: u64) -> Setup {
     }
 }
 
-/// One key, or now and then a reload or a note.
+/// Does one random thing: usually a key, and sometimes a click, a paste, a reload or a note.
 pub fn act(app: &mut App, random: &mut fastrand::Rng) {
     let keys: Vec<_> = KEYS.split_whitespace().collect();
     match random.u32(..60) {
@@ -48,12 +48,13 @@ pub fn act(app: &mut App, random: &mut fastrand::Rng) {
                 MouseKind::Click,
                 MouseKind::Click,
             ][random.usize(..4)];
-            let (column, row) = (random.u16(..90), random.u16(..30));
+            let column = random.u16(..90);
+            let row = random.u16(..30);
             for _ in 0..random.u32(1..3) {
                 app.mouse(Mouse { kind, column, row });
             }
         }
-        // A key would stop the run first.
+        // A real user could not write a note during a run, since the key would stop the run first.
         10 if !app.is_running() => app.scene.history.annotate(
             app.scene.history.current(),
             "\u{1b}[31m \u{7} \u{202e}".into(),
@@ -65,8 +66,10 @@ pub fn act(app: &mut App, random: &mut fastrand::Rng) {
 
 #[test]
 fn random_keys_at_random_sizes_never_panic() {
+    let mut large_screens = 0;
     for seed in seeds(60) {
-        let (mut random, mut app) = (fastrand::Rng::with_seed(seed), open(generated(seed)));
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut app = open(generated(seed));
         for round in 0..200 {
             if round == 120 {
                 app = replay(&app.recorded());
@@ -74,7 +77,8 @@ fn random_keys_at_random_sizes_never_panic() {
             }
             act(&mut app, &mut random);
             let (columns, lines) = [(12, 8), (90, 30), (220, 70)][random.usize(..3)];
-            let (columns, lines) = (random.u16(..columns), random.u16(..lines));
+            let columns = random.u16(..columns);
+            let lines = random.u16(..lines);
             let screen = app.screen_of(columns, lines);
             // `Canvas` asserts that no control character reaches the buffer, which would drop it.
             let heading = if app.scene.title().is_some() {
@@ -82,15 +86,20 @@ fn random_keys_at_random_sizes_never_panic() {
             } else {
                 "step"
             };
-            assert!(
-                columns < 60 || lines < 5 || screen.contains(heading),
-                "seed {seed}\n{screen}"
-            );
+            if columns >= 60 && lines >= 5 {
+                assert!(screen.contains(heading), "seed {seed}\n{screen}");
+                large_screens += 1;
+            }
         }
     }
+    assert!(
+        large_screens > 2_000,
+        "only {large_screens} screens had room for a header"
+    );
 }
 
-/// A digest would hold the numbers of started processes, which go by the order in which they were first met.
+/// Describes a state by the names of its processes. A digest would not do, since it holds the numbers of started
+/// processes, and those depend on the order in which a session first met them.
 fn by_name(state: &State) -> String {
     let mut lines = Vec::new();
     for r in state.present() {
@@ -137,8 +146,10 @@ fn states(history: &History) -> Vec<usize> {
 
 #[test]
 fn any_session_replays_to_the_same_states() {
+    let mut checked = 0;
     for seed in seeds(100) {
-        let (mut random, mut app) = (fastrand::Rng::with_seed(seed), open(generated(seed)));
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut app = open(generated(seed));
         let mut shown = vec![(1, described(&app))];
         for time in 0..150 {
             app.scene.history.now = time * 7;
@@ -159,11 +170,13 @@ fn any_session_replays_to_the_same_states() {
                 again.scene.history.note(again.scene.history.current()),
                 app.scene.history.note(again.scene.history.current())
             );
+            checked += usize::from(again.state().steps > 0);
         }
     }
+    assert!(checked > 3_000, "only {checked} states were past the start");
 }
 
-/// All that there is to each slide of a lecture.
+/// Describes each slide of a lecture in full, so that two lectures can be compared.
 fn slides(app: &mut App) -> Vec<String> {
     let all = app
         .scene

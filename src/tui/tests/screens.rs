@@ -1,4 +1,4 @@
-//! Whole screens, and how things are marked on them.
+//! Tests whole screens against snapshots, and how things are highlighted on them.
 
 use insta::assert_snapshot;
 use ratatui::style::{Color, Modifier};
@@ -152,17 +152,15 @@ fn the_picker_lists_samples_and_shows_a_refusal() {
             text: "// Not so.\np.1 -> p",
         },
     ];
-    let (mut picker, mut buffer) = (
-        Picker::new(&samples, Theme::default()),
-        Buffer::empty(Rect::new(0, 0, 80, 16)),
-    );
+    let mut picker = Picker::new(&samples, Theme::default());
+    let mut buffer = Buffer::empty(Rect::new(0, 0, 80, 16));
     assert!(picker.key(key("Enter")).is_some());
     assert!(picker.key(key("Down")).is_none() && picker.key(key("Enter")).is_none());
     picker.render(&mut buffer);
     assert_snapshot!(text(&buffer));
 }
 
-/// The runs of cells that have a look.
+/// The stretches of neighbouring cells that have a given style.
 fn looking(app: &mut App, look: Modifier) -> Vec<String> {
     let buffer = app.buffer(80, 24);
     let runs = buffer

@@ -1,4 +1,4 @@
-//! The processes stay on their rows.
+//! Tests that the processes stay on their rows from one step to the next.
 
 use super::*;
 use crate::view::{Pane, Target};

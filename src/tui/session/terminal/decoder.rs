@@ -243,6 +243,7 @@ mod tests {
             .split(|&byte| byte == b' ')
             .collect();
         let mut random = fastrand::Rng::with_seed(1);
+        let mut inside_a_paste = 0;
         for _ in 0..5_000 {
             let mut bytes = Vec::new();
             for _ in 0..random.usize(..8) {
@@ -254,6 +255,11 @@ mod tests {
                 Some(Event::Key(key)) if key.code == Char('c') && key.modifiers.contains(CTRL)
             );
             assert!(is_ctrl_c, "{bytes:?}");
+            inside_a_paste += usize::from(bytes.starts_with(PASTE_START));
         }
+        assert!(
+            inside_a_paste > 100,
+            "only {inside_a_paste} cases began a paste"
+        );
     }
 }

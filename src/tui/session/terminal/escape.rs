@@ -18,7 +18,7 @@ pub enum Meaning {
     Broken,
 }
 
-/// Every shorter start of `bytes` must have been `Unfinished`.
+/// Decodes the bytes so far. The caller adds one byte at a time, and starts afresh after any answer but `Unfinished`.
 pub fn meaning(bytes: &[u8]) -> Meaning {
     let event = match *bytes {
         [] | [ESC] | [ESC, b'[' | b'O'] | [ESC, b'[', b'['] => return Meaning::Unfinished,
@@ -113,7 +113,7 @@ fn numbers(parameters: &[u8]) -> Option<Vec<u16>> {
     Some(numbers)
 }
 
-/// The number is one more than the sum of the keys that are held.
+/// Decodes the modifier keys. The terminal sends 1 plus a sum of 1 for Shift, 2 for Alt, 4 for Ctrl and 8 for Super.
 fn modifiers(number: u16) -> Modifiers {
     let held = number.saturating_sub(1);
     let mut modifiers = Modifiers::NONE;

@@ -1,4 +1,4 @@
-//! What wakes the event loop.
+//! The inputs that wake the event loop: the user's events, saved files and signals.
 
 use std::sync::mpsc::Sender;
 use std::time::Duration;

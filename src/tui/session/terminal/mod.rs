@@ -1,4 +1,4 @@
-//! The terminal: taking it over, its events and signals, and giving it back whatever happens.
+//! Takes the terminal over, delivers its events and signals, and restores it however the debugger ends.
 
 mod burst;
 #[cfg(any(windows, test))]
@@ -37,7 +37,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    /// Why the debugger cannot be shown on a stream, if it cannot.
+    /// Returns the reason why the debugger cannot be shown on this stream, if there is one.
     pub fn obstacle(stream: impl IsTerminal, name: &str) -> Option<String> {
         if !stream.is_terminal() {
             return Some(format!("{name} is not one"));
@@ -163,7 +163,8 @@ impl Terminal {
         }
     }
 
-    /// Waits a moment for the signals that come with being continued. False if one ends the process.
+    /// Waits a moment for the signals that arrive when a job is continued. Returns false if one of them ends the
+    /// process.
     fn goes_on(&mut self) -> bool {
         const MOMENT: Duration = Duration::from_millis(50);
         while let Ok(input) = self.inputs.recv_timeout(MOMENT) {

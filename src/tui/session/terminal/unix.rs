@@ -21,17 +21,17 @@ pub const PASTES_AS_KEYS: bool = false;
 
 /// Asks for clicks and the wheel (1000), in the form that works beyond column 223 (1006). crossterm's own command also
 /// asks for every movement.
-pub struct HearMouse;
+pub struct EnableMouse;
 
-impl Command for HearMouse {
+impl Command for EnableMouse {
     fn write_ansi(&self, out: &mut impl fmt::Write) -> fmt::Result {
         out.write_str("\x1b[?1000h\x1b[?1006h")
     }
 }
 
-pub struct IgnoreMouse;
+pub struct DisableMouse;
 
-impl Command for IgnoreMouse {
+impl Command for DisableMouse {
     fn write_ansi(&self, out: &mut impl fmt::Write) -> fmt::Result {
         out.write_str("\x1b[?1006l\x1b[?1000l")
     }

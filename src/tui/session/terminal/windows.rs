@@ -1,4 +1,4 @@
-//! The Windows console, which has control events in the place of signals, and no jobs.
+//! Input and termination on the Windows console, which has control events instead of signals, and no job control.
 
 use std::sync::mpsc::Sender;
 use std::task::Poll;
@@ -6,7 +6,9 @@ use std::time::Duration;
 use std::{future, io, thread};
 
 use crossterm::event;
-pub use crossterm::event::{DisableMouseCapture as IgnoreMouse, EnableMouseCapture as HearMouse};
+pub use crossterm::event::{
+    DisableMouseCapture as DisableMouse, EnableMouseCapture as EnableMouse,
+};
 use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close};
 
 use super::console;
