@@ -129,14 +129,17 @@ fn keys(folder: &Path, report: &mut Report) -> Result<()> {
                 Ok(time)
             }))
         };
-        let times = [
-            time("\r", None)?,
-            time("w", Some("w"))?,
-            time("m", Some("m"))?,
-            time("u", None)?,
-        ];
-        let [fire, why, chart, undo] = times;
-        let measured = format!("fire {fire:.1}, undo {undo:.1}, why {why:.1}, chart {chart:.1} ms");
+        let fire = time("\r", None)?;
+        let why = time("w", Some("w"))?;
+        let chart = time("m", Some("m"))?;
+        let rewrite = time("t", Some("\x1b"))?;
+        let undo = time("u", None)?;
+        debugger.press("o")?;
+        let half = median((0..PRESSES).map(|_| debugger.press("\r")))?;
+        let times = [fire, undo, half, why, rewrite, chart];
+        let measured = format!(
+            "fire {fire:.1}, undo {undo:.1}, half {half:.1}, why {why:.1}, rewrite {rewrite:.1}, chart {chart:.1} ms"
+        );
         report.row(
             &format!("key to frame, {name}"),
             &measured,

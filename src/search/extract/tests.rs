@@ -50,7 +50,7 @@ fn a_projection_is_extracted_in_lockstep() {
             assert!(
                 matches!(
                     state.lockstep(&state.menu(), Depth::Projection),
-                    Some(Ok(_))
+                    Some(Ok(crate::run::Agreement::Whole))
                 ),
                 "after \"{steps}\" in {case}"
             );

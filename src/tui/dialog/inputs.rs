@@ -1,9 +1,10 @@
-//! Listing a program's inputs and unknowns, and giving one a value as `--set` does.
+//! Listing a program's constants, inputs and unknowns, and giving one a value as `--set` does.
 
 use super::field::Field;
 use super::protocol::{Dialog, Reply};
 use crate::base::width;
 use crate::run::{Program, Setup};
+use crate::syntax::constants;
 use crate::tui::hints::Hints;
 use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
@@ -51,6 +52,14 @@ impl Inputs {
 
         let mut all = Vec::new();
         let style = scene.theme.sentences();
+        for (name, value) in constants(&program.sources) {
+            all.push(Settable {
+                key: name.to_string(),
+                value: Some(style.value(&value).to_string()),
+                kind: "a constant".to_owned(),
+                is_set: false,
+            });
+        }
         let mut add = |process, cell, kind| {
             let value = first.memory(process).get(cell);
             all.push(Settable {

@@ -97,6 +97,20 @@ fn an_input_is_changed_and_the_run_is_kept() {
 }
 
 #[test]
+fn a_constant_is_changed_and_the_family_grows() {
+    let mut app = sample("two_phase_commit.mc").after("1 i");
+    app.shows("n = 2 a constant");
+    app.enter("12");
+    assert_eq!(app.state().processes().len(), 13);
+    assert_eq!(app.state().steps, 1);
+    app.press("i");
+    app.shows("n = 12 set; a constant");
+    app.shows("(1 of 13)");
+    app.press("Enter");
+    assert_eq!(app.state().processes().len(), 3);
+}
+
+#[test]
 fn a_counterexample_brings_its_input() {
     let mut app = sample("last_seat.mc").after("v");
     app.shows("FAILS for 1 of 11 inputs");
