@@ -78,12 +78,21 @@ impl Check {
             ..ProgramOptions::default()
         };
         options.check_inputs(path)?;
-        let bytes = files::read(path)?;
+        let mut bytes = files::read(path)?;
         if recording::is_recording(&bytes) && self.against.is_none() {
             let recording = files::read_recording(path, &bytes)?;
             self.show(path, &recording.warnings, &Sources::default())?;
             let slides = count(recording.history.script().len(), "slide");
             return self.approve(path, &format!("a recording of {slides}"));
+        }
+        let original = bytes.clone();
+        let mut done = Vec::new();
+        if self.fix {
+            match explain::fix_refused(&files::decode(path, &bytes)?.into(), &bytes) {
+                None => {}
+                Some(Ok(fixed)) => (bytes, done) = (fixed.bytes, fixed.done),
+                Some(Err(why)) => _ = self.show(path, &[why], &Sources::default())?,
+            }
         }
         let first = options.load(files::decode(path, &bytes)?)?;
         let mut protocols = Vec::new();
@@ -94,11 +103,10 @@ impl Check {
             let note = scribble::refinements(&first.sources.files()[0]);
             self.show(path, note.as_slice(), &first.sources)?;
         }
-        let original = bytes.clone();
         let mut text = Text {
             path,
             bytes,
-            done: Vec::new(),
+            done,
             warned: Vec::new(),
         };
         let (mut checked, mut worst) = (Vec::new(), Exit::Clean);

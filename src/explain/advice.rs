@@ -2,10 +2,11 @@
 
 use super::edits::{Change, changes};
 use super::unprojectable;
+use crate::base::Span;
 use crate::choreography::Procedures;
 use crate::projection::{Amendment, Unprojectable};
 use crate::run::Program;
-use crate::syntax::{Diagnostic, SourceFile};
+use crate::syntax::{Diagnostic, Source, SourceFile, Sources, compatible, load, rewrite};
 use crate::value::Branch;
 
 pub const DIFFERS_BY_ROUND: &str = "the edit would be right for only some rounds of a loop";
@@ -41,6 +42,61 @@ fn adapt(errors: &mut [Diagnostic], program: &Program, failure: &Unprojectable) 
             }
         }
     }
+    if program.mobile.is_some() {
+        add_introductions(errors, program);
+    }
+}
+
+/// A selection is a message too, so its ends must know each other. To find out which do not, the edits are tried.
+fn add_introductions(errors: &mut [Diagnostic], program: &Program) -> Option<()> {
+    let files = program.sources.files();
+    let edits: Vec<_> = compatible(errors).1.into_iter().cloned().collect();
+    let text = files[0].source.text.as_bytes();
+    let edited = rewrite(text, &files[0], &edits.iter().collect::<Vec<_>>())?;
+    let edited = Source::new(&files[0].source.name, str::from_utf8(&edited).ok()?);
+    let others = files[1..].iter().map(|file| file.source.clone());
+    let sources = Sources::new([edited].into_iter().chain(others));
+    let missing = load(&sources, program.setup.against.is_some(), None).err()?;
+    if !missing.is_repair {
+        return None;
+    }
+    let needed_at = before_edits(missing.labels[0].0.start, &edits);
+    let is_cause = |error: &Diagnostic| {
+        error
+            .edits
+            .iter()
+            .any(|(place, _)| place.start == needed_at.start)
+    };
+    let cause = errors.iter().position(is_cause);
+    let error = &mut errors[cause.or(errors.iter().position(|error| !error.edits.is_empty()))?];
+    let mut all = Vec::new();
+    for (place, text) in missing.edits {
+        all.push((before_edits(place.start, &edits), text));
+    }
+    all.extend(error.edits.iter().cloned());
+    all.sort_by_key(|(place, _)| *place);
+    error.edits = all.into();
+    let selections = error.help.take()?;
+    error.help = Some(format!(
+        "{selections}; so that their ends know each other, {}",
+        missing.help?
+    ));
+    Some(())
+}
+
+/// Where a byte of the edited text was before, or where the edit that brought it is.
+fn before_edits(byte: u32, edits: &[(Span, String)]) -> Span {
+    let mut at = byte as usize;
+    for (place, text) in edits {
+        let start = place.start as usize;
+        if at <= start {
+            break;
+        } else if at < start + text.len() {
+            return place.before();
+        }
+        at = at - text.len() + (place.end - place.start) as usize;
+    }
+    Span::new(at, at)
 }
 
 fn advise_with_members(

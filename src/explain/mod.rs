@@ -22,7 +22,7 @@ mod written;
 pub use advice::{explain_unprojectable, projection_errors};
 pub use command::verify_command;
 pub use derivation::{Inference, rule_name};
-pub use fix::fix;
+pub use fix::{fix, fix_refused};
 pub use mismatch::gave_up;
 pub use schedule::scheduled_step;
 pub use scribble::unchecked;

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::expansion::Round;
 use super::{Diagnostic, Refusal};
@@ -96,6 +97,10 @@ pub struct Mobility {
     pub first: Option<Span>,
     pub count: usize,
     pub children: Vec<Child>,
+    /// Each whole `p start l, r`, by the number of its first byte.
+    pub starts: FxHashMap<u32, Span>,
+    /// For a child whose scope a `|` has ended, by its place: the parts after that `|`.
+    pub cut_off: FxHashMap<Span, Span>,
 }
 
 #[derive(Clone, Copy)]

@@ -29,6 +29,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// Replacements that carry out the help, in order.
     pub edits: Box<[(Span, String)]>,
+    /// Whether `check --fix` makes the edits, although the file does not load.
+    pub is_repair: bool,
 }
 
 impl Diagnostic {
@@ -40,6 +42,7 @@ impl Diagnostic {
             notes: vec![],
             help: None,
             edits: Box::default(),
+            is_repair: false,
         }
     }
 

@@ -18,7 +18,7 @@ pub struct Expansion {
     pub declared: Declarations,
     /// The variable of each loop, by the loop's place.
     pub loops: FxHashMap<Span, Name>,
-    /// The members that conditionals name, in the order in which they were read, each with its place.
+    /// The members that a repair may have to name, in the order in which they were read, each with its place.
     pub mentions: Vec<(Name, Span)>,
     /// Each copy of a conditional, by the place of its guard. One outside all loops has one copy.
     pub conditionals: FxHashMap<Span, Vec<ConditionalCopy>>,

@@ -367,7 +367,8 @@ impl Loaded {
                 let lowered = to_choreography::lower(
                     unit,
                     &self.processes,
-                    tree.mobility.first.is_some(),
+                    &tree.mobility,
+                    file,
                     &mut usage,
                 )?;
                 self.ill_formed = lowered

@@ -19,6 +19,7 @@ mod rewrite;
 pub mod scribble;
 mod source;
 mod specialise;
+mod strangers;
 mod to_choreography;
 mod to_network;
 mod unknowns;

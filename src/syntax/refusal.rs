@@ -2,7 +2,7 @@
 
 use super::{Diagnostic, foreign};
 use crate::base::{Span, limit};
-use crate::choreography::{IllFormed, Stranger};
+use crate::choreography::IllFormed;
 use crate::value::{Fault, Name, Process};
 
 pub enum Refusal {
@@ -58,7 +58,6 @@ pub enum Refusal {
         follows: Span,
     },
     IllFormed(IllFormed),
-    Stranger(Stranger),
     /// An instruction of a behaviour in a choreography.
     LocalForm(Span),
     /// An instruction of a choreography in a behaviour.
@@ -158,7 +157,6 @@ impl From<Refusal> for Diagnostic {
                 .at(follows, "…this still runs")
                 .help("write `0` to go on, or move what follows into the branches that should run it"),
             Refusal::IllFormed(ill_formed) => ill_formed_diagnostic(ill_formed),
-            Refusal::Stranger(stranger) => stranger_diagnostic(stranger),
             Refusal::LocalForm(place) => error("this does not say who acts")
                 .at(place, "a choreography names the processes in each instruction")
                 .help(
@@ -231,24 +229,6 @@ pub fn colour_code(place: Span) -> Diagnostic {
     Diagnostic::error("this is a terminal's colour code, not part of a program")
         .at(place, "")
         .help("copy the program again as plain text")
-}
-
-fn stranger_diagnostic(
-    Stranger {
-        who,
-        whom,
-        parent: (parent, start),
-        place,
-        is_in_call,
-    }: Stranger,
-) -> Diagnostic {
-    let needs = if is_in_call { "in this call" } else { "here" };
-    Diagnostic::error(format!("{who} does not know {whom}"))
-        .at(place, format!("{who} needs the name of {whom} {needs}"))
-        .at(start, format!("{parent} starts {whom} here"))
-        .help(format!(
-            "introduce them first, with `{parent}: {whom} <-> {who}`"
-        ))
 }
 
 fn specialised(most: usize, what: &str, place: Span) -> Diagnostic {

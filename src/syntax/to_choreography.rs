@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::ast::{self, Block, Child, Content, Form, Statement, Unit, Who};
+use super::ast::{self, Block, Child, Content, Form, Mobility, Statement, Unit, Who};
 use super::parallel;
 use super::specialise::{Copied, Instances, Resolved};
 use super::usage::Usage;
-use super::{Diagnostic, Refusal, constant};
+use super::{Diagnostic, Refusal, SourceFile, constant, strangers};
 use crate::base::{Span, deep, limit};
 use crate::choreography::{
     Call, Conditional, Half, IllFormed, Instruction, Interaction, Knowledge, Passed, Payload,
@@ -28,7 +28,8 @@ pub struct Lowered {
 pub fn lower(
     unit: &Unit,
     processes: &[Process],
-    moves_names: bool,
+    mobility: &Mobility,
+    file: &SourceFile,
     usage: &mut Usage,
 ) -> Result<Lowered, Refusal> {
     let instances = Instances::new(unit, &mut Copied::default())?;
@@ -117,9 +118,11 @@ pub fn lower(
     procedures.variables = lowering.variables;
     let out_of_order =
         well_formed(&term, &procedures, processes.len()).map_err(Refusal::IllFormed)?;
-    if moves_names {
-        procedures.knowledge =
-            Some(Knowledge::of(&term, &procedures, processes).map_err(Refusal::Stranger)?);
+    if mobility.first.is_some() {
+        procedures.knowledge = Some(
+            Knowledge::of(&term, &procedures, processes)
+                .map_err(|all| strangers::diagnostic(all, mobility, file))?,
+        );
     }
     Ok(Lowered {
         term,

@@ -2,6 +2,7 @@
 
 mod families;
 pub mod generate;
+mod introductions;
 mod literal;
 pub mod mobile;
 mod mobility;

@@ -194,7 +194,7 @@ impl Reader<'_> {
     }
 
     fn mention_member(&mut self, name: Name, place: Span) -> Result<Who, Refusal> {
-        if self.conditionals > 0 {
+        if self.conditionals > 0 || self.mobility.first.is_some() {
             self.expansion.mentions.push((name, place));
         }
         self.roster.mention(name, place).map(Who::Process)

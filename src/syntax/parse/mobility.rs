@@ -11,7 +11,18 @@ use crate::value::Name;
 impl Reader<'_> {
     /// `p start l, r`
     pub fn starts(&mut self, pair: Pair, block: &mut Block) -> Result<(), Refusal> {
-        let (whole, mut parts) = (self.place(&pair), pair.into_inner());
+        let whole = self.tight_place(&pair);
+        let mut parts = pair.into_inner();
+        self.mobility.starts.insert(whole.start, whole);
+        // Before the parent is read, since members are noted only once names move.
+        let first_child = parts
+            .clone()
+            .nth(1)
+            .and_then(|child| child.into_inner().next_back());
+        self.mobility.first = self
+            .mobility
+            .first
+            .or(first_child.map(|word| self.place(&word)));
         let parent = self.named(&next(&mut parts))?;
         for part in parts {
             let child = self.child(part)?;
@@ -78,14 +89,16 @@ impl Reader<'_> {
 
     /// The `@w` of a send.
     pub fn mention(&mut self, pair: Pair) -> Result<Who, Refusal> {
-        self.count_name(self.place(&pair))?;
+        self.count_name(self.tight_place(&pair))?;
         self.who(&next(&mut pair.into_inner()))
     }
 
     /// The `@w` of a receive.
     pub fn received_name(&mut self, pair: Pair) -> Result<Name, Refusal> {
-        self.count_name(self.place(&pair))?;
-        let binder = name(&next(&mut pair.into_inner()));
+        self.count_name(self.tight_place(&pair))?;
+        let word = next(&mut pair.into_inner());
+        // Only for its error: a network has no members.
+        let binder = self.process_name(&word)?;
         self.scopes.bind(binder);
         Ok(binder)
     }
@@ -120,11 +133,36 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Notes the starts whose scope ends at a `|`, in case a later part names their children.
+    pub fn note_cut_scopes(&mut self, parts: &[Block], whole: Span) {
+        for part in parts {
+            for statement in part {
+                if let (Form::Start(_, child), Some(last)) = (&statement.form, part.last()) {
+                    self.mobility
+                        .cut_off
+                        .insert(child.place, last.place.after().to(whole));
+                }
+            }
+        }
+    }
+
     /// For a choreography that has been read whole.
     pub fn check_children(&self) -> Result<(), Diagnostic> {
         for child in &self.mobility.children {
             if let Some(first) = self.roster.first_mention(child.binder) {
                 let word = child.binder;
+                if self
+                    .mobility
+                    .cut_off
+                    .get(&child.place)
+                    .is_some_and(|rest| rest.contains(first))
+                {
+                    return Err(Diagnostic::error(format!("a `|` has ended the scope of `{word}`"))
+                        .at(first, "this is in a later part")
+                        .at(child.place, "started here, for the rest of this part")
+                        .note("`|` binds less tightly than `;`, so `a; b | c; d` is read as `{ a; b } | { c; d }`")
+                        .help("put the parts in brackets, after the start: `p start l, r; { … | … }; …`"));
+                }
                 return Err(Diagnostic::error(format!("`{word}` is started, and is also a process from the beginning"))
                     .at(child.place, "started here")
                     .at(first, format!("this `{word}` is outside the sequence of any start"))

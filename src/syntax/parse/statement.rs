@@ -34,7 +34,8 @@ impl Reader<'_> {
                 let parts = pair
                     .into_inner()
                     .map(|part| self.optional_term(Some(part)))
-                    .collect::<Result<_, _>>()?;
+                    .collect::<Result<Vec<_>, _>>()?;
+                self.note_cut_scopes(&parts, place);
                 block.push(Statement::new(Form::Parallel(parts), place));
             }
             Rule::term
