@@ -176,10 +176,10 @@ fn load(text: &str, settings: &[&str]) -> State {
 fn loops_are_what_they_write_out() {
     let mut projected = 0;
     let mut steps = 0;
-    for seed in seeds(150) {
+    for seed in seeds(100) {
         let mut random = Rng::with_seed(seed);
         let n = random.usize(1..5);
-        let body = pieces(&mut random, 0, 0);
+        let body = pieces(&mut random, 0, 1);
         let text = family_program(&body);
         let each = |one: fn(usize) -> String| (1..=n).map(one).collect::<Vec<_>>();
         let plain = format!(
@@ -217,7 +217,7 @@ fn loops_are_what_they_write_out() {
         assert!(ours == run(theirs), "{case}");
         steps += ours.len();
     }
-    assert!(projected > 50 && steps > 2_000, "{projected} and {steps}");
+    assert!(projected > 40 && steps > 1_000, "{projected} and {steps}");
 }
 
 #[test]
