@@ -5,6 +5,7 @@ const n = 2;
 family db[1..n];
 init db[i].ready in [true, false], leader.all = true;
 ensure db[i].state == db[1].state;
+ensure db[i].ready || db[i].state == "aborted";
 
 def Vote(p) {
   p.ready -> leader.vote;
