@@ -30,3 +30,9 @@ pub const CALL_DEPTH: usize = 30_000;
 pub const VALUE_BYTES: usize = 64 << 10;
 /// Of the inputs, for one search of them all.
 pub const COMBINATIONS: u64 = 1 << 24;
+/// How many rounds all the loops of a file may have together. Rounds that `where` leaves out count too.
+pub const LOOP_ROUNDS: usize = 2_000_000;
+/// How many instructions, names, values and operators writing out loops may add to a file. This much loads within 2 GB.
+pub const LOOP_GROWTH: usize = 5_000_000;
+/// How many operations all the values that are computed at load may take together.
+pub const LOAD_OPERATIONS: usize = 50_000_000;

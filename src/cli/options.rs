@@ -154,7 +154,7 @@ pub struct StepRecorder {
 
 impl StepRecorder {
     pub fn step(&mut self, step: &Step) -> Result<()> {
-        self.write(&recording::step_line(&step.action))
+        self.write(&recording::step_line(step))
     }
 
     fn write(&mut self, line: &str) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::advice::{DIFFERS_BY_ROUND, projection_errors};
-use super::unprojectable::selections;
+use super::unaware::selections;
 use crate::base::Span;
 use crate::run::{Program, Rejected, Setup};
 use crate::syntax::{Diagnostic, Severity, Source, SourceFile, Sources, compatible, load, rewrite};

@@ -16,6 +16,7 @@ mod sentence;
 mod standing;
 #[cfg(test)]
 mod tests;
+mod unaware;
 mod unprojectable;
 mod written;
 

@@ -6,15 +6,14 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::edits::ends;
-use super::unprojectable::Unaware;
-use crate::base::{Span, list};
+use super::unaware::{Unaware, scribble_message};
+use crate::base::Span;
 use crate::choreography::Procedures;
-use crate::network::Prefix;
 use crate::projection::{Amendment, Edit, Selection};
 use crate::run::Program;
 use crate::syntax::scribble::{Choice, choices, other_protocols, refinements};
 use crate::syntax::{Diagnostic, SourceFile};
-use crate::value::{Name, Process};
+use crate::value::Process;
 
 /// One diagnostic for each choice. Every message is part of the protocol, so the amendments must only add.
 pub fn unaware(
@@ -59,27 +58,6 @@ pub fn unchecked(program: &Program) -> Vec<Diagnostic> {
     }
     let others = other_protocols(file, program.setup.protocol.as_deref());
     refinements(file).into_iter().chain(others).collect()
-}
-
-/// What a role does, if Scribble has words for it.
-pub fn action(prefix: &Prefix) -> Option<String> {
-    match prefix {
-        Prefix::Select(to, label) => Some(format!("{} to {to}", signature(*label))),
-        Prefix::Offer(from, labels) => Some(format!(
-            "{} from {from}",
-            list(labels.iter().map(|&label| signature(label)), "or")
-        )),
-        Prefix::If(_) => Some("choice".to_owned()),
-        _ => None,
-    }
-}
-
-fn signature(label: Name) -> String {
-    if label.as_str().ends_with(')') {
-        label.to_string()
-    } else {
-        format!("{label}()")
-    }
 }
 
 struct Repair<'a> {
@@ -138,7 +116,7 @@ impl Repair<'_> {
 
     fn message(&self, selection: Selection) -> String {
         let (from, to) = ends(selection, self.procedures);
-        format!("{} from {from} to {to};", signature(selection.label))
+        format!("{} from {from} to {to};", scribble_message(selection.label))
     }
 
     fn add(&mut self, edit: Edit, told: Process, branches: std::ops::Range<usize>) {

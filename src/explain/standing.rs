@@ -37,7 +37,7 @@ impl Narrator<'_> {
         Standing {
             lockstep: match (lockstep, &self.state.choreography) {
                 (Some(Ok(Agreement::Whole)), _) => (Tone::Good, "lockstep"),
-                (Some(Ok(Agreement::GaveUp(_))), _) => (Tone::Good, "lockstep so far"),
+                (Some(Ok(Agreement::GaveUp(_))), _) => (Tone::Neutral, "lockstep so far"),
                 (Some(Err(_)), _) => (Tone::Bad, "lockstep broken"),
                 (None, Some(_)) => (Tone::Bad, "no projection"),
                 (None, None) => (Tone::Neutral, "network alone"),

@@ -7,7 +7,7 @@ use super::spelling::Speller;
 use super::{seeds, start, walk};
 use crate::choreography::{Choreography, Instruction, Payload, Sequence};
 use crate::print::{Notation, Outline, Style, network_source};
-use crate::run::{Depth, Program, Semantics, Setup, State};
+use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
 use crate::syntax::{self, Source};
 use crate::value::{Binary, Expr, Name, Shape, Unary};
 
@@ -157,7 +157,7 @@ fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
         ) {
             let verdict = state.lockstep(&state.menu(), Depth::Projection);
             assert!(
-                matches!(verdict, Some(Ok(_))),
+                matches!(verdict, Some(Ok(Agreement::Whole))),
                 "after \"{steps}\" in\n{text}\nprinted as\n{printed}"
             );
         }

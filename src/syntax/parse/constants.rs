@@ -6,13 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::grammar::{Pair, label, name, next};
 use super::reader::Reader;
-use crate::base::Span;
+use crate::base::{Span, limit};
 use crate::syntax::expansion::Constant;
 use crate::syntax::{Diagnostic, Refusal, Severity, lint};
 use crate::value::{Expr, Formula, Functions, Memory, Name, Value};
-
-/// How many operations all the values that are computed at load may take together.
-const MOST_OPERATIONS: usize = 50_000_000;
 
 /// `--set n=e`
 pub struct ConstantSetting {
@@ -135,9 +132,11 @@ impl Reader<'_> {
         what: &str,
     ) -> Result<Value, Diagnostic> {
         let value = formula.evaluate(memory).map_err(Refusal::Initial)?;
-        if self.operations() > MOST_OPERATIONS {
-            let title =
-                format!("loading takes more operations than the limit of {MOST_OPERATIONS}");
+        if self.operations() > limit::LOAD_OPERATIONS {
+            let title = format!(
+                "loading takes more operations than the limit of {}",
+                limit::LOAD_OPERATIONS
+            );
             return Err(Diagnostic::limit(title)
                 .at(formula.place, "the limit is reached here")
                 .help("compute a value that every round needs once, in a `const`"));

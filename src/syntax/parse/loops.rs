@@ -5,16 +5,11 @@ use std::rc::Rc;
 use super::grammar::{Pair, Pairs, Rule, name, next, take};
 use super::reader::Reader;
 use super::token::words;
-use crate::base::Span;
+use crate::base::{Span, limit};
 use crate::syntax::ast::{Form, Statement};
 use crate::syntax::expansion::{Constant, Round};
 use crate::syntax::{Diagnostic, Refusal};
 use crate::value::{Name, Value};
-
-/// Of all the loops of a file. Those that `where` leaves out count too.
-const MOST_ROUNDS: usize = 2_000_000;
-/// How many instructions, names, values and operators writing out may add to a file. This much loads within 2 GB.
-const MOST_GROWTH: usize = 5_000_000;
 
 /// How many instructions, names, values and operators a part of the file has.
 pub fn size(pair: &Pair) -> usize {
@@ -152,24 +147,28 @@ impl Reader<'_> {
 
     fn count_rounds(&mut self, more: usize, place: Span) -> Result<(), Diagnostic> {
         self.rounds = self.rounds.saturating_add(more);
-        if self.rounds <= MOST_ROUNDS {
+        if self.rounds <= limit::LOOP_ROUNDS {
             return Ok(());
         }
-        Err(
-            Diagnostic::limit(format!("more rounds than the limit of {MOST_ROUNDS}"))
-                .at(place, "the limit is reached here")
-                .note("the rounds of all loops count, also those that `where` leaves out")
-                .help("try a smaller instance, or repeat with a procedure that calls itself"),
-        )
+        Err(Diagnostic::limit(format!(
+            "more rounds than the limit of {}",
+            limit::LOOP_ROUNDS
+        ))
+        .at(place, "the limit is reached here")
+        .note("the rounds of all loops count, also those that `where` leaves out")
+        .help("try a smaller instance, or repeat with a procedure that calls itself"))
     }
 
     /// Counts what is about to be written out.
     pub fn grow(&self, more: usize, place: Span) -> Result<(), Diagnostic> {
         self.growth.update(|growth| growth.saturating_add(more));
-        if self.growth.get() <= MOST_GROWTH {
+        if self.growth.get() <= limit::LOOP_GROWTH {
             return Ok(());
         }
-        let title = format!("writing this out adds more parts than the limit of {MOST_GROWTH}");
+        let title = format!(
+            "writing this out adds more parts than the limit of {}",
+            limit::LOOP_GROWTH
+        );
         Err(Diagnostic::limit(title)
             .at(place, "the limit is reached here")
             .note("each instruction, name, value and operator is a part")
