@@ -1,7 +1,10 @@
-//! The rewrites that bring one step to the front of a term, and the reduction that then takes it.
+//! The derivation of one step: the rewrites that bring it to the front of the term, and the reduction that takes it.
+//!
+//! For r's send in `p.1 -> q; r.2 -> s`, Com-Unfold splits `r.2 -> s` into a send and a receive. Eta-Eta then swaps the
+//! send in front of `p.1 -> q`, and Com-S takes it.
 //!
 //! This file only chooses which rule to use where. `rules.rs` makes each line from the one above, and refuses if a side
-//! condition fails. The last line must be the term that the debugger gets by its own, quicker way.
+//! condition fails. The last line must equal the term that `Choreography::fire` computes directly.
 
 use std::rc::Rc;
 
@@ -12,7 +15,7 @@ use crate::value::{Kind, Name, Step};
 
 pub struct Chain {
     pub first: Sequence,
-    /// Each with how many times in a row its rule was used.
+    /// Each rewrite, with the number of consecutive uses of its rule that it stands for.
     pub rewrites: Vec<(Rewritten, usize)>,
     /// The instruction that the reduction takes, which is then first in the term.
     pub reduced: Rc<Instruction>,
@@ -29,10 +32,10 @@ pub enum NoChain {
 
 impl Chain {
     pub const MOST_LINES: usize = 200;
-    /// A longer run of like swaps is one line.
+    /// Up to this many consecutive swaps by one rule get a line each. More are shown as one line.
     const SWAPS_APART: usize = 5;
 
-    /// For an enabled step.
+    /// Derives an enabled step.
     pub fn new(state: &Choreography, step: &Step) -> Result<Chain, NoChain> {
         let written = &state.procedures.variables;
         let mut names = (0..).map(|primes| Name::new(&format!("x{}", "'".repeat(primes))));
@@ -72,12 +75,14 @@ impl Chain {
 struct Builder<'a> {
     state: &'a Choreography,
     step: &'a Step,
+    /// A variable that the program does not use.
     fresh: Name,
-    /// That of the send, once it has one. It must be the same in every branch.
+    /// The variable `$x` of the send, once it has been chosen. It must be the same in every branch.
     variable: Option<Name>,
     rewrites: Vec<(Rewritten, usize)>,
 }
 
+/// See `rules::Path`.
 type Path = Vec<(usize, usize)>;
 
 impl Builder<'_> {
@@ -116,7 +121,8 @@ impl Builder<'_> {
     fn bring_to_the_front(&mut self, path: &mut Path) -> Result<(), NoChain> {
         let at = self.expose(path)?;
         match self.step.action.kind {
-            // Its branches may name anyone, so a conditional takes in what stands before it.
+            // A conditional cannot be swapped forwards, because its branches may involve anyone. Instead, Eta-Cond
+            // moves each earlier instruction into both its branches.
             Kind::Decide(_) => (1..=at)
                 .rev()
                 .try_for_each(|at| self.apply(path, 1, |term| rules::eta_cond_inwards(term, at))),
@@ -124,7 +130,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Makes the step an instruction of its own in the sequence at a path, and returns its position.
+    /// Rewrites until the step is an instruction of its own in the sequence at a path, and returns its position there.
     fn expose(&mut self, path: &mut Path) -> Result<usize, NoChain> {
         let r = self.step.action.process;
         let sequence = self.sequence(path)?;
@@ -169,7 +175,8 @@ impl Builder<'_> {
         Ok(at)
     }
 
-    /// Brings the step to the front of some sequences of an instruction, and then out of that.
+    /// Brings the step to the front of the given sequences inside the instruction at `at`, and then moves it out in
+    /// front of that instruction.
     fn lift(&mut self, path: &mut Path, at: usize, parts: &[usize]) -> Result<(), NoChain> {
         if path.len() == Chain::MOST_LINES {
             return Err(NoChain::TooLong);
@@ -185,6 +192,7 @@ impl Builder<'_> {
         }
     }
 
+    /// Moves the instruction at `at` to the front of its sequence, by Eta-Eta.
     fn swap_to_the_front(&mut self, path: &Path, mut at: usize) -> Result<(), NoChain> {
         let sequence = self.sequence(path)?;
         let mut runs = Vec::new();

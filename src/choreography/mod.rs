@@ -38,7 +38,7 @@ use crate::value::{
 pub struct Choreography {
     pub term: Sequence,
     pub procedures: Rc<Procedures>,
-    /// By process.
+    /// The memory of each process, indexed by `Process::index`.
     pub memories: Vec<Memory>,
 }
 
@@ -92,7 +92,7 @@ impl Choreography {
         }
     }
 
-    /// Gives a process that is not started a place, as one that has finished.
+    /// Extends the list of memories so that it has an entry for `r`.
     pub fn make_room(&mut self, r: Process) {
         if self.memories.len() <= r.index() {
             self.memories.resize(r.index() + 1, Memory::default());
@@ -110,7 +110,7 @@ impl Choreography {
         revealed
     }
 
-    /// The steps that involve one process only, which in aMC is all of them.
+    /// What a process can do without a partner. In aMC that covers every step.
     fn alone(&self, r: Process, head: Head) -> Next {
         let memory = &self.memories[r.index()];
         let waits = |on, awaited, place| Next::Waits(Wait { on, awaited, place });
@@ -186,7 +186,8 @@ impl Choreography {
         }
     }
 
-    /// With the risk of computing it.
+    /// Evaluates the message of an interaction. Also returns its risk: a symbolic expression whose evaluation may
+    /// fault.
     fn message(&self, interaction: &Interaction) -> Result<(Message, Option<Expr>), Fault> {
         Ok(match &interaction.payload {
             Payload::Expression(formula) => {

@@ -1,6 +1,11 @@
-//! Procedures and scopes as they are looked at before a run, with a proxy for each process that is not started yet.
+//! Opens binders for the analyses that run before the program does: projection, and the check of who knows whom.
 //!
-//! A proxy is numbered after the fixed processes, so it has a place in `pn` like any other.
+//! To *open* a scope is to replace its bound name by a *proxy*, a made-up process that stands for the child. Proxies
+//! are numbered after the fixed processes, in the order in which they come into scope. So an analysis can treat them as
+//! it treats any other process, and they are in `pn`.
+//!
+//! With the fixed processes p and q, numbered 0 and 1, the scope of `p start w; w.1 -> q` is opened with a proxy
+//! numbered 2 for w.
 
 use std::cell::RefCell;
 
@@ -11,7 +16,9 @@ use crate::value::{Name, ProcedureId, Process, Signature};
 
 pub struct Opening<'a> {
     pub procedures: &'a Procedures,
+    /// How many processes the program begins with.
     fixed: usize,
+    /// Each body and scope is opened once, and not once for every process that is projected.
     bodies: RefCell<FxHashMap<ProcedureId, Sequence>>,
     scopes: RefCell<FxHashMap<*const Start, Sequence>>,
 }
@@ -26,7 +33,7 @@ impl<'a> Opening<'a> {
         }
     }
 
-    /// The position of a proxy among those in scope.
+    /// The position of a proxy among those in scope, or `None` for a fixed process.
     pub fn level(&self, process: Process) -> Option<usize> {
         process.index().checked_sub(self.fixed)
     }
@@ -42,6 +49,7 @@ impl<'a> Opening<'a> {
         parameters
     }
 
+    /// The body of a procedure, with proxies for its started parameters.
     pub fn body(&self, id: ProcedureId) -> Sequence {
         let mut bodies = self.bodies.borrow_mut();
         bodies
@@ -63,7 +71,7 @@ impl<'a> Opening<'a> {
         )
     }
 
-    /// The part that a process plays in a call.
+    /// The role that a process has in a call. If it is passed as a started argument, it plays that parameter's proxy.
     pub fn part(&self, call: &Call, r: Process) -> Part {
         let position = call.names().iter().position(|&name| name == r);
         (
@@ -72,8 +80,11 @@ impl<'a> Opening<'a> {
         )
     }
 
-    /// A child runs its parent's procedures, so each part needs a number of its own. A fixed process's part has the
-    /// number of its procedure, and any other has the same modulo the count of procedures.
+    /// The number under which a part is projected. A child shares its parent's definitions, so the parts that they play
+    /// in one procedure need different numbers.
+    ///
+    /// With n procedures, a fixed process's part in procedure i has the number i. The part of the proxy at level k has
+    /// the number i + (k + 1)n.
     pub fn number(&self, (id, r): Part) -> ProcedureId {
         let round = self.level(r).map_or(0, |level| level + 1);
         ProcedureId((id.index() + round * self.procedures.specialised.len()) as u32)

@@ -1,4 +1,7 @@
-//! The older rule Async, which the paper argues against: a communication passes earlier ones from its sender.
+//! The older rule Async, which the paper argues against: a communication overtakes earlier ones from its sender.
+//!
+//! In `p.1 -> q; p.2 -> r`, r may receive 2 before q has received 1, because only a send of p's stands in the way. In
+//! `q.1 -> p; p.2 -> r` it may not, because p has to receive first.
 
 use rustc_hash::FxHashMap;
 
@@ -6,13 +9,14 @@ use super::{Instruction, Interaction, Procedures, Sequence};
 use crate::base::deep;
 use crate::value::{ProcedureId, Process};
 
-/// How a sender's instructions look on the way to its first communication with one receiver.
+/// What a sender does in a part of the term, up to its first communication with a given receiver.
 #[derive(Clone, Copy)]
-enum Way<'a> {
+enum Passing<'a> {
     /// That communication comes after this many sends to others, and nothing else.
     Reaches(&'a Interaction, usize),
-    /// There are only this many sends to others.
+    /// The part has this many sends to others, and nothing else that involves the sender.
     Clear(usize),
+    /// The sender has to do something other than send first.
     Barred,
 }
 
@@ -23,17 +27,16 @@ pub fn overtaking<'a>(
     p: Process,
     r: Process,
 ) -> Option<(&'a Interaction, usize)> {
-    match (Overtaking {
+    let mut search = Overtaking {
         procedures,
         p,
         r,
         calls: FxHashMap::default(),
         conditionals: FxHashMap::default(),
-    })
-    .sequence(term)
-    {
-        Way::Reaches(interaction, passed) => Some((interaction, passed)),
-        Way::Clear(_) | Way::Barred => None,
+    };
+    match search.sequence(term) {
+        Passing::Reaches(interaction, passed) => Some((interaction, passed)),
+        Passing::Clear(_) | Passing::Barred => None,
     }
 }
 
@@ -41,71 +44,69 @@ struct Overtaking<'a> {
     procedures: &'a Procedures,
     p: Process,
     r: Process,
-    calls: FxHashMap<ProcedureId, Way<'a>>,
-    conditionals: FxHashMap<*const Instruction, Way<'a>>,
+    /// Branches share calls and conditionals, so the result for each is remembered.
+    calls: FxHashMap<ProcedureId, Passing<'a>>,
+    conditionals: FxHashMap<*const Instruction, Passing<'a>>,
 }
 
 impl<'a> Overtaking<'a> {
-    fn sequence(&mut self, term: &'a Sequence) -> Way<'a> {
+    fn sequence(&mut self, term: &'a Sequence) -> Passing<'a> {
         let mut passed = 0_usize;
         for instruction in term.naming(self.p) {
             match self.instruction(instruction) {
-                Way::Clear(more) => passed = passed.saturating_add(more),
-                Way::Reaches(interaction, more) => {
-                    return Way::Reaches(interaction, passed.saturating_add(more));
+                Passing::Clear(more) => passed = passed.saturating_add(more),
+                Passing::Reaches(interaction, more) => {
+                    return Passing::Reaches(interaction, passed.saturating_add(more));
                 }
-                Way::Barred => return Way::Barred,
+                Passing::Barred => return Passing::Barred,
             }
         }
-        Way::Clear(passed)
+        Passing::Clear(passed)
     }
 
-    fn instruction(&mut self, instruction: &'a Instruction) -> Way<'a> {
+    fn instruction(&mut self, instruction: &'a Instruction) -> Passing<'a> {
         match instruction {
             Instruction::Interaction(sent) if sent.from == self.p && sent.to == self.r => {
-                Way::Reaches(sent, 0)
+                Passing::Reaches(sent, 0)
             }
-            Instruction::Interaction(sent) if sent.from == self.p => Way::Clear(1),
+            Instruction::Interaction(sent) if sent.from == self.p => Passing::Clear(1),
             Instruction::Conditional(conditional) if conditional.test.decider != self.p => {
                 if let Some(known) = self.conditionals.get(&std::ptr::from_ref(instruction)) {
                     return *known;
                 }
-                let way = match deep(|| {
-                    conditional
-                        .branches()
-                        .each_ref()
-                        .map(|branch| self.sequence(branch))
-                }) {
-                    [Way::Reaches(a, m), Way::Reaches(b, n)] if a.payload == b.payload => {
-                        Way::Reaches(a, m.max(n))
+                let [then, otherwise] = conditional.branches();
+                let both = deep(|| [self.sequence(then), self.sequence(otherwise)]);
+                let passing = match both {
+                    [Passing::Reaches(a, m), Passing::Reaches(b, n)] if a.payload == b.payload => {
+                        Passing::Reaches(a, m.max(n))
                     }
-                    [Way::Clear(m), Way::Clear(n)] => Way::Clear(m.max(n)),
-                    _ => Way::Barred,
+                    [Passing::Clear(m), Passing::Clear(n)] => Passing::Clear(m.max(n)),
+                    _ => Passing::Barred,
                 };
-                self.conditionals.insert(instruction, way);
-                way
+                self.conditionals.insert(instruction, passing);
+                passing
             }
             Instruction::Call(call) => {
                 if let Some(known) = self.calls.get(&call.procedure) {
                     return *known;
                 }
                 // Coming back to this call would mean passing sends for ever.
-                self.calls.insert(call.procedure, Way::Barred);
-                let way = deep(|| self.sequence(&self.procedures[call.procedure].body));
-                self.calls.insert(call.procedure, way);
-                way
+                self.calls.insert(call.procedure, Passing::Barred);
+                let passing = deep(|| self.sequence(&self.procedures[call.procedure].body));
+                self.calls.insert(call.procedure, passing);
+                passing
             }
             Instruction::Parallel(parts) => {
                 match parts.iter().find(|part| part.pn().contains(self.p)) {
                     Some(part) => deep(|| self.sequence(part)),
-                    None => Way::Clear(0),
+                    None => Passing::Clear(0),
                 }
             }
-            // Only a multicast can be one here.
+            // A term with a written multicom is not run under this rule, so this one is a multicast.
             Instruction::Multicom(all) if all[0].from == self.p => {
                 match all.iter().position(|sent| sent.to == self.r) {
-                    Some(at) => Way::Reaches(&all[at], at),
-                    None => Way::Clear(all.len()),
+                    Some(at) => Passing::Reaches(&all[at], at),
+                    None => Passing::Clear(all.len()),
                 }
             }
             Instruction::Interaction(_)
@@ -113,7 +114,7 @@ impl<'a> Overtaking<'a> {
             | Instruction::Multicom(_)
             | Instruction::Conditional(_)
             | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. } => Way::Barred,
+            | Instruction::Assertion { .. } => Passing::Barred,
         }
     }
 }

@@ -10,8 +10,8 @@ use crate::base::deep;
 
 type Change<'a> = dyn Fn(&Interaction) -> Interaction + 'a;
 
-/// Changes the receive of a send, looking from the position `start` on. If the receive is inside a conditional, each
-/// branch has one. `None` if there is none.
+/// Applies `change` to the receive that belongs to `send`, searching from the position `start`. If the receive is
+/// inside a conditional, each branch has one. Returns `None` if there is no such receive.
 pub fn change_receive(
     term: &Sequence,
     start: usize,
@@ -24,18 +24,19 @@ pub fn change_receive(
     let is_its_receive = |own: &Interaction| {
         (own.half, own.from, own.to) == (Some(Half::Receive(x)), send.from, send.to)
     };
-    let mut walk = ReceiveFinder {
+    let mut finder = ReceiveFinder {
         is_its_receive: &is_its_receive,
         change,
         without: FxHashSet::default(),
     };
-    walk.sequence(term, start)
+    finder.sequence(term, start)
 }
 
 struct ReceiveFinder<'a> {
     is_its_receive: &'a dyn Fn(&Interaction) -> bool,
     change: &'a Change<'a>,
-    /// Branches share their parts, and each is looked through only once.
+    /// The instructions that are known not to contain the receive. Branches share instructions, and this keeps each
+    /// from being searched twice.
     without: FxHashSet<*const Instruction>,
 }
 

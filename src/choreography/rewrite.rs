@@ -1,4 +1,8 @@
 //! The term after a step: the reduction rules, applied at the place that the search found.
+//!
+//! The first instruction that involves the process is rewritten, inside calls and in both branches of other processes'
+//! conditionals if need be. So p's send turns `q.1 -> r; p.2 -> q` into `q.1 -> r; <p, 2> -> q`. The result is the term
+//! that the paper's rules give, with the swaps undone so that everything else keeps its order.
 
 use std::rc::Rc;
 
@@ -13,18 +17,18 @@ use crate::value::{Action, Kind, Process};
 
 /// Takes an enabled action in a term.
 pub fn rewrite(term: &mut Sequence, procedures: &Procedures, action: &Action) {
-    let (calls, conditionals) = Default::default();
     let mut rewrite = Rewrite {
         procedures,
         r: action.process,
         kind: &action.kind,
-        calls,
-        conditionals,
-        under: 0,
+        calls: FxHashMap::default(),
+        conditionals: FxHashMap::default(),
+        depth: 0,
     };
     if let Some((index, instruction)) = term.first_naming(action.process) {
         if let Some(sent) = rewrite.separate_send(term, index, instruction) {
-            return *term = sent;
+            *term = sent;
+            return;
         }
         let replacement = rewrite.instruction(instruction);
         term.replace_in_place(index, replacement);
@@ -35,10 +39,12 @@ struct Rewrite<'a> {
     procedures: &'a Procedures,
     r: Process,
     kind: &'a Kind,
-    /// What was shared between branches stays shared, or running k rounds ahead would make 2^k branches.
+    /// The results for calls and conditionals that have been rewritten. With these, what was shared between branches
+    /// stays shared. Otherwise running k rounds ahead would make 2^k branches.
     calls: FxHashMap<CallKey, Sequence>,
     conditionals: FxHashMap<*const Conditional, Rc<Instruction>>,
-    under: usize,
+    /// How many conditionals the rewrite is inside. Outside all of them nothing is met twice, so nothing is remembered.
+    depth: usize,
 }
 
 impl Rewrite<'_> {
@@ -104,15 +110,15 @@ impl Rewrite<'_> {
         if let Some(known) = self.conditionals.get(&std::ptr::from_ref(conditional)) {
             return known.clone();
         }
-        self.under += 1;
+        self.depth += 1;
         let [then, otherwise] = conditional.branches();
         let branches = deep(|| [self.sequence(then), self.sequence(otherwise)]);
-        self.under -= 1;
+        self.depth -= 1;
         let result = Rc::new(Instruction::Conditional(Conditional::new(
             conditional.test.clone(),
             branches,
         )));
-        if self.under > 0 {
+        if self.depth > 0 {
             self.conditionals.insert(conditional, result.clone());
         }
         result
@@ -124,24 +130,27 @@ impl Rewrite<'_> {
         Rc::new(Instruction::Start(Start { scope, ..*start }))
     }
 
-    /// Unfold: the body, after the step.
+    /// Unfold: replaces a call by its body, and takes the step there.
     fn unfold(&mut self, call: &Call) -> Sequence {
         if let Some(known) = self.calls.get(&call.key()) {
             return known.clone();
         }
         let body = deep(|| self.sequence(call.body(self.procedures)));
-        if self.under > 0 {
+        if self.depth > 0 {
             self.calls.insert(call.key(), body.clone());
         }
         body
     }
 
     fn parallel(&mut self, parts: &[Sequence]) -> Replacement {
-        let stepped = parts.iter().map(|part| match part.pn().contains(self.r) {
-            true => deep(|| self.sequence(part)),
-            false => part.clone(),
-        });
-        let mut left: Vec<_> = stepped.filter(|part| !part.is_empty()).collect();
+        let mut left = Vec::new();
+        for part in parts {
+            // A part that does not involve the process comes back unchanged.
+            let stepped = deep(|| self.sequence(part));
+            if !stepped.is_empty() {
+                left.push(stepped);
+            }
+        }
         match left.len() {
             0 | 1 => left.pop().map_or(Replacement::Nothing, Replacement::Many),
             _ => Replacement::One(Rc::new(Instruction::Parallel(left.into()))),

@@ -22,7 +22,7 @@ use crate::value::{Expected, Kind, Message, Name, Next, Process, ProcessSet, Ste
 pub struct Rewritten {
     pub rule: Rule,
     pub term: Sequence,
-    /// The instructions that it has moved or made.
+    /// The instructions that the rule has moved or made, so that they can be highlighted.
     pub moved: Vec<Rc<Instruction>>,
     /// Its side condition: these two sets of processes are disjoint.
     pub apart: Option<[ProcessSet; 2]>,
@@ -119,7 +119,7 @@ pub fn eta_cond_inwards(term: &Sequence, at: usize) -> Option<Rewritten> {
         .branches()
         .each_ref()
         .map(|branch| branch.with_inserted(0, eta));
-    let moved = like(conditional, branches);
+    let moved = with_branches(conditional, branches);
     Some(Rewritten {
         rule: Rule {
             name: "Eta-Cond",
@@ -194,7 +194,7 @@ pub fn cond_outwards(term: &Sequence, at: usize, part: usize) -> Option<Rewritte
         rule.name = "Cond-Cond";
     }
     let apart = disjoint(only(first.test.decider), owner)?;
-    let moved = like(first, branches.map(|parts| with_parts(around, parts)));
+    let moved = with_branches(first, branches.map(|parts| with_parts(around, parts)));
     Some(Rewritten {
         rule,
         term: term.replace(at, One(moved.clone())),
@@ -203,8 +203,8 @@ pub fn cond_outwards(term: &Sequence, at: usize, part: usize) -> Option<Rewritte
     })
 }
 
-/// For moving something out of an instruction: the rule, the processes that it must not name, and the sequences that
-/// must all start with it.
+/// Describes a move out of the instruction `around`. Returns the rule, the processes that the moved instruction must
+/// not involve, and the indices of the inner sequences that must all start with it.
 fn enclosure(
     around: &Instruction,
     part: usize,
@@ -257,8 +257,10 @@ pub fn com_unfold(term: &Sequence, at: usize, x: Name) -> Option<Rewritten> {
     Some(replaced(rule, term, at, halves[..].into()))
 }
 
-/// Ours: a process's first turn in a multicom may stand before it. A send leaves its receive in the multicom. Without
-/// a variable `x`, as in MC, it takes that along, and it must then be the first turn of the receiver too.
+/// Our rule Multicom: a process's first action in a multicom may be moved out in front of it.
+///
+/// Given a variable `x`, a send moves out alone and leaves its receive in the multicom. Without one, as in MC, the
+/// whole communication moves out, so it must be the first action of the receiver too.
 pub fn multicom_unfold(
     term: &Sequence,
     at: usize,
@@ -290,7 +292,8 @@ pub fn multicom_unfold(
     Some(replaced(ours("Multicom"), term, at, both[..].into()))
 }
 
-/// Ours: a start may name its child before it is taken. Its scope then stands beside it, and no longer inside.
+/// Our rule Start-Unfold: a start may give its child a name before it is taken. The scope then follows the start, and
+/// is no longer inside it.
 pub fn start_unfold(term: &Sequence, at: usize, child: Process) -> Option<Rewritten> {
     let Instruction::Start(start) = &**term.get(at)? else {
         return None;
@@ -435,7 +438,7 @@ fn only(r: Process) -> ProcessSet {
     set
 }
 
-/// For a rule with no side condition, which puts some instructions in the place of one.
+/// The result of a rule that has no side condition, and replaces the instruction at `at` by `new`.
 fn replaced(rule: Rule, term: &Sequence, at: usize, new: Sequence) -> Rewritten {
     const MARKED: usize = 100;
     Rewritten {
@@ -446,8 +449,8 @@ fn replaced(rule: Rule, term: &Sequence, at: usize, new: Sequence) -> Rewritten 
     }
 }
 
-/// A conditional with the same guard.
-fn like(conditional: &Conditional, branches: [Sequence; 2]) -> Rc<Instruction> {
+/// A conditional with the same test and other branches.
+fn with_branches(conditional: &Conditional, branches: [Sequence; 2]) -> Rc<Instruction> {
     Rc::new(Instruction::Conditional(Conditional::new(
         conditional.test.clone(),
         branches,

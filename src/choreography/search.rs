@@ -1,4 +1,9 @@
 //! What a process does next in a term: the paper's `next`, which stands for every use of the swapping rules.
+//!
+//! The search goes to the first instruction that involves the process, since that can be swapped past all earlier ones.
+//! It enters calls, and both branches of another process's conditional, which must then agree. In
+//! `if p.g then { q.1 -> r; A } else { q.1 -> r; B }`, q can send at once. If one branch sent 2, q would have to wait
+//! for p's decision.
 
 use std::rc::Rc;
 
@@ -22,11 +27,11 @@ pub enum Head<'a> {
     Assert(&'a Formula, Span),
     Decide(&'a Test),
     Start(&'a Start),
-    /// The branches of this process's conditional disagree.
+    /// The process has to wait for the given decider, because it does different things in the two branches.
     Undecided(Process, Span),
-    /// The same, for a conditional of a process that this one has yet to start.
+    /// Like `Undecided`, but the decider has not been started yet. The process given is the one that has to start it.
     Unstarted(Process, Span),
-    /// The search came back to a call that it was inside.
+    /// The search came back to a call that it was already inside, so unfolding never brings the process to an action.
     Starved(&'a Call),
     Finished,
 }
@@ -52,27 +57,27 @@ pub enum Hop<'a> {
 pub struct HeadSearch<'a> {
     procedures: &'a Procedures,
     r: Process,
-    /// Results for the calls and conditionals met inside others, where they may be met again.
-    /// A call that the search is still inside has `None`.
+    /// The results for nested calls and conditionals, which branches share and so may be met again. A call that the
+    /// search is still inside has `None`.
     calls: FxHashMap<CallKey, Option<Head<'a>>>,
     conditionals: FxHashMap<*const Conditional, Head<'a>>,
-    /// The calls with started processes that it is inside, each with the position of its own process among those.
-    /// A recursion can pass other names every time.
+    /// The calls with started arguments that the search is inside, each with the position of `r` among those arguments.
+    /// A recursion can pass new names every time, so `calls` alone would not notice it.
     parts: Vec<(ProcedureId, Option<usize>)>,
     /// How many calls and conditionals the search is inside.
     depth: usize,
+    /// The moves so far, if they are being recorded.
     hops: Option<Vec<Hop<'a>>>,
 }
 
 impl<'a> HeadSearch<'a> {
     #[inline]
     pub fn new(procedures: &'a Procedures, r: Process) -> HeadSearch<'a> {
-        let (calls, conditionals) = Default::default();
         HeadSearch {
             procedures,
             r,
-            calls,
-            conditionals,
+            calls: FxHashMap::default(),
+            conditionals: FxHashMap::default(),
             parts: Vec::new(),
             depth: 0,
             hops: None,
@@ -165,6 +170,7 @@ impl<'a> HeadSearch<'a> {
     /// Eta-Start: what does not involve a start's parent or its child goes before it.
     fn eta_start(&mut self, start: &'a Start) -> Head<'a> {
         self.note(Hop::Within(start));
+        // Outside this start there is one binder fewer, so a de Bruijn index is one less.
         let outside = |on: Process| {
             on.binding()
                 .map_or(on, |number| Process::bound(number - 1, on.name()))
@@ -232,6 +238,19 @@ fn same(then: Head, otherwise: Head) -> bool {
         (Head::Decide(a), Head::Decide(b)) => a.guard == b.guard,
         (Head::Start(a), Head::Start(b)) => a.name == b.name,
         (Head::Starved(_), Head::Starved(_)) => true,
-        _ => false,
+        (
+            Head::Send(_)
+            | Head::Receive(_)
+            | Head::Await(_)
+            | Head::Assign(..)
+            | Head::Assert(..)
+            | Head::Decide(_)
+            | Head::Start(_)
+            | Head::Undecided(..)
+            | Head::Unstarted(..)
+            | Head::Starved(_)
+            | Head::Finished,
+            _,
+        ) => false,
     }
 }

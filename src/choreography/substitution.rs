@@ -1,7 +1,8 @@
-//! Putting processes in the place of bound names, which are de Bruijn indices.
+//! Substitution of processes for the bound names of a term, which are de Bruijn indices.
 //!
-//! A bound name counts the starts between itself and its own, so terms that differ only in their binders are equal,
-//! and nothing is ever captured. `p start a; p start b; a.1 -> b` is `p start; p start; 1.1 -> 0`.
+//! A bound name's index is the number of starts between its use and the start that binds it. So terms that differ only
+//! in the spelling of their binders are equal, and nothing is ever captured. For example,
+//! `p start a; p start b; a.1 -> b` is `p start; p start; 1.1 -> 0`.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -13,7 +14,7 @@ use super::{Call, Conditional, Instruction, Interaction, Payload, Sequence, Star
 use crate::base::deep;
 use crate::value::{Name, Process, Signature};
 
-/// Replaces the first free names of a term. Any others move up.
+/// Substitutes `names[i]` for the free index i. Higher free indices are lowered by the number of names.
 pub fn substitute(term: &Sequence, names: &[Process]) -> Sequence {
     if names.is_empty() {
         return term.clone();
@@ -29,17 +30,19 @@ pub fn substitute(term: &Sequence, names: &[Process]) -> Sequence {
 
 struct Substitution<'a> {
     names: &'a [Process],
-    /// Of the starts that it is inside, innermost last.
+    /// The spellings of the binders that the substitution is inside. The innermost is last.
     binders: Vec<Name>,
-    /// Whether a binder may hide one of the names, and so may need another word.
+    /// Whether any of `names` is itself a bound name. An inner binder with the same spelling would then seem to capture
+    /// it when the term is printed, and has to be spelt differently.
     renames: bool,
-    /// What was shared between branches stays shared.
+    /// The result for each conditional at each depth, so that what was shared between branches stays shared.
     shared: FxHashMap<(*const Instruction, usize), Rc<Instruction>>,
 }
 
 impl Substitution<'_> {
     fn process(&self, process: Process) -> Process {
-        let (Some(number), depth) = (process.binding(), self.binders.len()) else {
+        let depth = self.binders.len();
+        let Some(number) = process.binding() else {
             return process;
         };
         let Some(free) = number.checked_sub(depth) else {
@@ -137,12 +140,8 @@ impl Substitution<'_> {
             decider: self.process(conditional.test.decider),
             ..Test::clone(&conditional.test)
         };
-        let branches = deep(|| {
-            conditional
-                .branches()
-                .each_ref()
-                .map(|branch| self.sequence(branch))
-        });
+        let [then, otherwise] = conditional.branches();
+        let branches = deep(|| [self.sequence(then), self.sequence(otherwise)]);
         let result = Rc::new(Instruction::Conditional(Conditional::new(
             Rc::new(test),
             branches,
@@ -152,7 +151,8 @@ impl Substitution<'_> {
     }
 
     fn start(&mut self, start: &Start) -> Start {
-        let (parent, mut binder) = (self.process(start.parent), start.binder);
+        let parent = self.process(start.parent);
+        let mut binder = start.binder;
         let is_taken = |binder| {
             self.names
                 .iter()
@@ -183,7 +183,8 @@ impl Substitution<'_> {
                 .map(|&one| self.process(one))
                 .collect::<Rc<[_]>>()
         };
-        let (names, mut pn) = (replace(&passed.names), call.pn.clone());
+        let names = replace(&passed.names);
+        let mut pn = call.pn.clone();
         for (&name, _) in names.iter().zip(&*passed.acting).filter(|(_, acts)| **acts) {
             pn.insert(name);
         }

@@ -1,4 +1,4 @@
-//! The terms of aMC, and `pn`.
+//! The terms of aMC, and `pn`, the set of process names that take part in a term.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -27,7 +27,8 @@ pub struct Interaction {
     pub spelling: Spelling,
 }
 
-/// The paper's runtime terms, with the variable that joins a pair. Both know the sender, the receiver and the payload.
+/// One half of a communication that has been split, with the variable that joins the two halves. Each half still has
+/// the sender, the receiver and the payload of the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Half {
     /// `p.e -> $x`
@@ -36,7 +37,7 @@ pub enum Half {
     Receive(Name),
 }
 
-/// How an interaction was written. It means nothing.
+/// How an interaction was written, so that it can be printed the same way. This has no effect on a run.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Spelling {
     /// `p -> q: e`
@@ -65,15 +66,19 @@ impl Interaction {
     pub fn label(&self) -> Option<Name> {
         match self.payload {
             Payload::Label(label) | Payload::InFlight(Message::Label(label)) => Some(label),
-            _ => None,
+            Payload::Expression(_)
+            | Payload::Name(_)
+            | Payload::InFlight(Message::Value(_) | Message::Name(_)) => None,
         }
     }
 
-    /// The name that it carries.
+    /// The process name that it carries, if it is `p.@w -> q`.
     pub fn name(&self) -> Option<Process> {
         match self.payload {
             Payload::Name(name) | Payload::InFlight(Message::Name(name)) => Some(name),
-            _ => None,
+            Payload::Expression(_)
+            | Payload::Label(_)
+            | Payload::InFlight(Message::Value(_) | Message::Label(_)) => None,
         }
     }
 
@@ -89,7 +94,7 @@ impl Interaction {
         self.from.is_bound() || self.to.is_bound() || self.name().is_some_and(Process::is_bound)
     }
 
-    /// Its send and its receive, unless it is one of them or has been sent.
+    /// Splits it into a send and a receive, joined by `x`. Returns `None` if it is already a half, or has been sent.
     pub fn halves(&self, x: Name) -> Option<[Interaction; 2]> {
         let half = |half, cell| Interaction {
             half: Some(half),
@@ -109,7 +114,8 @@ impl Interaction {
         }
     }
 
-    /// A message in flight no longer names its sender. That is all it takes to make the calculus asynchronous.
+    /// Whether its send has yet to happen. A message in flight no longer has its sender in `pn`, so the sender can go
+    /// on. That is all it takes to make the calculus asynchronous.
     #[inline]
     fn sends(&self) -> bool {
         !self.is_in_flight() && !matches!(self.half, Some(Half::Receive(_)))
@@ -147,7 +153,7 @@ impl Interaction {
     }
 }
 
-/// The part of a conditional that steps in its branches leave as it is.
+/// Everything about a conditional except its branches. Steps inside the branches do not change it, so it is shared.
 #[derive(Clone)]
 pub struct Test {
     pub decider: Process,
@@ -201,17 +207,18 @@ impl Drop for Conditional {
 /// `p start w; C`
 pub struct Start {
     pub parent: Process,
-    /// What the child is named after.
+    /// The name from which the child's own name is made: a child `w` of `p` is called `p/w`.
     pub name: Name,
-    /// What the scope calls it. It differs from the name only where that would hide another.
+    /// How the child is spelt in the scope. This differs from `name` only where that would hide another bound name.
     pub binder: Name,
-    /// The rest of its sequence. There the child is the bound name 0, and those from outside count on from 1.
+    /// The rest of the sequence after the start. There the child has the de Bruijn index 0, and outer names count on
+    /// from 1.
     pub scope: Sequence,
     pub place: Span,
 }
 
 impl Start {
-    /// Its scope, with a process for the name.
+    /// Its scope, with a process substituted for the child's bound name.
     pub fn open(&self, child: Process) -> Sequence {
         substitution::substitute(&self.scope, &[child])
     }
@@ -233,15 +240,17 @@ pub struct Call {
     pub started: Option<Box<Passed>>,
 }
 
-/// The started processes of a call. Its procedure is specialised to the others, and has bound names for these.
+/// The started processes that a call passes. A procedure has a copy for each list of fixed arguments, so only these are
+/// left to substitute.
 pub struct Passed {
     pub names: Rc<[Process]>,
-    /// For each, whether it is in the `pn` of the body.
+    /// For each name, whether it is in the `pn` of the body.
     pub acting: Rc<[bool]>,
+    /// The body with these names substituted, computed when it is first needed.
     pub body: OnceCell<Sequence>,
 }
 
-/// Equal for calls with the same body.
+/// Identifies the body of a call: its procedure, and the started processes that it passes.
 pub type CallKey = (ProcedureId, Option<Rc<[Process]>>);
 
 impl Call {
@@ -312,7 +321,7 @@ impl Instruction {
         }
     }
 
-    /// The same with other sequences inside it, as many as `sequences` gives.
+    /// A copy with other sequences inside it. There must be as many as `sequences` returns.
     pub fn with_sequences(self: &Rc<Self>, inner: &[Sequence]) -> Rc<Instruction> {
         Rc::new(match &**self {
             Instruction::Conditional(own) => Instruction::Conditional(Conditional::new(
@@ -370,7 +379,8 @@ impl Instruction {
         }
     }
 
-    /// One more than its highest free bound name, or 0 if it has none.
+    /// One more than its highest free de Bruijn index, or 0 if it has none. Substitution uses this to skip closed
+    /// parts.
     #[inline]
     pub(super) fn reach(&self) -> usize {
         let of = |name: Process| name.binding().map_or(0, |number| number + 1);
@@ -402,7 +412,12 @@ impl Instruction {
         match self {
             Instruction::Interaction(interaction) => std::slice::from_ref(interaction),
             Instruction::Multicom(interactions) => interactions,
-            _ => &[],
+            Instruction::Assignment { .. }
+            | Instruction::Assertion { .. }
+            | Instruction::Conditional(_)
+            | Instruction::Call(_)
+            | Instruction::Start(_)
+            | Instruction::Parallel(_) => &[],
         }
     }
 
@@ -413,7 +428,11 @@ impl Instruction {
             Instruction::Conditional(conditional) => &conditional.branches,
             Instruction::Parallel(parts) => parts,
             Instruction::Start(start) => std::slice::from_ref(&start.scope),
-            _ => &[],
+            Instruction::Interaction(_)
+            | Instruction::Multicom(_)
+            | Instruction::Assignment { .. }
+            | Instruction::Assertion { .. }
+            | Instruction::Call(_) => &[],
         }
     }
 
@@ -434,7 +453,7 @@ pub fn turns(interactions: &[Interaction], r: Process) -> impl DoubleEndedIterat
 /// `def X = C`
 pub struct Procedure {
     pub signature: Signature,
-    /// Those of the definitions around it, then those of its signature.
+    /// The arguments of this copy: first those of the definitions around it, then its own.
     pub arguments: Rc<[Process]>,
     pub body: Sequence,
     /// The position of its definition among those written.
@@ -452,7 +471,8 @@ impl Procedure {
     }
 }
 
-/// A procedure, and who plays in it: a fixed process, or the proxy of one of its started parameters.
+/// A role in a procedure: the procedure, and a process that acts in it. That process is a fixed one, or the proxy of
+/// one of the started parameters.
 pub type Part = (ProcedureId, Process);
 
 /// For each part, the started parameters of its procedure that it has to know, by their position.
@@ -468,9 +488,9 @@ impl Knowledge {
 /// The definitions of a choreography. They never change, and never block a step.
 #[derive(Default)]
 pub struct Procedures {
-    /// One for each list of arguments that a definition is called with.
+    /// A copy of each definition for each list of fixed processes that it is called with.
     pub specialised: Vec<Procedure>,
-    /// As written, with stand-ins for their parameters.
+    /// The definitions as they were written, with placeholders for their parameters.
     pub written: Vec<Procedure>,
     /// `None` unless the choreography starts processes or sends names.
     pub knowledge: Option<Knowledge>,
@@ -479,7 +499,7 @@ pub struct Procedures {
 }
 
 impl Procedures {
-    /// The positions of the started parameters that the player of a part has to know.
+    /// The positions of the started parameters whose names the process of a part has to be given.
     pub fn needs(&self, part: Part) -> impl Iterator<Item = usize> {
         self.knowledge
             .iter()

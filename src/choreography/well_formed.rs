@@ -1,4 +1,7 @@
 //! Well-formedness: the messages in flight of a written term are ones that running a program could have left.
+//!
+//! `<p, 1> -> q; p.2 -> q` is well-formed. `p.2 -> q; <p, 1> -> q` is not, because q would receive 2 first although 1
+//! is ahead of it in the queue.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -33,8 +36,10 @@ pub enum IllFormed {
     InProcedure(Span),
 }
 
-/// Fails if the term cannot be run at all. Where only the order on a channel is wrong, it can be run to see what goes
-/// wrong, and that fault is the result. `fixed` is how many processes it starts with.
+/// Checks a term that starts with `fixed` processes.
+///
+/// Returns `Err` if the term cannot be run at all. Returns `Ok(Some(_))` if only the order on a channel is wrong, since
+/// the user can still run such a term to see what happens.
 pub fn well_formed(
     term: &Sequence,
     procedures: &Procedures,
@@ -45,19 +50,19 @@ pub fn well_formed(
             return Err(IllFormed::InProcedure(place));
         }
     }
-    let mut path = Path {
+    let mut check = InFlightCheck {
         procedures,
         unsent: BTreeMap::new(),
         called: Default::default(),
         overtaking: None,
     };
     if term.holds_in_flight() {
-        path.sequence(term, &mut Channels::new())?;
+        check.sequence(term, &mut Channels::new())?;
     }
-    if path.overtaking.is_some() || procedures.variables.is_empty() {
-        return Ok(path.overtaking);
+    if check.overtaking.is_some() || procedures.variables.is_empty() {
+        return Ok(check.overtaking);
     }
-    let mut pairs = Pairs {
+    let mut pairs = PairCheck {
         procedures,
         open: BTreeMap::new(),
         searched: FxHashSet::default(),
@@ -80,21 +85,24 @@ fn first_runtime_term(term: &Sequence) -> Option<Span> {
 
 type Channels<'a> = BTreeMap<(Process, Process), Vec<&'a Message>>;
 
-/// What may have come before a place in the term.
+/// The check of messages in flight. It reads the term in order, and remembers what may have come before.
 #[derive(Clone)]
-struct Path<'a> {
+struct InFlightCheck<'a> {
     procedures: &'a Procedures,
+    /// The first unsent communication on each channel.
     unsent: BTreeMap<(Process, Process), Span>,
     called: std::collections::BTreeSet<ProcedureId>,
     /// The first message in flight that came after an unsent one on its channel.
     overtaking: Option<IllFormed>,
 }
 
-impl<'a> Path<'a> {
+impl<'a> InFlightCheck<'a> {
     fn sequence(&mut self, term: &'a Sequence, held: &mut Channels<'a>) -> Result<(), IllFormed> {
         for instruction in term.iter() {
             for interaction in instruction.interactions() {
-                let (from, to, place) = (interaction.from, interaction.to, interaction.place);
+                let from = interaction.from;
+                let to = interaction.to;
+                let place = interaction.place;
                 let Payload::InFlight(message) = &interaction.payload else {
                     self.unsent.entry((from, to)).or_insert(place);
                     continue;
@@ -131,39 +139,41 @@ impl<'a> Path<'a> {
         branches: &'a [Sequence; 2],
         held: &mut Channels<'a>,
     ) -> Result<(), IllFormed> {
-        let (mut other, mut then, mut otherwise) = (self.clone(), Channels::new(), Channels::new());
+        let mut other = self.clone();
+        let mut then = Channels::new();
+        let mut otherwise = Channels::new();
         self.sequence(&branches[0], &mut then)?;
         other.sequence(&branches[1], &mut otherwise)?;
         self.unsent.append(&mut other.unsent);
         self.overtaking = self.overtaking.or(other.overtaking);
-        if let Some(&(from, to)) = then
-            .keys()
-            .chain(otherwise.keys())
-            .find(|key| then.get(key) != otherwise.get(key))
-        {
+        let mut channels = then.keys().chain(otherwise.keys());
+        if let Some(&(from, to)) = channels.find(|key| then.get(key) != otherwise.get(key)) {
             return Err(IllFormed::Uneven {
                 from,
                 to,
                 conditional: test.place,
             });
         }
-        then.into_iter()
-            .for_each(|(channel, messages)| held.entry(channel).or_default().extend(messages));
+        for (channel, messages) in then {
+            held.entry(channel).or_default().extend(messages);
+        }
         Ok(())
     }
 }
 
 /// The check that each channel's receives come in the order of its sends.
-struct Pairs<'a> {
+struct PairCheck<'a> {
     procedures: &'a Procedures,
-    /// For each channel, the sends whose receive is still to come.
+    /// For each channel, the sends whose receive is still to come, oldest first.
     open: BTreeMap<(Process, Process), VecDeque<(Name, Span)>>,
-    /// The calls that were looked through since the last send, with the processes that they are passed.
+    /// The calls that have been searched since the last send, with the processes that they are passed. Searching one of
+    /// them again would find nothing new.
     searched: FxHashSet<(ProcedureId, Vec<Option<Process>>)>,
 }
 
-impl Pairs<'_> {
-    /// A child gets the number `proxy`, to tell its channels from others. Inside a call it has no open channel.
+impl PairCheck<'_> {
+    /// `proxy` is the number to give the next child, so that its channels differ from all others. It is `None` inside a
+    /// call, where a child can have no send waiting for its receive.
     fn sequence(&mut self, term: &Sequence, proxy: Option<usize>) -> Result<(), IllFormed> {
         for instruction in term.iter() {
             for one in instruction.interactions() {
@@ -216,10 +226,12 @@ impl Pairs<'_> {
     }
 }
 
-/// A send `-> $x` that no swaps can bring next to its receive while the other pairs are together too, if the actions of
-/// one sequence show that. The paper's theorems assume that there is none.
+/// Finds a send `-> $x` that cannot be folded back together with its receive while the other pairs are folded too. The
+/// paper's theorems assume that there is none. Only the order of actions within one sequence is considered.
 ///
-/// Each pair is one node, and each process's actions must stay in order. This looks for a cycle by Kahn's algorithm.
+/// Each pair of a send and its receive is one node of a graph, and each process's actions must stay in order, which
+/// gives the edges. The pairs can all be folded if there is no cycle, which is checked by Kahn's algorithm. In
+/// `p.1 -> $x; q.2 -> $y; <q, $y> -> p; <p, $x> -> q`, p needs x's pair first and q needs y's, so there is a cycle.
 pub fn unfoldable_send(term: &Sequence) -> Option<Span> {
     let mut sends = FxHashMap::default();
     let mut latest = FxHashMap::default();
@@ -236,7 +248,11 @@ pub fn unfoldable_send(term: &Sequence) -> Option<Span> {
                 None => at,
             },
             Instruction::Assignment { .. } | Instruction::Assertion { .. } => at,
-            _ => continue,
+            Instruction::Multicom(_)
+            | Instruction::Conditional(_)
+            | Instruction::Call(_)
+            | Instruction::Start(_)
+            | Instruction::Parallel(_) => continue,
         };
         let mut pn = ProcessSet::default();
         instruction.add_pn(&mut pn);
@@ -254,7 +270,7 @@ pub fn unfoldable_send(term: &Sequence) -> Option<Span> {
             }
         }
     }
-    // Other edges all lead forwards, so the first node that is left is a send.
+    // Only a pair can have an edge that leads backwards, so the first node that is left is a send.
     let first = waits_for.iter().position(|&count| count > 0)?;
     Some(term.get(first)?.interactions().first()?.place)
 }

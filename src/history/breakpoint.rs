@@ -13,19 +13,20 @@ use crate::run::{Program, State};
 use crate::syntax;
 use crate::value::{Joint, Name, Shape, Step, Value};
 
-/// It holds names, so that it outlives a reload.
+/// A breakpoint holds names and not numbers, so that it stays valid when the program is reloaded.
 #[derive(Clone, PartialEq)]
 pub enum Breakpoint {
     Process(Name),
     Line(usize),
     Procedure(Name),
-    /// A process and one of its cells.
+    /// Stops when this cell of this process changes.
     Change(Name, Name),
     Condition(Joint),
 }
 
 impl Breakpoint {
-    /// Reads `buyer`, `12`, `Haggle`, `buyer.offer` or `buyer.offer > seller.floor`, or says why that never stops a run.
+    /// Reads `buyer`, `12`, `Haggle`, `buyer.offer` or `buyer.offer > seller.floor`. A breakpoint that could never stop
+    /// a run is an error, with a sentence that says why.
     pub fn parse(text: &str, program: &Program) -> Result<Breakpoint, String> {
         let text = text.trim();
         if let Ok(line) = text
@@ -42,7 +43,7 @@ impl Breakpoint {
         let condition = read_condition(text, program)?;
         for &(_, process, cell) in &condition.cells {
             let r = program.process_named(process.as_str())?;
-            // Which instructions a started process runs is known only in a run.
+            // Only a fixed process is checked, since what a started process writes is known only in a run.
             if program.processes.contains(&r) && !program.written.contains(&(r, cell)) {
                 let own = program.written.iter().filter(|written| written.0 == r);
                 let similar = closest(cell.as_str(), own.map(|written| written.1.as_str()));
@@ -81,7 +82,8 @@ impl Breakpoint {
     }
 
     fn named(word: &str, program: &Program) -> Result<Breakpoint, String> {
-        let (name, procedures) = (syntax::normalise(word), procedures(program));
+        let name = syntax::normalise(word);
+        let procedures = procedures(program);
         if program.process(name).is_none() && procedures.contains(&name) {
             return Ok(Breakpoint::Procedure(name));
         }
@@ -140,7 +142,8 @@ impl Breakpoint {
     }
 }
 
-/// The grammar would read `a/w.x` as a division. So each started process is given a plain word while it is parsed.
+/// Parses a condition that may name started processes. The grammar would read `a/w.x` as a division, so each such name
+/// is replaced by a plain word before parsing, and put back afterwards.
 fn read_condition(text: &str, program: &Program) -> Result<Joint, String> {
     let mut stem = "started".to_owned();
     while text.contains(&stem) {
@@ -163,7 +166,8 @@ fn read_condition(text: &str, program: &Program) -> Result<Joint, String> {
                     rest = after;
                     continue;
                 }
-                // In `n/b.y` a variable is divided, but a word that starts with a process was meant as a name.
+                // `n/b.y` may be the variable n divided by `b.y`. But if the word starts with a process, it is a
+                // misspelt name.
                 Err(why) if begins_with_process(word, program) => return Err(why),
                 Err(_) => {}
             }
@@ -295,7 +299,7 @@ impl fmt::Display for Breakpoint {
             Breakpoint::Line(line) => write!(f, "line {line}"),
             Breakpoint::Change(process, cell) => write!(f, "any change of {process}.{cell}"),
             Breakpoint::Condition(condition) => {
-                // The variables of a started process still have the word that it was parsed under.
+                // In the expression, a started process still has the plain word that `read_condition` gave it.
                 let mut text = condition.formula.expr.to_string();
                 for (variable, process, cell) in &condition.cells {
                     text = text.replace(variable.as_str(), &format!("{process}.{cell}"));

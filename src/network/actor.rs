@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::{Behaviour, Definitions, Prefix};
+use super::{Behaviour, Definitions, Node, Prefix};
 use crate::value::{
-    Awaited, Computed, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next, Process,
-    Step, Wait,
+    Action, Awaited, Computed, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next,
+    Process, Step, Wait,
 };
 
 /// The paper's `p ▷ B` with its memory.
@@ -16,7 +16,9 @@ pub struct Actor {
     pub process: Process,
     pub memory: Memory,
     pub definitions: Rc<Definitions>,
+    /// The behaviour as the last step left it. It may start with a call.
     folded: Behaviour,
+    /// The same behaviour, unfolded until it starts with an action or is the end.
     exposed: Behaviour,
 }
 
@@ -36,25 +38,21 @@ impl Actor {
         }
     }
 
-    /// Its behaviour, with any call at the head unfolded.
+    /// Its behaviour, unfolded until it starts with an action or is the end.
     pub fn behaviour(&self) -> &Behaviour {
         &self.exposed
     }
 
-    /// Its behaviour as the last step left it.
+    /// Its behaviour as the last step left it, which may start with a call.
     pub fn folded(&self) -> &Behaviour {
         &self.folded
     }
 
-    /// The process whose message it needs now.
+    /// The sender that it is waiting to receive from, if its next action is a receive.
     #[inline]
     pub fn listens_to(&self) -> Option<Process> {
-        match self.exposed.node()?.prefix {
-            Prefix::Receive(from, _) | Prefix::Offer(from, _) | Prefix::ReceiveName(from, _) => {
-                Some(from)
-            }
-            _ => None,
-        }
+        let prefix = &self.exposed.node()?.prefix;
+        prefix.peer().filter(|_| prefix.is_receive())
     }
 
     /// What it does next, given the first message from the process that it listens to.
@@ -143,12 +141,12 @@ impl Actor {
         }
     }
 
-    /// One that has finished, or is not started.
+    /// An actor with nothing to do. It holds the place of a process that this run has not started.
     pub fn absent(process: Process) -> Actor {
         Actor::new(process, Behaviour::END, Rc::default(), Memory::default())
     }
 
-    /// The process that it starts next. That has its procedures.
+    /// The child's actor, if this actor's next action is a start. The child shares its parent's procedures.
     pub(super) fn offspring(&self, child: Process) -> Option<Actor> {
         let Prefix::Start(start) = &self.exposed.node()?.prefix else {
             return None;
@@ -161,7 +159,8 @@ impl Actor {
         ))
     }
 
-    /// The other processes that it has yet to talk to, or to pass on, as far as its behaviour is unfolded.
+    /// The other processes that its behaviour mentions. This does not enter calls, and reads only the first part of a
+    /// long behaviour.
     pub fn acquaintances(&self) -> BTreeSet<Process> {
         const LOOKED_AT: usize = 2_000;
         let mentions = self
@@ -174,27 +173,44 @@ impl Actor {
             .collect()
     }
 
-    /// Takes its own part in an enabled step.
+    /// Moves past its own part of an enabled step. In a synchronous communication, both the sender and the receiver do.
     pub fn advance(&mut self, step: &Step) {
         let Some(node) = self.exposed.node() else {
             return;
         };
-        let chosen = match (&step.action.kind, step.action.message()) {
-            (Kind::Decide(branch), _) => node.branches().get(*branch as usize),
-            (_, Some(Message::Label(label))) => node.offered(*label),
-            _ => None,
-        };
-        self.folded = match (&node.prefix, step.action.message(), step.action.child()) {
-            (&Prefix::ReceiveName(_, binder), Some(&Message::Name(name)), _) => {
-                node.after.bind(binder, name)
-            }
-            (Prefix::Start(start), _, Some(child)) => node.after.bind(start.binder, child),
-            _ => chosen.unwrap_or(&node.after).clone(),
-        };
+        self.folded = continuation(node, &step.action).unwrap_or_else(|| node.after.clone());
         self.exposed = self.definitions.expose(&self.folded);
         if step.action.process == self.process {
             step.store(&mut self.memory);
         }
+    }
+}
+
+/// The behaviour after a prefix, if that depends on the action. `None` means that it is simply `node.after`.
+fn continuation(node: &Node, action: &Action) -> Option<Behaviour> {
+    match (&node.prefix, &action.kind, action.message()) {
+        (Prefix::If(_), Kind::Decide(branch), _) => node.branches().get(*branch as usize).cloned(),
+        (Prefix::Offer(..), _, Some(Message::Label(label))) => node.offered(*label).cloned(),
+        (Prefix::ReceiveName(_, binder), _, Some(Message::Name(name))) => {
+            Some(node.after.bind(*binder, *name))
+        }
+        (Prefix::Start(start), Kind::Start { child, .. }, _) => {
+            Some(node.after.bind(start.binder, *child))
+        }
+        // These prefixes are never enabled with any other action.
+        (Prefix::If(_) | Prefix::Offer(..) | Prefix::ReceiveName(..) | Prefix::Start(_), ..) => {
+            None
+        }
+        (
+            Prefix::Send(..)
+            | Prefix::Select(..)
+            | Prefix::SendName(..)
+            | Prefix::Receive(..)
+            | Prefix::Assign(..)
+            | Prefix::Assert(_)
+            | Prefix::Call(..),
+            ..,
+        ) => None,
     }
 }
 

@@ -32,11 +32,11 @@ pub enum Prefix {
     Assert(Formula),
     /// `if e`, with a continuation for `then` and one for `else`.
     If(Formula),
-    /// With the names for the parameters that its procedure is not specialised to.
+    /// `X(a, b)`. It passes only started processes, since a procedure has a copy for each list of fixed ones.
     Call(ProcedureId, Names),
     /// `q!@w`
     SendName(Process, Process),
-    /// `p?@w`, which binds the second.
+    /// `p?@w`, which receives a name from p and binds it to w.
     ReceiveName(Process, Process),
     Start(Start),
 }
@@ -46,13 +46,38 @@ pub type Names = SmallVec<[Process; 2]>;
 /// `start w { B }`
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Start {
-    /// What the child is named after.
+    /// The name from which the child's own name is made: a child `w` of `p` is called `p/w`.
     pub name: Name,
     pub binder: Process,
     pub child: Behaviour,
 }
 
 impl Prefix {
+    /// The procedure that it calls, if it is a call.
+    pub fn callee(&self) -> Option<ProcedureId> {
+        let Prefix::Call(procedure, _) = self else {
+            return None;
+        };
+        Some(*procedure)
+    }
+
+    /// Whether it needs a message: a value, a label or a name.
+    #[inline]
+    pub fn is_receive(&self) -> bool {
+        match self {
+            Prefix::Receive(..) | Prefix::Offer(..) | Prefix::ReceiveName(..) => true,
+            Prefix::Send(..)
+            | Prefix::Select(..)
+            | Prefix::SendName(..)
+            | Prefix::Assign(..)
+            | Prefix::Assert(_)
+            | Prefix::If(_)
+            | Prefix::Call(..)
+            | Prefix::Start(_) => false,
+        }
+    }
+
+    /// The process that it sends to or receives from.
     pub fn peer(&self) -> Option<Process> {
         match self {
             Prefix::Send(peer, _)
@@ -70,15 +95,18 @@ impl Prefix {
     }
 }
 
-/// Equal behaviours compare equal wherever they were written.
+/// A shared pointer to the first prefix, or `None` for `0`. Behaviours are compared by digest, which ignores where they
+/// were written.
 #[derive(Clone, Default)]
 pub struct Behaviour(Option<Rc<Node>>);
 
+/// One prefix of a behaviour, with its continuations.
 pub struct Node {
     pub prefix: Prefix,
     pub place: Span,
+    /// The continuations, unless there is exactly one.
     branching: Option<Box<[Behaviour]>>,
-    /// Where all the branches meet again, which for a single branch is that branch.
+    /// What follows the whole prefix, where all its branches meet again. With a single branch, it is that branch.
     pub after: Behaviour,
     /// The number of prefixes on its longest path.
     length: u32,
@@ -87,7 +115,7 @@ pub struct Node {
 }
 
 impl Node {
-    /// The continuations, each of which runs to the very end.
+    /// The continuations. Each is a whole behaviour, which includes what follows the branching.
     #[inline]
     pub fn branches(&self) -> &[Behaviour] {
         self.branching
@@ -124,7 +152,7 @@ impl Behaviour {
         after: Behaviour,
     ) -> Behaviour {
         let fingerprint = match &prefix {
-            // The order of the labels means nothing.
+            // Offers that differ only in the order of their labels are equal, so the labels are sorted.
             Prefix::Offer(from, labels) if labels.len() > 1 => Fingerprint::of((
                 u8::MAX,
                 from,
@@ -165,18 +193,20 @@ impl Behaviour {
             .is_some_and(|node| matches!(node.prefix, Prefix::Call(..)))
     }
 
-    /// Tells this very node from an equal one.
+    /// The address of its first node, as a key for results about that node. Equal behaviours may have different
+    /// addresses.
     pub fn address(&self) -> *const Node {
         self.0.as_ref().map_or(std::ptr::null(), Rc::as_ptr)
     }
 
-    /// False if there is only one way to come to this node.
+    /// Whether anything else points to its first node. If not, a traversal can meet that node only once.
     pub fn is_shared(&self) -> bool {
         self.0
             .as_ref()
             .is_some_and(|node| Rc::strong_count(node) > 1)
     }
 
+    /// The bound names that it uses and does not bind itself.
     pub fn free(&self) -> FreeNames {
         self.node()
             .map_or_else(FreeNames::default, |node| node.free)
@@ -194,7 +224,8 @@ impl Behaviour {
 
     /// Each of its nodes once, with those of the processes that it starts, and without entering calls.
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![self]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![self];
         std::iter::from_fn(move || {
             while let Some(behaviour) = pending.pop() {
                 if let Some(node) = behaviour.node()
@@ -219,26 +250,25 @@ impl Behaviour {
         self.rebuild(next, Prefix::clone)
     }
 
-    /// The same with other prefixes, and with `next` after it.
+    /// A copy in which `change` has been applied to every prefix, and which runs on into `next`. Shared nodes stay
+    /// shared. It keeps its own stack, since a behaviour can be very long.
     pub fn rebuild(&self, next: &Behaviour, change: impl Fn(&Prefix) -> Prefix) -> Behaviour {
         let mut rebuilt = FxHashMap::default();
         rebuilt.insert(Behaviour::END.address(), next.clone());
         let mut pending = vec![self];
         while let Some(&behaviour) = pending.last() {
-            let Some(node) = behaviour
-                .node()
-                .filter(|_| !rebuilt.contains_key(&behaviour.address()))
-            else {
+            let is_done = rebuilt.contains_key(&behaviour.address());
+            let Some(node) = behaviour.node().filter(|_| !is_done) else {
                 pending.pop();
                 continue;
             };
+            // A node is rebuilt only once all its continuations have been.
             let waiting = pending.len();
-            pending.extend(
-                node.branches()
-                    .iter()
-                    .chain([&node.after])
-                    .filter(|b| !rebuilt.contains_key(&b.address())),
-            );
+            for continuation in node.branches().iter().chain([&node.after]) {
+                if !rebuilt.contains_key(&continuation.address()) {
+                    pending.push(continuation);
+                }
+            }
             if pending.len() == waiting {
                 let branches: SmallVec<[_; 2]> = node
                     .branches()
@@ -257,7 +287,7 @@ impl Behaviour {
 }
 
 impl Drop for Node {
-    /// A loop, since a long behaviour would overflow the stack.
+    /// Drops the following nodes in a loop, since a recursive drop of a long behaviour would overflow the stack.
     fn drop(&mut self) {
         let mut orphans: SmallVec<[Behaviour; 4]> = SmallVec::new();
         let release = |node: &mut Node, orphans: &mut SmallVec<_>| {
@@ -291,13 +321,14 @@ impl Hash for Behaviour {
     }
 }
 
-/// `def X = B`. Its body acts before it can come back to itself.
+/// `def X = B`. The body is guarded: it acts before it can call X again.
 pub struct Definition {
     pub signature: Signature,
     pub body: Behaviour,
     /// Whether it was written without `def`.
     pub is_bare: bool,
-    /// The latest continuations, each with the body before it. A call in a loop would copy the body every round.
+    /// A cache of `[next, body; next]` for the latest few continuations. Unfolding a call that is not a tail call
+    /// copies the body, and without the cache a loop would do that in every round.
     recent: RefCell<VecDeque<[Behaviour; 2]>>,
 }
 
@@ -338,7 +369,7 @@ impl Definition {
 pub struct Definitions(pub BTreeMap<ProcedureId, Definition>);
 
 impl Definitions {
-    /// Unfold, once, if the behaviour starts with a call.
+    /// The rule Unfold: if the behaviour starts with a call, replaces that call by the procedure's body.
     #[inline]
     pub fn unfold(&self, behaviour: &Behaviour) -> Option<Behaviour> {
         let node = behaviour.node()?;

@@ -19,7 +19,7 @@ use crate::value::{Action, Awaited, Kind, Memory, Message, Next, Nursery, Proces
 /// The paper's `ρ`: a FIFO queue for each sender.
 #[derive(Clone, Default)]
 pub struct Inbox(
-    /// Sorted by sender. One of a few stays once it is empty, since it is likely to fill again.
+    /// Sorted by sender. While there are only a few senders, an empty queue is kept, since it is likely to fill again.
     Vec<(Process, Queue)>,
 );
 
@@ -55,7 +55,7 @@ impl Inbox {
     fn pop(&mut self, sender: Process) {
         if let Ok(at) = self.position(sender) {
             self.0[at].1.pop();
-            // Every copy of a server's inbox would hold a queue for each worker that it ever had.
+            // If empty queues stayed, every copy of a server's inbox would hold one for each worker that it ever had.
             if self.0.len() > Self::FEW && self.0[at].1.is_empty() {
                 self.0.remove(at);
             }
@@ -70,7 +70,7 @@ impl Hash for Inbox {
     }
 }
 
-/// The paper's `N`. Both lists are by process.
+/// The paper's `N`. Both lists are indexed by `Process::index`.
 #[derive(Clone, Hash)]
 pub struct Network {
     pub actors: Vec<Actor>,
@@ -82,11 +82,11 @@ impl Network {
     #[inline]
     pub fn next_async(&self, r: Process) -> Next {
         let actor = &self.actors[r.index()];
-        actor.next(
-            actor
-                .listens_to()
-                .and_then(|from| self.inboxes[r.index()].queue(from)?.peek()),
-        )
+        let inbox = &self.inboxes[r.index()];
+        let incoming = actor
+            .listens_to()
+            .and_then(|from| inbox.queue(from)?.peek());
+        actor.next(incoming)
     }
 
     /// What a process does next in SP, where Com and Sel join a send and its receive.
@@ -119,15 +119,16 @@ impl Network {
                 ..
             }) => {
                 let receiver = &self.actors[to.index()];
-                match receiver.listens_to() == Some(r)
-                    && receiver.next(Some(&message)).step().is_some()
-                {
-                    true => Next::Partner(to),
-                    false => Next::Waits(Wait {
+                let is_ready = receiver.listens_to() == Some(r)
+                    && receiver.next(Some(&message)).step().is_some();
+                if is_ready {
+                    Next::Partner(to)
+                } else {
+                    Next::Waits(Wait {
                         on: to,
                         awaited: Awaited::Receiver,
                         place,
-                    }),
+                    })
                 }
             }
             local => local,
@@ -158,7 +159,7 @@ impl Network {
         }
     }
 
-    /// Gives a process that is not started a place, as one that has finished.
+    /// Extends both lists so that they have an entry for `r`. The new entries are actors with nothing to do.
     pub fn make_room(&mut self, r: Process, nursery: Option<&Rc<Nursery>>) {
         let Some(nursery) = nursery else { return };
         for index in self.actors.len()..=r.index() {

@@ -1,9 +1,10 @@
 //! Bound names in behaviours, as de Bruijn levels.
 //!
-//! A name is numbered by how many are in scope where it is bound, the parameters of its procedure first. A number may
-//! be bound again, which hides the earlier name. A run only ever puts processes in their place, so nothing is captured.
-//!
+//! A binder's level is the number of names in scope at it, counting the parameters of its procedure first. So
 //! `p?@w; start v { w!1 }; v!2` is `p?@0; start 1 { 0!1 }; 1!2`.
+//!
+//! A level may be bound again, which hides the earlier name. A run substitutes only real processes for bound names, so
+//! substitution never captures a name.
 
 use std::ops::Range;
 
@@ -14,7 +15,7 @@ use super::{Behaviour, Node, Prefix, Start};
 use crate::base::deep;
 use crate::value::Process;
 
-/// A bit for each number. The last stands for all the rest, and may be set when none of them is free.
+/// A set of levels, with a bit for each. Levels from 63 on share the last bit, so for them the set may be too large.
 #[derive(Clone, Copy, Default)]
 pub struct FreeNames(u64);
 
@@ -72,7 +73,7 @@ impl Prefix {
         self.binder()?.binding()
     }
 
-    /// The same with another binder, if it has one.
+    /// Replaces its binder, if it has one.
     pub fn with_binder(mut self, other: Process) -> Prefix {
         if let Prefix::ReceiveName(_, binder) | Prefix::Start(Start { binder, .. }) = &mut self {
             *binder = other;
@@ -80,7 +81,7 @@ impl Prefix {
         self
     }
 
-    /// The same with other names for those that it mentions. Its binder and its child stay as they are.
+    /// Applies `new` to each name that it mentions. Its binder and its child stay as they are.
     #[inline]
     pub fn renamed(mut self, new: impl Fn(Process) -> Process) -> Prefix {
         match &mut self {
@@ -105,14 +106,22 @@ impl Prefix {
         let passed = match self {
             Prefix::SendName(_, name) => std::slice::from_ref(name),
             Prefix::Call(_, names) => names,
-            _ => &[],
+            Prefix::Send(..)
+            | Prefix::Select(..)
+            | Prefix::Receive(..)
+            | Prefix::Offer(..)
+            | Prefix::ReceiveName(..)
+            | Prefix::Assign(..)
+            | Prefix::Assert(_)
+            | Prefix::If(_)
+            | Prefix::Start(_) => &[],
         };
         self.peer().into_iter().chain(passed.iter().copied())
     }
 }
 
 impl Behaviour {
-    /// With processes for the bound names from the number `first` on.
+    /// Substitutes `processes` for the bound names with the levels `first`, `first + 1` and so on.
     pub fn substitute(&self, first: usize, processes: &[Process]) -> Behaviour {
         let numbers = first..first + processes.len();
         let mask = numbers
@@ -127,7 +136,7 @@ impl Behaviour {
         .behaviour(self)
     }
 
-    /// With a process for the name that a prefix binds.
+    /// Substitutes a process for the name that `binder` binds.
     pub fn bind(&self, binder: Process, process: Process) -> Behaviour {
         self.substitute(binder.binding().unwrap_or_default(), &[process])
     }
@@ -135,8 +144,10 @@ impl Behaviour {
 
 struct Substitution<'a> {
     numbers: Range<usize>,
+    /// The levels as a `FreeNames`. A behaviour that has none of them free is shared and not copied.
     mask: u64,
     processes: &'a [Process],
+    /// The result for each node so far, so that shared nodes stay shared.
     done: FxHashMap<*const Node, Behaviour>,
 }
 

@@ -1,4 +1,7 @@
-//! A persistent FIFO queue of messages. They lie side by side in blocks, so that a long queue is quick to read.
+//! A persistent FIFO queue of messages.
+//!
+//! Messages are stored in blocks, and not one to a list node, because the debugger reads the whole queue at each key
+//! and a sender can run 100,000 messages ahead.
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -40,7 +43,7 @@ impl Queue {
             .flat_map(move |block| &block[std::mem::take(&mut taken)..])
     }
 
-    /// `iter`, collected without a check at each message.
+    /// The same as `iter().collect()`, but quicker for a long queue, since it allocates once and reads whole blocks.
     pub fn messages(&self) -> Vec<&Message> {
         let mut messages = Vec::with_capacity(self.len());
         self.iter().for_each(|message| messages.push(message));
@@ -49,8 +52,9 @@ impl Queue {
 
     pub(super) fn push(&mut self, message: Message) {
         if self.full.is_empty() && self.taken > 0 && Rc::strong_count(&self.last) > 1 {
-            // A shared block has to be copied anyway, and what has been received need not be.
-            (self.last, self.taken) = (Rc::new(self.last[self.taken..].to_vec()), 0);
+            // A shared block has to be copied anyway, so we leave out the messages that have been received.
+            self.last = Rc::new(self.last[self.taken..].to_vec());
+            self.taken = 0;
         }
         Rc::make_mut(&mut self.last).push(message);
         if self.last.len() == BLOCK {
@@ -90,7 +94,9 @@ mod tests {
     #[test]
     fn it_agrees_with_a_plain_queue_and_its_copies_stay_as_they_were() {
         let mut random = fastrand::Rng::with_seed(1);
-        let (mut queue, mut model, mut copies) = (Queue::default(), VecDeque::new(), Vec::new());
+        let mut queue = Queue::default();
+        let mut model = VecDeque::new();
+        let mut copies = Vec::new();
         for round in 0..4000 {
             if random.u32(..10) < if round % 1600 < 600 { 8 } else { 3 } {
                 queue.push(Message::Value(Value::Int(round)));
@@ -102,6 +108,11 @@ mod tests {
             assert_eq!((queue.len(), queue.peek()), (model.len(), model.front()));
             copies.extend((random.u32(..20) == 0).then(|| (queue.clone(), model.clone())));
         }
+        assert!(
+            copies.len() > 100,
+            "only {} copies were checked",
+            copies.len()
+        );
         assert!(copies.iter().all(|(queue, model)| queue.iter().eq(model)));
     }
 }

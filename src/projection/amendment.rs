@@ -1,4 +1,6 @@
-//! Edits to the selections of a choreography, and what they do to a process's graph.
+//! Edits that add, move or relabel selections, so that a process is told which branch of a conditional was taken.
+//!
+//! `repair.rs` tries many edits, so they are applied to a process's flow graph and not to the source text.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -10,13 +12,15 @@ use crate::choreography::Opening;
 use crate::network::Prefix;
 use crate::value::{Name, ProcedureId, Process};
 
-/// A process as a definition names it. An edit is written once, so it holds for every copy of its definition.
+/// A process as the source text of a definition names it. A definition has a copy for each list of arguments, but an
+/// edit is written once, so it needs a name that is right in every copy.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Party {
     Process(Process),
-    /// One that the definition starts, by the proxy that it would have if no parameter were a started process.
+    /// A child that the definition starts. It is identified by the proxy that it would have if no parameter were a
+    /// started process, since that is the same in every copy.
     Child(Process),
-    /// By its position among the arguments.
+    /// A parameter of the definition, by its position among the arguments.
     Parameter(usize),
 }
 
@@ -35,7 +39,7 @@ impl Party {
         }
     }
 
-    /// The process or the proxy that it is in one copy of its definition.
+    /// The process or proxy that this party stands for in one copy of its definition.
     pub(super) fn in_copy(self, within: Option<ProcedureId>, opening: &Opening) -> Process {
         match self {
             Party::Child(child) => {
@@ -46,7 +50,7 @@ impl Party {
         }
     }
 
-    /// A process with its name, to be shown.
+    /// The process to show for this party in a message, given the arguments of the copy.
     pub fn given(self, arguments: &[Process]) -> Process {
         match self {
             Party::Process(process) | Party::Child(process) => process,
@@ -69,17 +73,18 @@ pub struct Selection {
     pub within: Option<ProcedureId>,
 }
 
-/// What is done to one branch so that one process is told.
+/// A change to one branch of a conditional, which tells one process that this branch was taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Edit {
     Insert {
         selection: Selection,
-        /// The selection that tells its sender. Without one, it is the decider's and starts the branch.
+        /// If the sender is not the decider, this is the selection that tells the sender, and the new one follows it.
+        /// `None` means that the decider sends the new selection, at the start of the branch.
         after: Option<Span>,
-        /// Where it stood, if it is not new.
+        /// Where the selection stood before, if it is moved and not new.
         moved_from: Option<Span>,
     },
-    /// The selection at this place gets the label of this one.
+    /// The selection that is written at the span gets the label of the given selection.
     Rename(Span, Selection),
 }
 
@@ -90,7 +95,7 @@ impl Edit {
         }
     }
 
-    /// The selections of the program that it changes or stands next to.
+    /// The existing selections that this edit changes or follows.
     pub fn places(self) -> impl Iterator<Item = Span> {
         let places = match self {
             Edit::Insert {
@@ -105,7 +110,7 @@ impl Edit {
 /// What a repair may do to a program.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Licence {
-    /// It may also move a selection, or give it another label.
+    /// A repair may add selections, move them, or give them other labels.
     Change,
     OnlyAdd,
 }
@@ -125,10 +130,11 @@ impl Licence {
     }
 }
 
-/// One for `then` and one for `else`.
+/// The edit for the `then` branch and the edit for the `else` branch.
 pub type Edits = [Option<Edit>; 2];
 
-/// The edits for each conditional, by the place of its test, and for each party that is to be told of it.
+/// All the edits of a repair. The outer key is the span of a conditional's test, and the inner key is the party that is
+/// told of that conditional.
 #[derive(Clone, Default)]
 pub struct Plan(pub IndexMap<Span, IndexMap<Party, Edits, FxBuildHasher>, FxBuildHasher>);
 
@@ -138,7 +144,7 @@ impl Plan {
         all.flatten().flatten().copied()
     }
 
-    /// Makes the edits in a graph. Its points keep their numbers.
+    /// Makes the edits in a graph. New points go at the end, so existing `PointId`s stay valid.
     pub fn apply(&self, graph: &mut FlowGraph) {
         let mut by_selection: FxHashMap<Span, Vec<Edit>> = FxHashMap::default();
         for edit in self.edits() {
@@ -148,14 +154,11 @@ impl Plan {
         }
         for point in 0..graph.points.len() {
             let place = graph.points[point].place;
-            for edits in self
-                .0
-                .get(&place)
-                .into_iter()
-                .flat_map(IndexMap::values)
-                .rev()
-            {
-                start_branches(graph, point, edits);
+            if let Some(by_party) = self.0.get(&place) {
+                // Each insertion goes in front of the earlier ones, so the last is made first.
+                for edits in by_party.values().rev() {
+                    start_branches(graph, point, edits);
+                }
             }
             for edit in by_selection.get(&place).into_iter().flatten().rev() {
                 change_selection(graph, point, *edit);
@@ -164,7 +167,7 @@ impl Plan {
     }
 }
 
-/// Makes the edits that the process meets at the start of the branches of the conditional at a point.
+/// Inserts the new selections that the graph's process sends or receives at the start of a conditional's branches.
 pub fn start_branches(graph: &mut FlowGraph, point: PointId, edits: &Edits) {
     let within = graph.within(point);
     let player = graph.points[point].at.player;
@@ -189,6 +192,7 @@ pub fn start_branches(graph: &mut FlowGraph, point: PointId, edits: &Edits) {
     }
 }
 
+/// Applies an edit at an existing selection: relabels it, removes it because it has moved, or adds a send after it.
 fn change_selection(graph: &mut FlowGraph, point: PointId, edit: Edit) {
     let within = graph.within(point);
     let here = &mut graph.points[point];

@@ -1,6 +1,11 @@
-//! EndPoint Projection, `⟦C⟧r`, as the paper's figure defines it. `Projector::project` is that figure.
+//! EndPoint Projection, `⟦C⟧r`: the behaviour of process r in choreography C. `Projector::project` has one case for
+//! each line of the paper's figure.
 //!
-//! A behaviour is built from its end, so each case is given what follows it as `next`.
+//! For example, `if p.g then { p -> q[yes] } else { p -> q[no] }` projects at p to `if g then q+yes else q+no`. At q it
+//! projects to the merge of the two branches, `p&{yes: 0, no: 0}`.
+//!
+//! A behaviour is built from its end, so each case is given the projection of what follows it as `next`. The invariant
+//! is that every branch of the result runs on into `next`, which is shared and not copied.
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,12 +22,13 @@ use crate::value::{ProcedureId, Process};
 
 pub struct Projection {
     pub network: Network,
-    /// The processes that took the full merge. Their procedures are not simply those of the choreography.
+    /// The processes that needed the subset construction of `full_merge.rs`. Their procedures do not correspond one to
+    /// one to those of the choreography.
     pub fully_merged: BTreeSet<Process>,
 }
 
-/// Projects the term and the procedures that it can call, with the processes that this one starts. `None` where the
-/// figure's merge is undefined, or a procedure would recurse without acting.
+/// Projects a term onto `r`, with the procedures that it can call and the children that `r` starts. Returns `None` if
+/// the figure's merge is undefined, or if a procedure would recurse without acting.
 pub fn behaviour(
     term: &Sequence,
     opening: &Opening,
@@ -51,10 +57,7 @@ pub fn behaviour(
             return None;
         }
     }
-    let first_call = |id| match definitions[id].body.node()?.prefix {
-        Prefix::Call(next, _) => Some(next),
-        _ => None,
-    };
+    let first_call = |id| definitions[id].body.node()?.prefix.callee();
     if unguarded(definitions.0.keys().copied(), first_call).is_some() {
         return None;
     }
@@ -64,8 +67,10 @@ pub fn behaviour(
 struct Projector<'a> {
     opening: &'a Opening<'a>,
     binders: &'a mut Binders,
+    /// The procedures that have been called, and may still have to be projected.
     called: Vec<Part>,
-    /// Calls of two procedures that were merged before their projections were known.
+    /// Pairs of different procedures whose calls were merged. That is right only if their projections are equal, which
+    /// is checked once all procedures have been projected.
     merged_calls: Vec<[ProcedureId; 2]>,
 }
 
@@ -79,7 +84,7 @@ impl Projector<'_> {
         next: Behaviour,
     ) -> Option<Behaviour> {
         match share {
-            // ⟦η; C⟧r is the end of η that r is at, and then ⟦C⟧r.
+            // ⟦η; C⟧r is r's half of η, the send or the receive, followed by ⟦C⟧r.
             Share::Action(action, place) => {
                 let action = self.binders.step_back_over(action);
                 Some(Behaviour::new(action, place, next))
@@ -139,7 +144,7 @@ impl Projector<'_> {
         mut next: Behaviour,
     ) -> Option<Behaviour> {
         let own: Vec<_> = shares(term, r).collect();
-        // At the end of the sequence the process knows every name that it is sent there.
+        // The loop below goes backwards, so it must begin with every name in scope that r receives in this sequence.
         for share in &own {
             if let Share::Action(Prefix::ReceiveName(_, name), _) = share {
                 self.binders.learn(*name, None);

@@ -17,32 +17,34 @@ use crate::value::{Name, ProcedureId, Process};
 
 pub type PointId = usize;
 
-/// The end of every procedure, and of the main choreography.
+/// The one point at which every procedure ends, and the main choreography too.
 pub const END: PointId = 0;
 
-/// The continuation of a start at which the child begins. The parent goes on at the other.
+/// A start has two continuations. The parent goes on at index 0, and the child begins at this index.
 pub const CHILD: usize = 1;
 
 #[derive(Clone)]
 pub enum PointKind {
     End,
-    /// An offer here has one label, a start has no child inside it, and a call is never an action.
+    /// An action of the process. An offer has exactly one label, a start keeps its child in `Point::next` and not in
+    /// the prefix, and the prefix is never a call.
     Act(Prefix),
     /// Another process's conditional. Both branches run on to `join`.
     Either {
         conditional: Rc<Conditional>,
         join: PointId,
     },
-    /// The number of a part, and all the started processes that are passed.
+    /// A call, with the number that `Opening::number` gives it and all the started processes that it passes.
     Call(ProcedureId, Names),
     /// A selection that a repair has moved away.
     Skip,
 }
 
+/// A node of the graph.
 #[derive(Clone)]
 pub struct Point {
     pub kind: PointKind,
-    /// One for each branch.
+    /// The points that follow this one, one for each branch.
     pub next: Successors,
     pub place: Span,
     pub at: Standpoint,
@@ -54,11 +56,12 @@ impl Point {
     }
 }
 
-/// Whose point it is, and where it stands.
+/// The context of a point: who acts there, in which procedure, and what is in scope.
 #[derive(Clone, Copy)]
 pub struct Standpoint {
+    /// The process that acts here: the one that is projected, or one of its descendants.
     pub player: Process,
-    /// The number of a part, or `None` in the main choreography.
+    /// The procedure that the point is in, as numbered by `Opening::number`. It is `None` in the main choreography.
     pub owner: Option<ProcedureId>,
     /// How many started processes are in scope.
     depth: usize,
@@ -66,24 +69,27 @@ pub struct Standpoint {
     pub names: usize,
 }
 
+/// A procedure, as one process plays it.
 #[derive(Clone, Copy)]
 pub struct Body {
     pub part: Part,
     pub start: PointId,
-    /// Whether the process can come to its end.
+    /// Whether some path leads from the start of the body to its end.
     pub returns: bool,
 }
 
 #[derive(Clone)]
 pub struct FlowGraph<'a> {
+    /// The process whose view this is.
     pub r: Process,
     pub opening: &'a Opening<'a>,
     /// The processes that the program begins with.
     pub fixed: &'a [Process],
-    /// Within a procedure, a point comes after all that follow it.
+    /// Points are added from the end of a body to its start, so a point has a higher index than its successors, unless
+    /// a repair has inserted one.
     pub points: Vec<Point>,
     pub main: PointId,
-    /// By the numbers of their parts, in the order in which they were first called.
+    /// The procedures that can be called, keyed by `Opening::number`, in the order in which they were first called.
     pub bodies: IndexMap<ProcedureId, Body, FxBuildHasher>,
 }
 
@@ -123,7 +129,7 @@ impl<'a> FlowGraph<'a> {
             graph.bodies[done].start = graph.sequence(&opening.body(procedure), at, END);
             done += 1;
         }
-        graph.find_those_that_return();
+        graph.mark_returning_bodies();
         graph
     }
 
@@ -141,15 +147,15 @@ impl<'a> FlowGraph<'a> {
         self.points[after].next[branch] = added;
     }
 
-    /// Whether a name can mean one process here and another there.
+    /// Whether any action binds a name. If none does, a name means the same process at every point.
     pub fn has_names(&self) -> bool {
         let binds =
             |kind: &PointKind| matches!(kind, PointKind::Act(action) if action.binder().is_some());
         self.points.iter().any(|point| binds(&point.kind))
     }
 
-    /// A class for each point. Those of one class do the same, whatever their procedures are named. With
-    /// `ignores_names`, they may do it with different processes.
+    /// Gives each point a class, such that points of one class are bisimilar: they do the same, whatever their
+    /// procedures are named. With `ignores_names`, they may do it with different processes.
     pub fn classes(&self, ignores_names: bool) -> Vec<usize> {
         let anyone = Process::parameter(Name::DEFAULT_CELL);
         bisimilar(self.points.iter().map(|point| {
@@ -263,29 +269,31 @@ impl<'a> FlowGraph<'a> {
         self.add(kind, branches, conditional.test.place, at)
     }
 
-    /// Works backwards from the end. A call leads there if its body and its continuation both do.
-    fn find_those_that_return(&mut self) {
-        let mut sources = vec![Successors::new(); self.points.len()];
+    /// Sets `Body::returns`, by finding the points that can reach `END`. A call can if both its body and its
+    /// continuation can. Any other point can if one of its successors can.
+    fn mark_returning_bodies(&mut self) {
+        let mut predecessors = vec![Successors::new(); self.points.len()];
+        // How many more of a point's successors must be found to reach the end before the point itself does.
         let mut lacking = vec![1_u8; self.points.len()];
         for (id, point) in self.points.iter().enumerate() {
             for (branch, &next) in point.next.iter().enumerate() {
                 if !point.begins_child(branch) {
-                    sources[next].push(id);
+                    predecessors[next].push(id);
                 }
             }
             if let PointKind::Call(procedure, _) = point.kind {
-                sources[self.bodies[&procedure].start].push(id);
+                predecessors[self.bodies[&procedure].start].push(id);
                 lacking[id] = 2;
             }
         }
         lacking[END] = 0;
         let mut pending = vec![END];
         while let Some(id) = pending.pop() {
-            for &source in &sources[id] {
-                if lacking[source] == 1 {
-                    pending.push(source);
+            for &predecessor in &predecessors[id] {
+                if lacking[predecessor] == 1 {
+                    pending.push(predecessor);
                 }
-                lacking[source] = lacking[source].saturating_sub(1);
+                lacking[predecessor] = lacking[predecessor].saturating_sub(1);
             }
         }
         for body in self.bodies.values_mut() {

@@ -1,6 +1,13 @@
-//! From the machine of the full merge to a behaviour: equal states become one, and loops become procedures.
+//! Turns the state machine of the full merge back into a behaviour with procedures.
 //!
-//! Registers become bound names. A loop's procedure takes the registers that are read from its start on.
+//! First, bisimilar states are joined. Then a depth-first search finds the targets of back edges, and each becomes a
+//! procedure. The invariant is that every cycle passes through a state that is written as a call, so what remains is
+//! acyclic and can be built from its end.
+//!
+//! For example, a state that offers `more`, which leads back to itself, and `done`, which leads to the end, becomes
+//! `def X = p&{more: X, done: 0}`.
+//!
+//! Registers become bound names. The parameters of a loop's procedure are the registers that are live at its start.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::flow_graph::{CHILD, FlowGraph};
-use super::full_merge::{FINISHED, Machine, Stage};
+use super::full_merge::{FINISHED, Machine, MachineState};
 use super::merge::meeting_point;
 use super::registers::is_register;
 use crate::base::{Successors, bisimilar};
@@ -19,21 +26,22 @@ use crate::value::{Name, ProcedureId, Process, Signature};
 pub fn fold(mut machine: Machine, graph: &FlowGraph) -> (Behaviour, Definitions) {
     minimise(&mut machine);
     inline_former_loops(&mut machine, graph);
-    let (order, loops) = walk(&machine);
+    let (order, loops) = postorder_and_loops(&machine);
     let live = live_registers(&machine, &order);
 
-    let mut titles = Titles::new(graph);
+    let mut titles = ProcedureNames::new(graph);
     let mut defined = Vec::new();
-    // The states that are written as a call wherever they are met.
+    // An edge to one of these states is written as the given call.
     let mut called = FxHashMap::default();
     for (&procedure, &start) in &machine.procedures {
         let parameters = &machine.parameters[&procedure];
         defined.push((procedure, titles.keep(procedure), parameters.clone(), start));
-        let stage = &machine.states[start];
-        // A register that is never read may be empty where the state is met.
+        let current = &machine.states[start];
+        // A call passes every parameter. A register that is not live here may hold nothing when an edge arrives, so the
+        // edge can become a call only if all the parameters are live.
         let reads_all = parameters.iter().all(|own| live[start].contains(own));
-        let is_call = matches!(stage.prefix, Some(Prefix::Call(..)));
-        if stage.owners.contains(&procedure) && !is_call && reads_all {
+        let is_call = matches!(current.prefix, Some(Prefix::Call(..)));
+        if current.owners.contains(&procedure) && !is_call && reads_all {
             let call = Prefix::Call(procedure, parameters.clone());
             called.entry(start).or_insert(call);
         }
@@ -57,18 +65,18 @@ pub fn fold(mut machine: Machine, graph: &FlowGraph) -> (Behaviour, Definitions)
         None => unfolded[state].clone(),
     };
     for state in order {
-        let stage = &machine.states[state];
-        let Some(prefix) = &stage.prefix else {
+        let current = &machine.states[state];
+        let Some(prefix) = &current.prefix else {
             continue;
         };
         let mut prefix = numbering.prefix(prefix);
         let mut branches: SmallVec<[_; 2]> = SmallVec::new();
-        branches.extend(stage.next.iter().map(|&next| mention(next, &unfolded)));
+        branches.extend(current.next.iter().map(|&next| mention(next, &unfolded)));
         if let Prefix::Start(start) = &mut prefix {
             start.child = branches.remove(CHILD);
         }
         let after = meeting_point(&prefix, &branches);
-        unfolded[state] = Behaviour::branching(prefix, stage.place, &branches, after);
+        unfolded[state] = Behaviour::branching(prefix, current.place, &branches, after);
     }
     let mut definitions = BTreeMap::new();
     for (procedure, signature, registers, start) in defined {
@@ -85,9 +93,9 @@ pub fn fold(mut machine: Machine, graph: &FlowGraph) -> (Behaviour, Definitions)
     (mention(machine.main, &unfolded), Definitions(definitions))
 }
 
-/// A bound name for each register.
+/// Gives each register a de Bruijn level, so that it can be written as a bound name.
 struct Numbering {
-    /// The numbers below this one are kept for parameters, which count from 0 in each procedure.
+    /// The level of the first register. Lower levels are kept for parameters, which count from 0 in each procedure.
     first: usize,
     registers: IndexSet<Process>,
 }
@@ -100,7 +108,7 @@ impl Numbering {
             first = first.max(own.len());
             registers.extend(own.iter().copied());
         }
-        let prefixes = machine.states.iter().flat_map(|stage| &stage.prefix);
+        let prefixes = machine.states.iter().flat_map(|current| &current.prefix);
         registers.extend(prefixes.filter_map(Prefix::binder));
         Numbering { first, registers }
     }
@@ -121,18 +129,18 @@ impl Numbering {
     }
 }
 
-/// For each state, the registers that may be read from there on before they are written.
+/// Liveness analysis: for each state, the registers that some path from it reads before it writes them.
 fn live_registers(machine: &Machine, order: &[usize]) -> Vec<BTreeSet<Process>> {
     let mut live = vec![BTreeSet::new(); machine.states.len()];
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
         for &state in order {
-            let stage = &machine.states[state];
-            let Some(prefix) = &stage.prefix else {
+            let current = &machine.states[state];
+            let Some(prefix) = &current.prefix else {
                 continue;
             };
             let mut own = BTreeSet::new();
-            for &next in &stage.next {
+            for &next in &current.next {
                 own.extend(&live[next]);
             }
             if let Some(written) = prefix.binder() {
@@ -146,16 +154,16 @@ fn live_registers(machine: &Machine, order: &[usize]) -> Vec<BTreeSet<Process>> 
     live
 }
 
-/// Leads every edge to the first of the states that do the same as its target.
+/// Joins bisimilar states, by redirecting every edge to the first state of its target's class.
 fn minimise(machine: &mut Machine) {
-    let classes = bisimilar(machine.states.iter().map(|stage| match &stage.prefix {
-        // The order of the labels means nothing.
+    let classes = bisimilar(machine.states.iter().map(|current| match &current.prefix {
+        // Offers that differ only in the order of their labels are equal, so the labels are sorted.
         Some(Prefix::Offer(from, labels)) => {
-            let sorted: BTreeMap<_, _> = labels.iter().copied().zip(stage.next.clone()).collect();
+            let sorted: BTreeMap<_, _> = labels.iter().copied().zip(current.next.clone()).collect();
             let offer = Prefix::Offer(*from, sorted.keys().copied().collect());
             (Some(offer), sorted.into_values().collect::<Successors>())
         }
-        other => (other.clone(), stage.next.clone()),
+        other => (other.clone(), current.next.clone()),
     }));
     let mut firsts = FxHashMap::default();
     for (state, class) in classes.iter().enumerate() {
@@ -164,13 +172,14 @@ fn minimise(machine: &mut Machine) {
     machine.redirect(|state| firsts[&classes[state]]);
 }
 
-/// A loop that the process sits out leaves a procedure that calls nothing. If it is short, a last call of it is
-/// written out.
+/// Replaces a tail call by the procedure's body, if the procedure was recursive in the choreography but is short and
+/// has no calls at this process. That happens when the process acts only after the loop, and a procedure would only
+/// make its behaviour harder to read.
 fn inline_former_loops(machine: &mut Machine, graph: &FlowGraph) {
     let mut still_called = FxHashSet::default();
     let mut bodies = FxHashMap::default();
-    for (state, stage) in machine.states.iter().enumerate() {
-        let Some(Prefix::Call(procedure, ref names)) = stage.prefix else {
+    for (state, current) in machine.states.iter().enumerate() {
+        let Some(Prefix::Call(procedure, ref names)) = current.prefix else {
             continue;
         };
         let start = machine.procedures[&procedure];
@@ -179,7 +188,7 @@ fn inline_former_loops(machine: &mut Machine, graph: &FlowGraph) {
         let keeps_names = *names == machine.parameters[&procedure];
         if was_loop
             && keeps_names
-            && stage.next[0] == FINISHED
+            && current.next[0] == FINISHED
             && is_short_and_plain(machine, start)
         {
             bodies.insert(state, start);
@@ -193,24 +202,25 @@ fn inline_former_loops(machine: &mut Machine, graph: &FlowGraph) {
     machine.redirect(|state| *bodies.get(&state).unwrap_or(&state));
 }
 
+/// Whether only a few states follow `start`, and none of them is a call.
 fn is_short_and_plain(machine: &Machine, start: usize) -> bool {
     const SHORT: usize = 12;
     let mut pending = vec![start];
     for _ in 0..SHORT {
         match pending.pop().map(|state| &machine.states[state]) {
             None => return true,
-            Some(Stage {
+            Some(MachineState {
                 prefix: Some(Prefix::Call(..)),
                 ..
             }) => return false,
-            Some(stage) => pending.extend(&stage.next),
+            Some(current) => pending.extend(&current.next),
         }
     }
     false
 }
 
-/// The states, each after those that it leads to, and the ones at which a loop closes.
-fn walk(machine: &Machine) -> (Vec<usize>, Vec<usize>) {
+/// Searches the machine depth-first. Returns the states in postorder, and the targets of the back edges.
+fn postorder_and_loops(machine: &Machine) -> (Vec<usize>, Vec<usize>) {
     #[derive(Clone, Copy, PartialEq)]
     enum Mark {
         New,
@@ -218,7 +228,8 @@ fn walk(machine: &Machine) -> (Vec<usize>, Vec<usize>) {
         Done,
     }
     let mut marks = vec![Mark::New; machine.states.len()];
-    let (mut order, mut loops) = (Vec::new(), Vec::new());
+    let mut order = Vec::new();
+    let mut loops = Vec::new();
     for &start in machine.procedures.values().chain([&machine.main]) {
         if marks[start] != Mark::New {
             continue;
@@ -245,25 +256,25 @@ fn walk(machine: &Machine) -> (Vec<usize>, Vec<usize>) {
     (order, loops)
 }
 
-/// The names of one process's procedures.
-struct Titles<'a> {
+/// Chooses the names and numbers of one process's procedures.
+struct ProcedureNames<'a> {
     graph: &'a FlowGraph<'a>,
     kept: FxHashSet<ProcedureId>,
-    /// How many new procedures were given each name.
+    /// The names in use, each with the last number that was appended to it to make a new name.
     made: FxHashMap<String, usize>,
     /// The highest number that a procedure has.
     last: usize,
 }
 
-impl<'a> Titles<'a> {
-    /// A name lists no more procedures than this.
+impl<'a> ProcedureNames<'a> {
+    /// A new name joins at most this many names of procedures, as in `X_Y_Z`.
     const LISTED: usize = 3;
 
-    fn new(graph: &'a FlowGraph<'a>) -> Titles<'a> {
+    fn new(graph: &'a FlowGraph<'a>) -> ProcedureNames<'a> {
         let procedures = graph.opening.procedures;
         let written = procedures.written.iter();
         let parts = graph.bodies.keys().map(|part| part.index());
-        Titles {
+        ProcedureNames {
             graph,
             kept: FxHashSet::default(),
             made: written
@@ -273,6 +284,7 @@ impl<'a> Titles<'a> {
         }
     }
 
+    /// Uses a procedure of the choreography under its own name.
     fn keep(&mut self, procedure: ProcedureId) -> Signature {
         self.kept.insert(procedure);
         self.graph
@@ -280,7 +292,7 @@ impl<'a> Titles<'a> {
             .signature(self.graph.bodies[&procedure].part)
     }
 
-    /// A procedure for a loop through these.
+    /// Names the procedure for a loop whose first state merges places in the procedures `owners`.
     fn merging(&mut self, owners: &[ProcedureId]) -> (ProcedureId, Signature) {
         if let &[only] = owners
             && !self.kept.contains(&only)

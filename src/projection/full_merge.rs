@@ -1,15 +1,19 @@
-//! The full merge, by the subset construction that makes an automaton deterministic.
+//! The full merge: projection by the subset construction, which makes a nondeterministic automaton deterministic. It is
+//! used where the paper's merge, in `merge.rs`, is undefined because it neither unfolds calls nor looks past the end of
+//! a branch.
 //!
-//! A process that is not told of a choice may be in either branch, so the choice is a silent move in its graph. Each
-//! state built here is a set of places where the process may be. A place is a point of the graph, the calls that have
-//! yet to return, and the register that holds each name.
+//! The automaton is the process's flow graph. The process does not see which branch another process takes, so that
+//! choice is a silent move, and `Places::heads` is the ε-closure. Each state built here stands for a set of places. A
+//! *place* is a point of the graph, a stack of calls that have yet to return, and the register that holds each name. (A
+//! field `place` of type `Span` is something else: a position in the source text.)
 //!
-//! The invariant is that every place of a state has the same first action, but for the labels of an offer. A set where
-//! that fails names a conditional of which the process has to be told.
+//! The invariant is that all the places of a state have the same first action, except that offers may have different
+//! labels, which are united. If two places disagree, the process has to be told of the conditional at which the paths
+//! to them separated. The caller then either gives up or, in a repair, inserts a selection.
 //!
-//! Take `def X = if p.g then { X } else { p -> q[done] }`, where the figure's merge of `X` and `p&{done: 0}` is
-//! undefined. From the start of X, q comes either back to that start or to the offer. So the set holds one action, and
-//! q's behaviour is `p&{done: 0}`.
+//! Take `def X = if p.g then { X } else { p -> q[done] }`. At q the paper's merge of `X` and `p&{done: 0}` is
+//! undefined. From the start of X, silent moves lead either back to that start or to the offer. So the set has one
+//! action, and q's behaviour is `p&{done: 0}`.
 
 use std::collections::VecDeque;
 
@@ -30,17 +34,18 @@ use crate::value::{ProcedureId, Process};
 
 /// A behaviour as a graph with cycles.
 pub struct Machine {
-    pub states: Vec<Stage>,
+    pub states: Vec<MachineState>,
     pub main: usize,
-    /// Where each procedure starts that is called without being unfolded.
+    /// The first state of each procedure that is kept as a procedure, and not unfolded into its callers.
     pub procedures: IndexMap<ProcedureId, usize, FxBuildHasher>,
-    /// The registers that each of those takes.
+    /// The registers that each of those procedures takes as parameters.
     pub parameters: FxHashMap<ProcedureId, Names>,
 }
 
 impl Machine {
+    /// Makes every edge to a state `s` point at `instead(s)`.
     pub fn redirect(&mut self, instead: impl Fn(usize) -> usize) {
-        let edges = self.states.iter_mut().flat_map(|stage| &mut stage.next);
+        let edges = self.states.iter_mut().flat_map(|built| &mut built.next);
         for target in edges
             .chain(self.procedures.values_mut())
             .chain([&mut self.main])
@@ -51,20 +56,24 @@ impl Machine {
 }
 
 #[derive(Default)]
-pub struct Stage {
-    /// `None` at the end.
+pub struct MachineState {
+    /// What the process does in this state. It is `None` only in the state `FINISHED`.
     pub prefix: Option<Prefix>,
     pub place: Span,
     pub next: Successors,
-    /// The procedures that its places are in.
+    /// The procedures that contain the places merged into this state. A loop through the state is named after them.
     pub owners: SmallVec<[ProcedureId; 2]>,
 }
 
+/// The index of the state in which the process has nothing left to do.
 pub const FINISHED: usize = 0;
 
 pub enum Failure {
+    /// The process depends on a choice that it is not told of.
     Unaware,
+    /// The process would recurse in this procedure without ever acting.
     Unguarded(Part),
+    /// The budget of places ran out.
     Exhausted,
 }
 
@@ -78,14 +87,15 @@ impl From<Exhausted> for Failure {
 #[derive(Clone)]
 pub struct Blame {
     pub point: PointId,
-    /// Where it was met. Empty if that does not matter.
+    /// The calls and names with which the conditional was reached. It is empty if those do not matter.
     pub address: Address,
-    /// Whether nothing follows the outermost call of that address.
+    /// Whether the address is a complete call stack, so that the process has finished when the stack runs out.
+    /// Otherwise the address starts inside a procedure, and an unknown caller goes on afterwards.
     pub is_in_main: bool,
 }
 
 impl Blame {
-    /// Wherever it is met.
+    /// Blames a conditional regardless of the calls that lead to it.
     pub fn anywhere(point: PointId, graph: &FlowGraph) -> Blame {
         Blame {
             point,
@@ -95,34 +105,40 @@ impl Blame {
     }
 }
 
-/// Tells the process of a choice so that the merge can go on, or gives up.
+/// What to do about a conditional whose choice the process has to know. A repair inserts a selection into the graph so
+/// that the merge can go on. A plain projection returns an error.
 pub type Tell<'a, 'c> = dyn FnMut(&mut FlowGraph<'a>, Blame) -> Result<(), Failure> + 'c;
 
+/// Builds the deterministic machine for the flow graph in `places`.
 pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result<Machine, Failure> {
-    let mut open = FxHashSet::default();
+    // Calls are kept wherever possible. Each attempt may find procedures that have to be unfolded after all.
+    let mut must_unfold = FxHashSet::default();
     let (machine, idle) = loop {
-        let mut construction = Construction::new(places, &open, tell);
+        let mut construction = Construction::new(places, &must_unfold, tell);
         construction.run()?;
         let Construction {
             machine,
-            opened,
+            also_unfold,
             idle,
             ..
         } = construction;
-        if opened.is_empty() {
+        if also_unfold.is_empty() {
             break (machine, idle);
         }
-        open.extend(opened);
+        must_unfold.extend(also_unfold);
     };
+    // The construction looks past the end of a branch. So it can merge a send in one branch with an equal send
+    // after the conditional, where the other branch is empty. The network could then send before the decision,
+    // which the choreography cannot. Such a conditional is blamed too.
     for point in places.entered.clone() {
         if sides::uneven(places, point)?.is_some() {
             let blame = Blame::anywhere(point, &places.graph);
             tell(&mut places.graph, blame)?;
         }
     }
-    let first_call = |procedure| match machine.states[machine.procedures[&procedure]].prefix {
-        Some(Prefix::Call(next, _)) => Some(next),
-        _ => None,
+    let first_call = |procedure| {
+        let start = &machine.states[machine.procedures[&procedure]];
+        start.prefix.as_ref()?.callee()
     };
     match idle.or_else(|| unguarded(machine.procedures.keys().copied(), first_call)) {
         Some(procedure) => Err(Failure::Unguarded(places.graph.bodies[&procedure].part)),
@@ -130,9 +146,11 @@ pub fn merge<'a>(places: &mut Places<'a, '_>, tell: &mut Tell<'a, '_>) -> Result
     }
 }
 
-/// Tells the process of each choice whose branches differ at once, from the last to the first. `merge` would find
-/// them too, but would look through all the later ones for each.
-pub fn tell_the_obvious<'a>(
+/// Calls `tell` for each conditional whose branches already disagree in the process's first action.
+///
+/// This only saves time. `merge` would find the same conditionals, but for each it would search through all the later
+/// ones, which is quadratic. Here the last is repaired first, so each search stops at the next conditional.
+pub fn tell_of_immediate_conflicts<'a>(
     places: &mut Places<'a, '_>,
     tell: &mut Tell<'a, '_>,
 ) -> Result<(), Failure> {
@@ -166,7 +184,8 @@ const KEEPING_CALLS: Reach = Reach {
     join: None,
 };
 
-/// The latest conditional that leads to two of these heads that do not agree.
+/// If two of these heads disagree, returns the conditional at which the paths to them separated. Of several such
+/// conditionals it returns the one that is furthest along its path.
 fn blame(
     places: &mut Places,
     heads: &[Head],
@@ -175,8 +194,11 @@ fn blame(
     let mut latest: Option<(u32, Place)> = None;
     let mut last_found: Option<&Head> = None;
     for pair in heads.windows(2) {
-        let (previous, head) = (&pair[0], &pair[1]);
-        // An idle loop agrees with any receive, so it must not stand between two that differ.
+        let previous = &pair[0];
+        let head = &pair[1];
+        // Only neighbours are compared, which is enough if agreement is transitive. It is not for an idle loop, which
+        // agrees with every receive (see `Places::agree`). So a head is also compared with the last one that is not
+        // idle.
         if !matches!(previous.finding, Finding::Idle(_)) {
             last_found = Some(previous);
         }
@@ -187,14 +209,11 @@ fn blame(
         let trails = rival.way.trail.zip(head.way.trail);
         let parting = trails.and_then(|(one, other)| places.trails.parting(one, other));
         let parting = parting.expect("two ways from one place part at a conditional");
-        let walked = places
-            .trails
-            .backwards(head.way.trail)
-            .next()
-            .map_or(0, |last| last.length);
-        places
-            .budget
-            .spend((walked - parting.length) as usize / 8)?;
+        // Finding the parting walked back along the path. Eight such steps are charged as one visit to a place, since
+        // they are much cheaper.
+        let last_move = places.trails.backwards(head.way.trail).next();
+        let walked = last_move.map_or(0, |last| last.length) - parting.length;
+        places.budget.spend(walked as usize / 8)?;
         latest = latest.max(Some((parting.length, parting.from)));
     }
     Ok(latest.map(|(_, place)| Blame {
@@ -204,7 +223,7 @@ fn blame(
     }))
 }
 
-/// Where the state for a set of places is to be noted.
+/// The edge of the machine that has to point at a state, once that state has been built.
 #[derive(Clone, Copy)]
 enum Slot {
     Main,
@@ -212,32 +231,37 @@ enum Slot {
     Next { state: usize, branch: usize },
 }
 
+/// An entry of the worklist: a set of places that still needs its state.
 struct Pending {
     ways: Vec<Way>,
-    /// The procedure whose definition this is part of.
+    /// The kept procedure whose body is being built. It is `None` where nothing follows the end.
     within: Option<ProcedureId>,
     slot: Slot,
 }
 
+/// One attempt at the subset construction.
 struct Construction<'a, 'b, 'c, 'd> {
     places: &'c mut Places<'a, 'b>,
-    /// The procedures in which the process cannot tell whether it has come to the end. Calls of these are unfolded.
-    open: &'c FxHashSet<ProcedureId>,
+    /// The procedures whose calls must be unfolded, because the process cannot tell from inside them whether they have
+    /// returned.
+    must_unfold: &'c FxHashSet<ProcedureId>,
     tell: &'c mut Tell<'a, 'd>,
+    /// The conditionals for which `tell` has been called.
     told: FxHashSet<PointId>,
     machine: Machine,
+    /// The state for each set of places seen so far, keyed by the digest of the set.
     known: FxHashMap<Fingerprint, usize>,
     pending: VecDeque<Pending>,
-    /// Those that turned out to be open too, which spoils this machine.
-    opened: Vec<ProcedureId>,
-    /// One in which the process finds nothing but an idle loop.
+    /// More such procedures, found during this attempt. If there are any, the machine is discarded and built again.
+    also_unfold: Vec<ProcedureId>,
+    /// A procedure in which the process can only recurse without acting. It is reported as unguarded.
     idle: Option<ProcedureId>,
 }
 
 impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
     fn new(
         places: &'c mut Places<'a, 'b>,
-        open: &'c FxHashSet<ProcedureId>,
+        must_unfold: &'c FxHashSet<ProcedureId>,
         tell: &'c mut Tell<'a, 'd>,
     ) -> Self {
         let main = Pending {
@@ -247,18 +271,18 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         };
         Construction {
             places,
-            open,
+            must_unfold,
             tell,
             told: FxHashSet::default(),
             machine: Machine {
-                states: vec![Stage::default()],
+                states: vec![MachineState::default()],
                 main: FINISHED,
                 procedures: IndexMap::default(),
                 parameters: FxHashMap::default(),
             },
             known: FxHashMap::default(),
             pending: VecDeque::from([main]),
-            opened: Vec::new(),
+            also_unfold: Vec::new(),
             idle: None,
         }
     }
@@ -275,11 +299,13 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         Ok(())
     }
 
+    /// Finds or builds the state for the places that `ways` lead to.
     fn state(&mut self, mut ways: &[Way], within: Option<ProcedureId>) -> Result<usize, Failure> {
         loop {
             let mut heads = self.places.heads(ways, KEEPING_CALLS)?;
+            // If every path makes the same call, the behaviour makes that call too.
             if let Some((procedure, names)) = self.places.common_call(&heads)?
-                && !self.open.contains(&procedure)
+                && !self.must_unfold.contains(&procedure)
             {
                 return Ok(self.add(Prefix::Call(procedure, names), &heads, within)?);
             }
@@ -289,16 +315,19 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             {
                 heads = self.places.heads(ways, UNFOLDING)?;
             }
+            // If one path returns and another does not, the next action depends on the caller.
             let may_end = heads.iter().any(|head| head.finding == Finding::End);
             if let Some(procedure) = within.filter(|_| may_end && heads.len() > 1) {
-                self.opened.push(procedure);
+                self.also_unfold.push(procedure);
                 return Ok(FINISHED);
             }
             if let Some(blame) = blame(self.places, &heads, within.is_none())? {
                 if self.told.insert(blame.point) {
                     (self.tell)(&mut self.places.graph, blame)?;
                 } else if ways.len() > 1 {
-                    // These ways parted before the process was told. One of them leads on to what follows.
+                    // This only happens in a repair. These paths separated before the selection was inserted, so they
+                    // still disagree. A repair wants only the blamed conditionals and discards the machine, so we
+                    // follow one path to find the later ones.
                     ways = &ways[..1];
                 } else {
                     return Ok(FINISHED);
@@ -317,7 +346,7 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         }
     }
 
-    /// The state that starts with a prefix which all these heads agree on.
+    /// Returns the state for a set of heads that all agree on `prefix`. If the state is new, its successors are queued.
     fn add(
         &mut self,
         mut prefix: Prefix,
@@ -329,18 +358,18 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         if known != state {
             return Ok(known);
         }
-        let mut stage = Stage::default();
+        let mut built = MachineState::default();
         for head in heads
             .iter()
             .rev()
             .filter(|head| !matches!(head.finding, Finding::Idle(_)))
         {
             let point = &self.places.graph.points[head.way.place.point];
-            stage.place = point.place;
-            stage.owners.extend(point.at.owner);
+            built.place = point.place;
+            built.owners.extend(point.at.owner);
         }
-        stage.owners.sort_unstable();
-        stage.owners.dedup();
+        built.owners.sort_unstable();
+        built.owners.dedup();
 
         let mut learnt = None;
         if prefix.binder().is_some() {
@@ -349,13 +378,14 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             if let Some(register) = learnt {
                 prefix = prefix.with_binder(register);
             }
-            // A process that it can already name keeps that name, which is also the one that it has inside calls.
+            // If the process is sent a name that it already has, it goes on using the old one, which is also the name
+            // that it uses inside calls.
             let fixed = self.places.graph.fixed;
             let is_known = |name: &Process| is_register(*name) || fixed.contains(name);
             learnt = self.places.received(&places).filter(is_known).or(learnt);
         }
         let turns = self.places.turns(heads, learnt);
-        stage.next.resize(turns.len(), FINISHED);
+        built.next.resize(turns.len(), FINISHED);
         let mut goes_on = true;
         if let Prefix::Offer(_, labels) = &mut prefix {
             labels.clear();
@@ -371,17 +401,19 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
         if goes_on {
             for (branch, ways) in turns.into_values().enumerate() {
                 let slot = Slot::Next { state, branch };
-                // Nothing follows the end of a child, whichever procedure started it.
+                // A child finishes at the end of its behaviour. It does not return to the callers of the procedure that
+                // started it.
                 let is_child = branch == CHILD && matches!(prefix, Prefix::Start(_));
                 let within = if is_child { None } else { within };
                 self.pending.push_back(Pending { ways, within, slot });
             }
         }
-        stage.prefix = Some(prefix);
-        self.machine.states.push(stage);
+        built.prefix = Some(prefix);
+        self.machine.states.push(built);
         Ok(state)
     }
 
+    /// Queues the body of a procedure that is kept, unless that has been done.
     fn define(&mut self, procedure: ProcedureId) {
         if self.machine.procedures.contains_key(&procedure) {
             return;

@@ -1,10 +1,13 @@
-//! Whether a projected recursion acts before it recurses.
+//! The check for unguarded recursion: a procedure that calls itself before the process has acted.
+//!
+//! In `def X = Y` and `def Y = X`, unfolding X never reaches an action. A body starts with at most one call, so it is
+//! enough to follow these first calls from each procedure and see whether they form a cycle.
 
 use rustc_hash::FxHashMap;
 
 use crate::value::ProcedureId;
 
-/// A procedure that comes back to itself before the process has acted.
+/// Returns a procedure on such a cycle. `first_call` gives the call that a procedure's body starts with, if any.
 pub fn unguarded(
     procedures: impl Iterator<Item = ProcedureId>,
     first_call: impl Fn(ProcedureId) -> Option<ProcedureId>,

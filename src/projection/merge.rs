@@ -1,4 +1,11 @@
-//! Merge, `⊔`, as far as it goes without unfolding a call or looking past the end of a branch.
+//! The paper's merge, `B1 ⊔ B2`: one behaviour for a process that is not told which of two branches was taken.
+//!
+//! The two behaviours are walked together. They must have the same prefix at every step, except that two offers from
+//! the same process unite their labels. So the result behaves as either branch, according to the labels that it
+//! receives. For example, `p?; p&{yes: A}` ⊔ `p?; p&{no: B}` is `p?; p&{yes: A, no: B}`, and `p!1` ⊔ `p!2` is
+//! undefined.
+//!
+//! This merge does not unfold calls or look past the end of a branch. `full_merge.rs` does both.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -7,8 +14,8 @@ use crate::base::deep;
 use crate::network::{Behaviour, Node, Prefix, Start};
 use crate::value::{ProcedureId, Process};
 
-/// `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`. Calls of different procedures are merged, and added to
-/// `calls`: that is right only if their projections turn out equal.
+/// Returns `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`. Calls of two different procedures are merged on trust
+/// and added to `calls`. The caller must check that their projections are equal.
 pub fn merge(
     [then, otherwise]: &[Behaviour; 2],
     next: &Behaviour,
@@ -20,6 +27,7 @@ pub fn merge(
 
 struct Merger<'a> {
     next: &'a Behaviour,
+    /// The pairs of nodes merged so far. Branches share their continuations, so a pair can be met many times.
     known: FxHashMap<[*const Node; 2], Behaviour>,
     calls: &'a mut Vec<[ProcedureId; 2]>,
 }
@@ -39,11 +47,12 @@ impl Merger<'_> {
     }
 
     fn unequal(&mut self, left: &Behaviour, right: &Behaviour) -> Option<Behaviour> {
-        // What follows the conditional takes no part: it is not inside a branch.
+        // One branch has ended and the other has not. What follows the conditional takes no part in the merge.
         if left == self.next || right == self.next {
             return None;
         }
-        let (a, b) = (left.node()?, right.node()?);
+        let a = left.node()?;
+        let b = right.node()?;
         match (&a.prefix, &b.prefix) {
             (Prefix::Offer(p, _), Prefix::Offer(q, _)) if p == q => return self.offers(a, b),
             (Prefix::Call(x, ours), Prefix::Call(y, theirs)) if x != y && ours == theirs => {
@@ -64,8 +73,25 @@ impl Merger<'_> {
                     after,
                 ));
             }
-            (same, other) if same == other => {}
-            _ => return None,
+            // Otherwise the two prefixes must be equal.
+            (
+                Prefix::Send(..)
+                | Prefix::Select(..)
+                | Prefix::SendName(..)
+                | Prefix::Receive(..)
+                | Prefix::Offer(..)
+                | Prefix::ReceiveName(..)
+                | Prefix::Assign(..)
+                | Prefix::Assert(_)
+                | Prefix::If(_)
+                | Prefix::Call(..)
+                | Prefix::Start(_),
+                _,
+            ) => {
+                if a.prefix != b.prefix {
+                    return None;
+                }
+            }
         }
         let mut branches: SmallVec<[_; 2]> = SmallVec::new();
         for (left, right) in a.branches().iter().zip(b.branches()) {
@@ -74,9 +100,10 @@ impl Merger<'_> {
         Some(self.join(a.prefix.clone(), a, &branches))
     }
 
-    /// Offers join their labels, and merge again under a label that both have.
+    /// Merges two offers by uniting their labels. Where both have a label, its two continuations are merged.
     fn offers(&mut self, a: &Node, b: &Node) -> Option<Behaviour> {
-        let (mut prefix, mut branches) = (a.prefix.clone(), a.branches().to_vec());
+        let mut prefix = a.prefix.clone();
+        let mut branches = a.branches().to_vec();
         if let (Prefix::Offer(_, labels), Prefix::Offer(_, others)) = (&mut prefix, &b.prefix) {
             for (label, branch) in others.iter().zip(b.branches()) {
                 match labels.iter().position(|known| known == label) {
@@ -92,14 +119,14 @@ impl Merger<'_> {
     }
 
     fn join(&self, prefix: Prefix, original: &Node, branches: &[Behaviour]) -> Behaviour {
-        // A name that the branches bind is out of scope after them.
+        // An ending that uses bound names stays inside the branches, since they may be what binds those names.
         let common = long_ending(branches, self.next).filter(|common| common.free().is_empty());
         let after = common.unwrap_or(self.next).clone();
         Behaviour::branching(prefix, original.place, branches, after)
     }
 }
 
-/// Where the branches of a prefix meet again. That decides only how they are displayed.
+/// The ending that all the branches of a prefix share. It is printed once after them, and has no effect on a run.
 pub fn meeting_point(prefix: &Prefix, branches: &[Behaviour]) -> Behaviour {
     let common = match (prefix, branches) {
         (_, [only]) => return only.clone(),
@@ -110,7 +137,8 @@ pub fn meeting_point(prefix: &Prefix, branches: &[Behaviour]) -> Behaviour {
     common.cloned().unwrap_or_default()
 }
 
-/// Whether the branches bind a name that their ending uses. After them it would be out of scope.
+/// Whether the branches bind a name that their ending uses. If so, the ending cannot be printed after them, where the
+/// name would be out of scope.
 fn binds_for(branches: &[Behaviour], ending: &Behaviour) -> bool {
     let used = ending.free();
     if used.is_empty() {
@@ -141,6 +169,7 @@ fn long_ending<'a>(branches: &'a [Behaviour], next: &Behaviour) -> Option<&'a Be
     (common.length() > next.length() + REPEATED).then_some(common)
 }
 
+/// The longest ending that two behaviours share, found by stepping along the longer until they are equal.
 fn common_ending<'a>(mut left: &'a Behaviour, mut right: &'a Behaviour) -> &'a Behaviour {
     while left != right {
         let longer = if left.length() > right.length() {

@@ -49,7 +49,7 @@ pub enum Unprojectable {
     Unaware(Vec<Amendment>),
     /// A process would call a procedure again and again without acting.
     Unguarded(Process, ProcedureId),
-    /// The places where this process may be passed the limit. With these edits, they would not.
+    /// The full merge for this process passed its limit on places. With these edits, it would not.
     TooManyPlaces(Process, Vec<Amendment>),
 }
 
@@ -61,7 +61,7 @@ pub fn project(
     project_under(Licence::Change, choreography, processes)
 }
 
-/// `project`, with a say in the repairs that a failure suggests.
+/// Like `project`. If projection fails, `licence` limits the kinds of edit that are suggested.
 pub fn project_under(
     licence: Licence,
     choreography: &Choreography,
@@ -135,7 +135,7 @@ fn merge_fully(
     budget: &mut Budget,
 ) -> Result<(Behaviour, Definitions), Failure> {
     let graph = FlowGraph::new(term, opening, processes, r);
-    // A long program is not for that reason one whose sets of places explode.
+    // The limit is meant to stop sets of places that explode. A program that is merely long gets more budget.
     budget.0 += 8 * graph.points.len();
     let mut places = Places::new(graph, budget);
     let machine = full_merge::merge(&mut places, &mut |_, _| Err(Failure::Unaware))?;

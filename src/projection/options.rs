@@ -1,4 +1,7 @@
-//! The ways in which one process could be told of one choice.
+//! The candidate edits that could tell one process of one choice. `repair.rs` tries them, smallest first.
+//!
+//! In `if p.g then { p -> q[ok]; A } else { p -> q[ok]; B }`, the smallest edit gives the second `ok` another label.
+//! Larger ones move a selection to the front of its branch, or add a new one.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -14,7 +17,7 @@ use crate::value::{Name, ProcedureId, Process};
 #[derive(Clone)]
 pub struct Need<'a> {
     pub r: Process,
-    /// The process from the beginning whose behaviour holds this one's: itself, or an ancestor.
+    /// The fixed process whose behaviour contains that of `r`. It is `r` itself, or the ancestor of a started `r`.
     pub root: Process,
     pub conditional: Rc<Conditional>,
     pub within: Option<ProcedureId>,
@@ -27,7 +30,7 @@ pub struct Told {
     pub from: Process,
     pub label: Name,
     pub place: Span,
-    /// As its own definition writes it.
+    /// The same selection in the names of the definition that contains it.
     written: Selection,
     /// Whether it stands in the branch itself, and not in a call.
     is_direct: bool,
@@ -45,10 +48,11 @@ impl Need<'_> {
         [0, 1].map(|side| self.insert(side, decider, labels[side], None))
     }
 
-    /// All the ways, the smallest first. `taken` has the labels that the process is sent anywhere.
+    /// Every candidate pair of edits, the smallest first. `taken` has the labels that the process is sent anywhere,
+    /// which a fresh label must avoid.
     pub fn options(&self, taken: &FxHashSet<Name>) -> Vec<Edits> {
         let mut options = Vec::new();
-        // The `else` is changed rather than the `then`.
+        // The sort is stable, so among options of one size this order prefers to change the `else` branch.
         for then in self.edits(0, taken) {
             for otherwise in self.edits(1, taken) {
                 options.push([then, otherwise]);
@@ -58,15 +62,18 @@ impl Need<'_> {
         options
     }
 
+    /// The candidate edits for one branch, where `side` is 0 for `then` and 1 for `else`. The first is to leave it
+    /// alone.
     fn edits(&self, side: usize, taken: &FxHashSet<Name>) -> Vec<Option<Edit>> {
-        let (own, other) = (self.told(side), self.told(1 - side));
+        let own = self.told(side);
+        let other = self.told(1 - side);
         let usual = self.usual_labels()[side];
         let fresh = fresh_label(usual, side, taken);
         let mut edits = Vec::new();
         if let Some(own) = own {
             let is_ambiguous =
                 other.is_some_and(|other| other.label == own.label && other.place != own.place);
-            // A label with payloads stands for data, which a new label would lose.
+            // A Scribble label such as `quote(Int)` carries data, which a new label would lose.
             if is_ambiguous && stem(own.label) == own.label.as_str() {
                 let selection = Selection {
                     label: fresh,
@@ -91,7 +98,8 @@ impl Need<'_> {
         edits
     }
 
-    /// `None` if the sender does not know the choice before the process has its turn.
+    /// The edit that makes `from` send a label to the process in one branch. It is `None` if `from` is not the decider,
+    /// and is not itself told before the process first acts.
     fn insert(
         &self,
         side: usize,
@@ -103,12 +111,9 @@ impl Need<'_> {
         if from != self.conditional.test.decider {
             let branch = self.conditional.branches()[side].iter();
             let mut earlier = branch.take_while(|instruction| !instruction.names(self.r));
-            after = Some(
-                earlier
-                    .find_map(|instruction| selection_to(instruction, from))?
-                    .0
-                    .place,
-            );
+            let (tells_sender, _) =
+                earlier.find_map(|instruction| selection_to(instruction, from))?;
+            after = Some(tells_sender.place);
         }
         let selection = self.selection(from, self.r, label, self.within);
         Some(Edit::Insert {
@@ -133,6 +138,7 @@ impl Need<'_> {
         }
     }
 
+    /// Whether this selection is in the first instruction of a branch that involves the process.
     fn starts_with(&self, side: usize, selection: Span) -> bool {
         let first = self.conditional.branches()[side].naming(self.r).next();
         first.is_some_and(|first| {
@@ -149,7 +155,7 @@ impl Need<'_> {
         let mut term = self.conditional.branches()[side].clone();
         let mut within = self.within;
         let mut r = self.r;
-        // What the conditional calls the started parameters of the procedure that has been entered.
+        // Once a call has been entered, this has its started arguments, as they are named at the conditional.
         let mut passed: Option<Vec<Process>> = None;
         for depth in 0..DEEPEST {
             let outside = |name: Process| match (&passed, self.opening.level(name)) {
@@ -183,13 +189,14 @@ impl Need<'_> {
         None
     }
 
+    /// The label of the first selection to the process, if it has the same sender and label in both branches.
     pub fn common_label(&self) -> Option<Name> {
         let then = self.told(0)?;
         let otherwise = self.told(1)?;
         (then.from == otherwise.from && then.label == otherwise.label).then_some(then.label)
     }
 
-    /// Who sends the process a selection in a branch, if need be inside its conditionals and calls.
+    /// A process that sends `r` a selection in a branch. Unlike `told`, this also looks inside nested conditionals.
     fn teller(&self, side: usize) -> Option<Process> {
         const MOST_TERMS: usize = 32;
         if let Some(told) = self.told(side) {
@@ -211,7 +218,8 @@ impl Need<'_> {
         None
     }
 
-    /// The labels that the decider already uses for this choice, if it tells anyone. A new message has no payloads.
+    /// The labels to use for `then` and `else`: those that the decider already sends to others, without their payload
+    /// types, or else `yes` and `no`.
     fn usual_labels(&self) -> [Name; 2] {
         let decider = self.conditional.test.decider;
         let first_label = |branch: &Sequence| {
@@ -222,7 +230,8 @@ impl Need<'_> {
             let word = stem(own.find_map(Interaction::label)?);
             (!word.is_empty()).then(|| Name::new(word))
         };
-        let (yes, no) = (Name::new("yes"), Name::new("no"));
+        let yes = Name::new("yes");
+        let no = Name::new("no");
         match self.conditional.branches().each_ref().map(first_label) {
             [Some(then), Some(otherwise)] if then != otherwise => [then, otherwise],
             [Some(then), None] if then != no => [then, no],
@@ -231,7 +240,7 @@ impl Need<'_> {
     }
 }
 
-/// How much some edits change. Any number of moves and renamings is less than a new selection.
+/// The cost of a pair of edits. The weights make two moves or renamings cheaper than one new selection.
 pub fn size(edits: &Edits) -> usize {
     let of_one = |edit: &Edit| match edit {
         Edit::Rename(..) => 2,
@@ -251,18 +260,26 @@ fn selection_to(instruction: &Instruction, r: Process) -> Option<(&Interaction, 
         Instruction::Interaction(one) if one.to == r && !one.is_in_flight() => {
             Some((one, one.label()?))
         }
-        _ => None,
+        Instruction::Interaction(_)
+        | Instruction::Multicom(_)
+        | Instruction::Assignment { .. }
+        | Instruction::Assertion { .. }
+        | Instruction::Conditional(_)
+        | Instruction::Call(_)
+        | Instruction::Start(_)
+        | Instruction::Parallel(_) => None,
     }
 }
 
-/// `quote`, of `quote(Int)`.
+/// A label without its payload types: `quote` for `quote(Int)`.
 fn stem(label: Name) -> &'static str {
     label.as_str().split('(').next().unwrap_or_default()
 }
 
 fn fresh_label(usual: Name, side: usize, taken: &FxHashSet<Name>) -> Name {
     let stem = ["yes", "no"][side];
-    let (mut label, mut number) = (usual, 0);
+    let mut label = usual;
+    let mut number = 0;
     while taken.contains(&label) {
         number += 1;
         label = match number {

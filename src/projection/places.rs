@@ -1,4 +1,12 @@
-//! The places where a process may be, for all it knows, and what it does first from them.
+//! The ε-closure of the subset construction: from a set of places, what can a process do first?
+//!
+//! A process sees neither other processes' choices nor calls and returns, so `Places::heads` follows all of them,
+//! depth-first, until each path meets an action. What a path meets is its *head*. The invariant is that a search
+//! expands each place once, and that every path ends in an action, a kept call, the end, or a recursion without an
+//! action.
+//!
+//! In `if p.g then { p -> q[a] } else { X }; p.1 -> q`, where q has nothing to do in X, the heads of q are the offer of
+//! `a` and the receive `p?`. They do not `agree`, so q has to be told of p's choice.
 
 use std::cell::OnceCell;
 
@@ -12,7 +20,7 @@ use crate::base::{Fingerprint, limit};
 use crate::network::{Names, Prefix};
 use crate::value::{Name, ProcedureId, Process};
 
-/// How many more places may be looked at.
+/// How many more places may be visited. The number of sets of places can be exponential or infinite.
 pub struct Budget(pub usize);
 
 pub struct Exhausted;
@@ -25,7 +33,7 @@ impl Budget {
     }
 }
 
-/// A place, and the first way to it that was found.
+/// A place, with the first path to it that was found. The path is kept to explain errors.
 #[derive(Clone, Copy)]
 pub struct Way {
     pub place: Place,
@@ -35,27 +43,29 @@ pub struct Way {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Finding {
     Action,
-    /// Only where calls are kept.
+    /// A call that was not entered, because `Reach::unfolds` is false.
     Call(ProcedureId),
     End,
-    /// Back in this procedure without having acted.
+    /// The path came back to a place in this procedure without an action: a loop in which the process is idle.
     Idle(ProcedureId),
-    /// The same, with more left to do each time.
+    /// The path came back to a call of this procedure without an action, and the call stack grows each time round.
     Growing(ProcedureId),
 }
 
-/// What a process finds first along one way.
+/// The first thing that a process meets along one path.
 #[derive(Clone, Copy)]
 pub struct Head {
     pub finding: Finding,
     pub way: Way,
 }
 
-/// How far to look for heads.
+/// The options of a search for heads.
 #[derive(Clone, Copy)]
 pub struct Reach {
+    /// Whether the search enters calls.
     pub unfolds: bool,
-    /// Where the branches of one conditional meet. With `Calls::InBranch` the search ends there.
+    /// The point and call stack at which the branches of one conditional meet. A path that passes there is marked
+    /// `PastTheEnd`, and if the stack is `Calls::InBranch` the path ends there.
     pub join: Option<(PointId, Calls)>,
 }
 
@@ -65,7 +75,7 @@ impl Reach {
     }
 }
 
-/// What tells apart the continuations of one action: a label that is offered, or a branch.
+/// The label of an edge that leaves an action: an offered label, or else the index of the branch.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Turn {
     Label(Name),
@@ -74,28 +84,32 @@ pub enum Turn {
 
 pub type Turns = IndexMap<Turn, Vec<Way>, FxBuildHasher>;
 
+/// A flow graph, with the tables that all the searches in it share.
 pub struct Places<'a, 'b> {
     pub graph: FlowGraph<'a>,
     pub trails: Trails,
-    /// The conditionals that some search went into.
+    /// The conditionals of other processes that any search has entered.
     pub entered: IndexSet<PointId, FxBuildHasher>,
     pub budget: &'b mut Budget,
     tables: Tables,
-    /// The place of each call that has been entered and has yet to return.
+    /// Every call site that has been pushed on a stack. `Calls::Frame` is an index into this set, and each entry has
+    /// its own caller, so a whole stack is one number.
     frames: IndexSet<Place, FxBuildHasher>,
     has_names: bool,
+    /// The result of `FlowGraph::classes`, computed when it is first needed.
     classes: OnceCell<Vec<usize>>,
-    /// The starts of procedures that have been found to do the same.
+    /// Pairs of places that `do_the_same` has already found equivalent.
     alike: FxHashSet<[Place; 2]>,
 }
 
-/// A place apart from the numbers of one search, so that another search can start there. The calls that have yet to
-/// return come first, the outermost at the front.
+/// A place written out in full, so that it is valid in another `Places`. It lists the calls that have yet to return,
+/// outermost first, and then the place's own point.
 pub type Address = Vec<(PointId, Table)>;
 
 enum Task {
-    /// With the number of its calls that this search has made.
+    /// Visit a place. The number is how many of the calls on its stack were pushed by this search.
     Visit(Way, usize),
+    /// Everything after this place has been visited, so it is no longer on the current path.
     Leave(Place),
 }
 
@@ -114,14 +128,15 @@ impl<'a, 'b> Places<'a, 'b> {
         }
     }
 
-    /// Goes into both branches of other processes' conditionals, past the ends of branches, and perhaps into calls.
+    /// The heads that silent moves lead to from `ways`. The search enters both branches of other processes'
+    /// conditionals and goes past the ends of branches. It enters calls if `reach` says so.
     pub fn heads(&mut self, ways: &[Way], reach: Reach) -> Result<Vec<Head>, Exhausted> {
         let mut heads = Vec::new();
         let mut is_on_path = FxHashMap::default();
         let mut tasks: Vec<_> = ways.iter().rev().map(|&way| Task::Visit(way, 0)).collect();
         while let Some(task) = tasks.pop() {
-            let (mut way, made) = match task {
-                Task::Visit(way, made) => (way, made),
+            let (mut way, pushed) = match task {
+                Task::Visit(way, pushed) => (way, pushed),
                 Task::Leave(place) => {
                     is_on_path.insert(place, false);
                     continue;
@@ -137,7 +152,7 @@ impl<'a, 'b> Places<'a, 'b> {
                     if reach.is_join(way.place) {
                         way = self.go(way, Passage::PastTheEnd, way.place);
                     }
-                    self.visit(way, made, reach, &mut tasks)?
+                    self.visit(way, pushed, reach, &mut tasks)?
                 }
             };
             heads.extend(finding.map(|finding| Head { finding, way }));
@@ -145,11 +160,11 @@ impl<'a, 'b> Places<'a, 'b> {
         Ok(heads)
     }
 
-    /// What is found at a place, or else the tasks that look further.
+    /// Returns what is found at a place. If the place has only silent moves, pushes their targets on `tasks` instead.
     fn visit(
         &mut self,
         way: Way,
-        made: usize,
+        pushed: usize,
         reach: Reach,
         tasks: &mut Vec<Task>,
     ) -> Result<Option<Finding>, Exhausted> {
@@ -163,47 +178,50 @@ impl<'a, 'b> Places<'a, 'b> {
                 return Ok(Some(Finding::Call(procedure)));
             }
             PointKind::Call(procedure, _) => {
-                self.budget.spend(made)?;
+                self.budget.spend(pushed)?;
                 if self
                     .callers(calls)
-                    .take(made)
+                    .take(pushed)
                     .any(|call| call.point == point)
                 {
                     return Ok(Some(Finding::Growing(procedure)));
                 }
                 let body = self.graph.bodies[&procedure];
-                let (calls, made) = if !body.returns {
+                // A call that never returns needs no stack, and a tail call needs no new frame. That keeps the stacks
+                // of ordinary loops finite.
+                let (calls, pushed) = if !body.returns {
                     (Calls::None, 0)
                 } else if self.graph.points[point].next[0] == END {
-                    (calls, made)
+                    (calls, pushed)
                 } else {
                     self.check_depth(way.place)?;
-                    (self.push(way.place), made + 1)
+                    (self.push(way.place), pushed + 1)
                 };
                 let place = self.enter(way.place, calls);
-                tasks.push(Task::Visit(self.go(way, Passage::Enter, place), made));
+                tasks.push(Task::Visit(self.go(way, Passage::Enter, place), pushed));
             }
             PointKind::End => {
                 let Calls::Frame(frame) = calls else {
                     return Ok(Some(Finding::End));
                 };
                 let place = self.after(self.frames[frame as usize], 0);
-                tasks.push(Task::Visit(Way { place, ..way }, made.saturating_sub(1)));
+                tasks.push(Task::Visit(Way { place, ..way }, pushed.saturating_sub(1)));
             }
             PointKind::Either { .. } => {
                 self.entered.insert(point);
                 let [then, otherwise] = self.branches(way);
-                tasks.extend([Task::Visit(otherwise, made), Task::Visit(then, made)]);
+                tasks.extend([Task::Visit(otherwise, pushed), Task::Visit(then, pushed)]);
             }
             PointKind::Skip => {
                 let place = self.after(way.place, 0);
-                tasks.push(Task::Visit(Way { place, ..way }, made));
+                tasks.push(Task::Visit(Way { place, ..way }, pushed));
             }
         }
         Ok(None)
     }
 
-    /// A recursion that is unfolded this deep is unlikely to come round, and its sets may double at each level.
+    /// Gives up if the same call is on the stack too many times. Such a recursion is unlikely to return to a known set
+    /// of places, and the sets may double at each level.
     fn check_depth(&mut self, call: Place) -> Result<(), Exhausted> {
         if self.frames.contains(&call) {
             return Ok(());
@@ -230,7 +248,7 @@ impl<'a, 'b> Places<'a, 'b> {
         })
     }
 
-    /// The call that all of these heads make, up to the name of the procedure.
+    /// If all these heads are calls of equivalent procedures, returns the first of those calls.
     pub fn common_call(
         &mut self,
         heads: &[Head],
@@ -303,7 +321,8 @@ impl<'a, 'b> Places<'a, 'b> {
         Ok(true)
     }
 
-    /// The register for the name that the action at these places binds, if it binds one. It is free at all of them.
+    /// Chooses a register for the name that the action at these places binds, if it binds one. The register is unused
+    /// at all of the places, and in all their callers.
     pub fn register(&mut self, places: &[Place]) -> Result<Option<Process>, Exhausted> {
         let Some(binder) = places.first().and_then(|&first| self.binder(first)) else {
             return Ok(None);
@@ -324,7 +343,7 @@ impl<'a, 'b> Places<'a, 'b> {
         })))
     }
 
-    /// What the name that is received at these places already stands for, if that is the same at all of them.
+    /// If these places all receive a name, and it is the same process or register at all of them, returns that.
     pub fn received(&self, places: &[Place]) -> Option<Process> {
         let mut meanings = places
             .iter()
@@ -338,7 +357,7 @@ impl<'a, 'b> Places<'a, 'b> {
         meanings.all(|other| other == Some(first)).then_some(first)
     }
 
-    /// The start of a procedure that is kept as one, and the registers for the names that it needs.
+    /// The start of a procedure that is not unfolded, and the registers that hold its parameters.
     pub fn definition(&mut self, procedure: ProcedureId) -> (Way, Names) {
         let body = self.graph.bodies[&procedure];
         let parameters = self.graph.opening.parameters(body.part.0);
@@ -360,7 +379,8 @@ impl<'a, 'b> Places<'a, 'b> {
         (way, entries.iter().map(|entry| entry.held_in).collect())
     }
 
-    /// Where some actions or calls lead. A name that they bind is held in `learnt` from then on.
+    /// The places that follow these actions or calls, grouped by the edge that leads to them. If the actions bind a
+    /// name, the register `learnt` holds it from then on.
     pub fn turns(&mut self, heads: &[Head], learnt: Option<Process>) -> Turns {
         let mut turns = Turns::default();
         for head in heads {
@@ -394,7 +414,7 @@ impl<'a, 'b> Places<'a, 'b> {
         self.action_at(head.way.place)
     }
 
-    /// With registers for the names that it mentions.
+    /// The action at a place, with each name replaced by the register that holds it.
     pub fn action_at(&self, place: Place) -> Option<Prefix> {
         let PointKind::Act(action) = &self.graph.points[place.point].kind else {
             return None;
@@ -413,14 +433,16 @@ impl<'a, 'b> Places<'a, 'b> {
         action.binder()
     }
 
+    /// Whether a head is a receive of any kind.
     pub fn waits(&self, head: &Head) -> bool {
-        matches!(
-            self.action(head),
-            Some(Prefix::Receive(..) | Prefix::Offer(..) | Prefix::ReceiveName(..))
-        )
+        self.action(head).is_some_and(|action| action.is_receive())
     }
 
-    /// Whether one behaviour can start with both.
+    /// Whether one behaviour can start with both heads.
+    ///
+    /// An idle loop agrees with any receive, because a process that waits for a message does nothing while the others
+    /// loop. It does not agree with a send or a local action, which the process would take even if the loop never
+    /// ended.
     pub fn agree(&self, one: &Head, other: &Head) -> bool {
         use Finding::{Action, Call, End, Growing, Idle};
         match (one.finding, other.finding) {
@@ -448,7 +470,7 @@ impl<'a, 'b> Places<'a, 'b> {
         address
     }
 
-    /// The way that starts at a point, inside the calls and with the names that an address gives.
+    /// The inverse of `address`. If the address is empty, the way starts at `point` with no calls and no names.
     pub fn way_from(&mut self, point: PointId, address: &Address) -> Way {
         let mut way = Way::start(point, Calls::None);
         for (at, (point, table)) in address.iter().enumerate() {
@@ -483,14 +505,9 @@ impl<'a, 'b> Places<'a, 'b> {
             return call;
         };
         let body = self.graph.bodies[procedure];
+        let parameters = self.graph.opening.parameters(body.part.0);
         let mut entries = Vec::new();
-        for (level, process) in self
-            .graph
-            .opening
-            .parameters(body.part.0)
-            .into_iter()
-            .enumerate()
-        {
+        for (level, process) in parameters.into_iter().enumerate() {
             let held_in = self.tables.look_up(call.names, passed[level]);
             entries.push(Entry {
                 level,
@@ -537,6 +554,7 @@ impl<'a, 'b> Places<'a, 'b> {
         }
     }
 
+    /// Extends a path by one move.
     fn go(&mut self, from: Way, passage: Passage, place: Place) -> Way {
         let trail = self.trails.extend(from.trail, passage, from.place);
         Way {
@@ -572,7 +590,7 @@ pub fn acting(heads: &[Head]) -> Vec<Place> {
     actions.map(|head| head.way.place).collect()
 }
 
-/// Equal for heads at the same places. An idle loop adds nothing to what a process does.
+/// The digest that identifies a set of heads. Idle loops are left out, since they add nothing to what a process does.
 pub fn digest(heads: &[Head]) -> Fingerprint {
     let found = heads
         .iter()

@@ -1,15 +1,18 @@
-//! Pruning, `≺`: whether a running behaviour is the projection of the present term, up to unfolding, the names of
+//! Pruning, `≺`: whether a running behaviour is the projection of the current term, up to unfolding, the names of
 //! procedures and extra offered labels. It is a simulation check, with a summary for each call.
 //!
-//! The term is projected prefix by prefix, and each is taken off the behaviour as it comes. The invariant is that what
-//! is left of the behaviour has to cover what is left of the term. A behaviour covers `B1 ⊔ B2` just when it covers
-//! both, so no merge is built, and it does not matter that steps have unfolded calls in one branch only.
+//! After a decision, the term loses a branch, but the other processes still offer its labels. So a running behaviour is
+//! not equal to the projection. We say that it *covers* the term.
+//!
+//! The term is projected one prefix at a time, and each prefix is taken off the front of the behaviour. The invariant
+//! is that what is left of the behaviour has to cover what is left of the term. A behaviour covers `B1 ⊔ B2` exactly
+//! when it covers both, so no merge is built, and it does not matter that steps have unfolded calls in one branch only.
 //!
 //! Take `if p.g then { p -> q[yes]; p.1 -> q } else { p -> q[no] }` and q's `p&{yes: p?, no: 0, maybe: 0}`. The first
 //! branch takes off `yes` and `p?`, and the second takes off `no`. Both leave `0`, so the behaviour covers the term.
 //!
 //! A process that has yet to be started gets a proxy, and the behaviour's binder is given the same proxy. A proxy is
-//! used again once nothing refers to it, so a loop that starts a process each round comes back to a known call.
+//! reused once nothing refers to it, so a loop that starts a process each round comes back to a known call.
 
 use std::rc::Rc;
 
@@ -29,10 +32,10 @@ use crate::value::{Name, Process};
 /// How closely two prefixes must agree.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Likeness {
-    /// Up to mirroring a comparison in a guard.
+    /// The prefixes must be equal, except that a guard may be mirrored, as `a < b` is by `b > a`.
     #[default]
     Whole,
-    /// In all but their expressions.
+    /// The prefixes may differ in their expressions.
     Shape,
 }
 
@@ -40,13 +43,14 @@ pub enum Likeness {
 #[derive(Default)]
 pub struct Pruning {
     likeness: Likeness,
-    /// The projected procedures, which no step changes, for the processes at which a call projects to that call.
+    /// The projected procedures of each process that did not need the full merge. For such a process, a call in the
+    /// term can be matched with a call in the behaviour without unfolding either.
     projected: FxHashMap<Process, (Rc<Definitions>, Renaming)>,
     summaries: Summaries,
 }
 
 impl Pruning {
-    /// A shorter sequence is quicker to walk than to look up.
+    /// Results are remembered for sequences of at least this length. A shorter one is quicker to walk than to look up.
     const WORTH_KEEPING: usize = 128;
 
     pub fn new(projection: &Projection) -> Pruning {
@@ -60,7 +64,7 @@ impl Pruning {
         pruning
     }
 
-    /// For a network that was written by hand.
+    /// A comparison for a network that was written by hand, and so has no projected procedures.
     pub fn by(likeness: Likeness) -> Pruning {
         Pruning {
             likeness,
@@ -68,8 +72,9 @@ impl Pruning {
         }
     }
 
+    /// Checks that an actor's behaviour covers the term.
     pub fn compare(&mut self, choreography: &Choreography, actor: &Actor) -> Result<(), Unproven> {
-        // Most processes of a long run that starts many have finished.
+        // This short cut matters in a long run that starts many processes, since most of them have finished.
         if actor.behaviour().is_end() && !choreography.term.pn().contains(actor.process) {
             return Ok(());
         }
@@ -94,6 +99,7 @@ impl Pruning {
     }
 }
 
+/// The comparison of one process in one state.
 struct Comparison<'a> {
     r: Process,
     likeness: Likeness,
@@ -104,14 +110,14 @@ struct Comparison<'a> {
     first_proxy: usize,
     proxies: Proxies,
     summaries: &'a mut Summaries,
-    /// Recursions that grow out of phase would never come round.
+    /// How many more calls may be entered. Two recursions that grow out of phase would otherwise be compared for ever.
     budget: usize,
 }
 
-/// The proxies in use inside one call.
+/// The proxies in use inside one call. A proxy's position is its number less `Comparison::first_proxy`.
 #[derive(Default)]
 struct Proxies {
-    /// The positions of those that the call was passed, or that the behaviour held then.
+    /// The positions of the proxies that were passed to the call, or that the behaviour still referred to at the call.
     inherited: Vec<usize>,
     /// All positions below this one are in use.
     next: usize,
@@ -157,7 +163,8 @@ impl Comparison<'_> {
 
     fn shares(&mut self, term: &Sequence, mut running: Stack) -> Outcome {
         let mut all = shares(term, self.r);
-        // Most are actions, which leave one way through and need no list of ways.
+        // Most shares are actions, which leave exactly one behaviour. We need a list of behaviours only from the first
+        // other share on.
         while let Some(share) = all.next() {
             let Share::Action(action, place) = &share else {
                 let rest = std::iter::once(share).chain(all);
@@ -218,6 +225,7 @@ impl Comparison<'_> {
         Err(differs(Some((action.clone(), place)), &running))
     }
 
+    /// Checks that nothing is left of the behaviour where the term ends.
     fn has_ended(&self, rest: Rest) -> Result<(), Unproven> {
         for running in rest {
             let running = running.expose(self.running);
@@ -246,13 +254,14 @@ impl Comparison<'_> {
         self.proxies.next = position + 1;
         let outcome = follow(self, child);
         self.proxies.next = outer;
-        // A behaviour that still holds the child must not be taken to mean the next process with this proxy.
+        // The proxy will be reused. If the rest of the behaviour still refers to this child, it must not appear to
+        // refer to the next one, so it is given a name that matches no process.
         let nobody = Process::parameter(Name::DEFAULT_CELL);
         let rest = outcome?.into_iter();
         Ok(rest.map(|rest| rest.replacing(child, nobody)).collect())
     }
 
-    /// The process's own start. The child's behaviour has to cover all that the child does in the scope.
+    /// Compares a start by the process itself. The child's behaviour has to cover all that the child does in the scope.
     fn start(&mut self, start: &Start, child: Process, running: Stack) -> Outcome {
         let running = running.expose(self.running);
         let (own, after) = match running.node().map(|node| (&node.prefix, &node.after)) {
@@ -289,7 +298,21 @@ impl Comparison<'_> {
             (Prefix::Select(_, a), Prefix::Select(_, b))
             | (Prefix::Receive(_, a), Prefix::Receive(_, b)) => a == b,
             (Prefix::SendName(..), Prefix::SendName(..)) => true,
-            _ => false,
+            (
+                Prefix::If(_)
+                | Prefix::Send(..)
+                | Prefix::Assert(_)
+                | Prefix::Assign(..)
+                | Prefix::Select(..)
+                | Prefix::Receive(..)
+                | Prefix::SendName(..),
+                _,
+            ) => false,
+            // These affect what follows them, so `after`, `start` and `call` compare them.
+            (
+                Prefix::Offer(..) | Prefix::ReceiveName(..) | Prefix::Start(_) | Prefix::Call(..),
+                _,
+            ) => false,
         }
     }
 
@@ -341,7 +364,8 @@ impl Comparison<'_> {
         })
     }
 
-    /// Inside a call, only the proxies that it or the behaviour can refer to are in use.
+    /// Compares the body of a call. Proxies that neither the arguments nor the behaviour refer to are free again inside
+    /// it.
     fn body(&mut self, call: &Call, names: &[Process], running: Stack) -> Outcome {
         let in_use = running.held().chain(names.iter().copied());
         let positions = in_use.filter_map(|name| name.index().checked_sub(self.first_proxy));
@@ -356,6 +380,7 @@ impl Comparison<'_> {
         outcome
     }
 
+    /// Follows several parts in order, continuing from every behaviour that the previous part may leave.
     fn in_turn<T>(
         &mut self,
         parts: impl IntoIterator<Item = T>,
@@ -365,7 +390,7 @@ impl Comparison<'_> {
         let mut rest: Rest = smallvec![running];
         for part in parts {
             let ways = std::mem::take(&mut rest);
-            // Uniting compares each way with each.
+            // `unite` takes time quadratic in the number of behaviours, so that is charged to the budget.
             self.spend(ways.len() * ways.len() / 256)?;
             for running in ways {
                 unite(&mut rest, follow(self, &part, running)?);
@@ -374,7 +399,8 @@ impl Comparison<'_> {
         Ok(rest)
     }
 
-    /// A step leaves most parts of the term as they were, so their results are kept from state to state.
+    /// Runs `follow` on the part of the term that has this digest, unless its result is known. A step leaves most parts
+    /// of the term as they were, so results are kept from state to state.
     fn part(
         &mut self,
         part: Fingerprint,
@@ -396,8 +422,9 @@ impl Comparison<'_> {
         })
     }
 
-    /// What stays inside one procedure of the running behaviour is compared once for all its callers. Running k
-    /// rounds ahead through calls that are not last makes 2^k of those.
+    /// Runs `follow` on the innermost procedure of the running behaviour alone, so that one remembered result serves
+    /// all callers. Only if the comparison runs off the end of that procedure is it repeated with the whole stack.
+    /// Without this, running k rounds ahead through calls that are not tail calls gives 2^k different stacks.
     fn in_top_procedure(
         &mut self,
         running: Stack,

@@ -1,4 +1,6 @@
-//! `⦇C⦈`, the queues of a term.
+//! `⦇C⦈`, the queues of a term: the messages in flight that the network must hold too.
+//!
+//! In `<p, 1> -> q; <p, 2> -> q; p.3 -> q`, the queue from p to q holds 1 and then 2. The 3 has not been sent.
 
 use std::collections::BTreeMap;
 
@@ -31,19 +33,26 @@ fn collect<'a>(term: &'a Sequence, queues: &mut Queues<'a>) {
             }
         }
         match &**instruction {
-            // Both branches of a well-formed conditional hold the same.
+            // Both branches of a well-formed conditional hold the same messages, so one branch is enough.
             Instruction::Conditional(conditional) => {
                 deep(|| collect(conditional.branch(Branch::Then), queues))
             }
-            _ => instruction
-                .sequences()
-                .iter()
-                .for_each(|part| deep(|| collect(part, queues))),
+            Instruction::Start(_) | Instruction::Parallel(_) => {
+                for part in instruction.sequences() {
+                    deep(|| collect(part, queues));
+                }
+            }
+            Instruction::Interaction(_)
+            | Instruction::Multicom(_)
+            | Instruction::Assignment { .. }
+            | Instruction::Assertion { .. }
+            | Instruction::Call(_) => {}
         }
     }
 }
 
-/// `queues` for one state after another. A step leaves most parts of a long term as they were, so it keeps theirs.
+/// A cache for `queues`, keyed by the digests of parts of the term. A step leaves most parts of a long term as they
+/// were. Without the cache, each key in the debugger would reread every message that a sender has run ahead with.
 #[derive(Default)]
 pub struct QueuesOfParts(FxHashMap<Fingerprint, Vec<(Channel, Vec<Message>)>>);
 
@@ -58,7 +67,8 @@ impl QueuesOfParts {
         if self.0.len() > Self::MOST_PARTS {
             self.0.clear();
         }
-        let (mut parts, mut all) = (Vec::new(), Queues::new());
+        let mut parts = Vec::new();
+        let mut all = Queues::new();
         self.split(term, &mut parts);
         for (channel, messages) in parts.iter().flat_map(|part| &self.0[part]) {
             all.entry(*channel).or_default().extend(messages);
@@ -66,6 +76,7 @@ impl QueuesOfParts {
         all
     }
 
+    /// Lists the digests of the parts that hold messages, in order, and makes sure that each is in the cache.
     fn split(&mut self, term: &Sequence, parts: &mut Vec<Fingerprint>) {
         match term.halves() {
             _ if !term.holds_in_flight() => {}
@@ -94,7 +105,8 @@ mod tests {
     #[test]
     fn keeping_the_parts_of_a_long_term_changes_nothing() {
         let text = "init p.n = 0; def X = p.n -> q; p.n := (n + 1) % 7; p.n -> r; X in X";
-        let (mut state, mut kept) = (start(text, Semantics::Async), QueuesOfParts::default());
+        let mut state = start(text, Semantics::Async);
+        let mut kept = QueuesOfParts::default();
         for steps in ["p*3000", "q*5", "p*7", "r*900", "q", "p*1000 q*1000"] {
             state = after(state, steps);
             let term = &state.choreography.as_ref().unwrap().term;

@@ -12,7 +12,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::value::{Name, Process};
 
-/// No process has this number, so a register is told from all else, and from other registers by its word.
+/// Every register is a `Process` with this index, which no real process has. Registers differ from each other by name.
 const REGISTER: usize = i16::MAX as usize;
 
 pub fn is_register(name: Process) -> bool {
@@ -35,10 +35,11 @@ pub fn free_register(wanted: Name, is_taken: impl Fn(Name) -> bool) -> Process {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Entry {
-    /// How many names were in scope where it was made.
+    /// How many names were in scope before this one. The entry is dropped at a point that has no more than that.
     pub level: usize,
-    /// As the present procedure names it.
+    /// The process, as the current procedure of the choreography names it.
     pub process: Process,
+    /// Its register, or the fixed process that it is known to be.
     pub held_in: Process,
 }
 
@@ -52,7 +53,7 @@ impl TableId {
     pub const EMPTY: TableId = TableId(0);
 }
 
-/// Equal tables have one number, so places are cheap to copy and to compare.
+/// Interns tables. Equal tables have one number, so places are cheap to copy and to compare.
 pub struct Tables(IndexSet<Table, FxBuildHasher>);
 
 impl Tables {
@@ -69,7 +70,7 @@ impl Tables {
         &self.0[id.0 as usize]
     }
 
-    /// A process with no entry stands for itself.
+    /// The register that holds a process. A process with no entry stands for itself.
     pub fn look_up(&self, id: TableId, process: Process) -> Process {
         let latest = self.get(id).iter().rfind(|entry| entry.process == process);
         latest.map_or(process, |entry| entry.held_in)

@@ -1,11 +1,15 @@
-//! Equality of procedures up to the names of procedures.
+//! Equality of procedures up to the names of procedures, checked as a bisimulation.
+//!
+//! To compare X with Y, we assume that they are equal and walk their bodies together. Each new pair of calls is assumed
+//! equal too, and its bodies are queued. If no prefixes differ, all the assumptions hold. So `def X = p!1; X` equals
+//! `def Y = p!1; Y`.
 
 use rustc_hash::FxHashSet;
 
 use crate::network::{Definitions, Prefix};
 use crate::value::ProcedureId;
 
-/// Remembers the pairs found equal, so it serves one pair of sets of definitions.
+/// Remembers its answers by the numbers of the procedures, so it must always be given the same two sets of definitions.
 #[derive(Default)]
 pub struct Renaming {
     equal: FxHashSet<[ProcedureId; 2]>,
@@ -26,45 +30,45 @@ impl Renaming {
             return false;
         }
         let mut assumed = FxHashSet::from_iter([[x, y]]);
-        let (mut seen, mut pending) =
-            (FxHashSet::default(), vec![(&ours[x].body, &theirs[y].body)]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(&ours[x].body, &theirs[y].body)];
         while let Some((left, right)) = pending.pop() {
             if (left.is_end() && right.is_end()) || !seen.insert([left.address(), right.address()])
             {
                 continue;
             }
-            let alike =
-                left.node()
-                    .zip(right.node())
-                    .is_some_and(|(a, b)| match (&a.prefix, &b.prefix) {
-                        (&Prefix::Call(x, ref passed), &Prefix::Call(y, ref others))
-                            if passed == others =>
-                        {
-                            if !self.equal.contains(&[x, y]) && assumed.insert([x, y]) {
-                                pending.push((&ours[x].body, &theirs[y].body));
-                            }
-                            pending.push((&a.after, &b.after));
-                            true
-                        }
-                        (Prefix::Offer(p, labels), Prefix::Offer(q, others))
-                            if p == q && labels.len() == others.len() =>
-                        {
-                            let mut pairs = labels
-                                .iter()
-                                .zip(a.branches())
-                                .map(|(label, branch)| Some((branch, b.offered(*label)?)));
-                            pairs.all(|pair| pair.inspect(|&pair| pending.push(pair)).is_some())
-                        }
-                        (Prefix::Start(one), Prefix::Start(other)) => {
-                            pending.push((&one.child, &other.child));
-                            pending.push((&a.after, &b.after));
-                            one.name == other.name && one.binder == other.binder
-                        }
-                        (same, other) => {
-                            pending.extend(a.branches().iter().zip(b.branches()));
-                            same == other
-                        }
-                    });
+            let nodes = left.node().zip(right.node());
+            let alike = nodes.is_some_and(|(a, b)| match (&a.prefix, &b.prefix) {
+                (&Prefix::Call(x, ref passed), &Prefix::Call(y, ref others))
+                    if passed == others =>
+                {
+                    if !self.equal.contains(&[x, y]) && assumed.insert([x, y]) {
+                        pending.push((&ours[x].body, &theirs[y].body));
+                    }
+                    pending.push((&a.after, &b.after));
+                    true
+                }
+                (Prefix::Offer(p, labels), Prefix::Offer(q, others))
+                    if p == q && labels.len() == others.len() =>
+                {
+                    for (label, branch) in labels.iter().zip(a.branches()) {
+                        let Some(other) = b.offered(*label) else {
+                            return false;
+                        };
+                        pending.push((branch, other));
+                    }
+                    true
+                }
+                (Prefix::Start(one), Prefix::Start(other)) => {
+                    pending.push((&one.child, &other.child));
+                    pending.push((&a.after, &b.after));
+                    one.name == other.name && one.binder == other.binder
+                }
+                (same, other) => {
+                    pending.extend(a.branches().iter().zip(b.branches()));
+                    same == other
+                }
+            });
             if !alike {
                 self.unequal.insert([x, y]);
                 return false;

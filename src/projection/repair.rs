@@ -1,7 +1,12 @@
-//! The smallest edits that make a choreography project.
+//! Finds small edits to the selections that make a choreography project. The search is greedy, and has two phases.
 //!
-//! First every process is told of every choice that stops its merge. Then each such pair of selections is tried
-//! against smaller edits, by merging again.
+//! First the full merge runs for each process. Whenever it blames a conditional, the decider gets a new selection to
+//! that process in both branches. Then each such pair is replaced by the cheapest candidate from `options.rs` with
+//! which the merge still succeeds. The invariant of this second phase is that the plan always works, so it can stop
+//! whenever its budget runs out.
+//!
+//! Take `if p.g then { p -> q[ok]; q.1 -> p } else { p -> q[ok] }`. The first phase adds a selection to q in each
+//! branch. The second finds that it is enough to give the second `ok` another label.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -28,10 +33,11 @@ pub struct Amendment {
     pub lacks: Vec<Lack>,
 }
 
+/// One process that is not told of one choice, with the edits that tell it.
 pub struct Lack {
     pub process: Process,
     pub decider: Process,
-    /// The copy of the definition in which it showed.
+    /// The copy of the definition in which the problem was found.
     pub within: Option<ProcedureId>,
     pub edits: Edits,
     /// The label of the first selection to the process, if both branches have it from the same sender.
@@ -42,10 +48,11 @@ pub struct Lack {
 }
 
 pub enum Reason {
+    /// The process acts differently in the two branches, as the witness shows.
     Witnessed(Box<Witness>),
-    /// It shows only once other selections have been added.
+    /// The process has to be told only because of other selections that the repair adds.
     Indirect,
-    /// It may not have to know, but unless it is told the merge meets its limit.
+    /// The process may not have to know the choice, but unless it is told the merge passes its limit.
     Limit,
     /// The search for a witness met its limit.
     Unknown,
@@ -88,7 +95,7 @@ pub fn amendments(
         costs: FxHashMap::default(),
     };
     repair.tell_everyone(unaware);
-    // If there is no time to try more, the edits so far still work.
+    // If the budget runs out, the edits so far still work. They are just larger than they might be.
     let _ = repair.shrink(&mut Budget(4 * limit::MERGED_PLACES));
     repair.into_amendments()
 }
@@ -103,16 +110,17 @@ struct Repair<'a> {
     term: &'a Sequence,
     opening: &'a Opening<'a>,
     processes: &'a [Process],
-    /// The processes from the beginning that start others.
+    /// The fixed processes that start others.
     parents: BTreeSet<Process>,
     licence: Licence,
-    /// As the program stands.
+    /// The flow graph of each process, without any edits.
     graphs: FxHashMap<Process, FlowGraph<'a>>,
     plan: Plan,
+    /// Each conditional and party that the plan has edits for, with why they were added.
     needs: IndexMap<(Span, Party), (Need<'a>, Blame, Cause), FxBuildHasher>,
     /// The processes that would recurse without acting, however much they are told.
     unguarded: FxHashSet<Process>,
-    /// How many places each process's merge took, once it had been told.
+    /// How many places each process's merge visited in the first phase. This sets the budget of its later trials.
     costs: FxHashMap<Process, usize>,
 }
 
@@ -129,7 +137,8 @@ impl<'a> Repair<'a> {
         graph
     }
 
-    /// A new selection changes its sender's behaviour too, which may call for another further out.
+    /// The first phase. A new selection changes its sender's behaviour too, so the sender may then have to be told of
+    /// an enclosing conditional. This repeats until no process needs more.
     fn tell_everyone(&mut self, mut changed: BTreeSet<Process>) {
         let mut budget = Budget(4 * limit::MERGED_PLACES);
         while !changed.is_empty() && budget.0 > 0 {
@@ -144,14 +153,15 @@ impl<'a> Repair<'a> {
         self.needs.sort_by_key(|(place, _), _| *place);
     }
 
+    /// Merges one process, and adds selections to the plan for each conditional that is blamed.
     fn tell(&mut self, r: Process, budget: &mut Budget) {
         let mut graph = self.amended(r);
         let mut tell =
             |graph: &mut FlowGraph<'a>, blame| self.add_need(graph, blame, Cause::Conflict);
-        // This only saves time, so it may take no more than a few looks at each point.
+        // This first pass only saves time, so its budget is a few visits to each point.
         let mut brief = Budget(16 * graph.points.len() + 1_000);
         let mut places = Places::new(graph, &mut brief);
-        let _ = full_merge::tell_the_obvious(&mut places, &mut tell);
+        let _ = full_merge::tell_of_immediate_conflicts(&mut places, &mut tell);
         graph = places.graph;
         let allowed = budget
             .0
@@ -169,7 +179,8 @@ impl<'a> Repair<'a> {
             Err(Failure::Unguarded(_)) => drop(self.unguarded.insert(r)),
             Err(Failure::Unaware) => {}
             Err(Failure::Exhausted) => {
-                // A process that is told of every choice is only ever at one place.
+                // The sets of places grew too large, so we tell the process of every choice. It is then only ever at
+                // one place.
                 for point in entered {
                     let blame = Blame::anywhere(point, &graph);
                     let _ = self.add_need(&mut graph, blame, Cause::Limit);
@@ -224,7 +235,8 @@ impl<'a> Repair<'a> {
                 }
             }
         }
-        // A started process is part of its ancestor's behaviour, and a procedure may be played by anyone's child.
+        // A started process is part of its ancestor's behaviour. We do not know whose child it is, so every parent
+        // counts.
         let all = touched.len();
         touched.retain(|&r| self.opening.level(r).is_none());
         if touched.len() < all {
@@ -233,8 +245,9 @@ impl<'a> Repair<'a> {
         touched
     }
 
-    /// Which edit shrinks first matters: an outer conditional that keeps a new selection from the decider makes
-    /// the inner ones use that channel too. So this tries the order of the text and its reverse, and keeps the better.
+    /// The second phase. The order matters: if an outer conditional keeps a new selection from the decider, the inner
+    /// ones must use that sender too. So this tries the order of the text and its reverse, and keeps the smaller
+    /// result.
     fn shrink(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
         let unshrunk = self.plan.clone();
         let mut order: Vec<_> = (0..self.needs.len()).collect();
@@ -262,6 +275,7 @@ impl<'a> Repair<'a> {
         Ok(())
     }
 
+    /// Replaces the edits for one need by the cheapest smaller ones that work. Returns whether there were any.
     fn shrink_one(&mut self, at: usize, budget: &mut Budget) -> Result<bool, Exhausted> {
         let need = self.needs[at].0.clone();
         let place = need.conditional.test.place;
@@ -296,6 +310,7 @@ impl<'a> Repair<'a> {
         Ok(chosen? != present)
     }
 
+    /// Whether all these processes project with the current plan.
     fn all_project(
         &mut self,
         processes: impl Iterator<Item = Process>,
@@ -304,7 +319,7 @@ impl<'a> Repair<'a> {
         for r in processes {
             let graph = self.amended(r);
             budget.spend(2 * (graph.points.len() + self.needs.len()))?;
-            // One trial whose sets never end must leave time for the others.
+            // Each trial has its own budget, so that one whose sets grow for ever leaves time for the others.
             let allowed = 64 * graph.points.len() + 4 * self.costs.get(&r).unwrap_or(&0) + 10_000;
             let mut left = Budget(allowed);
             let merged = full_merge::merge(&mut Places::new(graph, &mut left), &mut |_, _| {
@@ -334,7 +349,7 @@ impl<'a> Repair<'a> {
             for at in own {
                 let (need, blame, cause) = &self.needs[at];
                 let test = &need.conditional.test;
-                // Those that come first are the ones that are shown.
+                // Only the first few problems are shown to the user, so only they get much budget to find a witness.
                 places.budget.0 += if lacks.len() < 16 {
                     4 * places.graph.points.len() + 20_000
                 } else {
@@ -387,7 +402,8 @@ fn total_size(plan: &Plan) -> usize {
     plan.0.values().flat_map(IndexMap::values).map(size).sum()
 }
 
-/// Whether an edit would change a selection that another needs. Several may follow the same one.
+/// Whether an option moves or renames a selection that another edit refers to, or the other way round. Several edits
+/// may follow the same selection.
 fn clashes(option: &Edits, others: &[Edit]) -> bool {
     let changed = |edit: &Edit| match *edit {
         Edit::Insert { moved_from, .. } => moved_from,

@@ -1,7 +1,8 @@
-//! What an instruction is to one process. Projection, the subset construction and pruning all read terms this way.
+//! A process's *share* of an instruction: what the instruction means for that one process. Projection, the flow graph
+//! and pruning all read a term as a list of shares.
 //!
 //! In `p.e -> q; if q.g then C1 else C2`, the shares of q are the action `p?` and a conditional that it decides. Those
-//! of p are the action `q!e` and, if p is in a branch, a conditional that it has to follow.
+//! of p are the action `q!e` and, if p occurs in a branch, a conditional that it has to follow.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -16,7 +17,7 @@ pub enum Share<'a> {
     /// The prefix has the choreography's names. In `p?@w`, `w` is the process whose name arrives.
     Action(Prefix, Span),
     Decides(&'a Conditional),
-    /// Another process decides.
+    /// A conditional that another process decides.
     Follows(&'a Conditional),
     Call(&'a Call),
     Starts(&'a Start),
@@ -26,7 +27,8 @@ pub enum Share<'a> {
     Beside(&'a Sequence),
 }
 
-/// The shares of a process in a term, in order. What does not name the process is nothing to it, calls included.
+/// The shares of a process in a term, in order. Instructions that do not involve the process are skipped, and so are
+/// calls of procedures in which it does nothing.
 pub fn shares(term: &Sequence, r: Process) -> impl Iterator<Item = Share<'_>> {
     term.naming(r)
         .flat_map(move |instruction| shares_in(instruction, r))

@@ -1,4 +1,10 @@
-//! The two branches of one conditional, followed side by side for as long as a process cannot tell them apart.
+//! Finds a witness of why a process has to be told of a choice, by a breadth-first search of pairs of sets of places.
+//!
+//! The two branches of the conditional are followed side by side. The invariant is that the process has done the same
+//! actions on both sides, so it cannot tell them apart. The search stops where their next actions differ.
+//!
+//! For q in `if p.g then { p.1 -> q; q.1 -> r } else { p.2 -> q }`, the witness is that q does `p?` in both branches,
+//! and then sends to r in one and does nothing in the other.
 
 use std::collections::VecDeque;
 
@@ -13,18 +19,18 @@ use crate::value::{ProcedureId, Process};
 
 /// Why a process has to know which branch is taken.
 pub struct Witness {
-    /// What it does first in both.
+    /// The actions that the process does in both branches before they differ.
     pub shared: Vec<Prefix>,
-    /// The process whose courses differ, if that is one that it starts, directly or not.
+    /// The process whose actions differ, if that is a descendant of the projected process.
     pub descendant: Option<Process>,
     pub courses: [Course; 2],
-    /// Whether one course stops at the end of its branch, since the other acts without waiting.
+    /// Whether the witness comes from `uneven`: one branch ends while the process acts without waiting in the other.
     pub is_uneven: bool,
 }
 
-/// How a process goes on in one branch.
+/// What a process does in one branch, at the point where the branches differ.
 pub struct Course {
-    /// The calls that it goes into on the way.
+    /// The procedures that it enters on the way there.
     pub calls: Vec<ProcedureId>,
     pub is_past_the_end: bool,
     pub deed: Deed,
@@ -33,12 +39,15 @@ pub struct Course {
 pub enum Deed {
     Does(Prefix, Span),
     Nothing,
+    /// It loops in this procedure without acting.
     Idles(ProcedureId),
+    /// It recurses in this procedure without acting, and has more left to do each time.
     PilesUp(ProcedureId),
 }
 
-/// Whether one branch can end while the process has something to do in the other, and that is not to wait. It would
-/// do it in the network, where the choreography has to decide first.
+/// Looks for a case where one branch ends while, in the other, the process has an action that is not a receive. Even if
+/// the same action follows the conditional, the network could take it at once, while the choreography has to decide
+/// first.
 pub fn uneven(places: &mut Places, point: PointId) -> Result<Option<Witness>, Exhausted> {
     let start = Way::start(point, Calls::InBranch);
     let found = follow(places, start, |places, ours, theirs| {
@@ -49,14 +58,14 @@ pub fn uneven(places: &mut Places, point: PointId) -> Result<Option<Witness>, Ex
     Ok(found.map(|heads| witness(places, heads, true)))
 }
 
-/// The first thing that the process may do after one branch is taken and not after the other. Outside the main
-/// choreography, nothing is known of what follows the end.
+/// Finds the first thing that the process may do after one branch and not after the other. Unless `is_in_main`, an
+/// unknown caller follows the end, so reaching the end is not counted as a difference.
 pub fn difference(
     places: &mut Places,
     start: Way,
     is_in_main: bool,
 ) -> Result<Option<Witness>, Exhausted> {
-    /// Of a larger set, only the first heads are tried.
+    /// Each head is compared with all those on the other side, so only this many are tried.
     const TRIED: usize = 32;
     let found = follow(places, start, |places, ours, theirs| {
         let is_unknown = |head: &Head| !is_in_main && head.finding == Finding::End;
@@ -81,7 +90,8 @@ pub fn difference(
     Ok(found.map(|heads| witness(places, heads, false)))
 }
 
-/// Looks, nearest first, for a head on each side that `wanted` picks. It is asked with the sides in both orders.
+/// Follows both branches breadth-first, until `wanted` picks a head from each side. `wanted` is called with the sides
+/// in both orders. The result has the head of the `then` branch first.
 fn follow(
     places: &mut Places,
     start: Way,
@@ -121,7 +131,8 @@ fn follow(
         if digests[0] == digests[1] || never_returns || !seen.insert(digests) {
             continue;
         }
-        // Heads on one side that disagree are the fault of another conditional.
+        // If heads on the same side disagree, another conditional is to blame. We follow only those that agree with the
+        // first.
         if let Some(first) = heads[0]
             .iter()
             .find(|head| head.finding == Finding::Action)
@@ -148,7 +159,8 @@ fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
     for trail in places.trails.backwards(heads[0].way.trail) {
         match (trail.passage, &graph.points[trail.from.point].kind) {
             (Passage::IntoChild, PointKind::Act(start)) => {
-                // What has been collected so far is what the child does.
+                // The path is read backwards, so the actions collected so far are the child's. They are replaced by its
+                // start.
                 shared = vec![start.clone()];
                 descendant = descendant.or(start.binder());
             }

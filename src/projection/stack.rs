@@ -1,7 +1,8 @@
-//! A running behaviour as pruning walks it: what is left of the present procedure, above what its callers do next.
+//! A running behaviour as a call stack, for pruning. The top is what is left of the current procedure, and below it is
+//! what each caller does after the return.
 //!
-//! Keeping these apart lets one result serve a procedure wherever it is called from. Bound names are looked up
-//! rather than substituted, so that no behaviour is copied.
+//! Keeping these apart lets one result serve a procedure wherever it is called from. Bound names are looked up rather
+//! than substituted, so that no behaviour is copied.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -12,9 +13,9 @@ use crate::value::Process;
 
 #[derive(Clone, Default)]
 pub struct Stack {
-    /// The end only if nothing is below it.
+    /// What is left of the current procedure. A finished top is popped, so this is `END` only if nothing is below it.
     top: Behaviour,
-    /// The processes that the bound names of the top stand for, by number. `None` if it has none.
+    /// The processes that the bound names of the top stand for, sorted by level. `None` if it has none.
     names: Option<Rc<[(usize, Process)]>>,
     below: Option<Rc<Caller>>,
 }
@@ -22,12 +23,12 @@ pub struct Stack {
 struct Caller {
     running: Stack,
     fingerprint: Fingerprint,
-    /// What `running` holds, kept so that a deep stack is not read again at each call.
+    /// The result of `running.held()`, kept so that a deep stack is not read again at each call.
     held: BTreeSet<Process>,
 }
 
 impl Drop for Caller {
-    /// A loop, since calls can nest without bound.
+    /// Drops the callers in a loop. Calls can nest without bound, so a recursive drop could overflow the stack.
     fn drop(&mut self) {
         let mut below = self.running.below.take();
         while let Some(mut frame) = below.and_then(Rc::into_inner) {
@@ -77,7 +78,7 @@ impl Stack {
         std::iter::successors(Some(self), |running| running.below())
     }
 
-    /// The processes that it may still use through bound names.
+    /// The processes that the top or any caller may still use through a bound name.
     pub fn held(&self) -> impl Iterator<Item = Process> {
         let own = self.live_names().map(|(_, process)| process);
         let callers = self.below.iter().flat_map(|caller| &caller.held);
@@ -94,7 +95,7 @@ impl Stack {
         found.map_or(name, |at| names[at].1)
     }
 
-    /// The same, once the binder at its head has been given a process.
+    /// Makes `binder` stand for `process` in the top.
     pub fn bind(mut self, binder: Process, process: Process) -> Stack {
         let number = binder.binding().unwrap_or_default();
         let mut names: Vec<_> = self
@@ -107,7 +108,7 @@ impl Stack {
         self
     }
 
-    /// The same with one process in the place of another.
+    /// Makes every bound name that stands for `old` stand for `new`, in the callers too.
     pub fn replacing(self, old: Process, new: Process) -> Stack {
         if self.held().all(|own| own != old) {
             return self;
@@ -138,7 +139,7 @@ impl Stack {
         self.below.as_ref().map(|frame| &frame.running)
     }
 
-    /// The same, once the top has come to one of its continuations.
+    /// Moves the top on to one of its continuations. If that is the end, returns to the caller.
     pub fn at(&self, top: &Behaviour) -> Stack {
         match self.below() {
             Some(below) if top.is_end() => below.clone(),
@@ -175,7 +176,7 @@ impl Stack {
         whole
     }
 
-    /// Unfold, once, if it starts with a call.
+    /// If the top starts with a call, pushes the body of the procedure.
     pub fn unfold(&self, definitions: &Definitions) -> Option<Stack> {
         let node = self.node()?;
         let Prefix::Call(procedure, passed) = &node.prefix else {

@@ -1,7 +1,12 @@
-//! What pruning has found out about parts of a term.
+//! The results that pruning remembers for calls and other parts of a term, computed as a least fixed point.
 //!
-//! A recursive call is first assumed never to return. If that turns out wrong, the comparison makes another pass
-//! with what the call was seen to leave, until nothing changes.
+//! The summary of a part is the set of behaviours that may be left after it. A recursive call is first assumed to leave
+//! none, as if it never returned. If it turns out to leave some, the comparison makes another pass with those as the
+//! assumption, until nothing changes. The invariant is that assumptions only grow, and that no result which rests on
+//! one is kept until a pass has confirmed it.
+//!
+//! For `def X = if p.g then { X } else { 0 }` against a behaviour B, the first pass assumes that the inner X leaves
+//! nothing, and finds that X leaves B. The second pass assumes B and finds B, so that is the summary.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -14,10 +19,10 @@ use crate::value::Process;
 /// The first place where a running behaviour is not the projected one.
 #[derive(Clone)]
 pub struct Difference {
-    /// `None` where the projection ends.
+    /// The prefix that the projection has there, or `None` if the projection has ended.
     pub projected: Option<(Prefix, Span)>,
     pub running: Behaviour,
-    /// The process that would do these, if that is one that has yet to be started.
+    /// The child whose behaviour differs, if the difference is inside a start that has not been taken.
     pub child: Option<Process>,
 }
 
@@ -29,7 +34,7 @@ pub enum Unproven {
 }
 
 impl Unproven {
-    /// The same, found in what a child is to do. A child of that child keeps its own name.
+    /// Records that the difference is in a child's behaviour, unless it is already known to be in a later descendant's.
     pub(super) fn in_child(mut self, child: Process) -> Unproven {
         if let Unproven::Differs(difference) = &mut self {
             difference.child.get_or_insert(child);
@@ -51,7 +56,7 @@ pub fn unite(all: &mut Rest, more: Rest) {
     }
 }
 
-/// A part of the term, against a running behaviour.
+/// Identifies a comparison: the process, the digest of a part of the term, and the digest of the running behaviour.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Key(Process, Fingerprint, Fingerprint);
 
@@ -68,8 +73,9 @@ pub struct Summaries {
     provisional: FxHashMap<Key, Outcome>,
     /// The calls that this pass is inside.
     inside: FxHashSet<Key>,
-    /// What was taken for the result of each call that came round again.
+    /// The assumed result of each call that was met again while it was being compared.
     assumed: FxHashMap<Key, Outcome>,
+    /// Whether an assumption of this pass has turned out wrong.
     is_refuted: bool,
 }
 
@@ -91,7 +97,7 @@ impl Summaries {
         }
     }
 
-    /// The result of a call, unless it has to be worked out and given to `end_call`.
+    /// Returns the known or assumed result of a call. On `None`, the caller must compare the body and call `end_call`.
     pub fn begin_call(&mut self, key: Key) -> Option<Outcome> {
         if let Some(known) = self.known(key) {
             return Some(known);
@@ -121,7 +127,7 @@ impl Summaries {
         outcome
     }
 
-    /// Whether the result of a pass is final.
+    /// Ends a pass, and returns whether its result is final.
     pub fn end_pass(&mut self, outcome: &Outcome) -> bool {
         let is_refuted = std::mem::take(&mut self.is_refuted);
         if self.certain.len() > Self::MOST_KEPT {
@@ -131,7 +137,8 @@ impl Summaries {
             return true;
         }
         let provisional = std::mem::take(&mut self.provisional);
-        // An assumption only leaves ways out, so a difference on one of the others is real.
+        // A wrong assumption can only omit paths. So a success needs another pass, but a difference that was found is
+        // real.
         if is_refuted && outcome.is_ok() {
             return false;
         }

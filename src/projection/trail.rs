@@ -1,18 +1,22 @@
-//! Places, and how each was come to, so that an error can name the conditional at which two ways parted.
+//! Places, and the paths by which a search reached them. With the paths, an error can name the conditional at which two
+//! of them separated.
+//!
+//! Paths share their beginnings, so they are stored as a tree in which each move points to the one before.
 
 use super::flow_graph::PointId;
 use super::registers::TableId;
 
-/// The calls that have yet to return.
+/// A stack of calls that have yet to return.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Calls {
     None,
-    /// None since the start of the conditional that is being looked at.
+    /// An empty stack, for a search that stops at the end of the conditional that it started at.
     InBranch,
-    /// By its number among the frames.
+    /// The innermost call, as an index into `Places::frames`.
     Frame(u32),
 }
 
+/// Where a process may be: a point of its flow graph, its call stack, and the registers that hold its names.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Place {
     pub point: PointId,
@@ -20,6 +24,7 @@ pub struct Place {
     pub names: TableId,
 }
 
+/// The kind of one move along a path.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Passage {
     /// Into a branch of another process's conditional.
@@ -37,6 +42,7 @@ pub enum Passage {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct TrailId(u32);
 
+/// The last move of a path. `length` counts the moves of the whole path.
 #[derive(Clone, Copy)]
 pub struct Trail {
     pub passage: Passage,
@@ -60,15 +66,16 @@ impl Trails {
         TrailId(self.0.len() as u32 - 1)
     }
 
-    /// Its passages, from the last to the first.
+    /// The moves of a path, from the last to the first.
     pub fn backwards(&self, last: Option<TrailId>) -> impl Iterator<Item = Trail> {
         let earlier = |trail: &Trail| trail.before.map(|id| self.get(id));
         std::iter::successors(last.map(|id| self.get(id)), earlier)
     }
 
-    /// The first passage in which two ways from one place differ. That is a choice of branch.
+    /// The move at which two paths from one place separate, if that move is the choice of a branch.
     pub fn parting(&self, one: TrailId, other: TrailId) -> Option<Trail> {
-        let (mut one, mut other) = (self.get(one), self.get(other));
+        let mut one = self.get(one);
+        let mut other = self.get(other);
         while one.before != other.before {
             let longer = if one.length > other.length {
                 &mut one

@@ -1,4 +1,4 @@
-//! Lockstep: the comparison of the two sides.
+//! Lockstep: the check that the two *sides* of a run, the choreography and the network, still agree.
 
 use std::rc::Rc;
 
@@ -10,9 +10,9 @@ use crate::value::{Message, Name, Next, Process, Step};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
-    /// Enabled actions, memories and finished processes.
+    /// Compare the enabled actions, the memories, and which processes have finished.
     Actions,
-    /// Those, and the term projected again: its queues and its behaviours.
+    /// Compare those, and also project the current term again and compare its queues and behaviours with the network's.
     Projection,
 }
 
@@ -37,16 +37,17 @@ pub enum Mismatch {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Agreement {
     Whole,
-    /// All agrees but this process's behaviour, whose comparison met its limit.
+    /// Everything agrees, except that the comparison of this process's behaviour met its limit.
     GaveUp(Process),
 }
 
 pub type Lockstep = Result<Agreement, Box<Mismatch>>;
 
 impl State {
-    /// `None` when only one side runs.
+    /// Compares the two sides. Returns `None` if the state has only one.
     pub fn lockstep(&self, menu: &Menu, depth: Depth) -> Option<Lockstep> {
-        let (choreography, network) = (self.choreography.as_ref()?, self.network.as_ref()?);
+        let choreography = self.choreography.as_ref()?;
+        let network = self.network.as_ref()?;
         let mismatch = (self.strayed.clone().map(Mismatch::Strayed))
             .or_else(|| actions(self.processes(), menu))
             .or_else(|| self.memories(choreography, network));
@@ -57,7 +58,8 @@ impl State {
         })
     }
 
-    /// Whether the sides differ at `Depth::Actions`, given that they did not before a step that touched these.
+    /// Whether the sides differ at `Depth::Actions`. They must have agreed before the last step, so that only the
+    /// processes which it touched need to be compared.
     pub fn has_parted(&self, menu: &Menu, touched: &Touched) -> bool {
         let (Some(choreography), Some(network)) = (&self.choreography, &self.network) else {
             return false;
@@ -92,7 +94,8 @@ impl State {
                 }
             }
         } else if self.semantics == Semantics::Overtake {
-            // Under the older rule no actions are compared, but a process that has finished has on both sides.
+            // Under `overtake` the enabled actions are not compared. But a process that has finished on one side must
+            // have finished on the other.
             for &r in self.processes() {
                 let sides = [self.next(r), self.next_in_network(r)];
                 if matches!(sides[0], Next::Finished) != matches!(sides[1], Next::Finished) {
@@ -124,7 +127,7 @@ impl State {
     }
 }
 
-/// Whether one process offers the same on both sides.
+/// Whether a process has the same steps on both sides. If it is blocked on both, the reasons may differ.
 pub fn agree(ours: &Next, theirs: &Next) -> bool {
     match (ours, theirs) {
         (Next::Ready(ours), Next::Ready(theirs)) => ours.action == theirs.action,
@@ -135,7 +138,7 @@ pub fn agree(ours: &Next, theirs: &Next) -> bool {
         (Next::Finished, Next::Finished) => true,
         (Next::Ready(_) | Next::Open(_) | Next::Finished, _)
         | (_, Next::Ready(_) | Next::Open(_) | Next::Finished) => false,
-        _ => true,
+        (Next::Waits(_) | Next::Partner(_) | Next::Faulted(_) | Next::Starved(..), _) => true,
     }
 }
 
@@ -171,17 +174,14 @@ fn messages(
             messages,
         })
     };
-    let in_network = network.queues().find_map(|(to, from, queue)| {
-        differ(
-            to,
-            from,
-            &in_flight.remove(&(to, from)).unwrap_or_default(),
-            &queue.messages(),
-        )
-    });
-    in_network.or_else(|| {
-        in_flight
-            .iter()
-            .find_map(|(&(to, from), ours)| differ(to, from, ours, &[]))
-    })
+    for (to, from, queue) in network.queues() {
+        let ours = in_flight.remove(&(to, from)).unwrap_or_default();
+        if let Some(mismatch) = differ(to, from, &ours, &queue.messages()) {
+            return Some(mismatch);
+        }
+    }
+    // The channels that are left have messages in the term and none in the network.
+    in_flight
+        .iter()
+        .find_map(|(&(to, from), ours)| differ(to, from, ours, &[]))
 }

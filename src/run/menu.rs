@@ -13,12 +13,13 @@ pub enum Touched {
 
 #[derive(Clone, Default)]
 pub struct Menu {
-    /// By process, on the side that leads: the choreography, if there is one.
+    /// What each process can do on the side that leads. That is the choreography if there is one, and else the network.
     pub next: Vec<Next>,
-    /// The same for a network that must offer the same steps. Empty if there is none.
+    /// What each process can do in the network, if that has to offer the same steps as a choreography. Otherwise empty.
     pub follower: Vec<Next>,
-    /// A bit for each process that has a step.
+    /// A bit for each process that has a step. With it, a random run can pick a process without reading all of `next`.
     movers: Vec<u64>,
+    /// How many bits of `movers` are set.
     count: u32,
 }
 
@@ -59,10 +60,11 @@ impl Menu {
         self.count
     }
 
-    /// What the one at this position among them can do.
+    /// What the n-th of the processes that have a step can do, counting from 0.
     pub fn mover(&self, mut position: u32) -> Option<&Next> {
         for (at, &word) in self.movers.iter().enumerate() {
             if at + 1 == self.movers.len() || position < word.count_ones() {
+                // Clearing the lowest set bit `position` times leaves the wanted bit lowest.
                 let rest = (0..position).fold(word, |rest, _| rest & (rest - 1));
                 return self.next.get(64 * at + rest.trailing_zeros() as usize);
             }
@@ -73,8 +75,10 @@ impl Menu {
 
     #[inline]
     fn note_mover(&mut self, at: usize) {
-        let (word, bit) = (&mut self.movers[at / 64], 1 << (at % 64));
-        let (could, can) = (*word & bit != 0, self.next[at].step().is_some());
+        let word = &mut self.movers[at / 64];
+        let bit = 1 << (at % 64);
+        let could = *word & bit != 0;
+        let can = self.next[at].step().is_some();
         *word = if can { *word | bit } else { *word & !bit };
         self.count = self.count + u32::from(can) - u32::from(could);
     }
@@ -87,7 +91,7 @@ impl State {
         menu
     }
 
-    /// `menu`, without allocating.
+    /// Like `menu`, but reuses the storage of an old one.
     pub fn fill(&self, menu: &mut Menu) {
         menu.next.clear();
         menu.next
@@ -95,7 +99,9 @@ impl State {
         menu.count = 0;
         menu.movers.clear();
         menu.movers.resize(menu.next.len().div_ceil(64), 0);
-        (0..menu.next.len()).for_each(|at| menu.note_mover(at));
+        for at in 0..menu.next.len() {
+            menu.note_mover(at);
+        }
         menu.follower.clear();
         if self.has_both_sides() && self.semantics != Semantics::Overtake {
             menu.follower
@@ -125,10 +131,13 @@ impl State {
         }
     }
 
-    /// Takes a step, and brings the menu from before it up to date. An asynchronous step touches its own process and
-    /// its peer only, and in a term those whom a decision reveals a branch to. The others need not be asked again.
+    /// Takes a step, and updates the menu from before it.
+    ///
+    /// An asynchronous step can change what is next only for its own process and its peer. A decision in a term also
+    /// affects the processes in its branches. The other entries are kept, so a step need not cost time for every
+    /// process.
     pub fn fire_and_refresh(&mut self, step: &Step, menu: &mut Menu) -> Touched {
-        /// Finding whom a decision concerns costs as much as asking this many.
+        /// With no more processes than this, it is as quick to ask them all as to find those that a decision affects.
         const FEW: usize = 12;
         let action = &step.action;
         let mut touched: SmallVec<[Process; 2]> = smallvec![action.process];
@@ -143,7 +152,7 @@ impl State {
                 );
                 true
             }
-            // Without a projection, another process may have been waiting for this start.
+            // In a choreography that is not known to project, any process may have been waiting for this start.
             (Kind::Start { .. }, _)
                 if self.program.unprojectable.is_some() || self.program.setup.against.is_some() =>
             {

@@ -1,4 +1,5 @@
-//! A warning for a role that tells two messages apart by their payloads alone.
+//! A warning for a Scribble role that can tell two messages apart only by their payload types, as with `quote(Int)` and
+//! `quote(String)`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,7 +8,8 @@ use crate::syntax::Diagnostic;
 
 pub fn overloaded_labels(network: &Network) -> Vec<Diagnostic> {
     const MOST: usize = 5;
-    let (mut warnings, mut said) = (Vec::new(), FxHashSet::default());
+    let mut warnings = Vec::new();
+    let mut said = FxHashSet::default();
     for actor in &network.actors {
         let bodies = actor
             .definitions

@@ -55,14 +55,15 @@ impl fmt::Display for Semantics {
     }
 }
 
-/// All that a program is made from.
+/// The inputs from which a program is loaded.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Setup {
     pub program: Source,
+    /// The network of `--against`, which is compared with the program.
     pub against: Option<Source>,
     /// Each `--set`, as typed.
     pub settings: Vec<String>,
-    /// Which one of a file in Scribble, if not the first.
+    /// The protocol to use from a Scribble file. `None` means the first.
     pub protocol: Option<String>,
 }
 
@@ -102,12 +103,12 @@ impl From<Diagnostic> for Rejected {
 pub struct Program {
     pub setup: Setup,
     pub sources: Rc<Sources>,
-    /// Those that it starts with.
+    /// The fixed processes: those that the program begins with.
     pub processes: Vec<Process>,
     pub choreography: Option<Choreography>,
-    /// Projected once, here, or written by hand.
+    /// The projection of the choreography, or a network that was written by hand.
     pub network: Option<Network>,
-    /// What makes the first memories, for each file.
+    /// The initial values of the memories, for each file.
     pub init: Vec<Rc<Init>>,
     pub inputs: Inputs,
     /// The cells that may be read before they have a value.
@@ -115,7 +116,7 @@ pub struct Program {
     /// An empty memory with the program's functions.
     pub blank: Memory,
     pub ensures: Vec<Joint>,
-    /// The cells that it gives a value anywhere.
+    /// The cells that the program gives a value anywhere.
     pub written: FxHashSet<(Process, Name)>,
     /// Why there is no network, for a choreography that cannot be projected.
     pub unprojectable: Option<Unprojectable>,
@@ -124,10 +125,12 @@ pub struct Program {
     pub warnings: Vec<Diagnostic>,
     /// Compares behaviours, if the network is the projection.
     pub pruning: Option<RefCell<Pruning>>,
+    /// The result of `own_network`, computed when it is first needed.
     own_network: OnceCell<Option<Network>>,
     pub(super) in_flight: RefCell<QueuesOfParts>,
+    /// Where the program uses a construct that only the asynchronous semantics can run, if it does.
     pub(super) asynchronous: Option<Span>,
-    /// A start, or a name in a message.
+    /// Where the program starts a process or sends a name, if it does.
     pub mobile: Option<Span>,
 }
 
@@ -163,7 +166,8 @@ impl Program {
             mobile,
             mut warnings,
         } = loaded;
-        let (mut unprojectable, mut pruning) = (None, None);
+        let mut unprojectable = None;
+        let mut pruning = None;
         if let (Some(choreography), None) = (&choreography, &network) {
             match project(choreography, &processes) {
                 Ok(projection) => {
@@ -211,7 +215,7 @@ impl Program {
         self.own_network.get_or_init(project).as_ref()
     }
 
-    /// `None` for a network alone, or past the limit of the merge.
+    /// Whether the choreography projects. It is `None` if there is no choreography, or if the merge passed its limit.
     pub fn projects(&self) -> Option<bool> {
         self.choreography.as_ref()?;
         let own = self.own_projection().and_then(Result::err);
@@ -240,7 +244,7 @@ impl Program {
             .is_some_and(|nursery| nursery.has_refused())
     }
 
-    /// One that it starts with, or that a run of it might start.
+    /// The process with this name, which may be a fixed one or one that a run might start.
     pub fn process(&self, name: Name) -> Option<Process> {
         if let Some(nursery) = self.blank.nursery() {
             return nursery.named(name);
@@ -271,7 +275,8 @@ impl Program {
         Some(file.line_of(place))
     }
 
-    /// What a file needs above its processes or procedures to start as this program does.
+    /// The source text of the functions, initial values and `ensure`s. A file that is generated from this program
+    /// begins with it.
     pub fn header_source(&self) -> String {
         header_source(self.blank.functions(), &self.init[0].cells, &self.ensures)
     }

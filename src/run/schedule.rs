@@ -7,7 +7,8 @@ use super::{Menu, Semantics, Side, State};
 use crate::syntax::Diagnostic;
 use crate::value::{Branch, Kind, Next, Process, Step};
 
-/// A process picks its one step. An open guard needs the branch too.
+/// A step as the user names it. A process has at most one step, unless it is at a guard that may go either way, and
+/// then the branch has to be named too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Move {
     pub process: Process,
@@ -34,13 +35,11 @@ impl Move {
 impl fmt::Display for Move {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}", self.process)?;
-        for word in self
-            .side
-            .map(Side::name)
-            .into_iter()
-            .chain(self.branch.map(Branch::keyword))
-        {
-            write!(f, ":{word}")?;
+        if let Some(side) = self.side {
+            write!(f, ":{}", side.name())?;
+        }
+        if let Some(branch) = self.branch {
+            write!(f, ":{}", branch.keyword())?;
         }
         Ok(())
     }
@@ -75,7 +74,8 @@ impl State {
         }
     }
 
-    /// `pick`, for a move from another run, where a started process may have had another number.
+    /// Like `pick`, for a move from another run. A started process may have had another number there, so it is found by
+    /// name.
     pub fn pick_by_name(&self, wanted: Move) -> Option<Step> {
         let process = self.program.process(wanted.process.name())?;
         self.pick(Move { process, ..wanted })
@@ -156,31 +156,27 @@ impl FromStr for Schedule {
 }
 
 impl Schedule {
-    /// Such a list is meant to go on where the sides have parted.
+    /// Whether any move names a side. Such a schedule is meant to go on after the sides have come to differ.
     pub fn names_a_side(&self) -> bool {
         self.0.iter().any(|turn| turn.side.is_some())
     }
 
-    /// The moves, once every name is known to be a process.
+    /// The moves, in order. Fails if a name is not that of a process.
     pub fn moves(&self, state: &State) -> Result<impl Iterator<Item = Move> + use<>, Diagnostic> {
-        let turns = self.0.iter().map(|turn| {
+        let mut moves = Vec::new();
+        for turn in &self.0 {
             let process = state
                 .program
                 .process_named(&turn.process)
                 .map_err(|why| Diagnostic::usage(format!("--steps: {why}")))?;
-            Ok(std::iter::repeat_n(
-                Move {
-                    process,
-                    side: turn.side,
-                    branch: turn.branch,
-                },
-                turn.times,
-            ))
-        });
-        Ok(turns
-            .collect::<Result<Vec<_>, Diagnostic>>()?
-            .into_iter()
-            .flatten())
+            let one = Move {
+                process,
+                side: turn.side,
+                branch: turn.branch,
+            };
+            moves.push(std::iter::repeat_n(one, turn.times));
+        }
+        Ok(moves.into_iter().flatten())
     }
 }
 
@@ -194,7 +190,7 @@ impl Random {
     }
 
     pub fn step(&mut self, menu: &Menu) -> Option<Step> {
-        // Fixed-width draws are the same on every platform.
+        // We draw a `u32` and not a `usize`, so that a seed gives the same run on every platform.
         let count = Some(menu.movers()).filter(|&count| count > 0)?;
         match menu.mover(self.0.u32(..count))? {
             open @ Next::Open(_) => open.steps().nth(self.0.u32(..2) as usize),

@@ -10,6 +10,9 @@ use crate::projection;
 use crate::syntax::Diagnostic;
 use crate::value::{Action, InputError, Kind, Memory, Message, Next, Process, Setting, Step};
 
+/// A state has a choreography, a network, or both. If it has both, the choreography *leads*: steps are chosen there,
+/// and the network has to follow.
+///
 /// Cloning one costs a few words for each process, since terms, memories and queues are shared.
 #[derive(Clone)]
 pub struct State {
@@ -17,12 +20,14 @@ pub struct State {
     pub semantics: Semantics,
     pub choreography: Option<Choreography>,
     pub network: Option<Network>,
-    /// By their numbers, up to the last that was started. Both sides have a place for each.
+    /// The processes in the order of their numbers, up to the last one that has been started. Both sides have an entry
+    /// for each.
     pub processes: Rc<Vec<Process>>,
     /// How many steps led here.
     pub steps: usize,
     pub strayed: Option<Rc<Stray>>,
-    /// The latest step that the choreography and the network stored in different variables, as each took it.
+    /// The latest step in which the two sides stored a value in different variables: first as the choreography took it,
+    /// then as the network did.
     pub stored_apart: Option<Rc<[Step; 2]>>,
 }
 
@@ -53,7 +58,7 @@ impl Side {
 /// The first step that one side took alone.
 pub struct Stray {
     pub step: Step,
-    /// What its process stood at on the other side then.
+    /// What the step's process could do on the other side at that time.
     pub instead: Next,
 }
 
@@ -104,7 +109,8 @@ impl Program {
 
 impl State {
     fn new(program: Rc<Program>, semantics: Semantics) -> State {
-        let (choreography, network) = (program.choreography.clone(), program.network.clone());
+        let choreography = program.choreography.clone();
+        let network = program.network.clone();
         State {
             processes: Rc::new(program.processes.clone()),
             program,
@@ -134,19 +140,21 @@ impl State {
         Ok(state)
     }
 
-    /// Lets later runs number their processes afresh. No state with more processes than this one may be used again.
+    /// Frees the numbers of processes that were started after this state, so that later runs can reuse them. The caller
+    /// must not use any state with more processes than this one again.
     pub fn forget_later_processes(&self) {
         if let Some(nursery) = self.program.blank.nursery() {
             nursery.keep_first(self.processes.len());
         }
     }
 
-    /// By their numbers. One that other runs start, and this one has not, is here as if it had finished.
+    /// The processes in the order of their numbers. One that only other runs have started is listed too, as if it had
+    /// finished.
     pub fn processes(&self) -> &[Process] {
         &self.processes
     }
 
-    /// Whether a process was there from the beginning, or either side has started it.
+    /// Whether a process exists in this state: it is a fixed one, or either side has started it.
     pub fn has(&self, r: Process) -> bool {
         if !self.is_started(r) {
             return true;
@@ -155,22 +163,23 @@ impl State {
             .network
             .as_ref()
             .and_then(|network| network.actors.get(r.index()));
+        // The memory of a started process has a nursery. That of a mere placeholder does not.
         r.index() < self.processes.len()
             && (self.memory(r).nursery().is_some()
                 || actor.is_some_and(|own| own.memory.nursery().is_some()))
     }
 
-    /// Whether it takes a start to bring this process about.
+    /// Whether a process comes into being by a `start`, and so is not a fixed one. It may not have been started yet.
     pub fn is_started(&self, r: Process) -> bool {
         r.index() >= self.program.processes.len()
     }
 
-    /// The processes that it has.
+    /// The processes that exist in this state.
     pub fn present(&self) -> impl Iterator<Item = Process> + Clone {
         self.processes.iter().copied().filter(|&r| self.has(r))
     }
 
-    /// The process with this number, if it has it.
+    /// The process with this number, if it exists in this state.
     pub fn numbered(&self, index: usize) -> Option<Process> {
         self.processes.get(index).copied().filter(|&r| self.has(r))
     }
@@ -224,7 +233,8 @@ impl State {
         }
     }
 
-    /// Where the `else` is written of the conditional that a process stands at, as far as that is known.
+    /// The source text of the `else` branch of the conditional that a process is at, or an empty span if that is
+    /// unknown.
     pub fn else_branch(&self, r: Process) -> Span {
         if let Some(choreography) = &self.choreography {
             let found = choreography.route(r).into_iter().find_map(|hop| match hop {
@@ -264,14 +274,15 @@ impl State {
             .filter(|own| own.action == step.action)
     }
 
-    /// Whether a step can be shown on one side first. Both must take it, each in a single step.
+    /// Whether a step can be shown on one side before the other. For that, each side must take it as a single step.
     pub fn can_halve(&self, step: &Step) -> bool {
         Side::BOTH
             .into_iter()
             .all(|side| self.offers(side) && self.takes(side, step))
     }
 
-    /// This state with a place for the process that a step starts, and the same with only one side after that step.
+    /// Two states for showing a step on one side first. The first is this state, with an entry for any child that the
+    /// step starts. In the second, every side but `owing` has taken the step.
     pub fn halfway(&self, step: &Step, owing: Side) -> [State; 2] {
         let mut before = self.clone();
         if let Some(child) = step.action.child() {
@@ -326,6 +337,7 @@ impl State {
         }
     }
 
+    /// Makes the network take the step that matches one of the choreography's. Returns whether it could.
     fn follow(&mut self, step: &Step) -> bool {
         let action = &step.action;
         let own = match (self.semantics, &action.kind) {
@@ -341,7 +353,8 @@ impl State {
         true
     }
 
-    /// First the sends that were overtaken, then this send and its receive. The send may be made already.
+    /// Makes the network follow a communication under `overtake`. The sender makes the sends that were overtaken, and
+    /// then this one if it has not already. Returns the receive.
     fn catch_up(&mut self, from: Process, to: Process, message: &Message) -> Option<Step> {
         let receive = Kind::Receive {
             from,
@@ -388,7 +401,8 @@ impl State {
         }
     }
 
-    /// Equal for equal states, and quick: of the queues it reads only the lengths.
+    /// A quick digest that is equal for equal states. It reads only the lengths of the queues, so unequal states may
+    /// share it too.
     pub fn sketch(&self) -> Fingerprint {
         let term = self
             .choreography

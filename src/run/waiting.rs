@@ -1,4 +1,8 @@
-//! Who waits for whom, and the failures that this reveals while other processes still run.
+//! The wait-for graph, and the failures that it reveals while other processes still run.
+//!
+//! A blocked process waits for exactly one other, so the graph is a set of chains. A process is deadlocked if its chain
+//! ends in a cycle, at a finished process, or at one that has been sent a message it cannot take. For example, if p
+//! waits for q and q for p, both are deadlocked, and so is an r that waits for p.
 
 use super::{Menu, State, Status};
 use crate::value::{
@@ -51,7 +55,8 @@ impl<'a> Waiting<'a> {
                 if let Some(end) = waiting.ends[r.index()] {
                     break end;
                 }
-                // Right if the chain comes back here, and overwritten if it does not.
+                // If the chain comes back to `r`, it finds this entry and ends in a cycle. Otherwise the entry is
+                // overwritten below.
                 waiting.ends[r.index()] = Some(End::Cycle(r));
                 chain.push(r);
                 match &next[r.index()] {
@@ -66,9 +71,9 @@ impl<'a> Waiting<'a> {
                     Next::Starved(..) => break End::Starved(r),
                 }
             };
-            chain
-                .drain(..)
-                .for_each(|r| waiting.ends[r.index()] = Some(end));
+            for r in chain.drain(..) {
+                waiting.ends[r.index()] = Some(end);
+            }
         }
         waiting
     }
@@ -108,7 +113,7 @@ pub enum Failure {
         from: Process,
         message: Message,
     },
-    /// This process can never move again, by these `Next`s of one side.
+    /// This process can never move again. The list has what each process does next, on the side where that is so.
     Deadlock(Process, Vec<Next>),
     /// An `ensure` is false in a finished run, or has no value.
     Unensured(Fault),
@@ -122,14 +127,14 @@ impl Failure {
         }
     }
 
-    /// It says nothing against the program.
+    /// Whether the failure is only chordbg's limit on processes, which is not a defect of the program.
     pub fn is_the_limit_on_processes(&self) -> bool {
         matches!(self, Failure::Fault(_, fault) if *fault.kind == FaultKind::TooManyProcesses)
     }
 }
 
 impl State {
-    /// The first fault, deadlock and orphan of the state, as far as it has them.
+    /// The first fault, deadlock, orphan message and false `ensure` of the state, for each of those that it has.
     pub fn failures(&self, menu: &Menu) -> Vec<Failure> {
         let sides = || {
             [&menu.next, &menu.follower]
@@ -168,15 +173,13 @@ impl State {
             .ensured(menu)
             .and_then(Result::err)
             .map(Failure::Unensured);
-        fault
+        [fault, deadlock, orphan, unensured]
             .into_iter()
-            .chain(deadlock)
-            .chain(orphan)
-            .chain(unensured)
+            .flatten()
             .collect()
     }
 
-    /// `None` if the program has no `ensure`, or the run has not finished.
+    /// Checks the `ensure`s of a finished run. Returns `None` if the program has none, or the run has not finished.
     pub fn ensured(&self, menu: &Menu) -> Option<Result<Claim, Fault>> {
         let applies = !self.program.ensures.is_empty() && self.status(menu) == Status::Finished;
         applies.then(|| self.check_ensures())
@@ -203,6 +206,7 @@ impl State {
         Ok(undecided)
     }
 
+    /// A memory with the cells of several processes, in which a formula such as `p.x == q.y` can be evaluated.
     pub fn joint_memory(&self, joint: &Joint) -> Memory {
         joint.memory(self.program.blank.clone(), |name| {
             Some(self.memory(self.program.process(name).filter(|&r| self.has(r))?))

@@ -1,4 +1,9 @@
-//! A behaviour as a finite automaton.
+//! Turns a behaviour into a finite automaton, by a breadth-first search of its positions. Bisimilar states are then
+//! joined.
+//!
+//! A position is a behaviour and a stack of what follows the calls that it is in. Calls are entered without an edge, so
+//! `def X = p?; q!1; X` becomes a cycle of two states. A recursive call that is not a tail call would make the stack
+//! grow for ever. It becomes a single edge instead, and its procedure is drawn as another machine.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -8,14 +13,15 @@ use crate::network::{Behaviour, Definition, Definitions, Node, Prefix};
 use crate::print::{BehaviourPrinter, Notation};
 use crate::value::{Name, ProcedureId, Process};
 
+/// The kind of a transition, which decides how its edge is drawn.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Stroke {
     Label,
     Value,
     Local,
-    /// It stands for a whole run of another machine.
+    /// A call that stands for a whole run of another machine.
     Call(ProcedureId),
-    /// It starts the machine at this position among the children.
+    /// A start of the child at this index of `Builder::children`.
     Start(usize),
 }
 
@@ -30,17 +36,17 @@ pub struct Machine(pub Vec<Vec<(Transition, usize)>>);
 
 pub struct TooManyStates;
 
-/// What is left to do: a behaviour, and then a list of `returns`.
+/// What is left to do: a behaviour, and then the position at this index of `Builder::returns`, if any.
 type Position = (Behaviour, Option<usize>);
 
 pub struct Builder<'a> {
     definitions: &'a Definitions,
     /// In Scribble a role chooses by sending, so a guard gets no edge.
     hides_guards: bool,
-    /// The calls that are not last, and can come back to themselves.
+    /// The recursive calls that are not tail calls. These are drawn as edges and not entered.
     nesting: FxHashSet<*const Node>,
     returns: IndexSet<Position, FxBuildHasher>,
-    /// What the starts so far call their children, and what those do.
+    /// The name and the behaviour of each child that has been met so far.
     pub children: IndexSet<(Name, Behaviour)>,
     budget: &'a mut usize,
 }
@@ -72,15 +78,15 @@ impl<'a> Builder<'a> {
         }
         for (&caller, own) in &calls {
             for &(callee, node) in own.iter().filter(|(_, node)| !node.after.is_end()) {
-                let (mut seen, mut pending) = (FxHashSet::from_iter([callee]), vec![callee]);
+                let mut seen = FxHashSet::from_iter([callee]);
+                let mut pending = vec![callee];
                 while let Some(reached) = pending.pop().filter(|_| !seen.contains(&caller)) {
                     builder.spend()?;
-                    pending.extend(
-                        calls[&reached]
-                            .iter()
-                            .map(|call| call.0)
-                            .filter(|&next| seen.insert(next)),
-                    );
+                    for &(next, _) in &calls[&reached] {
+                        if seen.insert(next) {
+                            pending.push(next);
+                        }
+                    }
                 }
                 if seen.contains(&caller) {
                     builder.nesting.insert(node);
@@ -146,7 +152,8 @@ impl<'a> Builder<'a> {
         let definitions = self.definitions;
         let printer =
             BehaviourPrinter::new(Notation::Unicode, |id| definitions[id].signature.clone());
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![first]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![first];
         let mut transitions = Vec::new();
         while let Some(position) = pending.pop() {
             let (behaviour, rest) = self.settle(position)?;
@@ -203,7 +210,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// Whether the body can be drawn in the place of a call, since it has the same words for the names that it is passed.
+/// Whether a call's arguments are spelt like the procedure's parameters. Only then can the body be drawn in its place.
 fn keeps_names(definition: &Definition, names: &[Process]) -> bool {
     let parameters = definition
         .signature
@@ -216,7 +223,7 @@ fn keeps_names(definition: &Definition, names: &[Process]) -> bool {
 }
 
 impl Machine {
-    /// With equal states joined.
+    /// Joins bisimilar states.
     fn minimal(self) -> Machine {
         let classes = bisimilar(self.0.iter().map(|edges| {
             let mut sorted: Vec<_> = edges.iter().collect();

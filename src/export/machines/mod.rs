@@ -55,7 +55,8 @@ impl Drawing {
         budget: &mut usize,
     ) -> Result<(), TooManyStates> {
         let mut builder = Builder::new(&actor.definitions, hides_guards, budget)?;
-        let (mut title, mut start) = (actor.process.to_string(), actor.folded().clone());
+        let mut title = actor.process.to_string();
+        let mut start = actor.folded().clone();
         let mut others = IndexSet::new();
         for drawn in 0.. {
             let machine = builder.machine(&start)?;
@@ -90,7 +91,8 @@ impl Drawing {
     }
 
     fn machine(&mut self, title: &str, machine: &Machine) {
-        let (text, m) = (&mut self.text, self.machines);
+        let text = &mut self.text;
+        let m = self.machines;
         self.machines += 1;
         _ = writeln!(
             text,
@@ -108,7 +110,7 @@ impl Drawing {
                 ""
             };
             _ = writeln!(text, "    m{m}_{state} [label=\"{state}\"{shape}];");
-            // Edges side by side would push their labels far apart.
+            // Transitions with the same ends share one edge. Parallel edges would push their labels far apart.
             let mut bundles = IndexMap::<_, Vec<_>>::new();
             for (transition, to) in edges {
                 bundles
