@@ -40,7 +40,7 @@ pub fn cast(lecture: &mut Lecture, part: &Part) -> Exported {
             event(now, "m", &note);
         }
         shown = screen;
-        now = now + lecture.scene.dwell();
+        now += lecture.scene.dwell();
     }
     event(now, "o", SHOW_CURSOR_BELOW);
 

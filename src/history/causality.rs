@@ -8,6 +8,7 @@
 //! removes the third, which is no longer enabled. The steps of `r` and `s` stay.
 
 use super::{Cause, History, StateId, Tree};
+use crate::run::State;
 use crate::value::{ProcessSet, Step};
 
 /// Lists the states from `target` down to `tip`. Each comes with true if its step has to go when the step into `target`
@@ -23,16 +24,30 @@ pub fn dependents(tree: &Tree, target: StateId, tip: StateId) -> Vec<(StateId, b
     let mut verdicts = Vec::new();
     for id in path {
         let Some(old) = tree.step(id) else { continue };
-        let process = old.action.process;
-        let may_stay = id != target && !lost_a_step.contains(process);
-        let repeated = if may_stay { state.again(old) } else { None };
-        match &repeated {
-            Some(step) => state.fire(step),
-            None => lost_a_step.insert(process),
-        }
+        let repeated = repeat(old, id == target, &mut state, &mut lost_a_step);
         verdicts.push((id, repeated.is_none()));
     }
     verdicts
+}
+
+/// Takes an old step again in `state`, and returns it. The step is lost instead if it is deleted, if its process has
+/// lost an earlier step, or if it is no longer enabled. Its process is then added to `lost_a_step`.
+pub(super) fn repeat(
+    old: &Step,
+    is_deleted: bool,
+    state: &mut State,
+    lost_a_step: &mut ProcessSet,
+) -> Option<Step> {
+    let process = old.action.process;
+    if !is_deleted
+        && !lost_a_step.contains(process)
+        && let Some(step) = state.again(old)
+    {
+        state.fire(&step);
+        return Some(step);
+    }
+    lost_a_step.insert(process);
+    None
 }
 
 impl History {

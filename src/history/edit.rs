@@ -12,6 +12,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::causality::repeat;
 use super::{Cause, Event, Exhibit, History, Motion, Slide, StateId, Time, Title};
 use crate::value::{ProcessSet, Step};
 
@@ -232,6 +233,15 @@ fn insert(plan: &mut Vec<Planned>, after: usize, mut slides: Vec<Planned>) {
     plan.splice(after + 1..after + 1, slides);
 }
 
+/// Why a slide takes several steps at once, if it does.
+fn cause_of(slide: &Slide) -> Option<Cause> {
+    match slide.event {
+        Some(Event::Rebuild { cause, .. }) => Some(cause),
+        _ => None,
+    }
+}
+
+/// The position of the slide of the first state. Only titles come before it.
 fn start(plan: &[Planned]) -> usize {
     let start = plan.iter().position(|planned| planned.slide.is_start());
     start.unwrap_or(0)
@@ -319,13 +329,7 @@ impl<'a> Rerun<'a> {
             }
         }
         for Planned { slide, .. } in kept {
-            if matches!(
-                slide.event,
-                Some(Event::Rebuild {
-                    cause: Cause::TakeBack,
-                    ..
-                })
-            ) {
+            if cause_of(slide) == Some(Cause::TakeBack) {
                 continue;
             }
             for id in self.entered(slide) {
@@ -399,6 +403,7 @@ impl<'a> Rerun<'a> {
             None => tree.state(top),
         };
 
+        // Go down that way again in the new history, and see which steps can still be taken.
         let mut state = start.clone();
         let mut lost_a_step = known
             .as_ref()
@@ -407,21 +412,14 @@ impl<'a> Rerun<'a> {
         let mut steps = Vec::new();
         let mut passed = Vec::new();
         for &id in way.iter().rev() {
-            let Some(old @ Step { action, .. }) = tree.step(id) else {
-                continue;
-            };
-            let may_stay = !self.cut_steps.contains(&id) && !lost_a_step.contains(action.process);
-            let step = may_stay.then(|| state.again(old)).flatten();
+            let Some(old) = tree.step(id) else { continue };
+            let is_deleted = self.cut_steps.contains(&id);
+            let step = repeat(old, is_deleted, &mut state, &mut lost_a_step);
             passed.push((id, step.is_some()));
-            match step {
-                Some(step) => {
-                    state.fire(&step);
-                    steps.push(step);
-                }
-                None => lost_a_step.insert(action.process),
-            }
+            steps.extend(step);
         }
 
+        // Log those steps, unless the slide has lost all of its own.
         let earlier = self.new.now;
         let events = self.new.journal().len();
         self.new.now += planned.pause;
@@ -432,14 +430,9 @@ impl<'a> Rerun<'a> {
             Some(_) if has_lost_all => {}
             Some(counterpart) => self.arrive(slide, counterpart.state, &steps),
             None => {
+                // The new history does not have this run yet, so the slide starts it.
                 let is_same = start.program.setup == self.new.state().program.setup;
-                let was_reload = matches!(
-                    slide.event,
-                    Some(Event::Rebuild {
-                        cause: Cause::Reload,
-                        ..
-                    })
-                );
+                let was_reload = cause_of(slide) == Some(Cause::Reload);
                 let cause = if is_same && !was_reload {
                     Cause::Switch
                 } else {
@@ -452,9 +445,10 @@ impl<'a> Rerun<'a> {
         if !is_shown {
             self.new.now = earlier;
         }
-        let base = known.map_or(self.new.tree.root(self.new.current()), |counterpart| {
-            counterpart.state
-        });
+        let base = match known {
+            Some(counterpart) => counterpart.state,
+            None => self.new.tree.root(self.new.current()),
+        };
         self.record_counterparts(top, base, &passed);
         is_shown
     }

@@ -92,10 +92,7 @@ impl ShownChain {
         let Some(choreography) = &narrator.state.choreography else {
             return Err("Only a choreography is rewritten, and this is a network alone.".into());
         };
-        let is_own =
-            |step: &&Step| !step.is_network_only && step.action.actors().any(|actor| actor == r);
-        let selected = scene.selected_step().filter(is_own);
-        let Some(step) = selected.or_else(|| scene.facts.enabled.iter().find(is_own)) else {
+        let Some(step) = scene.steps_with(r).find(|step| !step.is_network_only) else {
             return Err(Text::from("No rewriting gives ")
                 .process(r)
                 .plain(" a step in the choreography. Press w for why."));

@@ -10,9 +10,9 @@ use super::lifelines::Lifelines;
 use super::scene::Scene;
 use super::sheet::{Room, Sheet, Target};
 use super::stuck::stuck;
-use super::theme::{BOLD, FAINT, Mark};
+use super::theme::{BOLD, FAINT, Mark, Theme};
 use super::viewports::Pane;
-use super::wrap::{blank, width};
+use super::wrap::{Spans, blank, digits, width};
 use crate::history::Chart;
 
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
@@ -28,7 +28,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let start = tree.state(tree.root(tip));
     let steps = tree.steps_between(tree.root(tip), tip);
     let focus = scene.chart_cursor.unwrap_or(now).min(steps.len());
-    let margin = steps.len().max(1).ilog10() as usize + 3;
+    let margin = digits(steps.len()) + 2;
     let viewport = scene.viewports.of(Pane::Chart);
     let centre = match viewport.scrolled {
         Some(by) => (viewport.top.0 + room.lines / 2)
@@ -49,19 +49,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let channels = lifelines.channels(&Chart::new(&start, &steps));
 
     let mut names = vec![blank(margin)];
-    for &r in &lifelines.shown {
-        let name = [vec![theme.number(r, 1), blank(1)], theme.styled(r, BOLD)].concat();
-        let name = theme.clip(
-            if width(&name) < lifelines.spacing {
-                name
-            } else {
-                theme.styled(r, BOLD)
-            },
-            lifelines.spacing - 1,
-        );
-        let before = (lifelines.spacing / 2).saturating_sub(width(&name) / 2);
-        names.extend(theme.fit([vec![blank(before)], name].concat(), lifelines.spacing));
-    }
+    names.extend(heading(&lifelines, theme));
     let title = match lifelines.shown.len() {
         shown if shown < all.len() => format!("Messages, {shown} of {} processes", all.len()),
         _ => "Messages".to_owned(),
@@ -83,14 +71,8 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
             row.step(steps[at], &channels);
         }
         let mark = Mark::of(picked == Some(time), time == now);
-        let number = theme.marked(
-            format!("{time:>0$}", margin - 2),
-            if mark == Mark::Selected {
-                mark
-            } else {
-                Mark::None
-            },
-        );
+        let number = format!("{time:>0$}", margin - 2);
+        let number = theme.marked(number, Mark::selected_if(mark == Mark::Selected));
         let mut line = [vec![theme.sign(mark)], number, vec![blank(1)], row.spans()].concat();
         if time > now {
             for span in &mut line {
@@ -103,4 +85,21 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         .under(vec![names.into()])
         .anchored(Some(focus), last_stuck.filter(|_| picked.is_none()))
         .clickable(move |time| (time < rows).then_some(Target::Time(time)))
+}
+
+/// The name of each process, centred above its lifeline. Its number is put in front if there is room.
+fn heading(lifelines: &Lifelines, theme: Theme) -> Spans {
+    let spacing = lifelines.spacing;
+    let mut heading = Spans::new();
+    for &r in &lifelines.shown {
+        let mut name = vec![theme.number(r, 1), blank(1)];
+        name.extend(theme.styled(r, BOLD));
+        if width(&name) >= spacing {
+            name = theme.clip(theme.styled(r, BOLD), spacing - 1);
+        }
+        let indent = (spacing / 2).saturating_sub(width(&name) / 2);
+        name.insert(0, blank(indent));
+        heading.extend(theme.fit(name, spacing));
+    }
+    heading
 }

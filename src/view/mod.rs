@@ -41,4 +41,4 @@ pub use stuck::{Stuck, stuck};
 pub use theme::{BOLD, FAINT, Mark, REVERSED, Theme};
 pub use viewports::Pane;
 pub use why::{Reason, reason, sheet as why};
-pub use wrap::{Spans, blank, paragraph, width, wrap};
+pub use wrap::{Spans, blank, digits, paragraph, width, wrap};

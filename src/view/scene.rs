@@ -189,6 +189,12 @@ impl Scene {
         }
     }
 
+    /// The enabled steps that a process takes part in. If the selected step is one of them, it is also listed first.
+    pub fn steps_with(&self, r: Process) -> impl Iterator<Item = &Step> {
+        let steps = self.selected_step().into_iter().chain(&self.facts.enabled);
+        steps.filter(move |step| step.action.actors().any(|actor| actor == r))
+    }
+
     /// Whether a process takes part in the selected step.
     pub fn selects(&self, r: Process) -> bool {
         self.selected_step()

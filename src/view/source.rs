@@ -7,7 +7,7 @@ use super::scene::Scene;
 use super::sheet::{Room, Sheet, Target};
 use super::theme::{FAINT, Mark};
 use super::viewports::Pane;
-use super::wrap::{Spans, blank, width, wrap};
+use super::wrap::{Spans, blank, digits, width, wrap};
 use crate::base::base_name;
 use crate::history::Breakpoint;
 use crate::value::{Next, Process};
@@ -29,7 +29,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
         }
     }
     let rows = file.lines() - usize::from(file.source.text.ends_with('\n'));
-    let digits = rows.max(1).ilog10() as usize + 1;
+    let digits = digits(rows);
     let picked = scene.source_line();
     let margin = if state.processes().len() > 9 {
         5

@@ -7,7 +7,7 @@ use super::scene::Scene;
 use super::sheet::{Room, Sheet, Target};
 use super::theme::Mark;
 use super::viewports::Pane;
-use super::wrap::{blank, fold, wrap_code};
+use super::wrap::{blank, digits, fold, wrap_code};
 use crate::choreography::{Hop, Instruction};
 use crate::print::Outline;
 use crate::run::Side;
@@ -83,7 +83,7 @@ fn marked<'a>(
         ),
         _ => format!("Choreography, {hidden} deep"),
     };
-    let digits = state.processes().len().max(1).ilog10() as usize + 1;
+    let digits = digits(state.processes().len());
     let chosen = scene.selected_step().map(|step| step.action.process);
     let rows = outline.rows.len();
     let heads = outline.heads.clone();

@@ -21,9 +21,7 @@ pub enum Reason<'a> {
 
 /// Returns the explanation for a process, and a title for it.
 pub fn reason(scene: &Scene, r: Process) -> (Text, Reason<'_>) {
-    let own = |step: &&Step| step.action.actors().any(|actor| actor == r);
-    let selected = scene.selected_step().filter(own);
-    if let Some(step) = selected.or_else(|| scene.facts.enabled.iter().find(own)) {
+    if let Some(step) = scene.steps_with(r).next() {
         let title = Text::from("Why ").process(step.action.process).plain(" ");
         let title = title.and(scene.theme.sentences().step(step));
         return (title, Reason::Enabled(step));

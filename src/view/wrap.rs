@@ -14,6 +14,11 @@ pub fn width(spans: &[Span]) -> usize {
     spans.iter().map(|span| base::width(&span.content)).sum()
 }
 
+/// How many columns a number takes.
+pub fn digits(number: usize) -> usize {
+    number.max(1).ilog10() as usize + 1
+}
+
 pub fn blank(width: usize) -> Span<'static> {
     Span::raw(" ".repeat(width))
 }

@@ -78,6 +78,24 @@ fn heading(process: Process) -> Spans {
         .collect()
 }
 
+/// The processes that take a step, are started, are at an end of a message or are in a deadlock, sorted.
+fn taking_part(steps: &[&Step], flights: &[Flight], stuck: &[Stuck]) -> Vec<Process> {
+    let mut processes = Vec::new();
+    for step in steps {
+        processes.push(step.action.process);
+        processes.extend(step.action.child());
+    }
+    for flight in flights {
+        processes.extend([flight.from, flight.to]);
+    }
+    for stuck in stuck {
+        processes.extend([stuck.process, stuck.on]);
+    }
+    processes.sort();
+    processes.dedup();
+    processes
+}
+
 impl<'a> Drawing<'a> {
     pub fn new(
         processes: &[Process],
@@ -88,19 +106,11 @@ impl<'a> Drawing<'a> {
         stuck: &'a [Stuck],
     ) -> Drawing<'a> {
         let flights = &chart.flights[..];
-        let mut lifelines = processes.to_vec();
-        if drops_idle || processes.len() > MOST_IDLE_SHOWN {
-            let ends = flights.iter().flat_map(|flight| [flight.from, flight.to]);
-            lifelines = steps
-                .iter()
-                .map(|step| step.action.process)
-                .chain(steps.iter().filter_map(|step| step.action.child()))
-                .chain(ends)
-                .chain(stuck.iter().flat_map(|stuck| [stuck.process, stuck.on]))
-                .collect();
-            lifelines.sort();
-            lifelines.dedup();
-        }
+        let lifelines = if drops_idle || processes.len() > MOST_IDLE_SHOWN {
+            taking_part(steps, flights, stuck)
+        } else {
+            processes.to_vec()
+        };
         let idle = processes.len() - lifelines.len();
         let initial = flights.partition_point(|flight| flight.sent == 0);
         let least_spacing = if lifelines.len() > 5 { 100.0 } else { 200.0 };
@@ -129,14 +139,10 @@ impl<'a> Drawing<'a> {
             along: Some(flights.len() + at),
             spans: spans(stuck.words.clone()),
         });
-        let labels: Vec<_> = sent
-            .chain(waits)
-            .chain(
-                (initial..)
-                    .zip(steps)
-                    .filter_map(|(row, step)| effect(row, step)),
-            )
-            .collect();
+        let mut labels: Vec<_> = sent.chain(waits).collect();
+        for (row, step) in (initial..).zip(steps) {
+            labels.extend(effect(row, step));
+        }
 
         // How far the labels and names reach out on one side of the `wanted` lifelines.
         let reach = |anchor, wanted: &dyn Fn(&Process) -> bool| {
@@ -206,63 +212,12 @@ impl<'a> Drawing<'a> {
         } else {
             y(self.first_stuck + self.stuck.len()) - GAP / 2.0
         };
-        let starts = (self.initial..).zip(self.steps);
-        let starts: BTreeMap<_, _> = starts
-            .filter_map(|(row, step)| Some((step.action.child()?, (row, step.action.process))))
-            .collect();
-        for &r in &self.lifelines {
-            let x = self.at(r, 0).x;
-            picture.text(Point { x, y: MARGIN + 6.0 }, Anchor::Middle, heading(r));
-            let start = starts.get(&r);
-            picture.lifeline(
-                x,
-                start.map_or(MARGIN + 20.0, |start| y(start.0)),
-                end,
-                &colour(r),
-            );
-            if let Some(&(row, parent)) = start {
-                picture.arrow(
-                    self.at(parent, row),
-                    self.at(r, row),
-                    Arrival::Received,
-                    &colour(parent),
-                );
-            }
-        }
-        let mut arrows: Vec<_> = (0..self.flights.len()).map(|at| self.ends(at)).collect();
-        for (flight, &[from, to]) in self.flights.iter().zip(&arrows) {
-            let arrival = if flight.received.is_some() {
-                Arrival::Received
-            } else {
-                Arrival::InFlight
-            };
-            picture.arrow(from, to, arrival, &colour(flight.from));
-        }
-        for (row, stuck) in (self.first_stuck..).zip(self.stuck) {
-            let [from, to] = [stuck.process, stuck.on].map(|r| self.at(r, row));
-            picture.arrow(from, to, Arrival::Awaited, &colour(stuck.process));
-            picture.cross(from, &colour(stuck.process));
-            arrows.push([from, to]);
-        }
+        self.draw_lifelines(&mut picture, end);
+        let arrows = self.draw_arrows(&mut picture);
         for (number, (step, title)) in (1..).zip(self.steps.iter().zip(titles)) {
-            self.step(&mut picture, number, step, title);
+            self.draw_step(&mut picture, number, step, title);
         }
-        for label in &self.labels {
-            let Point { x, y } = self.at(label.process, label.row);
-            let x = if label.anchor == Anchor::Start {
-                x + GAP
-            } else {
-                x - GAP
-            };
-            match label.along {
-                Some(at) => picture.text_along(
-                    arrows[at],
-                    clear_offset(&arrows, at, picture::width(&label.spans)),
-                    label.spans.clone(),
-                ),
-                None => picture.text(Point { x, y }, label.anchor, label.spans.clone()),
-            }
-        }
+        self.draw_labels(&mut picture, &arrows);
 
         if self.idle > 0 {
             let words = format!(
@@ -302,6 +257,73 @@ impl<'a> Drawing<'a> {
         )
     }
 
+    /// Draws each lifeline down to `end`. That of a started process begins at an arrow from its parent.
+    fn draw_lifelines(&self, picture: &mut Picture, end: f64) {
+        let starts = (self.initial..).zip(self.steps);
+        let starts: BTreeMap<_, _> = starts
+            .filter_map(|(row, step)| Some((step.action.child()?, (row, step.action.process))))
+            .collect();
+        for &r in &self.lifelines {
+            let x = self.at(r, 0).x;
+            picture.text(Point { x, y: MARGIN + 6.0 }, Anchor::Middle, heading(r));
+            let start = starts.get(&r);
+            picture.lifeline(
+                x,
+                start.map_or(MARGIN + 20.0, |start| y(start.0)),
+                end,
+                &colour(r),
+            );
+            if let Some(&(row, parent)) = start {
+                picture.arrow(
+                    self.at(parent, row),
+                    self.at(r, row),
+                    Arrival::Received,
+                    &colour(parent),
+                );
+            }
+        }
+    }
+
+    /// Draws the messages and then the waits of a deadlock. Returns the ends of those arrows, in that order.
+    fn draw_arrows(&self, picture: &mut Picture) -> Vec<[Point; 2]> {
+        let mut arrows: Vec<_> = (0..self.flights.len()).map(|at| self.ends(at)).collect();
+        for (flight, &[from, to]) in self.flights.iter().zip(&arrows) {
+            let arrival = if flight.received.is_some() {
+                Arrival::Received
+            } else {
+                Arrival::InFlight
+            };
+            picture.arrow(from, to, arrival, &colour(flight.from));
+        }
+        for (row, stuck) in (self.first_stuck..).zip(self.stuck) {
+            let [from, to] = [stuck.process, stuck.on].map(|r| self.at(r, row));
+            picture.arrow(from, to, Arrival::Awaited, &colour(stuck.process));
+            picture.cross(from, &colour(stuck.process));
+            arrows.push([from, to]);
+        }
+        arrows
+    }
+
+    fn draw_labels(&self, picture: &mut Picture, arrows: &[[Point; 2]]) {
+        for label in &self.labels {
+            let Point { x, y } = self.at(label.process, label.row);
+            let x = if label.anchor == Anchor::Start {
+                x + GAP
+            } else {
+                x - GAP
+            };
+            match label.along {
+                Some(at) => picture.text_along(
+                    arrows[at],
+                    clear_offset(arrows, at, picture::width(&label.spans)),
+                    label.spans.clone(),
+                ),
+                None => picture.text(Point { x, y }, label.anchor, label.spans.clone()),
+            }
+        }
+    }
+
+    /// The ends of a message's arrow. One that is never received stops short of the lifeline.
     fn ends(&self, at: usize) -> [Point; 2] {
         let flight = &self.flights[at];
         let [start, end] = rows(at, flight, self.initial, self.steps.len());
@@ -321,7 +343,7 @@ impl<'a> Drawing<'a> {
         ]
     }
 
-    fn step(&self, picture: &mut Picture, number: usize, step: &Step, title: &str) {
+    fn draw_step(&self, picture: &mut Picture, number: usize, step: &Step, title: &str) {
         let row = self.initial + number - 1;
         let x = MARGIN + gutter(self.numbers);
         picture.text(

@@ -9,7 +9,7 @@ use crate::print::Text;
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
 use crate::tui::moves;
-use crate::view::{BOLD, FAINT, Hint, Mark, Scene, Sheet, Spans, Target};
+use crate::view::{BOLD, FAINT, Hint, Mark, Scene, Sheet, Spans, Target, digits};
 
 pub struct HistoryTree {
     rows: Vec<TreeRow>,
@@ -38,7 +38,7 @@ impl HistoryTree {
         } = self.rows[at];
         let mark = Mark::selected_if(at == self.cursor);
         let is_here = id == scene.history.current();
-        let digits = tree.len().ilog10() as usize + 2;
+        let digits = digits(tree.len()) + 1;
         let mut stem = theme
             .pick("│ ", "| ")
             .repeat((depth - usize::from(forks)).min(columns / 8));

@@ -11,7 +11,9 @@ use crate::history::{Edit, Exhibit, Slide, detour};
 use crate::tui::hints::Hints;
 use crate::tui::input::KeyCode;
 use crate::tui::keys::{Command, Press};
-use crate::view::{BOLD, FAINT, Hint, Lines, Mark, Place, Scene, Sheet, Target, blank, paragraph};
+use crate::view::{
+    BOLD, FAINT, Hint, Lines, Mark, Place, Scene, Sheet, Target, blank, digits, paragraph,
+};
 
 pub struct Slides {
     rows: Vec<Row>,
@@ -182,7 +184,7 @@ impl Slides {
         let history = scene.history_of(place.recording);
         let slide = &scene.script_of(place.recording)[place.slide];
         let mark = Mark::selected_if(at == self.cursor);
-        let digits = self.rows.len().ilog10() as usize + 1;
+        let digits = digits(self.rows.len());
         let number = number.map_or("-".to_owned(), |number| number.to_string());
         let is_marked = self.marked().is_some_and(|range| range.contains(&place));
         let bar = if is_marked {

@@ -8,7 +8,7 @@ use crate::base::count;
 use crate::history::{StateId, dependents};
 use crate::tui::hints::Hints;
 use crate::tui::keys::{Command, Press};
-use crate::view::{FAINT, Hint, Mark, Scene, Sheet, Target, Theme, blank, paragraph};
+use crate::view::{FAINT, Hint, Mark, Scene, Sheet, Target, Theme, blank, digits, paragraph};
 
 pub struct TakeBack {
     /// The states of this run, first step first.
@@ -70,7 +70,7 @@ impl Dialog for TakeBack {
             cursor + 1,
             path.len() - going
         );
-        let digits = path.len().ilog10() as usize + 1;
+        let digits = digits(path.len());
         let sheet = Sheet::new("Take back a step", path.len(), move |at| {
             let goes = at
                 .checked_sub(cursor)

@@ -28,9 +28,16 @@ impl Verdicts {
     }
 }
 
+/// The values that a counterexample needs, such as ` with p.x=1`, or nothing if it needs none.
+fn with_settings(trace: &Trace) -> String {
+    if trace.set.is_empty() {
+        return String::new();
+    }
+    format!(" with {}", list(trace.set.iter().cloned(), "and"))
+}
+
 /// Switches to the values of a counterexample, and takes its steps.
 fn walk_into(trace: &Trace, scene: &mut Scene) {
-    let mut with = String::new();
     if !trace.set.is_empty() {
         match trace.start(&scene.state().program.setup) {
             Ok(start) => scene.history.restart(Cause::Reload, start, &[]),
@@ -38,8 +45,8 @@ fn walk_into(trace: &Trace, scene: &mut Scene) {
                 return scene.tell(format!("Not opened: {}.", rejected.diagnostic.title));
             }
         }
-        with = format!(" with {}", list(trace.set.iter().cloned(), "and"));
     }
+    let with = with_settings(trace);
     let base = scene.history.current();
     let steps = trace.steps(scene.state());
     for step in &steps {
@@ -60,10 +67,7 @@ fn walk_into(trace: &Trace, scene: &mut Scene) {
 fn remarks(summary: &Summary, picked: Option<&Trace>, scene: &Scene) -> Vec<String> {
     let mut remarks = Vec::new();
     if let Some(trace) = picked {
-        let with = match trace.set.is_empty() {
-            true => String::new(),
-            false => format!(" with {}", list(trace.set.iter().cloned(), "and")),
-        };
+        let with = with_settings(trace);
         remarks.push(format!(
             "After {}{with}: {}.",
             count(trace.moves.len(), "step"),
