@@ -245,9 +245,10 @@ fn a_seed_gives_the_run_that_it_gave_in_version_0_2() {
 #[test]
 fn run_records_that_a_step_was_the_networks_alone() {
     let folder = Folder::with("a.mc", include_str!("../samples/example2.mc"));
+    // The step breaks lockstep, so the program is at fault.
     folder
         .run(&["run", "a.mc", "--steps", "q:network", "--record", "a.jsonl"])
-        .exits(0);
+        .exits(1);
     let recording = folder.read("a.jsonl");
     assert!(recording.contains(r#""side":"network""#), "{recording}");
     folder.run(&["check", "a.jsonl"]).exits(0);

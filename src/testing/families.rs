@@ -1,4 +1,4 @@
-//! A program with constants, families and loops is the program that a person would have typed without them.
+//! Tests that a program with constants, families and loops is the same as one that is written out in full.
 
 use fastrand::Rng;
 
@@ -9,7 +9,8 @@ use crate::run::{Program, Semantics, Setup, State};
 use crate::syntax::{Source, constants};
 use crate::value::{Name, Value};
 
-/// A number in `1..n`: that of a loop around it, counted from the outermost, and moved round the ring.
+/// A number in `1..n`. It is `n`, or the variable of an enclosing loop counted from the outermost. `shift` moves it
+/// round the ring of members.
 #[derive(Clone, Copy)]
 struct Index {
     of_loop: Option<usize>,

@@ -1,7 +1,7 @@
-//! Small random programs, as source text. A seed gives the same program on every platform.
+//! Generates small random programs as source text. A seed gives the same program on every platform.
 //!
-//! A choreography is projectable by construction: where the branches of a conditional differ, only the decider and
-//! the processes that it has told take part.
+//! A choreography is projectable by construction: where the branches of a conditional differ, only the decider and the
+//! processes that it has told take part.
 
 use fastrand::Rng;
 
@@ -92,12 +92,10 @@ pub fn network(seed: u64) -> String {
     for _ in 0..2 + generator.below(6) {
         let from = generator.below(cast.len());
         let to = (from + 1 + generator.below(cast.len() - 1)) % cast.len();
-        let (p, q, value, cell) = (
-            &cast[from],
-            &cast[to],
-            generator.value(),
-            generator.variable(),
-        );
+        let p = &cast[from];
+        let q = &cast[to];
+        let value = generator.value();
+        let cell = generator.variable();
         let ends = match generator.below(6) {
             0 => [format!("{q}+L"), format!("{p}&{{ L: {cell} := 1, R: 0 }}")],
             1 => [
@@ -122,7 +120,8 @@ pub fn network(seed: u64) -> String {
     let looping = generator.one_in(3);
     let mut actors = Vec::new();
     for (at, behaviour) in behaviours.iter().enumerate() {
-        let (name, text) = (&cast[at], behaviour.join("; "));
+        let name = &cast[at];
+        let text = behaviour.join("; ");
         let queue = if generator.one_in(12) {
             format!(" <{}, 7>", cast[(at + 1) % cast.len()])
         } else {
@@ -320,10 +319,12 @@ impl Generator {
 
     /// Messages in flight, among unsent ones on other channels, and perhaps in both branches of a conditional.
     fn in_flight(&mut self, cast: &[String]) -> String {
-        let (mut unsent, mut parts) = (Vec::new(), Vec::new());
+        let mut unsent = Vec::new();
+        let mut parts = Vec::new();
         for _ in 0..1 + self.below(3) {
             let channel = self.shuffled(cast)[..2].to_vec();
-            let (p, q) = (&channel[0], &channel[1]);
+            let p = &channel[0];
+            let q = &channel[1];
             if unsent.contains(&channel) || self.one_in(4) {
                 parts.push(self.interaction(p, q));
                 unsent.push(channel);
@@ -378,7 +379,9 @@ impl Generator {
                 format!("{{ {} }}", all.join(", "))
             }
             (false, 4) if cast.len() > 2 => {
-                let (p, value, cell) = (&order[0], self.value(), self.variable());
+                let p = &order[0];
+                let value = self.value();
+                let cell = self.variable();
                 let receivers = format!("{{{}, {}}}", order[1], order[2]);
                 match value.as_str() {
                     "0" => format!("{p} -> {receivers}[go]"),
@@ -393,13 +396,16 @@ impl Generator {
             ),
             (false, 4..) if cast.len() > 1 => self.interaction(&order[0], &order[1]),
             _ => {
-                let (p, cell, value) = (&order[0], self.variable(), self.value());
+                let p = &order[0];
+                let cell = self.variable();
+                let value = self.value();
                 format!("{p}.{cell} := {}", self.speller.value_at(p, value))
             }
         }
     }
 
-    /// The first process decides. What both branches share may involve anyone.
+    /// A conditional that the first process of `cast` decides. Any process may act in the parts that both branches
+    /// share.
     fn conditional(&mut self, cast: &[String], depth: usize) -> String {
         let aware = &cast[..1 + self.below(cast.len())];
         let [before, after] = [4, 3].map(|odds| {
@@ -426,7 +432,7 @@ impl Generator {
         }
     }
 
-    /// How each branch starts: every process hears of the first one's choice from one that already knows.
+    /// The selections that start each branch. Each process hears the choice from one that already knows it.
     fn selections(&mut self, aware: &[String]) -> [String; 2] {
         let mut told = Vec::new();
         for at in 1..aware.len() {
@@ -444,7 +450,8 @@ impl Generator {
 
     fn declare(&mut self, cast: &[String]) -> Procedure {
         self.declared += 1;
-        let (number, parameters) = (self.declared, self.one_in(3));
+        let number = self.declared;
+        let parameters = self.one_in(3);
         let size = cast.len().min(2 + self.below(2));
         let cast = match parameters {
             true => ["a", "b", "c"][..size]
@@ -460,9 +467,10 @@ impl Generator {
         }
     }
 
-    /// `def X = C in C`
+    /// A definition `def X = C in C`, with a call of `X` after `in`.
     fn definition(&mut self, cast: &[String], depth: usize) -> String {
-        let (procedure, outer) = (self.declare(cast), self.scope.len());
+        let procedure = self.declare(cast);
+        let outer = self.scope.len();
         if self.features.endless {
             self.scope.push(procedure.clone());
         }
@@ -479,20 +487,19 @@ impl Generator {
         )
     }
 
-    /// Every process acts before the first call, so that recursion is guarded at each.
+    /// The body of a procedure. Every process acts before the recursive call, so that each projection is guarded.
     fn body(&mut self, procedure: &Procedure, depth: usize) -> String {
         let cast = &self.shuffled(&procedure.cast);
-        let (p, again) = (&cast[0], self.call_of(procedure, cast));
+        let p = &cast[0];
+        let again = self.call_of(procedure, cast);
         if self.one_in(2) {
             let [more, done] = self.selections(cast);
             let (guard, count) = match self.features.endless && self.one_in(2) {
                 true => (self.guard(), String::new()),
                 false => ("(n > 0)".into(), format!("{p}.n := n - 1")),
             };
-            let (work, after) = (
-                self.term(cast, depth),
-                self.one_in(3).then(|| self.instruction(cast, 0)),
-            );
+            let work = self.term(cast, depth);
+            let after = self.one_in(3).then(|| self.instruction(cast, 0));
             let then = sequence([more, count, work, again, after.unwrap_or_default()]);
             return format!(
                 "if {p}.{guard} then {} else {}",
@@ -537,6 +544,7 @@ impl Generator {
 #[test]
 fn every_program_loads_and_every_choreography_projects() {
     use crate::run::Semantics;
+    let mut projected = 0;
     for seed in super::seeds(100) {
         let kinds = [
             (Features::ALL, Semantics::Async),
@@ -546,6 +554,7 @@ fn every_program_loads_and_every_choreography_projects() {
         for (features, semantics) in kinds {
             let text = choreography(seed, features);
             assert!(super::start(&text, semantics).has_both_sides(), "{text}");
+            projected += 1;
         }
         assert!(
             super::start(&network(seed), Semantics::Async)
@@ -553,4 +562,5 @@ fn every_program_loads_and_every_choreography_projects() {
                 .is_none()
         );
     }
+    super::assert_checked(projected, 3, 100);
 }

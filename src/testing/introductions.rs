@@ -1,4 +1,4 @@
-//! Following the advice on missing introductions works, on generated programs.
+//! Tests on generated programs that the advice on missing introductions repairs them.
 
 use fastrand::Rng;
 

@@ -1,4 +1,4 @@
-//! The paper's rules, taken literally, as the oracle for the search that the debugger steps with.
+//! Tests the debugger's search for steps against the paper's rules, applied literally in every possible way.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -87,13 +87,13 @@ struct Oracle<'a> {
     state: &'a Choreography,
     processes: &'a [Process],
     is_synchronous: bool,
-    /// Whether Eta-Eta has lost its side condition.
+    /// Whether to drop the side condition of Eta-Eta, which shows that the comparison can fail.
     is_broken: bool,
 }
 
 impl Oracle<'_> {
     const MOST_TERMS: usize = 600;
-    /// Enough for a call in each branch of two conditionals.
+    /// This many unfoldings are enough for a call in each branch of two conditionals.
     const MOST_UNFOLDINGS: usize = 4;
 
     /// The steps of every term that rewriting leads to, and whether it has seen all those terms.
@@ -176,8 +176,8 @@ fn describe(step: &Step) -> String {
     format!("{:?}", step.action)
 }
 
-/// How many states had the same steps by both ways, how many of those had a conditional and a call, and the first that
-/// did not.
+/// Compares the rules with the search. Returns three counts: the states where they agree, and those of them that have a
+/// conditional or a call. Also returns the first state where they differ.
 fn compare(programs: u64, is_broken: bool) -> ([usize; 3], Option<String>) {
     let mut counts = [0; 3];
     for seed in seeds(programs) {

@@ -1,4 +1,5 @@
-//! Choreographies that start processes and send names, in recursions and under conditionals. All of them project.
+//! Generates choreographies that start processes and send names, in recursions and under conditionals. All of them
+//! project.
 
 use fastrand::Rng;
 
@@ -6,13 +7,11 @@ pub fn choreography(seed: u64) -> String {
     let mut writer = Writer(Rng::with_seed(seed));
     let mut text = String::new();
     for name in ["X", "Y"] {
-        let (first, rest) = (
-            writer.pick(&["a.1 -> b.x", "a start t; t.2 -> a.x; b.x := 0"]),
-            writer.block(Scope::of("a", "b"), 2),
-        );
+        let first = writer.pick(&["a.1 -> b.x", "a start t; t.2 -> a.x; b.x := 0"]);
+        let rest = writer.block(Scope::of("a", "b"), 2);
         text += &format!("def {name}(a, b) {{ {first}; {rest} }}\n");
     }
-    // Their first messages tell these two apart only inside the calls.
+    // `L` and `R` start with different labels, so the merge has to look inside the calls to tell them apart.
     text += "def L(a, b) { a -> b[left]; b start u; u.3 -> b.y }\ndef R(a, b) { a -> b[right]; a.@a -> b }\n";
     text + &format!(
         "main {{ P start s; P.0 -> s; {} }}",
@@ -24,7 +23,7 @@ struct Writer(Rng);
 
 #[derive(Clone)]
 struct Scope {
-    /// Those who know each other.
+    /// The pairs of processes that know each other.
     pairs: Vec<[&'static str; 2]>,
     unused: Vec<&'static str>,
 }

@@ -1,6 +1,6 @@
-//! The theorems, printing, undo and the searches, where processes are started.
+//! Tests the theorems, printing, undo and the searches on programs that start processes.
 
-use super::{after, mobile, seeds, start, walk};
+use super::{after, assert_checked, mobile, seeds, start, walk};
 use crate::history::History;
 use crate::print::{Outline, Style, network_source};
 use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
@@ -38,15 +38,14 @@ fn take(state: &State, steps: [&Step; 2]) -> State {
 
 #[test]
 fn the_sides_stay_in_lockstep_and_steps_commute() {
-    let (mut starts, mut names) = (0, 0);
+    let mut starts = 0;
+    let mut names = 0;
     for seed in seeds(150) {
         let text = mobile::choreography(seed);
         for semantics in [Semantics::Async, Semantics::Sync] {
             for (state, steps) in walk(start(&text, semantics), seed, 40) {
-                let (menu, case) = (
-                    state.menu(),
-                    format!("{semantics}, after \"{steps}\" in\n{text}"),
-                );
+                let menu = state.menu();
+                let case = format!("{semantics}, after \"{steps}\" in\n{text}");
                 assert!(
                     is_in_lockstep(&state) && state.failures(&menu).is_empty(),
                     "{case}"
@@ -70,7 +69,8 @@ fn the_sides_stay_in_lockstep_and_steps_commute() {
                             "{case}"
                         );
                     }
-                    let (mut next, mut refreshed) = (state.clone(), menu.clone());
+                    let mut next = state.clone();
+                    let mut refreshed = menu.clone();
                     next.fire_and_refresh(a, &mut refreshed);
                     let [refreshed, whole] = [refreshed, next.menu()]
                         .map(|menu| format!("{:?}", (menu.movers(), menu.next, menu.follower)));
@@ -87,18 +87,21 @@ fn the_sides_stay_in_lockstep_and_steps_commute() {
 
 #[test]
 fn a_printed_projection_reads_back_in_lockstep() {
+    let mut states = 0;
     for seed in seeds(200) {
         let text = mobile::choreography(seed);
         let first = start(&text, Semantics::Async);
         super::started::assert_reads_back(&first, "", seed + 1);
         let printed = network_source(first.network.as_ref().unwrap());
         for (state, steps) in walk(against(&text, &printed), seed, 60) {
+            states += 1;
             assert!(
                 is_in_lockstep(&state),
                 "after \"{steps}\" in\n{text}\nprinted as\n{printed}"
             );
         }
     }
+    assert_checked(states, 5, 200);
 }
 
 #[test]
@@ -133,7 +136,8 @@ fn a_printed_term_does_what_the_term_does() {
             .collect();
         let (term, definitions) = lines.split_at(outline.term_rows);
         let printed = format!("{}main {{\n{}}}", definitions.concat(), term.concat());
-        // A binder is renamed only if it hides a name that is used, and in a file it may hide none.
+        // The printer renames a binder only if it hides a name that is used. A file may hide no name at all, so some
+        // printed terms do not load.
         if Program::load(Source::new("test", &printed).into())
             .is_err_and(|why| why.diagnostic.title.contains("already names"))
         {

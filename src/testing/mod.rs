@@ -1,4 +1,4 @@
-//! What the tests inside the crate share.
+//! Holds the property tests, their generators, and the helpers that all tests inside the crate share.
 
 mod families;
 pub mod generate;
@@ -12,6 +12,8 @@ mod spelling;
 mod started;
 pub mod tangled;
 mod theorems;
+
+use std::num::NonZeroU64;
 
 use crate::run::{Program, Random, Schedule, Semantics, State};
 use crate::syntax::Source;
@@ -33,16 +35,30 @@ pub fn after(mut state: State, steps: &str) -> State {
 
 /// The seeds of a property test. `CHORDBG_SEEDS=100` runs a hundred times the usual number.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual
-        * std::env::var("CHORDBG_SEEDS")
-            .map_or(1, |times| times.parse().expect("CHORDBG_SEEDS is a number"))
+    let times: NonZeroU64 = match std::env::var("CHORDBG_SEEDS") {
+        Ok(times) => times.parse().expect("CHORDBG_SEEDS is a positive number"),
+        Err(_) => NonZeroU64::MIN,
+    };
+    0..usual * times.get()
+}
+
+/// Fails unless a property test checked at least `per_seed` cases for each of its `seeds(usual)`, on average.
+/// Without this, a test whose runs end at once, or whose filter lets nothing through, would pass.
+#[track_caller]
+pub fn assert_checked(cases: usize, per_seed: u64, usual: u64) {
+    let least = per_seed * seeds(usual).end;
+    assert!(
+        cases as u64 >= least,
+        "only {cases} cases were checked, and {least} are expected"
+    );
 }
 
 /// The first states of a random run, each with the steps that led to it, written as for `--steps`.
 pub fn walk(first: State, seed: u64, most: usize) -> impl Iterator<Item = (State, String)> {
     let mut random = Random::new(seed);
     let states = std::iter::successors(Some((first, String::new())), move |(state, steps)| {
-        let (step, mut next) = (random.step(&state.menu())?, state.clone());
+        let step = random.step(&state.menu())?;
+        let mut next = state.clone();
         next.fire(&step);
         Some((
             next,

@@ -1,4 +1,4 @@
-//! The full merge is exact, and what `check` suggests works, on generated programs.
+//! Tests on generated programs that the full merge is exact, and that the repairs which `check` suggests work.
 
 use super::generate::{self, Features};
 use super::spelling::Speller;
@@ -73,7 +73,8 @@ fn unaware() -> impl Iterator<Item = (u64, String, State)> {
 
 #[test]
 fn a_fixed_program_projects_and_stays_in_lockstep() {
-    let (mut fixed, mut hopeless) = (0, 0);
+    let mut fixed = 0;
+    let mut hopeless = 0;
     for (seed, text, first) in unaware() {
         match fix(first.program.clone(), text.as_bytes()) {
             Ok(result) => {

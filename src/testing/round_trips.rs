@@ -1,17 +1,18 @@
-//! What is printed reads back, and what is suggested works, on generated programs.
+//! Tests on generated programs that whatever chordbg prints reads back as the same thing.
 
 use std::collections::BTreeMap;
 
 use super::generate::{self, Features};
 use super::spelling::Speller;
-use super::{seeds, start, walk};
+use super::{assert_checked, seeds, start, walk};
 use crate::choreography::{Choreography, Instruction, Payload, Sequence};
 use crate::print::{Notation, Outline, Style, network_source};
 use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
 use crate::syntax::{self, Source};
 use crate::value::{Binary, Expr, Name, Shape, Unary};
 
-/// A term by its names, without the printer. It adds the procedures that the term calls to a table.
+/// Describes a term without using the printer, which is under test. It adds the procedures that the term calls to
+/// `called`.
 fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, String>) -> String {
     let instructions = term.iter().map(|instruction| {
         let own = match &**instruction {
@@ -61,7 +62,7 @@ fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, S
     instructions.collect::<Vec<_>>().join("; ")
 }
 
-/// `None` once it has taken more instructions than are left.
+/// Subtracts the instructions that a term prints from `left`. Returns `None` as soon as there are too many.
 fn printed_size(term: &Sequence, left: &mut usize) -> Option<()> {
     for instruction in term.iter() {
         *left = left.checked_sub(1)?;
@@ -82,6 +83,7 @@ fn whole(state: &State) -> (String, BTreeMap<String, String>) {
 
 #[test]
 fn every_spelling_is_the_same_program() {
+    let mut memories = 0;
     let forms = [" =\n  ", ",\n", "}\nif", "}\n  if", ";\ninit q", ":= p.x"];
     let mut unseen = forms.to_vec();
     for seed in seeds(300) {
@@ -91,14 +93,17 @@ fn every_spelling_is_the_same_program() {
         let [ours, theirs] = [&plain, &varied].map(|text| start(text, Semantics::Async));
         assert_eq!(whole(&ours), whole(&theirs), "{plain}\nand\n{varied}");
         for &r in ours.processes() {
+            memories += 1;
             assert!(ours.memory(r) == theirs.memory(r), "{varied}");
         }
     }
     assert_eq!(unseen, [""; 0], "never generated");
+    assert_checked(memories, 2, 300);
 }
 
 #[test]
 fn a_printed_term_parses_to_the_same_term() {
+    let mut terms = 0;
     for seed in seeds(200) {
         let text = generate::choreography(seed, Features::ALL);
         let style = Style {
@@ -130,6 +135,7 @@ fn a_printed_term_parses_to_the_same_term() {
             let (term, definitions) = lines.split_at(outline.term_rows);
             let printed = format!("{}main {{\n{}}}", definitions.concat(), term.concat());
             let read = start(&printed, Semantics::Async);
+            terms += 1;
             assert_eq!(
                 whole(&read),
                 whole(&state),
@@ -137,10 +143,12 @@ fn a_printed_term_parses_to_the_same_term() {
             );
         }
     }
+    assert_checked(terms, 2, 200);
 }
 
 #[test]
 fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
+    let mut states = 0;
     for seed in seeds(300) {
         let text = generate::choreography(seed, Features::ALL);
         let program = start(&text, Semantics::Async).program;
@@ -156,19 +164,23 @@ fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
             80,
         ) {
             let verdict = state.lockstep(&state.menu(), Depth::Projection);
+            states += 1;
             assert!(
                 matches!(verdict, Some(Ok(Agreement::Whole))),
                 "after \"{steps}\" in\n{text}\nprinted as\n{printed}"
             );
         }
     }
+    assert_checked(states, 10, 300);
 }
 
 #[test]
 fn a_printed_network_is_the_same_network() {
+    let mut processes = 0;
     for seed in seeds(300) {
         let text = generate::network(seed);
         let first = start(&text, Semantics::Async);
+        processes += first.processes().len();
         let printed =
             first.program.header_source() + &network_source(first.network.as_ref().unwrap());
         assert!(
@@ -176,6 +188,7 @@ fn a_printed_network_is_the_same_network() {
             "{text}\nprinted as\n{printed}"
         );
     }
+    assert_checked(processes, 2, 300);
 }
 
 fn expression(random: &mut fastrand::Rng, depth: u32) -> Expr {
@@ -195,10 +208,8 @@ fn expression(random: &mut fastrand::Rng, depth: u32) -> Expr {
         Divide,
         Remainder,
     ];
-    let (choice, detail) = (
-        random.u32(..if depth == 0 { 4 } else { 12 }),
-        random.u32(..) as usize,
-    );
+    let choice = random.u32(..if depth == 0 { 4 } else { 12 });
+    let detail = random.u32(..) as usize;
     let mut operand = || expression(random, depth - 1);
     Expr::new(match choice {
         0 => Shape::Int([0, 1, -1, i64::MAX, i64::MIN][detail % 5]),
@@ -215,10 +226,12 @@ fn expression(random: &mut fastrand::Rng, depth: u32) -> Expr {
 
 #[test]
 fn a_printed_expression_parses_to_the_same_expression() {
+    let mut texts = 0;
     for seed in seeds(3000) {
         let expr = expression(&mut fastrand::Rng::with_seed(seed), 4);
         assert_eq!(expr.text_bytes(), expr.to_string().len(), "{expr}");
         for notation in [Notation::Ascii, Notation::Unicode] {
+            texts += 1;
             let text = Style {
                 notation,
                 ..Style::SOURCE
@@ -231,4 +244,5 @@ fn a_printed_expression_parses_to_the_same_expression() {
             );
         }
     }
+    assert_checked(texts, 2, 3000);
 }

@@ -1,8 +1,9 @@
-//! The ways to write one generated program. They draw their own numbers, so a seed means the same in each.
+//! Varies how a generated program is written. It draws its own random numbers, so a seed gives the same program in
+//! every spelling.
 
 use fastrand::Rng;
 
-/// Follows a conditional in generated text, until `Speller::finish`.
+/// A marker that the generator puts after each conditional. `Speller::finish` removes it.
 pub const AFTER_CONDITIONAL: &str = "\u{1}";
 
 pub fn block(text: &str) -> String {
@@ -19,7 +20,7 @@ pub struct Listed {
     pub body: String,
 }
 
-/// Without numbers to draw, it writes every word and sign.
+/// Chooses among spellings at random. If it has no generator, it leaves out no word or sign.
 pub struct Speller(Option<Rng>);
 
 impl Speller {
@@ -48,7 +49,8 @@ impl Speller {
     }
 
     pub fn program(&mut self, procedures: &[Listed], main: &str) -> String {
-        let (is_bare, omits_main) = (self.varies(), self.varies());
+        let is_bare = self.varies();
+        let omits_main = self.varies();
         let mut text = String::new();
         for Listed { signature, body } in procedures {
             if !is_bare {
@@ -56,7 +58,7 @@ impl Speller {
                 continue;
             }
             let body = indented(&body.replace(AFTER_CONDITIONAL, ""));
-            // Or else a last value would be compared with the sender of a message in flight.
+            // Without a comma, the `<` of a message in flight would be read as a comparison with the body's last value.
             let needs_comma = omits_main && main.starts_with('<');
             let comma = if needs_comma || self.varies() {
                 ","

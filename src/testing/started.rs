@@ -1,4 +1,4 @@
-//! It makes no difference to a generated program which of its processes are started.
+//! Tests that a generated program behaves the same whichever of its processes are started instead of fixed.
 
 use fastrand::Rng;
 
@@ -47,7 +47,8 @@ impl Variant {
         }
         for to in PROCESSES {
             for name in PROCESSES {
-                // Nobody needs the name of a process from the beginning, but `<->` sends it all the same.
+                // Everyone already knows the fixed processes, but `<->` sends their names all the same, so we sometimes
+                // do too.
                 if name != to && (variant.started.contains(&name) || random.bool()) {
                     first += &format!("boss.@{name} -> {to}; ");
                     variant.prelude += &format!("boss {} ", variant.name(to));

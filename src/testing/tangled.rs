@@ -1,5 +1,7 @@
-//! Small random choreographies that pay no heed to projection. Their branches start with calls, end unevenly, and
-//! lead into loops that some process sits out. There are so few actions that branches often agree by chance.
+//! Generates small random choreographies that need not project.
+//!
+//! Their branches start with calls, end unevenly, and lead into loops in which some process has no part. There are so
+//! few different actions that branches often agree by chance.
 
 use fastrand::Rng;
 

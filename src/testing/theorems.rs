@@ -1,13 +1,14 @@
-//! The paper's theorems, on random runs of generated programs.
+//! Tests the paper's theorems on random runs of generated programs.
 
 use super::generate::{self, Features};
-use super::{seeds, start, walk};
+use super::{assert_checked, seeds, start, walk};
 use crate::explain::Narrator;
 use crate::run::{Depth, End, Failure, Random, Semantics, State, Status, Waiting};
 use crate::value::{Action, Kind, Next, Process};
 
 /// Visits the states of a run of each program, under each of these semantics.
 fn each_state(usual: u64, all: &[Semantics], mut check: impl FnMut(&State, &str)) {
+    let mut states = 0;
     for seed in seeds(usual) {
         for &semantics in all {
             let features = if semantics == Semantics::Async {
@@ -17,6 +18,7 @@ fn each_state(usual: u64, all: &[Semantics], mut check: impl FnMut(&State, &str)
             };
             let text = generate::choreography(seed, features);
             for (state, steps) in walk(start(&text, semantics), seed, 60) {
+                states += 1;
                 check(
                     &state,
                     &format!("seed {seed}, {semantics}, after \"{steps}\" in\n{text}"),
@@ -24,6 +26,7 @@ fn each_state(usual: u64, all: &[Semantics], mut check: impl FnMut(&State, &str)
             }
         }
     }
+    assert_checked(states, 10, usual);
 }
 
 fn out_of_lockstep(state: &State) -> Option<String> {
@@ -36,14 +39,16 @@ fn out_of_lockstep(state: &State) -> Option<String> {
 }
 
 fn take(state: &State, action: &Action) -> Option<State> {
-    let (step, mut next) = (state.enabled(action)?, state.clone());
+    let step = state.enabled(action)?;
+    let mut next = state.clone();
     next.fire(&step);
     Some(next)
 }
 
 #[test]
 fn a_choreography_and_its_projection_never_deadlock() {
-    let (mut finished, mut faulted) = (0, 0);
+    let mut finished = 0;
+    let mut faulted = 0;
     each_state(200, &[Semantics::Async, Semantics::Sync], |state, case| {
         let menu = state.menu();
         assert!(
@@ -184,12 +189,15 @@ fn a_synchronous_communication_is_a_send_and_its_receive() {
 
 #[test]
 fn a_finite_program_ends_with_the_same_memory_under_every_semantics() {
+    let mut steps = 0;
     for seed in seeds(300) {
         let text = generate::choreography(seed, Features::FINITE);
         let memories = Semantics::ALL.map(|semantics| {
-            let (mut state, mut random) = (start(&text, semantics), Random::new(seed));
+            let mut state = start(&text, semantics);
+            let mut random = Random::new(seed);
             while let Some(step) = random.step(&state.menu()) {
                 state.fire(&step);
+                steps += 1;
             }
             assert_eq!(
                 state.status(&state.menu()),
@@ -205,6 +213,7 @@ fn a_finite_program_ends_with_the_same_memory_under_every_semantics() {
             "{memories:?}\n{text}"
         );
     }
+    assert_checked(steps, 10, 300);
 }
 
 #[test]
@@ -219,7 +228,8 @@ fn a_chain_of_waiting_ends_where_it_says() {
             .filter(|r| matches!(menu.next[r.index()], Next::Waits(_)))
         {
             let chain: Vec<_> = waiting.chain(r).collect();
-            let (last, end) = (chain[chain.len() - 1], waiting.end(r));
+            let last = chain[chain.len() - 1];
+            let end = waiting.end(r);
             let right = match (&menu.next[last.index()], end) {
                 (Next::Waits(wait), End::Cycle(through)) => {
                     chain.contains(&wait.on) && chain.contains(&through)
@@ -250,7 +260,8 @@ fn a_chain_of_waiting_ends_where_it_says() {
 fn a_process_that_is_called_deadlocked_never_moves_again() {
     let mut deadlocks = 0;
     for seed in seeds(300) {
-        let (text, mut stuck) = (generate::network(seed), Vec::new());
+        let text = generate::network(seed);
+        let mut stuck = Vec::new();
         for (state, steps) in walk(start(&text, Semantics::Async), seed, 60) {
             let menu = state.menu();
             let waiting = Waiting::new(state.processes(), &menu.next);
@@ -276,10 +287,12 @@ fn a_process_that_is_called_deadlocked_never_moves_again() {
 
 #[test]
 fn every_enabled_step_has_a_derivation_that_ends_in_its_rule() {
+    let mut derived = 0;
     use crate::explain::rule_name;
     use crate::run::Side;
     each_state(100, &Semantics::ALL, |state, case| {
         for step in state.menu().steps() {
+            derived += 1;
             let derivation = Narrator::plain(state).derivation(&step);
             let rule = rule_name(state, &step, Side::Choreography);
             let last = &derivation.choreography.last().expect(case).rule;
@@ -287,7 +300,7 @@ fn every_enabled_step_has_a_derivation_that_ends_in_its_rule() {
                 *last == format!("C|{rule}") || rule == "Async",
                 "{last} for {rule}: {case}"
             );
-            // Under the older rule, a send that faults can be overtaken in the choreography alone.
+            // Under `overtake`, a send that faults can be overtaken in the choreography alone.
             if state.semantics != Semantics::Overtake {
                 let last = &derivation.network.last().expect(case).rule;
                 assert_eq!(
@@ -298,20 +311,24 @@ fn every_enabled_step_has_a_derivation_that_ends_in_its_rule() {
             }
         }
     });
+    assert_checked(derived, 30, 100);
 }
 
 #[test]
 fn a_step_changes_the_menu_only_where_it_is_refreshed() {
-    let check = |state: &State, case: &str| {
+    let mut refreshes = 0;
+    let mut check = |state: &State, case: &str| {
         for step in state.menu().steps() {
-            let (mut menu, mut next) = (state.menu(), state.clone());
+            refreshes += 1;
+            let mut menu = state.menu();
+            let mut next = state.clone();
             next.fire_and_refresh(&step, &mut menu);
             let [refreshed, whole] =
                 [menu, next.menu()].map(|menu| format!("{:?}", (menu.next, menu.follower)));
             assert_eq!(refreshed, whole, "{step:?}: {case}");
         }
     };
-    each_state(100, &[Semantics::Async], check);
+    each_state(100, &[Semantics::Async], &mut check);
     for seed in seeds(100) {
         for text in [
             generate::network(seed),
@@ -321,4 +338,5 @@ fn a_step_changes_the_menu_only_where_it_is_refreshed() {
                 .for_each(|(state, _)| check(&state, &text));
         }
     }
+    assert_checked(refreshes, 30, 100);
 }
