@@ -1,4 +1,4 @@
-//! `chordbg check`
+//! `chordbg check` reports the errors of files without running them, and with `--fix` repairs them.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -36,10 +36,10 @@ pub struct Check {
     protocol: Option<String>,
 }
 
-/// One file while its programs are checked. Only Scribble has several.
-struct Text<'a> {
+/// A file that is being checked. A Scribble file may hold several programs, which share these repairs and warnings.
+struct CheckedFile<'a> {
     path: &'a Path,
-    /// With the repairs so far.
+    /// The content of the file, with the repairs that have been made so far.
     bytes: Vec<u8>,
     done: Vec<Rejected>,
     warned: Vec<(String, Option<Span>)>,
@@ -103,13 +103,14 @@ impl Check {
             let note = scribble::refinements(&first.sources.files()[0]);
             self.show(path, note.as_slice(), &first.sources)?;
         }
-        let mut text = Text {
+        let mut text = CheckedFile {
             path,
             bytes,
             done,
             warned: Vec::new(),
         };
-        let (mut checked, mut worst) = (Vec::new(), Exit::Clean);
+        let mut checked = Vec::new();
+        let mut worst = Exit::Clean;
         if protocols.len() < 2 {
             checked.push(self.repair(first, &mut text));
         } else {
@@ -130,8 +131,12 @@ impl Check {
         Ok(worst)
     }
 
-    /// With `--fix`, the program once it is repaired, or else what stands in the way.
-    fn repair(&self, program: Rc<Program>, text: &mut Text) -> (Rc<Program>, Option<Diagnostic>) {
+    /// With `--fix`, returns the repaired program. If that fails, returns the program as it was, and the reason.
+    fn repair(
+        &self,
+        program: Rc<Program>,
+        text: &mut CheckedFile,
+    ) -> (Rc<Program>, Option<Diagnostic>) {
         if !self.fix {
             return (program, None);
         }
@@ -149,7 +154,7 @@ impl Check {
         &self,
         program: &Rc<Program>,
         obstacle: Option<Diagnostic>,
-        text: &mut Text,
+        text: &mut CheckedFile,
     ) -> Result<Exit> {
         let path = text.path;
         let mut warnings = program.warnings.clone();

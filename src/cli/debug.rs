@@ -188,7 +188,7 @@ fn present(read: Vec<(&Path, Vec<u8>)>, look: &Look) -> Result<Exit> {
     Ok(finish(ending, |name| !given.contains(name)))
 }
 
-/// A pipe cannot be read twice.
+/// Whether a file can be read again when it changes. Standard input and pipes cannot.
 fn is_watchable(path: &Path) -> bool {
     !files::is_standard_input(path) && path.is_file()
 }
@@ -228,7 +228,7 @@ fn no_terminal(why: String) -> Diagnostic {
     Diagnostic::usage("the debugger needs a terminal").note(why)
 }
 
-/// Says what became of the recordings, now that the terminal is restored.
+/// Tells the user where the recordings are, or why one is incomplete. This has to wait until the terminal is restored.
 fn finish(ending: Ending, is_news: impl Fn(&String) -> bool) -> Exit {
     for name in ending.files.iter().filter(|name| is_news(name)) {
         exit::say(&format!("The recording is in {}.", visible(name)));

@@ -1,4 +1,4 @@
-//! Exit statuses, and messages on standard error.
+//! Chooses the exit status, and prints messages on standard error.
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -34,7 +34,7 @@ impl From<Severity> for Exit {
     }
 }
 
-/// A diagnostic that ends a command. It owns its files, as an error that may cross threads must.
+/// A diagnostic that ends a command. It holds copies of its files, because `anyhow` needs an error that is `Send`.
 #[derive(Debug, thiserror::Error)]
 #[error("{}", diagnostic.title)]
 pub struct Stop {
@@ -71,7 +71,7 @@ impl From<Diagnostic> for anyhow::Error {
 }
 
 impl Exit {
-    /// Prints the error that ended a command. Any but a `Stop` comes from a file that cannot be read or written.
+    /// Prints the error that ended a command. An error that is not a `Stop` comes from reading or writing a file.
     pub fn report(error: &anyhow::Error) -> Exit {
         if let Some(stop) = error.downcast_ref::<Stop>() {
             let (diagnostic, sources) = stop.cause();
@@ -90,7 +90,7 @@ impl Exit {
     }
 }
 
-/// For the debugger's screen.
+/// Whether the debugger's screen may use colour.
 pub fn wants_colour() -> bool {
     std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
@@ -106,7 +106,8 @@ fn render(diagnostic: &Diagnostic, sources: &Sources) -> String {
     diagnostic.render(sources, width, colour)
 }
 
-/// A line on standard error, in colours that a Windows console understands too. If that is closed, there is nobody to tell.
+/// Prints a line on standard error, in colours that a Windows console understands too. A failed write is ignored, since
+/// there is nowhere left to report it.
 pub fn say(message: &str) {
     let _ = writeln!(anstream::stderr(), "{message}");
 }
@@ -115,7 +116,7 @@ pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
     say(&render(diagnostic, sources));
 }
 
-/// Prints a program's warnings of at least some severity, then why it is not well-formed or cannot be projected.
+/// Prints the warnings whose severity is at least `least`, and then why the program is ill-formed or does not project.
 pub fn complain(program: &Program, least: Severity) -> Exit {
     for warning in &program.warnings {
         if warning.severity >= least {

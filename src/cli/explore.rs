@@ -1,4 +1,4 @@
-//! `chordbg explore`
+//! `chordbg explore` visits every schedule of a program, and can draw the graph of its states.
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
@@ -68,7 +68,8 @@ impl Explore {
             let summary = job
                 .run(&first, &mut watch)
                 .map_err(|why| first.program.reject(why))?;
-            // A graph is of one input: the first that fails, or else the first of all.
+            // A graph shows one combination of the inputs. We draw the first that fails, or the very first if none
+            // does.
             let mut drawn = None;
             if dot.is_some() {
                 let failing = summary
@@ -89,9 +90,10 @@ impl Explore {
         told
     }
 
-    /// Refuses now what could not be written after the search.
+    /// Checks the paths of `--dot` and `--record` before the search, so that a bad path does not waste a long search.
     fn dot_output(&self) -> Result<Option<Output>> {
-        let (inputs, record) = (self.search.inputs(), &self.search.record);
+        let inputs = self.search.inputs();
+        let record = &self.search.record;
         let recording = record.output(&inputs)?;
         let Some(path) = &self.dot else {
             return Ok(None);

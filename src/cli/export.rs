@@ -1,4 +1,4 @@
-//! `chordbg export`
+//! `chordbg export` turns recordings, or runs of programs, into a web page, a cast, a chart or a TeX document.
 
 use std::ffi::OsStr;
 use std::ops::RangeInclusive;
@@ -48,7 +48,7 @@ pub struct Export {
     seed: Option<u64>,
 }
 
-/// `3-9`, `3-` or `3`, counted from 1.
+/// Parses the value of `--slides`, such as `3-9`, `3-` or `3`. Slides are counted from 1.
 fn slides(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     const FORM: &str =
         "write a slide or a range of them, such as `3`, `3-9` or `3-`; the first is 1";
@@ -167,7 +167,7 @@ impl Export {
         }
         let states = lecture.last_states(&part);
         for word in &self.processes {
-            // It is enough that one of the programs has it.
+            // A lecture may have several programs, and only one of them needs to have the process.
             let found = states.iter().map(|state| state.program.process_named(word));
             match found.reduce(Result::or) {
                 Some(Ok(r)) => part.processes.push(r.name()),

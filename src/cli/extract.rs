@@ -1,4 +1,5 @@
-//! `chordbg extract`
+//! `chordbg extract` prints a choreography for a network. If it finds none, it looks for a run in which the network
+//! fails.
 
 use std::io::{self, Write};
 use std::path::PathBuf;

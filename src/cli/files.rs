@@ -1,4 +1,4 @@
-//! Reading programs and recordings.
+//! Reads programs and recordings from files or from standard input.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -8,7 +8,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result};
 
 use super::output;
-use crate::base::limit;
+use crate::base::{limit, shell};
 use crate::recording::{self, Recording, is_recording};
 use crate::run::Rejected;
 use crate::syntax::{Diagnostic, Source};
@@ -25,7 +25,7 @@ pub fn name(path: &Path) -> String {
     }
 }
 
-/// The bytes of a file. A program is read only just past its limit, since the file may be endless.
+/// Reads a file. For a program we stop one byte past the limit on size, since a file such as `/dev/zero` never ends.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     if path.is_dir() {
         let folder = Diagnostic::usage(format!("{} is a folder, not a file", name(path)));
@@ -60,7 +60,7 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, Rejected> {
         return Err(recording
             .help(format!(
                 "present it with `chordbg replay {}`",
-                super::quote::path(path)
+                shell::path(path)
             ))
             .into());
     }

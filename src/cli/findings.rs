@@ -1,4 +1,4 @@
-//! The lines of `check --json`. Scripts read these fields, so none is ever renamed or removed.
+//! Writes the lines of `check --json`. Scripts read these fields, so none is ever renamed or removed.
 
 use serde::Serialize;
 
@@ -18,7 +18,7 @@ struct Finding<'a> {
     edits: Vec<Replacement<'a>>,
 }
 
-/// The text from one position up to another, which is left out.
+/// An edit that puts `text` in the place of a range. The range does not include its end.
 #[derive(Serialize)]
 struct Replacement<'a> {
     line: usize,
@@ -28,7 +28,7 @@ struct Replacement<'a> {
     text: &'a str,
 }
 
-/// `name` is the file of a diagnostic that has no place.
+/// One diagnostic as a line of JSON. If the diagnostic has no place, `name` is given as its file.
 pub fn finding_line(diagnostic: &Diagnostic, sources: &Sources, name: &str) -> String {
     let first = diagnostic.labels.first();
     let found = first.and_then(|(place, _)| Some((sources.file(*place)?, *place)));
@@ -36,8 +36,8 @@ pub fn finding_line(diagnostic: &Diagnostic, sources: &Sources, name: &str) -> S
     let mut edits = Vec::new();
     for (place, text) in &diagnostic.edits {
         if let Some(file) = sources.file(*place) {
-            let ((line, column), (end_line, end_column)) =
-                (file.position(*place), file.position(place.after()));
+            let (line, column) = file.position(*place);
+            let (end_line, end_column) = file.position(place.after());
             edits.push(Replacement {
                 line,
                 column,

@@ -1,4 +1,4 @@
-//! The lines of `run --json`. Scripts read these fields, so none is ever renamed or removed.
+//! Writes the lines of `run --json`. Scripts read these fields, so none is ever renamed or removed.
 
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -54,21 +54,22 @@ struct StepLine {
     variable: Option<&'static str>,
 }
 
-/// `None` for a side that is absent, or has no such step.
+/// The rule that takes a step on each side. It is `None` for a side that is absent, or has no such step.
 #[derive(Serialize)]
 struct Rules {
     choreography: Option<&'static str>,
     network: Option<&'static str>,
 }
 
-/// A step with what only the state before it can tell. Its value is not put in words until it is printed.
+/// A step and its rules. The rules have to be found before the step is taken. The step is turned into text only when it
+/// is printed, since `--quiet` prints just the last.
 pub struct Fired {
     step: Step,
     rule: Rules,
 }
 
 impl Fired {
-    /// For a step that is enabled in this state.
+    /// `step` must be enabled in `state`.
     pub fn new(state: &State, menu: &Menu, step: &Step) -> Fired {
         let rule = |side| rule_name(state, step, side);
         let rule = Rules {

@@ -1,6 +1,6 @@
-//! What to say about a call that the parser of arguments refuses.
+//! Explains a command line that clap refuses.
 //!
-//! The first word may be a command or a file, so the parser's own message often blames the wrong one.
+//! The first word may be a command or a file, so clap's own message often blames the wrong word.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -11,7 +11,7 @@ use clap::error::{ContextKind, ContextValue, Error};
 use crate::base::{closest, list};
 use crate::syntax::Diagnostic;
 
-/// A truer message than the parser's, if there is one.
+/// A more accurate message than clap's, if we have one.
 pub fn explain(cli: &Command, error: &Error, arguments: &[OsString]) -> Option<Diagnostic> {
     let first = arguments.get(1)?.to_string_lossy();
     if !error.use_stderr() || commands(cli).any(|name| name == first) {

@@ -1,4 +1,6 @@
-//! The commands. With the debugger's event loop, this is the only code that touches files or the terminal.
+//! Parses the command line and runs the command.
+//!
+//! Only this folder and the debugger's event loop touch files or the terminal.
 
 mod check;
 mod debug;
@@ -14,7 +16,7 @@ mod options;
 mod output;
 mod progress;
 mod project;
-mod quote;
+
 mod report;
 mod run;
 mod samples;
@@ -102,13 +104,13 @@ pub fn main() -> ExitCode {
     outcome.unwrap_or_else(|error| Exit::report(&error)).into()
 }
 
-/// Help and the version come this way too.
+/// Prints why clap did not accept the arguments. It reports `--help` and `--version` as errors too.
 fn refuse(error: &clap::Error) -> Exit {
     let arguments: Vec<_> = std::env::args_os().collect();
     if let Some(diagnostic) = misuse::explain(&Cli::command(), error, &arguments) {
         return Exit::report(&diagnostic.into());
     }
-    // The message quotes arguments, which may hold anything.
+    // The message quotes arguments, and control characters in those must not reach the terminal.
     let steers = |argument: &OsString| argument.to_string_lossy().contains(is_invisible);
     if !error.use_stderr() || !arguments.iter().any(steers) {
         error.exit();

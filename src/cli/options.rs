@@ -76,7 +76,7 @@ impl ProgramOptions {
         })?)
     }
 
-    /// For a command that has no program to apply these options to, or the others that are given.
+    /// Refuses these options, and the flags in `others` that were given, where there is no program to apply them to.
     pub fn refuse_any(&self, others: &[(&str, bool)], why: &str) -> Result<(), Diagnostic> {
         let own = [
             ("--semantics", self.semantics.is_some()),
@@ -129,12 +129,12 @@ impl RecordOptions {
         Ok(Some(Output::new(path, inputs, self.replaces())?))
     }
 
-    /// Where the report of a command with no other output goes.
+    /// Where the command prints its report. That is standard error if `--record -` has taken standard output.
     pub fn report(&self, json: bool) -> Result<impl Write + use<>> {
         output::report(&[("--record", self.record.as_deref())], json)
     }
 
-    /// Starts the recording of a straight run, if one was asked for.
+    /// Starts to record a run that only goes forwards, if `--record` was given.
     pub fn begin(&self, first: &State, inputs: &[&Path]) -> Result<Option<StepRecorder>> {
         let Some(output) = self.output(inputs)? else {
             return Ok(None);
@@ -146,7 +146,8 @@ impl RecordOptions {
     }
 }
 
-/// Writes each step as it is taken, unbuffered, so that a kill loses none that was printed.
+/// Writes each step as it is taken, without a buffer. So if the process is killed, every step that was printed is
+/// recorded.
 pub struct StepRecorder {
     output: Output,
     stream: Box<dyn Write>,

@@ -1,8 +1,8 @@
-//! A line on standard error that says how long work is getting on.
+//! Shows the progress of a long search on one line of standard error.
 
 use std::io::{self, IsTerminal, Write};
 
-/// It draws only on a terminal that can move its cursor, and leaves nothing behind.
+/// The line is drawn only on a terminal that can move its cursor, and is erased when this is dropped.
 pub struct ProgressLine {
     is_wanted: bool,
     turns: usize,

@@ -1,4 +1,4 @@
-//! `chordbg project`
+//! `chordbg project` prints the network that a choreography projects to, or a state machine for each process.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -7,7 +7,8 @@ use anyhow::Result;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::exit::{self, Exit};
-use super::{files, quote};
+use super::files;
+use crate::base::shell;
 use crate::export::state_machines;
 use crate::print::{actor_source, network_source};
 use crate::run::{Program, Setup};
@@ -51,7 +52,7 @@ impl Project {
             return Err(Diagnostic::usage(title)
                 .help(format!(
                     "a network is projected already; step it with `chordbg run {}`",
-                    quote::path(&self.file)
+                    shell::path(&self.file)
                 ))
                 .into());
         }

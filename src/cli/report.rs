@@ -1,4 +1,4 @@
-//! Steps and states as plain text.
+//! Prints the steps and states of `chordbg run` as plain text.
 
 use std::io::{self, Write};
 
@@ -10,7 +10,8 @@ use crate::run::{Agreement, Failure, Lockstep, Menu, Side, State, Waiting};
 use crate::syntax::Diagnostic;
 use crate::value::{Claim, Fault, FaultKind, Next, Process, Step};
 
-/// More of a term, a memory or a queue than this is counted, not listed. `--json` lists memories and queues whole.
+/// At most this many lines of a term, cells of a memory or messages of a queue are listed. The rest are counted.
+/// `--json` lists memories and queues whole.
 const LISTED: usize = 30;
 
 /// The width that lines up the names of some processes.
@@ -35,7 +36,7 @@ fn padded(state: &State, process: Process) -> String {
 
 /// The line for a step that is about to be taken.
 pub fn step(out: &mut impl Write, state: &State, step: &Step) -> io::Result<()> {
-    // The lines so far cannot be widened, so there is room from the start for two generations of children.
+    // Lines that are already printed cannot be widened, so we leave room for names such as `p/w/w` from the start.
     let children = if state.program.moves_names() {
         "/w/w".len()
     } else {
@@ -84,11 +85,9 @@ pub fn state(
     {
         writeln!(out, "choreography")?;
         let outline = Outline::new(&choreography.term, &[]);
-        outline
-            .rows
-            .iter()
-            .take(LISTED)
-            .try_for_each(|row| writeln!(out, "  {}", row.line(Style::PLAIN)))?;
+        for row in outline.rows.iter().take(LISTED) {
+            writeln!(out, "  {}", row.line(Style::PLAIN))?;
+        }
         if outline.rows.len() > LISTED {
             writeln!(out, "  ... {} more lines", outline.rows.len() - LISTED)?;
         }
@@ -136,7 +135,8 @@ fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()>
     let waiting = Waiting::new(state.processes(), &menu.next);
     writeln!(out, "processes")?;
     for r in state.present() {
-        let (name, next) = (padded(state, r), &menu.next[r.index()]);
+        let name = padded(state, r);
+        let next = &menu.next[r.index()];
         let doing = if matches!(next, Next::Waits(_)) {
             Style::PLAIN.blocked(&waiting, r)
         } else {
@@ -149,16 +149,16 @@ fn processes(out: &mut impl Write, state: &State, menu: &Menu) -> io::Result<()>
         let memory =
             Some(Style::PLAIN.memory(state.memory(r), LISTED)).filter(|memory| !memory.is_empty());
         for (heading, text) in [("does", behaviour), ("has", memory)] {
-            text.map_or(Ok(()), |text| {
-                writeln!(out, "  {}  {heading} {text}", " ".repeat(width(&name)))
-            })?;
+            if let Some(text) = text {
+                writeln!(out, "  {}  {heading} {text}", " ".repeat(width(&name)))?;
+            }
         }
     }
     Ok(())
 }
 
-/// Shows a fault at its place in the source. JSON has no field for a failure in a running state, so then the
-/// others are told here too.
+/// Shows each fault at its place in the source. With `all`, it shows the other failures too. `--json` needs that, since
+/// it has no field for a failure in a state that is still running.
 pub fn explain(state: &State, failures: &[Failure], all: bool) {
     for failure in failures {
         let diagnostic = match failure {

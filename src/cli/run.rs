@@ -1,4 +1,4 @@
-//! `chordbg run`
+//! `chordbg run` takes steps, at random or as `--steps` says, and prints them.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -60,7 +60,9 @@ impl Run {
             .record
             .begin(&state, &self.program.inputs(&self.file))?;
 
-        let (mut menu, mut fired, mut touched) = (state.menu(), None, None);
+        let mut menu = state.menu();
+        let mut fired = None;
+        let mut touched = None;
         let every_state = self.json && !self.quiet;
         loop {
             let broken = match &touched {
@@ -86,20 +88,14 @@ impl Run {
             };
             let Some(step) = step else { break };
             if every_state {
-                out.write_all(
-                    json::state_line(
-                        &state,
-                        &menu,
-                        fired.take(),
-                        &state.lockstep(&menu, Depth::Projection),
-                    )
-                    .as_bytes(),
-                )?;
+                let lockstep = state.lockstep(&menu, Depth::Projection);
+                let line = json::state_line(&state, &menu, fired.take(), &lockstep);
+                out.write_all(line.as_bytes())?;
             }
             let step = step?;
-            recorder
-                .iter_mut()
-                .try_for_each(|recorder| recorder.step(&step))?;
+            if let Some(recorder) = &mut recorder {
+                recorder.step(&step)?;
+            }
             if !self.quiet && !self.json {
                 report::step(&mut out, &state, &step)?;
             }
@@ -120,18 +116,14 @@ impl Run {
         menu: &Menu,
         fired: Option<json::Fired>,
     ) -> io::Result<Exit> {
-        let (lockstep, failures) = (
-            state.lockstep(menu, Depth::Projection),
-            state.failures(menu),
-        );
+        let lockstep = state.lockstep(menu, Depth::Projection);
+        let failures = state.failures(menu);
         if self.json {
             out.write_all(json::state_line(state, menu, fired, &lockstep).as_bytes())?;
         } else {
-            out.write_all(if self.quiet || state.steps == 0 {
-                b""
-            } else {
-                b"\n"
-            })?;
+            if !self.quiet && state.steps > 0 {
+                writeln!(out)?;
+            }
             report::state(out, state, menu, &lockstep, &failures)?;
         }
         out.flush()?;

@@ -14,7 +14,7 @@ macro_rules! samples {
     ($($name:literal,)*) => { &[$(Sample { name: $name, text: include_str!(concat!("../../samples/", $name)) }),*] };
 }
 
-/// In the order in which a course might use them.
+/// The sample programs, in the order in which a course might use them.
 pub const SAMPLES: &[Sample] = samples![
     "three_party.mc",
     "haggle.mc",
@@ -48,7 +48,7 @@ pub const SAMPLES: &[Sample] = samples![
     "library.scr",
 ];
 
-/// Recordings are printed like the other samples, but are no programs to pick.
+/// The sample recordings. `chordbg samples` prints them, but the picker offers only programs.
 const LECTURES: &[Sample] = samples!["paper.jsonl", "three_party.jsonl",];
 const ABOUT_LECTURES: [&str; LECTURES.len()] = [
     "A lecture on the paper, with titles and notes.",

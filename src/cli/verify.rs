@@ -1,4 +1,4 @@
-//! `chordbg verify`
+//! `chordbg verify` looks for deadlocks, faults and false claims in a program.
 
 use anyhow::Result;
 use clap::Args;

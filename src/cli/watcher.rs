@@ -1,4 +1,4 @@
-//! Watching over a long search.
+//! Watches a long search, to show its progress and to stop it when needed.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -23,7 +23,7 @@ pub struct Watcher {
     check_at: Instant,
     redraw_at: Instant,
     line: ProgressLine,
-    /// Said once, when the graph has grown large.
+    /// Advice that is shown once, when the graph has grown large.
     pub advice: Option<Diagnostic>,
 }
 
@@ -32,9 +32,10 @@ impl Watcher {
     const LARGE: usize = 100_000;
     const BYTES_PER_STATE: u64 = 400;
 
-    /// A limit on states above the command's usual one raises that on memory too.
+    /// If the user allows more states than `usual_states`, the limit on memory is raised to match.
     pub fn new(max_states: u32, usual_states: u32) -> Result<Watcher> {
-        let (interrupted, released): (Arc<AtomicBool>, Arc<AtomicBool>) = Default::default();
+        let interrupted = Arc::new(AtomicBool::new(false));
+        let released = Arc::new(AtomicBool::new(false));
         signal_hook::flag::register_conditional_default(SIGINT, released.clone())
             .and_then(|_| signal_hook::flag::register(SIGINT, interrupted.clone()))
             .context("cannot listen for Ctrl-C")?;
@@ -66,7 +67,7 @@ impl Watcher {
             self.line.clear();
             exit::show(&advice, &Sources::default());
         }
-        // Reading the clock costs as much as a transition.
+        // Reading the clock takes as long as a transition, so we skip it on most calls.
         self.calls = self.calls.wrapping_add(1);
         let is_frequent = !matches!(progress, Progress::Inputs { .. });
         if (is_frequent && !self.calls.is_multiple_of(16)) || Instant::now() < self.check_at {
@@ -82,7 +83,8 @@ impl Watcher {
         self.memory.check().map_err(Halt::Memory)
     }
 
-    /// One interruption may arrive as several signals, and the later ones must not cut its report short.
+    /// Clears the line, and lets Ctrl-C end the process again. After an interruption it does not, because one Ctrl-C
+    /// may arrive as several signals, and the later ones would cut the report short.
     pub fn finish(&mut self) {
         self.line.clear();
         self.released

@@ -1,4 +1,6 @@
-//! The errors of projection, with advice that can be typed into the file as it is written.
+//! Adapts the advice in projection errors to files with loops, families or started processes.
+//!
+//! Projection sees the program with its loops written out. The advice has to fit the file as the user wrote it.
 
 use super::edits::{Change, changes};
 use super::unprojectable;
@@ -47,7 +49,8 @@ fn adapt(errors: &mut [Diagnostic], program: &Program, failure: &Unprojectable) 
     }
 }
 
-/// A selection is a message too, so its ends must know each other. To find out which do not, the edits are tried.
+/// Adds the introductions that the new selections need. A selection is a message, so its sender and its receiver must
+/// know each other. We find out which do not by making the edits and loading the result.
 fn add_introductions(errors: &mut [Diagnostic], program: &Program) -> Option<()> {
     let files = program.sources.files();
     let edits: Vec<_> = compatible(errors).1.into_iter().cloned().collect();
@@ -84,7 +87,8 @@ fn add_introductions(errors: &mut [Diagnostic], program: &Program) -> Option<()>
     Some(())
 }
 
-/// Where a byte of the edited text was before, or where the edit that brought it is.
+/// Maps a byte of the edited text back to the original text. A byte that an edit inserted maps to the start of that
+/// edit.
 fn before_edits(byte: u32, edits: &[(Span, String)]) -> Span {
     let mut at = byte as usize;
     for (place, text) in edits {
@@ -99,6 +103,7 @@ fn before_edits(byte: u32, edits: &[(Span, String)]) -> Span {
     Span::new(at, at)
 }
 
+/// Replaces the help of an error by one that names members as the file does, such as `w[i]` for `w1`.
 fn advise_with_members(
     error: &mut Diagnostic,
     amendment: &Amendment,

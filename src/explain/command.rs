@@ -1,4 +1,4 @@
-//! Commands about a program, written so that they can be pasted into a shell.
+//! Builds the chordbg commands that messages suggest, quoted so that they can be pasted into a shell.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use crate::base::shell;
 use crate::run::Program;
 use crate::syntax::Source;
 
-/// `chordbg project shop.scr --protocol Order`, for the words `project`.
+/// The command that applies `words` to this program, such as `chordbg project shop.scr --protocol Order` for `project`.
 pub fn command(program: &Program, words: &str) -> String {
     let mut command = format!("chordbg {words} {}", argument(&program.setup.program));
     if let Some(protocol) = &program.setup.protocol {

@@ -1,4 +1,8 @@
-//! A hand-written process walked side by side with its projection, to say more exactly how the two differ.
+//! Walks a hand-written process side by side with its projection, to say more exactly how the two differ.
+//!
+//! Both walks are depth-first searches of the product of the two behaviours. Each pair that they hold is reached by the
+//! same branches on both sides, and is expanded once. For the projection `q!1; q!2` and the written `q!1`, the second
+//! pair is `q!2` and `0`. So `last_action` gives `q!1` as the action after which the written process ends too early.
 
 use rustc_hash::FxHashSet;
 
@@ -7,17 +11,18 @@ use crate::network::{Actor, Behaviour, Prefix};
 use crate::run::Program;
 use crate::value::{Name, Process, Shape};
 
-/// Calls that are not last can make a walk endless. Past this many steps, nothing is claimed.
+/// Recursion that is not a tail call can make a walk endless. After this many steps we give up, and claim nothing.
 const MOST_STEPS: usize = 20_000;
 
-/// The projection of a process, and what was written for it.
+/// The projection of a process, and then the behaviour that the user wrote for it.
 fn both(program: &Program, r: Process) -> Option<[&Actor; 2]> {
     let projected = program.own_network()?.actors.get(r.index())?;
     let written = program.network.as_ref()?.actors.get(r.index())?;
     Some([projected, written])
 }
 
-/// What follows two actions: for each label that the first offers, or else for each branch.
+/// Pairs up what follows the first actions of two behaviours. Offers are paired by label, and other branches by
+/// position. Returns `None` if either has ended, or if `theirs` lacks a label that `ours` offers.
 fn onwards(ours: &Behaviour, theirs: &Behaviour) -> Option<Vec<[Behaviour; 2]>> {
     let ours = ours.node()?;
     let theirs = theirs.node()?;
@@ -34,7 +39,7 @@ fn onwards(ours: &Behaviour, theirs: &Behaviour) -> Option<Vec<[Behaviour; 2]>> 
     Some(pairs)
 }
 
-/// The last action of the written process, on a way on which its projection goes on to the action at `missed`.
+/// Finds the action after which the written process ends, while its projection goes on to the action at `missed`.
 pub fn last_action(program: &Program, r: Process, missed: Span) -> Option<Span> {
     let actors = both(program, r)?;
     let mut pending = vec![(actors.map(|actor| actor.folded().clone()), None)];
@@ -56,13 +61,13 @@ pub fn last_action(program: &Program, r: Process, missed: Span) -> Option<Span> 
     None
 }
 
-/// Whether a role of Scribble and the process written for it have the same choices, and differ in the guards that
-/// lead to the branches.
+/// Whether the process written for a Scribble role differs from its projection only in the names or the order of its
+/// guards. Scribble has no guards, so the user cannot know which ones chordbg makes up.
 pub fn is_alike_but_for_guards(program: &Program, r: Process) -> bool {
     program.is_scribble() && both(program, r).and_then(guards_differ) == Some(true)
 }
 
-/// `None` if anything else differs.
+/// Whether the guards of two processes differ. Returns `None` if they differ in anything else.
 fn guards_differ(actors: [&Actor; 2]) -> Option<bool> {
     let mut pending = vec![actors.map(|actor| actor.folded().clone())];
     let mut seen = FxHashSet::default();
@@ -93,7 +98,7 @@ fn guards_differ(actors: [&Actor; 2]) -> Option<bool> {
     Some(differ)
 }
 
-/// The first action, without the labels of an offer: a process may offer more of them than it has to.
+/// Identifies the first action. The labels of an offer are left out, since a process may offer more than it has to.
 fn head(behaviour: &Behaviour) -> Option<Fingerprint> {
     Some(match &behaviour.node()?.prefix {
         Prefix::Offer(from, _) => Fingerprint::of(from),
@@ -101,7 +106,7 @@ fn head(behaviour: &Behaviour) -> Option<Fingerprint> {
     })
 }
 
-/// A chain of conditionals. Any other action is a choice with one branch.
+/// A chain of conditionals, seen as one choice with many branches. Any other action is a choice with one branch.
 #[derive(Default)]
 struct Choice {
     guards: Vec<Name>,
@@ -109,7 +114,7 @@ struct Choice {
 }
 
 impl Choice {
-    /// `None` if a guard is more than a name with no value.
+    /// Reads the choice that `start` begins with. Returns `None` unless every guard is a variable that has no value.
     fn at(actor: &Actor, start: Behaviour, steps: &mut usize) -> Option<Choice> {
         let mut choice = Choice::default();
         let mut pending = vec![start];

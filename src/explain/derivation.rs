@@ -1,4 +1,8 @@
-//! Why a step is enabled: the route of the search that found it, read as the paper's rules.
+//! Explains why a step is enabled, as a list of the paper's rules.
+//!
+//! The search for a step leaves a route, which says what it passed and what it entered. Each hop of the route stands
+//! for a rewrite that moves the step towards the front of the term. In `p.1 -> q; r.x := 1`, the search for r's step
+//! passes one instruction, so the derivation is Eta-Eta and then Assign.
 
 use std::iter::Peekable;
 
@@ -92,13 +96,11 @@ impl Narrator<'_> {
         if step.is_network_only {
             return vec![self.no_such_step(step, &self.state.next(step.action.process))];
         }
-        let (route, mut rewrites) = (choreography.route(step.action.process), Vec::new());
-        let found = route.iter().find_map(|hop| {
-            if let Hop::Found(instruction) = hop {
-                Some(*instruction)
-            } else {
-                None
-            }
+        let route = choreography.route(step.action.process);
+        let mut rewrites = Vec::new();
+        let found = route.iter().find_map(|hop| match hop {
+            Hop::Found(instruction) => Some(*instruction),
+            _ => None,
         });
         read_route(&mut route.into_iter().peekable(), step, &mut rewrites);
         if rewrites.len() > MOST {
@@ -126,7 +128,7 @@ impl Narrator<'_> {
             .collect()
     }
 
-    /// For the side that lacks a step, with what its process does there instead.
+    /// The remark for a side that cannot take the step. It says what the process does there instead.
     fn no_such_step(self, step: &Step, instead: &Next) -> Inference {
         let what = Text::from("no such step: ")
             .process(step.action.process)
@@ -139,7 +141,8 @@ impl Narrator<'_> {
     }
 
     fn inference(self, rewrite: Rewrite, step: &Step) -> Inference {
-        let (style, deciding) = (self.style, matches!(step.action.kind, Kind::Decide(_)));
+        let style = self.style;
+        let deciding = matches!(step.action.kind, Kind::Decide(_));
         let (rule, what, because) = match rewrite {
             Rewrite::Unfold(call) => (
                 "C|Unfold",
@@ -185,10 +188,8 @@ impl Narrator<'_> {
                 Text::default(),
             ),
             Rewrite::Lift(conditional) => {
-                let (what, decider) = (
-                    Text::from("out of both branches of ").and(style.test(conditional)),
-                    conditional.test.decider,
-                );
+                let what = Text::from("out of both branches of ").and(style.test(conditional));
+                let decider = conditional.test.decider;
                 let mut pn = ProcessSet::default();
                 pn.insert(decider);
                 match deciding {
@@ -204,11 +205,11 @@ impl Narrator<'_> {
             }
             Rewrite::Beside(parts, own) => {
                 let mut pn = ProcessSet::default();
-                parts
-                    .iter()
-                    .enumerate()
-                    .filter(|(at, _)| *at != own)
-                    .for_each(|(_, part)| pn.include(part.pn()));
+                for (at, part) in parts.iter().enumerate() {
+                    if at != own {
+                        pn.include(part.pn());
+                    }
+                }
                 (
                     "C|Par",
                     "beside the other parallel parts".into(),
@@ -251,20 +252,20 @@ impl Narrator<'_> {
         }
     }
 
-    /// `p.e -> q` as the paper's two runtime terms.
+    /// Shows `p.e -> q` as the paper's two runtime terms, a send and a receive.
     fn split(self, interaction: &Interaction) -> Text {
         let halves = interaction.halves(Name::new("x")).into_iter().flatten();
         Text::from("split into ").join(halves.map(|half| self.style.interaction(&half)), "; ")
     }
 
-    /// `{p} ∩ {q, r} = ∅`
+    /// The side condition that the processes of a step are not in `other`, such as `{p} ∩ {q, r} = ∅`.
     fn disjoint(self, step: &Step, other: &ProcessSet) -> Text {
         let mut actors = ProcessSet::default();
         step.action.actors().for_each(|actor| actors.insert(actor));
         self.apart(&actors, other)
     }
 
-    /// The same, for any two sets.
+    /// Says that two sets of processes are disjoint.
     pub fn apart(self, one: &ProcessSet, other: &ProcessSet) -> Text {
         let set = |set: &ProcessSet| {
             let members: Vec<_> = set.members(self.state.processes()).collect();
@@ -282,7 +283,7 @@ impl Narrator<'_> {
             .plain(notation.pick(" = ∅", " = {}"))
     }
 
-    /// What an instruction of the term has to compute for a step.
+    /// The premise that evaluates the expression of an instruction. It is empty if the step evaluates nothing.
     pub fn premise(self, instruction: &Instruction, step: &Step) -> Text {
         let expr = match instruction {
             Instruction::Assignment { value, .. } => Some(&value.expr),
@@ -298,7 +299,7 @@ impl Narrator<'_> {
         self.evaluation(expr, step)
     }
 
-    /// `e ↓ v`
+    /// Says which value an expression gave in a step, as `e ↓ v`.
     fn evaluation(self, expr: Option<&Expr>, step: &Step) -> Text {
         let value = match (&step.action.kind, self.state.name(step).branch) {
             (Kind::Decide(_), Some(_)) => return "the guard is symbolic".into(),
@@ -328,7 +329,8 @@ impl Narrator<'_> {
         let Some(network) = &self.state.network else {
             return Vec::new();
         };
-        let (r, mut inferences) = (step.action.process, Vec::new());
+        let r = step.action.process;
+        let mut inferences = Vec::new();
         if let (Semantics::Overtake, Kind::Communicate { from, .. }) =
             (self.state.semantics, &step.action.kind)
         {
@@ -342,9 +344,9 @@ impl Narrator<'_> {
         else {
             return vec![self.no_such_step(step, &self.state.next_in_network(r))];
         };
-        own.action
-            .actors()
-            .for_each(|actor| inferences.extend(self.unfoldings(&network.actors[actor.index()])));
+        for actor in own.action.actors() {
+            inferences.extend(self.unfoldings(&network.actors[actor.index()]));
+        }
         let evaluator = &network.actors[own.action.actors().last().unwrap_or(r).index()];
         let because = match (
             &own.action.kind,
@@ -367,7 +369,8 @@ impl Narrator<'_> {
         inferences
     }
 
-    /// The network's steps that stand for one communication under the older rule.
+    /// Under `overtake`, one communication of the choreography stands for several steps of the network. This derives
+    /// them.
     fn in_network_by_overtaking(self, from: Process, step: &Step) -> Vec<Inference> {
         const MOST: usize = 8;
         let alone = State {
@@ -375,7 +378,9 @@ impl Narrator<'_> {
             semantics: Semantics::Async,
             ..self.state.clone()
         };
-        let (mut state, mut inferences, r) = (alone, Vec::new(), step.action.process);
+        let mut state = alone;
+        let mut inferences = Vec::new();
+        let r = step.action.process;
         while let Some(own) = state.next(r).step().or(state.next(from).step()).cloned() {
             if inferences.len() >= MOST {
                 let what = Text::default().with(
@@ -427,14 +432,15 @@ impl Narrator<'_> {
     }
 }
 
-/// The search goes inwards and the step moves outwards, so swaps come after whatever they carry.
+/// Turns the hops of a route into rewrites, in the order in which they apply. The search goes into the term, but the
+/// step moves out of it, so a swap is listed after the rewrites of the hops that follow it.
 fn read_route<'a>(
     route: &mut Peekable<impl Iterator<Item = Hop<'a>>>,
     step: &Step,
     out: &mut Vec<Rewrite<'a>>,
 ) {
     const ENDS: usize = 2;
-    // A result that the search remembered has no hops of its own.
+    // Where the search reused an earlier result, the route has no hops, and goes straight on to the next branch.
     let Some(hop) = route.next_if(|hop| !matches!(hop, Hop::Under(_, Branch::Else) | Hop::Lift))
     else {
         return;

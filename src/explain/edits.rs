@@ -1,4 +1,4 @@
-//! A repair as changes to the text of the program, laid out as the lines around them are.
+//! Turns a repair into edits of the program's text, laid out like the lines around them.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -10,7 +10,7 @@ use crate::projection::{Amendment, Edit, Selection};
 use crate::syntax::{SourceFile, bracketed, first_token, last_token};
 use crate::value::{Branch, Name, Process};
 
-/// The sender and the receiver, by the names that their definition uses.
+/// The sender and the receiver of a selection. Inside a procedure, they have the names of its parameters.
 pub fn ends(selection: Selection, procedures: &Procedures) -> (Process, Process) {
     let definition = selection.within.map(|id| procedures[id].definition);
     let parameters = definition.map_or(&[][..], |at| &procedures.written[at].arguments);
@@ -20,13 +20,13 @@ pub fn ends(selection: Selection, procedures: &Procedures) -> (Process, Process)
     )
 }
 
-/// `p -> q[L]`
+/// A selection as source text, such as `p -> q[L]`.
 pub fn written(selection: Selection, procedures: &Procedures) -> String {
     let (from, to) = ends(selection, procedures);
     format!("{from} -> {to}[{}]", selection.label)
 }
 
-/// What is done to the text of one branch. Without `after`, the place to put something is the start of the branch.
+/// One change to the text of a branch. If `after` is `None`, the selection goes at the start of the branch.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Change {
     Add { text: String, after: Option<Span> },
@@ -34,7 +34,8 @@ pub enum Change {
     Rename { place: Span, label: Name },
 }
 
-/// For `then` and for `else`. `None` if they would be right for only some rounds of a loop.
+/// The changes to the `then` branch and to the `else` branch. Returns `None` if they would be right for only some
+/// rounds of a loop.
 pub fn changes(
     amendment: &Amendment,
     procedures: &Procedures,
@@ -110,7 +111,8 @@ fn branch_changes(
     Some(changes.into_iter().collect())
 }
 
-/// In the order of the text. There are none if they would be right for only some rounds of a loop.
+/// The replacements that carry out a repair, in the order of the text. There are none if they would be right for only
+/// some rounds of a loop.
 pub fn replacements(
     amendment: &Amendment,
     procedures: &Procedures,
@@ -177,7 +179,7 @@ pub fn replacements(
     replacements
 }
 
-/// The `L` of `p -> q[L]` or of `p -> q.L`.
+/// The place of the label `L` in `p -> q[L]` or in `p -> q.L`.
 fn label_of(selection: Span, file: &SourceFile) -> Span {
     let text = file.text(selection);
     let word = bracketed(text)
@@ -187,22 +189,21 @@ fn label_of(selection: Span, file: &SourceFile) -> Span {
     Span::new(start + word.start, start + word.end)
 }
 
+/// Inserts `text` after a selection. It gets a line of its own if that selection has one.
 fn behind(selection: Span, text: &str, file: &SourceFile) -> (Span, String) {
-    let rest = &file.source.text[selection.end as usize..];
-    let ends_its_line = rest.starts_with(";\n") || rest.starts_with('\n');
+    let ends_its_line = file.ends_its_line(selection);
     match file.indentation(selection).filter(|_| ends_its_line) {
         Some(indentation) => (selection.after(), format!(";\n{indentation}{text}")),
         None => (selection.after(), format!("; {text}")),
     }
 }
 
-/// Takes out a selection and one `;`, and no comment. `up_to_it` starts at some token before it.
+/// Removes a selection and one `;` beside it, but keeps any comment. `up_to_it` must start at a token before the
+/// selection, since reading from the middle of a comment or a string would give wrong tokens.
 fn removal(selection: Span, up_to_it: Span, file: &SourceFile) -> Vec<(Span, String)> {
-    let (text, start, end) = (
-        &file.source.text,
-        selection.start as usize,
-        selection.end as usize,
-    );
+    let text = &file.source.text;
+    let start = selection.start as usize;
+    let end = selection.end as usize;
     let remove = |start, end| (Span::new(start, end), String::new());
     let from = up_to_it.start as usize;
     let before = last_token(&text[from..start]).map(|token| from + token.start);
@@ -224,7 +225,7 @@ fn removal(selection: Span, up_to_it: Span, file: &SourceFile) -> Vec<(Span, Str
     }
 }
 
-/// The first instruction of a branch and the blanks before it, if it starts a line.
+/// If the first instruction of a branch starts a line, returns its place and its indentation.
 fn own_line(branch: Layout, file: &SourceFile) -> Option<(Span, &str)> {
     let inside = Span {
         start: branch.place.start + u32::from(branch.bracketed),
@@ -265,7 +266,7 @@ fn at_start(branch: Layout, selections: &[String], file: &SourceFile) -> (Span, 
     }
 }
 
-/// An `else` that is laid out like a bracketed `then`.
+/// The text of a new `else` branch that holds the selections, laid out like the bracketed `then` branch.
 fn new_else(then: Layout, selections: &[String], file: &SourceFile) -> String {
     match own_line(then, file).zip(file.indentation(Span {
         start: then.place.end - 1,

@@ -1,4 +1,5 @@
-//! Makes the edits that the errors of projection show, until there are none.
+//! Carries out `check --fix`: makes the edits that the errors suggest, and loads the result, until the program
+//! projects.
 
 use std::rc::Rc;
 
@@ -10,13 +11,13 @@ use crate::syntax::{Diagnostic, Severity, Source, SourceFile, Sources, compatibl
 
 pub struct Fixed {
     pub bytes: Vec<u8>,
-    /// For each error, a note with what was done. It points into the text as it was then.
+    /// A note for each error that was fixed. Its places refer to the text as it was before that fix.
     pub done: Vec<Rejected>,
-    /// It projects.
+    /// The repaired program, which projects.
     pub program: Rc<Program>,
 }
 
-/// As `fix`, for a file that does not load. `None` unless it is refused for its missing introductions.
+/// Like `fix`, but for a file that does not load. Returns `None` unless missing introductions are the reason.
 pub fn fix_refused(setup: &Setup, bytes: &[u8]) -> Option<Result<Fixed, Diagnostic>> {
     let sources = Rc::new(Sources::new([setup.program.clone()]));
     let error = load(&sources, false, None)
@@ -38,7 +39,7 @@ pub fn fix_refused(setup: &Setup, bytes: &[u8]) -> Option<Result<Fixed, Diagnost
     }))
 }
 
-/// The program and its bytes, with some edits made.
+/// Makes some edits in the bytes of a file, and loads the result.
 fn edited(
     setup: &Setup,
     bytes: &[u8],
@@ -77,11 +78,12 @@ fn fixed(error: &Diagnostic) -> Diagnostic {
     note
 }
 
-/// `bytes` are those that the program was read from. Fails with what stands in the way.
+/// Repairs a program that was read from `bytes`. The error says why it could not be repaired.
 pub fn fix(mut program: Rc<Program>, bytes: &[u8]) -> Result<Fixed, Diagnostic> {
     /// One round makes all the edits, unless they overlap or the program is huge.
     const MOST_ROUNDS: usize = 16;
-    let (mut bytes, mut done) = (bytes.to_vec(), Vec::new());
+    let mut bytes = bytes.to_vec();
+    let mut done = Vec::new();
     let name = program.setup.program.name.clone();
     let refuse = |why: String| left_alone(&name, &why);
     for _ in 0..MOST_ROUNDS {

@@ -11,7 +11,7 @@ use crate::choreography::Test;
 use crate::syntax::{ConditionalCopy, Expansion, SourceFile, member_name, words};
 use crate::value::Name;
 
-/// One conditional of a file that has families.
+/// One conditional of a file that has families, with the copy of it that each round of its loops made.
 pub struct Members<'a> {
     file: &'a SourceFile,
     expansion: &'a Expansion,
@@ -19,10 +19,11 @@ pub struct Members<'a> {
     copies: &'a [ConditionalCopy],
 }
 
-/// For each copy of the conditional, some members.
+/// A set of members for each copy of the conditional.
 type ByCopy = Vec<FxHashSet<Name>>;
 
 impl<'a> Members<'a> {
+    /// Returns `None` if the file has no families, since then the selections can be written as they are.
     pub fn of(test: &'a Test, file: &'a SourceFile) -> Option<Members<'a>> {
         let expansion = file.expansion()?;
         let copies = expansion.conditionals.get(&test.guard.place)?;
@@ -34,7 +35,8 @@ impl<'a> Members<'a> {
         })
     }
 
-    /// The sender is the decider, or else it is told by the selection at `after`.
+    /// The sender of a new selection, as the file would name it. The sender is either the decider, or a process that
+    /// the selection at `after` has just told.
     pub fn sender(&self, sender: Name, after: Option<Span>) -> Option<String> {
         if !self.expansion.declared.members.contains_key(&sender) {
             return Some(sender.to_string());
@@ -48,7 +50,8 @@ impl<'a> Members<'a> {
         Some(self.file.text(*place).to_owned())
     }
 
-    /// Instructions that tell these receivers. `None` if no text would do that in every round.
+    /// The instructions that send `label` to these receivers. Returns `None` if no one text would do that in every
+    /// round.
     pub fn selections(&self, sender: &str, receivers: &[Name], label: Name) -> Option<Vec<String>> {
         let mut instructions = Vec::new();
         let mut families: IndexMap<Name, IndexSet<Name>> = IndexMap::new();
@@ -81,7 +84,8 @@ impl<'a> Members<'a> {
         &self.expansion.mentions[copy.mentions.clone()]
     }
 
-    /// A member is to be told in the copies that name it. One that only a procedure names is to be told in all.
+    /// Which members each copy has to tell. A copy tells the members that its branches name. A member that no copy
+    /// names takes part through a procedure, so every copy tells it.
     fn wanted(&self, told: &IndexSet<Name>) -> ByCopy {
         let mut wanted = ByCopy::new();
         let mut unnamed: FxHashSet<Name> = told.iter().copied().collect();
@@ -100,7 +104,8 @@ impl<'a> Members<'a> {
         wanted
     }
 
-    /// `for i in 1..n` and `w[i]`, if each copy has to tell every member but its decider.
+    /// If each copy has to tell every member but its own decider, returns the head of a loop that does so and the
+    /// member in it, such as `for i in 1..n` and `w[i]`.
     fn whole_family(&self, family: Name, wanted: &ByCopy) -> Option<(String, String)> {
         let declared = &self.expansion.declared;
         let own = &declared.families[&family];
@@ -141,9 +146,9 @@ impl<'a> Members<'a> {
         all.find(|name| !taken.contains(name)).unwrap_or(usual[0])
     }
 
-    /// Texts such as `w[i + 1]` that together name just the wanted members, in every copy.
+    /// Finds texts such as `w[i + 1]` that together name exactly the wanted members in every copy.
     fn spellings(&self, told: &IndexSet<Name>, wanted: &ByCopy) -> Option<Vec<String>> {
-        // What each text of the branches stands for, in the copies that have it.
+        // For each place in the branches that names a member, which member that is in each copy.
         let mut meanings: IndexMap<Span, Vec<(usize, Name)>> = IndexMap::new();
         for (at, copy) in self.copies.iter().enumerate() {
             for (name, place) in self.mentions(copy) {

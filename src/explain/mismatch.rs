@@ -1,4 +1,4 @@
-//! A break of lockstep, in words.
+//! Says in words how the choreography and the network differ when lockstep breaks.
 
 use super::Narrator;
 use super::counterpart::is_alike_but_for_guards;
@@ -7,7 +7,7 @@ use crate::projection::Difference;
 use crate::run::{Mismatch, Semantics};
 use crate::value::{Name, Next, Process, Step};
 
-/// What is said where the comparison of a behaviour met its limit.
+/// The sentence for a process whose comparison met its limit.
 pub fn gave_up(r: Process) -> Text {
     Text::from("chordbg gave up comparing what ")
         .process(r)
@@ -15,7 +15,7 @@ pub fn gave_up(r: Process) -> Text {
 }
 
 impl Narrator<'_> {
-    /// A whole sentence: the process, and what differs.
+    /// A whole sentence that names the process and says what differs.
     pub fn mismatch(self, mismatch: &Mismatch) -> Text {
         let text = self.what_differs(mismatch);
         match mismatch {

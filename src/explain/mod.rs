@@ -1,6 +1,6 @@
-//! What to say of a program and its states: sentences, derivations and the errors of projection.
+//! Puts a program and its states into words: sentences, derivations and the errors of projection.
 //!
-//! It takes no step of its own, and knows nothing of undo or of the screen.
+//! This folder holds no rule for taking a step, and knows nothing of undo or of the screen.
 
 mod advice;
 mod command;

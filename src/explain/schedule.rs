@@ -1,4 +1,4 @@
-//! Why a step of `--steps` cannot be taken.
+//! Finds the step that a word of `--steps` names, or explains why it cannot be taken.
 
 use super::Narrator;
 use crate::print::Style;
@@ -6,7 +6,7 @@ use crate::run::{Move, Side, State, Waiting};
 use crate::syntax::Diagnostic;
 use crate::value::{Next, Step};
 
-/// `State::pick`, with the error that a command gives.
+/// Like `State::pick`, but gives an error for the user if the step is not enabled.
 pub fn scheduled_step(state: &State, wanted: Move) -> Result<Step, Diagnostic> {
     if let Some(step) = state.pick(wanted) {
         return Ok(step);

@@ -1,4 +1,4 @@
-//! A failed projection in the words of Scribble, where a choice has many branches and a selection is a message.
+//! Explains a failed projection in Scribble's terms, where a choice has many branches and a selection is a message.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,8 @@ use crate::syntax::scribble::{Choice, choices, other_protocols, refinements};
 use crate::syntax::{Diagnostic, SourceFile};
 use crate::value::Process;
 
-/// One diagnostic for each choice. Every message is part of the protocol, so the amendments must only add.
+/// Gives one diagnostic for each choice. The amendments must only add messages, since moving or renaming one would
+/// change the protocol.
 pub fn unaware(
     amendments: &[&Amendment],
     procedures: &Procedures,
@@ -50,7 +51,7 @@ pub fn unaware(
     by_choice.into_iter().map(one).collect()
 }
 
-/// Notes on what a verdict about this program leaves out of its file.
+/// Notes on the parts of a Scribble file that a verdict does not cover: refinements, and the other protocols.
 pub fn unchecked(program: &Program) -> Vec<Diagnostic> {
     let file = &program.sources.files()[0];
     if !file.is_scribble() {
@@ -74,7 +75,7 @@ struct Repair<'a> {
 impl Repair<'_> {
     const QUOTED: usize = 8;
 
-    /// Each amendment is for one branch against all those after it.
+    /// A choice is read as a chain of conditionals, so each amendment sets one branch against all the later ones.
     fn diagnostic(mut self, amendments: &BTreeMap<usize, &Amendment>) -> Diagnostic {
         let count = self.choice.branches.len();
         let mut diagnoses = Vec::new();
@@ -142,7 +143,7 @@ impl Repair<'_> {
         self.edits.push((place.after(), gap + &text));
     }
 
-    /// Adds the edits at the starts of the branches, and gives all the edits in words.
+    /// Adds the edits that put messages at the starts of branches, and returns the help that describes all the edits.
     fn start_branches(&mut self) -> String {
         let mut by_branch: BTreeMap<usize, IndexSet<&str>> = BTreeMap::new();
         for ((number, _), message) in &self.added {
@@ -168,9 +169,10 @@ impl Repair<'_> {
     }
 }
 
-/// On lines of their own, if the branch has its brace at the end of a line.
+/// Inserts messages at the start of a branch. They get lines of their own if the branch's `{` ends its line.
 fn at_start(branch: Span, messages: &[&str], file: &SourceFile) -> (Span, String) {
-    let (start, inside) = (branch.start as usize + 1, &file.text(branch)[1..]);
+    let start = branch.start as usize + 1;
+    let inside = &file.text(branch)[1..];
     let code = inside.trim_start();
     let gap = &inside[..inside.len() - code.len()];
     let Some(line_end) = gap.rfind('\n') else {

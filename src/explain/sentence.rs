@@ -1,4 +1,4 @@
-//! Steps, waits and failures in words. The screen, `run` and the exports all use these.
+//! Puts steps, waits and failures into words. The screen, `run` and the exports all use these sentences.
 
 use crate::base::Span;
 use crate::network::{Behaviour, Prefix};
@@ -8,7 +8,7 @@ use crate::value::{
     Action, Awaited, Claim, Expected, FaultKind, Kind, Message, Name, Next, Process, Step, Wait,
 };
 
-/// Phrases start after the name of their process, unless they say otherwise.
+/// Describes one state. Unless a method says otherwise, its phrase is meant to follow the name of a process.
 #[derive(Clone, Copy)]
 pub struct Narrator<'a> {
     pub state: &'a State,
@@ -24,7 +24,7 @@ fn noun(expected: Expected) -> &'static str {
 }
 
 impl Style {
-    /// `receives 12 from buyer into budget`
+    /// What a step does, such as `receives 12 from buyer into budget`.
     pub fn step(self, step: &Step) -> Text {
         self.conjugated(step, true)
     }
@@ -75,7 +75,7 @@ impl Style {
         }
     }
 
-    /// `seller?12`, with the process.
+    /// The short form of a step, which includes its process, such as `seller?12`.
     pub fn brief(self, step: &Step) -> Text {
         let actor = Text::from(step.action.process);
         match &step.action.kind {
@@ -97,7 +97,8 @@ impl Style {
         }
     }
 
-    /// One link of a chain: what a process can do now, or why it cannot.
+    /// What a process can do now, or why it cannot move. This is one link in a chain of processes that wait for each
+    /// other.
     pub fn link(self, next: &Next) -> Text {
         match next {
             Next::Ready(step) => Text::from("can now ").and(self.conjugated(step, false)),
@@ -152,7 +153,7 @@ impl Style {
         }
     }
 
-    /// Why a process has no step: who it waits for, down to one that can move or never will.
+    /// Says why a process has no step. It follows who waits for whom, up to a process that can move or never will.
     pub fn blocked(self, waiting: &Waiting, r: Process) -> Text {
         const TOLD: usize = 4;
         let chain: Vec<_> = waiting.chain(r).take(TOLD + 1).collect();
@@ -189,13 +190,13 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    /// ` (file:line:column)`
+    /// A place as ` (file:line:column)`, or nothing if there is none.
     pub fn at(self, place: Option<Span>) -> Text {
         let located = place.map(|place| format!(" ({})", self.state.program.sources.locate(place)));
         Text::default().with(Role::Aside, located.unwrap_or_default())
     }
 
-    /// A whole sentence, led by the kind of failure.
+    /// A whole sentence that starts with the kind of failure.
     pub fn failure(self, failure: &Failure) -> Text {
         match failure {
             Failure::Fault(r, fault) => Text::from("fault at ")
@@ -222,7 +223,7 @@ impl<'a> Narrator<'a> {
                 let why = self
                     .style
                     .blocked(&Waiting::new(self.state.processes(), next), *r);
-                // A choreography cannot deadlock, so beside one the processes that wait are the network's.
+                // A choreography cannot deadlock. So if the state has both sides, the deadlock is in the network.
                 let lead = if self.state.has_both_sides() {
                     "deadlock in the network: "
                 } else {

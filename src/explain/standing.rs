@@ -1,4 +1,4 @@
-//! How a state stands, in the few words that head the screen and each export.
+//! Sums up a state in the few words that head the screen and each export, such as "lockstep" and "finished".
 
 use super::Narrator;
 use crate::print::{Notation, Text};
@@ -13,9 +13,9 @@ pub enum Tone {
 
 pub struct Standing {
     pub lockstep: (Tone, &'static str),
-    /// `None` while it is running.
+    /// How the run has ended. It is `None` while the program is still running.
     pub end: Option<(Tone, &'static str)>,
-    /// A sentence for a first term that is not well-formed, for a break of lockstep, and for each failure.
+    /// One sentence for each thing that is wrong: an ill-formed first term, a break of lockstep, or a failure.
     pub troubles: Vec<Text>,
 }
 
@@ -74,7 +74,7 @@ impl Narrator<'_> {
 }
 
 impl Standing {
-    /// Each with a sign, since nothing is told by colour alone.
+    /// The badges to show. A good or bad one starts with a sign, so that it can be read without colour.
     pub fn badges(&self, notation: Notation) -> impl Iterator<Item = (Tone, String)> {
         std::iter::once(self.lockstep)
             .chain(self.end)
@@ -83,7 +83,7 @@ impl Standing {
 }
 
 impl Tone {
-    /// With the space after it.
+    /// The sign that stands for this tone, with a space after it.
     pub fn sign(self, notation: Notation) -> &'static str {
         match self {
             Tone::Neutral => "",

@@ -1,4 +1,4 @@
-//! Pinned runs: the comparison can fail, derivations name the right rules, and a seed keeps its steps.
+//! Tests on fixed programs: the comparison can fail, derivations name the right rules, and a seed keeps its steps.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -92,10 +92,8 @@ fn a_step_that_the_network_could_not_take_stays_reported() {
 fn a_wrong_behaviour_further_on_is_reported() {
     let choreography =
         "def X = if p.e then { p -> q[L]; p.1 -> q; X; p.5 -> q } else { p -> q[R] } in X";
-    let (p, q) = (
-        "if e then { q+L; q!1; X; q!5 } else { q+R }",
-        "p&{ L: p?; X; p?, R: 0 }",
-    );
+    let p = "if e then { q+L; q!1; X; q!5 } else { q+R }";
+    let q = "p&{ L: p?; X; p?, R: 0 }";
     let with = |p: &str, q: &str| {
         beside(
             choreography,

@@ -9,7 +9,7 @@ use crate::projection::{Amendment, Course, Deed, Edit, Lack, Reason, Witness};
 use crate::syntax::{Diagnostic, SourceFile};
 use crate::value::{Branch, Name, ProcedureId};
 
-/// What the language of a file calls them.
+/// The word for selections in the language of a file. Scribble calls them messages.
 pub(super) fn selections(file: &SourceFile) -> &'static str {
     if file.is_scribble() {
         "messages"
@@ -18,6 +18,7 @@ pub(super) fn selections(file: &SourceFile) -> &'static str {
     }
 }
 
+/// A conditional whose outcome some processes need, and are not told.
 pub(super) struct Unaware<'a> {
     pub amendment: &'a Amendment,
     pub procedures: &'a Procedures,
@@ -27,15 +28,18 @@ pub(super) struct Unaware<'a> {
 }
 
 impl Unaware<'_> {
-    /// Of more processes, calls or actions than this, the rest is only counted.
+    /// At most this many processes, calls or actions are described. The rest are only counted.
     const DESCRIBED: usize = 3;
     const QUOTED: usize = 8;
 
-    /// All but the repair.
+    /// The title, the label and the notes of the error. The caller adds the help and the edits.
     pub fn diagnosis(&self) -> Diagnostic {
-        let (test, all) = (&self.amendment.test, &self.amendment.lacks);
-        // The other copies of the definition have other processes in these roles.
-        let (within, decider) = (all[0].within, all[0].decider);
+        let test = &self.amendment.test;
+        let all = &self.amendment.lacks;
+        // A procedure is copied for each list of arguments. We describe one copy, since the others differ only in their
+        // processes.
+        let within = all[0].within;
+        let decider = all[0].decider;
         let lacks: Vec<_> = all.iter().filter(|lack| lack.within == within).collect();
         let unaware = list(lacks.iter().map(|lack| lack.process.to_string()), "and");
         let mut label = format!("{decider} chooses here");
@@ -165,7 +169,7 @@ impl Unaware<'_> {
         }
     }
 
-    /// Nothing, if it is the line of the conditional.
+    /// Gives ` (line 7)` for a place, or nothing if it is on the line of the conditional.
     fn line(&self, place: Span) -> String {
         match self.file.line_of(place) {
             line if line == self.file.line_of(self.amendment.test.place) => String::new(),
@@ -174,7 +178,8 @@ impl Unaware<'_> {
     }
 
     pub fn help(&self) -> String {
-        let (mut additions, mut others) = (Vec::new(), Vec::new());
+        let mut additions = Vec::new();
+        let mut others = Vec::new();
         for branch in Branch::BOTH {
             let keyword = branch.keyword();
             let mut first = Vec::new();
@@ -246,7 +251,7 @@ impl Unaware<'_> {
     }
 }
 
-/// What is wrong with the selections that the process already gets.
+/// A note on why the selections that the process already gets are not enough, if there is such a reason.
 fn situation(lack: &Lack) -> Option<String> {
     let r = lack.process;
     let mut edits = lack.edits.iter().flatten();
@@ -280,7 +285,7 @@ fn situation(lack: &Lack) -> Option<String> {
             "the senders differ, and {r} cannot wait for {one} and {other} at once"
         ));
     }
-    // A label that comes after the difference has no part in it.
+    // A shared label explains the problem only if it arrives before the two branches differ.
     let comes_first = |label: &Name| {
         let offers_it =
             |action: &Prefix| matches!(action, Prefix::Offer(_, labels) if labels.contains(label));
@@ -289,7 +294,7 @@ fn situation(lack: &Lack) -> Option<String> {
     lack.common_label.filter(comes_first).map(same_label)
 }
 
-/// What a role does, if Scribble has words for it.
+/// An action in Scribble's notation, if Scribble has one for it.
 fn scribble_action(prefix: &Prefix) -> Option<String> {
     match prefix {
         Prefix::Select(to, label) => Some(format!("{} to {to}", scribble_message(*label))),
@@ -302,6 +307,7 @@ fn scribble_action(prefix: &Prefix) -> Option<String> {
     }
 }
 
+/// A label as Scribble writes a message, always with brackets: `quote()` or `quote(Int)`.
 pub(super) fn scribble_message(label: Name) -> String {
     if label.as_str().ends_with(')') {
         label.to_string()

@@ -16,12 +16,14 @@ pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
     }
 }
 
-/// One diagnostic for each conditional as written. Those that need selections only because others do come last.
+/// Gives one diagnostic for each conditional in the text. A conditional that needs selections only because of the
+/// repairs of others comes last.
 pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<Diagnostic> {
     let Some(choreography) = &program.choreography else {
         return Vec::new();
     };
-    let (procedures, file) = (&*choreography.procedures, &program.sources.files()[0]);
+    let procedures = &*choreography.procedures;
+    let file = &program.sources.files()[0];
     let mut only_adding = None;
     if file.is_scribble() && !only_adds(failure) {
         only_adding = project_under(Licence::OnlyAdd, choreography, &program.processes).err();
@@ -92,6 +94,7 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
     }
 }
 
+/// Whether the repair of a failure only adds selections, and neither moves nor renames any.
 fn only_adds(failure: &Unprojectable) -> bool {
     let (Unprojectable::Unaware(amendments) | Unprojectable::TooManyPlaces(_, amendments)) =
         failure

@@ -1,4 +1,4 @@
-//! How a network that was written by hand differs from the projection, as far as that shows without running.
+//! Reports how a hand-written network differs from the projection, as far as that shows without running it.
 
 use std::cell::OnceCell;
 
@@ -13,7 +13,8 @@ use crate::run::{Depth, Mismatch, Program, State};
 use crate::syntax::{Diagnostic, Severity, process_places};
 use crate::value::{Name, Process};
 
-/// For the first state of a choreography that projects, beside such a network.
+/// Compares each hand-written process with its projection. `first` is the first state of a choreography that projects,
+/// with the hand-written network as its other side.
 pub fn differences(first: &State) -> Vec<Diagnostic> {
     let (Some(choreography), Some(network)) = (&first.choreography, &first.network) else {
         return Vec::new();
@@ -59,7 +60,7 @@ pub fn differences(first: &State) -> Vec<Diagnostic> {
             continue;
         };
         let Unproven::Differs(difference) = unproven else {
-            // With the shape proved, only a warning about an expression could have been missed.
+            // If the shapes are known to agree, giving up can only have hidden a warning about an expression.
             let severity = if has_shape {
                 Severity::Warning
             } else {
@@ -86,7 +87,7 @@ struct Written<'a> {
 }
 
 impl Written<'_> {
-    /// `has_shape` is whether only expressions differ.
+    /// The diagnostic for a process that differs from its projection. `has_shape` means that only expressions differ.
     fn verdict(&self, r: Process, has_shape: bool) -> Diagnostic {
         if is_alike_but_for_guards(self.program, r) {
             let severity = if has_shape {
@@ -127,7 +128,7 @@ impl Written<'_> {
         places.get(&r.name()).copied()
     }
 
-    /// A side has no place where it has ended.
+    /// Marks where the two sides differ. `ours` or `theirs` is `None` if that side has ended there.
     fn labels(&self, r: Process, ours: Option<Span>, theirs: Option<Span>) -> Vec<(Span, String)> {
         let mut labels = Vec::new();
         if let Some(place) = theirs {

@@ -1,4 +1,4 @@
-//! A file as it was written, with every name resolved. One tree serves both languages.
+//! The syntax tree: a file as it was written, with every name resolved. Choreographies and networks share it.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -69,7 +69,8 @@ pub enum Who {
 }
 
 impl Who {
-    /// A name that is bound after these arguments stays a bound name, and none of theirs.
+    /// The process that this stands for when its definition has these arguments. A position past the arguments belongs
+    /// to a name that the body binds, so it gives a bound name.
     pub fn given(self, arguments: &[Process]) -> Process {
         match self {
             Who::Process(process) => process,
@@ -87,7 +88,7 @@ pub struct Document {
     pub ensures: Vec<Joint>,
     pub body: Body,
     pub mobility: Mobility,
-    /// What the reader has to say of it.
+    /// The warnings and notes that came up while the file was read.
     pub remarks: Vec<Diagnostic>,
 }
 
@@ -97,15 +98,16 @@ pub struct Mobility {
     pub first: Option<Span>,
     pub count: usize,
     pub children: Vec<Child>,
-    /// Each whole `p start l, r`, by the number of its first byte.
+    /// The place of each whole `p start l, r`, keyed by its first byte.
     pub starts: FxHashMap<u32, Span>,
-    /// For a child whose scope a `|` has ended, by its place: the parts after that `|`.
+    /// A `|` ends the scope of a started process. This maps the place of such a child to the parts after the `|`, so
+    /// that the error for naming it there can say why.
     pub cut_off: FxHashMap<Span, Span>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Child {
-    /// What it is named after.
+    /// The word from which its name in a run is made: `w` in `p start w as v`, where `v` is the binder.
     pub name: Name,
     pub binder: Name,
     pub place: Span,
@@ -123,7 +125,7 @@ pub struct Actor {
     pub unit: Unit,
 }
 
-/// `<p, v>` or `<p, [L]>`
+/// A message that is in a queue from the beginning, written `<p, v>` or `<p, [L]>`.
 pub struct Queued {
     pub from: Who,
     pub content: Content,
@@ -145,10 +147,11 @@ pub struct Unit {
 }
 
 pub struct Definition {
-    /// Unique in its unit: one that shadows another gets a prime.
+    /// The name is unique in its unit. A later definition with the same name gets a prime.
     pub name: Name,
-    /// Those of the definitions around it, then its own.
+    /// The parameters of the enclosing definitions, followed by its own.
     pub parameters: Vec<Name>,
+    /// How many of the parameters come from the enclosing definitions.
     pub inherited: usize,
     /// Whether it was written without `def`.
     pub is_bare: bool,
@@ -156,7 +159,7 @@ pub struct Definition {
     pub code: Code,
 }
 
-/// A block, with what specialising it needs to know.
+/// A block, with the facts that `specialise.rs` needs about it.
 #[derive(Default)]
 pub struct Code {
     pub block: Block,
@@ -171,7 +174,7 @@ pub type Block = Vec<Statement>;
 pub struct Statement {
     pub form: Form,
     pub place: Span,
-    /// For a group that is one round of a loop.
+    /// The round of a loop that this group was written out for, if any.
     pub round: Option<Rc<Round>>,
 }
 
@@ -188,7 +191,7 @@ pub struct Interaction {
     pub content: Content,
     pub in_flight: bool,
     pub half: Option<Half>,
-    /// `p -> q.ok`, a selection that looks like a message without its value.
+    /// Whether it is a selection written as `p -> q.ok`, which is easily mistaken for a communication.
     pub is_dotted: bool,
     pub spelling: Spelling,
     pub cell: Option<Name>,
@@ -196,7 +199,7 @@ pub struct Interaction {
 }
 
 pub struct Conditional {
-    /// `None` in a behaviour.
+    /// The process that decides. It is `None` in a behaviour.
     pub decider: Option<Who>,
     pub guard: Formula,
     pub branches: [Block; 2],
@@ -217,10 +220,10 @@ pub enum Form {
 
     Interaction(Interaction),
     Multicom(Vec<Interaction>),
-    /// One process sends these in order, which needs no asynchrony.
+    /// One process sends these messages in order. Unlike a multicom, this runs under the synchronous semantics too.
     Multicast(Vec<Interaction>),
     Parallel(Vec<Block>),
-    /// It binds a name for the rest of its block.
+    /// `p start w`, which binds `w` for the rest of its block.
     Start(Who, Child),
 
     Send(Who, Formula),
@@ -228,7 +231,7 @@ pub enum Form {
     Select(Who, Name),
     Offer(Who, Vec<Name>, Vec<Block>),
     SendName(Who, Who),
-    /// These two bind a name for the rest of their block.
+    /// `p?@w`. Like `Spawn`, it binds a name for the rest of its block.
     ReceiveName(Who, Name),
     Spawn(Child, Block),
 }
@@ -253,11 +256,11 @@ impl Statement {
     }
 
     /// Whether just one of its blocks runs.
-    pub fn branches(&self) -> bool {
+    pub fn is_branching(&self) -> bool {
         matches!(self.form, Form::Conditional(_) | Form::Offer(..))
     }
 
-    /// Whether it is only a way to write the end.
+    /// Whether it does nothing, as `0`, `stop` and `{ 0 }` do.
     pub fn is_end(&self) -> bool {
         match &self.form {
             Form::Group(block) => block.iter().all(Statement::is_end),

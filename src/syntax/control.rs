@@ -1,4 +1,10 @@
-//! Checks on control flow that both languages share: recursion acts first, and `stop` stops.
+//! Checks the control flow of choreographies and behaviours: recursion must be guarded, and nothing may follow `stop`.
+//!
+//! The check for guarded recursion is a depth-first search for a cycle among the calls that come before any action. A
+//! definition is marked `Entered` exactly while the search is inside it, so reaching such a one closes a cycle. In `def
+//! X { Y } def Y { X; p.1 -> q }`, the search enters X, then Y, and then meets X again, so the file is refused.
+//!
+//! `idle` and `returning` are fixed points, computed with a worklist that goes from each definition to its callers.
 
 use super::Refusal;
 use super::ast::{Block, Form, Unit};
@@ -6,17 +12,17 @@ use crate::base::{Span, deep};
 
 /// Refuses unguarded recursion, and tells for each definition whether it does anything at all.
 pub fn guarded(unit: &Unit) -> Result<Vec<bool>, Refusal> {
-    let mut search = Search {
+    let mut check = GuardCheck {
         unit,
         is_idle: idle(unit),
         marks: vec![Mark::New; unit.definitions.len()],
     };
     (0..unit.definitions.len())
-        .map(|definition| search.definition(definition, Span::default()))
+        .map(|definition| check.definition(definition, Span::default()))
         .collect()
 }
 
-/// For each definition, whether it has nothing but calls of others like it.
+/// For each definition, whether it is idle. An idle definition only calls idle definitions, so it never takes a step.
 pub fn idle(unit: &Unit) -> Vec<bool> {
     let only_calls = |block: &Block| {
         block
@@ -33,11 +39,12 @@ pub fn idle(unit: &Unit) -> Vec<bool> {
         .collect();
     let callers = callers(unit);
     while let Some(index) = pending.pop() {
-        pending.extend(
-            callers[index]
-                .iter()
-                .filter(|&&caller| std::mem::take(&mut is_idle[caller])),
-        );
+        for &caller in &callers[index] {
+            if is_idle[caller] {
+                is_idle[caller] = false;
+                pending.push(caller);
+            }
+        }
     }
     is_idle
 }
@@ -59,18 +66,19 @@ enum Mark {
     Acts(bool),
 }
 
-struct Search<'a> {
+struct GuardCheck<'a> {
     unit: &'a Unit,
     is_idle: Vec<bool>,
     marks: Vec<Mark>,
 }
 
-impl Search<'_> {
+impl GuardCheck<'_> {
     fn definition(&mut self, index: usize, call: Span) -> Result<bool, Refusal> {
         let definition = &self.unit.definitions[index];
         match self.marks[index] {
             Mark::Acts(acts) => Ok(acts),
-            // It only passes its processes round, and is warned of as a procedure that does nothing.
+            // A procedure such as `def X(a, b) { X(b, a) }` never takes a step. It gets a warning instead of this
+            // error.
             Mark::Entered if self.is_idle[index] && !definition.parameters.is_empty() => Ok(false),
             Mark::Entered => Err(Refusal::Unguarded {
                 name: definition.name,
@@ -105,13 +113,14 @@ impl Search<'_> {
     }
 }
 
-/// Refuses a `stop` after which its own sequence, or the one around its conditional, goes on.
+/// Refuses a `stop` that is followed by more instructions, in its own sequence or after the conditional around it.
 pub fn stops(unit: &Unit) -> Result<(), Refusal> {
     unit.blocks()
         .try_for_each(|block| stops_in(block, None, None))
 }
 
-/// `beyond` is what runs after the block, and `refused` is the same if a `stop` may not come before it.
+/// `beyond` is the place of the instruction that runs after the block. `refused` is the same place if a `stop` at the
+/// end of the block is an error, and otherwise `None`.
 fn stops_in(
     block: &Block,
     mut beyond: Option<Span>,
@@ -132,12 +141,12 @@ fn stops_in(
         if let Form::Spawn(_, child) = &statement.form {
             deep(|| stops_in(child, None, None))?;
         }
-        statement
-            .blocks()
-            .iter()
-            .try_for_each(|block| deep(|| stops_in(block, beyond, inner)))?;
+        for block in statement.blocks() {
+            deep(|| stops_in(block, beyond, inner))?;
+        }
         if !statement.is_end() {
-            (beyond, refused) = (Some(statement.place), Some(statement.place));
+            beyond = Some(statement.place);
+            refused = Some(statement.place);
         }
     }
     Ok(())
@@ -165,7 +174,7 @@ fn comes_to_end(block: &Block, returns: &[bool]) -> bool {
             .map(|inner| deep(|| comes_to_end(inner, returns)));
         match &statement.form {
             Form::Call(call) => returns[call.definition],
-            _ if statement.branches() => inner.any(|ends| ends),
+            _ if statement.is_branching() => inner.any(|ends| ends),
             _ => inner.all(|ends| ends),
         }
     })

@@ -1,4 +1,4 @@
-//! From the bytes of a file to its text.
+//! Decodes the bytes of a file as UTF-8, UTF-16 or Windows-1252, and refuses what is not text.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -6,7 +6,7 @@ use super::{Diagnostic, Source, Sources};
 use crate::base::{Span, limit};
 
 impl Source {
-    /// A problem comes with the text, as far as it could be read, so that it can be shown in place.
+    /// An error comes with as much of the text as could be read, so that it can be shown at its place.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Source, Box<(Diagnostic, Sources)>> {
         let refuse = |diagnostic: Diagnostic| Err(Box::new((diagnostic, Sources::default())));
         if bytes.len() > limit::FILE_BYTES {
@@ -58,6 +58,7 @@ pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
     Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0))
 }
 
+/// Guesses the encoding of a file that has no byte-order mark. In UTF-16, every other byte of ASCII text is zero.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     if !bytes.contains(&0) && str::from_utf8(bytes).is_ok() {
         return UTF_8;
@@ -70,15 +71,14 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
             .filter(|&&byte| byte == 0)
             .count()
     };
-    let (even, odd) = (zeros(0), zeros(1));
-    let (sequences, strays) = bytes
-        .utf8_chunks()
-        .fold((0, 0), |(sequences, strays), chunk| {
-            (
-                sequences + chunk.valid().chars().filter(|c| !c.is_ascii()).count(),
-                strays + usize::from(!chunk.invalid().is_empty()),
-            )
-        });
+    let even = zeros(0);
+    let odd = zeros(1);
+    let mut sequences = 0;
+    let mut strays = 0;
+    for chunk in bytes.utf8_chunks() {
+        sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        strays += usize::from(!chunk.invalid().is_empty());
+    }
     match () {
         () if odd > bytes.len() / 4 && even <= odd / 8 => UTF_16LE,
         () if even > bytes.len() / 4 && odd <= even / 8 => UTF_16BE,
@@ -89,7 +89,8 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 }
 
 fn is_binary(text: &str) -> bool {
-    // Bytes are counted far sooner than characters. U+0080 to U+009F start with 0xc2.
+    // Counting bytes is much faster than decoding characters, and settles most files. The control characters U+0080 to
+    // U+009F start with the byte 0xc2.
     let may_be_control = |byte: &u8| matches!(byte, ..b'\t' | 0x0e..b' ' | 0x7f | 0xc2);
     if text.bytes().filter(may_be_control).count() <= 2 {
         return false;

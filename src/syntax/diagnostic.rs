@@ -1,4 +1,4 @@
-//! One message for the user: a title, labelled places in the source, and a way forward.
+//! Defines and renders a message for the user, with a title, labelled places in the source, notes and help.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ pub enum Severity {
     Warning,
     /// The program is at fault.
     Error,
-    /// The call is at fault.
+    /// The command line is at fault.
     Usage,
     /// The program is past one of the limits.
     Limit,
@@ -23,7 +23,7 @@ pub enum Severity {
 pub struct Diagnostic {
     pub severity: Severity,
     pub title: String,
-    /// The first is where the problem is.
+    /// Places in the source, each with a label. The first is where the problem is.
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
@@ -136,7 +136,8 @@ impl Diagnostic {
         .render(&report)
     }
 
-    /// The source with the edits made, unless its lines are too long to show: these are not trimmed.
+    /// The source with the edits made. Returns `None` if it has too many lines or too long ones, since the renderer
+    /// does not trim them.
     fn patched(&self, sources: &Sources, width: usize) -> Option<Snippet<'static, Patch<'static>>> {
         let file = sources.file(self.edits.first()?.0)?;
         let ends = self
@@ -177,9 +178,11 @@ struct Excerpt<'a> {
 impl<'a> Excerpt<'a> {
     fn around(file: &'a SourceFile, places: impl Iterator<Item = Span>) -> Option<Excerpt<'a>> {
         let lines: Vec<_> = places.map(|place| file.line_of(place)).collect();
-        let (first_line, last_line) = (*lines.iter().min()?, *lines.iter().max()?);
+        let first_line = *lines.iter().min()?;
+        let last_line = *lines.iter().max()?;
         let start = file.line(first_line).start;
-        // The renderer draws pictures for ASCII controls. The others get a stand-in as many bytes long.
+        // The renderer draws pictures for ASCII control characters. We replace other invisible characters by a visible
+        // one with as many bytes, so that places stay valid.
         let stand_in = |c: char| match c.len_utf8() {
             2 if is_invisible(c) => '¿',
             3 if is_invisible(c) => '\u{fffd}',

@@ -1,7 +1,7 @@
-//! What is kept of a file's constants, families and loops once they are written out.
+//! Remembers a file's constants, families and loops after they have been written out.
 //!
-//! The program itself holds none of them. They are kept for `--set`, and for repairs that must be written as the user
-//! writes: `w[i]`, and not `w1`.
+//! The loaded program has none of them. They are kept for `--set`, and so that a repair can say `w[i]`, as the user
+//! does, instead of `w1`.
 
 use std::ops::{Range, RangeInclusive};
 use std::rc::Rc;
@@ -45,14 +45,14 @@ pub struct Constant {
 #[derive(Clone)]
 pub struct Family {
     pub indices: RangeInclusive<i64>,
-    /// Of `1..n`.
+    /// The place of the range, such as `1..n`.
     pub range: Span,
     pub place: Span,
 }
 
 pub struct ConditionalCopy {
     pub decider: (Name, Span),
-    /// Those of `Expansion::mentions` that are in its branches.
+    /// The range of `Expansion::mentions` that lies in its branches.
     pub mentions: Range<usize>,
 }
 
@@ -63,7 +63,7 @@ pub struct Round {
     pub outer: Option<Rc<Round>>,
 }
 
-/// `w3`, for `w[3]`.
+/// The name of a member as a process, such as `w3` for `w[3]`.
 pub fn member_name(family: Name, index: i64) -> Name {
     Name::new(&format!("{family}{index}"))
 }
@@ -86,7 +86,8 @@ impl Declarations {
 }
 
 impl Expansion {
-    /// Whether the text at one place would mean the same at another, since it uses no loop that is around it alone.
+    /// Whether the text at `text` would mean the same at `other`. It would not if it uses the variable of a loop that
+    /// `other` is outside of.
     pub fn reads_alike(&self, file: &SourceFile, text: Span, other: Span) -> bool {
         let is_used = |variable| words(file.text(text)).any(|word| normalise(word) == variable);
         let mut loops = self.loops_around(text);
@@ -104,7 +105,7 @@ impl Expansion {
 }
 
 impl Round {
-    /// This one first.
+    /// This round, and then the rounds of the loops around it.
     pub fn outwards(&self) -> impl Iterator<Item = &Round> {
         std::iter::successors(Some(self), |round| round.outer.as_deref())
     }

@@ -1,4 +1,4 @@
-//! What other languages have and this one lacks, each with what comes nearest.
+//! Holds the advice for constructs that other languages have and this one lacks.
 
 use super::Diagnostic;
 use crate::base::Span;
@@ -12,7 +12,7 @@ pub const CONST: &str =
 pub const FAMILY: &str =
     "write `family w[1..n];` at the top of the file, before the first procedure or instruction";
 
-/// For a keyword of other languages, where no name can stand.
+/// The error for a keyword of another language, such as `while`. Call it only where the word cannot be a name.
 pub fn word(word: &str, place: Span) -> Option<Diagnostic> {
     let misused = |title: &str, help| Some(Diagnostic::error(title).at(place, "").help(help));
     let help = match word {

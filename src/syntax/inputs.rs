@@ -1,4 +1,4 @@
-//! The errors of `init … in`.
+//! Words the errors in the declaration of an input, such as `init p.x in 0..9`.
 
 use super::{Diagnostic, Refusal};
 use crate::base::list;

@@ -1,4 +1,4 @@
-//! Warnings: what is legal, and probably not what was meant.
+//! Warns about programs that are legal, but probably not what was meant.
 
 use rustc_hash::FxHashMap;
 
@@ -10,17 +10,18 @@ use crate::base::{Span, closest, deep};
 use crate::value::{Name, Shape};
 
 /// No kind of warning is given more often than this.
-pub const MOST: usize = 5;
+pub const MOST_WARNINGS: usize = 5;
 /// Only this many names are compared with all the others, which takes quadratic time.
 pub const MOST_COMPARED: usize = 64;
 
-/// `buyer1` and `buyer2`, or `key` and `key'`, are different on purpose.
+/// Whether two names differ only in a last number or prime. Names such as `buyer1` and `buyer2`, or `key` and `key'`,
+/// differ on purpose.
 pub fn numbered_alike(one: &str, other: &str) -> bool {
     let stem = |name| str::trim_end_matches(name, |c: char| c.is_numeric() || c == '\'');
     stem(one) == stem(other)
 }
 
-/// A process that is named once, and nearly like one that is named more often.
+/// Warns of a process that is named only once, and is spelt nearly like another.
 pub fn misspelt_processes(
     roster: &Roster,
     declared: &Declarations,
@@ -52,10 +53,10 @@ pub fn misspelt_processes(
                 .help(format!("did you mean `{similar}`?")),
         )
     });
-    warnings.take(MOST)
+    warnings.take(MOST_WARNINGS)
 }
 
-/// The paper writes `p.e -> x; x -> q` for a send and its receive. Here that makes `x` a process.
+/// Warns of `p.e -> x; x -> q`. In the paper that is a send and its receive, but here it makes `x` a process.
 pub fn variables_taken_for_processes(unit: &Unit, roster: &Roster) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     let mut receives = FxHashMap::default();
@@ -78,7 +79,7 @@ pub fn variables_taken_for_processes(unit: &Unit, roster: &Roster) -> Vec<Diagno
                 (_, Who::Process(x)) if !is_empty && roster.mentions(x) == 2 => {
                     receives.insert(x, one.place);
                 }
-                (Who::Process(x), _) if is_empty && warnings.len() < MOST => {
+                (Who::Process(x), _) if is_empty && warnings.len() < MOST_WARNINGS => {
                     warnings.extend(receives.remove(&x).map(|receive| {
                         Diagnostic::warning(format!(
                             "`{x}` is a process, which passes on nothing that it receives"
@@ -114,7 +115,7 @@ pub fn control_flow(unit: &Unit, file: &SourceFile, warnings: &mut Vec<Diagnosti
     let idle = unit.definitions.iter().zip(control::idle(unit));
     for (definition, _) in idle
         .filter(|(own, is_idle)| *is_idle && !own.code.calls.is_empty())
-        .take(MOST)
+        .take(MOST_WARNINGS)
     {
         let nothing = Diagnostic::warning(format!("`{}` does nothing", definition.name));
         warnings.push(
@@ -123,17 +124,17 @@ pub fn control_flow(unit: &Unit, file: &SourceFile, warnings: &mut Vec<Diagnosti
                 .help("give one of its processes an instruction, or remove it"),
         );
     }
-    let mut walk = Walk {
+    let mut walk = FlowLint {
         unit,
         file,
         returns: control::returning(unit),
-        left: MOST.saturating_sub(warnings.len()),
+        left: MOST_WARNINGS.saturating_sub(warnings.len()),
         warnings,
     };
     unit.blocks().for_each(|block| walk.block(block, None));
 }
 
-struct Walk<'a> {
+struct FlowLint<'a> {
     unit: &'a Unit,
     file: &'a SourceFile,
     returns: Vec<bool>,
@@ -141,7 +142,7 @@ struct Walk<'a> {
     left: usize,
 }
 
-impl Walk<'_> {
+impl FlowLint<'_> {
     fn block(&mut self, block: &Block, mut follows: Option<Span>) {
         let mut sibling = None;
         for statement in block.iter().rev() {
@@ -168,12 +169,12 @@ impl Walk<'_> {
                 self.warnings.push(warning);
                 self.left -= 1;
             }
-            statement
-                .blocks()
-                .iter()
-                .for_each(|inner| deep(|| self.block(inner, follows)));
+            for inner in statement.blocks() {
+                deep(|| self.block(inner, follows));
+            }
             if !statement.is_end() {
-                (follows, sibling) = (Some(statement.place), Some(statement.place));
+                follows = Some(statement.place);
+                sibling = Some(statement.place);
             }
         }
     }
@@ -183,7 +184,7 @@ impl Walk<'_> {
         self.file.indentation(place).map(width)
     }
 
-    /// Compares where a last branch without brackets ends with where its indentation says that it does.
+    /// Warns if the last branch of a conditional has no brackets, and ends elsewhere than its indentation suggests.
     fn indentation(
         &self,
         conditional: &Conditional,
@@ -199,7 +200,7 @@ impl Walk<'_> {
             width(&line[..line.len() - line.trim_start().len()])
         };
         let first = block.first().filter(|_| !layout.bracketed)?;
-        // Branches that are not indented at all say nothing.
+        // If the branch is not indented at all, its layout does not suggest where it ends.
         if self
             .indent(first.place)
             .is_some_and(|indent| indent <= margin())

@@ -11,7 +11,7 @@ use super::usage::Usage;
 use super::{
     Diagnostic, Refusal, Severity, Sources, control, parse, source, to_choreography, to_network,
 };
-use super::{lint, parameters, scribble, unknowns};
+use super::{lint, on_large_stack, parameters, scribble, unknowns};
 use crate::base::{Span, closest};
 use crate::choreography::{Choreography, unfoldable_send};
 use crate::network::Network;
@@ -23,7 +23,7 @@ pub struct Loaded {
     pub choreography: Option<Choreography>,
     /// A hand-written network, alone or beside the choreography.
     pub network: Option<Network>,
-    /// What makes the first memories, for each file.
+    /// The `init` lines of each file, from which the first memories are computed.
     pub init: Vec<Rc<Init>>,
     pub inputs: Inputs,
     /// The cells that may be read before they have a value.
@@ -33,135 +33,139 @@ pub struct Loaded {
     pub ensures: Vec<Joint>,
     /// The cells that the first file gives a value anywhere.
     pub written: FxHashSet<(Process, Name)>,
-    /// Something that only the asynchronous semantics can run.
+    /// The place of a construct that only the asynchronous semantics can run, if there is one.
     pub asynchronous: Option<Span>,
     /// Why the choreography is not well-formed, if it can still be stepped.
     pub ill_formed: Option<Diagnostic>,
-    /// A start, or a name in a message.
+    /// The place of the first start or name in a message, if there is one.
     pub mobile: Option<Span>,
     pub warnings: Vec<Diagnostic>,
 }
 
-/// The sources are the program, then the network to set against it if there is one, then each `--set`.
+/// Loads a program. `sources` holds the program, then the hand-written network if `against` is true, then each `--set`.
 pub fn load(
     sources: &Sources,
     against: bool,
     protocol: Option<&str>,
 ) -> Result<Loaded, Diagnostic> {
-    // The parser refuses what would overflow this stack, and the syntax tree is dropped on it too.
-    stacker::grow(64 << 20, || {
-        let (files, settings) = sources.files().split_at(1 + usize::from(against));
-        let mut constants = Vec::new();
-        let mut cell_settings = Vec::new();
-        for setting in settings {
-            match parse::parse_constant_setting(setting).map_err(misread_setting)? {
-                Some(constant) => constants.push(constant),
-                None => cell_settings.push(setting),
-            }
+    on_large_stack(|| load_files(sources, against, protocol))
+}
+
+fn load_files(
+    sources: &Sources,
+    against: bool,
+    protocol: Option<&str>,
+) -> Result<Loaded, Diagnostic> {
+    let (files, settings) = sources.files().split_at(1 + usize::from(against));
+    let mut constants = Vec::new();
+    let mut cell_settings = Vec::new();
+    for setting in settings {
+        match parse::parse_constant_setting(setting).map_err(misread_setting)? {
+            Some(constant) => constants.push(constant),
+            None => cell_settings.push(setting),
         }
-        let mut roster = Roster::default();
-        let trees = files
-            .iter()
-            .map(|file| {
-                read(
-                    file,
-                    protocol.filter(|_| file.base == 0),
-                    &constants,
-                    &mut roster,
-                )
-            })
-            .collect::<Result<Vec<_>, _>>()?;
-        if let [first, second] = &trees[..] {
-            expect_sides(first, second, files)?;
-        }
-        for setting in &constants {
-            expect_constant(setting, files)?;
-        }
-        let declared = files[0]
-            .expansion()
-            .map(|own| own.declared.clone())
-            .unwrap_or_default();
-        let warnings = lint::misspelt_processes(&roster, &declared).collect();
-        let processes: Vec<_> = roster.iter().map(|(process, _)| process).collect();
-        let mobile = trees.iter().find_map(|tree| tree.mobility.first);
-        let given = trees.iter().flat_map(|tree| &tree.mobility.children);
-        let nursery =
-            mobile.map(|_| Rc::new(Nursery::new(&processes, given.map(|child| child.name))));
-        let functions = &trees[0].functions;
-        let blank = Memory::with(functions.clone(), Rc::default());
-        let mut settings = Vec::new();
-        for setting in cell_settings {
-            settings.extend(read_setting(setting, &declared, &roster, &blank)?);
-        }
-        let mut lines: Vec<Vec<Initial>> = Vec::new();
-        let mut unknown = unknowns::Cells::default();
-        for tree in &trees {
-            let own = match lines.first() {
-                Some(first) if tree.init.is_empty() => first.clone(),
-                _ => with_settings(&tree.init, &settings),
-            };
-            unknowns::find(tree, &own, &mut unknown);
-            lines.push(own);
-        }
-        // An input of one side is given to the other too.
-        for input in lines.iter().flatten().filter(|own| own.is_input()) {
-            unknown.shift_remove(&(input.process, input.cell));
-        }
-        let namesakes = Rc::new(unknowns::namesakes(&unknown));
-        let blank = Memory::with(functions.clone(), namesakes.clone()).in_nursery(nursery.as_ref());
-        let mut loaded = Loaded {
-            processes,
-            choreography: None,
-            network: None,
-            init: Vec::new(),
-            inputs: Inputs::default(),
-            unknowns: unknown.into_iter().collect(),
-            blank,
-            ensures: Vec::new(),
-            written: FxHashSet::default(),
-            asynchronous: None,
-            ill_formed: None,
-            mobile,
-            warnings,
-        };
-        let inputs: Vec<_> = lines
-            .iter()
-            .flatten()
-            .filter(|own| own.is_input())
-            .cloned()
-            .collect();
-        for ((tree, file), init) in trees.iter().zip(files).zip(lines) {
-            // A network has the choreography's functions, unless it defines its own of that name.
-            let mut functions = functions.clone();
-            functions.defined.extend(tree.functions.defined.clone());
-            functions.standard.extend(tree.functions.standard.clone());
-            let blank = Memory::with(functions, namesakes.clone()).in_nursery(nursery.as_ref());
-            let mut usage = Usage::new(blank);
-            for cell in init.iter().chain(&inputs) {
-                usage.writes(cell.process, cell.cell);
-            }
-            loaded.init.push(Rc::new(Init {
-                cells: init,
-                blanks: loaded
-                    .processes
-                    .iter()
-                    .map(|&r| usage.blank.of(r))
-                    .collect(),
-            }));
-            loaded.add(tree, file, &roster, &settings, usage)?;
-            for ensure in &tree.ensures {
-                check_processes(ensure, &roster)?;
-            }
-        }
-        loaded.give_first_memories()?;
-        loaded.warnings.sort_by_key(|warning| {
-            (
-                warning.severity == Severity::Note,
-                warning.labels.first().map(|label| label.0),
+    }
+    let mut roster = Roster::default();
+    let trees = files
+        .iter()
+        .map(|file| {
+            read(
+                file,
+                protocol.filter(|_| file.base == 0),
+                &constants,
+                &mut roster,
             )
-        });
-        Ok(loaded)
-    })
+        })
+        .collect::<Result<Vec<_>, _>>()?;
+    if let [first, second] = &trees[..] {
+        expect_sides(first, second, files)?;
+    }
+    for setting in &constants {
+        expect_constant(setting, files)?;
+    }
+    let declared = files[0]
+        .expansion()
+        .map(|own| own.declared.clone())
+        .unwrap_or_default();
+    let warnings = lint::misspelt_processes(&roster, &declared).collect();
+    let processes: Vec<_> = roster.iter().map(|(process, _)| process).collect();
+    let mobile = trees.iter().find_map(|tree| tree.mobility.first);
+    let given = trees.iter().flat_map(|tree| &tree.mobility.children);
+    let nursery = mobile.map(|_| Rc::new(Nursery::new(&processes, given.map(|child| child.name))));
+    let functions = &trees[0].functions;
+    let blank = Memory::with(functions.clone(), Rc::default());
+    let mut settings = Vec::new();
+    for setting in cell_settings {
+        settings.extend(read_setting(setting, &declared, &roster, &blank)?);
+    }
+    let mut lines: Vec<Vec<Initial>> = Vec::new();
+    let mut unknown = unknowns::Cells::default();
+    for tree in &trees {
+        let own = match lines.first() {
+            Some(first) if tree.init.is_empty() => first.clone(),
+            _ => with_settings(&tree.init, &settings),
+        };
+        unknowns::find(tree, &own, &mut unknown);
+        lines.push(own);
+    }
+    // An input of one side is given to the other too.
+    for input in lines.iter().flatten().filter(|own| own.is_input()) {
+        unknown.shift_remove(&(input.process, input.cell));
+    }
+    let namesakes = Rc::new(unknowns::namesakes(&unknown));
+    let blank = Memory::with(functions.clone(), namesakes.clone()).in_nursery(nursery.as_ref());
+    let mut loaded = Loaded {
+        processes,
+        choreography: None,
+        network: None,
+        init: Vec::new(),
+        inputs: Inputs::default(),
+        unknowns: unknown.into_iter().collect(),
+        blank,
+        ensures: Vec::new(),
+        written: FxHashSet::default(),
+        asynchronous: None,
+        ill_formed: None,
+        mobile,
+        warnings,
+    };
+    let inputs: Vec<_> = lines
+        .iter()
+        .flatten()
+        .filter(|own| own.is_input())
+        .cloned()
+        .collect();
+    for ((tree, file), init) in trees.iter().zip(files).zip(lines) {
+        // A network has the choreography's functions, unless it defines its own of that name.
+        let mut functions = functions.clone();
+        functions.defined.extend(tree.functions.defined.clone());
+        functions.standard.extend(tree.functions.standard.clone());
+        let blank = Memory::with(functions, namesakes.clone()).in_nursery(nursery.as_ref());
+        let mut usage = Usage::new(blank);
+        for cell in init.iter().chain(&inputs) {
+            usage.writes(cell.process, cell.cell);
+        }
+        loaded.init.push(Rc::new(Init {
+            cells: init,
+            blanks: loaded
+                .processes
+                .iter()
+                .map(|&r| usage.blank.of(r))
+                .collect(),
+        }));
+        loaded.add(tree, file, &roster, &settings, usage)?;
+        for ensure in &tree.ensures {
+            check_processes(ensure, &roster)?;
+        }
+    }
+    loaded.give_first_memories()?;
+    loaded.warnings.sort_by_key(|warning| {
+        (
+            warning.severity == Severity::Note,
+            warning.labels.first().map(|label| label.0),
+        )
+    });
+    Ok(loaded)
 }
 
 /// Settings go first, so that the rest of `init` can be computed from them. Each replaces any line for its cell.
@@ -171,7 +175,7 @@ fn with_settings(init: &[Initial], settings: &[Initial]) -> Vec<Initial> {
     settings.iter().chain(kept).cloned().collect()
 }
 
-/// The language of a file is told by its content, and its extension must not contradict that.
+/// Parses one file. Its content decides which language it is in, and its extension must not contradict that.
 fn read(
     file: &source::SourceFile,
     protocol: Option<&str>,
@@ -207,7 +211,7 @@ fn read(
             .at(actors[0].place, "this starts a process")
             .help("rename the file to end in `.sp`"));
         }
-        // `0` is the network with no processes too.
+        // `0` parses as a choreography, but it is also the network with no processes.
         (Body::Choreography(unit), Some("sp")) => {
             if let Some(statement) = unit
                 .blocks()
@@ -266,7 +270,7 @@ fn no_process(name: Name, roster: &Roster) -> Diagnostic {
     )
 }
 
-/// The call is at fault for an error in a `--set`, and not the program.
+/// Blames the command line instead of the program, for an error in a `--set`.
 fn usage(diagnostic: Diagnostic) -> Diagnostic {
     Diagnostic {
         severity: Severity::Usage,
@@ -298,7 +302,7 @@ fn expect_constant(
     Err(unknown.at(setting.place, "").help(help))
 }
 
-/// One cell, or one for each member if the setting is `w[i].x=e`.
+/// Reads a `--set` for a variable. It gives one cell, or one for each member if it has the form `w[i].x=e`.
 fn read_setting(
     file: &source::SourceFile,
     declared: &Declarations,
@@ -321,7 +325,7 @@ fn read_setting(
 }
 
 impl Loaded {
-    /// Each input takes its first value.
+    /// Computes the first memories, with each input at the first of its values.
     fn give_first_memories(&mut self) -> Result<(), Diagnostic> {
         self.inputs = Inputs::of(&self.init)?;
         let settings = self.inputs.first()?.settings;
@@ -343,7 +347,8 @@ impl Loaded {
         settings: &[Initial],
         mut usage: Usage,
     ) -> Result<(), Refusal> {
-        let (mut warnings, is_first) = (Vec::new(), self.choreography.is_none());
+        let mut warnings = Vec::new();
+        let is_first = self.choreography.is_none();
         for unit in tree.body.units() {
             control::guarded(unit)?;
             control::stops(unit)?;
@@ -412,7 +417,7 @@ impl Loaded {
             warnings.extend(parameters::idle_parameters(unit, &usage));
         }
         warnings.extend(parameters::unbound_names(&tree.functions));
-        // The guards of a choice are symbolic on purpose.
+        // The guards that we make up for a Scribble choice have no values on purpose, so they deserve no warning.
         if !file.is_scribble() {
             warnings.extend(usage.report());
         }

@@ -1,6 +1,6 @@
-//! From text to terms: decoding, parsing, resolving names, and the errors of each.
+//! Turns text into terms: it decodes, parses and resolves names, and reports the errors of each stage.
 //!
-//! It never takes a step, and touches no file.
+//! This folder never takes a step, and touches no file.
 
 mod ast;
 mod control;
@@ -64,7 +64,8 @@ pub fn expression(text: &str) -> Result<crate::value::Formula, Diagnostic> {
     Ok(setting[0].formulas()[0].clone())
 }
 
-/// A message that is written as sent. It is computed in an empty memory, so a variable is an unknown of its sender.
+/// Evaluates a message that the file gives as already sent. It uses an empty memory, so any variable in it is an
+/// unknown of the sender.
 fn constant(content: &ast::Content, sender: Process, blank: &Memory) -> Result<Message, Refusal> {
     match content {
         ast::Content::Label(label) => Ok(Message::Label(*label)),
@@ -74,4 +75,10 @@ fn constant(content: &ast::Content, sender: Process, blank: &Memory) -> Result<M
             .map(Message::Value)
             .map_err(Refusal::Initial),
     }
+}
+
+/// Runs a parser on a stack of its own. pest recurses, and refuses a file that would overflow the stack that it is on.
+/// Dropping a syntax tree recurses too, so that should also happen in here.
+fn on_large_stack<T>(parse: impl FnOnce() -> T) -> T {
+    stacker::grow(64 << 20, parse)
 }

@@ -1,4 +1,6 @@
-//! The error for parallel parts that share a process. Often `|` has cut a sequence where the writer did not expect it.
+//! Words the error for parallel parts that share a process.
+//!
+//! The usual cause is that `|` binds less tightly than the writer expected, so the error suggests brackets.
 
 use std::collections::BTreeSet;
 use std::slice;
@@ -8,7 +10,7 @@ use super::ast::{Block, Form, Statement, Who};
 use crate::base::Span;
 use crate::value::Process;
 
-/// `part` is one of `parts`, and an earlier one names the process too.
+/// The error for a process that `part` shares with an earlier one of `parts`.
 pub fn shared_process(process: Process, part: &Block, parts: &[Block]) -> Diagnostic {
     let mut error = Diagnostic::error(format!("{process} is in two parallel parts"))
         .help("parallel parts have different processes; join these with `;` instead");
@@ -39,7 +41,7 @@ fn ends_in_open_branch(part: &Block) -> bool {
     matches!(last, Some(Form::Conditional(last)) if !last.otherwise.unwrap_or(last.then).bracketed)
 }
 
-/// Braces around the neighbours of each `|`. `None` if those share a process too.
+/// The edits that turn `a; b | c; d` into `a; { b | c }; d`. Returns `None` if `b` and `c` share a process too.
 fn brackets(parts: &[Block]) -> Option<Vec<(Span, String)>> {
     let mut edits = Vec::new();
     let mut inside = BTreeSet::new();

@@ -1,13 +1,13 @@
-//! Warnings about parameters that are not used as what they are.
+//! Warns about a procedure that never uses a parameter, and a function that uses a name which is not its parameter.
 
 use super::Diagnostic;
 use super::ast::{Call, Definition, Unit, Who};
-use super::lint::{MOST, MOST_COMPARED, numbered_alike};
+use super::lint::{MOST_COMPARED, MOST_WARNINGS, numbered_alike};
 use super::usage::Usage;
 use crate::base::closest;
 use crate::value::Functions;
 
-/// A parameter of a procedure that no instruction names: misspelt in the body, or meant as a value.
+/// Warns of a parameter that no instruction names. It is probably misspelt in the body, or was meant to be a value.
 pub fn idle_parameters(unit: &Unit, usage: &Usage) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (index, definition) in unit.definitions.iter().enumerate().take(16 * MOST_COMPARED) {
@@ -26,7 +26,7 @@ pub fn idle_parameters(unit: &Unit, usage: &Usage) -> Vec<Diagnostic> {
         for at in definition.inherited..definition.parameters.len() {
             let who = Who::Parameter(at as u32);
             let is_passed = |call: &Call| call.definition != index && call.arguments.contains(&who);
-            if warnings.len() < MOST
+            if warnings.len() < MOST_WARNINGS
                 && !definition.code.names.contains(&who)
                 && !definition.code.calls.iter().any(is_passed)
             {
@@ -39,7 +39,8 @@ pub fn idle_parameters(unit: &Unit, usage: &Usage) -> Vec<Diagnostic> {
 
 fn idle(unit: &Unit, index: usize, at: usize, usage: &Usage) -> Option<Diagnostic> {
     let definition = &unit.definitions[index];
-    let (procedure, parameter) = (definition.name, definition.parameters[at]);
+    let procedure = definition.name;
+    let parameter = definition.parameters[at];
     let warning = Diagnostic::warning(format!(
         "`{procedure}` never uses the process `{parameter}`"
     ))
@@ -72,7 +73,7 @@ fn idle(unit: &Unit, index: usize, at: usize, usage: &Usage) -> Option<Diagnosti
         .filter_map(|call| name(&call.arguments[at - definition.inherited]));
     let variable = [parameter]
         .into_iter()
-        .chain(given.take(MOST))
+        .chain(given.take(MOST_WARNINGS))
         .find(|&name| usage.is_variable(name))?;
     let note = format!(
         "the arguments of a call are processes, so this one is not the variable `{variable}`"
@@ -84,7 +85,7 @@ fn idle(unit: &Unit, index: usize, at: usize, usage: &Usage) -> Option<Diagnosti
     )
 }
 
-/// A name in the body of a function that is none of its parameters.
+/// Warns of a name in the body of a function that is not one of its parameters.
 pub fn unbound_names(functions: &Functions) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (name, function) in &functions.defined {
@@ -94,7 +95,7 @@ pub fn unbound_names(functions: &Functions) -> Vec<Diagnostic> {
                 unbound.get_or_insert(variable);
             }
         });
-        if let Some(variable) = unbound.filter(|_| warnings.len() < MOST) {
+        if let Some(variable) = unbound.filter(|_| warnings.len() < MOST_WARNINGS) {
             let warning = Diagnostic::warning(format!(
                 "`{variable}` is no parameter of `{name}`, and stands for itself there"
             ));

@@ -1,4 +1,4 @@
-//! Why a file is refused, and how each reason is put to the user.
+//! Lists the reasons for refusing a file, and words each of them for the user.
 
 use super::{Diagnostic, foreign};
 use crate::base::{Span, limit};
@@ -7,7 +7,7 @@ use crate::value::{Fault, Name, Process};
 
 pub enum Refusal {
     Syntax(Box<Diagnostic>),
-    /// It gives the values of the variables of its loops.
+    /// An error inside a loop, whose title already gives the values of the loop variables.
     InRound(Box<Diagnostic>),
     Empty(String),
     Integer(Span),

@@ -1,4 +1,4 @@
-//! Edits made in the bytes of a file, so that its encoding and its line ends stay as they are.
+//! Makes edits in the bytes of a file, and keeps its encoding and its line ends.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
@@ -7,7 +7,8 @@ use super::source::LINE_ENDS;
 use super::{Diagnostic, SourceFile};
 use crate::base::Span;
 
-/// The edits of some diagnostics, in the order of the text. Those that would spoil an earlier one's are left out.
+/// Picks the diagnostics whose edits do not overlap those of an earlier one. Returns them, and all their edits in the
+/// order of the text.
 pub fn compatible(diagnostics: &[Diagnostic]) -> (Vec<&Diagnostic>, Vec<&(Span, String)>) {
     let mut taken = Vec::new();
     let mut replaced = std::collections::BTreeSet::<Span>::new();
@@ -39,7 +40,7 @@ pub fn compatible(diagnostics: &[Diagnostic]) -> (Vec<&Diagnostic>, Vec<&(Span, 
     (taken, edits)
 }
 
-/// `bytes` are those that `file` was decoded from. `None` if its encoding cannot hold a replacement.
+/// Makes the edits in `bytes`, from which `file` was decoded. Returns `None` if the encoding cannot hold a replacement.
 pub fn rewrite(bytes: &[u8], file: &SourceFile, edits: &[&(Span, String)]) -> Option<Vec<u8>> {
     let (encoding, mark) = encoding_of(bytes);
     let original = encoding.decode_without_bom_handling(&bytes[mark..]).0;
@@ -49,7 +50,8 @@ pub fn rewrite(bytes: &[u8], file: &SourceFile, edits: &[&(Span, String)]) -> Op
         Some(at) => &original[at..=at],
         None => "\n",
     };
-    let (mut text, mut done) = (String::new(), 0);
+    let mut text = String::new();
+    let mut done = 0;
     for (place, replacement) in edits {
         let range = file.range(*place);
         text += take(&mut rest, file.source.text.get(done..range.start)?);
@@ -61,7 +63,7 @@ pub fn rewrite(bytes: &[u8], file: &SourceFile, edits: &[&(Span, String)]) -> Op
     Some([&bytes[..mark], &encode(&text, encoding)?].concat())
 }
 
-/// Takes off the start of the original what was read as this text.
+/// Splits off the start of `original` that was read as `read`. The two differ only in their line ends.
 fn take<'a>(original: &mut &'a str, read: &str) -> &'a str {
     let mut length = 0;
     for line in read.split_inclusive('\n') {
@@ -79,7 +81,7 @@ fn take<'a>(original: &mut &'a str, read: &str) -> &'a str {
 }
 
 fn encode(text: &str, encoding: &'static Encoding) -> Option<Vec<u8>> {
-    // The crate reads UTF-16, but does not write it.
+    // `encoding_rs` reads UTF-16, but does not write it.
     if encoding == UTF_16LE {
         Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
     } else if encoding == UTF_16BE {

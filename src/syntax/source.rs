@@ -1,4 +1,4 @@
-//! The text of a file, and finding lines in it.
+//! Holds the text of each file, and converts places in it to lines and columns.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::Expansion;
 use crate::base::{Span, visible};
 
-/// Besides `\n`. A word processor has line ends of its own, and a comment must end at those too.
+/// The line ends other than `
+/// `. Word processors have their own, and a comment must end at those too.
 pub const LINE_ENDS: [&str; 6] = ["\r\n", "\r", "\u{b}", "\u{85}", "\u{2028}", "\u{2029}"];
 
 /// A file's name as the user gave it, and its text with `\n` for every line end.
@@ -14,7 +15,7 @@ pub const LINE_ENDS: [&str; 6] = ["\r\n", "\r", "\u{b}", "\u{85}", "\u{2028}", "
 pub struct Source {
     pub name: String,
     pub text: String,
-    /// Whether it was read as Windows-1252, which nothing in a file confirms.
+    /// Whether it was read as Windows-1252. That is only ever a guess, so the user is told.
     pub legacy: bool,
 }
 
@@ -30,7 +31,8 @@ impl Source {
     }
 }
 
-/// The files of a program, numbered as if joined, with one byte between each and the next.
+/// The files of a program. Their bytes are numbered as if the files were joined with one byte between them, so a `Span`
+/// also says which file it is in.
 #[derive(Default)]
 pub struct Sources(Vec<SourceFile>);
 
@@ -65,7 +67,7 @@ impl Sources {
             .rfind(|file| file.base <= place.start as usize)
     }
 
-    /// `name:line:column`
+    /// A place as `name:line:column`.
     pub fn locate(&self, place: Span) -> String {
         self.file(place).map_or_else(String::new, |file| {
             let (line, column) = file.position(place);
@@ -90,7 +92,7 @@ impl SourceFile {
         SourceFile::new(Source::new("", self.text(place)), place.start as usize)
     }
 
-    /// `None` for Scribble, and for a file that has not been read.
+    /// The file's constants, families and loops. It is `None` for Scribble, and for a file that has not been read.
     pub fn expansion(&self) -> Option<&Expansion> {
         self.expansion.get()
     }
@@ -121,6 +123,12 @@ impl SourceFile {
         let before = &self.source.text[..self.range(place).start];
         let code = before.trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
         code.ends_with('\n').then(|| &before[code.len()..])
+    }
+
+    /// Whether a place is the last thing on its line, apart from a `;`.
+    pub fn ends_its_line(&self, place: Span) -> bool {
+        let rest = &self.source.text[self.range(place).end..];
+        rest.starts_with(";\n") || rest.starts_with('\n')
     }
 
     pub fn lines(&self) -> usize {

@@ -1,6 +1,11 @@
-//! Process parameters: one copy of a definition for each list of arguments that a run can call it with.
+//! Removes process parameters, by making one copy of a definition for each list of arguments that it is called with.
 //!
-//! There is no end to the processes that a run can start, so for those a copy keeps bound names.
+//! This is monomorphisation. The table of copies is also the worklist: each copy before position `done` has had its
+//! calls resolved, and every copy is reachable from the main block. For `def X(a, b) { a.1 -> b; X(b, a) }` and `main {
+//! X(p, q) }`, the main block adds `X(p, q)`. That adds `X(q, p)`, whose call is in the table already.
+//!
+//! A run can start any number of processes, so there cannot be a copy for each. A copy keeps a bound name in the place
+//! of an argument that is a started process.
 
 use std::rc::Rc;
 
@@ -12,6 +17,7 @@ use super::ast::{Call, Unit, Who};
 use crate::base::{Span, limit};
 use crate::value::{ProcedureId, Process, ProcessSet, Signature};
 
+/// Identifies a copy by the position of its definition and by its arguments.
 type Key = (usize, Rc<[Process]>);
 
 pub struct Instance {
@@ -23,7 +29,7 @@ pub struct Instance {
 pub struct Resolved {
     pub procedure: Option<ProcedureId>,
     pub signature: Signature,
-    /// One for each bound name of the procedure.
+    /// The started processes that the call passes, one for each bound name of the procedure.
     pub started: Vec<Process>,
 }
 
@@ -116,7 +122,8 @@ impl<'a> Instances<'a> {
         ))
     }
 
-    /// What a call reaches. A definition that is only displayed may call one that has no copy.
+    /// Finds the copy that a call reaches. There may be none if the call is in a definition that never runs, and is
+    /// only displayed.
     pub fn resolve(&self, call: &Call, caller: &[Process]) -> Result<Resolved, Refusal> {
         let (key, started) = self.target(call, caller)?;
         Ok(Resolved {
@@ -171,7 +178,7 @@ impl<'a> Instances<'a> {
         acting.into_iter().map(Rc::from).collect()
     }
 
-    /// As it was written, and so without the arguments of the definitions around it.
+    /// The signature of a copy. It leaves out the arguments of the enclosing definitions, as the source does.
     pub fn signature(&self, definition: usize, arguments: &[Process]) -> Signature {
         let written = &self.unit.definitions[definition];
         Signature {
@@ -197,20 +204,18 @@ impl<'a> Instances<'a> {
             .collect()
     }
 
-    /// The `pn` of each copy: the least sets that hold what it names and what it calls.
+    /// The `pn` of each copy, which holds the processes that it names and the `pn` of everything that it calls. This is
+    /// a least fixed point: whenever a set grows, its callers are updated.
     pub fn pn(&self) -> Vec<ProcessSet> {
         let mut callers = vec![Vec::new(); self.table.len()];
         let mut sets = vec![ProcessSet::default(); self.table.len()];
         for (index, ((definition, arguments), instance)) in self.table.iter().enumerate() {
-            self.unit.definitions[*definition]
-                .code
-                .names
-                .iter()
-                .for_each(|who| sets[index].insert(who.given(arguments)));
-            instance
-                .calls
-                .iter()
-                .for_each(|callee| callers[callee.index()].push(index));
+            for who in &self.unit.definitions[*definition].code.names {
+                sets[index].insert(who.given(arguments));
+            }
+            for callee in &instance.calls {
+                callers[callee.index()].push(index);
+            }
         }
         let mut pending: indexmap::IndexSet<_> = (0..sets.len()).collect();
         while let Some(callee) = pending.pop() {

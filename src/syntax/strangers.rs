@@ -1,4 +1,4 @@
-//! The error for processes that do not know each other, with all the introductions that are missing.
+//! Words the error for processes that do not know each other, with edits that add all the missing introductions.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use crate::base::{Span, count, list};
 use crate::choreography::Stranger;
 use crate::value::Name;
 
-/// Of more places or introductions than this, the rest is only counted.
+/// At most this many places or introductions are shown. The rest are only counted.
 const SHOWN: usize = 8;
 
 pub fn diagnostic(
@@ -18,7 +18,8 @@ pub fn diagnostic(
     mobility: &Mobility,
     file: &SourceFile,
 ) -> Diagnostic {
-    // By the instruction that they follow. The copies of a procedure and the rounds of a loop share theirs.
+    // The introductions to add, keyed by the start that they follow. The copies of a procedure and the rounds of a loop
+    // have the same start in the text, so each introduction is added once.
     let mut lines: BTreeMap<Span, IndexSet<String>> = BTreeMap::new();
     let mut can_be_written = true;
     strangers.retain(|stranger| {
@@ -58,7 +59,7 @@ pub fn diagnostic(
             file.text(start)
         ));
         let separator = match file.indentation(start) {
-            Some(indentation) if ends_its_line(start, file) => format!(";\n{indentation}"),
+            Some(indentation) if file.ends_its_line(start) => format!(";\n{indentation}"),
             _ => "; ".to_owned(),
         };
         edits.push((
@@ -103,13 +104,8 @@ fn described(strangers: &[Stranger]) -> Diagnostic {
     error
 }
 
-fn ends_its_line(place: Span, file: &SourceFile) -> bool {
-    let rest = &file.source.text[file.range(place).end..];
-    rest.starts_with(";\n") || rest.starts_with('\n')
-}
-
-/// A process as it can be named after a start, for the sake of the instruction at `needed`. `None` for a member that
-/// no one text names there in every round.
+/// The text that names a process just after `start`, in an introduction for the instruction at `needed`. Returns `None`
+/// for a member if no one text names it there in every round.
 fn written(process: Name, start: Span, needed: Span, file: &SourceFile) -> Option<String> {
     let is_member = |own: &&Expansion| own.declared.members.contains_key(&process);
     let Some(expansion) = file.expansion().filter(is_member) else {

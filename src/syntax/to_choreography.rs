@@ -1,4 +1,4 @@
-//! From the syntax tree to a term of aMC.
+//! Lowers the syntax tree of a choreography to a term of aMC and its procedures.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -45,7 +45,7 @@ pub fn lower(
     };
     let term = lowering.block(
         &unit.main.block,
-        &Frame {
+        &Copying {
             arguments: &[],
             called: None,
             runs: true,
@@ -71,7 +71,7 @@ pub fn lower(
         let called = (!arguments.is_empty()).then_some(instance.called);
         let body = lowering.block(
             &unit.definitions[index].code.block,
-            &Frame {
+            &Copying {
                 arguments,
                 called,
                 runs: true,
@@ -90,19 +90,19 @@ pub fn lower(
         if body.is_none() {
             lowering.usage.never_called(definition);
         }
-        let frame = Frame {
+        let copying = Copying {
             arguments: &arguments,
             called: None,
             runs: false,
         };
         let body = body
             .flatten()
-            .map_or_else(|| lowering.block(&definition.code.block, &frame), Ok)?;
+            .map_or_else(|| lowering.block(&definition.code.block, &copying), Ok)?;
         procedures
             .written
             .push(procedure(index, arguments, body, Vec::new()));
     }
-    // What a definition that is only displayed calls, where its callee has no copy.
+    // A definition that never runs may call a procedure that has no copy. Such calls lead to this empty procedure.
     procedures.specialised.push(Procedure {
         signature: Signature {
             name: Name::new("0"),
@@ -133,10 +133,10 @@ pub fn lower(
 }
 
 /// The copy of a definition that is being made.
-struct Frame<'a> {
+struct Copying<'a> {
     arguments: &'a [Process],
     called: Option<Span>,
-    /// False for one that is only checked and displayed.
+    /// It is false for a definition that is only checked and displayed.
     runs: bool,
 }
 
@@ -152,20 +152,20 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    fn block(&mut self, block: &[Statement], frame: &Frame) -> Result<Sequence, Refusal> {
+    fn block(&mut self, block: &[Statement], copying: &Copying) -> Result<Sequence, Refusal> {
         let mut instructions = Vec::new();
-        self.extend(block, frame, &mut instructions)?;
+        self.extend(block, copying, &mut instructions)?;
         Ok(instructions.as_slice().into())
     }
 
     fn extend(
         &mut self,
         block: &[Statement],
-        frame: &Frame,
+        copying: &Copying,
         out: &mut Vec<Rc<Instruction>>,
     ) -> Result<(), Refusal> {
         for (at, statement) in block.iter().enumerate() {
-            self.statement(statement, &block[at + 1..], frame, out)?;
+            self.statement(statement, &block[at + 1..], copying, out)?;
             if matches!(statement.form, Form::Start(..)) {
                 break;
             }
@@ -179,19 +179,19 @@ impl Lowering<'_> {
         child: Child,
         place: Span,
         rest: &[Statement],
-        frame: &Frame,
+        copying: &Copying,
     ) -> Result<Start, Refusal> {
         let one_further = |own: &Process| {
             own.binding()
                 .map_or(*own, |number| Process::bound(number + 1, own.name()))
         };
-        let mut arguments: Vec<_> = frame.arguments.iter().map(one_further).collect();
+        let mut arguments: Vec<_> = copying.arguments.iter().map(one_further).collect();
         arguments.push(Process::bound(0, child.binder));
         let scope = self.block(
             rest,
-            &Frame {
+            &Copying {
                 arguments: &arguments,
-                ..*frame
+                ..*copying
             },
         )?;
         Ok(Start {
@@ -203,12 +203,12 @@ impl Lowering<'_> {
         })
     }
 
-    fn call(&mut self, call: &ast::Call, frame: &Frame) -> Result<Call, Refusal> {
+    fn call(&mut self, call: &ast::Call, copying: &Copying) -> Result<Call, Refusal> {
         let Resolved {
             procedure,
             signature,
             started,
-        } = self.instances.resolve(call, frame.arguments)?;
+        } = self.instances.resolve(call, copying.arguments)?;
         let procedure = procedure.unwrap_or(ProcedureId(self.pn.len() as u32));
         let pn = self.pn.get(procedure.index()).cloned().unwrap_or_default();
         self.projected_calls += pn.indices().count();
@@ -236,43 +236,49 @@ impl Lowering<'_> {
         })
     }
 
-    /// A start takes the rest of its block too.
+    /// Lowers one statement into `out`. A start also lowers `rest`, the statements after it, since they are its scope.
     fn statement(
         &mut self,
         statement: &Statement,
         rest: &[Statement],
-        frame: &Frame,
+        copying: &Copying,
         out: &mut Vec<Rc<Instruction>>,
     ) -> Result<(), Refusal> {
         let place = statement.place;
         let instruction = match &statement.form {
             Form::Zero | Form::Stop => return Ok(()),
             Form::Group(block) => {
-                let result = deep(|| self.extend(block, frame, out));
+                let result = deep(|| self.extend(block, copying, out));
                 return match &statement.round {
                     Some(round) => result.map_err(|refusal| round.blame(refusal)),
                     None => result,
                 };
             }
             Form::Start(parent, child) => Instruction::Start(deep(|| {
-                self.start(parent.given(frame.arguments), *child, place, rest, frame)
+                self.start(
+                    parent.given(copying.arguments),
+                    *child,
+                    place,
+                    rest,
+                    copying,
+                )
             })?),
-            Form::Parallel(parts) => return deep(|| self.parallel(parts, frame, out)),
+            Form::Parallel(parts) => return deep(|| self.parallel(parts, copying, out)),
             Form::Interaction(interaction) => {
-                Instruction::Interaction(self.interaction(interaction, frame)?)
+                Instruction::Interaction(self.interaction(interaction, copying)?)
             }
             Form::Multicom(all) | Form::Multicast(all) => {
                 if matches!(statement.form, Form::Multicom(_)) {
-                    self.needs_async(place, frame);
+                    self.needs_async(place, copying);
                 }
                 Instruction::Multicom(
                     all.iter()
-                        .map(|one| self.interaction(one, frame))
+                        .map(|one| self.interaction(one, copying))
                         .collect::<Result<_, _>>()?,
                 )
             }
             Form::Assignment(Some(who), cell, value) => {
-                let process = who.given(frame.arguments);
+                let process = who.given(copying.arguments);
                 self.usage.reads(process, value);
                 self.usage.writes(process, *cell);
                 Instruction::Assignment {
@@ -282,9 +288,11 @@ impl Lowering<'_> {
                     place,
                 }
             }
-            Form::Conditional(conditional) => deep(|| self.conditional(conditional, place, frame))?,
+            Form::Conditional(conditional) => {
+                deep(|| self.conditional(conditional, place, copying))?
+            }
             Form::Assertion(Some(who), claim) => {
-                let process = who.given(frame.arguments);
+                let process = who.given(copying.arguments);
                 self.usage.tests(process, claim);
                 Instruction::Assertion {
                     process,
@@ -292,7 +300,7 @@ impl Lowering<'_> {
                     place,
                 }
             }
-            Form::Call(call) => Instruction::Call(self.call(call, frame)?),
+            Form::Call(call) => Instruction::Call(self.call(call, copying)?),
             Form::Assignment(None, ..)
             | Form::Assertion(None, _)
             | Form::Send(..)
@@ -309,29 +317,27 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn needs_async(&mut self, place: Span, frame: &Frame) {
-        self.asynchronous = self.asynchronous.or(frame.runs.then_some(place));
+    fn needs_async(&mut self, place: Span, copying: &Copying) {
+        self.asynchronous = self.asynchronous.or(copying.runs.then_some(place));
     }
 
     fn interaction(
         &mut self,
         written: &ast::Interaction,
-        frame: &Frame,
+        copying: &Copying,
     ) -> Result<Interaction, Refusal> {
-        let (from, to, place) = (
-            written.from.given(frame.arguments),
-            written.to.given(frame.arguments),
-            written.place,
-        );
+        let from = written.from.given(copying.arguments);
+        let to = written.to.given(copying.arguments);
+        let place = written.place;
         if from == to {
             return Err(Refusal::SelfCommunication {
                 process: from,
                 place,
-                called: frame.called,
+                called: copying.called,
             });
         }
         let name = match written.content {
-            Content::Name(who) => Some(who.given(frame.arguments)),
+            Content::Name(who) => Some(who.given(copying.arguments)),
             Content::Value(_) | Content::Label(_) => None,
         };
         if let Some(early) = [from, to]
@@ -346,12 +352,12 @@ impl Lowering<'_> {
                 .into());
         }
         if let Some(Half::Send(x)) = written.half {
-            self.needs_async(place, frame);
+            self.needs_async(place, copying);
             self.variables.push(x);
         }
         let payload = match &written.content {
             content if written.in_flight => {
-                self.needs_async(place, frame);
+                self.needs_async(place, copying);
                 Payload::InFlight(constant(content, from, &self.usage.blank)?)
             }
             Content::Label(label) => {
@@ -360,16 +366,15 @@ impl Lowering<'_> {
                 }
                 Payload::Label(*label)
             }
-            Content::Name(who) => Payload::Name(who.given(frame.arguments)),
+            Content::Name(who) => Payload::Name(who.given(copying.arguments)),
             Content::Value(value) => {
                 self.usage.reads(from, value);
                 Payload::Expression(value.clone())
             }
         };
-        written
-            .cell
-            .into_iter()
-            .for_each(|cell: Name| self.usage.writes(to, cell));
+        if let Some(cell) = written.cell {
+            self.usage.writes(to, cell);
+        }
         Ok(Interaction {
             from,
             to,
@@ -385,13 +390,13 @@ impl Lowering<'_> {
         &mut self,
         written: &ast::Conditional,
         place: Span,
-        frame: &Frame,
+        copying: &Copying,
     ) -> Result<Instruction, Refusal> {
         let place = place.to(written.guard.place);
         let decider = written
             .decider
             .ok_or(Refusal::LocalForm(place))?
-            .given(frame.arguments);
+            .given(copying.arguments);
         self.usage.tests(decider, &written.guard);
         let test = Test {
             decider,
@@ -401,8 +406,8 @@ impl Lowering<'_> {
             otherwise: written.otherwise,
         };
         let branches = [
-            self.block(&written.branches[0], frame)?,
-            self.block(&written.branches[1], frame)?,
+            self.block(&written.branches[0], copying)?,
+            self.block(&written.branches[1], copying)?,
         ];
         Ok(Instruction::Conditional(Conditional::new(
             Rc::new(test),
@@ -413,19 +418,20 @@ impl Lowering<'_> {
     fn parallel(
         &mut self,
         blocks: &[Block],
-        frame: &Frame,
+        copying: &Copying,
         out: &mut Vec<Rc<Instruction>>,
     ) -> Result<(), Refusal> {
-        let (mut parts, mut named) = (Vec::new(), ProcessSet::default());
+        let mut parts = Vec::new();
+        let mut named = ProcessSet::default();
         let mut bound = BTreeSet::new();
         for block in blocks {
-            let part = self.block(block, frame)?;
+            let part = self.block(block, copying)?;
             let shared = part
                 .pn()
                 .members(self.processes)
                 .find(|process| named.contains(*process));
             let shared = shared.or_else(|| {
-                bound_in(block, frame)
+                bound_in(block, copying)
                     .into_iter()
                     .filter(|&own| !bound.insert(own))
                     .last()
@@ -444,13 +450,14 @@ impl Lowering<'_> {
     }
 }
 
-/// The started processes from outside a block that it acts with or passes on. A `pn` does not hold them yet.
-fn bound_in(block: &Block, frame: &Frame) -> BTreeSet<Process> {
-    if !frame.arguments.iter().any(|own| own.is_bound()) {
+/// The processes that were started outside a block, and that it acts with or passes on. They are still bound names
+/// here, so the block's `pn` does not hold them.
+fn bound_in(block: &Block, copying: &Copying) -> BTreeSet<Process> {
+    if !copying.arguments.iter().any(|own| own.is_bound()) {
         return BTreeSet::new();
     }
     let outer = |who| match who {
-        Who::Parameter(at) => frame
+        Who::Parameter(at) => copying
             .arguments
             .get(at as usize)
             .copied()

@@ -1,4 +1,4 @@
-//! From the syntax tree to a network of aSP.
+//! Lowers the syntax tree of a network to the behaviours and queues of aSP.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -15,7 +15,8 @@ use crate::value::{Memory, Name, ProcedureId, Process};
 
 type Declared = FxHashMap<Process, Span>;
 
-/// A process that the file lacks has finished. All memories are empty.
+/// Builds the network, with empty memories. A process that the file does not define is one that has finished. `starts`
+/// says whether the file starts any process.
 pub fn lower(
     written: &[ast::Actor],
     processes: &[Process],
@@ -39,10 +40,11 @@ pub fn lower(
     };
     let mut copied = Copied::default();
     for actor in written {
-        let (process, instances) = (actor.process, Instances::new(&actor.unit, &mut copied)?);
+        let process = actor.process;
+        let instances = Instances::new(&actor.unit, &mut copied)?;
         let acts = control::guarded(&actor.unit)?;
         let mut lowering = Lowering {
-            // A child runs its parent's text, so who runs an instruction is known only in a run.
+            // A child can call its parent's procedures, so we cannot tell here which process runs an instruction.
             process: if starts {
                 Process::parameter(process.name())
             } else {
@@ -82,7 +84,7 @@ pub fn lower(
 struct Lowering<'a> {
     process: Process,
     instances: &'a Instances<'a>,
-    /// By definition: whether it does anything.
+    /// For each definition, whether it ever takes a step.
     acts: Vec<bool>,
     declared: &'a Declared,
     usage: &'a mut Usage,
@@ -90,7 +92,8 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn definitions(&mut self) -> Result<Definitions, Refusal> {
-        let (mut definitions, written) = (Definitions::default(), &self.instances.unit.definitions);
+        let mut definitions = Definitions::default();
+        let written = &self.instances.unit.definitions;
         let mut called = vec![false; written.len()];
         for (id, (index, arguments, _)) in self.instances.iter().enumerate() {
             let body = self.block(&written[index].code.block, arguments, Behaviour::END)?;
@@ -115,14 +118,15 @@ impl Lowering<'_> {
         Ok(definitions)
     }
 
-    /// `block; next`
+    /// Builds the behaviour that runs `block` and then `next`.
     fn block(
         &mut self,
         block: &Block,
         arguments: &[Process],
         mut next: Behaviour,
     ) -> Result<Behaviour, Refusal> {
-        // Built from the end, but the error to report is the first in the file.
+        // A behaviour is built from its end. We go on after an error, so as to report the one that is first in the
+        // file.
         let mut refusal = None;
         let mut arguments = Cow::from(arguments);
         let mut count = None;
@@ -149,7 +153,8 @@ impl Lowering<'_> {
         refusal.map_or(Ok(next), Err)
     }
 
-    /// The name that a statement binds is the last of the arguments.
+    /// Builds the behaviour that runs a statement and then `next`. If the statement binds a name, that is the last
+    /// argument.
     fn statement(
         &mut self,
         statement: &Statement,
@@ -212,7 +217,7 @@ impl Lowering<'_> {
         if let Prefix::Receive(_, cell) | Prefix::Assign(cell, _) = prefix {
             self.usage.writes(self.process, cell);
         }
-        if !statement.branches() {
+        if !statement.is_branching() {
             return Ok(Behaviour::new(prefix, place, next));
         }
         let branches = statement

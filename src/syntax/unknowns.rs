@@ -1,6 +1,7 @@
-//! The cells that a process may read before it has given them a value: the usual analysis of definite assignment.
+//! Finds the cells that a process may read before it has given them a value.
 //!
-//! It follows every path through the text, whatever the guards say. In `if p.g then { p.x := 1 }; p.x -> q` it finds
+//! This is definite assignment analysis. It follows every path through the text, whatever the guards say, and `written`
+//! holds the cells that every path to the present point has written. In `if p.g then { p.x := 1 }; p.x -> q` it finds
 //! `p.g`, and `p.x` too, since the `else` leaves that unset. Started processes are left out.
 
 use indexmap::IndexSet;
@@ -19,7 +20,7 @@ type Instance = (usize, Vec<Option<Process>>);
 
 /// Adds the unknowns of one file, whose first memory is made by `init`.
 pub fn find(tree: &Document, init: &[Initial], unknowns: &mut Cells) {
-    let mut walk = Walk {
+    let mut walk = Assignments {
         unknowns,
         written: Cells::default(),
         actor: None,
@@ -65,9 +66,9 @@ fn resolve(who: Who, arguments: &[Option<Process>]) -> Option<Process> {
     }
 }
 
-struct Walk<'a> {
+struct Assignments<'a> {
     unknowns: &'a mut Cells,
-    /// On every path to here, in the order of writing.
+    /// The cells that every path to this point has written, in the order in which they were written.
     written: Cells,
     /// The process whose behaviour this is, in a network.
     actor: Option<Process>,
@@ -76,7 +77,7 @@ struct Walk<'a> {
     statements: usize,
 }
 
-impl Walk<'_> {
+impl Assignments<'_> {
     /// Paths through calls can be exponentially many. After this many statements, a procedure is entered only once.
     const THOROUGH: usize = 100_000;
 
@@ -93,7 +94,7 @@ impl Walk<'_> {
         self.written.extend(process.map(|process| (process, cell)));
     }
 
-    /// A message in flight was computed in no memory.
+    /// A message in flight is evaluated in an empty memory, so all its variables are unknowns of the sender.
     fn in_flight(&mut self, sender: Option<Process>, content: &Content) {
         if let (Some(sender), Content::Value(formula)) = (sender, content) {
             formula.expr.each_variable(&mut |name| {
@@ -102,7 +103,8 @@ impl Walk<'_> {
         }
     }
 
-    /// Says whether every path through it makes a recursive call. Such a path writes at least what the others do.
+    /// Walks a block, and returns whether every path through it makes a recursive call. Such a path ends only by way of
+    /// another path, so it writes at least what the others do, and `either` can ignore it.
     fn block(&mut self, unit: &Unit, block: &Block, arguments: &[Option<Process>]) -> bool {
         let mut recurses = false;
         for statement in block {
@@ -154,7 +156,7 @@ impl Walk<'_> {
         false
     }
 
-    /// All the sends come before the receives.
+    /// Walks the interactions of one instruction. All of them read their values before any is received.
     fn interactions(&mut self, all: &[Interaction], arguments: &[Option<Process>]) {
         for sent in all {
             let from = resolve(sent.from, arguments);
@@ -196,7 +198,7 @@ impl Walk<'_> {
         match self.is_running.get(&instance) {
             Some(true) => return true,
             Some(false) if self.statements > Self::THOROUGH => return false,
-            // A program with this many is refused later.
+            // A program with this many copies or instructions is refused later, so we need not finish.
             None if self.is_running.len()
                 > unit.definitions.len() + limit::SPECIALISED_PROCEDURES
                 || self.statements > limit::SPECIALISED_INSTRUCTIONS =>

@@ -1,24 +1,24 @@
-//! Which variables, functions and procedures a file uses, and the warnings that follow from that.
+//! Records which variables, functions and procedures a file uses, and gives the warnings that follow from that.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::ast::Definition;
-use super::lint::{MOST, MOST_COMPARED, numbered_alike};
+use super::lint::{MOST_COMPARED, MOST_WARNINGS, numbered_alike};
 use super::{Diagnostic, Severity, SourceFile};
 use crate::base::{Span, closest, count, list, shell};
 use crate::value::{Binary, Expr, Formula, Initial, Memory, Name, Process, Shape, Standard, Unary};
 
-/// Gathered while a file is turned into terms.
+/// What a file uses. It is gathered while the file is lowered to terms.
 #[derive(Default)]
 pub struct Usage {
     /// An empty memory with the functions of the file.
     pub blank: Memory,
-    /// Each function with a number of arguments, and where it is first called so.
+    /// For each function and number of arguments, the first place where it is applied to that many.
     applied: IndexMap<(Name, usize), Span, FxBuildHasher>,
     read: IndexMap<(Process, Name), Span, FxBuildHasher>,
     pub written: FxHashSet<(Process, Name)>,
-    /// Those that stand where `true` or `false` is needed.
+    /// The variables that stand where `true` or `false` is needed.
     truths: FxHashSet<(Process, Name)>,
     unused: Vec<(Name, Span)>,
     /// The receiver and the label of each `p -> q.ok`, and where that is first written.
@@ -72,7 +72,7 @@ impl Usage {
         Ok(())
     }
 
-    /// The functions whose calls stay symbolic.
+    /// A note that lists the functions which are never defined, and whose calls therefore stay symbolic.
     fn unevaluated(&self) -> Option<Diagnostic> {
         let is_known = |name| {
             self.blank
@@ -126,7 +126,7 @@ impl Usage {
         });
     }
 
-    /// `reads`, for a guard or a claim.
+    /// Like `reads`, for a guard or a claim. It also notes which variables must be `true` or `false`.
     pub fn tests(&mut self, process: Process, formula: &Formula) {
         self.reads(process, formula);
         let mut truths = vec![&formula.expr];
@@ -156,7 +156,7 @@ impl Usage {
         let mut warned = FxHashSet::default();
         for (cell @ (receiver, label), &place) in &self.dotted {
             let is_variable = self.read.contains_key(cell) || self.written.contains(cell);
-            if !is_variable || warnings.len() == MOST || !warned.insert(place) {
+            if !is_variable || warnings.len() == MOST_WARNINGS || !warned.insert(place) {
                 continue;
             }
             let text = file.text(place);
@@ -185,7 +185,7 @@ impl Usage {
         let idle = settings
             .iter()
             .filter(|set| !self.read.contains_key(&(set.process, set.cell)));
-        idle.take(MOST).map(
+        idle.take(MOST_WARNINGS).map(
             |Initial {
                  process,
                  cell,
@@ -209,14 +209,14 @@ impl Usage {
         )
     }
 
-    /// `True` and `FALSE` are variables.
+    /// Warns of words such as `True` and `FALSE`, which are read as variables.
     pub fn misspelt_truths(&self) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
         for (&(process, name), &place) in &self.read {
             let lower = name.as_str().to_ascii_lowercase();
             if matches!(lower.as_str(), "true" | "false")
                 && !self.written.contains(&(process, name))
-                && warnings.len() < MOST
+                && warnings.len() < MOST_WARNINGS
             {
                 let warning =
                     Diagnostic::warning(format!("`{name}` is a variable, and has no value"));
@@ -231,7 +231,7 @@ impl Usage {
     }
 
     pub fn report(&self) -> Vec<Diagnostic> {
-        let unused = self.unused.iter().take(MOST).map(|(name, place)| {
+        let unused = self.unused.iter().take(MOST_WARNINGS).map(|(name, place)| {
             Diagnostic::warning(format!("`{name}` is never called"))
                 .at(*place, "")
                 .help("call it, or remove it")
@@ -267,7 +267,7 @@ impl Usage {
                 )
             });
         unused
-            .chain(misspelt.take(MOST))
+            .chain(misspelt.take(MOST_WARNINGS))
             .chain(symbolic(&unset, &self.truths))
             .chain(self.unevaluated())
             .collect()

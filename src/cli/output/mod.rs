@@ -70,7 +70,7 @@ impl Output {
         written.with_context(|| self.cannot_write())
     }
 
-    /// Starts to write bit by bit. No line is held back in a buffer.
+    /// Opens the output to be written piece by piece. No line is held back in a buffer.
     pub fn stream(&self) -> Result<Stream> {
         self.open().with_context(|| self.cannot_write())
     }
@@ -142,7 +142,8 @@ pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// Where a command's report goes: to standard error if one of these options has taken standard output.
+/// Where a command prints its report. That is standard output, unless one of `options` writes there with `-`. Then it
+/// is standard error.
 pub fn report(options: &[(&str, Option<&Path>)], json: bool) -> Result<impl Write + use<>> {
     let mut takers = Vec::new();
     for (flag, path) in options {

@@ -9,9 +9,9 @@ use super::system;
 
 pub enum Place {
     Standard(Standard),
-    /// A device, a pipe, or a file that the shell has opened. It is written through, and never replaced.
+    /// A device, a pipe, or a file that the shell has opened. We write into it, and never replace it.
     Through,
-    /// A file that may not exist yet, at the end of every link.
+    /// A plain file, which may not exist yet. Symbolic links have been followed to get this path.
     File(PathBuf),
 }
 
@@ -28,7 +28,8 @@ impl Place {
         if path.as_os_str() == "-" {
             return Place::Standard(Standard::Output);
         }
-        // Opened a second time, the file would have two positions, and one writer would overwrite the other.
+        // The shell may have redirected a standard stream to this file. If we opened it again, the two writers would
+        // each have their own position, and overwrite each other.
         for standard in [Standard::Output, Standard::Error] {
             if standard.is_file(path) {
                 return Place::Standard(standard);

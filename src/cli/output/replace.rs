@@ -10,9 +10,10 @@ use super::system;
 
 const PREFIX: &str = ".chordbg";
 
-/// Writes a copy and renames it, if the copy can be made like the file in every other way. Otherwise it writes in place.
+/// Writes a new file and renames it over the old one, so that a failure leaves the old bytes whole. If that would lose
+/// a hard link, the owner or an attribute, it writes into the old file instead.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // Opening it refuses a read-only file, which renaming would replace.
+    // We open the file first so that a read-only one is refused. Renaming would replace it regardless.
     let old = match OpenOptions::new().write(true).open(path) {
         Ok(file) => file,
         Err(error) if error.kind() == ErrorKind::NotFound => return create(path, bytes),
@@ -29,7 +30,7 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     overwrite(old, path, bytes)
 }
 
-/// The file gets the usual permissions. Those of a temporary file would keep a web server from reading it.
+/// Creates a file with the usual permissions. A temporary file's stricter ones would keep a web server from reading it.
 fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let file = Builder::new()
         .prefix(PREFIX)
@@ -55,8 +56,8 @@ fn overwrite(mut file: File, path: &Path, bytes: &[u8]) -> io::Result<()> {
     Err(io::Error::new(error.kind(), message))
 }
 
-/// Appends the bytes that lie beyond the file's end, and returns the others. A full disk is thus found while the old
-/// bytes are whole.
+/// Appends the new bytes that lie beyond the file's end, and returns those that are still to be written. Doing this
+/// first means that a full disk is noticed before any old byte is overwritten.
 fn grow<'a>(file: &mut File, bytes: &'a [u8]) -> io::Result<&'a [u8]> {
     let old_length = file.seek(SeekFrom::End(0))?;
     let shared = old_length.min(bytes.len() as u64) as usize;

@@ -1,4 +1,4 @@
-//! An output that is written bit by bit.
+//! An open output, which is written piece by piece.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Seek, SeekFrom, Stderr, Stdout, Write};

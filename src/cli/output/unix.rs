@@ -1,4 +1,4 @@
-//! Files on Linux, macOS and their kin.
+//! The parts of writing files that are specific to Linux, macOS and other Unix systems.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -13,7 +13,8 @@ pub fn is_stream(path: &Path) -> bool {
     })
 }
 
-/// Gives a copy the owner and permissions of the old file. False if renaming it over that file would still lose something.
+/// Gives a copy the owner and permissions of the old file. Returns false if renaming the copy over that file would
+/// still lose a hard link or an attribute.
 pub fn make_alike(copy: &File, old: &File) -> io::Result<bool> {
     let wanted = old.metadata()?;
     if wanted.nlink() > 1 {
@@ -24,7 +25,7 @@ pub fn make_alike(copy: &File, old: &File) -> io::Result<bool> {
         fchown(copy, Some(wanted.uid()), Some(wanted.gid()))?;
     }
     copy.set_permissions(wanted.permissions())?;
-    // The copy may also have too many, since a new file inherits an access list from its folder.
+    // The copy may also have attributes that the old file lacks, since a new file inherits its folder's access list.
     Ok(attributes(copy)? == attributes(old)?)
 }
 
@@ -49,7 +50,8 @@ fn attributes(file: &File) -> io::Result<Attributes> {
     Ok(attributes)
 }
 
-/// macOS and the BSDs keep a file's access list where the calls for extended attributes do not show it.
+/// On macOS and the BSDs, extended attributes do not show the access list. So we cannot compare it, and report an
+/// error, which makes the caller write in place.
 #[cfg(not(target_os = "linux"))]
 fn attributes(_file: &File) -> io::Result<Attributes> {
     Err(io::ErrorKind::Unsupported.into())

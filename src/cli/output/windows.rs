@@ -1,4 +1,4 @@
-//! Files on Windows.
+//! The parts of writing files that are specific to Windows.
 
 use std::fs::File;
 use std::io;

@@ -1,4 +1,4 @@
-//! What `explore` and `verify` share: their options, and telling what was found.
+//! Holds what `explore` and `verify` share: their options, and the report of what they found.
 
 mod json;
 
@@ -10,7 +10,8 @@ use clap::{Args, ValueHint};
 
 use super::exit::{self, Exit};
 use super::options::{ProgramOptions, RecordOptions};
-use super::{files, output, quote};
+use super::{files, output};
+use crate::base::shell;
 use crate::recording::{header_line, json_line, step_line};
 use crate::run::{Semantics, State};
 use crate::search::text::write_summary;
@@ -54,7 +55,8 @@ impl SearchOptions {
         }
     }
 
-    /// Neither a closed pipe nor a full disk should cost the other results of a long search.
+    /// Prints the result, writes the recording, and returns the exit status. The recording is written even if printing
+    /// fails, so that a closed pipe does not waste a long search.
     pub fn tell(
         &self,
         out: &mut impl Write,
@@ -98,25 +100,25 @@ impl SearchOptions {
                 output::keep_in_temporary_file("chordbg-counterexample-", &text).ok()
             });
             return match kept {
-                Some(path) => format!("  open it with: chordbg replay {}", quote::path(&path)),
+                Some(path) => format!("  open it with: chordbg replay {}", shell::path(&path)),
                 None => "  it is too long for a command line: save it with `--record`".to_owned(),
             };
         }
-        let mut command = format!("chordbg {}", quote::path(&self.file));
+        let mut command = format!("chordbg {}", shell::path(&self.file));
         if trace.semantics != Semantics::default() {
             command += &format!(" --semantics {}", trace.semantics);
         }
         if let Some(protocol) = &self.program.protocol {
-            command += &format!(" --protocol {}", quote::word(protocol));
+            command += &format!(" --protocol {}", shell::word(protocol));
         }
         for setting in trace.set.iter().chain(&self.program.settings) {
-            command += &format!(" --set {}", quote::word(setting));
+            command += &format!(" --set {}", shell::word(setting));
         }
         if let Some(network) = &self.program.against {
-            command += &format!(" --against {}", quote::path(network));
+            command += &format!(" --against {}", shell::path(network));
         }
         if !steps.is_empty() {
-            command += &format!(" --steps {}", quote::word(&steps));
+            command += &format!(" --steps {}", shell::word(&steps));
         }
         let is_piped = self.inputs().into_iter().any(files::is_standard_input);
         format!(

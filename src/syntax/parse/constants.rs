@@ -1,4 +1,4 @@
-//! Values that are known when a file is loaded: constants, and the variables of loops.
+//! Computes the values that are known when a file is loaded: constants, and the variables of loops.
 
 use std::rc::Rc;
 
@@ -11,7 +11,7 @@ use crate::syntax::expansion::Constant;
 use crate::syntax::{Diagnostic, Refusal, Severity, lint};
 use crate::value::{Expr, Formula, Functions, Memory, Name, Value};
 
-/// `--set n=e`
+/// A `--set n=e`, which gives a constant another value.
 pub struct ConstantSetting {
     pub name: Name,
     pub value: Formula,
@@ -26,7 +26,7 @@ impl Reader<'_> {
         settings: &[ConstantSetting],
         functions: &mut Functions,
     ) -> Result<(), Refusal> {
-        // For each name, the functions that use it and have no parameter to hide it.
+        // For each name, the functions whose bodies use it other than as a parameter.
         let mut users: FxHashMap<Name, Vec<usize>> = FxHashMap::default();
         for (at, function) in functions.defined.values().enumerate() {
             function.body.each_variable(&mut |variable| {
@@ -65,7 +65,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Like the line that it replaces, a setting may use earlier constants.
+    /// Evaluates a `--set` for a constant. Like the `const` line that it replaces, it may use earlier constants.
     fn set_value(&self, setting: &ConstantSetting) -> Result<Value, Diagnostic> {
         let instead = |variable| Some(self.constant(variable)?.expr.clone());
         let formula = Formula {
@@ -100,7 +100,7 @@ impl Reader<'_> {
         Ok(Some(constant.expr.clone()))
     }
 
-    /// For the name of a new constant or loop variable.
+    /// Refuses the name of a new constant or loop variable if it is taken.
     pub fn expect_new(&self, word: &Pair) -> Result<(), Refusal> {
         if matches!(word.as_str(), "true" | "false") {
             let taken = Diagnostic::error(format!("`{}` is a value already", word.as_str()));
@@ -120,7 +120,7 @@ impl Reader<'_> {
         }
     }
 
-    /// The value of an expression that cannot wait for a run. `what` says what it is, as in "an index".
+    /// Evaluates an expression whose value is needed at load. `what` names it in the error, as in "an index".
     pub fn known(&self, formula: &Formula, what: &str) -> Result<Value, Diagnostic> {
         self.known_in(&self.blank, formula, what)
     }
@@ -176,7 +176,7 @@ impl Reader<'_> {
         functions.map_or(0, |functions| functions.operations.get())
     }
 
-    /// A variable that is given a value.
+    /// Reads the name of a variable that is assigned or received into. A constant cannot be one.
     pub fn target(&self, cell: &Pair) -> Result<Name, Refusal> {
         let own = name(cell);
         let Some(constant) = self.constant(own) else {
@@ -201,12 +201,12 @@ impl Reader<'_> {
         }
     }
 
-    /// A label, with a warning if it is spelt like a constant. `receiver` is the name before `[`, if there is one.
+    /// Reads a label, and warns if it is spelt like a constant. `receiver` is the name before `[`, if there is one.
     pub fn label(&mut self, word: &Pair, receiver: Option<Name>) -> Name {
         let own = label(word);
         let place = self.place(word);
         if self.constant(own).is_none()
-            || self.doubted_labels.len() == lint::MOST
+            || self.doubted_labels.len() == lint::MOST_WARNINGS
             || !self.doubted_labels.insert(place)
         {
             return own;

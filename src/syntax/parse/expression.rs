@@ -1,4 +1,5 @@
-//! Reads expressions and literals.
+//! Reads expressions and literals. The grammar gives operators and operands in a flat list, and pest's Pratt parser
+//! groups them by precedence.
 
 use std::sync::LazyLock;
 
@@ -62,9 +63,9 @@ fn is_expression(rule: Rule) -> bool {
 /// Whose variables an expression may name.
 #[derive(Clone, Copy)]
 pub enum Variables {
-    /// Those of the one process that evaluates it, if that is known. It may write `x` as `p.x`.
+    /// Only the variables of the process that evaluates it. If that process is known, `x` may be written as `p.x`.
     Of(Option<Name>),
-    /// Any process's. `p.x` is read as one name.
+    /// The variables of any process, as in `ensure`. Here `p.x` is read as one name.
     OfAll,
 }
 
@@ -74,7 +75,7 @@ impl Reader<'_> {
         self.formula_at(None, parts)
     }
 
-    /// The same, for an expression that follows the name of its process.
+    /// Like `formula`, for an expression that follows the name of the process that evaluates it.
     pub fn formula_at(
         &self,
         evaluator: Option<&Pair>,
@@ -86,7 +87,8 @@ impl Reader<'_> {
         self.expression(parts, Variables::Of(evaluator.or(self.actor)), 0)
     }
 
-    /// If `is_lenient`, a variable without a process belongs to the first process that is named.
+    /// Reads an expression over the variables of several processes. If `is_lenient`, a variable without a process
+    /// belongs to the first process that is named.
     pub fn joint(&self, parts: &mut Pairs, is_lenient: bool) -> Result<Joint, Refusal> {
         let owner = take(parts, Rule::name).map(|word| name(&word));
         let mut formula = self.expression(parts, Variables::OfAll, 0)?;
@@ -178,12 +180,16 @@ impl Reader<'_> {
         Ok(Formula { expr, place })
     }
 
+    /// Builds an expression, unless it would be nested more deeply than the limit.
     fn shallow(&self, shape: Shape, at: &Pair) -> Result<Expr, Refusal> {
-        Some(Expr::new(shape))
-            .filter(|expr| expr.depth() <= limit::NESTING)
-            .ok_or_else(|| Refusal::TooDeep(self.place(at).before()))
+        let expr = Expr::new(shape);
+        if expr.depth() > limit::NESTING {
+            return Err(Refusal::TooDeep(self.place(at).before()));
+        }
+        Ok(expr)
     }
 
+    /// Reads an operand. Operands of one or two bytes are shared, to save memory in a file that has millions of them.
     fn shared_atom(
         &self,
         pair: Pair,
@@ -203,17 +209,16 @@ impl Reader<'_> {
         } else if let Some(known) = self.atoms.borrow().get(text) {
             return Ok(known.clone());
         }
-        self.atom(pair, variables, brackets).inspect(|atom| {
-            drop(
-                self.atoms
-                    .borrow_mut()
-                    .insert(text.to_owned(), atom.clone()),
-            )
-        })
+        let atom = self.atom(pair, variables, brackets)?;
+        self.atoms
+            .borrow_mut()
+            .insert(text.to_owned(), atom.clone());
+        Ok(atom)
     }
 
     fn atom(&self, pair: Pair, variables: Variables, brackets: usize) -> Result<Expr, Refusal> {
-        let (text, place) = (pair.as_str(), self.place(&pair));
+        let text = pair.as_str();
+        let place = self.place(&pair);
         let parts = || pair.clone().into_inner();
         let inner = |parts: &mut Pairs| {
             deep(|| self.expression(parts, variables, brackets + 1)).map(|formula| formula.expr)
@@ -240,7 +245,8 @@ impl Reader<'_> {
             }
             Rule::foreign => {
                 let mut parts = parts();
-                let (process, cell) = (name(&next(&mut parts)), name(&next(&mut parts)));
+                let process = name(&next(&mut parts));
+                let cell = name(&next(&mut parts));
                 return self.cell_of(process, cell, variables, place);
             }
             Rule::element => return self.element(&pair, variables, brackets),
@@ -269,7 +275,7 @@ impl Reader<'_> {
         Ok(value.unwrap_or_else(|| Expr::new(Shape::Variable(name))))
     }
 
-    /// `p.x`
+    /// Reads `p.x`, which is allowed only where the expression may name the variables of p.
     fn cell_of(
         &self,
         process: Name,
@@ -296,7 +302,7 @@ impl Reader<'_> {
         }
     }
 
-    /// `xs[i]`, `w[i].x` or `w[*].x`
+    /// Reads an element `xs[i]`, a member's variable `w[i].x`, or the list `w[*].x` of that variable at all members.
     fn element(&self, pair: &Pair, variables: Variables, brackets: usize) -> Result<Expr, Refusal> {
         let place = self.tight_place(pair);
         let mut parts = pair.clone().into_inner();
@@ -399,7 +405,8 @@ fn unquote(literal: &str, place: Span) -> Result<String, Refusal> {
         .next()
         .and(chars.next_back())
         .map_or(0, char::len_utf8);
-    let (mut rest, mut text) = (chars.as_str(), String::new());
+    let mut rest = chars.as_str();
+    let mut text = String::new();
     while let Some((plain, escaped)) = rest.split_once('\\') {
         text.push_str(plain);
         let backslash = place.end as usize - closing - escaped.len() - 1;

@@ -67,7 +67,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// A parameter or a started process hides a family of its name.
+    /// The family of this name, unless a parameter or a started process hides it.
     pub fn family(&self, name: Name) -> Option<&Family> {
         let family = self.expansion.declared.families.get(&name)?;
         self.scopes.parameter(name).is_none().then_some(family)
@@ -89,7 +89,7 @@ impl Reader<'_> {
         deep(|| self.expression(&mut index.into_inner(), Variables::Of(None), brackets + 1))
     }
 
-    /// The member in `c -> w[i]`, whose index the grammar has read as a label.
+    /// Finds the member in `c -> w[i]`. That looks like a selection, so the grammar has read the index as a label.
     pub fn member_by_label(&self, word: &Pair, label: &Pair) -> Result<Name, Refusal> {
         let place = self.place(label);
         let Some(written) = parse_index(&self.file.part(place)) else {
@@ -176,7 +176,8 @@ impl Reader<'_> {
         error.at(place, "").help(help)
     }
 
-    /// The range of the loop whose variable an index is, as it is written there.
+    /// Guesses the range for a family that was not declared. If the index is a loop's variable, it is that loop's
+    /// range.
     fn likely_range(&self, index: &Formula) -> &str {
         let text = self.file.text(index.place);
         let mut rounds = self.round.iter().flat_map(|round| round.outwards());
@@ -187,7 +188,7 @@ impl Reader<'_> {
         }
     }
 
-    /// For a process that is written without an index.
+    /// Refuses a name without an index if it is that of a family, such as `w`, or of a member, such as `w1`.
     pub fn expect_no_member(&self, word: &Pair) -> Result<(), Diagnostic> {
         let own = name(word);
         let declared = &self.expansion.declared;
@@ -217,7 +218,7 @@ impl Reader<'_> {
         )
     }
 
-    /// The `i` of `w[i]` and its family, if `i` has no value yet.
+    /// For `w[i]`, returns `i` and the family, if `i` is not a constant or the variable of a loop.
     pub fn free_index<'p>(&self, member: &Pair<'p>) -> Option<(Pair<'p>, Name)> {
         let mut parts = member.clone().into_inner();
         let family = name(&parts.next()?);

@@ -1,11 +1,11 @@
-//! Slips in `for`, `const` and `family`, and members where none can stand.
+//! Recognises mistakes in `for`, `const` and `family`, and members that are written where none is allowed.
 
 use super::grammar::Rule;
 use super::surroundings::Surroundings;
 use crate::syntax::{Diagnostic, foreign};
 
 impl Surroundings<'_> {
-    /// `for i in 1..n:`, `const n := 3;` and `family w[n];`
+    /// Recognises mistakes such as `for i in 1..n:`, `const n := 3;` and `family w[n];`.
     pub fn wrong_declaration(&self) -> Option<Diagnostic> {
         let earlier = self.earlier();
         let start = earlier.iter().rposition(|token| {
@@ -42,7 +42,7 @@ impl Surroundings<'_> {
         Some(error.at(self.place(self.previous?), "").help(help))
     }
 
-    /// `p start w[i]`, `def X(w[1])` and `w[1]!e`
+    /// Recognises `p start w[i]`, `def X(w[1])` and `w[1]!e`.
     pub fn misplaced_member(&self) -> Option<Diagnostic> {
         let (title, help) = match (&self.texts()[..], self.found.text) {
             ([_, .., "start", _], "[") => (

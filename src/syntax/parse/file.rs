@@ -13,7 +13,7 @@ use super::token;
 use crate::base::Span;
 use crate::syntax::ast::{Actor, Block, Body, Document, Form, Roster, Statement, Unit, Who};
 use crate::syntax::expansion::Declarations;
-use crate::syntax::{Diagnostic, Refusal, Severity, SourceFile};
+use crate::syntax::{Diagnostic, Refusal, Severity, SourceFile, on_large_stack};
 use crate::value::{Expr, FirstValue, Function, Functions, Initial, Joint, Name};
 
 pub fn parse(
@@ -53,7 +53,7 @@ pub fn parse(
         Rule::network => Body::Network(reader.network(outline)?),
         _ => Body::Choreography(reader.unit(Some(outline))?),
     };
-    // Read last, so that processes are numbered by the protocol.
+    // We read `init` and `ensure` last, so that processes are numbered in the order in which the body names them.
     let mut init = Vec::new();
     let mut ensures = Vec::new();
     for line in header {
@@ -84,7 +84,7 @@ pub fn process_places(file: &SourceFile) -> FxHashMap<Name, Span> {
     let mut roster = Roster::default();
     let reader = Reader::new(file, &mut roster);
     let code = token::without_comments(&file.source.text);
-    let lines = stacker::grow(64 << 20, || reader.run(Rule::file, &code).ok());
+    let lines = on_large_stack(|| reader.run(Rule::file, &code).ok());
     let network = lines.and_then(|mut lines| lines.find(|line| line.as_rule() == Rule::network));
     let mut places = FxHashMap::default();
     for actor in network.into_iter().flat_map(Pair::into_inner) {
@@ -112,7 +112,8 @@ pub fn parse_constant_setting(file: &SourceFile) -> Result<Option<ConstantSettin
     }))
 }
 
-/// Reads `p.x=e`, with the constants and families of the program. Its processes are not numbered as the program's.
+/// Reads `p.x=e`, with the constants and families of the program. The caller must look up each process again by its
+/// name, since the numbers given here are not the program's.
 pub fn parse_setting(file: &SourceFile, declared: Declarations) -> Result<Vec<Initial>, Refusal> {
     let mut roster = Roster::default();
     let mut reader = Reader::new(file, &mut roster);
@@ -141,7 +142,7 @@ pub fn parse_condition(file: &SourceFile) -> Result<Joint, Refusal> {
     reader.joint(&mut reader.run(Rule::condition, &code)?, true)
 }
 
-/// A program is one part of `||`, however many instructions it has.
+/// Wraps a block in a group, so that a whole program counts as one instruction on its side of `||`.
 fn grouped(block: Block) -> Block {
     let (Some(first), Some(last)) = (block.first(), block.last()) else {
         return block;
@@ -179,7 +180,7 @@ impl Reader<'_> {
         Ok(functions)
     }
 
-    /// One claim, or one for each member if it has `w[i]` with a free `i`.
+    /// Reads an `ensure`. It gives one claim, or one for each member if it has `w[i]` with a free `i`.
     fn ensure(&mut self, line: &Pair, ensures: &mut Vec<Joint>) -> Result<(), Refusal> {
         let mut free = Vec::new();
         let mut seen = FxHashSet::default();
@@ -198,7 +199,7 @@ impl Reader<'_> {
         })
     }
 
-    /// One cell, or one for each member if it is `w[i].x` with a free `i`.
+    /// Reads a cell of `init`. It gives one cell, or one for each member if it is `w[i].x` with a free `i`.
     fn initials(&mut self, cell: &Pair, cells: &mut Vec<Initial>) -> Result<(), Refusal> {
         let free = self.free_index(&next(&mut cell.clone().into_inner()));
         self.for_members(free.as_slice(), &mut |reader| {
@@ -215,7 +216,7 @@ impl Reader<'_> {
         }
     }
 
-    /// `p.x = e`, `p.x in e` or `p.x in a..b`
+    /// Reads `p.x = e`, `p.x in e` or `p.x in a..b`.
     fn initial(&mut self, pair: Pair) -> Result<Initial, Refusal> {
         let is_input = pair.as_rule() == Rule::input;
         let mut parts = pair.into_inner();
@@ -334,7 +335,7 @@ impl Reader<'_> {
         Ok(std::mem::take(&mut self.scopes).finish(block))
     }
 
-    /// `def X { … } def Y { … } main { … }`, or the same without some of those words.
+    /// Reads `def X { … } def Y { … } main { … }`, where `def` and `main` may be left out.
     fn program(&mut self, pair: Pair) -> Result<Block, Refusal> {
         let is_bare = pair.as_rule() == Rule::bare_program;
         let has_no_main = pair
@@ -372,7 +373,8 @@ impl Reader<'_> {
         main
     }
 
-    /// A `;` at the end of a procedure without `def` would make it swallow the main choreography.
+    /// Refuses a line of a procedure that is indented less than its name. Without `def`, a stray `;` at the end of a
+    /// procedure would silently make the main choreography part of it.
     fn check_margin(&self, body: &Block, signature: Span) -> Result<(), Refusal> {
         let margin = self.file.position(signature).1;
         for statement in body {
@@ -407,12 +409,13 @@ impl Reader<'_> {
     }
 
     fn call_on_own_parameters(&mut self, signature: Pair) -> Result<Block, Refusal> {
-        let (place, mut words) = (self.place(&signature), signature.into_inner());
+        let place = self.place(&signature);
+        let mut words = signature.into_inner();
         let word = next(&mut words);
         let mut arguments = Vec::new();
         for parameter in words {
             self.expect_no_member(&parameter)?;
-            // It is named in the call and in the body, and so is no misspelling.
+            // We count two mentions, since a process that is named only once gets a warning about its spelling.
             self.roster
                 .mention(name(&parameter), self.place(&parameter))?;
             arguments.push(Who::Process(

@@ -1,4 +1,4 @@
-//! The parser that pest makes of the grammar, and ways to take its parts.
+//! The parser that pest generates from `grammar.pest`, and helpers that take its results apart.
 
 use super::token::normalise;
 use crate::value::Name;
@@ -32,7 +32,8 @@ pub fn name(pair: &Pair) -> Name {
     normalise(pair.as_str())
 }
 
-/// A label, with one spelling for its payloads: `quote(Int, Str)`, and `quote` for `quote()`.
+/// Reads a label, and normalises its payload types: `quote(Int,Str)` becomes `quote(Int, Str)`, and `quote()` becomes
+/// `quote`.
 pub fn label(pair: &Pair) -> Name {
     let Some((word, payloads)) = pair.as_str().split_once('(') else {
         return name(pair);

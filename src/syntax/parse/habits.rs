@@ -6,7 +6,7 @@ use super::token::{QUOTES, Token};
 use crate::syntax::{Diagnostic, foreign};
 
 impl Surroundings<'_> {
-    /// `if p.x > 0:` and `def X(p):`
+    /// Recognises `if p.x > 0:` and `def X(p):`.
     pub fn colon_before_block(&self) -> Option<Diagnostic> {
         let help = match self.found.text {
             ":" if self.wants(Rule::want_then) || self.previous?.text == "else" => {
@@ -23,7 +23,7 @@ impl Surroundings<'_> {
         )
     }
 
-    /// `int x = 5`
+    /// Recognises a declaration with a type, such as `int x = 5`.
     pub fn declaration(&self) -> Option<Diagnostic> {
         let [kind @ ("int" | "long" | "float" | "double" | "bool" | "boolean" | "String")] =
             self.texts()[..]
@@ -36,7 +36,7 @@ impl Surroundings<'_> {
             .then(|| typed.help("write `p.x := 5`, or `init p.x = 5;` at the top of the file"))
     }
 
-    /// `p.n += 1`, `p.n++` and `p.a, p.b := 1, 2`
+    /// Recognises `p.n += 1`, `p.n++` and `p.a, p.b := 1, 2`.
     pub fn changed_in_place(&self) -> Option<Diagnostic> {
         let whole = self.whole();
         let (target, rest) = split_target(&whole)?;
@@ -73,7 +73,7 @@ impl Surroundings<'_> {
         )))
     }
 
-    /// `p.xs[0] := 5`
+    /// Recognises an assignment to an element, such as `p.xs[0] := 5`.
     pub fn changed_element(&self) -> Option<Diagnostic> {
         let whole = self.whole();
         let (target, rest) = split_target(&whole)?;
@@ -109,7 +109,7 @@ impl Surroundings<'_> {
         )
     }
 
-    /// `xs.size()`
+    /// Recognises the call of a method, such as `xs.size()`.
     pub fn method(&self) -> Option<Diagnostic> {
         let texts = self.texts();
         let [.., value, ".", name] = texts[..] else {
@@ -133,7 +133,7 @@ impl Surroundings<'_> {
         )
     }
 
-    /// A slice, a dictionary, or an operator that expressions do not have.
+    /// Recognises a slice, a dictionary, or an operator that expressions do not have.
     pub fn foreign_value(&self) -> Option<Diagnostic> {
         const CHOOSING: &str = "a conditional value stands in brackets: `(if c then a else b)`";
         let previous = self.previous?.text;
@@ -203,7 +203,7 @@ impl Surroundings<'_> {
 
 /// The `p.x` or `x` that starts an instruction, and what follows it.
 fn split_target<'t, 'a>(whole: &'t [Token<'a>]) -> Option<(&'t [Token<'a>], &'t [Token<'a>])> {
-    // `w[i].x`
+    // The target may be a member's variable, such as `w[i].x`.
     if matches!(whole, [family, open, ..] if family.is_word() && open.text == "[")
         && let Some(close) = whole.iter().position(|token| token.text == "]")
         && matches!(&whole[close + 1..], [dot, _, ..] if dot.text == ".")
@@ -218,7 +218,7 @@ fn split_target<'t, 'a>(whole: &'t [Token<'a>]) -> Option<(&'t [Token<'a>], &'t 
 }
 
 impl Surroundings<'_> {
-    /// `1 -> q`, as the paper first writes a message in flight.
+    /// Recognises `1 -> q`, which is how the paper first writes a message in flight.
     pub fn value_without_sender(&self) -> Option<Diagnostic> {
         let value = self.found.text;
         let is_value = value.starts_with(|c: char| c.is_ascii_digit() || c == '"') && value != "0";

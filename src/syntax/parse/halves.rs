@@ -54,7 +54,7 @@ impl Reader<'_> {
         }
         let send = Interaction {
             from,
-            // The receive will say who that is.
+            // This is a placeholder. `lone_receive` fills in the receiver.
             to: from,
             content,
             in_flight: false,
@@ -137,7 +137,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// At the end of a block.
+    /// Refuses a send that has not been received by the end of its block.
     pub fn expect_all_received(&self) -> Result<(), Refusal> {
         let Some((x, send)) = self.unreceived.first() else {
             return Ok(());

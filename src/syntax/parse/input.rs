@@ -1,4 +1,4 @@
-//! Slips in the values of an input: `init p.x in 0..9` and `init p.x in [1, 2]`.
+//! Recognises mistakes in the declaration of an input, such as `init p.x in 0..9` or `init p.x in [1, 2]`.
 
 use super::grammar::Rule;
 use super::surroundings::Surroundings;
@@ -27,7 +27,8 @@ impl Surroundings<'_> {
         Some(self.here(title, "").help(FORMS))
     }
 
-    /// Whether the error is in a list, in a fraction, in the next cell or after the line.
+    /// Whether the error is one that gets a better message elsewhere: in a list, in a fraction, in the next cell or
+    /// after the line.
     fn has_other_slip(&self) -> bool {
         let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
         let is_fraction = self.found.text == "."

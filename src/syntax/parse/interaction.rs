@@ -19,7 +19,7 @@ pub fn no_content(place: Span) -> Formula {
 }
 
 impl Reader<'_> {
-    /// One, or one for each receiver of a multicast.
+    /// Reads one interaction, or one for each receiver of a multicast.
     pub fn interactions(
         &mut self,
         rule: Rule,
@@ -113,7 +113,8 @@ impl Reader<'_> {
             .collect()
     }
 
-    /// `p.e -> q[L]` and `p -> q[not-ok]` are read as members. Without such a family, they are slips in a label.
+    /// The grammar reads the receivers in `p.e -> q[L]` and `p -> q[not-ok]` as members. If there is no family `q`, the
+    /// user meant a label, so this gives the error for that.
     fn expect_no_label(
         &self,
         receiver: &Pair,
@@ -149,7 +150,8 @@ impl Reader<'_> {
     }
 
     pub fn queued(&mut self, pair: Pair) -> Result<Queued, Refusal> {
-        let (place, mut parts) = (self.place(&pair), pair.into_inner());
+        let place = self.place(&pair);
+        let mut parts = pair.into_inner();
         Ok(Queued {
             from: self.who(&next(&mut parts))?,
             content: self.content(&mut parts)?,
@@ -167,7 +169,7 @@ impl Reader<'_> {
         }
     }
 
-    /// The parser's span, less the blanks and comments that it skipped in search of an optional ending.
+    /// The place of a part, without the blanks and comments that pest skipped while it looked for an optional ending.
     pub fn tight_place(&self, pair: &Pair) -> Span {
         let place = self.place(pair);
         Span {
@@ -176,7 +178,7 @@ impl Reader<'_> {
         }
     }
 
-    /// A process that is passed or mentioned, but not thereby in `pn`.
+    /// Reads a process that is only passed or mentioned. That alone does not put it in `pn`.
     pub fn who(&mut self, word: &Pair) -> Result<Who, Refusal> {
         let name = self.process_name(word)?;
         if word.as_rule() == Rule::member {
@@ -200,6 +202,7 @@ impl Reader<'_> {
         self.roster.mention(name, place).map(Who::Process)
     }
 
+    /// Reads a process that acts here, and so belongs to the `pn` of the body that is being read.
     pub fn named(&mut self, word: &Pair) -> Result<Who, Refusal> {
         let who = self.who(word)?;
         self.scopes.code().names.insert(who);

@@ -6,7 +6,7 @@ use super::token::{Token, tokens};
 use crate::syntax::{Diagnostic, foreign};
 
 impl Surroundings<'_> {
-    /// A keyword that starts this instruction, or stands at the error or just before it.
+    /// Recognises a keyword of another language, at the start of this instruction, at the error or just before it.
     pub fn other_language(&self) -> Option<Diagnostic> {
         let texts = self.texts();
         let could_end = self.wants(Rule::want_semicolon) || self.wants(Rule::EOI);
@@ -60,7 +60,7 @@ impl Surroundings<'_> {
         pairs.any(|(keyword, word)| matches!(keyword.text, "def" | "fun") && word.text == name)
     }
 
-    /// `a?x + b?x`, `a?x or b?x` and `{a, b}?x`
+    /// Recognises a race between senders, written as `a?x + b?x`, `a?x or b?x` or `{a, b}?x`.
     pub fn race(&self) -> Option<Diagnostic> {
         let texts = self.texts();
         let sign = self.found.text;
@@ -91,7 +91,7 @@ impl Surroundings<'_> {
         })
     }
 
-    /// `a.b<->c` and `b<->c`, as the newer extraction tool writes them.
+    /// Recognises `a.b<->c` and `b<->c`, which is how the newer extraction tool writes an introduction.
     pub fn introduction(&self) -> Option<Diagnostic> {
         let whole = self.whole();
         let texts: Vec<_> = whole.iter().map(|token| token.text).collect();
@@ -115,7 +115,7 @@ impl Surroundings<'_> {
         })
     }
 
-    /// `b?{ yes: …, no: … }`
+    /// Recognises an offer that is written as a receive, such as `b?{ yes: …, no: … }`.
     pub fn offer_as_receive(&self) -> Option<Diagnostic> {
         let ([sender, "?"], ["{", _, ":" | "," | "}", _]) = (&self.texts()[..], self.ahead())
         else {

@@ -1,4 +1,8 @@
 //! Writes out loops. The body is read again for each round, with the loop's variable as a constant.
+//!
+//! This is loop unrolling. For example, `for i in 1..2 { m -> w[i] }` becomes `{ { m -> w1 }; { m -> w2 } }`. The
+//! copies are counted before they are made, so a file that would grow past the limit is refused before it fills the
+//! memory.
 
 use std::rc::Rc;
 
@@ -17,7 +21,7 @@ pub fn size(pair: &Pair) -> usize {
 }
 
 impl Reader<'_> {
-    /// A group with a group for each round, so that a `start` is in scope for its round only.
+    /// Writes out a loop. Each round becomes a group of its own, so that a `start` is in scope for its round only.
     pub fn for_loop(&mut self, mut parts: Pairs, place: Span) -> Result<Form, Refusal> {
         let word = next(&mut parts);
         self.expect_new(&word)?;
@@ -29,7 +33,7 @@ impl Reader<'_> {
         let Some(body) = parts.next() else {
             return Ok(Form::Group(Vec::new()));
         };
-        // The file has one copy already.
+        // The first round does not count as growth, since the file already holds the body once.
         let copies = values.len().saturating_sub(1);
         self.grow(copies.saturating_mul(size(&body)), place)?;
         let mut rounds = Vec::with_capacity(values.len());
@@ -45,7 +49,7 @@ impl Reader<'_> {
         Ok(Form::Group(rounds))
     }
 
-    /// Of `a..b`, or of a list.
+    /// The values that a loop goes through, from a range `a..b` or from a list.
     fn values(&mut self, variable: &Pair, parts: &mut Pairs) -> Result<Vec<Value>, Refusal> {
         let first = self.formula(parts)?;
         if take(parts, Rule::up_to).is_some() {
@@ -159,7 +163,7 @@ impl Reader<'_> {
         .help("try a smaller instance, or repeat with a procedure that calls itself"))
     }
 
-    /// Counts what is about to be written out.
+    /// Counts parts that are about to be written out, and fails once there are more than the limit.
     pub fn grow(&self, more: usize, place: Span) -> Result<(), Diagnostic> {
         self.growth.update(|growth| growth.saturating_add(more));
         if self.growth.get() <= limit::LOOP_GROWTH {

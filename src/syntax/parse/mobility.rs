@@ -9,12 +9,13 @@ use crate::syntax::{Diagnostic, Refusal};
 use crate::value::Name;
 
 impl Reader<'_> {
-    /// `p start l, r`
+    /// Reads `p start l, r`.
     pub fn starts(&mut self, pair: Pair, block: &mut Block) -> Result<(), Refusal> {
         let whole = self.tight_place(&pair);
         let mut parts = pair.into_inner();
         self.mobility.starts.insert(whole.start, whole);
-        // Before the parent is read, since members are noted only once names move.
+        // `mention_member` notes members only after the first start. The parent may be a member, so we mark the start
+        // before we read the parent.
         let first_child = parts
             .clone()
             .nth(1)
@@ -34,7 +35,7 @@ impl Reader<'_> {
                     .help("give the new process another name")
                     .into());
             }
-            // The rest of the sequence is inside it.
+            // The rest of the sequence becomes the scope of the start, so it counts as one level deeper.
             self.nesting += 1;
             if self.nesting > limit::NESTING {
                 return Err(Refusal::TooDeep(child.place));
@@ -49,14 +50,13 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// `p: q <-> r`
+    /// Reads `p: q <-> r` as two messages from p, which give q and r each other's names.
     pub fn introduction(&mut self, pair: Pair, block: &mut Block) -> Result<(), Refusal> {
-        let (place, mut parts) = (self.tight_place(&pair), pair.into_inner());
+        let place = self.tight_place(&pair);
+        let mut parts = pair.into_inner();
         let from = self.named(&next(&mut parts))?;
-        let (one, other) = (
-            self.named(&next(&mut parts))?,
-            self.named(&next(&mut parts))?,
-        );
+        let one = self.named(&next(&mut parts))?;
+        let other = self.named(&next(&mut parts))?;
         for (to, name) in [(one, other), (other, one)] {
             self.count_name(place)?;
             let message = Interaction {
@@ -76,28 +76,28 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// `start w { B }`
+    /// Reads `start w { B }`, which is how a behaviour starts a process.
     pub fn spawn(&mut self, mut parts: Pairs, place: Span) -> Result<Form, Refusal> {
         let child = self.child(next(&mut parts))?;
         self.scopes.bind(child.binder);
-        // There the parent's name is another process's.
+        // The child runs this block, so `p.x` in it is no longer a way for the parent p to write its own `x`.
         let parent = self.actor.take();
         let block = self.nested(place, |reader| reader.optional_term(parts.next()))?;
         self.actor = parent;
         Ok(Form::Spawn(child, block))
     }
 
-    /// The `@w` of a send.
+    /// Reads the `@w` of a send, which names a process.
     pub fn mention(&mut self, pair: Pair) -> Result<Who, Refusal> {
         self.count_name(self.tight_place(&pair))?;
         self.who(&next(&mut pair.into_inner()))
     }
 
-    /// The `@w` of a receive.
+    /// Reads the `@w` of a receive, which binds `w`.
     pub fn received_name(&mut self, pair: Pair) -> Result<Name, Refusal> {
         self.count_name(self.tight_place(&pair))?;
         let word = next(&mut pair.into_inner());
-        // Only for its error: a network has no members.
+        // A network has no members, so `process_name` refuses `@w[1]` here with the right error.
         let binder = self.process_name(&word)?;
         self.scopes.bind(binder);
         Ok(binder)
@@ -120,7 +120,7 @@ impl Reader<'_> {
     fn count_name(&mut self, place: Span) -> Result<(), Diagnostic> {
         self.mobility.first.get_or_insert(place);
         self.mobility.count += 1;
-        // A network has both ends of each message.
+        // A network writes each message twice, as a send and as a receive, so its limit is twice as high.
         if self.mobility.count > limit::NAMES * if self.is_network { 2 } else { 1 } {
             let many = Diagnostic::limit(format!(
                 "more starts and names in messages than the limit of {}",
@@ -146,7 +146,8 @@ impl Reader<'_> {
         }
     }
 
-    /// For a choreography that has been read whole.
+    /// Refuses a name that is used both for a started process and for a fixed one. Call it once the whole choreography
+    /// is read.
     pub fn check_children(&self) -> Result<(), Diagnostic> {
         for child in &self.mobility.children {
             if let Some(first) = self.roster.first_mention(child.binder) {

@@ -1,4 +1,7 @@
-//! From text to the syntax tree.
+//! Parses the text of a choreography or a network into the syntax tree.
+//!
+//! A `Reader` walks what pest has parsed, and its methods are spread over these files by construct. If pest fails,
+//! `slip.rs` looks for the mistake that the user most likely made.
 
 mod constants;
 mod expression;

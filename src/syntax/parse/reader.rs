@@ -1,4 +1,4 @@
-//! What is kept while one file is read.
+//! Holds the state of the parser while it reads one file.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -27,10 +27,11 @@ pub struct Reader<'a> {
     pub actor: Option<Name>,
     pub is_network: bool,
     pub mobility: Mobility,
-    /// By their variables.
+    /// The sends `p.e -> $x` of this block that have no receive yet, keyed by `x`.
     pub unreceived: IndexMap<Name, Unreceived>,
     pub remarks: Vec<Diagnostic>,
-    /// The shortest numbers and variables, of which a file can hold millions.
+    /// The operands of one or two bytes that have been read. A file can hold millions, so equal ones share their
+    /// memory.
     pub atoms: RefCell<FxHashMap<String, Expr>>,
     pub expansion: Expansion,
     /// An empty memory with the functions of the file, for what is computed at load.
@@ -45,8 +46,10 @@ pub struct Reader<'a> {
     pub ranges: FxHashMap<Span, Span>,
     /// How many conditionals are around what is being read.
     pub conditionals: usize,
+    /// The labels that have had a warning for being spelt like a constant.
     pub doubted_labels: FxHashSet<Span>,
-    /// In a `--set` or a breakpoint, where a member may be written as the screen names it.
+    /// Whether the text is a `--set` or a breakpoint. There a member may be written as the screen shows it, such as
+    /// `w1`.
     pub is_outside_file: bool,
 }
 
@@ -75,7 +78,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The code is the file's text, `without_comments`.
+    /// Runs a rule of the grammar. `code` must be the file's text after `without_comments`.
     pub fn run<'c>(&self, rule: Rule, code: &'c str) -> Result<Pairs<'c>, Refusal> {
         Grammar::parse(rule, code).map_err(|error| {
             let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;

@@ -1,4 +1,4 @@
-//! Lexical scope: which definition a call reaches, and which names are parameters.
+//! Resolves names by lexical scope: which definition a call reaches, and which names are parameters.
 
 use rustc_hash::FxHashMap;
 
@@ -10,16 +10,16 @@ use crate::value::Name;
 #[derive(Default)]
 pub struct Scopes {
     definitions: Vec<Definition>,
-    /// Innermost last.
+    /// The definitions that each open scope declares, with the innermost scope last.
     visible: Vec<FxHashMap<Name, usize>>,
     /// How many definitions have each name.
     uses: FxHashMap<Name, usize>,
-    frame: Frame,
+    current: OpenBody,
 }
 
 /// The body that is being read.
 #[derive(Default)]
-pub struct Frame {
+pub struct OpenBody {
     parameters: Vec<Name>,
     code: Code,
 }
@@ -50,12 +50,12 @@ impl Scopes {
             });
         }
         no_repeats("parameter", own.iter().copied())?;
-        let inherited = self.frame.parameters.len();
+        let inherited = self.current.parameters.len();
         if let Some(&(_, place)) = own.get(limit::PROCESSES.saturating_sub(inherited)) {
             return Err(Refusal::TooManyProcesses(place));
         }
         let parameters = self
-            .frame
+            .current
             .parameters
             .iter()
             .copied()
@@ -88,22 +88,22 @@ impl Scopes {
         }
     }
 
-    /// Starts on a body, and returns the frame to go back to.
-    pub fn enter(&mut self, definition: usize) -> Frame {
+    /// Starts to read the body of a definition. Returns the enclosing body, which must be given back to `leave`.
+    pub fn enter(&mut self, definition: usize) -> OpenBody {
         let parameters = self.definitions[definition].parameters.clone();
         std::mem::replace(
-            &mut self.frame,
-            Frame {
+            &mut self.current,
+            OpenBody {
                 parameters,
                 code: Code::default(),
             },
         )
     }
 
-    pub fn leave(&mut self, definition: usize, block: Block, outer: Frame) {
+    pub fn leave(&mut self, definition: usize, block: Block, outer: OpenBody) {
         self.definitions[definition].code = Code {
             block,
-            ..std::mem::replace(&mut self.frame, outer).code
+            ..std::mem::replace(&mut self.current, outer).code
         };
     }
 
@@ -112,13 +112,13 @@ impl Scopes {
             definitions: self.definitions,
             main: Code {
                 block,
-                ..self.frame.code
+                ..self.current.code
             },
         }
     }
 
     pub fn parameter(&self, name: Name) -> Option<Who> {
-        self.frame
+        self.current
             .parameters
             .iter()
             .rposition(|parameter| *parameter == name)
@@ -127,15 +127,15 @@ impl Scopes {
 
     /// Adds a name to the scope, until `unbind_from`.
     pub fn bind(&mut self, name: Name) {
-        self.frame.parameters.push(name);
+        self.current.parameters.push(name);
     }
 
     pub fn names_in_scope(&self) -> usize {
-        self.frame.parameters.len()
+        self.current.parameters.len()
     }
 
     pub fn unbind_from(&mut self, position: usize) {
-        self.frame.parameters.truncate(position);
+        self.current.parameters.truncate(position);
     }
 
     pub fn body(&self, definition: usize) -> &Block {
@@ -143,7 +143,7 @@ impl Scopes {
     }
 
     pub fn code(&mut self) -> &mut Code {
-        &mut self.frame.code
+        &mut self.current.code
     }
 
     pub fn find(&self, name: Name) -> Option<usize> {
@@ -196,7 +196,7 @@ impl Scopes {
             arguments,
             place,
         };
-        self.frame.code.calls.push(call.clone());
+        self.current.code.calls.push(call.clone());
         call
     }
 }

@@ -1,4 +1,7 @@
 //! Turns the place where the grammar gave up into the slip that was most likely made there.
+//!
+//! A slip is a common mistake that has a message of its own. Each recogniser looks at the tokens around the error, and
+//! the first that matches gives the message. So the order of the list matters.
 
 use super::grammar::Rule;
 use super::surroundings::{Surroundings, ends_instruction};
@@ -88,7 +91,7 @@ impl Surroundings<'_> {
         })
     }
 
-    /// `Loop(3)`
+    /// Recognises a value that is passed to a procedure, as in `Loop(3)`.
     fn value_as_argument(&self) -> Option<Diagnostic> {
         let texts = self.texts();
         let is_call = matches!(texts[..], [name, "(", ..] if !matches!(name, "if" | "assert" | "ensure"))
@@ -160,7 +163,8 @@ impl Surroundings<'_> {
                 "name a process, as in `p.e -> q` or `p.e -> q.x`",
             ),
             "," if self.names_another_receiver() => {
-                let (first, second) = (self.instruction[arrow + 1].text, self.ahead()[1]);
+                let first = self.instruction[arrow + 1].text;
+                let second = self.ahead()[1];
                 let several = self.here("several receivers go in braces", "");
                 let mut help = format!("write `{{{first}, {second}}}` after the arrow");
                 if let [".", cell] = self.texts()[arrow + 2..] {
@@ -179,7 +183,7 @@ impl Surroundings<'_> {
         Some(self.here(title, "").help(help))
     }
 
-    /// The two ways to write procedures, in one file.
+    /// Recognises a file that mixes `def X = … in …` with `def X { … } main { … }`.
     fn mixed_definitions(&self) -> Option<Diagnostic> {
         if let Some(word) = self.previous.filter(|word| {
             word.text == "in" && self.wants(Rule::want_arrow) && self.instruction.is_empty()
@@ -281,7 +285,7 @@ impl Surroundings<'_> {
         }
     }
 
-    /// `p -> q.*` and `p -> q.5`, which are no selections.
+    /// Recognises `p -> q.*` and `p -> q.5`, where the value stands after the receiver instead of the sender.
     fn nothing_sent(&self) -> Option<Diagnostic> {
         let whole: Vec<_> = self.whole().iter().map(|token| token.text).collect();
         let [p, "->" | "→", q, ".", word] = whole[..] else {
@@ -303,7 +307,7 @@ impl Surroundings<'_> {
         )
     }
 
-    /// `q.g;`, or `n * 2`
+    /// Recognises a value that stands alone as an instruction, such as `q.g;` or `n * 2`.
     fn unused_value(&self) -> Option<Diagnostic> {
         let texts = self.texts();
         if texts.len() == 1
@@ -391,7 +395,8 @@ impl Surroundings<'_> {
         })
     }
 
-    /// `q <p, 1> p?x`, where the grammar reads on into `1 > p`.
+    /// Recognises the missing `|>` in `q <p, 1> p?x`. The grammar fails late there, since it reads `1 > p` as a
+    /// comparison.
     fn missing_triangle(&self) -> Option<Diagnostic> {
         let [process, open, queue @ ..] = &self.instruction[..] else {
             return None;
@@ -466,7 +471,7 @@ impl Surroundings<'_> {
         })
     }
 
-    /// `if p.e then a | b else c`
+    /// Recognises `if p.e then a | b else c`, where the `|` ends the conditional before its `else`.
     fn branch_cut_by_bar(&self) -> Option<Diagnostic> {
         if self.found.text != "else" {
             return None;

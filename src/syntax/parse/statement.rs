@@ -15,13 +15,16 @@ use crate::value::{Expr, Formula, Name, Process, Shape};
 impl Reader<'_> {
     pub fn optional_term(&mut self, pair: Option<Pair>) -> Result<Block, Refusal> {
         let mut block = Block::new();
-        let outer = (self.scopes.names_in_scope(), self.nesting);
+        let outer_names = self.scopes.names_in_scope();
+        let outer_nesting = self.nesting;
         let outer_sends = std::mem::take(&mut self.unreceived);
-        pair.map_or(Ok(()), |pair| self.extend(&mut block, pair))?;
+        if let Some(pair) = pair {
+            self.extend(&mut block, pair)?;
+        }
         self.expect_all_received()?;
         self.unreceived = outer_sends;
-        self.scopes.unbind_from(outer.0);
-        self.nesting = outer.1;
+        self.scopes.unbind_from(outer_names);
+        self.nesting = outer_nesting;
         block.shrink_to_fit();
         Ok(block)
     }
@@ -76,7 +79,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// After a conditional or a loop, a `}` and a new line do for a `;`.
+    /// Requires a `;` after a conditional or a loop, unless it ends with `}` and the next instruction is on a new line.
     fn check_separator(&self, compound: Span, next: Span) -> Result<(), Refusal> {
         let gap = self.file.text(compound.after().to(next.before()));
         let is_closed = self.file.text(compound).ends_with('}') && gap.contains('\n');
@@ -147,7 +150,8 @@ impl Reader<'_> {
             Rule::multicom => {
                 let mut all = Vec::new();
                 for part in parts {
-                    let (rule, place) = (part.as_rule(), self.tight_place(&part));
+                    let rule = part.as_rule();
+                    let place = self.tight_place(&part);
                     all.extend(self.interactions(rule, part.into_inner(), place)?);
                 }
                 Form::Multicom(all)
@@ -237,7 +241,8 @@ impl Reader<'_> {
                 self.named(&next(&mut parts))?,
                 self.label(&next(&mut parts), None),
             ),
-            // The extraction tool nests a sequence inside each selection that it receives.
+            // The extraction tool writes the rest of a sequence inside each offer that has one label. Such offers do
+            // not count towards the limit on nesting, or its longer outputs would be refused.
             Rule::offer if parts.len() == 2 => deep(|| self.offer(parts))?,
             Rule::offer => self.nested(place, |reader| reader.offer(parts))?,
             Rule::communication | Rule::selection | Rule::in_flight => {
@@ -251,7 +256,8 @@ impl Reader<'_> {
         Ok(Statement::new(form, place))
     }
 
-    /// `assert (x)`, where there is no such procedure.
+    /// Reads `assert (x)` as an assertion. The grammar takes it for a call, which it is only if a procedure is named
+    /// `assert`.
     fn bracketed_claim(&self, mut call: Pairs) -> Option<Formula> {
         let word = call.next().filter(|word| word.as_str() == "assert")?;
         let only = call
@@ -267,7 +273,8 @@ impl Reader<'_> {
         })
     }
 
-    /// Who takes a local step. In a behaviour that is nobody in particular, even if the process names itself.
+    /// Reads the process that assigns, asserts or decides. It is `None` in a behaviour, even if the process writes its
+    /// own name.
     fn doer(&mut self, word: Option<&Pair>) -> Result<Option<Who>, Refusal> {
         word.filter(|word| Some(name(word)) != self.actor)
             .map(|word| self.named(word))
@@ -331,7 +338,8 @@ impl Reader<'_> {
             };
             return Ok((self.optional_term(pair.into_inner().next())?, layout));
         }
-        let (start, block) = (self.place(&pair), self.optional_term(Some(pair))?);
+        let start = self.place(&pair);
+        let block = self.optional_term(Some(pair))?;
         let place = block.last().map_or(start, |last| start.to(last.place));
         Ok((
             block,
@@ -344,7 +352,8 @@ impl Reader<'_> {
 
     fn offer(&mut self, mut parts: Pairs) -> Result<Form, Refusal> {
         let from = self.named(&next(&mut parts))?;
-        let (mut labels, mut blocks) = (Vec::new(), Vec::new());
+        let mut labels = Vec::new();
+        let mut blocks = Vec::new();
         for choice in parts {
             let mut parts = choice.into_inner();
             let word = next(&mut parts);

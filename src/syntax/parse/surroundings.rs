@@ -1,4 +1,4 @@
-//! The words and brackets around the place where the grammar gave up.
+//! Gathers the tokens and brackets around a syntax error, for the recognisers of slips to look at.
 
 use pest::Parser;
 
@@ -11,7 +11,7 @@ use crate::syntax::{Diagnostic, SourceFile};
 pub struct Surroundings<'a> {
     pub file: &'a SourceFile,
     pub expected: &'a [Rule],
-    /// Empty at the end of the file.
+    /// The token at which the grammar gave up. Its text is empty at the end of the file.
     pub found: Token<'a>,
     pub previous: Option<Token<'a>>,
     /// The tokens of this instruction before the one found.
@@ -27,9 +27,12 @@ pub struct Surroundings<'a> {
 impl<'a> Surroundings<'a> {
     pub fn new(file: &'a SourceFile, at: usize, expected: &'a [Rule]) -> Surroundings<'a> {
         let text = &file.source.text;
-        let (mut instruction, mut open_brackets, mut open_definitions) =
-            (Vec::new(), Vec::new(), Vec::new());
-        let (mut previous, mut found, mut is_network) = (None::<Token>, None, false);
+        let mut instruction = Vec::new();
+        let mut open_brackets = Vec::new();
+        let mut open_definitions = Vec::new();
+        let mut previous = None::<Token>;
+        let mut found = None;
+        let mut is_network = false;
         let mut is_init = false;
         for token in tokens(text) {
             if token.end() > at {
@@ -73,8 +76,10 @@ impl<'a> Surroundings<'a> {
         }
     }
 
+    /// Whether the grammar could have gone on with this rule at the place of the error.
     pub fn wants(&self, rule: Rule) -> bool {
-        // Where two alternatives fail at its start, pest names a rule in place of what that starts with.
+        // If several alternatives fail at the start of a rule, pest reports that rule instead of them. These rules all
+        // expect a name there.
         let starts_with_process = [Rule::initial, Rule::input, Rule::mention];
         if rule == Rule::name
             && starts_with_process
@@ -83,7 +88,7 @@ impl<'a> Surroundings<'a> {
         {
             return true;
         }
-        // An operator could follow any value. That says nothing of the slip where a sign plainly ends the value.
+        // The grammar expects an operator after every value. That is no clue if the token found plainly ends the value.
         let ends_value = matches!(self.found.text, ";" | "->" | ")" | "," | "}" | "then");
         self.expected.contains(&rule) && !(rule == Rule::equality && ends_value)
     }
@@ -92,7 +97,7 @@ impl<'a> Surroundings<'a> {
         Span::new(self.file.base + token.start, self.file.base + token.end())
     }
 
-    /// Just after the last token that made sense.
+    /// The empty place just after the last token that the grammar accepted.
     pub fn gap(&self) -> Span {
         self.place(self.previous.unwrap_or(self.found)).after()
     }
@@ -178,7 +183,7 @@ impl<'a> Surroundings<'a> {
     }
 }
 
-/// The end of the file is the empty text.
+/// Whether a token ends an instruction. The empty text stands for the end of the file.
 pub fn ends_instruction(text: &str) -> bool {
     matches!(text, "" | ";" | "}" | "|" | "else" | "in")
 }

@@ -1,4 +1,5 @@
-//! Words, signs and comments: for the grammar's input, and for looking around a place that it has read.
+//! A small tokeniser. It blanks out comments for the grammar, and lets errors and edits look at the text around a
+//! place.
 
 use std::borrow::Cow;
 
@@ -8,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::base::limit;
 use crate::value::Name;
 
-/// One name for all the ways to spell it.
+/// Gives one name for all the Unicode spellings of a word, so that `x′` and `x'` are the same.
 pub fn normalise(word: &str) -> Name {
     match word {
         _ if word.is_ascii() => Name::new(word),
@@ -58,10 +59,12 @@ const SIGNS: [&str; 14] = [
     "-->", "->", "<-", "=>", ":=", "==", "!=", "<=", ">=", "||", "&&", "|>", "/*", "~>",
 ];
 
-/// A string is one token, comments are skipped, and one that is not closed yields just its opening.
+/// Splits a text into tokens, and skips its comments. A string is one token. A string or a comment that is never closed
+/// gives only its opening sign.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text;
-    // The end of the line of a string that is not closed. Looking for it again at each quote would be quadratic.
+    // After a string that is not closed, this is the end of its line. We do not look for closing quotes again before
+    // it, since that would take quadratic time.
     let mut unclosed_until = 0;
     std::iter::from_fn(move || {
         loop {
@@ -100,8 +103,8 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     })
 }
 
-/// The text that the grammar reads, with every byte in its place. Looking for a comment between any two tokens would
-/// take a quarter of the parser's time.
+/// Blanks out the comments of a text, and keeps every other byte in its place. If the grammar had to look for a comment
+/// between any two tokens, that would take a quarter of its time.
 pub fn without_comments(text: &str) -> Cow<'_, str> {
     let may_matter = |byte: u8| matches!(byte, b'/' | b'#' | b'"' | 0x80..);
     let mut code = Cow::Borrowed(text);
@@ -113,7 +116,7 @@ pub fn without_comments(text: &str) -> Cow<'_, str> {
         let mut length = first.len_utf8();
         if let Some(comment) = comment_length(rest) {
             length = comment;
-            // Form feeds, since a comment counts neither as a blank nor as the end of a line.
+            // We fill it with form feeds, so that the grammar takes it neither for a blank nor for the end of a line.
             code.to_mut()
                 .replace_range(at..at + length, &"\u{c}".repeat(length));
         } else if rest.starts_with("/*") {
@@ -124,7 +127,7 @@ pub fn without_comments(text: &str) -> Cow<'_, str> {
         } else if QUOTES.contains(&first) {
             match string_length(rest, first) {
                 Some(string) => length = string,
-                // The grammar stops here.
+                // The string is not closed, so the grammar will not read past it.
                 None => break,
             }
         }
@@ -158,7 +161,8 @@ pub fn bracketed(text: &str) -> Option<std::ops::Range<usize>> {
     Some(inside.first()?.start..inside.last()?.end())
 }
 
-/// Where a text passes the limit on its density. The parser cannot be stopped once it runs out of memory.
+/// The byte at which a text has more tokens than the limit allows, if it does. We check before parsing, since the
+/// parser cannot be stopped once it runs out of memory.
 pub fn too_dense(text: &str) -> Option<usize> {
     const HEAVIEST: usize = 3;
     let weight = |token: &Token| match token.text {
@@ -167,21 +171,20 @@ pub fn too_dense(text: &str) -> Option<usize> {
         _ if token.is_word() || token.text.starts_with(QUOTES) => 1,
         _ => 2,
     };
+    if text.len() * HEAVIEST <= limit::SYNTAX_WEIGHT {
+        return None;
+    }
     let mut total = 0;
-    let mut counted = tokens(if text.len() * HEAVIEST > limit::SYNTAX_WEIGHT {
-        text
-    } else {
-        ""
-    });
-    counted
-        .find(|token| {
-            total += weight(token);
-            total > limit::SYNTAX_WEIGHT
-        })
-        .map(|token| token.start)
+    for token in tokens(text) {
+        total += weight(&token);
+        if total > limit::SYNTAX_WEIGHT {
+            return Some(token.start);
+        }
+    }
+    None
 }
 
-/// Of a comment that the text starts with, if it is closed.
+/// The length of the comment that a text starts with. It is `None` if there is none, or if it is never closed.
 fn comment_length(text: &str) -> Option<usize> {
     if text.starts_with("//") || text.starts_with('#') {
         return Some(text.find('\n').unwrap_or(text.len()));

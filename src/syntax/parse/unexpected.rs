@@ -1,11 +1,11 @@
-//! What is said when no slip is recognised: only what was found, and what could have been read.
+//! Words a syntax error in which no slip is recognised. It says only what was expected and what was found.
 
 use super::grammar::Rule;
 use super::surroundings::Surroundings;
 use crate::syntax::Diagnostic;
 
 impl Surroundings<'_> {
-    /// What could come before the closing bracket.
+    /// What the grammar expects inside the bracket that is open, and the help to go with that.
     fn unfinished(&self) -> (&'static str, &'static str) {
         let in_angles = self
             .instruction
@@ -143,7 +143,7 @@ impl Surroundings<'_> {
             true => phrase.0 == Rule::actor,
             false => self.wants(phrase.0),
         });
-        // What was found is never what was lacking.
+        // Skip a phrase that would give a message such as "expected `,`, found `,`".
         let is_other =
             |phrase: &&(Rule, &str, &str)| !phrase.1.contains(&format!("`{}`", self.found.text));
         let (_, wanted, help) = possible.find(is_other).unwrap_or(&phrases[0]);

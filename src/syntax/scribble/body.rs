@@ -1,4 +1,4 @@
-//! Reads the statements of a protocol.
+//! Reads the statements of a Scribble protocol.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -8,7 +8,7 @@ use super::module::{Module, Protocol};
 use crate::base::{Span, closest, count, deep, limit, list};
 use crate::choreography::{Layout, Spelling};
 use crate::syntax::ast::{Block, Conditional, Content, Form, Interaction, Statement, Who};
-use crate::syntax::lint::MOST;
+use crate::syntax::lint::MOST_WARNINGS;
 use crate::syntax::parse::{Scopes, no_repeats};
 use crate::syntax::{Diagnostic, Refusal, normalise};
 use crate::value::{Expr, Formula, Name, Shape};
@@ -16,10 +16,10 @@ use crate::value::{Expr, Formula, Name, Shape};
 pub struct BodyReader<'a> {
     module: &'a Module<'a>,
     pub scopes: Scopes,
-    /// By the position of a protocol.
+    /// The number of the definition for each protocol, keyed by the protocol's position in the file.
     definitions: &'a FxHashMap<usize, usize>,
     roles: IndexMap<Name, Who, FxBuildHasher>,
-    /// Innermost last.
+    /// The `rec` blocks around the statement that is being read, with the innermost last.
     loops: Vec<Loop>,
     nesting: usize,
     pub remarks: Vec<Diagnostic>,
@@ -28,7 +28,7 @@ pub struct BodyReader<'a> {
 struct Loop {
     name: Name,
     definition: usize,
-    /// Its `continue`s that nothing has been seen to follow.
+    /// The `continue`s of this loop that, so far, no statement follows.
     last_continues: Vec<Span>,
 }
 
@@ -81,11 +81,12 @@ impl<'a> BodyReader<'a> {
         Ok(block)
     }
 
-    /// A `continue` is a call, so it comes back to what follows it.
+    /// Warns of a `continue` that a statement follows. We read `continue` as a call, so that statement would still run
+    /// later.
     fn warn_of_continues(&mut self, block: Span, follows: Span) {
         for open in &mut self.loops {
             if let Some(early) = open.last_continues.pop_if(|last| block.contains(*last))
-                && self.remarks.len() < MOST
+                && self.remarks.len() < MOST_WARNINGS
             {
                 let warning = Diagnostic::warning(format!(
                     "`continue {}` is not the last thing in its `rec`",
@@ -135,7 +136,7 @@ impl<'a> BodyReader<'a> {
         })
     }
 
-    /// A role that acts here.
+    /// Reads a role that acts here, and so belongs to the `pn` of the body.
     fn actor(&mut self, word: &Pair) -> Result<Who, Diagnostic> {
         let who = self.role(word)?;
         self.scopes.code().names.insert(who);
@@ -143,7 +144,8 @@ impl<'a> BodyReader<'a> {
     }
 
     fn message(&mut self, pair: &Pair) -> Result<Form, Refusal> {
-        let (place, label) = (self.place(pair), label(&part(pair, Rule::signature)));
+        let place = self.place(pair);
+        let label = label(&part(pair, Rule::signature));
         let words: Vec<_> = parts(pair, Rule::name).collect();
         no_repeats(
             "receiver",
@@ -179,13 +181,12 @@ impl<'a> BodyReader<'a> {
         })
     }
 
-    /// Each branch but the last is the `then` of a conditional, and the rest are its `else`.
+    /// Reads a choice as a chain of conditionals. Each branch but the last is a `then`, and the later branches are its
+    /// `else`.
     fn choice(&mut self, pair: &Pair) -> Result<Statement, Refusal> {
         let chooser = part(pair, Rule::chooser);
-        let (word, blocks) = (
-            part(&chooser, Rule::name),
-            parts(pair, Rule::block).collect::<Vec<_>>(),
-        );
+        let word = part(&chooser, Rule::name);
+        let blocks = parts(pair, Rule::block).collect::<Vec<_>>();
         if let [only] = &blocks[..] {
             self.role(&word)?;
             return Ok(Statement::new(
@@ -199,7 +200,8 @@ impl<'a> BodyReader<'a> {
             .chain(parts(pair, Rule::or))
             .map(|head| self.place(&head))
             .collect();
-        let (outer, mut branches) = (self.nesting, Vec::new());
+        let outer = self.nesting;
+        let mut branches = Vec::new();
         for block in &blocks {
             branches.push(self.block(block)?);
             self.nesting += 1;
@@ -255,7 +257,8 @@ impl<'a> BodyReader<'a> {
     }
 
     fn continuation(&mut self, pair: &Pair) -> Result<Form, Refusal> {
-        let (word, place) = (part(pair, Rule::name), self.place(pair));
+        let word = part(pair, Rule::name);
+        let place = self.place(pair);
         let wanted = name(&word);
         let Some(open) = self.loops.iter_mut().rfind(|open| open.name == wanted) else {
             let help = match closest(
@@ -280,10 +283,8 @@ impl<'a> BodyReader<'a> {
     }
 
     fn call(&mut self, pair: &Pair) -> Result<Form, Refusal> {
-        let (words, place) = (
-            parts(pair, Rule::name).collect::<Vec<_>>(),
-            self.place(pair),
-        );
+        let words = parts(pair, Rule::name).collect::<Vec<_>>();
+        let place = self.place(pair);
         let callee = self.module.callee(&words[0])?;
         let Protocol {
             name: (called, declared),
@@ -335,9 +336,11 @@ fn label(signature: &Pair) -> Name {
     normalise(&format!("{stem}({})", types.join(", ")))
 }
 
-/// A variable for each branch, named after its first message or else its number.
+/// Makes up a guard for each branch, such as `pick_quote`. It is named after the branch's first message, or else its
+/// number.
 fn guards(branches: &[Block]) -> Vec<Name> {
-    let (mut guards, mut taken) = (Vec::new(), FxHashSet::default());
+    let mut guards = Vec::new();
+    let mut taken = FxHashSet::default();
     for (at, branch) in branches.iter().enumerate() {
         let first = match branch.first().map(|statement| &statement.form) {
             Some(Form::Interaction(only)) => Some(only),

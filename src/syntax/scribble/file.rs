@@ -19,7 +19,7 @@ pub fn parse(
 ) -> Result<Document, Refusal> {
     let module = Module::read(file)?;
     let chosen = module.choose(wanted)?;
-    // The names in the protocols that do not run have to be right too.
+    // We first read all the protocols, only to report errors in those that do not run too.
     let all = (0..module.protocols.len()).collect();
     let (_, mut remarks) = module.unit(chosen, &all, &mut Roster::default())?;
     remarks.extend(pragmas(file));
@@ -35,7 +35,8 @@ pub fn parse(
 }
 
 impl Module<'_> {
-    /// The chosen protocol on its own roles, with some protocols as procedures.
+    /// Builds a unit that runs the chosen protocol on its own roles. The protocols in `procedures` become its
+    /// definitions.
     fn unit(
         &self,
         chosen: usize,
@@ -45,11 +46,12 @@ impl Module<'_> {
         let main = &self.protocols[chosen];
         let mut processes = Vec::new();
         for &(role, place) in &main.roles {
-            // A role that is declared is no misspelling, however seldom it is named.
+            // We count two mentions, since a process that is named only once gets a warning about its spelling.
             roster.mention(role, place)?;
             processes.push(Who::Process(roster.mention(role, place)?));
         }
-        let (mut scopes, mut definitions) = (Scopes::default(), FxHashMap::default());
+        let mut scopes = Scopes::default();
+        let mut definitions = FxHashMap::default();
         for &at in procedures {
             let protocol = &self.protocols[at];
             definitions.insert(at, scopes.declare(protocol.name, &protocol.roles)?);

@@ -1,4 +1,4 @@
-//! The parser that pest makes of the grammar, and ways to take its parts.
+//! The parser that pest generates from `scribble.pest`, and helpers that take its results apart.
 
 use pest::Parser;
 
@@ -13,7 +13,7 @@ pub struct ScribbleGrammar;
 pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 pub type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 
-/// Told by how the text starts, so that it works on standard input too.
+/// Whether a text is Scribble. We look at how it starts, since standard input has no extension.
 pub fn is_scribble(text: &str) -> bool {
     ScribbleGrammar::parse(Rule::opening, text).is_ok_and(|opening| !opening.is_empty())
 }
@@ -37,7 +37,8 @@ pub fn part<'a>(pair: &Pair<'a>, rule: Rule) -> Pair<'a> {
         .expect("the grammar puts a part here")
 }
 
-/// The name of a role or a procedure, changed only if `project` could not print it so that it reads back.
+/// Reads the name of a role or a procedure. A name that our own language cannot spell, such as `if` or `a.b`, is
+/// changed, so that the output of `project` can be read back.
 pub fn name(word: &Pair) -> Name {
     let text = word.as_str().replace('.', "_");
     // `if'` gets a prime too, or it would become the same name as `if`.

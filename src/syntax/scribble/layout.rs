@@ -1,19 +1,19 @@
-//! Where things stand in a file that has loaded, for those who speak of it or edit it.
+//! Finds the choices and the protocols of a Scribble file that has loaded, for messages and edits to refer to.
 
 use super::grammar::{Pairs, Rule, part, parts, place};
 use super::module::run;
 use crate::base::Span;
-use crate::syntax::SourceFile;
+use crate::syntax::{SourceFile, on_large_stack};
 
 pub struct Choice {
-    /// `choice at A`
+    /// The place of `choice at A`.
     pub head: Span,
-    /// With their braces.
+    /// The place of each branch, including its braces.
     pub branches: Vec<Span>,
 }
 
 pub(super) fn lines(file: &SourceFile) -> Option<Pairs<'_>> {
-    stacker::grow(64 << 20, || run(file).ok())
+    on_large_stack(|| run(file).ok())
 }
 
 pub fn choices(file: &SourceFile) -> Vec<Choice> {
@@ -31,7 +31,7 @@ pub fn choices(file: &SourceFile) -> Vec<Choice> {
     choices
 }
 
-/// The names of those that are not `aux`.
+/// The names of the protocols that are not `aux`.
 pub fn protocols(file: &SourceFile) -> Vec<String> {
     let mut names = Vec::new();
     for line in lines(file).into_iter().flatten() {

@@ -1,4 +1,4 @@
-//! Global protocols in Scribble, read into the tree that a choreography has.
+//! Reads Scribble's global protocols into the same syntax tree as a choreography.
 
 mod body;
 mod file;

@@ -1,4 +1,4 @@
-//! The declarations of a file, and finding protocols among them.
+//! Reads the declarations of a Scribble file, and looks up its protocols.
 
 use indexmap::{IndexMap, IndexSet};
 use pest::Parser;
@@ -24,7 +24,7 @@ pub struct Protocol<'a> {
     pub body: Pair<'a>,
 }
 
-/// The lines of a file that has only what chordbg reads.
+/// Parses a file into its declarations. It refuses a file that is too large, or uses a construct that chordbg lacks.
 pub fn run(file: &SourceFile) -> Result<Pairs<'_>, Refusal> {
     if file.source.text.len() > limit::SCRIBBLE_BYTES {
         let title = format!(
@@ -144,7 +144,8 @@ impl<'a> Module<'a> {
 
     /// The protocols that a run of this one can call. It is among them only if it is recursive.
     pub fn called_from(&self, first: usize) -> Result<IndexSet<usize>, Diagnostic> {
-        let (mut called, mut pending) = (IndexSet::new(), vec![first]);
+        let mut called = IndexSet::new();
+        let mut pending = vec![first];
         while let Some(caller) = pending.pop() {
             let inside = self.protocols[caller].body.clone().into_inner().flatten();
             for call in inside.filter(|pair| pair.as_rule() == Rule::call) {

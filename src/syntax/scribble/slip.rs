@@ -1,4 +1,4 @@
-//! What is said of a file that is not Scribble, or has more of it than chordbg reads.
+//! Words the syntax errors of Scribble, and the errors for constructs that chordbg does not support.
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
@@ -69,7 +69,7 @@ pub fn explain(file: &SourceFile, error: &Error<Rule>) -> Refusal {
     Diagnostic::error(title).at(here, "").help(example).into()
 }
 
-/// The sign that would end a refinement which starts the text, where one may stand.
+/// If the text starts with a refinement and the grammar expects one, returns the sign that should close it.
 fn open_refinement(text: &str, expected: &[Rule]) -> Option<char> {
     let (rule, closing) = match text.chars().next()? {
         '{' => (Rule::constraint, '}'),

@@ -1,4 +1,4 @@
-//! What a file says and a verdict does not cover: refinements, pragmas, and the protocols that do not run.
+//! Tells the user what a verdict on a Scribble file does not cover: refinements, pragmas and the other protocols.
 
 use pest::Parser;
 
@@ -6,9 +6,9 @@ use super::grammar::{Pairs, Rule, ScribbleGrammar, place};
 use super::layout::lines;
 use super::module::Module;
 use crate::base::{list, shell};
-use crate::syntax::{Diagnostic, Severity, SourceFile};
+use crate::syntax::{Diagnostic, Severity, SourceFile, on_large_stack};
 
-/// One note, at the first refinement.
+/// A note that refinements are not checked, placed at the first of them.
 pub fn refinements(file: &SourceFile) -> Option<Diagnostic> {
     let first = lines(file)?.flatten().find(|pair| {
         matches!(
@@ -24,7 +24,7 @@ pub fn refinements(file: &SourceFile) -> Option<Diagnostic> {
 
 /// A note that names the protocols which the chosen one neither is nor calls.
 pub fn other_protocols(file: &SourceFile, wanted: Option<&str>) -> Option<Diagnostic> {
-    let module = stacker::grow(64 << 20, || Module::read(file).ok())?;
+    let module = on_large_stack(|| Module::read(file).ok())?;
     let chosen = module.choose(wanted).ok()?;
     let called = module.called_from(chosen).ok()?;
     let mut others = Vec::new();
@@ -73,7 +73,7 @@ pub fn pragmas(file: &SourceFile) -> Vec<Diagnostic> {
     warnings
 }
 
-/// The comment is such as `(*# One, Other: false #*)`.
+/// Whether a comment such as `(*# One, Other: false #*)` turns on the pragma `name`.
 fn turns_on(comment: &str, name: &str) -> bool {
     comment.split([',', '#']).any(|entry| {
         let (key, value) = entry.split_once(':').unwrap_or((entry, "true"));
