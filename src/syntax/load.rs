@@ -294,7 +294,7 @@ fn expect_constant(
     if declared.contains(&name) {
         return Ok(());
     }
-    let help = match closest(name, declared.into_iter()) {
+    let help = match closest(name, declared) {
         Some(similar) => format!("did you mean `{similar}`?"),
         None => format!("for a variable, name its process too, as in `--set p.{name}=1`"),
     };

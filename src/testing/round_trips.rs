@@ -213,7 +213,7 @@ fn expression(random: &mut fastrand::Rng, depth: u32) -> Expr {
     let mut operand = || expression(random, depth - 1);
     Expr::new(match choice {
         0 => Shape::Int([0, 1, -1, i64::MAX, i64::MIN][detail % 5]),
-        1 => Shape::Bool(detail % 2 == 0),
+        1 => Shape::Bool(detail.is_multiple_of(2)),
         2 => {
             Shape::Text(["", "a\"b\\", "\u{1b}[0m\n\0", "“é” // #", "\u{202e}"][detail % 5].into())
         }
