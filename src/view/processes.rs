@@ -1,4 +1,4 @@
-//! The pane of the processes: each one's memory and behaviour, or why there are none.
+//! The pane of the processes. It shows each one's memory and behaviour, or the errors if there is no projection.
 
 use std::cell::RefCell;
 
@@ -23,19 +23,21 @@ const MOST_LINES: usize = 2_000;
 /// The lines that each process has when they do not all fit.
 const FEWEST_LINES: usize = 2;
 
-/// With each process straight below the one before it.
+/// Lays out the pane with each process directly below the one before it.
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     arranged(scene, room, None).0
 }
 
-/// With each process on the row that it had in the last frame. Also returns the rows, if they are worth keeping.
+/// Lays out the pane with each process on the row that it had in the last frame. It also returns the rows to remember,
+/// unless the pane is zoomed or has to scroll.
 pub fn held(scene: &Scene, room: Room) -> (Sheet<'_>, Option<Rows>) {
     let rows = Some(&scene.viewports.rows).filter(|_| !room.zoomed);
     arranged(scene, room, rows)
 }
 
 fn arranged<'a>(scene: &'a Scene, room: Room, old: Option<&Rows>) -> (Sheet<'a>, Option<Rows>) {
-    let (theme, state) = (scene.theme, scene.state());
+    let theme = scene.theme;
+    let state = scene.state();
     let Some(network) = &state.network else {
         return (unprojectable(scene, room), None);
     };
@@ -110,8 +112,10 @@ pub fn fits(scene: &Scene, room: Room) -> bool {
     shared_out(scene, &actors, room, height).is_some_and(|all| all.iter().all(|own| !own.elided))
 }
 
-/// Each process in its share of some lines. Those that need few leave theirs to the others. `None` if the pane has
-/// to scroll.
+/// Divides `height` lines among the processes by max-min fairness. The one that needs fewest is served first, and gets
+/// at most an equal share of what is left. With 12 lines, needs of 2, 9 and 9 get 2, 5 and 5.
+///
+/// Returns `None` if they do not all fit, so that the pane has to scroll.
 fn shared_out(scene: &Scene, actors: &[&Actor], room: Room, height: usize) -> Option<Vec<Shown>> {
     if room.zoomed || actors.len() > height {
         return None;
@@ -133,7 +137,7 @@ fn shared_out(scene: &Scene, actors: &[&Actor], room: Room, height: usize) -> Op
     Some(all)
 }
 
-/// One process.
+/// Lays out one process in `allowed` lines: its heading with its memory, whom it knows, and its behaviour.
 fn block(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
     let finished = actor.behaviour().is_end();
     let for_memory = if finished {
@@ -169,9 +173,12 @@ fn block(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
     shown
 }
 
-/// With the definitions that it calls if they fit, else an instruction to a line, else run together and elided.
+/// Lays out a behaviour in the fullest form that fits. The first choice is one instruction to a line, followed by the
+/// definitions that it calls. The second drops the definitions, and the last runs the instructions together and cuts
+/// them short.
 fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
-    let (theme, columns) = (scene.theme, room.columns);
+    let theme = scene.theme;
+    let columns = room.columns;
     let called = RefCell::new(IndexSet::<ProcedureId>::new());
     let printer = BehaviourPrinter::styled(theme.terms(room.longest()), |id| {
         called.borrow_mut().insert(id);
@@ -196,7 +203,7 @@ fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown 
     let most = allowed.min(MOST_LINES);
     let mut shown = lay_out(printer.block(actor.behaviour(), columns, most), mark);
     if shown.lines.len() > allowed {
-        // Breaks leave part of each line empty, so less and less of it is tried.
+        // Line breaks waste some space, so we try shorter and shorter summaries until one fits.
         for eighths in [8, 7, 6, 5, 4] {
             let length = allowed * columns.saturating_sub(4) * eighths / 8;
             shown = lay_out(
@@ -229,7 +236,8 @@ fn behaviour(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown 
     shown
 }
 
-/// A process's number, name and memory, on at most some lines. The cell that was just written is never cut off.
+/// Lays out a process's number, name and memory in at most `most` lines. The cell that was just written is never cut
+/// off.
 pub fn heading(
     scene: &Scene,
     r: Process,
@@ -304,7 +312,8 @@ fn unprojectable(scene: &Scene, room: Room) -> Sheet<'_> {
     Sheet::of_lines("No projection", lines)
 }
 
-/// A narrow pane has no room for the source, which the pane beside it shows anyway.
+/// Shows a projection error without its source excerpt. A narrow pane has no room for that, and the pane beside it
+/// shows the program anyway.
 fn error_lines(scene: &Scene, error: &Diagnostic, room: Room) -> Lines {
     let theme = scene.theme;
     let mut title = format!("{} {}", theme.pick("✗", "!"), error.title);

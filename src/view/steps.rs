@@ -1,4 +1,5 @@
-//! The pane of the steps: what each process can do or waits for, under how the run has ended or failed.
+//! The pane of the steps. It lists what each process can do or waits for, and says above that whether the run has
+//! finished or failed.
 
 use ratatui::text::Span;
 
@@ -6,7 +7,7 @@ use super::facts::Pick;
 use super::scene::Scene;
 use super::sheet::{Lines, Room, Sheet, Target};
 use super::theme::{FAINT, Mark};
-use super::wrap::{Spans, blank, width, wrap};
+use super::wrap::{Spans, blank, digits, width, wrap};
 use crate::base::count;
 use crate::explain::{Tone, rule_name};
 use crate::print::{Style, Text};
@@ -15,20 +16,22 @@ use crate::value::{Claim, Next, Process, Step};
 
 #[derive(Clone, Copy)]
 enum Row {
-    /// By its position among the enabled steps.
+    /// An enabled step, by its position among them.
     Enabled(usize),
+    /// A process that has no step.
     Idle(Process),
-    /// So many started processes that have finished.
+    /// One row that stands for this many started processes which have finished.
     Folded(usize),
 }
 
-/// The lines that it needs, given the most that its rows should take.
+/// How many lines the pane needs. Its rows get at most `room.lines` of them, and the verdicts come on top of that.
 pub fn height(scene: &Scene, room: Room) -> usize {
     verdicts(scene, room).len() + rows(scene, room).len().min(room.lines)
 }
 
 fn rows(scene: &Scene, room: Room) -> Vec<Row> {
-    let (mut rows, (listed, folded)) = (Vec::new(), scene.listed(room.zoomed));
+    let (listed, folded) = scene.listed(room.zoomed);
+    let mut rows = Vec::new();
     for r in listed {
         match scene.facts.own(r) {
             own if own.is_empty() => rows.push(Row::Idle(r)),
@@ -39,7 +42,7 @@ fn rows(scene: &Scene, room: Room) -> Vec<Row> {
     rows
 }
 
-/// The end of the run, each failure, and a break of lockstep, in words.
+/// Sentences that report the end of the run, each failure, and a break of lockstep.
 pub fn verdicts(scene: &Scene, room: Room) -> Lines {
     const MOST_LINES: usize = 4;
     let theme = scene.theme;
@@ -78,7 +81,9 @@ pub fn verdicts(scene: &Scene, room: Room) -> Lines {
 }
 
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
-    let (theme, state, facts) = (scene.theme, scene.state(), &scene.facts);
+    let theme = scene.theme;
+    let state = scene.state();
+    let facts = &scene.facts;
     let pinned = verdicts(scene, room);
     let mut rows = rows(scene, room);
     // With more processes than lines, those that can move come first.
@@ -101,7 +106,7 @@ pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     };
 
     let waiting = Waiting::new(state.processes(), &facts.menu.next);
-    let digits = state.processes().len().max(1).ilog10() as usize + 1;
+    let digits = digits(state.processes().len());
     let names = state
         .present()
         .map(|r| Text::from(r).width())
@@ -147,7 +152,8 @@ struct Listing<'a> {
 
 impl Listing<'_> {
     fn row(&self, row: Row) -> Lines {
-        let (scene, theme) = (self.scene, self.scene.theme);
+        let scene = self.scene;
+        let theme = self.scene.theme;
         match row {
             Row::Folded(count) => vec![
                 theme
@@ -156,10 +162,8 @@ impl Listing<'_> {
             ],
             Row::Idle(r) => self.lines(r, Mark::None, self.idle(r), Spans::new()),
             Row::Enabled(at) => {
-                let (step, mark) = (
-                    &scene.facts.enabled[at],
-                    Mark::selected_if(at == scene.selected),
-                );
+                let step = &scene.facts.enabled[at];
+                let mark = Mark::selected_if(at == scene.selected);
                 let (sentence, rules) = match &scene.facts.picks[at] {
                     Some(pick) => (self.branch(at, pick), Spans::new()),
                     None if self.room.columns < 50 => (self.style.step(step), Spans::new()),
@@ -175,7 +179,7 @@ impl Listing<'_> {
         }
     }
 
-    /// `picks 2 of 3, and sends [quit] to seller`
+    /// Describes one branch of a chain of open guards, such as `picks 2 of 3, and sends [quit] to seller`.
     fn branch(&self, at: usize, pick: &Pick) -> Text {
         let own = self.scene.facts.preferred(pick.steps[0].action.process);
         let lead = Text::from(format!(
@@ -190,7 +194,8 @@ impl Listing<'_> {
     }
 
     fn idle(&self, r: Process) -> Spans {
-        let (theme, next) = (self.scene.theme, &self.scene.facts.menu.next[r.index()]);
+        let theme = self.scene.theme;
+        let next = &self.scene.facts.menu.next[r.index()];
         let mut text = self.style.link(next);
         if let Next::Waits(_) = next {
             let chain = self.style.blocked(&self.waiting, r);
@@ -199,7 +204,7 @@ impl Listing<'_> {
                 text = chain;
             }
         }
-        // Where the sides have parted, the network may be stuck in its own way.
+        // Once lockstep is broken, the process may be waiting for something else in the network, so we say both.
         if matches!(self.scene.facts.lockstep, Some(Err(_)))
             && let Some(theirs) = self.scene.facts.menu.follower.get(r.index())
             && self.style.link(theirs).to_string() != self.style.link(next).to_string()
@@ -221,7 +226,8 @@ impl Listing<'_> {
     }
 
     fn lines(&self, r: Process, mark: Mark, sentence: Spans, rules: Spans) -> Lines {
-        let (theme, columns) = (self.scene.theme, self.room.columns);
+        let theme = self.scene.theme;
+        let columns = self.room.columns;
         let mut line = vec![theme.sign(mark), theme.number(r, self.digits), blank(1)];
         line.extend(theme.fit(theme.spans(r), self.names));
         line.push(blank(2));
@@ -240,7 +246,8 @@ impl Listing<'_> {
     }
 }
 
-/// For each side, the rule that takes the step, or that it has no such step or has taken it.
+/// Names the rule that takes the step on each side. A side shows `cannot` if it lacks the step, and `done` if it has
+/// already taken it.
 fn rules(scene: &Scene, step: &Step) -> String {
     let state = scene.state_of_steps();
     let mut rules = String::new();

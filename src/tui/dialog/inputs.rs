@@ -1,4 +1,4 @@
-//! Listing a program's constants, inputs and unknowns, and giving one a value as `--set` does.
+//! The dialog that lists a program's constants, inputs and unknowns, and gives one a value as `--set` does.
 
 use super::field::Field;
 use super::protocol::{Dialog, Reply};
@@ -18,7 +18,7 @@ struct Settable {
     key: String,
     /// Its first value in this run, if it has one.
     value: Option<String>,
-    /// What it is in the program.
+    /// What it is, in words, such as `a constant`.
     kind: String,
     is_set: bool,
 }
@@ -35,12 +35,13 @@ fn key_of(setting: &str) -> String {
 }
 
 impl Inputs {
-    /// `None` if there is nothing to list.
+    /// Returns `None` if there is nothing to list.
     pub fn new(scene: &Scene) -> Option<Inputs> {
         let tree = &scene.history.tree;
         let first = tree.state(tree.root(scene.history.current()));
         let setup = &first.program.setup;
-        // An input that has been set is an input no more, so the list comes from the program without those settings.
+        // A program no longer lists an input once it has been set. So we load it without those settings to get the full
+        // list.
         let mut unset = setup.clone();
         unset
             .settings
@@ -97,7 +98,7 @@ impl Inputs {
         })
     }
 
-    /// Runs the program again with the typed value. With none typed, the picked one is no longer set.
+    /// Runs the program again with the typed value. If nothing was typed, the picked entry's setting is removed.
     fn apply(&self, scene: &mut Scene) -> Reply {
         let key = &self.all[self.cursor].key;
         let old = &scene.state().program.setup;

@@ -1,4 +1,4 @@
-//! Stepping one side, walking through the rewriting, and changing inputs.
+//! Tests stepping one side, walking through the rewriting, and changing inputs.
 
 use super::*;
 
