@@ -34,7 +34,7 @@ use crate::value::{
 };
 
 /// The paper's `C, σ`.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Choreography {
     pub term: Sequence,
     pub procedures: Rc<Procedures>,
@@ -51,7 +51,7 @@ impl Choreography {
         }
     }
 
-    /// The moves by which the search finds what a process does next.
+    /// The moves of the search for a process's next step, which the debugger shows as an explanation.
     pub fn route(&self, r: Process) -> Vec<Hop<'_>> {
         HeadSearch::new(&self.procedures, r).route(&self.term)
     }
@@ -99,7 +99,7 @@ impl Choreography {
         }
     }
 
-    /// The processes whose part of the term changes when this one decides.
+    /// The processes in the conditional that this one is about to decide. The decision may change what they do next.
     pub fn revealed_by(&self, decider: Process) -> ProcessSet {
         let mut revealed = ProcessSet::default();
         for hop in self.route(decider) {
@@ -139,7 +139,8 @@ impl Choreography {
         }
     }
 
-    /// Com and Sel. `offered` finds the communication that one process is ready to make to another.
+    /// What a process does next under the rules Com and Sel. `offered` finds the communication that one process is
+    /// ready to make to another.
     fn synchronous<'a>(
         &'a self,
         r: Process,

@@ -17,7 +17,7 @@ use crate::base::{Span, deep};
 use crate::value::{Branch, Formula, Name, ProcedureId, Process};
 
 /// The first thing that a process has to do.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Head<'a> {
     Send(&'a Interaction),
     Receive(&'a Interaction),
@@ -36,8 +36,8 @@ pub enum Head<'a> {
     Finished,
 }
 
-/// One move of a search. In order, they are the derivation of the step that it found.
-#[derive(Clone, Copy)]
+/// One move of the search. Read in order, the moves explain why the step that it found is enabled.
+#[derive(Clone, Copy, Debug)]
 pub enum Hop<'a> {
     /// Past this many instructions at the start of a sequence.
     Past(&'a Sequence, usize),

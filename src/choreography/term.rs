@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
@@ -14,7 +15,7 @@ use crate::value::{
 };
 
 /// The paper's `η`: a communication or a selection, before or after its send.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Interaction {
     pub from: Process,
     pub to: Process,
@@ -38,7 +39,7 @@ pub enum Half {
 }
 
 /// How an interaction was written, so that it can be printed the same way. This has no effect on a run.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Spelling {
     /// `p -> q: e`
     pub has_colon: bool,
@@ -46,7 +47,7 @@ pub struct Spelling {
     pub is_multicast: bool,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Payload {
     /// `p.e -> q`
     Expression(Formula),
@@ -154,7 +155,7 @@ impl Interaction {
 }
 
 /// Everything about a conditional except its branches. Steps inside the branches do not change it, so it is shared.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Test {
     pub decider: Process,
     pub guard: Formula,
@@ -165,14 +166,14 @@ pub struct Test {
     pub otherwise: Option<Layout>,
 }
 
-/// How a branch was written, so that an instruction can be suggested for it.
-#[derive(Clone, Copy)]
+/// Where a branch was written and whether it has brackets. A repair needs this to suggest an edit of the text.
+#[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub place: Span,
     pub bracketed: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Conditional {
     pub test: Rc<Test>,
     branches: [Sequence; 2],
@@ -205,6 +206,7 @@ impl Drop for Conditional {
 }
 
 /// `p start w; C`
+#[derive(Debug)]
 pub struct Start {
     pub parent: Process,
     /// The name from which the child's own name is made: a child `w` of `p` is called `p/w`.
@@ -230,6 +232,7 @@ impl Drop for Start {
     }
 }
 
+#[derive(Debug)]
 pub struct Call {
     pub procedure: ProcedureId,
     pub signature: Signature,
@@ -242,6 +245,7 @@ pub struct Call {
 
 /// The started processes that a call passes. A procedure has a copy for each list of fixed arguments, so only these are
 /// left to substitute.
+#[derive(Debug)]
 pub struct Passed {
     pub names: Rc<[Process]>,
     /// For each name, whether it is in the `pn` of the body.
@@ -278,6 +282,7 @@ impl Call {
     }
 }
 
+#[derive(Debug)]
 pub enum Instruction {
     Interaction(Interaction),
     /// Two or more interactions.
@@ -443,14 +448,15 @@ impl Instruction {
     }
 }
 
-/// The positions of the interactions that a process takes part in, in the order in which it does: all its sends,
-/// then all its receives.
+/// The positions in a multicom of the interactions that a process takes part in. It does all its sends first, and then
+/// all its receives, and they are returned in that order.
 pub fn turns(interactions: &[Interaction], r: Process) -> impl DoubleEndedIterator<Item = usize> {
     let sends = (0..interactions.len()).filter(move |&at| interactions[at].is_unsent_by(r));
     sends.chain((0..interactions.len()).filter(move |&at| interactions[at].is_received_by(r)))
 }
 
 /// `def X = C`
+#[derive(Debug)]
 pub struct Procedure {
     pub signature: Signature,
     /// The arguments of this copy: first those of the definitions around it, then its own.
@@ -476,7 +482,7 @@ impl Procedure {
 pub type Part = (ProcedureId, Process);
 
 /// For each part, the started parameters of its procedure that it has to know, by their position.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Knowledge(pub(super) FxHashMap<Part, BTreeSet<usize>>);
 
 impl Knowledge {
@@ -486,7 +492,7 @@ impl Knowledge {
 }
 
 /// The definitions of a choreography. They never change, and never block a step.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Procedures {
     /// A copy of each definition for each list of fixed processes that it is called with.
     pub specialised: Vec<Procedure>,
@@ -499,6 +505,20 @@ pub struct Procedures {
 }
 
 impl Procedures {
+    /// Every instruction of these procedures and of `main`, nested ones included, in no particular order.
+    pub fn instructions_with<'a>(&'a self, main: &'a Sequence) -> Vec<&'a Instruction> {
+        let mut pending = vec![main];
+        pending.extend(self.specialised.iter().map(|procedure| &procedure.body));
+        let mut all = Vec::new();
+        while let Some(sequence) = pending.pop() {
+            for instruction in sequence.iter() {
+                pending.extend(instruction.sequences());
+                all.push(&**instruction);
+            }
+        }
+        all
+    }
+
     /// The positions of the started parameters whose names the process of a part has to be given.
     pub fn needs(&self, part: Part) -> impl Iterator<Item = usize> {
         self.knowledge
@@ -517,6 +537,12 @@ impl std::ops::Index<ProcedureId> for Procedures {
 
     fn index(&self, id: ProcedureId) -> &Procedure {
         &self.specialised[id.index()]
+    }
+}
+
+impl fmt::Debug for Sequence {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
     }
 }
 

@@ -11,7 +11,7 @@ use super::{Half, Instruction, Payload, Procedures, Sequence, Test};
 use crate::base::{Span, deep};
 use crate::value::{Message, Name, ProcedureId, Process, ProcessSet};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum IllFormed {
     /// A message in flight comes after an unsent communication on its channel.
     Overtakes {

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::base::{Span, closest};
-use crate::choreography::{Hop, Instruction, Sequence};
-use crate::network::{Behaviour, Prefix};
+use crate::choreography::{Hop, Instruction};
+use crate::network::Prefix;
 use crate::run::{Program, State};
 use crate::syntax;
 use crate::value::{Joint, Name, Shape, Step, Value};
@@ -243,51 +243,37 @@ fn procedures(program: &Program) -> Vec<Name> {
         .collect()
 }
 
-/// Where steps are written, on the side that leads.
+/// The source spans of all the instructions that are steps, on the side that leads.
 fn places(program: &Program) -> Vec<Span> {
     let mut places = Vec::new();
     if let Some(choreography) = &program.choreography {
-        let bodies = choreography
+        for instruction in choreography
             .procedures
-            .specialised
-            .iter()
-            .map(|procedure| &procedure.body);
-        let mut pending: Vec<&Sequence> = bodies.chain([&choreography.term]).collect();
-        while let Some(sequence) = pending.pop() {
-            for instruction in sequence.iter() {
-                pending.extend(instruction.sequences());
-                places.extend(
-                    instruction
-                        .interactions()
-                        .iter()
-                        .map(|interaction| interaction.place),
-                );
-                match &**instruction {
-                    Instruction::Assignment { place, .. }
-                    | Instruction::Assertion { place, .. } => places.push(*place),
-                    Instruction::Start(start) => places.push(start.place),
-                    Instruction::Conditional(conditional) => places.push(conditional.test.place),
-                    Instruction::Interaction(_)
-                    | Instruction::Multicom(_)
-                    | Instruction::Call(_)
-                    | Instruction::Parallel(_) => {}
+            .instructions_with(&choreography.term)
+        {
+            for interaction in instruction.interactions() {
+                places.push(interaction.place);
+            }
+            match instruction {
+                Instruction::Assignment { place, .. } | Instruction::Assertion { place, .. } => {
+                    places.push(*place)
                 }
+                Instruction::Start(start) => places.push(start.place),
+                Instruction::Conditional(conditional) => places.push(conditional.test.place),
+                Instruction::Interaction(_)
+                | Instruction::Multicom(_)
+                | Instruction::Call(_)
+                | Instruction::Parallel(_) => {}
             }
         }
         return places;
     }
     for actor in program.network.iter().flat_map(|network| &network.actors) {
-        let bodies = actor
-            .definitions
-            .0
-            .values()
-            .map(|definition| &definition.body);
-        let nodes = bodies.chain([actor.folded()]).flat_map(Behaviour::nodes);
-        places.extend(
-            nodes
-                .filter(|node| !matches!(node.prefix, Prefix::Call(..)))
-                .map(|node| node.place),
-        );
+        for node in actor.nodes() {
+            if node.prefix.callee().is_none() {
+                places.push(node.place);
+            }
+        }
     }
     places
 }

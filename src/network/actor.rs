@@ -11,7 +11,7 @@ use crate::value::{
 };
 
 /// The paper's `p ▷ B` with its memory.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Actor {
     pub process: Process,
     pub memory: Memory,
@@ -171,6 +171,13 @@ impl Actor {
         mentions
             .filter(|&other| !other.is_bound() && other != self.process)
             .collect()
+    }
+
+    /// Every node of its procedures and of its current behaviour.
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        let definitions = self.definitions.0.values();
+        let bodies = definitions.map(|definition| &definition.body);
+        bodies.chain([&self.folded]).flat_map(Behaviour::nodes)
     }
 
     /// Moves past its own part of an enabled step. In a synchronous communication, both the sender and the receiver do.

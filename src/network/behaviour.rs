@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
@@ -16,7 +17,7 @@ use crate::base::{Fingerprint, Span};
 use crate::value::{Formula, Name, ProcedureId, Process, Signature};
 
 /// What a behaviour does first. Each has one continuation, except where noted.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Prefix {
     /// `q!e`
     Send(Process, Formula),
@@ -44,7 +45,7 @@ pub enum Prefix {
 pub type Names = SmallVec<[Process; 2]>;
 
 /// `start w { B }`
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Start {
     /// The name from which the child's own name is made: a child `w` of `p` is called `p/w`.
     pub name: Name,
@@ -222,7 +223,7 @@ impl Behaviour {
             .map_or_else(Fingerprint::default, |node| node.fingerprint)
     }
 
-    /// Each of its nodes once, with those of the processes that it starts, and without entering calls.
+    /// Every node of the behaviour once, including those of the children that it starts. Calls are not entered.
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![self];
@@ -306,6 +307,14 @@ impl Drop for Node {
     }
 }
 
+impl fmt::Debug for Behaviour {
+    /// Lists each prefix once. Printed as a tree, the shared continuations could take exponential space.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let prefixes = self.nodes().map(|node| &node.prefix);
+        f.debug_list().entries(prefixes).finish()
+    }
+}
+
 impl PartialEq for Behaviour {
     #[inline]
     fn eq(&self, other: &Behaviour) -> bool {
@@ -322,6 +331,7 @@ impl Hash for Behaviour {
 }
 
 /// `def X = B`. The body is guarded: it acts before it can call X again.
+#[derive(Debug)]
 pub struct Definition {
     pub signature: Signature,
     pub body: Behaviour,
@@ -365,7 +375,7 @@ impl Definition {
 }
 
 /// The procedures of one process.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Definitions(pub BTreeMap<ProcedureId, Definition>);
 
 impl Definitions {

@@ -17,7 +17,7 @@ pub use queue::Queue;
 use crate::value::{Action, Awaited, Kind, Memory, Message, Next, Nursery, Process, Step, Wait};
 
 /// The paper's `ρ`: a FIFO queue for each sender.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Inbox(
     /// Sorted by sender. While there are only a few senders, an empty queue is kept, since it is likely to fill again.
     Vec<(Process, Queue)>,
@@ -36,7 +36,7 @@ impl Inbox {
         self.position(sender).ok().map(|at| &self.0[at].1)
     }
 
-    /// The queues that hold something, by sender.
+    /// The queues that are not empty, each with its sender.
     pub fn queues(&self) -> impl Iterator<Item = (Process, &Queue)> {
         self.0
             .iter()
@@ -71,7 +71,7 @@ impl Hash for Inbox {
 }
 
 /// The paper's `N`. Both lists are indexed by `Process::index`.
-#[derive(Clone, Hash)]
+#[derive(Clone, Debug, Hash)]
 pub struct Network {
     pub actors: Vec<Actor>,
     pub inboxes: Vec<Inbox>,

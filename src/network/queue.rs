@@ -3,6 +3,7 @@
 //! Messages are stored in blocks, and not one to a list node, because the debugger reads the whole queue at each key
 //! and a sender can run 100,000 messages ahead.
 
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
@@ -68,6 +69,12 @@ impl Queue {
             self.full.dequeue_mut();
             self.taken = 0;
         }
+    }
+}
+
+impl fmt::Debug for Queue {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
     }
 }
 

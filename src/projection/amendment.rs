@@ -14,7 +14,7 @@ use crate::value::{Name, ProcedureId, Process};
 
 /// A process as the source text of a definition names it. A definition has a copy for each list of arguments, but an
 /// edit is written once, so it needs a name that is right in every copy.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Party {
     Process(Process),
     /// A child that the definition starts. It is identified by the proxy that it would have if no parameter were a
@@ -64,17 +64,17 @@ fn started_parameters(within: Option<ProcedureId>, opening: &Opening) -> usize {
 }
 
 /// `from -> to[label]`
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Selection {
     pub from: Party,
     pub to: Party,
     pub label: Name,
-    /// The copy of a definition whose arguments the parties refer to.
+    /// The copy of the definition in which the parties were named. It is `None` in the main choreography.
     pub within: Option<ProcedureId>,
 }
 
 /// A change to one branch of a conditional, which tells one process that this branch was taken.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edit {
     Insert {
         selection: Selection,
@@ -108,7 +108,7 @@ impl Edit {
 }
 
 /// What a repair may do to a program.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Licence {
     /// A repair may add selections, move them, or give them other labels.
     Change,

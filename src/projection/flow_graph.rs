@@ -2,6 +2,9 @@
 //!
 //! The graph also holds what the process's children do, since their behaviours are part of its own. Its actions have
 //! the choreography's names, with proxies for started processes.
+//!
+//! For q, `if p.g then { p -> q[a] } else { p -> q[b] }; p.1 -> q` is an `Either` point with an edge to each of two
+//! offers. Both offers lead to the one point for `p?`, and that leads to `END`.
 
 use std::rc::Rc;
 

@@ -262,7 +262,7 @@ struct ProcedureNames<'a> {
     kept: FxHashSet<ProcedureId>,
     /// The names in use, each with the last number that was appended to it to make a new name.
     made: FxHashMap<String, usize>,
-    /// The highest number that a procedure has.
+    /// The highest number that a procedure has so far.
     last: usize,
 }
 

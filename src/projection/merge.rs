@@ -131,6 +131,7 @@ pub fn meeting_point(prefix: &Prefix, branches: &[Behaviour]) -> Behaviour {
     let common = match (prefix, branches) {
         (_, [only]) => return only.clone(),
         (Prefix::If(_), [then, otherwise]) => Some(common_ending(then, otherwise)),
+        // Only an offer is left, since every other prefix has one branch.
         _ => long_ending(branches, &Behaviour::END),
     };
     let common = common.filter(|common| !binds_for(branches, common));

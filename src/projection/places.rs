@@ -27,9 +27,9 @@ pub struct Exhausted;
 
 impl Budget {
     pub fn spend(&mut self, places: usize) -> Result<(), Exhausted> {
-        let left = self.0.checked_sub(places);
-        self.0 = left.unwrap_or(0);
-        left.map(drop).ok_or(Exhausted)
+        let is_enough = places <= self.0;
+        self.0 = self.0.saturating_sub(places);
+        if is_enough { Ok(()) } else { Err(Exhausted) }
     }
 }
 
@@ -40,7 +40,7 @@ pub struct Way {
     pub trail: Option<TrailId>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Finding {
     Action,
     /// A call that was not entered, because `Reach::unfolds` is false.
@@ -179,11 +179,11 @@ impl<'a, 'b> Places<'a, 'b> {
             }
             PointKind::Call(procedure, _) => {
                 self.budget.spend(pushed)?;
-                if self
+                let is_repeated = self
                     .callers(calls)
                     .take(pushed)
-                    .any(|call| call.point == point)
-                {
+                    .any(|call| call.point == point);
+                if is_repeated {
                     return Ok(Some(Finding::Growing(procedure)));
                 }
                 let body = self.graph.bodies[&procedure];
@@ -240,7 +240,7 @@ impl<'a, 'b> Places<'a, 'b> {
         }
     }
 
-    /// The starts of the branches of the conditional at a place.
+    /// The ways into the two branches of the conditional that a way has reached.
     pub fn branches(&mut self, way: Way) -> [Way; 2] {
         [0, 1].map(|side| {
             let start = self.after(way.place, side);
@@ -272,7 +272,7 @@ impl<'a, 'b> Places<'a, 'b> {
         Ok(Some((procedure, names)))
     }
 
-    /// The names that the process needs for the call at a place.
+    /// The names that the process has to pass to the call at a place.
     fn needed(&self, call: Place) -> Names {
         let PointKind::Call(procedure, passed) = &self.graph.points[call.point].kind else {
             return Names::new();
@@ -390,9 +390,10 @@ impl<'a, 'b> Places<'a, 'b> {
             let way = head.way;
             for branch in 0..self.graph.points[way.place.point].next.len() {
                 let point = &self.graph.points[way.place.point];
-                let turn = match &point.kind {
-                    PointKind::Act(Prefix::Offer(_, labels)) => Turn::Label(labels[0]),
-                    _ => Turn::Branch(branch),
+                let turn = if let PointKind::Act(Prefix::Offer(_, labels)) = &point.kind {
+                    Turn::Label(labels[0])
+                } else {
+                    Turn::Branch(branch)
                 };
                 let passage = if point.begins_child(branch) {
                     Passage::IntoChild
@@ -452,6 +453,7 @@ impl<'a, 'b> Places<'a, 'b> {
                 (Some(Prefix::Start(ours)), Some(Prefix::Start(theirs))) => {
                     ours.name == theirs.name
                 }
+                // Any other two actions must be equal.
                 (ours, theirs) => ours == theirs,
             },
             (Idle(_), Action) => self.waits(other),
@@ -499,7 +501,7 @@ impl<'a, 'b> Places<'a, 'b> {
         Calls::Frame(self.frames.insert_full(call).0 as u32)
     }
 
-    /// The start of the procedure that is called at a place. Its parameters mean what the arguments do there.
+    /// The start of the procedure that is called at a place. Each parameter is held in the register of its argument.
     fn enter(&mut self, call: Place, calls: Calls) -> Place {
         let PointKind::Call(procedure, passed) = &self.graph.points[call.point].kind else {
             return call;
@@ -584,7 +586,7 @@ impl Way {
     }
 }
 
-/// The places of the heads that are actions.
+/// The places of those heads that are actions.
 pub fn acting(heads: &[Head]) -> Vec<Place> {
     let actions = heads.iter().filter(|head| head.finding == Finding::Action);
     actions.map(|head| head.way.place).collect()

@@ -121,7 +121,7 @@ struct Proxies {
     inherited: Vec<usize>,
     /// All positions below this one are in use.
     next: usize,
-    /// What the bound names of the term stand for. The innermost is last.
+    /// The proxy that each bound name of the term stands for. The innermost is last.
     bound: Vec<Process>,
 }
 
@@ -236,7 +236,7 @@ impl Comparison<'_> {
         Ok(())
     }
 
-    /// Follows the scope of a start with a proxy for the child.
+    /// Gives the child of a start an unused proxy, and calls `follow` with it.
     fn with_proxy(
         &mut self,
         start: &Start,

@@ -43,10 +43,10 @@ pub struct Entry {
     pub held_in: Process,
 }
 
-/// What the names mean at one place. The latest entry is last.
+/// The register that holds each name at one place. The latest entry is last.
 pub type Table = Rc<[Entry]>;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TableId(u32);
 
 impl TableId {

@@ -17,7 +17,7 @@ pub struct Renaming {
 }
 
 impl Renaming {
-    /// Calls are not unfolded: a call is equal to a call, if their procedures are.
+    /// Whether our procedure `x` equals their procedure `y`. Calls are not unfolded, so a call is equal only to a call.
     pub fn equal(
         &mut self,
         (ours, x): (&Definitions, ProcedureId),

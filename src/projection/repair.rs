@@ -175,8 +175,12 @@ impl<'a> Repair<'a> {
         budget.0 -= allowed - left.0;
         self.unguarded.remove(&r);
         match merged {
-            Ok(_) => drop(self.costs.insert(r, allowed - left.0)),
-            Err(Failure::Unguarded(_)) => drop(self.unguarded.insert(r)),
+            Ok(_) => {
+                self.costs.insert(r, allowed - left.0);
+            }
+            Err(Failure::Unguarded(_)) => {
+                self.unguarded.insert(r);
+            }
             Err(Failure::Unaware) => {}
             Err(Failure::Exhausted) => {
                 // The sets of places grew too large, so we tell the process of every choice. It is then only ever at
@@ -216,7 +220,7 @@ impl<'a> Repair<'a> {
         Ok(())
     }
 
-    /// The processes whose behaviours some edits may change, in all the copies of their definitions.
+    /// The fixed processes whose behaviours these edits may change, in any copy of the edited definitions.
     fn touched(&self, edits: &Edits) -> BTreeSet<Process> {
         let procedures = self.opening.procedures;
         let mut touched = BTreeSet::new();
@@ -231,7 +235,9 @@ impl<'a> Repair<'a> {
                             }
                         }
                     }
-                    _ => _ = touched.insert(party.in_copy(selection.within, self.opening)),
+                    _ => {
+                        touched.insert(party.in_copy(selection.within, self.opening));
+                    }
                 }
             }
         }
@@ -297,7 +303,7 @@ impl<'a> Repair<'a> {
             self.plan.0[&place][&party] = option;
             let mut touched = self.touched(&present);
             touched.extend(self.touched(&option));
-            // The process that is to be told is the likeliest to object.
+            // The process that is to be told is the likeliest to fail, so it is tried first.
             touched.remove(&need.root);
             match self.all_project([need.root].into_iter().chain(touched), budget) {
                 Ok(false) => continue,
@@ -382,17 +388,12 @@ impl<'a> Repair<'a> {
 }
 
 fn parents(term: &Sequence, opening: &Opening) -> BTreeSet<Process> {
-    let bodies = opening.procedures.specialised.iter().map(|own| &own.body);
-    let mut pending: Vec<_> = bodies.chain([term]).collect();
     let mut parents = BTreeSet::new();
-    while let Some(sequence) = pending.pop() {
-        for instruction in sequence.iter() {
-            pending.extend(instruction.sequences());
-            if let Instruction::Start(start) = &**instruction
-                && !start.parent.is_bound()
-            {
-                parents.insert(start.parent);
-            }
+    for instruction in opening.procedures.instructions_with(term) {
+        if let Instruction::Start(start) = instruction
+            && !start.parent.is_bound()
+        {
+            parents.insert(start.parent);
         }
     }
     parents

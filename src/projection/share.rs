@@ -13,15 +13,17 @@ use crate::choreography::{
 use crate::network::Prefix;
 use crate::value::{Name, Process};
 
+#[derive(Debug)]
 pub enum Share<'a> {
-    /// The prefix has the choreography's names. In `p?@w`, `w` is the process whose name arrives.
+    /// A send, a receive or a local action. The prefix has the choreography's names: in `p?@w`, `w` is the process
+    /// whose name arrives.
     Action(Prefix, Span),
     Decides(&'a Conditional),
     /// A conditional that another process decides.
     Follows(&'a Conditional),
     Call(&'a Call),
     Starts(&'a Start),
-    /// Another process starts a child, and this one has a share in the scope.
+    /// Another process starts a child, and this one takes part in the rest of the sequence.
     InScope(&'a Start),
     /// One of several parallel parts.
     Beside(&'a Sequence),

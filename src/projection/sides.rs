@@ -77,6 +77,8 @@ pub fn difference(
             .iter()
             .find(|head| !is_idle(head))
             .or(theirs.first())?;
+        // A head is a witness if no head of the other side agrees with it. An idle loop there does not count as a
+        // match for an action.
         let is_alone = |head: &&Head| {
             let mut partners = theirs
                 .iter()

@@ -125,7 +125,7 @@ impl Stack {
         replaced
     }
 
-    /// The top, with nothing after it.
+    /// The top alone, without its callers.
     pub fn alone(&self) -> Stack {
         Stack {
             top: self.top.clone(),
@@ -134,7 +134,7 @@ impl Stack {
         }
     }
 
-    /// What runs after the top, if anything does.
+    /// The callers, if there are any.
     pub fn below(&self) -> Option<&Stack> {
         self.below.as_ref().map(|frame| &frame.running)
     }

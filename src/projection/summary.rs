@@ -17,7 +17,7 @@ use crate::network::{Behaviour, Prefix};
 use crate::value::Process;
 
 /// The first place where a running behaviour is not the projected one.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Difference {
     /// The prefix that the projection has there, or `None` if the projection has ended.
     pub projected: Option<(Prefix, Span)>,
@@ -26,7 +26,7 @@ pub struct Difference {
     pub child: Option<Process>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum Unproven {
     Differs(Difference),
     /// The comparison met its limit, and found no difference.
@@ -43,7 +43,7 @@ impl Unproven {
     }
 }
 
-/// What may be left of the running behaviour after a part of the term, one for each way through it.
+/// The behaviours that may be left after a part of the term, one for each path through that part.
 pub type Rest = SmallVec<[Stack; 2]>;
 
 pub type Outcome = Result<Rest, Unproven>;
@@ -71,7 +71,7 @@ pub struct Summaries {
     certain: FxHashMap<Key, Outcome>,
     /// The results of this pass that may rest on an assumption.
     provisional: FxHashMap<Key, Outcome>,
-    /// The calls that this pass is inside.
+    /// The calls that are being compared.
     inside: FxHashSet<Key>,
     /// The assumed result of each call that was met again while it was being compared.
     assumed: FxHashMap<Key, Outcome>,

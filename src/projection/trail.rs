@@ -7,7 +7,7 @@ use super::flow_graph::PointId;
 use super::registers::TableId;
 
 /// A stack of calls that have yet to return.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Calls {
     None,
     /// An empty stack, for a search that stops at the end of the conditional that it started at.
@@ -17,7 +17,7 @@ pub enum Calls {
 }
 
 /// Where a process may be: a point of its flow graph, its call stack, and the registers that hold its names.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Place {
     pub point: PointId,
     pub calls: Calls,
@@ -25,7 +25,7 @@ pub struct Place {
 }
 
 /// The kind of one move along a path.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Passage {
     /// Into a branch of another process's conditional.
     Choose,
@@ -33,9 +33,9 @@ pub enum Passage {
     Enter,
     /// Over an action, or over a call that is not unfolded.
     Perform,
-    /// From a start to what the child does.
+    /// From a start to the first action of its child.
     IntoChild,
-    /// Out of the conditional that is being looked at.
+    /// Out of the conditional at which the search started.
     PastTheEnd,
 }
 

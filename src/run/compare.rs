@@ -8,7 +8,7 @@ use crate::network::Network;
 use crate::projection::{Difference, QueuesOfParts, Unproven};
 use crate::value::{Message, Name, Next, Process, Step};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Depth {
     /// Compare the enabled actions, the memories, and which processes have finished.
     Actions,
@@ -17,6 +17,7 @@ pub enum Depth {
 }
 
 /// The first thing in which the sides differ. Where there is a pair, the choreography's comes first.
+#[derive(Debug)]
 pub enum Mismatch {
     Next(Process, [Next; 2]),
     Memory(Process, Name),

@@ -1,4 +1,4 @@
-//! What each process can do next, and keeping that up to date along a run.
+//! The *menu* of a state: what each process can do next. A run updates it after each step.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -6,12 +6,13 @@ use super::{Semantics, State, Status};
 use crate::value::{Kind, Next, Process, Step};
 
 /// The processes whose entries in a menu a step may have changed.
+#[derive(Debug)]
 pub enum Touched {
     All,
     Some(SmallVec<[Process; 2]>),
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Menu {
     /// What each process can do on the side that leads. That is the choreography if there is one, and else the network.
     pub next: Vec<Next>,
@@ -45,7 +46,7 @@ impl Menu {
         steps
     }
 
-    /// Whether the network has this step too, as far as the two sides are compared.
+    /// Whether the network has this step too. That is taken to be so if its steps are not compared.
     pub fn is_followed(&self, step: &Step) -> bool {
         let follower = self.follower.get(step.action.process.index());
         follower.is_none_or(|next| next.steps().any(|own| own.action == step.action))

@@ -11,12 +11,7 @@ pub fn overloaded_labels(network: &Network) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     let mut said = FxHashSet::default();
     for actor in &network.actors {
-        let bodies = actor
-            .definitions
-            .0
-            .values()
-            .map(|definition| &definition.body);
-        for node in bodies.chain([actor.folded()]).flat_map(|body| body.nodes()) {
+        for node in actor.nodes() {
             let Prefix::Offer(from, labels) = &node.prefix else {
                 continue;
             };
@@ -31,7 +26,8 @@ pub fn overloaded_labels(network: &Network) -> Vec<Diagnostic> {
                         "{} may get `{other}` or `{label}` from {from}: one label with two payloads",
                         actor.process
                     );
-                    warnings.push(Diagnostic::warning(title).at(node.place, "").help("chordbg tells them apart, and an implementation may not; give one another label"));
+                    let help = "chordbg tells them apart, and an implementation may not; give one another label";
+                    warnings.push(Diagnostic::warning(title).at(node.place, "").help(help));
                 }
             }
         }

@@ -12,13 +12,13 @@ use crate::value::{Branch, Kind, Next, Process, Step};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Move {
     pub process: Process,
-    /// `None` for the side that leads.
+    /// The side on which the step is taken. `None` means the side that leads.
     pub side: Option<Side>,
     pub branch: Option<Branch>,
 }
 
 impl Move {
-    /// A move that picks this step, whether or not its guard is open.
+    /// A move that picks this step. For a decision it always names the branch, even if the guard has a known value.
     pub fn of(step: &Step) -> Move {
         let branch = match step.action.kind {
             Kind::Decide(branch) => Some(branch),
@@ -66,7 +66,7 @@ impl State {
         }
     }
 
-    /// Whether the steps of a side can be picked. Under `overtake` the network only follows.
+    /// Whether the user can pick steps on a side. Under `overtake` the network can only follow the choreography.
     pub fn offers(&self, side: Side) -> bool {
         match side {
             Side::Choreography => self.choreography.is_some(),

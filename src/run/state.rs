@@ -1,5 +1,6 @@
 //! One state of a run: the choreography, the network, or both side by side.
 
+use std::fmt;
 use std::rc::Rc;
 
 use super::{Move, Program, Rejected, Semantics};
@@ -55,7 +56,8 @@ impl Side {
     }
 }
 
-/// The first step that one side took alone.
+/// The first step of a run that one side took and the other could not.
+#[derive(Debug)]
 pub struct Stray {
     pub step: Step,
     /// What the step's process could do on the other side at that time.
@@ -80,6 +82,18 @@ impl Status {
             Status::Orphan => "orphan",
             Status::Fault => "fault",
         }
+    }
+}
+
+impl fmt::Debug for State {
+    /// Leaves out the program, which is large and is the same in every state.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("State")
+            .field("semantics", &self.semantics)
+            .field("steps", &self.steps)
+            .field("choreography", &self.choreography)
+            .field("network", &self.network)
+            .finish_non_exhaustive()
     }
 }
 
@@ -123,7 +137,7 @@ impl State {
         }
     }
 
-    /// A first state, with other values for its inputs and perhaps some for its unknowns.
+    /// A copy of this first state, with the given values for its inputs and unknowns.
     pub fn given(&self, settings: &[Setting]) -> Result<State, InputError> {
         let mut state = self.clone();
         let init = &self.program.init;
@@ -265,7 +279,7 @@ impl State {
             .find(|step| step.action == *action)
     }
 
-    /// The enabled step that does what a step of another run did, on the side that took that one.
+    /// Finds the enabled step that repeats a step of another run, on the same side.
     pub fn again(&self, step: &Step) -> Option<Step> {
         if !step.is_network_only {
             return self.enabled(&step.action);

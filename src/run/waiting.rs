@@ -82,7 +82,7 @@ impl<'a> Waiting<'a> {
         self.ends[r.index()].unwrap_or(End::Cycle(r))
     }
 
-    /// The processes from this one to the end of its chain. A cycle is gone round once.
+    /// The processes from this one to the end of its chain. The processes of a cycle are listed once.
     pub fn chain(&self, r: Process) -> impl Iterator<Item = Process> {
         let mut seen = rustc_hash::FxHashSet::default();
         let links = std::iter::successors(Some(r), |r| match &self.next[r.index()] {
@@ -105,6 +105,7 @@ impl<'a> Waiting<'a> {
 }
 
 /// A way in which a state has failed, whatever else can still run.
+#[derive(Debug)]
 pub enum Failure {
     Fault(Process, Fault),
     /// A finished process has a message that it will never receive.

@@ -41,7 +41,7 @@ type Position = (Behaviour, Option<usize>);
 
 pub struct Builder<'a> {
     definitions: &'a Definitions,
-    /// In Scribble a role chooses by sending, so a guard gets no edge.
+    /// Whether guards get no edge. That suits Scribble, where a role chooses by sending.
     hides_guards: bool,
     /// The recursive calls that are not tail calls. These are drawn as edges and not entered.
     nesting: FxHashSet<*const Node>,
