@@ -26,11 +26,11 @@ use crate::value::{Name, ProcedureId, Process};
 pub struct Stranger {
     pub who: Process,
     pub whom: Process,
-    /// Who starts that one, and where.
+    /// The process that starts `whom`, and where it does.
     pub parent: (Process, Span),
     pub place: Span,
     pub is_in_call: bool,
-    /// What gives it the name, in order, if those for the strangers before it are made too.
+    /// The introductions that would give it the name, in order. They assume that those for earlier strangers are made.
     pub introductions: Vec<Introduction>,
 }
 
@@ -46,11 +46,12 @@ pub struct Introduction {
 /// For each process of a body, the positions of the started parameters that it has to know.
 type Needs = BTreeMap<Process, BTreeSet<usize>>;
 
-/// A procedure's, or that of the main choreography.
+/// The body of a procedure, or `None` for the main choreography.
 type Body = Option<ProcedureId>;
 
 impl Knowledge {
-    /// The least needs that do, unless some cannot be met.
+    /// Computes the fewest parameters that each process of each procedure has to know. Fails with every use of a name
+    /// that its process cannot have.
     pub fn of(
         term: &Sequence,
         procedures: &Procedures,
@@ -62,7 +63,7 @@ impl Knowledge {
         let mut callers: FxHashMap<ProcedureId, IndexSet<Body>> = FxHashMap::default();
         let mut pending: IndexSet<Body> = IndexSet::from([None]);
         while let Some(body) = pending.pop() {
-            let mut walk = Walk {
+            let mut walk = KnowledgeCheck {
                 procedures,
                 body,
                 fixed: processes.len(),
@@ -114,31 +115,33 @@ struct Child {
     parent: Process,
     place: Span,
     started: Time,
-    /// Those that its parent has to introduce it to.
+    /// The processes that its parent has to introduce it to.
     introduced: Vec<Process>,
 }
 
-/// How many names had been learnt, and processes started, in the walk so far.
+/// A logical clock, which ticks whenever a process learns a name or starts a child.
 type Time = usize;
 
-/// A started process is a proxy here, numbered as `Opening` numbers it: the parameters, and then the children.
-struct Walk<'a> {
+/// One walk through one body. Each started process is represented by a proxy, numbered as `Opening` numbers it: first
+/// the parameters, and then the children.
+struct KnowledgeCheck<'a> {
     procedures: &'a Procedures,
     body: Body,
     fixed: usize,
     parameters: Vec<Process>,
     callees: &'a FxHashMap<ProcedureId, Needs>,
-    /// Outermost first.
+    /// The children whose scopes the walk is inside, outermost first.
     children: Vec<Child>,
     clock: Time,
-    /// Who has started or been sent whom and when, in that order, in the sequences that the walk is inside.
+    /// For a pair `(who, whom)`, when `who` started `whom` or was sent its name. The entries are in order of time, so
+    /// that those of a sequence can be dropped when the walk leaves it.
     learnt: IndexMap<(Process, Process), Time, rustc_hash::FxBuildHasher>,
     needs: Needs,
     called: Vec<ProcedureId>,
     strangers: Vec<Stranger>,
 }
 
-impl Walk<'_> {
+impl KnowledgeCheck<'_> {
     fn sequence(&mut self, term: &Sequence) {
         let outer = self.learnt.len();
         for instruction in term.iter() {
@@ -211,7 +214,7 @@ impl Walk<'_> {
         }
     }
 
-    /// A term numbers a bound name by how many starts lie between it and its binder.
+    /// The proxy for a bound name, which is a de Bruijn index. A fixed process stands for itself.
     fn proxy(&self, process: Process) -> Process {
         let Some(distance) = process.binding() else {
             return process;
@@ -222,7 +225,7 @@ impl Walk<'_> {
         }
     }
 
-    /// Its position among the children. One that is older has a lower one, and one from outside the body has none.
+    /// The position of a process in `children`, where older ones come first. It is `None` if it is not a child.
     fn birth(&self, process: Process) -> Option<usize> {
         process
             .index()
@@ -252,7 +255,8 @@ impl Walk<'_> {
         }
     }
 
-    /// Sees to it that one process knows another at a time: by a need of the body, or else by introductions.
+    /// Makes sure that `who` knows `whom` at the given time. If `whom` is a parameter, that becomes a need of the body.
+    /// If it is a child, the missing introductions are pushed on `added`.
     fn provide(
         &mut self,
         mut who: Process,
@@ -306,7 +310,7 @@ impl Walk<'_> {
             || is_introduced(whom, who)
     }
 
-    /// An argument has the name of its parameter.
+    /// The name of a process in the source text of the definition, where an argument goes by the name of its parameter.
     fn written(&self, process: Process) -> Name {
         let Some(id) = self.body else {
             return process.name();
