@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::{Behaviour, Definitions, Node, Prefix};
+use super::{Behaviour, BehaviourNode, Definitions, Prefix};
 use crate::value::{
     Action, Awaited, Computed, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next,
     Process, Step, Wait,
@@ -174,7 +174,7 @@ impl Actor {
     }
 
     /// Every node of its procedures and of its current behaviour.
-    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub fn nodes(&self) -> impl Iterator<Item = &BehaviourNode> {
         let definitions = self.definitions.0.values();
         let bodies = definitions.map(|definition| &definition.body);
         bodies.chain([&self.folded]).flat_map(Behaviour::nodes)
@@ -194,7 +194,7 @@ impl Actor {
 }
 
 /// The behaviour after a prefix, if that depends on the action. `None` means that it is simply `node.after`.
-fn continuation(node: &Node, action: &Action) -> Option<Behaviour> {
+fn continuation(node: &BehaviourNode, action: &Action) -> Option<Behaviour> {
     match (&node.prefix, &action.kind, action.message()) {
         (Prefix::If(_), Kind::Decide(branch), _) => node.branches().get(*branch as usize).cloned(),
         (Prefix::Offer(..), _, Some(Message::Label(label))) => node.offered(*label).cloned(),

@@ -99,10 +99,10 @@ impl Prefix {
 /// A shared pointer to the first prefix, or `None` for `0`. Behaviours are compared by digest, which ignores where they
 /// were written.
 #[derive(Clone, Default)]
-pub struct Behaviour(Option<Rc<Node>>);
+pub struct Behaviour(Option<Rc<BehaviourNode>>);
 
 /// One prefix of a behaviour, with its continuations.
-pub struct Node {
+pub struct BehaviourNode {
     pub prefix: Prefix,
     pub place: Span,
     /// The continuations, unless there is exactly one.
@@ -115,7 +115,7 @@ pub struct Node {
     fingerprint: Fingerprint,
 }
 
-impl Node {
+impl BehaviourNode {
     /// The continuations. Each is a whole behaviour, which includes what follows the branching.
     #[inline]
     pub fn branches(&self) -> &[Behaviour] {
@@ -167,7 +167,7 @@ impl Behaviour {
             [only] => (None, only.clone()),
             _ => (Some(branches.into()), after),
         };
-        Behaviour(Some(Rc::new(Node {
+        Behaviour(Some(Rc::new(BehaviourNode {
             prefix,
             place,
             branching,
@@ -179,7 +179,7 @@ impl Behaviour {
     }
 
     #[inline]
-    pub fn node(&self) -> Option<&Node> {
+    pub fn node(&self) -> Option<&BehaviourNode> {
         self.0.as_deref()
     }
 
@@ -196,7 +196,7 @@ impl Behaviour {
 
     /// The address of its first node, as a key for results about that node. Equal behaviours may have different
     /// addresses.
-    pub fn address(&self) -> *const Node {
+    pub fn address(&self) -> *const BehaviourNode {
         self.0.as_ref().map_or(std::ptr::null(), Rc::as_ptr)
     }
 
@@ -224,7 +224,7 @@ impl Behaviour {
     }
 
     /// Every node of the behaviour once, including those of the children that it starts. Calls are not entered.
-    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub fn nodes(&self) -> impl Iterator<Item = &BehaviourNode> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![self];
         std::iter::from_fn(move || {
@@ -287,11 +287,11 @@ impl Behaviour {
     }
 }
 
-impl Drop for Node {
+impl Drop for BehaviourNode {
     /// Drops the following nodes in a loop, since a recursive drop of a long behaviour would overflow the stack.
     fn drop(&mut self) {
         let mut orphans: SmallVec<[Behaviour; 4]> = SmallVec::new();
-        let release = |node: &mut Node, orphans: &mut SmallVec<_>| {
+        let release = |node: &mut BehaviourNode, orphans: &mut SmallVec<_>| {
             orphans.push(std::mem::take(&mut node.after));
             orphans.extend(node.branching.take().into_iter().flatten());
         };

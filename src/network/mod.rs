@@ -11,7 +11,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 pub use actor::Actor;
-pub use behaviour::{Behaviour, Definition, Definitions, Names, Node, Prefix, Start};
+pub use behaviour::{Behaviour, BehaviourNode, Definition, Definitions, Names, Prefix, Start};
 pub use queue::Queue;
 
 use crate::value::{Action, Awaited, Kind, Memory, Message, Next, Nursery, Process, Step, Wait};

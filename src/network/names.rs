@@ -11,7 +11,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Behaviour, Node, Prefix, Start};
+use super::{Behaviour, BehaviourNode, Prefix, Start};
 use crate::base::deep;
 use crate::value::Process;
 
@@ -148,7 +148,7 @@ struct Substitution<'a> {
     mask: u64,
     processes: &'a [Process],
     /// The result for each node so far, so that shared nodes stay shared.
-    done: FxHashMap<*const Node, Behaviour>,
+    done: FxHashMap<*const BehaviourNode, Behaviour>,
 }
 
 impl Substitution<'_> {
@@ -167,7 +167,7 @@ impl Substitution<'_> {
         result
     }
 
-    fn node(&mut self, node: &Node) -> Behaviour {
+    fn node(&mut self, node: &BehaviourNode) -> Behaviour {
         let mut prefix = node.prefix.clone().renamed(|name| self.process(name));
         let is_hidden = prefix
             .binds()

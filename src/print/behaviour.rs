@@ -4,7 +4,7 @@ use super::doc::{Break, Form};
 use super::style::Style;
 use super::text::{Notation, Role, Text};
 use crate::base::deep;
-use crate::network::{Behaviour, Definition, Node, Prefix};
+use crate::network::{Behaviour, BehaviourNode, Definition, Prefix};
 use crate::value::{Name, ProcedureId, Process, Shape, Signature};
 
 /// Lets the caller print a part of a behaviour as a call instead. It is given the part, its end and its depth.
@@ -175,7 +175,7 @@ impl<'a> BehaviourPrinter<'a> {
 pub(super) fn nodes<'a>(
     from: &'a Behaviour,
     until: &'a Behaviour,
-) -> impl Iterator<Item = (&'a Behaviour, &'a Node)> {
+) -> impl Iterator<Item = (&'a Behaviour, &'a BehaviourNode)> {
     let behaviours = std::iter::successors(Some(from), |behaviour| Some(&behaviour.node()?.after));
     behaviours.map_while(move |behaviour| {
         Some((behaviour, behaviour.node().filter(|_| behaviour != until)?))
@@ -183,7 +183,7 @@ pub(super) fn nodes<'a>(
 }
 
 /// Where the branches of an offer end as it is printed.
-fn offer_end<'a>(node: &'a Node, until: &'a Behaviour) -> &'a Behaviour {
+fn offer_end<'a>(node: &'a BehaviourNode, until: &'a Behaviour) -> &'a Behaviour {
     let single = node.branches().len() == 1;
     if single && node.after.length() - until.length() <= BehaviourPrinter::INSIDE_OFFER {
         until
@@ -357,7 +357,7 @@ impl<'a> Writer<'a, '_> {
     /// Returns what is still to be written.
     fn node<'n>(
         &mut self,
-        node: &'n Node,
+        node: &'n BehaviourNode,
         until: &'n Behaviour,
         place: Place,
     ) -> Result<&'n Behaviour, Full> {
@@ -414,7 +414,7 @@ impl<'a> Writer<'a, '_> {
         &mut self,
         from: Process,
         labels: &[Name],
-        node: &Node,
+        node: &BehaviourNode,
         end: &Behaviour,
         place: Place,
     ) -> Result<(), Full> {
@@ -444,7 +444,12 @@ impl<'a> Writer<'a, '_> {
     }
 
     /// `if e then {B} else {B}`, without an `else` that does nothing.
-    fn conditional(&mut self, node: &Node, until: &Behaviour, place: Place) -> Result<(), Full> {
+    fn conditional(
+        &mut self,
+        node: &BehaviourNode,
+        until: &Behaviour,
+        place: Place,
+    ) -> Result<(), Full> {
         let mut lead = self.head(self.printer.prefix(&node.prefix));
         for (at, (keyword, branch)) in ["then", "else"]
             .into_iter()
@@ -475,7 +480,7 @@ impl<'a> Writer<'a, '_> {
 
     /// The conditional that is all of an `else`, if `else if` may stand for that: it would take in whatever followed.
     /// Source text keeps its braces, since it is printed in stretches.
-    fn chained<'n>(&self, node: &'n Node, until: &Behaviour) -> Option<&'n Node> {
+    fn chained<'n>(&self, node: &'n BehaviourNode, until: &Behaviour) -> Option<&'n BehaviourNode> {
         let next = node.branches()[1].node()?;
         let is_on_screen = self.is_block() && self.outliner.is_none();
         let is_last = node.after == *until && next.after == *until;

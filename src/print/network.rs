@@ -8,7 +8,7 @@ use super::behaviour::{BehaviourPrinter, nodes};
 use super::style::Style;
 use super::text::{Role, Text};
 use crate::base::{Fingerprint, deep};
-use crate::network::{Actor, Behaviour, Inbox, Network, Node};
+use crate::network::{Actor, Behaviour, BehaviourNode, Inbox, Network};
 use crate::value::{Functions, Initial, Joint, Name, ProcedureId, Signature};
 
 const WIDTH: usize = 78;
@@ -188,7 +188,7 @@ impl Names {
 }
 
 /// A node, and the end of the sequence that it is printed in.
-type Key = (*const Node, Fingerprint);
+type Key = (*const BehaviourNode, Fingerprint);
 
 /// Finds the parts that merging has put under several labels, and prints each once as a fresh procedure.
 struct Shared {

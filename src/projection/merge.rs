@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::base::deep;
-use crate::network::{Behaviour, Node, Prefix, Start};
+use crate::network::{Behaviour, BehaviourNode, Prefix, Start};
 use crate::value::{ProcedureId, Process};
 
 /// Returns `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`. Calls of two different procedures are merged on trust
@@ -28,7 +28,7 @@ pub fn merge(
 struct Merger<'a> {
     next: &'a Behaviour,
     /// The pairs of nodes merged so far. Branches share their continuations, so a pair can be met many times.
-    known: FxHashMap<[*const Node; 2], Behaviour>,
+    known: FxHashMap<[*const BehaviourNode; 2], Behaviour>,
     calls: &'a mut Vec<[ProcedureId; 2]>,
 }
 
@@ -101,7 +101,7 @@ impl Merger<'_> {
     }
 
     /// Merges two offers by uniting their labels. Where both have a label, its two continuations are merged.
-    fn offers(&mut self, a: &Node, b: &Node) -> Option<Behaviour> {
+    fn offers(&mut self, a: &BehaviourNode, b: &BehaviourNode) -> Option<Behaviour> {
         let mut prefix = a.prefix.clone();
         let mut branches = a.branches().to_vec();
         if let (Prefix::Offer(_, labels), Prefix::Offer(_, others)) = (&mut prefix, &b.prefix) {
@@ -118,7 +118,7 @@ impl Merger<'_> {
         Some(self.join(prefix, a, &branches))
     }
 
-    fn join(&self, prefix: Prefix, original: &Node, branches: &[Behaviour]) -> Behaviour {
+    fn join(&self, prefix: Prefix, original: &BehaviourNode, branches: &[Behaviour]) -> Behaviour {
         // An ending that uses bound names stays inside the branches, since they may be what binds those names.
         let common = long_ending(branches, self.next).filter(|common| common.free().is_empty());
         let after = common.unwrap_or(self.next).clone();

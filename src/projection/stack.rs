@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::base::Fingerprint;
-use crate::network::{Behaviour, Definitions, Node, Prefix};
+use crate::network::{Behaviour, BehaviourNode, Definitions, Prefix};
 use crate::value::Process;
 
 #[derive(Clone, Default)]
@@ -52,7 +52,7 @@ impl Stack {
         &self.top
     }
 
-    pub fn node(&self) -> Option<&Node> {
+    pub fn node(&self) -> Option<&BehaviourNode> {
         self.top.node()
     }
 

@@ -170,7 +170,7 @@ impl State {
 
     /// Whether a process exists in this state: it is a fixed one, or either side has started it.
     pub fn has(&self, r: Process) -> bool {
-        if !self.is_started(r) {
+        if !self.needs_a_start(r) {
             return true;
         }
         let actor = self
@@ -184,7 +184,7 @@ impl State {
     }
 
     /// Whether a process comes into being by a `start`, and so is not a fixed one. It may not have been started yet.
-    pub fn is_started(&self, r: Process) -> bool {
+    pub fn needs_a_start(&self, r: Process) -> bool {
         r.index() >= self.program.processes.len()
     }
 

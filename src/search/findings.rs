@@ -122,7 +122,7 @@ impl Findings {
         let status = state.status(menu);
         let mut memories = Vec::new();
         for r in state.present() {
-            if !(state.is_started(r) && state.memory(r).is_empty()) {
+            if !(state.needs_a_start(r) && state.memory(r).is_empty()) {
                 memories.push((r, state.memory(r).clone()));
             }
         }

@@ -53,7 +53,7 @@ fn the_sides_stay_in_lockstep_and_steps_commute() {
                 let enabled: Vec<_> = menu.steps().take(5).collect();
                 for (at, a) in enabled.iter().enumerate() {
                     starts += usize::from(
-                        a.action.child().is_some() && state.is_started(a.action.process),
+                        a.action.child().is_some() && state.needs_a_start(a.action.process),
                     );
                     names += usize::from(
                         a.action

@@ -148,7 +148,7 @@ fn block(scene: &Scene, actor: &Actor, room: Room, allowed: usize) -> Shown {
     let head = |most| heading(scene, actor.process, &actor.memory, finished, room, most);
     let mut shown = head(for_memory);
     let mut rest = Shown::new(Lines::new(), false);
-    if !finished && scene.state().is_started(actor.process) && allowed > shown.lines.len() + 1 {
+    if !finished && scene.state().needs_a_start(actor.process) && allowed > shown.lines.len() + 1 {
         let known = actor.acquaintances();
         let names = scene.theme.terms(room.longest()).some_of(
             known.iter().map(|&r| r.into()),

@@ -143,7 +143,11 @@ impl Scene {
         let is_folded = |&r: &Process| {
             let is_done = matches!(self.facts.menu.next[r.index()], Next::Finished)
                 && matches!(state.next_in_network(r), Next::Finished);
-            !zoomed && state.is_started(r) && is_done && self.asked != Some(r) && !has_just_moved(r)
+            !zoomed
+                && state.needs_a_start(r)
+                && is_done
+                && self.asked != Some(r)
+                && !has_just_moved(r)
         };
         let (folded, listed): (Vec<_>, _) = state
             .present()

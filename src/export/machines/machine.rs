@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::base::{Successors, bisimilar, limit};
-use crate::network::{Behaviour, Definition, Definitions, Node, Prefix};
+use crate::network::{Behaviour, BehaviourNode, Definition, Definitions, Prefix};
 use crate::print::{BehaviourPrinter, Notation};
 use crate::value::{Name, ProcedureId, Process};
 
@@ -44,7 +44,7 @@ pub struct Builder<'a> {
     /// Whether guards get no edge. That suits Scribble, where a role chooses by sending.
     hides_guards: bool,
     /// The recursive calls that are not tail calls. These are drawn as edges and not entered.
-    nesting: FxHashSet<*const Node>,
+    nesting: FxHashSet<*const BehaviourNode>,
     returns: IndexSet<Position, FxBuildHasher>,
     /// The name and the behaviour of each child that has been met so far.
     pub children: IndexSet<(Name, Behaviour)>,
@@ -67,7 +67,7 @@ impl<'a> Builder<'a> {
             children: IndexSet::new(),
             budget,
         };
-        let mut calls = FxHashMap::<ProcedureId, Vec<(ProcedureId, &Node)>>::default();
+        let mut calls = FxHashMap::<ProcedureId, Vec<(ProcedureId, &BehaviourNode)>>::default();
         for (&id, definition) in &definitions.0 {
             let own = calls.entry(id).or_default();
             for node in definition.body.nodes() {
@@ -126,7 +126,7 @@ impl<'a> Builder<'a> {
                 (None, Some(at)) => (behaviour, rest) = self.returns[at].clone(),
                 (
                     Some(
-                        node @ &Node {
+                        node @ &BehaviourNode {
                             prefix: Prefix::Call(callee, ref names),
                             ..
                         },

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::Fingerprint;
-use crate::network::{Behaviour, Network, Node, Prefix};
+use crate::network::{Behaviour, BehaviourNode, Network, Prefix};
 use crate::value::{ProcedureId, Process};
 
 pub struct Budget<'a> {
@@ -14,7 +14,7 @@ pub struct Budget<'a> {
     sizes: FxHashMap<(Process, ProcedureId), usize>,
     /// The unfolded procedures that have been charged for. Unfolding may return a recent copy again, which costs
     /// nothing.
-    copies: RefCell<FxHashSet<(*const Node, Fingerprint)>>,
+    copies: RefCell<FxHashSet<(*const BehaviourNode, Fingerprint)>>,
     bytes: Cell<usize>,
     /// How many messages have been tried in multicoms, including attempts that failed.
     messages: Cell<usize>,
@@ -72,7 +72,7 @@ impl<'a> Budget<'a> {
                     .borrow_mut()
                     .insert((unfolded.address(), unfolded.fingerprint()))
             {
-                self.hold((1 + self.sizes[&(r, id)]) * size_of::<Node>());
+                self.hold((1 + self.sizes[&(r, id)]) * size_of::<BehaviourNode>());
             }
             exposed = unfolded;
         }

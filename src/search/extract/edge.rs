@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::budget::Budget;
 use crate::choreography::{Interaction, Payload, Spelling};
-use crate::network::{Behaviour, Node, Prefix};
+use crate::network::{Behaviour, BehaviourNode, Prefix};
 use crate::value::{Formula, Message, Name, Process};
 
 /// The instruction that an edge stands for.
@@ -45,7 +45,7 @@ pub struct Standstill<'a> {
 }
 
 impl Standstill<'_> {
-    fn node(&self, r: Process) -> Option<&Node> {
+    fn node(&self, r: Process) -> Option<&BehaviourNode> {
         self.behaviours[r.index()].node()
     }
 
@@ -131,7 +131,7 @@ fn meet(
     from: Process,
     payload: Payload,
     to: Process,
-    receiver: &Node,
+    receiver: &BehaviourNode,
 ) -> Option<(Interaction, Behaviour)> {
     let mut interaction = Interaction {
         half: None,
