@@ -131,6 +131,7 @@ fn json_has_a_line_for_every_state() {
             { "process": "q", "kind": "receive", "peer": "p", "value": "1",
                 "rule": rule("Com-R"), "line": 1, "variable": "*" },
         ],
+        "network_only": [],
         "memory": { "p": {}, "q": {}, "r": {} },
         "queues": { "q": { "p": ["1"] } },
         "blocked": { "r": "waits for a value from p" },
