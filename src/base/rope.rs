@@ -211,6 +211,21 @@ impl<T: Item> Rope<T> {
         }
     }
 
+    /// A rope of the same shape, with each item changed. A subtree that `is_kept` accepts is shared instead.
+    pub fn map(
+        &self,
+        is_kept: &impl Fn(&Rope<T>) -> bool,
+        change: &mut impl FnMut(&T) -> T,
+    ) -> Rope<T> {
+        match &self.0.content {
+            _ if is_kept(self) => self.clone(),
+            Content::Leaf(items) => Rope::new(Content::Leaf(items.iter().map(change).collect())),
+            Content::Halves(left, right) => {
+                Rope::pair(&left.map(is_kept, change), &right.map(is_kept, change))
+            }
+        }
+    }
+
     /// The first `count` items, and the rest.
     pub fn split(&self, count: usize) -> (Rope<T>, Rope<T>) {
         if count == 0 {
