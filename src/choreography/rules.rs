@@ -10,11 +10,11 @@
 use std::rc::Rc;
 
 use super::receive::change_receive;
-use super::sequence::Replacement::{Many, Nothing, One};
 use super::{
     Choreography, Conditional, Half, Instruction, Interaction, Payload, Procedures, Sequence,
     Start, turns,
 };
+use crate::base::rope::Replacement::{Many, Nothing, One};
 use crate::base::{Fingerprint, deep};
 use crate::value::{Expected, Kind, Message, Name, Next, Process, ProcessSet, Step};
 
