@@ -14,7 +14,7 @@ mod stack;
 mod text;
 mod width;
 
-pub use components::each_closed_component;
+pub use components::{Components, each_closed_component};
 pub use fingerprint::Fingerprint;
 pub use memory::MemoryLimit;
 pub use partition::{Successors, bisimilar};

@@ -1,4 +1,14 @@
-//! Which nodes of a graph cannot be told apart.
+//! Bisimilarity by partition refinement, which is also how a finite automaton is minimised.
+//!
+//! Two nodes are bisimilar if no path tells them apart. We start with one class for each label, and split a class
+//! whenever its nodes have successors in different classes. When no class splits, the classes are the answer.
+//!
+//! Invariant: nodes in different classes can be told apart by some path. When a class splits, its largest part keeps
+//! the old number, as in Hopcroft's algorithm, and only the predecessors of the nodes that moved are looked at again. A
+//! node that moves lands in a class of at most half the size, so it moves at most log n times.
+//!
+//! For example, let 0 → 1 → 2 and 3 → 2, where node 2 has the label b and the others have a. The first classes are {0,
+//! 1, 3} and {2}. Nodes 1 and 3 lead into {2} and node 0 does not, so the result is {0}, {1, 3} and {2}.
 
 use std::hash::Hash;
 
@@ -8,8 +18,8 @@ use smallvec::SmallVec;
 
 pub type Successors = SmallVec<[usize; 2]>;
 
-/// A class for each node, given its label and its successors in order. Two nodes share a class just when their
-/// labels are equal and their successors share classes.
+/// Returns the class of each node, given each node's label and its successors in order. Two nodes share a class just
+/// when their labels are equal and their corresponding successors share classes.
 pub fn bisimilar<L: Hash + Eq>(nodes: impl Iterator<Item = (L, Successors)>) -> Vec<usize> {
     let mut labels = IndexSet::with_hasher(FxBuildHasher);
     let mut partition = Partition::default();
@@ -30,7 +40,7 @@ pub fn bisimilar<L: Hash + Eq>(nodes: impl Iterator<Item = (L, Successors)>) -> 
         }
     }
 
-    // Only a node whose successor has moved needs another look, and the largest part of a class never moves.
+    // The nodes that may no longer belong in their class. At first that is all of them.
     let mut doubtful: Vec<usize> = (0..successors.len()).collect();
     while !doubtful.is_empty() {
         let mut classes: IndexMap<usize, Parts, FxBuildHasher> = IndexMap::default();
@@ -50,7 +60,7 @@ pub fn bisimilar<L: Hash + Eq>(nodes: impl Iterator<Item = (L, Successors)>) -> 
     partition.class
 }
 
-/// Some nodes of a class, by the classes of their successors.
+/// The doubtful nodes of one class, grouped by the classes of their successors.
 type Parts = IndexMap<Successors, Vec<usize>, FxBuildHasher>;
 
 #[derive(Default)]
@@ -60,7 +70,8 @@ struct Partition {
 }
 
 impl Partition {
-    /// Splits a class into these parts and the rest. Returns the nodes that have moved.
+    /// Splits a class into the given parts and its remaining nodes. The largest of those keeps the class's number.
+    /// Returns the nodes of all the others.
     fn split(&mut self, class: usize, mut parts: Vec<Vec<usize>>) -> Vec<usize> {
         for node in parts.iter().flatten() {
             self.members[class].remove(node);
@@ -89,7 +100,8 @@ mod tests {
 
     /// Two nodes differ if some path of at most this length tells them apart.
     fn differ(graph: &[(u8, Successors)], a: usize, b: usize, length: usize) -> bool {
-        let (ours, theirs) = (&graph[a], &graph[b]);
+        let ours = &graph[a];
+        let theirs = &graph[b];
         let mut pairs = ours.1.iter().zip(&theirs.1);
         ours.0 != theirs.0 || length > 0 && pairs.any(|(&a, &b)| differ(graph, a, b, length - 1))
     }
@@ -97,6 +109,8 @@ mod tests {
     #[test]
     fn nodes_share_a_class_unless_a_path_tells_them_apart() {
         let mut random = fastrand::Rng::with_seed(1);
+        let mut alike = 0;
+        let mut apart = 0;
         for _ in 0..300 {
             let size = random.usize(1..9);
             let mut graph = Vec::new();
@@ -112,8 +126,12 @@ mod tests {
                         differ(&graph, a, b, size),
                         "{graph:?}"
                     );
+                    alike += usize::from(class[a] == class[b]);
+                    // Only these pairs need more than their labels to tell them apart.
+                    apart += usize::from(class[a] != class[b] && graph[a].0 == graph[b].0);
                 }
             }
         }
+        assert!(alike > 300 && apart > 300, "{alike} alike, {apart} apart");
     }
 }

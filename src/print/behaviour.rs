@@ -1,4 +1,8 @@
-//! A behaviour as text: run together as far as there is room, or as a block with an instruction to a line.
+//! Prints a behaviour in one of two manners: run together in the room that there is, or as a block with one instruction
+//! to a line.
+//!
+//! A behaviour is a graph, in which each branch runs on into whatever follows its conditional or offer. So a part of
+//! one is given by two behaviours: where it starts, and `until`, where it ends.
 
 use super::doc::{Break, Form};
 use super::style::Style;
@@ -7,7 +11,7 @@ use crate::base::deep;
 use crate::network::{Behaviour, BehaviourNode, Definition, Prefix};
 use crate::value::{Name, ProcedureId, Process, Shape, Signature};
 
-/// Lets the caller print a part of a behaviour as a call instead. It is given the part, its end and its depth.
+/// A callback that may replace a part of a behaviour by a call. It is given the part's start, its end and its depth.
 pub(super) type Outliner<'a> = dyn FnMut(&Behaviour, &Behaviour, usize) -> Option<Text> + 'a;
 
 pub struct BehaviourPrinter<'a> {
@@ -16,7 +20,8 @@ pub struct BehaviourPrinter<'a> {
 }
 
 impl<'a> BehaviourPrinter<'a> {
-    /// The paper writes what follows a single offer inside its braces. A longer rest would nest without end.
+    /// The paper writes what follows an offer of one label inside its braces. We do so only for up to this many
+    /// instructions, or a long protocol would nest ever deeper.
     const INSIDE_OFFER: u32 = 6;
 
     pub fn new(
@@ -42,7 +47,7 @@ impl<'a> BehaviourPrinter<'a> {
         }
     }
 
-    /// A prefix alone. An offer lists its labels.
+    /// One action, without what follows it. An offer lists only its labels.
     pub fn prefix(&self, prefix: &Prefix) -> Text {
         let style = self.style;
         match prefix {
@@ -67,8 +72,10 @@ impl<'a> BehaviourPrinter<'a> {
                 .plain(" := ")
                 .and(style.expr(&value.expr)),
             Prefix::Assert(claim) => {
-                // `assert !x` may be a send, `assert in` the end of a definition, and `assert ()` a call.
-                let (text, lead) = (style.expr(&claim.expr), Text::default().keyword("assert "));
+                // `assert` is not a reserved word. Without brackets, `assert !x` could be read as a send, `assert in`
+                // as the end of a definition, and `assert ()` as a call.
+                let text = style.expr(&claim.expr);
+                let lead = Text::default().keyword("assert ");
                 let source = text.to_string();
                 match source
                     .split(|c: char| !c.is_alphanumeric() && c != '!')
@@ -104,7 +111,8 @@ impl<'a> BehaviourPrinter<'a> {
         }
     }
 
-    /// Run together, in about this many columns: as many levels of branches as fit, and at least the first prefix.
+    /// A behaviour run together in about `width` columns. It shows as many levels of branches as fit, and always the
+    /// first action.
     pub fn summary(&self, behaviour: &Behaviour, until: &Behaviour, width: usize) -> Text {
         for levels in [usize::MAX, 2, 1] {
             let mut writer = Writer::new(self, Manner::RunTogether { width, levels });
@@ -119,7 +127,7 @@ impl<'a> BehaviourPrinter<'a> {
         )
     }
 
-    /// All of it, if that fits on one line.
+    /// The whole behaviour, if it fits on one line.
     pub(super) fn one_line(&self, behaviour: &Behaviour, width: usize) -> Option<Text> {
         let levels = usize::MAX;
         let mut writer = Writer::new(self, Manner::RunTogether { width, levels });
@@ -152,7 +160,7 @@ impl<'a> BehaviourPrinter<'a> {
             .close()
     }
 
-    /// A whole block, but for the parts that the outliner takes.
+    /// A block that is never cut short, in which the outliner may replace parts by calls.
     pub(super) fn outlined(
         &self,
         from: &Behaviour,
@@ -182,7 +190,7 @@ pub(super) fn nodes<'a>(
     })
 }
 
-/// Where the branches of an offer end as it is printed.
+/// Where the printed branches of an offer end. See `INSIDE_OFFER`.
 fn offer_end<'a>(node: &'a BehaviourNode, until: &'a Behaviour) -> &'a Behaviour {
     let single = node.branches().len() == 1;
     if single && node.after.length() - until.length() <= BehaviourPrinter::INSIDE_OFFER {
@@ -192,21 +200,16 @@ fn offer_end<'a>(node: &'a BehaviourNode, until: &'a Behaviour) -> &'a Behaviour
     }
 }
 
-/// They differ in where lines break, and in what they leave out.
+/// How a behaviour is printed, which decides where lines break and what is left out.
 #[derive(Clone, Copy)]
 enum Manner {
-    /// In so many columns, with so many levels of branches.
-    RunTogether {
-        width: usize,
-        levels: usize,
-    },
-    Block {
-        width: usize,
-        most: usize,
-    },
+    /// In `width` columns in all, showing branches only `levels` deep.
+    RunTogether { width: usize, levels: usize },
+    /// With an instruction to a line of `width` columns, and cut short after about `most` lines.
+    Block { width: usize, most: usize },
 }
 
-/// Where a sequence stands.
+/// How deep a sequence is in the text.
 #[derive(Clone, Copy)]
 struct Place {
     /// How many branches it is inside.
@@ -233,7 +236,7 @@ impl Place {
     }
 }
 
-/// The room is used up.
+/// The error that stops the writer once it has used up its room.
 struct Full;
 
 struct Writer<'a, 'b> {
@@ -243,7 +246,7 @@ struct Writer<'a, 'b> {
     text: Text,
     /// The width of the text on one line.
     columns: usize,
-    /// The instructions so far, but for those of finished parts that could share a line.
+    /// An estimate of the lines so far. Each instruction counts one, except in a finished group that fits on a line.
     lines: usize,
 }
 
@@ -268,7 +271,7 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    /// All of the text or none. The first is always written.
+    /// Adds a text, or fails without adding any of it if there is no room. The very first text is always added.
     fn write(&mut self, text: Text) -> Result<(), Full> {
         let first = self.columns == 0;
         self.columns += text.width();
@@ -286,7 +289,7 @@ impl<'a> Writer<'a, '_> {
         self.text.add(form, Role::Plain, "");
     }
 
-    /// Marks the end of the very first prefix.
+    /// If nothing has been written yet, marks this action as the behaviour's head. See `Doc::split_head`.
     fn head(&self, prefix: Text) -> Text {
         if self.columns == 0 {
             prefix.formed(Form::EndOfHead, "")
@@ -315,7 +318,8 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn group(&mut self, inside: impl FnOnce(&mut Self) -> Result<(), Full>) -> Result<(), Full> {
-        let (columns, lines) = (self.columns, self.lines);
+        let columns = self.columns;
+        let lines = self.lines;
         self.form(Form::Open);
         deep(|| inside(self))?;
         self.form(Form::Close);
@@ -354,7 +358,7 @@ impl<'a> Writer<'a, '_> {
         Ok(())
     }
 
-    /// Returns what is still to be written.
+    /// Writes one action with its branches, and returns the behaviour that is still to be written.
     fn node<'n>(
         &mut self,
         node: &'n BehaviourNode,
@@ -409,7 +413,7 @@ impl<'a> Writer<'a, '_> {
         Ok(&node.after)
     }
 
-    /// `p&{left: B, right: B}`. Its head ends at the brace, since its labels are apart.
+    /// Writes `p&{left: B, right: B}`. The head is just `p&{`, because the branches come between the labels.
     fn offer(
         &mut self,
         from: Process,
@@ -478,8 +482,9 @@ impl<'a> Writer<'a, '_> {
         Ok(())
     }
 
-    /// The conditional that is all of an `else`, if `else if` may stand for that: it would take in whatever followed.
-    /// Source text keeps its braces, since it is printed in stretches.
+    /// The conditional that is the whole of this one's `else`, if it may be written as `else if`. Nothing may follow
+    /// it, or the parser would take that as part of the `else`. Source text never uses `else if`, because it is printed
+    /// a stretch at a time, and more may follow the stretch.
     fn chained<'n>(&self, node: &'n BehaviourNode, until: &Behaviour) -> Option<&'n BehaviourNode> {
         let next = node.branches()[1].node()?;
         let is_on_screen = self.is_block() && self.outliner.is_none();
@@ -487,7 +492,7 @@ impl<'a> Writer<'a, '_> {
         (is_on_screen && is_last && matches!(next.prefix, Prefix::If(_))).then_some(next)
     }
 
-    /// What follows an opening brace, and the closing one.
+    /// Writes a sequence and its closing brace. The caller has written the opening one.
     fn braced(&mut self, from: &Behaviour, until: &Behaviour, place: Place) -> Result<(), Full> {
         let inside = |writer: &mut Self| writer.sequence(from, until, place.inside(1, 1));
         self.break_at_brace(1);

@@ -17,8 +17,6 @@ pub use behaviour::BehaviourPrinter;
 pub use doc::{Break, Doc, Form, Piece};
 pub use dot::dot_text;
 pub use layout::Room;
-/// The former name of `Room`.
-pub type Frame = Room;
 pub use network::{actor_source, header_source, network_source};
 pub use style::Style;
 pub use term::{Outline, Row};

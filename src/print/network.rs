@@ -1,10 +1,10 @@
-//! A network as a file that reads back.
+//! Prints a network as a source file that parses back to the same network.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Frame;
 use super::behaviour::{BehaviourPrinter, nodes};
+use super::layout::Room;
 use super::style::Style;
 use super::text::{Role, Text};
 use crate::base::{Fingerprint, deep};
@@ -12,7 +12,7 @@ use crate::network::{Actor, Behaviour, BehaviourNode, Inbox, Network};
 use crate::value::{Functions, Initial, Joint, Name, ProcedureId, Signature};
 
 const WIDTH: usize = 78;
-/// What is left of it inside a definition.
+/// The width that is left inside a definition.
 const BODY_WIDTH: usize = WIDTH - 6;
 
 /// The lines at the top of a file.
@@ -67,7 +67,7 @@ fn init_source(init: &[Initial]) -> String {
     format!("init {};\n", cells.join(separator))
 }
 
-/// `p <q, 1> |> B`
+/// One process with its queued messages and its behaviour, as in `p <q, 1> |> B`.
 pub fn actor_source(actor: &Actor, inbox: &Inbox) -> String {
     let mut head = Text::from(actor.process);
     for (from, queue) in inbox.queues() {
@@ -140,7 +140,7 @@ fn add_braced(source: &mut String, name: &str, body: &str) {
     }
 }
 
-/// Ends each line, and starts all but the first at a margin.
+/// Appends lines of text, with `margin` before each but the first.
 fn add_lines(source: &mut String, text: &str, margin: &str) {
     for (at, line) in text.lines().enumerate() {
         if at > 0 {
@@ -156,7 +156,7 @@ fn add_lines(source: &mut String, text: &str, margin: &str) {
 struct Names(FxHashSet<Name>);
 
 impl Names {
-    /// Those without parameters come first, and so keep their names.
+    /// Gives each procedure a unique name. Those without parameters choose first, and so keep their own names.
     fn of_definitions(&mut self, actor: &Actor) -> FxHashMap<ProcedureId, Name> {
         let mut definitions: Vec<_> = actor.definitions.0.iter().collect();
         definitions.sort_by_key(|(_, definition)| !definition.signature.processes.is_empty());
@@ -177,7 +177,8 @@ impl Names {
         name
     }
 
-    /// `X(a, b)` and `X(b, a)` differ at `a`, so each gets a name of its own.
+    /// A name that includes the fixed arguments. A process does different things in `X(a, b)` and in `X(b, a)`, so
+    /// these become `X_a_b` and `X_b_a`.
     fn specialised(&mut self, signature: &Signature) -> Name {
         let mut words = vec![signature.name.as_str()];
         for process in signature.processes.iter().filter(|own| !own.is_bound()) {
@@ -190,7 +191,8 @@ impl Names {
 /// A node, and the end of the sequence that it is printed in.
 type Key = (*const BehaviourNode, Fingerprint);
 
-/// Finds the parts that merging has put under several labels, and prints each once as a fresh procedure.
+/// Finds the parts of a behaviour that are shared by several branches, and prints each once, as a fresh procedure.
+/// Otherwise the text could be exponentially longer than the behaviour.
 struct Shared {
     names: Names,
     visits: FxHashMap<Key, u32>,
@@ -221,7 +223,7 @@ impl Shared {
         }
     }
 
-    /// A stretch at a time, since the pieces of millions of instructions would not fit in memory.
+    /// Prints a sequence a stretch at a time, because the `Text` of millions of instructions would not fit in memory.
     fn print<'a>(
         &mut self,
         printer: &BehaviourPrinter,
@@ -243,7 +245,7 @@ impl Shared {
         source
     }
 
-    /// Without the end of its last line.
+    /// Appends one stretch to `source`, with no newline at its end.
     fn print_stretch(
         &mut self,
         printer: &BehaviourPrinter,
@@ -256,7 +258,7 @@ impl Shared {
             let name = self.procedure_for(part, end, is_whole, depth)?;
             Some(Text::default().with(Role::Procedure, name.as_str()))
         });
-        text.each_line(Frame::of_width(BODY_WIDTH), |line| {
+        text.each_line(Room::of_width(BODY_WIDTH), |line| {
             line.append_to(source);
             source.push('\n');
         });
@@ -273,7 +275,7 @@ impl Shared {
     ) -> Option<Name> {
         let key = (part.address(), end.fingerprint());
         let repeated = !is_whole && self.visits.get(&key).is_some_and(|&visits| visits > 1);
-        // A fresh procedure takes no names.
+        // A fresh procedure has no parameters, so it cannot stand for a part that uses a bound name.
         if !part.free().is_empty()
             || !(repeated || depth > Self::DEEPEST)
             || room_after(part, end, Self::LARGE).is_some()
@@ -289,7 +291,7 @@ impl Shared {
     }
 }
 
-/// What is left of an allowance of prefixes after a part, or `None` if it has more.
+/// Subtracts the number of actions in a part from `room`. Returns `None` as soon as there are too many.
 fn room_after(from: &Behaviour, until: &Behaviour, mut room: usize) -> Option<usize> {
     for (_, node) in nodes(from, until) {
         room = room.checked_sub(1)?;

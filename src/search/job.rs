@@ -1,4 +1,4 @@
-//! One request to `verify` or `explore`: the search, the values that are tried after it, and its summary.
+//! One request to `verify` or `explore`. It runs the search, then guesses values for the unknowns, and sums up both.
 
 use super::explore::explore;
 use super::guess::{Budget, try_values};
@@ -23,7 +23,8 @@ pub struct Job {
 }
 
 impl Job {
-    /// Searches from one state, whatever inputs the program has. `earlier` are the steps that led to it.
+    /// Searches from one state, and tries no other values of the inputs. `earlier` are the steps that led to that
+    /// state.
     pub fn of_state(
         self,
         state: &State,
@@ -34,13 +35,14 @@ impl Job {
         Ok(self.conclude(&mut report, watch))
     }
 
-    /// The summary of a search of one state.
+    /// Guesses values for a finished search of one state, and returns its summary.
     pub fn conclude(self, report: &mut Report, watch: &mut Watch) -> Summary {
         try_values(report, &[], Budget::new(Budget::WHOLE), watch);
         Summary::new(report, &[], self.detail, self.detail.most())
     }
 
-    /// Searches one of some combinations, and keeps this many outcomes. They all share one budget for trying values.
+    /// Searches one combination of the inputs, and keeps at most `outcomes` outcomes. The budget for guessing is
+    /// divided among all the `combinations`.
     pub(super) fn of_combination(
         self,
         first: &State,

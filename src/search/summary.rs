@@ -1,4 +1,4 @@
-//! What one search found, or the searches of many inputs, as plain data that can leave the thread that found it.
+//! What a search found, or the searches of many inputs. It is plain data, so it can leave the thread that found it.
 
 use indexmap::IndexSet;
 
@@ -31,14 +31,15 @@ impl Detail {
     }
 }
 
-/// How some runs end.
+/// A way in which a run ends, as text.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Outcome {
     pub status: &'static str,
-    /// By process, each cell with the text of its value for scripts.
+    /// For each process, its cells and their values, written for scripts.
     pub memories: Vec<(Name, Vec<(Name, String)>)>,
-    /// The same for a reader.
+    /// The same memories on one line, written for people.
     pub line: String,
+    /// Whether `line` leaves something out.
     pub is_cut: bool,
 }
 
@@ -68,7 +69,7 @@ impl Outcome {
     }
 }
 
-/// `p.x = 1, q.y = 2`, as far as the first few cells.
+/// The first `most` cells of some memories, as in `p.x = 1, q.y = 2`.
 pub fn memories<'a>(
     all: impl Iterator<Item = (Process, &'a Memory)>,
     style: Style,
@@ -84,17 +85,18 @@ pub fn memories<'a>(
     style.some_of(bindings, cells.len(), most)
 }
 
-/// How the combinations of the inputs have fared.
+/// Counts of the combinations of the inputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub combinations: u64,
-    /// Those whose search ended.
+    /// How many were searched to the end.
     pub checked: u64,
     pub failing: u64,
-    /// Those in which some run finishes.
+    /// How many have a run that finishes.
     pub finishing: u64,
 }
 
+/// The verdict on one property.
 pub struct Ruling {
     pub property: Property,
     pub verdict: Verdict,
@@ -106,13 +108,13 @@ pub struct Summary {
     pub states: usize,
     pub coverage: Coverage,
     pub rulings: Vec<Ruling>,
-    /// One for each property that fails by itself, from the first combination for which it does.
+    /// At most one counterexample for each property, from the first combination for which it fails.
     pub traces: Vec<Trace>,
-    /// The first of them.
+    /// The outcomes that are kept for showing, which may be just the first few.
     pub outcomes: IndexSet<Outcome>,
-    /// How many there are. With inputs, more than `MOST_OUTCOMES` are not counted.
+    /// How many outcomes there are. With inputs, counting stops at one more than `MOST_OUTCOMES`.
     pub outcome_count: usize,
-    /// Whether a break of lockstep left runs unfinished.
+    /// Whether some run was cut short because the choreography and the network no longer agreed.
     pub parted: bool,
     /// Why it ended early, if it did.
     pub halt: Option<(Halt, Diagnostic)>,
@@ -125,7 +127,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Of a program with inputs, only this many are kept, so that memory does not grow with the combinations.
+    /// With inputs, only this many outcomes are kept, so that memory does not grow with the number of combinations.
     pub const MOST_OUTCOMES: usize = 1_000;
 
     /// `given` are the inputs of the report's first state. It keeps the first `outcomes` outcomes.
@@ -168,7 +170,7 @@ impl Summary {
         }
     }
 
-    /// The summary of the first of some combinations, as one of them all.
+    /// Turns the summary of the first combination into a running total, to which `include` adds the others.
     pub fn first_of(mut self, combinations: u64) -> Summary {
         let mut tally = Tally {
             combinations,
@@ -181,7 +183,7 @@ impl Summary {
         self
     }
 
-    /// Takes in the next combination.
+    /// Adds the summary of the next combination.
     pub fn include(&mut self, next: Summary) {
         const MOST_CAVEATS: usize = 8;
         if let Some(tally) = &mut self.inputs {
@@ -224,7 +226,7 @@ impl Summary {
         self.traces.iter().find(|trace| trace.property == property)
     }
 
-    /// A line for each property that is worth one, with its verdict in words.
+    /// Each verdict in words. `ensured` is left out if the program has no `ensure`.
     pub fn verdicts(&self) -> Vec<(&Ruling, String)> {
         let mut lines = Vec::new();
         for ruling in &self.rulings {

@@ -1,8 +1,8 @@
-//! Searching every combination of a program's inputs, on several threads.
+//! Searches every combination of a program's inputs, on several threads.
 //!
-//! The combinations are cut into batches, which are dealt to the threads in turn. Their summaries are taken in in the
-//! order of the combinations, so the result does not depend on how many threads there are. A thread can get only a
-//! few batches ahead, so memory does not depend on how many combinations there are.
+//! The combinations are cut into batches, which are dealt to the threads in turn. The summaries are merged in the order
+//! of the combinations, so the result does not depend on the number of threads. A thread can get only a few batches
+//! ahead, so the memory used does not depend on the number of combinations.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
@@ -54,7 +54,9 @@ impl Job {
                 start: all.as_ref().map_or(0, checked),
                 threads,
                 stop: Stop::default(),
-                has_outcomes: AtomicBool::new(all.as_ref().is_some_and(Summary::has_more_outcomes)),
+                has_enough_outcomes: AtomicBool::new(
+                    all.as_ref().is_some_and(Summary::has_more_outcomes),
+                ),
             };
             match sweep.run(&mut all, watch)? {
                 Ending::Done => return Ok(all.expect("there is at least one combination")),
@@ -70,11 +72,11 @@ fn checked(summary: &Summary) -> u64 {
 
 enum Ending {
     Done,
-    /// Several searches met the limit on memory together, and each might not alone.
+    /// The threads together met the limit on memory. One alone might not, so the sweep goes on with a single thread.
     Crowded,
 }
 
-/// How the thread that watches tells those that search to end.
+/// The signal by which the main thread stops the searching threads.
 #[derive(Default)]
 struct Stop {
     is_raised: AtomicBool,
@@ -87,7 +89,8 @@ impl Stop {
         self.is_raised.store(true, Ordering::Release);
     }
 
-    /// The limit on memory is told only once, since `verify` then goes on with smaller searches.
+    /// Fails if the signal is raised. The limit on memory is reported only once, because `verify` then goes on with
+    /// smaller searches, which should not be stopped too.
     fn check(&self) -> Result<(), Halt> {
         if !self.is_raised.load(Ordering::Acquire) {
             return Ok(());
@@ -99,7 +102,7 @@ impl Stop {
     }
 }
 
-/// The summaries of some combinations in a row.
+/// The summaries of consecutive combinations.
 type Batch = Vec<Result<Summary, Diagnostic>>;
 
 struct Sweep<'a> {
@@ -112,8 +115,8 @@ struct Sweep<'a> {
     start: u64,
     threads: u64,
     stop: Stop,
-    /// Whether no more outcomes are kept, so that none need be put in words.
-    has_outcomes: AtomicBool,
+    /// Set once the summary has all the outcomes that it will keep, so that the threads can stop printing theirs.
+    has_enough_outcomes: AtomicBool,
 }
 
 impl Sweep<'_> {
@@ -141,6 +144,7 @@ impl Sweep<'_> {
         })
     }
 
+    /// Merges the threads' batches into `all`, in order, until all are done or a search ends early.
     fn gather(
         &self,
         receivers: &[Receiver<Batch>],
@@ -178,7 +182,7 @@ impl Sweep<'_> {
                 done += 1;
             }
             if all.as_ref().is_some_and(Summary::has_more_outcomes) {
-                self.has_outcomes.store(true, Ordering::Relaxed);
+                self.has_enough_outcomes.store(true, Ordering::Relaxed);
             }
         }
         Ok(Ending::Done)
@@ -223,7 +227,7 @@ impl Sweep<'_> {
     }
 
     fn search_one(&self, first: &State, given: &[Setting]) -> Result<Summary, Diagnostic> {
-        let outcomes = match self.has_outcomes.load(Ordering::Relaxed) {
+        let outcomes = match self.has_enough_outcomes.load(Ordering::Relaxed) {
             true => 0,
             false => Summary::MOST_OUTCOMES + 1,
         };

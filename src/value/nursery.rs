@@ -1,7 +1,8 @@
-//! The names of started processes.
+//! Names and numbers the processes that a program starts.
 //!
-//! A child is named after its parent, so each side works its name out alone and in any schedule. The nursery only
-//! gives each name a number, the same in all the states of a program.
+//! A child is named after its parent: the first `start w` of `p` makes `p/w`, and the second `p/w#2`. So a choreography
+//! and a network arrive at the same name on their own, under any schedule. The nursery gives each name a number when it
+//! is first seen, and all the states of a program share those numbers.
 
 use std::cell::RefCell;
 
@@ -14,14 +15,15 @@ use crate::base::limit;
 #[derive(Debug)]
 pub struct Nursery {
     numbering: RefCell<Numbering>,
+    /// How many processes the program has from the beginning.
     fixed: usize,
-    /// The names that its starts give.
+    /// The names that follow `start` in the program's text.
     given: FxHashSet<Name>,
 }
 
 #[derive(Debug)]
 struct Numbering {
-    /// First the processes that the program starts with.
+    /// The position of a name is its number. The fixed processes come first.
     names: IndexSet<Name, FxBuildHasher>,
     has_refused: bool,
 }
@@ -38,7 +40,8 @@ impl Nursery {
         }
     }
 
-    /// `p/w`, then `p/w#2`. `None` past the limit on processes.
+    /// The child that `parent` starts as `name`, after `earlier` others of that name. It is `None` past the limit on
+    /// processes.
     pub fn child(&self, parent: Process, name: Name, earlier: u32) -> Option<Process> {
         self.number(Name::new(&match earlier {
             0 => format!("{parent}/{name}"),
@@ -84,7 +87,8 @@ impl Nursery {
         self.numbering.borrow().has_refused
     }
 
-    /// Frees the numbers from this one on. Each search starts so, and then numbers alike whatever was searched before.
+    /// Forgets all but the first `processes` numbers. Each search calls this first, so that its numbering does not
+    /// depend on earlier searches.
     pub fn keep_first(&self, processes: usize) {
         let mut numbering = self.numbering.borrow_mut();
         numbering.names.truncate(processes);

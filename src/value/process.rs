@@ -1,4 +1,4 @@
-//! Processes, and the sets of them that `pn` yields.
+//! Processes, and sets of them. Such a set is what the paper's `pn` ("process names") gives for a term.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -7,7 +7,8 @@ use std::rc::Rc;
 
 use super::Name;
 
-/// A process: its position in the program, and its name so that it can be shown without a table.
+/// A process: its position in the program, and its name, so that it can be shown without a table. Positions above those
+/// of real processes encode a `parameter` or a `bound` name.
 #[derive(Clone, Copy, Debug)]
 pub struct Process {
     index: u16,
@@ -34,7 +35,8 @@ impl Process {
         }
     }
 
-    /// A name that a start, a receive or a call has yet to give a process. Only its number tells it from others.
+    /// A variable for a process, which a start, a receive or a call will fill in. Two bound names are equal if their
+    /// numbers are, whatever they are called.
     pub fn bound(number: usize, name: Name) -> Process {
         Process {
             index: Self::BOUND + number as u16,
@@ -52,11 +54,12 @@ impl Process {
         self.index >= Self::BOUND
     }
 
-    /// Whether it only stands for a process.
+    /// Whether it is a parameter or a bound name, and so not a real process.
     pub fn is_parameter(self) -> bool {
         self.index == Self::PARAMETER || self.is_bound()
     }
 
+    /// What equality, order and hashing look at. The name of a bound name is left out.
     #[inline]
     fn key(self) -> (u16, Name) {
         (
@@ -114,11 +117,12 @@ impl fmt::Display for Process {
     }
 }
 
-/// A bit for each process. The first 64 are in place, so that most programs never allocate a set.
+/// A set of processes, with a bit for each. Every node of a term holds one and every step rebuilds some, so the first
+/// 64 bits need no allocation, and the others are shared between sets where possible.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ProcessSet {
     low: u64,
-    /// The last word is never zero.
+    /// The bits from 64 on. The last word is never zero, so equal sets have equal fields.
     high: Option<Rc<Vec<u64>>>,
 }
 
@@ -146,10 +150,11 @@ impl ProcessSet {
             .all(|index| theirs.binary_search(&index).is_err())
     }
 
-    /// A bound name is no process yet, and is left out.
+    /// Adds a process. A bound name is ignored, since it is not a process yet.
     #[inline]
     pub fn insert(&mut self, process: Process) {
-        let (at, bit) = (process.index() / 64, 1 << (process.index % 64));
+        let at = process.index() / 64;
+        let bit = 1 << (process.index % 64);
         if at == 0 {
             self.low |= bit;
         } else if !process.is_bound() && !self.contains(process) {
@@ -166,14 +171,14 @@ impl ProcessSet {
     }
 
     fn include_high(&mut self, other: &ProcessSet) {
-        // An operand that is already the union is shared, which is the common case high in a sequence.
+        // If one set contains the other, the larger one's words are shared. That is usual near the root of a term.
         match (&self.high, &other.high) {
             (Some(ours), Some(theirs)) if is_subset(theirs, ours) => {}
             (Some(ours), Some(theirs)) if !is_subset(ours, theirs) => {
-                self.high_words(theirs.len())
-                    .iter_mut()
-                    .zip(theirs.iter())
-                    .for_each(|(ours, theirs)| *ours |= theirs);
+                let words = self.high_words(theirs.len());
+                for (ours, theirs) in words.iter_mut().zip(theirs.iter()) {
+                    *ours |= theirs;
+                }
             }
             _ => self.high.clone_from(&other.high),
         }
@@ -188,7 +193,8 @@ impl ProcessSet {
     /// The positions of the members, in order.
     pub fn indices(&self) -> impl Iterator<Item = usize> {
         let high = self.high.as_deref().map_or(&[][..], Vec::as_slice);
-        let (mut bits, mut word) = (self.low, 0);
+        let mut bits = self.low;
+        let mut word = 0;
         std::iter::from_fn(move || {
             while bits == 0 {
                 bits = *high.get(word)?;
@@ -222,13 +228,14 @@ mod tests {
     #[test]
     fn a_set_holds_processes_on_both_sides_of_its_bits() {
         let process = |index| Process::new(index, Name::new("p"));
-        let (mut left, mut right) = (ProcessSet::default(), ProcessSet::default());
-        [4000, 0, 64, 63]
-            .into_iter()
-            .for_each(|index| left.insert(process(index)));
-        [70, 64, 5]
-            .into_iter()
-            .for_each(|index| right.insert(process(index)));
+        let mut left = ProcessSet::default();
+        for index in [4000, 0, 64, 63] {
+            left.insert(process(index));
+        }
+        let mut right = ProcessSet::default();
+        for index in [70, 64, 5] {
+            right.insert(process(index));
+        }
         left.include(&right);
         assert_eq!(left.indices().collect::<Vec<_>>(), [0, 5, 63, 64, 70, 4000]);
         assert!(

@@ -5,7 +5,7 @@ use ratatui::text::{Line, Span};
 
 use super::theme::Theme;
 use crate::base::{self, graphemes};
-use crate::print::{Doc, Frame};
+use crate::print::{Doc, Room};
 
 pub type Spans = Vec<Span<'static>>;
 pub type Lines = Vec<Line<'static>>;
@@ -41,14 +41,14 @@ pub fn paragraph(text: Spans, columns: usize) -> Lines {
 pub fn fold(lead: Spans, text: Doc<Style>, hang: usize, columns: usize) -> Lines {
     let columns = columns.max(4);
     let hang = hang.min(columns / 2);
-    let frame = Frame {
+    let room = Room {
         lead: width(&lead),
         margin: hang,
-        ..Frame::of_width(columns)
+        ..Room::of_width(columns)
     };
     let mut lead = Some(lead);
     let mut lines = Lines::new();
-    for part in text.fold(frame) {
+    for part in text.fold(room) {
         let mut line = lead.take().unwrap_or_else(|| vec![blank(hang)]);
         for piece in part.0 {
             line.push(Span::styled(piece.text, piece.role));
@@ -60,7 +60,7 @@ pub fn fold(lead: Spans, text: Doc<Style>, hang: usize, columns: usize) -> Lines
 
 /// Breaks a behaviour, a memory or a multicom where the printer allows. Later lines start at the margin, or deeper.
 pub fn wrap_code(lead: Spans, text: Doc<Style>, margin: usize, columns: usize) -> Lines {
-    let frame = Frame {
+    let room = Room {
         width: columns,
         lead: width(&lead),
         margin,
@@ -68,8 +68,8 @@ pub fn wrap_code(lead: Spans, text: Doc<Style>, margin: usize, columns: usize) -
     };
     let mut lead = Some(lead);
     let mut lines = Lines::new();
-    for line in text.lay_out(frame) {
-        let start = frame.start(line.depth);
+    for line in text.lay_out(room) {
+        let start = room.start(line.depth);
         let lead = lead.take().unwrap_or_else(|| vec![blank(start)]);
         let hang = (width(&lead) + 2).min(start + 8);
         lines.extend(fold(lead, line.text, hang, columns));

@@ -1,33 +1,38 @@
-//! Which process to follow. The order keeps queues short and puts choices off, which keeps the graph small.
+//! Chooses which process the search follows. Any choice would be correct. This order keeps queues short and puts open
+//! guards off, which keeps the graph small.
 
 use std::collections::BTreeSet;
 
 use crate::network::{Network, Queue};
 use crate::value::{Kind, Next, Process};
 
+/// The kinds of step, the most preferred first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
     Receive,
+    /// A send whose receiver is waiting for it.
     AwaitedSend,
     Local,
+    /// An open guard of a process that has messages to read, or that another waits for.
     AwaitedChoice,
-    /// By the length of its queue.
+    /// Any other send, with the length of its queue, so that the shortest queue goes first.
     Send(usize),
     Choice,
 }
 
-/// What each process can do, kept up to date for just those that a step touches.
+/// What each process can do. After a step, only the processes that it touched are updated.
 #[derive(Default)]
 pub struct Agenda {
     pub next: Vec<Next>,
     ranks: Vec<Option<Rank>>,
-    /// How many others wait for each.
+    /// For each process, how many others wait for it.
     waiters: Vec<u32>,
     ready: BTreeSet<(Rank, Process)>,
 }
 
 impl Agenda {
-    /// Returns the process that this one waited for, and the one that it waits for now. Their ranks may have changed.
+    /// Records what a process can do. Returns whom it waited for before and whom it waits for now, since the caller has
+    /// to rank those again.
     pub fn set(&mut self, r: Process, next: Next) -> [Option<Process>; 2] {
         let awaited = |next: &Next| match next {
             Next::Waits(wait) => Some(wait.on),

@@ -39,10 +39,8 @@ pub fn forget_values(network: &Network) -> Network {
 }
 
 fn forget(behaviour: &Behaviour) -> Behaviour {
-    let (nothing, unknown) = (
-        Expr::new(Shape::Unit),
-        Expr::new(Shape::Variable(Name::new("?"))),
-    );
+    let nothing = Expr::new(Shape::Unit);
+    let unknown = Expr::new(Shape::Variable(Name::new("?")));
     let instead = |expr: &Expr, formula: &Formula| Formula {
         expr: expr.clone(),
         place: formula.place,

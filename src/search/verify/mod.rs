@@ -1,12 +1,13 @@
-//! Verdicts for every schedule and for queues of any length, from one schedule for each way to decide the guards.
+//! `chordbg verify`: verdicts that hold for every schedule and for queues of any length. It follows just one schedule
+//! for each way to decide the open guards. `search` explains why that is enough.
 //!
-//! One search is enough when the program has finitely many states. If that search meets a limit, up to three more
-//! follow, and each answers less:
+//! One search settles everything if the program has finitely many states. If it meets a limit, up to three more follow,
+//! and each answers less than the one before:
 //!
-//! 1. If symbolic values kept growing, the same search with those forgotten. Every guard on them is open anyway, so
-//!    the program takes the same steps, and may now have finitely many states.
-//! 2. A breadth-first search, for failures near the start that the first one left behind.
-//! 3. A search with all values forgotten and every guard open. If it finds no deadlock or orphan, there is none.
+//! 1. If symbolic values kept growing, the same search runs with those forgotten. Every guard on them is open anyway,
+//!    so the program takes the same steps, and may now have finitely many states.
+//! 2. A breadth-first search looks for failures near the start, which the depth-first one may not have come back to.
+//! 3. A search runs with all values forgotten and every guard open. If it finds no deadlock or orphan, there is none.
 
 mod agenda;
 mod forget;
@@ -16,7 +17,7 @@ mod slice;
 mod tests;
 mod walker;
 
-use search::{Found, Search};
+use search::{Found, Verifier};
 use walker::{Partner, Symbols, Walker};
 
 use super::counterexample::Counterexample;
@@ -62,7 +63,7 @@ pub fn verify(
     Ok(report)
 }
 
-/// The first search alone, from the first state of a run.
+/// Runs only the first of the searches, from the first state of a run. Guessing uses this for each of its trials.
 pub fn verify_once(first: &State, most_states: u32, watch: &mut Watch) -> Option<Report> {
     let sides = Sides::new(first, &[]).ok()?;
     Some(sides.search(Symbols::Kept, most_states, watch).report)
@@ -79,22 +80,24 @@ pub fn obstacle(state: &State) -> Option<&'static str> {
     }
 }
 
-/// What a search of one state follows, and what it compares that with.
+/// The network that is searched, and what it is compared with.
 struct Sides<'a> {
     first: &'a State,
-    /// Where the searched paths start: the first state, or its network alone.
+    /// The state from which counterexamples are replayed. It is `first`, without its choreography if that cannot be
+    /// compared.
     searched: State,
     network: Network,
     partner: Partner,
+    /// Why lockstep cannot be checked, if that is known from the start.
     uncompared: Option<&'static str>,
 }
 
 /// The result of one search.
 struct Pass {
     report: Report,
-    /// Whether it met a limit in a state with a symbolic value that could be forgotten.
+    /// Whether it stopped early in a state with a symbolic value that is deep enough to be forgotten.
     has_grown: bool,
-    /// Whether each failure that it found is one of the real program too.
+    /// Whether every failure that it found also occurs when the program is replayed with its real values.
     is_confirmed: bool,
 }
 
@@ -142,7 +145,7 @@ impl Sides<'_> {
             self.partner.clone(),
             symbols,
         );
-        let mut search = Search::new(self.first, walker, most_states);
+        let mut search = Verifier::new(self.first, walker, most_states);
         let halt = search.run(watch).err();
         let has_grown = halt.is_some() && search.has_grown();
         let why = halt.filter(|&halt| halt != Halt::Value).map(|halt| {
@@ -178,6 +181,7 @@ impl Sides<'_> {
         }
     }
 
+    /// The report for a first state in which the two sides already disagree.
     fn parted_at_the_start(&self) -> Option<Report> {
         let parted = Counterexample::of_state(&self.searched, &[], Property::Lockstep)?;
         let mut findings = Findings::default();
@@ -191,7 +195,8 @@ impl Sides<'_> {
         Some(report)
     }
 
-    /// `None` if it was found with values forgotten, and the program with its real values does not have it.
+    /// Turns a violation into a counterexample, with only the steps that it depends on if those suffice. Returns `None`
+    /// if it was found with values forgotten, and does not occur with the real ones.
     fn counterexample(&self, found: &Found, symbols: Symbols) -> Option<Counterexample> {
         let first = &self.searched;
         let initial = |to: usize, from: usize| {
@@ -227,7 +232,7 @@ impl Sides<'_> {
         let Partner::Term(_) = self.partner else {
             return nearest_failures(&self.searched, most_states, has_one, watch);
         };
-        // A projection has the failures of its choreography, and is several times as quick to search alone.
+        // A projection has the same failures as its choreography, and searching it alone is several times as fast.
         let alone = self.first.of_network(self.network.clone());
         let found = nearest_failures(&alone, most_states, has_one, watch);
         found
@@ -236,6 +241,7 @@ impl Sides<'_> {
             .collect()
     }
 
+    /// Which of `deadlock_free` and `orphan_free` hold even if every guard may go either way.
     fn holding_for_any_values(
         &self,
         report: &Report,
@@ -250,7 +256,7 @@ impl Sides<'_> {
         self.first.forget_later_processes();
         let network = forget::forget_values(written);
         let walker = Walker::new(self.first.semantics, network, Partner::None, Symbols::Kept);
-        let mut search = Search::new(self.first, walker, most_states);
+        let mut search = Verifier::new(self.first, walker, most_states);
         if search.run(watch).is_err() {
             return Vec::new();
         }
@@ -259,7 +265,7 @@ impl Sides<'_> {
     }
 }
 
-/// The projection after some steps of its choreography.
+/// Takes in a choreography's projection the steps that the choreography has taken so far.
 fn catch_up(state: &State, projection: &Network, steps: &[Step]) -> Result<Network, &'static str> {
     const LOST: &str = "the projection cannot take the steps so far";
     let mut alone = state.of_network(projection.clone());

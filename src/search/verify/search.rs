@@ -1,8 +1,24 @@
-//! The depth-first search that follows one process at each state.
+//! Depth-first search with partial-order reduction: at each state it follows the steps of only one process.
 //!
-//! No process can disable another's step, so this loses no failure and no outcome as long as no enabled process is put
-//! off for ever. Where a strongly connected component has no way out, each process that it leaves aside is followed
-//! too. And since a counter closes no component, so is any process that has waited long.
+//! **Why one process is enough.** A receive names its sender, so no process can disable or change another's step. Steps
+//! of different processes therefore commute, and the steps of any one process are a *persistent set*. Also, a failure
+//! stays once it is reached. For `p.x := 1; q.y := 2; r.z := 3`, `explore` visits 8 states. This search follows `p`,
+//! then `q`, then `r`, and reaches the same last state after visiting 4.
+//!
+//! **The proviso.** If `p` loops for ever, always choosing `p` would never show that `q` is about to divide by zero.
+//! That is known as the ignoring problem. So the invariant is that no enabled process is put off for ever, and two
+//! rules keep it:
+//!
+//! - Before the search leaves a closed component (a strongly connected component with no way out), it follows each
+//!   enabled process that has not moved anywhere in that component. See `ignored_process`.
+//! - A program that counts for ever never completes a cycle, so it has no closed component. We therefore also follow
+//!   any process that is enabled and has not moved for a long time. See `choose`.
+//!
+//! Every run can be extended to reach a closed component, if the states are finite, and failures stay. So failures and
+//! starvation are looked for once in each closed component, and not at every state.
+//!
+//! Only a digest of each state is stored. One real state, the `Walker`, moves along the path. To go back, it returns to
+//! a checkpoint and replays the steps since then.
 
 use std::collections::hash_map::Entry;
 
@@ -10,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use super::slice::{Taken, Witnesses};
 use super::walker::{Mark, Partner, Walker};
-use crate::base::Fingerprint;
+use crate::base::{Components, Fingerprint};
 use crate::network::Network;
 use crate::run::{Failure, Semantics, State, Waiting};
 use crate::search::counterexample::Starved;
@@ -20,20 +36,14 @@ use crate::search::limits::{Halt, MOST_NESTING, Progress, Watch, term_nesting};
 use crate::search::verdict::Property;
 use crate::value::{Branch, Kind, Next, Process, Step};
 
-/// States are numbered as they are found. The clock of the search is how many there are.
-type Node = u32;
+/// States are numbered as they are found. The number of states so far also serves as the search's clock.
+type StateIndex = u32;
 
-/// A state on the path.
-struct Frame {
-    node: Node,
+/// A state on the path from the first state to the current one.
+struct PathEntry {
+    node: StateIndex,
     /// The last edge that was taken from it.
     taken: Option<Taken>,
-}
-
-/// The first state of a component that is not complete.
-struct Root {
-    node: Node,
-    has_exit: bool,
 }
 
 /// A violation, and the whole path to where it was noticed.
@@ -44,70 +54,70 @@ pub struct Found {
     pub starved: Option<Starved>,
 }
 
-pub struct Search<'a> {
+pub struct Verifier<'a> {
     first: &'a State,
     walker: Walker,
     most_states: usize,
-    seen: FxHashMap<Fingerprint, Node>,
-    /// By node: whether its component is complete.
-    is_done: Vec<bool>,
-    /// The nodes whose component is not.
-    open: Vec<Node>,
-    roots: Vec<Root>,
-    path: Vec<Frame>,
-    /// By their depth on the path.
-    marks: Vec<(usize, Mark)>,
-    /// The depth of the state that the walker is in, if that is on the path.
-    standing: Option<usize>,
-    /// The clock when each process last moved, and when each queue was last read.
+    seen: FxHashMap<Fingerprint, StateIndex>,
+    components: Components,
+    path: Vec<PathEntry>,
+    /// The states that the walker can return to, each with its depth on the path.
+    checkpoints: Vec<(usize, Mark)>,
+    /// The depth on the path of the state that the walker is in. It is `None` if the walker has stepped off the path.
+    walker_depth: Option<usize>,
+    /// The clock when each process last moved.
     moved: FxHashMap<Process, usize>,
+    /// The clock when each queue, by receiver and sender, was last read.
     received: FxHashMap<(Process, Process), usize>,
+    /// Enabled processes that have been put off for too long, and go next.
     overdue: Vec<Process>,
-    /// How long a process may be put off, and when it is next checked whether one was.
+    /// For how many states a process may be put off.
     patience: usize,
-    review: usize,
-    deepest: usize,
+    /// The clock at which `overdue` is next computed.
+    next_review: usize,
+    /// If the choreography's conditionals nest deeper than this, it is no longer followed.
+    most_nesting: usize,
+    /// Whether that has happened. The network is then searched alone, and lockstep gets no verdict.
     pub has_dropped_the_term: bool,
     findings: Findings,
-    /// Whether a step met the limit on values where a symbolic one had grown. Then another search does better.
+    /// Whether a step met the limit on values in a state with a symbolic value that kept growing. This search then
+    /// stops, so that another can start which forgets such values.
     has_outgrown_a_value: bool,
+    /// At most one violation of each property.
     pub found: Vec<Found>,
 }
 
-impl<'a> Search<'a> {
-    /// Going back costs at most this many steps.
-    const MARK_EVERY: usize = 256;
+impl<'a> Verifier<'a> {
+    /// The most steps between two checkpoints, and so the most that going back has to replay.
+    const CHECKPOINT_EVERY: usize = 256;
 
-    pub fn new(first: &'a State, walker: Walker, most_states: u32) -> Search<'a> {
+    pub fn new(first: &'a State, walker: Walker, most_states: u32) -> Verifier<'a> {
         let patience = 64 + 8 * walker.network.actors.len();
-        let deepest = first
+        let most_nesting = first
             .choreography
             .as_ref()
             .map_or(0, |own| term_nesting(&own.term))
             + MOST_NESTING;
-        Search {
+        let mut components = Components::default();
+        components.enter(0);
+        Verifier {
             first,
             most_states: most_states as usize,
             seen: FxHashMap::from_iter([(walker.digest, 0)]),
             walker,
-            is_done: vec![false],
-            open: vec![0],
-            roots: vec![Root {
-                node: 0,
-                has_exit: false,
-            }],
-            path: vec![Frame {
+            components,
+            path: vec![PathEntry {
                 node: 0,
                 taken: None,
             }],
-            marks: Vec::new(),
-            standing: Some(0),
+            checkpoints: Vec::new(),
+            walker_depth: Some(0),
             moved: FxHashMap::default(),
             received: FxHashMap::default(),
             overdue: Vec::new(),
             patience,
-            review: patience,
-            deepest,
+            next_review: patience,
+            most_nesting,
             has_dropped_the_term: false,
             findings: Findings::at(first),
             has_outgrown_a_value: false,
@@ -133,7 +143,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Whether the last state that it came to holds a symbolic value that could be forgotten.
+    /// Whether the walker's state holds a symbolic value that is deep enough to be forgotten.
     pub fn has_grown(&self) -> bool {
         self.walker.has_grown()
     }
@@ -143,17 +153,20 @@ impl<'a> Search<'a> {
         std::mem::take(&mut self.findings)
     }
 
-    /// Takes one edge, or leaves one state. False once there is nothing more to do.
+    /// Follows one more edge from the last state of the path, or else goes back from it. Returns false when the search
+    /// is over.
     fn advance(&mut self) -> Result<bool, Halt> {
         if self.has_outgrown_a_value {
             return Err(Halt::Value);
         }
-        let Some(&Frame { node, taken }) = self.path.last() else {
+        let Some(&PathEntry { node, taken }) = self.path.last() else {
             return Ok(false);
         };
         if self.first.program.has_too_many_processes() {
             return Err(Halt::Processes);
         }
+        // A new state follows one process. If that process is at an open guard, the state has a second edge, for
+        // `else`.
         let label = match taken.map(|taken| taken.label) {
             None => self.choose().map(|r| self.first_edge(r)),
             Some(label) if label.branch() == Some(Branch::Then) => {
@@ -165,22 +178,24 @@ impl<'a> Search<'a> {
             }
             Some(_) => None,
         };
-        match label.or_else(|| self.left_aside(node)) {
+        match label.or_else(|| self.ignored_process(node)) {
             Some(label) => self.follow(label)?,
             None => self.leave(node),
         }
         Ok(true)
     }
 
+    /// The process to follow from a new state: an overdue one if there is any, and otherwise the agenda's first.
     fn choose(&mut self) -> Option<Process> {
         let clock = self.states();
-        if clock >= self.review {
-            self.review = clock + self.patience;
+        if clock >= self.next_review {
+            self.next_review = clock + self.patience;
             let has_waited = |r: &Process| self.moved.get(r).unwrap_or(&0) + self.patience <= clock;
             self.overdue = self.walker.agenda.enabled().filter(has_waited).collect();
         }
-        if clock.is_power_of_two() && clock >= Self::MARK_EVERY {
-            // A search that never ends comes to no closed component, where failures are otherwise looked for.
+        if clock.is_power_of_two() && clock >= Self::CHECKPOINT_EVERY {
+            // A search that never ends reaches no closed component, so failures are also looked for now and then on the
+            // way.
             self.look_for_failures();
             self.drop_a_growing_term();
         }
@@ -192,10 +207,12 @@ impl<'a> Search<'a> {
         self.walker.agenda.enabled().next()
     }
 
+    /// Stops following the choreography if its term keeps growing, since each step would take longer and longer.
     fn drop_a_growing_term(&mut self) {
-        if matches!(&self.walker.partner, Partner::Term(own) if term_nesting(&own.term) > self.deepest)
+        if matches!(&self.walker.partner, Partner::Term(own) if term_nesting(&own.term) > self.most_nesting)
         {
-            (self.walker.partner, self.has_dropped_the_term) = (Partner::None, true);
+            self.walker.partner = Partner::None;
+            self.has_dropped_the_term = true;
         }
     }
 
@@ -204,21 +221,22 @@ impl<'a> Search<'a> {
         Label::new(r, is_open.then_some(Branch::Then))
     }
 
-    /// If this state starts a component with no way out, an enabled process that has not moved in that.
-    fn left_aside(&mut self, node: Node) -> Option<Label> {
-        self.roots
-            .last()
-            .filter(|root| root.node == node && !root.has_exit)?;
+    /// The proviso. If leaving this state would complete a closed component, returns the first edge of a process that
+    /// is enabled here and has not moved in that component.
+    fn ignored_process(&mut self, node: StateIndex) -> Option<Label> {
+        self.components.closed_at(node as usize)?;
         self.come_back();
-        // With no way out, all that has happened since this state was found has happened in its component.
+        // The component has no way out, so every step since this state was found is in it. A process has therefore
+        // moved in the component just if it moved at a later clock than this state's number.
         let last_moved = |r: &Process| self.moved.get(r).copied().unwrap_or(0);
-        let aside = self
+        let ignored = self
             .walker
             .agenda
             .enabled()
             .filter(|r| last_moved(r) <= node as usize);
-        // The one that moved last is likely to be in the middle of its round, and to lead back to a known state.
-        let r = aside.min_by_key(|r| std::cmp::Reverse(last_moved(r)))?;
+        // Prefer the process that moved last. It is probably part of the way through its loop, and so leads back to a
+        // known state soonest.
+        let r = ignored.min_by_key(|r| std::cmp::Reverse(last_moved(r)))?;
         Some(self.first_edge(r))
     }
 
@@ -228,13 +246,18 @@ impl<'a> Search<'a> {
         found.expect("equal states enable the same steps").0
     }
 
+    /// Takes an edge from the last state of the path, where the walker must be. A new state is added to the path.
     fn follow(&mut self, label: Label) -> Result<(), Halt> {
-        let (depth, clock, step) = (self.path.len() - 1, self.states(), self.step(label));
-        let last_mark = self.marks.last().map(|mark| mark.0);
-        if last_mark.is_none_or(|last| {
-            depth >= last + Self::MARK_EVERY || (depth > last && label.branch().is_some())
-        }) {
-            self.marks.push((depth, self.walker.mark()));
+        let depth = self.path.len() - 1;
+        let clock = self.states();
+        let step = self.step(label);
+        let last_checkpoint = self.checkpoints.last().map(|mark| mark.0);
+        // The search always comes back to an open guard, so that is worth a checkpoint of its own.
+        let needs_checkpoint = last_checkpoint.is_none_or(|last| {
+            depth >= last + Self::CHECKPOINT_EVERY || (depth > last && label.branch().is_some())
+        });
+        if needs_checkpoint {
+            self.checkpoints.push((depth, self.walker.mark()));
         }
         self.path[depth].taken = Some(Taken::new(label, &step));
         self.findings.see(&self.walker.agenda.next[label.process()]);
@@ -249,62 +272,30 @@ impl<'a> Search<'a> {
         if let Kind::Receive { from, .. } = step.action.kind {
             self.received.insert((step.action.process, from), clock);
         }
-        self.standing = None;
+        self.walker_depth = None;
         if let Some(r) = self.walker.fire(&step) {
-            self.part(r, depth + 1);
+            self.report_mismatch(r, depth + 1);
             return Ok(());
         }
         match self.seen.entry(self.walker.digest) {
-            Entry::Occupied(known) => {
-                let known = *known.get();
-                self.reach(known);
-            }
+            Entry::Occupied(known) => self.components.reach(*known.get() as usize),
             Entry::Vacant(_) if clock >= self.most_states => return Err(Halt::States),
             Entry::Vacant(new) => {
-                let node = *new.insert(clock as Node);
-                self.is_done.push(false);
-                self.open.push(node);
-                self.roots.push(Root {
-                    node,
-                    has_exit: false,
-                });
-                self.path.push(Frame { node, taken: None });
-                self.standing = Some(depth + 1);
+                let node = *new.insert(clock as StateIndex);
+                self.components.enter(node as usize);
+                self.path.push(PathEntry { node, taken: None });
+                self.walker_depth = Some(depth + 1);
             }
         }
         Ok(())
     }
 
-    /// An edge to a state that was found before.
-    fn reach(&mut self, known: Node) {
-        let mut has_exit = self.is_done[known as usize];
-        while let Some(merged) = self
-            .roots
-            .pop_if(|root| !self.is_done[known as usize] && root.node > known)
-        {
-            has_exit |= merged.has_exit;
+    /// Goes back from the last state of the path, which has no more edges to follow.
+    fn leave(&mut self, node: StateIndex) {
+        if self.components.closed_at(node as usize).is_some() {
+            self.judge_closed_component(node);
         }
-        if has_exit {
-            self.exit();
-        }
-    }
-
-    fn exit(&mut self) {
-        if let Some(root) = self.roots.last_mut() {
-            root.has_exit = true;
-        }
-    }
-
-    fn leave(&mut self, node: Node) {
-        if let Some(root) = self.roots.pop_if(|root| root.node == node) {
-            if !root.has_exit {
-                self.judge_closed_component(node);
-            }
-            while let Some(member) = self.open.pop_if(|member| *member >= node) {
-                self.is_done[member as usize] = true;
-            }
-            self.exit();
-        }
+        self.components.leave(node as usize);
         self.path.pop();
     }
 
@@ -313,12 +304,13 @@ impl<'a> Search<'a> {
         self.walk_to(self.path.len() - 1);
     }
 
+    /// Puts the walker in the state at some depth of the path, by replaying from the latest checkpoint before it.
     fn walk_to(&mut self, depth: usize) {
-        if self.standing.replace(depth) == Some(depth) {
+        if self.walker_depth.replace(depth) == Some(depth) {
             return;
         }
-        while self.marks.pop_if(|mark| mark.0 > depth).is_some() {}
-        let Some((start, mark)) = self.marks.last() else {
+        while self.checkpoints.pop_if(|mark| mark.0 > depth).is_some() {}
+        let Some((start, mark)) = self.checkpoints.last() else {
             return;
         };
         self.walker.return_to(mark);
@@ -333,8 +325,9 @@ impl<'a> Search<'a> {
         self.first.of_network(network.clone())
     }
 
-    /// Every failure stays once it is reached, so one state of each closed component shows them all.
-    fn judge_closed_component(&mut self, root: Node) {
+    /// Looks for failures and starvation in a closed component, with the walker at its first state. A failure stays
+    /// once it is reached, so this one state shows all that the component has.
+    fn judge_closed_component(&mut self, root: StateIndex) {
         self.look_for_failures();
         let network = &self.walker.network;
         if self.walker.agenda.enabled().next().is_none() {
@@ -344,6 +337,7 @@ impl<'a> Search<'a> {
         if self.walker.agenda.next.iter().any(Next::has_met_a_limit) {
             return;
         }
+        // What last happened before the component was entered never happens in it, and so never happens again.
         let is_old = |clock: Option<&usize>| clock.is_none_or(|&clock| clock <= root as usize);
         let idle = network
             .actors
@@ -376,9 +370,9 @@ impl<'a> Search<'a> {
         );
     }
 
-    /// In the state that the walker is in.
+    /// Reports the failures of the state that the walker is in.
     fn look_for_failures(&mut self) {
-        let depth = self.standing.unwrap_or(self.path.len());
+        let depth = self.walker_depth.unwrap_or(self.path.len());
         let mut states = vec![self.state_of(&self.walker.network)];
         if let Partner::Network(other) = &self.walker.partner {
             states.push(self.state_of(other));
@@ -393,7 +387,8 @@ impl<'a> Search<'a> {
                 match &failure {
                     Failure::Fault(r, _) => witnesses.processes.push(*r),
                     &Failure::Orphan { to, from, .. } => {
-                        (witnesses.processes, witnesses.queues) = (vec![to], vec![(to, from)])
+                        witnesses.processes.push(to);
+                        witnesses.queues.push((to, from));
                     }
                     Failure::Unensured(_) => witnesses.processes = state.processes().to_vec(),
                     Failure::Deadlock(r, next) => {
@@ -401,7 +396,8 @@ impl<'a> Search<'a> {
                             witnesses.processes.push(link);
                             if let Next::Waits(wait) = &next[link.index()] {
                                 witnesses.queues.push((link, wait.on));
-                                // There a wrong message is one that its sender stands at.
+                                // Under `sync`, a wrong message is in no queue. It is the sender's next action, so the
+                                // sender's steps are needed too.
                                 if state.semantics == Semantics::Sync {
                                     witnesses.processes.push(wait.on);
                                 }
@@ -414,8 +410,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The sides differ at a process, so no run goes on from here.
-    fn part(&mut self, r: Process, depth: usize) {
+    /// Reports that the two sides disagree about `r` after the last step. No run goes on from there.
+    fn report_mismatch(&mut self, r: Process, depth: usize) {
         let mut witnesses = Witnesses {
             processes: vec![r],
             ..Witnesses::default()
@@ -436,10 +432,11 @@ impl<'a> Search<'a> {
         self.report(Property::Lockstep, depth, witnesses, None);
         self.look_for_failures();
         self.findings.parted = true;
-        self.exit();
+        self.components.note_exit();
     }
 
-    /// The first path to each violation is kept, unless a much shorter one turns up.
+    /// Records a violation at some depth of the path. An earlier one of the same property is replaced only if this path
+    /// is less than half as long.
     fn report(
         &mut self,
         property: Property,
@@ -457,7 +454,7 @@ impl<'a> Search<'a> {
         self.found.retain(|found| found.property != property);
         let path = self.path[..depth]
             .iter()
-            .filter_map(|frame| frame.taken)
+            .filter_map(|entry| entry.taken)
             .collect();
         self.found.push(Found {
             property,
@@ -467,7 +464,8 @@ impl<'a> Search<'a> {
         });
     }
 
-    /// For a search that is given up: a state some way before the last one, and the steps from there.
+    /// The end of the path, for explaining why the search was given up: a state some way before the last, and the steps
+    /// from there.
     pub fn last_stretch(&mut self) -> (State, Vec<Label>) {
         const STEPS: usize = 10_000;
         let last = self.path.len().saturating_sub(1);
@@ -477,7 +475,7 @@ impl<'a> Search<'a> {
         self.walk_to(start);
         let labels = self.path[start..last]
             .iter()
-            .filter_map(|frame| Some(frame.taken?.label));
+            .filter_map(|entry| Some(entry.taken?.label));
         (self.state_of(&self.walker.network), labels.collect())
     }
 }

@@ -1,4 +1,7 @@
-//! The steps of a path that a failure depends on.
+//! Shortens a counterexample to the steps that its failure depends on: its causal past, or backward slice.
+//!
+//! A step depends on the previous step of its process, and a receive also depends on its send. If `p` sends to `q`,
+//! then `r` counts to 100, and then `q` receives and faults, the slice has none of `r`'s steps.
 
 use std::collections::VecDeque;
 
@@ -7,19 +10,20 @@ use rustc_hash::FxHashMap;
 use crate::search::label::Label;
 use crate::value::{Kind, Process, Step};
 
-/// An edge that was taken, with as much of its step as tells what it depends on.
+/// An edge of the path, with enough of its step to tell what that depends on.
 #[derive(Clone, Copy)]
 pub struct Taken {
     pub label: Label,
     link: Link,
 }
 
-/// With the index of the other process.
+/// How a step involves another process, which is given by its index.
 #[derive(Clone, Copy)]
 enum Link {
     Alone,
     SendsTo(u16),
     ReceivesFrom(u16),
+    /// A synchronous communication or a start, which counts as a step of both processes.
     Together(u16),
 }
 
@@ -37,18 +41,19 @@ impl Taken {
     }
 }
 
-/// What a failure is made of.
+/// The processes and messages that make up a failure. The slice keeps whatever they depend on.
 #[derive(Default)]
 pub struct Witnesses {
-    /// These must have taken all their steps.
+    /// The slice keeps every step of these processes.
     pub processes: Vec<Process>,
-    /// The first message of each of these queues, by receiver and sender, must have been sent.
+    /// For each of these queues, by receiver and sender, the slice keeps the send of the first message that is still in
+    /// it.
     pub queues: Vec<(Process, Process)>,
-    /// Whether every open guard must have been decided.
+    /// Whether the slice keeps every decision of an open guard.
     pub choices: bool,
 }
 
-/// `initial` tells how many messages a queue held before the path.
+/// The labels of the steps that the witnesses depend on. `initial` tells how many messages a queue held at the start.
 pub fn slice(
     path: &[Taken],
     witnesses: &Witnesses,

@@ -55,7 +55,8 @@ fn programs(seed: u64) -> Vec<Setup> {
 
 #[test]
 fn it_agrees_with_a_search_of_every_schedule() {
-    let (mut compared, mut failed) = (0, BTreeSet::new());
+    let mut compared = 0;
+    let mut failed = BTreeSet::new();
     for setup in seeds(120).flat_map(programs) {
         let Ok(program) = Program::load(setup.clone()) else {
             continue;

@@ -1,5 +1,8 @@
-//! One state that moves through the graph and can be taken back. A step costs nothing for the processes that it does
-//! not touch.
+//! The one real state of the search, which steps forwards and can return to a mark.
+//!
+//! A step costs nothing for the processes that it does not touch. The state's digest is kept up to date by toggling the
+//! digests of the actors and queues that change. Going back uses an undo log: the first time that a process or a queue
+//! changes after a mark, its old value is saved.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -11,47 +14,52 @@ use crate::network::{Actor, Inbox, Network};
 use crate::run::{Semantics, agree};
 use crate::value::{Kind, Memory, Next, Process, ProcessSet, Step};
 
-/// What becomes of a symbolic value that has grown.
+/// Whether a search keeps a symbolic value that has grown, or replaces it by `?`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Symbols {
     Kept,
     Forgotten,
 }
 
-/// A symbolic value has grown when more operations than this are nested in it.
+/// A symbolic value counts as having grown when its operations nest deeper than this.
 const DEEPEST_SYMBOL: usize = 4;
 
-/// What the network is compared with.
+/// The other side of the lockstep comparison. It takes every step that the network takes.
 #[derive(Clone)]
 pub enum Partner {
     None,
-    /// It takes every step too, and is no part of the state, since it may grow where the network does not.
+    /// The choreography that the network was projected from. It is left out of the digest, because its term may keep
+    /// growing while the network goes round a cycle.
     Term(Choreography),
-    /// It is part of the state.
+    /// The hand-written network of `--against`. It counts towards the digest.
     Network(Network),
 }
 
+/// A queue, as its receiver and its sender.
 type Channel = (Process, Process);
 type Touched = SmallVec<[Process; 6]>;
 
+/// What the walker keeps for each process.
 #[derive(Clone, Copy, Default)]
-struct Local {
+struct ProcessInfo {
+    /// The digest of its actor, in both networks if there are two.
     digest: Fingerprint,
     /// How many messages wait for it.
     mail: usize,
-    /// The other end of its first prefix, in each network.
+    /// The process that its next action names, in each network.
     peers: [Option<Process>; 2],
+    /// The epoch in which it was last saved.
     saved_in: u32,
 }
 
-/// A part of the state as it was at a mark.
+/// An entry of the undo log: a process or a queue's digest as it was before it changed.
 enum Saved {
     Process(Box<SavedProcess>),
     Queue(Channel, Polynomial),
 }
 
 struct SavedProcess {
-    local: Local,
+    info: ProcessInfo,
     own: (Actor, Inbox),
     other: Option<(Actor, Inbox)>,
     memory: Option<Memory>,
@@ -59,6 +67,7 @@ struct SavedProcess {
 
 /// A state to come back to.
 pub struct Mark {
+    /// The length of the undo log at the time.
     saved: usize,
     digest: Fingerprint,
     term: Option<Sequence>,
@@ -72,12 +81,12 @@ pub struct Walker {
     pub partner: Partner,
     pub agenda: Agenda,
     pub digest: Fingerprint,
-    locals: Vec<Local>,
-    /// With the stretch in which each was last saved.
+    infos: Vec<ProcessInfo>,
+    /// The digest of each queue, and the epoch in which that was last saved.
     queues: FxHashMap<Channel, (Polynomial, u32)>,
     saved: Vec<Saved>,
-    /// Counts the stretches between marks. A part is saved once in each.
-    stretch: u32,
+    /// A new epoch starts at each mark and each return. Each process and queue is saved at most once in an epoch.
+    epoch: u32,
 }
 
 impl Walker {
@@ -94,14 +103,14 @@ impl Walker {
             partner,
             agenda: Agenda::default(),
             digest: Fingerprint::default(),
-            locals: vec![Local::default(); network.actors.len()],
+            infos: vec![ProcessInfo::default(); network.actors.len()],
             queues: FxHashMap::default(),
             saved: Vec::new(),
-            stretch: 0,
+            epoch: 0,
             network: network.clone(),
         };
         for (to, from, queue) in network.queues() {
-            walker.locals[to.index()].mail += queue.len();
+            walker.infos[to.index()].mail += queue.len();
             walker.change_queue((to, from), |empty| {
                 queue
                     .iter()
@@ -111,14 +120,14 @@ impl Walker {
         }
         let all: Touched = network.actors.iter().map(|actor| actor.process).collect();
         for &r in &all {
-            walker.digest_again(r);
+            walker.update_digest(r);
         }
-        walker.settle(all);
+        walker.update_agenda(all);
         walker
     }
 
     pub fn mark(&mut self) -> Mark {
-        self.stretch += 1;
+        self.epoch += 1;
         let term = match &self.partner {
             Partner::Term(choreography) => Some(choreography.term.clone()),
             Partner::None | Partner::Network(_) => None,
@@ -145,14 +154,14 @@ impl Walker {
             choreography.term = term.clone();
         }
         self.digest = mark.digest;
-        self.stretch += 1;
-        self.settle(touched);
+        self.epoch += 1;
+        self.update_agenda(touched);
     }
 
     fn restore(
         &mut self,
         SavedProcess {
-            local,
+            info,
             own,
             other,
             memory,
@@ -160,9 +169,9 @@ impl Walker {
     ) -> Process {
         let r = own.0.process;
         let at = r.index();
-        self.locals[at] = Local {
-            peers: self.locals[at].peers,
-            ..local
+        self.infos[at] = ProcessInfo {
+            peers: self.infos[at].peers,
+            ..info
         };
         (self.network.actors[at], self.network.inboxes[at]) = own;
         match (&mut self.partner, other, memory) {
@@ -177,7 +186,7 @@ impl Walker {
 
     fn save(&mut self, r: Process) {
         let at = r.index();
-        if std::mem::replace(&mut self.locals[at].saved_in, self.stretch) == self.stretch {
+        if std::mem::replace(&mut self.infos[at].saved_in, self.epoch) == self.epoch {
             return;
         }
         let part = |network: &Network| (network.actors[at].clone(), network.inboxes[at].clone());
@@ -186,9 +195,10 @@ impl Walker {
             Partner::Term(choreography) => (None, Some(choreography.memories[at].clone())),
             Partner::Network(network) => (Some(part(network)), None),
         };
-        let (local, own) = (self.locals[at], part(&self.network));
+        let info = self.infos[at];
+        let own = part(&self.network);
         self.saved.push(Saved::Process(Box::new(SavedProcess {
-            local,
+            info,
             own,
             other,
             memory,
@@ -210,11 +220,11 @@ impl Walker {
         }
         match &step.action.kind {
             Kind::Send { to, message } => {
-                self.locals[to.index()].mail += 1;
+                self.infos[to.index()].mail += 1;
                 self.change_queue((*to, r), |digest| digest.then(Polynomial::of(message)));
             }
             Kind::Receive { from, message } => {
-                self.locals[r.index()].mail -= 1;
+                self.infos[r.index()].mail -= 1;
                 self.change_queue((r, *from), |digest| digest.without_first(message));
             }
             Kind::Communicate { .. }
@@ -231,9 +241,9 @@ impl Walker {
             self.forget_what_has_grown(step);
         }
         for actor in step.action.actors().chain(step.action.child()) {
-            self.digest_again(actor);
+            self.update_digest(actor);
         }
-        touched = self.settle(touched);
+        touched = self.update_agenda(touched);
         for at in revealed.indices() {
             if let Some(actor) = self.network.actors.get(at) {
                 touched.push(actor.process);
@@ -245,7 +255,8 @@ impl Walker {
             .find(|&other| self.differs_at(other))
     }
 
-    /// In the cell that a step has written. If the partner's memory differs, that is left to be seen.
+    /// Forgets the value that a step has just written, if it has grown. A different value in the partner's memory is
+    /// kept, so that the difference is still noticed.
     fn forget_what_has_grown(&mut self, step: &Step) {
         let (Some(cell), Some(value)) = (step.cell, step.action.value()) else {
             return;
@@ -270,7 +281,7 @@ impl Walker {
         self.has_forgotten = true;
     }
 
-    /// Whether a memory holds a symbolic value that could be forgotten.
+    /// Whether some memory holds a symbolic value that is deep enough to be forgotten.
     pub fn has_grown(&self) -> bool {
         let mut cells = self
             .network
@@ -280,7 +291,7 @@ impl Walker {
         cells.any(|(_, value)| value.forgetting(DEEPEST_SYMBOL).is_some())
     }
 
-    /// The place stays when the start is taken back, and is then no part of the digest.
+    /// Adds an empty place for a child. The place remains if the start is undone, but then adds nothing to the digest.
     fn make_room(&mut self, parent: Process, child: Process) {
         let nursery = self.network.actors[parent.index()]
             .memory
@@ -292,14 +303,15 @@ impl Walker {
             Partner::Term(choreography) => choreography.make_room(child),
             Partner::Network(network) => network.make_room(child, nursery.as_ref()),
         }
-        self.locals
-            .resize(self.network.actors.len(), Local::default());
+        self.infos
+            .resize(self.network.actors.len(), ProcessInfo::default());
     }
 
-    /// The partner takes the step by its own rules. Returns the other processes whose part of the term has changed,
-    /// or `None` if it has no such step.
+    /// Takes the same step in the partner, by the partner's own rules. Returns `None` if it has no such step. Otherwise
+    /// it returns the processes whose next action the step may have changed, by deciding a conditional above them.
     fn fire_in_partner(&mut self, step: &Step) -> Option<ProcessSet> {
-        let (r, mut revealed) = (step.action.process, ProcessSet::default());
+        let r = step.action.process;
+        let mut revealed = ProcessSet::default();
         let Some(next) = self.next_in_partner(r) else {
             return Some(revealed);
         };
@@ -347,35 +359,34 @@ impl Walker {
                 .is_some_and(|theirs| !agree(&self.agenda.next[r.index()], &theirs))
     }
 
-    fn digest_again(&mut self, r: Process) {
+    fn update_digest(&mut self, r: Process) {
         let other = match &self.partner {
             Partner::Network(network) => Some(&network.actors[r.index()]),
             Partner::None | Partner::Term(_) => None,
         };
         let digest = Fingerprint::of((&self.network.actors[r.index()], other));
-        self.digest.toggle(std::mem::replace(
-            &mut self.locals[r.index()].digest,
-            digest,
-        ));
+        self.digest
+            .toggle(std::mem::replace(&mut self.infos[r.index()].digest, digest));
         self.digest.toggle(digest);
     }
 
     fn change_queue(&mut self, channel: Channel, change: impl FnOnce(Polynomial) -> Polynomial) {
         let (digest, saved_in) = self.queues.entry(channel).or_insert((Polynomial::EMPTY, 0));
-        if std::mem::replace(saved_in, self.stretch) != self.stretch {
+        if std::mem::replace(saved_in, self.epoch) != self.epoch {
             self.saved.push(Saved::Queue(channel, *digest));
         }
         let old = std::mem::replace(digest, change(*digest));
         for messages in [old.fingerprint(), digest.fingerprint()] {
-            // A queue that was never used is no different from one that is empty again.
+            // An empty queue adds nothing, so that one which was never used equals one that has been emptied.
             if messages != Fingerprint::default() {
                 self.digest.toggle(Fingerprint::of((channel, messages)));
             }
         }
     }
 
-    /// Asks again what some processes can do. Returns them, with those whose step may depend on theirs.
-    fn settle(&mut self, mut touched: Touched) -> Touched {
+    /// Asks the interpreter again what the touched processes can do. Under `sync` that includes their old and new
+    /// peers. Returns all the processes that were asked.
+    fn update_agenda(&mut self, mut touched: Touched) -> Touched {
         self.agenda.make_room(self.network.actors.len());
         let mut ranked = Touched::new();
         for at in 0..touched.len() {
@@ -386,7 +397,7 @@ impl Walker {
                 Partner::None | Partner::Term(_) => None,
             };
             let peers = [peer(&self.network), other];
-            let old = std::mem::replace(&mut self.locals[r].peers, peers);
+            let old = std::mem::replace(&mut self.infos[r].peers, peers);
             if self.semantics == Semantics::Sync {
                 touched.extend(old.into_iter().chain(peers).flatten());
             }
@@ -401,7 +412,7 @@ impl Walker {
         }
         for &r in touched.iter().chain(&ranked) {
             self.agenda
-                .rank(r, &self.network, self.locals[r.index()].mail > 0);
+                .rank(r, &self.network, self.infos[r.index()].mail > 0);
         }
         touched
     }
