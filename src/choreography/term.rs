@@ -2,7 +2,6 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
-use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
@@ -537,12 +536,6 @@ impl std::ops::Index<ProcedureId> for Procedures {
 
     fn index(&self, id: ProcedureId) -> &Procedure {
         &self.specialised[id.index()]
-    }
-}
-
-impl fmt::Debug for Sequence {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_list().entries(self.iter()).finish()
     }
 }
 
