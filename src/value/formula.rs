@@ -66,7 +66,7 @@ pub enum Guard {
     Open(Expr),
 }
 
-/// A claim that is not false.
+/// The result of evaluating a claim that is not false.
 #[derive(Debug)]
 pub struct Checked {
     pub claim: Claim,

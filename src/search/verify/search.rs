@@ -14,8 +14,8 @@
 //! - A program that counts for ever never completes a cycle, so it has no closed component. We therefore also follow
 //!   any process that is enabled and has not moved for a long time. See `choose`.
 //!
-//! Every run can be extended to reach a closed component, if the states are finite, and failures stay. So failures and
-//! starvation are looked for once in each closed component, and not at every state.
+//! If there are finitely many states, every run can be extended into a closed component, and it takes its failures
+//! with it. So failures and starvation are looked for once in each closed component, and not at every state.
 //!
 //! Only a digest of each state is stored. One real state, the `Walker`, moves along the path. To go back, it returns to
 //! a checkpoint and replays the steps since then.
