@@ -15,6 +15,8 @@ const MOST_SLIDES: usize = 1_000;
 const COLUMNS: usize = 44;
 /// How many lines of a pane a projector shows without scrolling.
 const PROJECTED_LINES: usize = 14;
+/// A kept derivation of at most this many lines takes no more room than the steps do.
+const SHORT_EXHIBIT: usize = 5;
 
 /// Each pane, with its name in the style sheet, its width and its greatest height.
 const PANES: [(Pane, &str, usize, usize); 5] = [
@@ -167,7 +169,9 @@ impl Data {
         // Keeping each process on its row adds blank lines. We do that only if all processes fit, so that none is
         // pushed out of sight.
         let is_short = pane == Pane::Processes && view::processes_fit(scene, room(PROJECTED_LINES));
-        if is_short && scene.explained().is_none() {
+        let kept_lines =
+            view::kept(scene, 2 * COLUMNS).map_or(0, |kept| kept.height(PROJECTED_LINES));
+        if is_short && kept_lines <= SHORT_EXHIBIT {
             let (sheet, rows) = view::held_processes(scene, room(PROJECTED_LINES));
             let panel = self.panel(sheet, name, PROJECTED_LINES);
             scene.viewports.rows = rows.unwrap_or_default();

@@ -269,12 +269,15 @@ impl Writer<'_> {
             .number()
             .checked_sub(1)
             .and_then(|number| tree.numbered(number));
-        let lead =
-            match earlier.map(|earlier| tree.state(earlier).program.setup == state.program.setup) {
-                None => "The start",
-                Some(true) => "The start again",
-                Some(false) => "The start of another version of the program",
-            };
+        let new = &state.program.setup;
+        let lead = match earlier.map(|earlier| tree.state(earlier).program.setup.clone()) {
+            None => "The start",
+            Some(old) if old == *new => "The start again",
+            Some(old) if old.program.name == new.program.name => {
+                "The start of another version of the program"
+            }
+            Some(_) => "The start of another program",
+        };
         format!("\\textbf{{{lead}, in {sides}}}")
     }
 
