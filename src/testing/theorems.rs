@@ -3,7 +3,7 @@
 use super::generate::{self, Features};
 use super::{assert_checked, seeds, start, walk};
 use crate::explain::Narrator;
-use crate::run::{Depth, End, Failure, Random, Semantics, State, Status, Waiting};
+use crate::run::{Agreement, Depth, End, Failure, Random, Semantics, State, Status, Waiting};
 use crate::value::{Action, Kind, Next, Process};
 
 /// Visits the states of a run of each program, under each of these semantics.
@@ -33,9 +33,11 @@ fn out_of_lockstep(state: &State) -> Option<String> {
     let verdict = state
         .lockstep(&state.menu(), Depth::Projection)
         .expect("two sides");
-    verdict
-        .err()
-        .map(|mismatch| Narrator::plain(state).mismatch(&mismatch).to_string())
+    match verdict {
+        Ok(Agreement::Whole) => None,
+        Ok(Agreement::GaveUp(r)) => panic!("the behaviour of {r} was not compared"),
+        Err(mismatch) => Some(Narrator::plain(state).mismatch(&mismatch).to_string()),
+    }
 }
 
 fn take(state: &State, action: &Action) -> Option<State> {
