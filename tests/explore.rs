@@ -103,7 +103,10 @@ fn the_json_gives_the_shortest_counterexample() {
     let reason = "deadlock: p waits for a value from q; q waits for a value from p: a cycle";
     assert_eq!(
         (outcome.exit, &outcome.json()["counterexample"]),
-        (1, &json!({"steps": "p:then p q", "reason": reason}))
+        (
+            1,
+            &json!({"steps": "p:then p q", "reason": reason, "set": ["p.g=true"]})
+        )
     );
 }
 
@@ -220,7 +223,16 @@ fn the_recording_is_the_one_that_run_makes_of_the_same_steps() {
     assert_eq!(folder.explore("a.sp --record found").exit, 1);
     assert_eq!(
         folder
-            .call(&["run", "a.sp", "--steps", "p:then p q", "--record", "run"])
+            .call(&[
+                "run",
+                "a.sp",
+                "--set",
+                "p.g=true",
+                "--steps",
+                "p:then p q",
+                "--record",
+                "run"
+            ])
             .exit,
         1
     );

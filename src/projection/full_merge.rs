@@ -7,6 +7,10 @@
 //! *place* is a point of the graph, a stack of calls that have yet to return, and the register that holds each name. (A
 //! field `place` of type `Span` is something else: a position in the source text.)
 //!
+//! These types come from `places.rs`. A `Way` is a place with the path that led to it. A `Head` is the first thing that
+//! the process meets from a place, and its `Finding` says what that is: an action, the end, or a loop with no action. A
+//! `Turn` labels an edge that leaves an action. A *register* holds a process name that was learnt during the run.
+//!
 //! The invariant is that all the places of a state have the same first action, except that offers may have different
 //! labels, which are united. If two places disagree, the process has to be told of the conditional at which the paths
 //! to them separated. The caller then either gives up or, in a repair, inserts a selection.

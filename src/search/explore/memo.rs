@@ -8,7 +8,7 @@
 //! interpreter, and find that it turns the pair (3, 1) into (4, 2). In the row `[3, 6, 0, 1]` the pair is the same, so
 //! we know at once that the step leads to `[4, 6, 0, 2]`.
 //!
-//! **Judgements.** Whether a state has failed, and which sends the queue bound holds, depends only on the `Stance` of
+//! **Judgements.** Whether a state has failed, and which sends the queue bound delays, depends only on the `Stance` of
 //! each process: whether it can move, whom it waits for, and so on. So the second table maps a list of stances to that
 //! answer. It is used only for a network alone, because a choreography has to be compared at every state.
 //!
@@ -67,7 +67,7 @@ enum Stance {
     },
 }
 
-/// The properties that a state violates, and the sends that the queue bound holds there. A state in which runs end gets
+/// The properties that a state violates, and the sends that the queue bound delays there. A state in which runs end gets
 /// no judgement, because each of those has to be recorded as an outcome.
 #[derive(Clone)]
 pub struct Judgement {

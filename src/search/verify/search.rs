@@ -17,6 +17,9 @@
 //! If there are finitely many states, every run can be extended into a closed component, and it takes its failures
 //! with it. So failures and starvation are looked for once in each closed component, and not at every state.
 //!
+//! **Lockstep.** A `Partner` takes every step beside the network: the choreography, or the hand-written network of
+//! `--against`. Where the two differ, the sides have *parted*, and no run goes on from there.
+//!
 //! Only a digest of each state is stored. One real state, the `Walker`, moves along the path. To go back, it returns to
 //! a checkpoint and replays the steps since then.
 
