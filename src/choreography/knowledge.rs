@@ -162,7 +162,7 @@ impl KnowledgeCheck<'_> {
                     self.sequence(inner);
                 }
             }
-            Instruction::Assignment { .. } | Instruction::Assertion { .. } => {}
+            Instruction::Local { .. } => {}
         }
     }
 

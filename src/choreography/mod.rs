@@ -123,8 +123,7 @@ impl Choreography {
                 from: sent.from,
                 message,
             }),
-            Head::Assign(cell, value, place) => Next::assign(r, cell, value, memory, place),
-            Head::Assert(claim, place) => Next::assert(r, claim, memory, place),
+            Head::Local(local, place) => Next::local(r, local, memory, place),
             Head::Decide(test) => Next::decide(r, &test.guard, memory, test.place),
             Head::Start(start) => Next::start(r, start.name, memory, start.place),
             Head::Await(unsent) => waits(

@@ -113,8 +113,7 @@ impl<'a> Overtaking<'a> {
             | Instruction::Start(_)
             | Instruction::Multicom(_)
             | Instruction::Conditional(_)
-            | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. } => Passing::Barred,
+            | Instruction::Local { .. } => Passing::Barred,
         }
     }
 }

@@ -96,12 +96,7 @@ impl Rewrite<'_> {
                 )))
             }
             // Com-R and Sel-R, the synchronous Com and Sel, Assign and Assert
-            (
-                Instruction::Interaction(_)
-                | Instruction::Assignment { .. }
-                | Instruction::Assertion { .. },
-                _,
-            ) => Replacement::Nothing,
+            (Instruction::Interaction(_) | Instruction::Local { .. }, _) => Replacement::Nothing,
         }
     }
 

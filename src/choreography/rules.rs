@@ -95,10 +95,9 @@ pub fn eta_eta(term: &Sequence, at: usize, times: usize) -> Option<Rewritten> {
 /// The name of the rule by which an action passes an instruction.
 pub fn passing(passed: &Instruction) -> Rule {
     match passed {
-        Instruction::Interaction(_)
-        | Instruction::Multicom(_)
-        | Instruction::Assignment { .. }
-        | Instruction::Assertion { .. } => papers("Eta-Eta"),
+        Instruction::Interaction(_) | Instruction::Multicom(_) | Instruction::Local { .. } => {
+            papers("Eta-Eta")
+        }
         Instruction::Conditional(_) => ours("Eta-Cond"),
         Instruction::Call(_) => ours("Eta-Rec"),
         Instruction::Start(_) => ours("Eta-Start"),
@@ -222,8 +221,7 @@ fn enclosure(
         Instruction::Parallel(_)
         | Instruction::Interaction(_)
         | Instruction::Multicom(_)
-        | Instruction::Assignment { .. }
-        | Instruction::Assertion { .. }
+        | Instruction::Local { .. }
         | Instruction::Call(_) => None,
     }
 }
@@ -356,17 +354,11 @@ pub fn reductions(state: &Choreography, is_synchronous: bool) -> Vec<(Step, Sequ
             };
             return steps.filter_map(taken).collect();
         }
-        &Instruction::Assignment {
+        Instruction::Local {
             process,
-            cell,
-            ref value,
+            local,
             place,
-        } => Next::assign(process, cell, value, memory(process), place),
-        &Instruction::Assertion {
-            process,
-            ref claim,
-            place,
-        } => Next::assert(process, claim, memory(process), place),
+        } => Next::local(*process, local, memory(*process), *place),
         Instruction::Start(own) if own.scope.is_empty() => {
             Next::start(own.parent, own.name, memory(own.parent), own.place)
         }

@@ -14,7 +14,7 @@ use super::{
     Call, Conditional, Instruction, Interaction, Procedures, Sequence, Start, Test, turns,
 };
 use crate::base::{Span, deep};
-use crate::value::{Branch, Formula, Name, ProcedureId, Process};
+use crate::value::{Branch, Local, ProcedureId, Process};
 
 /// The first thing that a process has to do.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +23,7 @@ pub enum Head<'a> {
     Receive(&'a Interaction),
     /// A receive whose sender has yet to send.
     Await(&'a Interaction),
-    Assign(Name, &'a Formula, Span),
-    Assert(&'a Formula, Span),
+    Local(&'a Local, Span),
     Decide(&'a Test),
     Start(&'a Start),
     /// The process has to wait for the given decider, because it does different things in the two branches.
@@ -111,10 +110,7 @@ impl<'a> HeadSearch<'a> {
             Instruction::Call(call) => return self.unfold(call),
             Instruction::Parallel(parts) => return self.parallel(parts),
             Instruction::Conditional(conditional) => Head::Decide(&conditional.test),
-            Instruction::Assignment {
-                cell, value, place, ..
-            } => Head::Assign(*cell, value, *place),
-            Instruction::Assertion { claim, place, .. } => Head::Assert(claim, *place),
+            Instruction::Local { local, place, .. } => Head::Local(local, *place),
             Instruction::Interaction(interaction) => self.part_in(interaction),
             Instruction::Multicom(all) => turns(all, self.r)
                 .next()
@@ -233,8 +229,7 @@ fn same(then: Head, otherwise: Head) -> bool {
             a.from == b.from && a.payload == b.payload && a.cell == b.cell
         }
         (Head::Await(a), Head::Await(b)) => a.from == b.from && a.cell == b.cell,
-        (Head::Assign(x, a, _), Head::Assign(y, b, _)) => x == y && a == b,
-        (Head::Assert(a, _), Head::Assert(b, _)) => a == b,
+        (Head::Local(a, _), Head::Local(b, _)) => a == b,
         (Head::Decide(a), Head::Decide(b)) => a.guard == b.guard,
         (Head::Start(a), Head::Start(b)) => a.name == b.name,
         (Head::Starved(_), Head::Starved(_)) => true,
@@ -242,8 +237,7 @@ fn same(then: Head, otherwise: Head) -> bool {
             Head::Send(_)
             | Head::Receive(_)
             | Head::Await(_)
-            | Head::Assign(..)
-            | Head::Assert(..)
+            | Head::Local(..)
             | Head::Decide(_)
             | Head::Start(_)
             | Head::Undecided(..)

@@ -115,7 +115,7 @@ impl Sequence {
 mod tests {
     use super::*;
     use crate::base::Span;
-    use crate::value::{Expr, Formula, Name, Shape};
+    use crate::value::{Expr, Formula, Local, Name, Shape};
 
     fn assignment(number: usize) -> Rc<Instruction> {
         let value = Formula {
@@ -123,10 +123,9 @@ mod tests {
             place: Span::default(),
         };
         let process = Process::new(number % 100, Name::new("p"));
-        Rc::new(Instruction::Assignment {
+        Rc::new(Instruction::Local {
             process,
-            cell: Name::DEFAULT_CELL,
-            value,
+            local: Local::Assign(Name::DEFAULT_CELL, value),
             place: Span::default(),
         })
     }

@@ -71,25 +71,14 @@ impl Substitution<'_> {
             Instruction::Multicom(all) if all.iter().any(Interaction::has_bound_name) => {
                 Instruction::Multicom(all.iter().map(|one| self.interaction(one)).collect())
             }
-            &Instruction::Assignment {
+            Instruction::Local {
                 process,
-                cell,
-                ref value,
+                local,
                 place,
-            } if process.is_bound() => Instruction::Assignment {
-                process: self.process(process),
-                cell,
-                value: value.clone(),
-                place,
-            },
-            &Instruction::Assertion {
-                process,
-                ref claim,
-                place,
-            } if process.is_bound() => Instruction::Assertion {
-                process: self.process(process),
-                claim: claim.clone(),
-                place,
+            } if process.is_bound() => Instruction::Local {
+                process: self.process(*process),
+                local: local.clone(),
+                place: *place,
             },
             Instruction::Call(
                 call @ Call {
@@ -108,8 +97,7 @@ impl Substitution<'_> {
             })),
             Instruction::Interaction(_)
             | Instruction::Multicom(_)
-            | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. }
+            | Instruction::Local { .. }
             | Instruction::Call(_) => return instruction.clone(),
         })
     }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::{Sequence, substitution};
 use crate::base::{Span, deep};
 use crate::value::{
-    Branch, Expected, Formula, Message, Name, ProcedureId, Process, ProcessSet, Signature,
+    Branch, Expected, Formula, Local, Message, Name, ProcedureId, Process, ProcessSet, Signature,
 };
 
 /// The paper's `η`: a communication or a selection, before or after its send.
@@ -286,15 +286,10 @@ pub enum Instruction {
     Interaction(Interaction),
     /// Two or more interactions.
     Multicom(Box<[Interaction]>),
-    Assignment {
+    /// `p.x := e` or `assert p.e`
+    Local {
         process: Process,
-        cell: Name,
-        value: Formula,
-        place: Span,
-    },
-    Assertion {
-        process: Process,
-        claim: Formula,
+        local: Local,
         place: Span,
     },
     Conditional(Conditional),
@@ -316,10 +311,9 @@ impl Instruction {
     /// Whether it is an `η` of the paper's, or one of our local actions: it has nothing inside, and calls nothing.
     pub fn is_action(&self) -> bool {
         match self {
-            Instruction::Interaction(_)
-            | Instruction::Multicom(_)
-            | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. } => true,
+            Instruction::Interaction(_) | Instruction::Multicom(_) | Instruction::Local { .. } => {
+                true
+            }
             Instruction::Start(start) => start.scope.is_empty(),
             Instruction::Conditional(_) | Instruction::Call(_) | Instruction::Parallel(_) => false,
         }
@@ -339,8 +333,7 @@ impl Instruction {
             Instruction::Parallel(_) => Instruction::Parallel(inner.into()),
             Instruction::Interaction(_)
             | Instruction::Multicom(_)
-            | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. }
+            | Instruction::Local { .. }
             | Instruction::Call(_) => return self.clone(),
         })
     }
@@ -353,9 +346,7 @@ impl Instruction {
             Instruction::Multicom(interactions) => {
                 interactions.iter().any(|interaction| interaction.names(r))
             }
-            Instruction::Assignment { process, .. } | Instruction::Assertion { process, .. } => {
-                *process == r
-            }
+            Instruction::Local { process, .. } => *process == r,
             Instruction::Conditional(Conditional { pn, .. })
             | Instruction::Call(Call { pn, .. }) => pn.contains(r),
             Instruction::Start(start) => start.parent == r || start.scope.pn().contains(r),
@@ -370,9 +361,7 @@ impl Instruction {
             Instruction::Multicom(interactions) => interactions
                 .iter()
                 .for_each(|interaction| interaction.add_pn(set)),
-            Instruction::Assignment { process, .. } | Instruction::Assertion { process, .. } => {
-                set.insert(*process)
-            }
+            Instruction::Local { process, .. } => set.insert(*process),
             Instruction::Conditional(Conditional { pn, .. })
             | Instruction::Call(Call { pn, .. }) => set.include(pn),
             Instruction::Start(start) => {
@@ -395,9 +384,7 @@ impl Instruction {
         match self {
             Instruction::Interaction(one) => of_one(one),
             Instruction::Multicom(all) => all.iter().map(of_one).fold(0, usize::max),
-            Instruction::Assignment { process, .. } | Instruction::Assertion { process, .. } => {
-                of(*process)
-            }
+            Instruction::Local { process, .. } => of(*process),
             Instruction::Conditional(own) => {
                 let branches = own.branches.iter().map(Sequence::reach);
                 branches.fold(of(own.test.decider), usize::max)
@@ -416,8 +403,7 @@ impl Instruction {
         match self {
             Instruction::Interaction(interaction) => std::slice::from_ref(interaction),
             Instruction::Multicom(interactions) => interactions,
-            Instruction::Assignment { .. }
-            | Instruction::Assertion { .. }
+            Instruction::Local { .. }
             | Instruction::Conditional(_)
             | Instruction::Call(_)
             | Instruction::Start(_)
@@ -434,8 +420,7 @@ impl Instruction {
             Instruction::Start(start) => std::slice::from_ref(&start.scope),
             Instruction::Interaction(_)
             | Instruction::Multicom(_)
-            | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. }
+            | Instruction::Local { .. }
             | Instruction::Call(_) => &[],
         }
     }
@@ -552,16 +537,11 @@ impl Hash for Instruction {
             Instruction::Interaction(_) | Instruction::Multicom(_) => {
                 self.interactions().hash(state)
             }
-            Instruction::Assignment {
-                process,
-                cell,
-                value,
-                ..
-            } => (process, cell, value).hash(state),
+            Instruction::Local { process, local, .. } => (process, local).hash(state),
             Instruction::Conditional(Conditional { test, branches, .. }) => {
                 (test.decider, &test.guard, branches).hash(state)
             }
-            Instruction::Assertion { process, claim, .. } => (process, claim).hash(state),
+
             Instruction::Call(call) => {
                 call.procedure.hash(state);
                 Process::hash_slice(call.names(), state);

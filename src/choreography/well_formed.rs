@@ -247,7 +247,7 @@ pub fn unfoldable_send(term: &Sequence) -> Option<Span> {
                 Some(Half::Receive(x)) => sends.get(&x).copied().unwrap_or(at),
                 None => at,
             },
-            Instruction::Assignment { .. } | Instruction::Assertion { .. } => at,
+            Instruction::Local { .. } => at,
             Instruction::Multicom(_)
             | Instruction::Conditional(_)
             | Instruction::Call(_)

@@ -15,7 +15,7 @@ use crate::network::{Actor, Prefix};
 use crate::print::{Role, Text};
 use crate::run::{Semantics, Side, State};
 use crate::value::{
-    Branch, Expected, Expr, Kind, Message, Name, Next, Process, ProcessSet, Step, Value,
+    Branch, Expected, Expr, Kind, Local, Message, Name, Next, Process, ProcessSet, Step, Value,
 };
 
 /// The reduction rule that takes an enabled step, without its `C|` or `P|`.
@@ -286,7 +286,7 @@ impl Narrator<'_> {
     /// The premise that evaluates the expression of an instruction. It is empty if the step evaluates nothing.
     pub fn premise(self, instruction: &Instruction, step: &Step) -> Text {
         let expr = match instruction {
-            Instruction::Assignment { value, .. } => Some(&value.expr),
+            Instruction::Local { local, .. } => Some(&local.formula().expr),
             Instruction::Conditional(conditional) => Some(&conditional.test.guard.expr),
             _ => instruction
                 .interactions()
@@ -356,9 +356,14 @@ impl Narrator<'_> {
                 .style
                 .in_flight(*from, message)
                 .plain(" is first in its queue"),
-            (_, Some(Prefix::Send(_, value) | Prefix::Assign(_, value) | Prefix::If(value))) => {
-                self.evaluation(Some(&value.expr), &own)
-            }
+            (
+                _,
+                Some(
+                    Prefix::Send(_, value)
+                    | Prefix::Local(Local::Assign(_, value))
+                    | Prefix::If(value),
+                ),
+            ) => self.evaluation(Some(&value.expr), &own),
             _ => Text::default(),
         };
         inferences.push(self.fired(

@@ -255,9 +255,7 @@ fn places(program: &Program) -> Vec<Span> {
                 places.push(interaction.place);
             }
             match instruction {
-                Instruction::Assignment { place, .. } | Instruction::Assertion { place, .. } => {
-                    places.push(*place)
-                }
+                Instruction::Local { place, .. } => places.push(*place),
                 Instruction::Start(start) => places.push(start.place),
                 Instruction::Conditional(conditional) => places.push(conditional.test.place),
                 Instruction::Interaction(_)

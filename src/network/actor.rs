@@ -127,12 +127,7 @@ impl Actor {
             (Prefix::Start(start), _) => {
                 Next::start(self.process, start.name, &self.memory, node.place)
             }
-            (Prefix::Assign(cell, value), _) => {
-                Next::assign(self.process, *cell, value, &self.memory, node.place)
-            }
-            (Prefix::Assert(claim), _) => {
-                Next::assert(self.process, claim, &self.memory, node.place)
-            }
+            (Prefix::Local(local), _) => Next::local(self.process, local, &self.memory, node.place),
             // Then and Else
             (Prefix::If(guard), _) => Next::decide(self.process, guard, &self.memory, node.place),
             (Prefix::Call(..), _) => {
@@ -213,8 +208,7 @@ fn continuation(node: &BehaviourNode, action: &Action) -> Option<Behaviour> {
             | Prefix::Select(..)
             | Prefix::SendName(..)
             | Prefix::Receive(..)
-            | Prefix::Assign(..)
-            | Prefix::Assert(_)
+            | Prefix::Local(_)
             | Prefix::Call(..),
             ..,
         ) => None,

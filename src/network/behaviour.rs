@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 use super::names::FreeNames;
 use crate::base::{Fingerprint, Span};
-use crate::value::{Formula, Name, ProcedureId, Process, Signature};
+use crate::value::{Formula, Local, Name, ProcedureId, Process, Signature};
 
 /// What a behaviour does first. Each has one continuation, except where noted.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,10 +27,8 @@ pub enum Prefix {
     Receive(Process, Name),
     /// `p&{L: …, M: …}`, with a continuation for each label.
     Offer(Process, SmallVec<[Name; 4]>),
-    /// `x := e`
-    Assign(Name, Formula),
-    /// `assert e`
-    Assert(Formula),
+    /// `x := e` or `assert e`
+    Local(Local),
     /// `if e`, with a continuation for `then` and one for `else`.
     If(Formula),
     /// `X(a, b)`. It passes only started processes, since a procedure has a copy for each list of fixed ones.
@@ -70,8 +68,7 @@ impl Prefix {
             Prefix::Send(..)
             | Prefix::Select(..)
             | Prefix::SendName(..)
-            | Prefix::Assign(..)
-            | Prefix::Assert(_)
+            | Prefix::Local(_)
             | Prefix::If(_)
             | Prefix::Call(..)
             | Prefix::Start(_) => false,
@@ -87,11 +84,7 @@ impl Prefix {
             | Prefix::Offer(peer, _)
             | Prefix::SendName(peer, _)
             | Prefix::ReceiveName(peer, _) => Some(*peer),
-            Prefix::Start(_)
-            | Prefix::Assign(..)
-            | Prefix::Assert(_)
-            | Prefix::If(_)
-            | Prefix::Call(..) => None,
+            Prefix::Start(_) | Prefix::Local(_) | Prefix::If(_) | Prefix::Call(..) => None,
         }
     }
 }

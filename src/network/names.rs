@@ -60,8 +60,7 @@ impl Prefix {
             | Prefix::Select(..)
             | Prefix::Receive(..)
             | Prefix::Offer(..)
-            | Prefix::Assign(..)
-            | Prefix::Assert(_)
+            | Prefix::Local(_)
             | Prefix::If(_)
             | Prefix::Call(..)
             | Prefix::SendName(..) => None,
@@ -95,7 +94,7 @@ impl Prefix {
                 *name = new(*name);
             }
             Prefix::Call(_, names) => names.iter_mut().for_each(|name| *name = new(*name)),
-            Prefix::Start(_) | Prefix::Assign(..) | Prefix::Assert(_) | Prefix::If(_) => {}
+            Prefix::Start(_) | Prefix::Local(_) | Prefix::If(_) => {}
         }
         self
     }
@@ -111,8 +110,7 @@ impl Prefix {
             | Prefix::Receive(..)
             | Prefix::Offer(..)
             | Prefix::ReceiveName(..)
-            | Prefix::Assign(..)
-            | Prefix::Assert(_)
+            | Prefix::Local(_)
             | Prefix::If(_)
             | Prefix::Start(_) => &[],
         };

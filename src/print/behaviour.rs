@@ -9,7 +9,7 @@ use super::style::Style;
 use super::text::{Notation, Role, Text};
 use crate::base::deep;
 use crate::network::{Behaviour, BehaviourNode, Definition, Prefix};
-use crate::value::{Name, ProcedureId, Process, Shape, Signature};
+use crate::value::{Local, Name, ProcedureId, Process, Shape, Signature};
 
 /// A callback that may replace a part of a behaviour by a call. It is given the part's start, its end and its depth.
 pub(super) type Outliner<'a> = dyn FnMut(&Behaviour, &Behaviour, usize) -> Option<Text> + 'a;
@@ -67,11 +67,11 @@ impl<'a> BehaviourPrinter<'a> {
                     .and(style.some_of(names, labels.len(), 8))
                     .plain("}")
             }
-            Prefix::Assign(cell, value) => Text::default()
+            Prefix::Local(Local::Assign(cell, value)) => Text::default()
                 .cell(*cell)
                 .plain(" := ")
                 .and(style.expr(&value.expr)),
-            Prefix::Assert(claim) => {
+            Prefix::Local(Local::Assert(claim)) => {
                 // `assert` is not a reserved word. Without brackets, `assert !x` could be read as a send, `assert in`
                 // as the end of a definition, and `assert ()` as a call.
                 let text = style.expr(&claim.expr);
@@ -404,8 +404,7 @@ impl<'a> Writer<'a, '_> {
             | Prefix::Select(..)
             | Prefix::Receive(..)
             | Prefix::Offer(..)
-            | Prefix::Assign(..)
-            | Prefix::Assert(_)
+            | Prefix::Local(_)
             | Prefix::SendName(..)
             | Prefix::ReceiveName(..)
             | Prefix::Call(..) => self.write(self.head(self.printer.prefix(&node.prefix)))?,

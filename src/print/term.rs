@@ -14,7 +14,7 @@ use crate::base::{Span, deep};
 use crate::choreography::{
     Conditional, Half, Instruction, Interaction, Payload, Procedure, Procedures, Sequence, Start,
 };
-use crate::value::{Name, ProcedureId, Process, Shape};
+use crate::value::{Local, Name, ProcedureId, Process, Shape};
 
 /// What one row shows.
 #[derive(Clone, Copy)]
@@ -211,10 +211,7 @@ impl<'a> Outline<'a> {
                 }
                 self.marked(Part::Instruction(instruction), depth, watched);
             }
-            Instruction::Interaction(_)
-            | Instruction::Multicom(_)
-            | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. } => {
+            Instruction::Interaction(_) | Instruction::Multicom(_) | Instruction::Local { .. } => {
                 self.marked(Part::Instruction(instruction), depth, watched)
             }
         }
@@ -316,10 +313,7 @@ impl<'a> Row<'a> {
     /// Whether it shows what was written at a place.
     pub fn shows(&self, place: Span) -> bool {
         match self.instruction() {
-            Some(
-                Instruction::Assignment { place: own, .. }
-                | Instruction::Assertion { place: own, .. },
-            ) => *own == place,
+            Some(Instruction::Local { place: own, .. }) => *own == place,
             Some(Instruction::Start(start)) => start.place == place,
             Some(Instruction::Conditional(conditional)) => conditional.test.place == place,
             Some(other @ (Instruction::Interaction(_) | Instruction::Multicom(_))) => other
@@ -379,27 +373,24 @@ impl Style {
                 .filled(all.iter().map(|one| self.interaction(one)))
                 .tie()
                 .plain("}"),
-            Instruction::Assignment {
-                process,
-                cell,
-                value,
-                ..
-            } => Text::from(*process)
-                .plain(".")
-                .cell(*cell)
-                .plain(" := ")
-                .and(self.expr(&value.expr)),
-            Instruction::Assertion { process, claim, .. } => Text::default()
-                .keyword("assert ")
-                .process(*process)
-                .plain(".")
-                .and(self.operand(&claim.expr)),
+            Instruction::Local { process, local, .. } => self.local(*process, local),
             Instruction::Conditional(conditional) => self.test(conditional),
             Instruction::Start(start) => self.start_of(start),
             Instruction::Call(call) => Text::default().signature(&call.signature),
             Instruction::Parallel(_) => {
                 Text::from(format!("({0} | {0})", self.notation.ellipsis()))
             }
+        }
+    }
+
+    pub fn local(self, process: Process, local: &Local) -> Text {
+        let at = Text::from(process).plain(".");
+        match local {
+            Local::Assign(cell, value) => at.cell(*cell).plain(" := ").and(self.expr(&value.expr)),
+            Local::Assert(claim) => Text::default()
+                .keyword("assert ")
+                .and(at)
+                .and(self.operand(&claim.expr)),
         }
     }
 

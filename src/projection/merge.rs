@@ -81,8 +81,7 @@ impl Merger<'_> {
                 | Prefix::Receive(..)
                 | Prefix::Offer(..)
                 | Prefix::ReceiveName(..)
-                | Prefix::Assign(..)
-                | Prefix::Assert(_)
+                | Prefix::Local(_)
                 | Prefix::If(_)
                 | Prefix::Call(..)
                 | Prefix::Start(_),

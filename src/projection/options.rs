@@ -262,8 +262,7 @@ fn selection_to(instruction: &Instruction, r: Process) -> Option<(&Interaction, 
         }
         Instruction::Interaction(_)
         | Instruction::Multicom(_)
-        | Instruction::Assignment { .. }
-        | Instruction::Assertion { .. }
+        | Instruction::Local { .. }
         | Instruction::Conditional(_)
         | Instruction::Call(_)
         | Instruction::Start(_)

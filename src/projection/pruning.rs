@@ -291,18 +291,17 @@ impl Comparison<'_> {
         let is_shape_enough = self.likeness == Likeness::Shape;
         match (ours, theirs) {
             (Prefix::If(a), Prefix::If(b)) => is_shape_enough || a == b || a.expr.mirrors(&b.expr),
-            (Prefix::Send(_, a), Prefix::Send(_, b)) | (Prefix::Assert(a), Prefix::Assert(b)) => {
-                is_shape_enough || a == b
+            (Prefix::Send(_, a), Prefix::Send(_, b)) => is_shape_enough || a == b,
+            (Prefix::Local(a), Prefix::Local(b)) => {
+                a == b || (is_shape_enough && a.cell() == b.cell())
             }
-            (Prefix::Assign(x, a), Prefix::Assign(y, b)) => x == y && (is_shape_enough || a == b),
             (Prefix::Select(_, a), Prefix::Select(_, b))
             | (Prefix::Receive(_, a), Prefix::Receive(_, b)) => a == b,
             (Prefix::SendName(..), Prefix::SendName(..)) => true,
             (
                 Prefix::If(_)
                 | Prefix::Send(..)
-                | Prefix::Assert(_)
-                | Prefix::Assign(..)
+                | Prefix::Local(_)
                 | Prefix::Select(..)
                 | Prefix::Receive(..)
                 | Prefix::SendName(..),

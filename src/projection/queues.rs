@@ -44,8 +44,7 @@ fn collect<'a>(term: &'a Sequence, queues: &mut Queues<'a>) {
             }
             Instruction::Interaction(_)
             | Instruction::Multicom(_)
-            | Instruction::Assignment { .. }
-            | Instruction::Assertion { .. }
+            | Instruction::Local { .. }
             | Instruction::Call(_) => {}
         }
     }

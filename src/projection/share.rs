@@ -44,11 +44,8 @@ fn shares_in(instruction: &Instruction, r: Process) -> SmallVec<[Share<'_>; 1]> 
             let action = |at: usize| Share::Action(prefix(&all[at], r), all[at].place);
             return turns(all, r).map(action).collect();
         }
-        Instruction::Assignment {
-            cell, value, place, ..
-        } => Share::Action(Prefix::Assign(*cell, value.clone()), *place),
-        Instruction::Assertion { claim, place, .. } => {
-            Share::Action(Prefix::Assert(claim.clone()), *place)
+        Instruction::Local { local, place, .. } => {
+            Share::Action(Prefix::Local(local.clone()), *place)
         }
         Instruction::Conditional(own) if own.test.decider == r => Share::Decides(own),
         Instruction::Conditional(other) => Share::Follows(other),

@@ -10,7 +10,7 @@ use super::expansion::Round;
 use super::{Diagnostic, Refusal};
 use crate::base::{Span, limit};
 use crate::choreography::{Half, Layout, Spelling};
-use crate::value::{Formula, Functions, Initial, Joint, Name, Process};
+use crate::value::{Formula, Functions, Initial, Joint, Local, Name, Process};
 
 /// The processes of a program, numbered by first mention across its files.
 #[derive(Default)]
@@ -210,9 +210,7 @@ pub struct Conditional {
 pub enum Form {
     Conditional(Box<Conditional>),
     /// The process is `None` in a behaviour.
-    Assignment(Option<Who>, Name, Formula),
-    /// The process is `None` in a behaviour.
-    Assertion(Option<Who>, Formula),
+    Local(Option<Who>, Local),
     Call(Call),
     Group(Block),
     Zero,

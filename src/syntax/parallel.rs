@@ -75,7 +75,7 @@ pub fn named_in(statements: &[Statement]) -> BTreeSet<Who> {
             Form::Multicom(all) | Form::Multicast(all) => {
                 named.extend(all.iter().flat_map(|one| [one.from, one.to]))
             }
-            Form::Assignment(who, ..) | Form::Assertion(who, _) => named.extend(who),
+            Form::Local(who, _) => named.extend(who),
             Form::Conditional(conditional) => named.extend(conditional.decider),
             Form::Start(parent, _) => named.extend([parent]),
             Form::Call(call) => named.extend(&call.arguments),

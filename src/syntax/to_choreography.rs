@@ -277,32 +277,20 @@ impl Lowering<'_> {
                         .collect::<Result<_, _>>()?,
                 )
             }
-            Form::Assignment(Some(who), cell, value) => {
+            Form::Local(Some(who), local) => {
                 let process = who.given(copying.arguments);
-                self.usage.reads(process, value);
-                self.usage.writes(process, *cell);
-                Instruction::Assignment {
+                self.usage.takes(process, local);
+                Instruction::Local {
                     process,
-                    cell: *cell,
-                    value: value.clone(),
+                    local: local.clone(),
                     place,
                 }
             }
             Form::Conditional(conditional) => {
                 deep(|| self.conditional(conditional, place, copying))?
             }
-            Form::Assertion(Some(who), claim) => {
-                let process = who.given(copying.arguments);
-                self.usage.tests(process, claim);
-                Instruction::Assertion {
-                    process,
-                    claim: claim.clone(),
-                    place,
-                }
-            }
             Form::Call(call) => Instruction::Call(self.call(call, copying)?),
-            Form::Assignment(None, ..)
-            | Form::Assertion(None, _)
+            Form::Local(None, _)
             | Form::Send(..)
             | Form::Receive(..)
             | Form::Select(..)

@@ -191,16 +191,14 @@ impl Lowering<'_> {
             Form::Offer(from, labels, _) => {
                 Prefix::Offer(peer(from)?, labels.iter().copied().collect())
             }
-            Form::Assignment(None, cell, value) => Prefix::Assign(*cell, value.clone()),
-            Form::Assertion(None, claim) => Prefix::Assert(claim.clone()),
+            Form::Local(None, local) => Prefix::Local(local.clone()),
             Form::Conditional(conditional) if conditional.decider.is_none() => {
                 place = place.to(conditional.guard.place);
                 Prefix::If(conditional.guard.clone())
             }
             Form::Parallel(_) => return Err(Refusal::ParallelInProcess(place)),
             Form::Conditional(_)
-            | Form::Assignment(..)
-            | Form::Assertion(..)
+            | Form::Local(..)
             | Form::Interaction(_)
             | Form::Multicom(_)
             | Form::Multicast(_)
@@ -208,14 +206,17 @@ impl Lowering<'_> {
                 return Err(Refusal::GlobalForm(place));
             }
         };
-        if let Prefix::Send(_, value) | Prefix::Assign(_, value) = &prefix {
-            self.usage.reads(self.process, value);
-        }
-        if let Prefix::Assert(value) | Prefix::If(value) = &prefix {
-            self.usage.tests(self.process, value);
-        }
-        if let Prefix::Receive(_, cell) | Prefix::Assign(cell, _) = prefix {
-            self.usage.writes(self.process, cell);
+        match &prefix {
+            Prefix::Send(_, value) => self.usage.reads(self.process, value),
+            Prefix::Receive(_, cell) => self.usage.writes(self.process, *cell),
+            Prefix::Local(local) => self.usage.takes(self.process, local),
+            Prefix::If(guard) => self.usage.tests(self.process, guard),
+            Prefix::Select(..)
+            | Prefix::Offer(..)
+            | Prefix::SendName(..)
+            | Prefix::ReceiveName(..)
+            | Prefix::Start(_)
+            | Prefix::Call(..) => {}
         }
         if !statement.is_branching() {
             return Ok(Behaviour::new(prefix, place, next));

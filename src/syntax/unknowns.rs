@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::ast::{Block, Body, Call, Content, Document, Form, Interaction, Statement, Unit, Who};
 use crate::base::{deep, limit};
 use crate::choreography::Half;
-use crate::value::{Formula, Initial, Name, Process};
+use crate::value::{Formula, Initial, Local, Name, Process};
 
 pub type Cell = (Process, Name);
 pub type Cells = IndexSet<Cell, FxBuildHasher>;
@@ -136,11 +136,11 @@ impl Assignments<'_> {
                 }
                 return recurses;
             }
-            Form::Assignment(who, cell, value) => {
+            Form::Local(who, Local::Assign(cell, value)) => {
                 self.read(doer(*who), value);
                 self.write(doer(*who), *cell);
             }
-            Form::Assertion(who, claim) => self.read(doer(*who), claim),
+            Form::Local(who, Local::Assert(claim)) => self.read(doer(*who), claim),
             Form::Interaction(one) => self.interactions(std::slice::from_ref(one), arguments),
             Form::Multicom(all) | Form::Multicast(all) => self.interactions(all, arguments),
             Form::Send(_, value) => self.read(actor, value),

@@ -7,7 +7,9 @@ use super::ast::Definition;
 use super::lint::{MOST_COMPARED, MOST_WARNINGS, numbered_alike};
 use super::{Diagnostic, Severity, SourceFile};
 use crate::base::{Span, closest, count, list, shell};
-use crate::value::{Binary, Expr, Formula, Initial, Memory, Name, Process, Shape, Standard, Unary};
+use crate::value::{
+    Binary, Expr, Formula, Initial, Local, Memory, Name, Process, Shape, Standard, Unary,
+};
 
 /// What a file uses. It is gathered while the file is lowered to terms.
 #[derive(Default)]
@@ -144,6 +146,16 @@ impl Usage {
 
     pub fn writes(&mut self, process: Process, cell: Name) {
         self.written.insert((process, cell));
+    }
+
+    pub fn takes(&mut self, process: Process, local: &Local) {
+        match local {
+            Local::Assign(cell, value) => {
+                self.reads(process, value);
+                self.writes(process, *cell);
+            }
+            Local::Assert(claim) => self.tests(process, claim),
+        }
     }
 
     pub fn selects_after_dot(&mut self, receiver: Process, label: Name, place: Span) {

@@ -16,12 +16,9 @@ use crate::value::{Binary, Expr, Name, Shape, Unary};
 fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, String>) -> String {
     let instructions = term.iter().map(|instruction| {
         let own = match &**instruction {
-            Instruction::Assignment {
-                process,
-                cell,
-                value,
-                ..
-            } => format!("{process} {cell} {:?}", value.expr),
+            Instruction::Local { process, local, .. } => {
+                format!("{process} {:?} {:?}", local.cell(), local.formula().expr)
+            }
             Instruction::Conditional(conditional) => {
                 format!(
                     "if {} {:?}",

@@ -4,8 +4,8 @@
 use std::fmt;
 
 use super::{
-    Branch, Checked, Claim, Computed, Expr, Fault, FaultKind, Formula, Guard, Memory, Name,
-    Process, Value,
+    Branch, Claim, Computed, Expr, Fault, FaultKind, Formula, Guard, Local, Memory, Name, Process,
+    Value,
 };
 use crate::base::Span;
 
@@ -215,19 +215,19 @@ impl Next {
         }
     }
 
-    pub fn assign(
-        process: Process,
-        cell: Name,
-        formula: &Formula,
-        memory: &Memory,
-        place: Span,
-    ) -> Next {
-        match formula.compute(memory) {
-            Ok(Computed { value, risk }) => Next::Ready(
-                Step::new(process, Kind::Assign(value), Some(cell), place).at_risk(risk),
-            ),
-            Err(fault) => Next::Faulted(fault),
-        }
+    pub fn local(process: Process, local: &Local, memory: &Memory, place: Span) -> Next {
+        let step = |kind| Step::new(process, kind, local.cell(), place);
+        let evaluated = match local {
+            Local::Assign(_, formula) => formula
+                .compute(memory)
+                .map(|Computed { value, risk }| step(Kind::Assign(value)).at_risk(risk)),
+            Local::Assert(formula) => formula.claim(memory).map(|checked| Step {
+                guard: Some(checked.expr),
+                risk: checked.risk,
+                ..step(Kind::Assert(checked.claim))
+            }),
+        };
+        evaluated.map_or_else(Next::Faulted, Next::Ready)
     }
 
     pub fn start(process: Process, name: Name, memory: &Memory, place: Span) -> Next {
@@ -236,17 +236,6 @@ impl Next {
                 Next::Ready(Step::new(process, Kind::Start { child, name }, None, place))
             }
             None => Next::Faulted(Fault::at(place, FaultKind::TooManyProcesses)),
-        }
-    }
-
-    pub fn assert(process: Process, claim: &Formula, memory: &Memory, place: Span) -> Next {
-        match claim.claim(memory) {
-            Ok(Checked { claim, expr, risk }) => Next::Ready(Step {
-                guard: Some(expr),
-                risk,
-                ..Step::new(process, Kind::Assert(claim), None, place)
-            }),
-            Err(fault) => Next::Faulted(fault),
         }
     }
 

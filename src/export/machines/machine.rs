@@ -190,9 +190,7 @@ impl<'a> Builder<'a> {
                 | Prefix::Receive(..)
                 | Prefix::SendName(..)
                 | Prefix::ReceiveName(..) => edge(written(), Stroke::Value, &node.after),
-                Prefix::Assign(..) | Prefix::Assert(_) => {
-                    edge(written(), Stroke::Local, &node.after)
-                }
+                Prefix::Local(_) => edge(written(), Stroke::Local, &node.after),
                 Prefix::If(_) if self.hides_guards => pending.extend(
                     node.branches()
                         .iter()

@@ -10,15 +10,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::budget::Budget;
 use crate::choreography::{Interaction, Payload, Spelling};
 use crate::network::{Behaviour, BehaviourNode, Prefix};
-use crate::value::{Formula, Message, Name, Process};
+use crate::value::{Formula, Local, Message, Name, Process};
 
 /// The instruction that an edge stands for.
 #[derive(Clone, Hash)]
 pub enum Deed {
     /// A single interaction, or a multicom if there are several.
     Interactions(Vec<Interaction>),
-    Assign(Process, Name, Formula),
-    Assert(Process, Formula),
+    Local(Process, Local),
     Decide(Process, Formula),
     /// The processes split into groups that never talk to each other again, and go on in parallel.
     Fork,
@@ -62,8 +61,7 @@ impl Standstill<'_> {
             Some(Edge { deed, after })
         };
         match &node.prefix {
-            Prefix::Assign(cell, value) => alone(Deed::Assign(r, *cell, value.clone())),
-            Prefix::Assert(claim) => alone(Deed::Assert(r, claim.clone())),
+            Prefix::Local(local) => alone(Deed::Local(r, local.clone())),
             Prefix::If(guard) => alone(Deed::Decide(r, guard.clone())),
             Prefix::Send(to, _) | Prefix::Select(to, _) => {
                 let (interaction, left) = meet(r, sent(&node.prefix)?.1, *to, self.node(*to)?)?;
@@ -116,8 +114,7 @@ fn sent(prefix: &Prefix) -> Option<(Process, Payload)> {
         Prefix::Select(to, label) => Some((*to, Payload::Label(*label))),
         Prefix::Receive(..)
         | Prefix::Offer(..)
-        | Prefix::Assign(..)
-        | Prefix::Assert(_)
+        | Prefix::Local(_)
         | Prefix::If(_)
         | Prefix::SendName(..)
         | Prefix::ReceiveName(..)

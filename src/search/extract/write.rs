@@ -243,8 +243,7 @@ fn line(deed: &Deed) -> String {
         Deed::Interactions(all) => style
             .instruction(&Instruction::Multicom(all.as_slice().into()))
             .to_string(),
-        Deed::Assign(r, cell, value) => format!("{r}.{cell} := {}", value.expr),
-        Deed::Assert(r, claim) => format!("assert {r}.{}", style.operand(&claim.expr)),
+        Deed::Local(r, local) => style.local(*r, local).to_string(),
         Deed::Fork => "{".to_owned(),
         Deed::Decide(r, guard) => format!("if {r}.{}", style.operand(&guard.expr)),
     }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::base::deep;
 use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix, Start};
-use crate::value::{Expr, Formula, Message, Name, Shape, Value};
+use crate::value::{Expr, Formula, Local, Message, Name, Shape, Value};
 
 pub fn forget_values(network: &Network) -> Network {
     let mut actors = Vec::new();
@@ -48,9 +48,10 @@ fn forget(behaviour: &Behaviour) -> Behaviour {
     behaviour.rebuild(&Behaviour::END, |prefix| match prefix {
         Prefix::Send(to, value) => Prefix::Send(*to, instead(&nothing, value)),
         Prefix::Receive(from, _) => Prefix::Receive(*from, Name::DEFAULT_CELL),
-        Prefix::Assign(_, value) | Prefix::Assert(value) => {
-            Prefix::Assign(Name::DEFAULT_CELL, instead(&nothing, value))
-        }
+        Prefix::Local(local) => Prefix::Local(Local::Assign(
+            Name::DEFAULT_CELL,
+            instead(&nothing, local.formula()),
+        )),
         Prefix::If(guard) => Prefix::If(instead(&unknown, guard)),
         Prefix::Start(start) => Prefix::Start(Start {
             child: deep(|| forget(&start.child)),

@@ -10,7 +10,7 @@ use crate::base::{Span, deep, limit};
 use crate::choreography::Layout;
 use crate::syntax::ast::{Block, Conditional, Form, Statement, Who};
 use crate::syntax::{ConditionalCopy, Diagnostic, Refusal, foreign};
-use crate::value::{Expr, Formula, Name, Process, Shape};
+use crate::value::{Expr, Formula, Local, Name, Process, Shape};
 
 impl Reader<'_> {
     pub fn optional_term(&mut self, pair: Option<Pair>) -> Result<Block, Refusal> {
@@ -160,14 +160,14 @@ impl Reader<'_> {
                 let word = take_process(&mut parts);
                 let process = self.doer(word.as_ref())?;
                 let cell = self.target(&next(&mut parts))?;
-                Form::Assignment(process, cell, self.formula_at(word.as_ref(), &mut parts)?)
+                let value = self.formula_at(word.as_ref(), &mut parts)?;
+                Form::Local(process, Local::Assign(cell, value))
             }
             Rule::assertion => {
                 let word = take_process(&mut parts);
-                Form::Assertion(
-                    self.doer(word.as_ref())?,
-                    self.formula_at(word.as_ref(), &mut parts)?,
-                )
+                let process = self.doer(word.as_ref())?;
+                let claim = self.formula_at(word.as_ref(), &mut parts)?;
+                Form::Local(process, Local::Assert(claim))
             }
             Rule::denial => {
                 let word = next(&mut parts);
@@ -177,11 +177,11 @@ impl Reader<'_> {
                     parts.next();
                     Form::Send(self.named(&word)?, self.formula(&mut parts)?)
                 } else {
-                    Form::Assertion(None, self.formula(&mut parts)?)
+                    Form::Local(None, Local::Assert(self.formula(&mut parts)?))
                 }
             }
             Rule::call if let Some(claim) = self.bracketed_claim(parts.clone()) => {
-                Form::Assertion(None, claim)
+                Form::Local(None, Local::Assert(claim))
             }
             Rule::call => {
                 let word = next(&mut parts);
