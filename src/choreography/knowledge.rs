@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::opening::Opening;
 use super::{Call, Instruction, Interaction, Knowledge, Procedures, Sequence, Start};
 use crate::base::{Span, deep};
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{Name, ProcedureId, Process, ProcessName};
 
 /// A process that needs a name which it does not have.
 pub struct Stranger {
@@ -215,9 +215,9 @@ impl KnowledgeCheck<'_> {
     }
 
     /// The proxy for a bound name, which is a de Bruijn index. A fixed process stands for itself.
-    fn proxy(&self, process: Process) -> Process {
-        let Some(distance) = process.binding() else {
-            return process;
+    fn proxy(&self, name: ProcessName) -> Process {
+        let Some(distance) = name.binding() else {
+            return name.resolved();
         };
         match distance.checked_sub(self.children.len()) {
             Some(position) => self.parameters[position],
@@ -316,13 +316,14 @@ impl KnowledgeCheck<'_> {
             return process.name();
         };
         let procedure = &self.procedures[id];
-        let position = procedure.arguments.iter().rposition(|argument| {
-            let own = argument
-                .binding()
-                .map_or(*argument, |at| self.parameters[at]);
-            own == process
-        });
+        let position = procedure
+            .arguments
+            .iter()
+            .rposition(|argument| match argument.binding() {
+                Some(at) => self.parameters[at] == process,
+                None => *argument == process,
+            });
         let parameters = &self.procedures.written[procedure.definition].arguments;
-        position.map_or(process, |at| parameters[at]).name()
+        position.map_or(process.name(), |at| parameters[at].name())
     }
 }

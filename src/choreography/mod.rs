@@ -30,7 +30,8 @@ pub use term::{
 pub use well_formed::{IllFormed, unfoldable_send, well_formed};
 
 use crate::value::{
-    Awaited, Expr, Fault, Kind, Memory, Message, Name, Next, Process, ProcessSet, Step, Wait,
+    Awaited, Expr, Fault, Kind, Memory, Message, Name, Next, Process, ProcessName, ProcessSet,
+    Step, Wait,
 };
 
 /// The paper's `C, σ`.
@@ -113,14 +114,17 @@ impl Choreography {
     /// What a process can do without a partner. In aMC that covers every step.
     fn alone(&self, r: Process, head: Head) -> Next {
         let memory = &self.memories[r.index()];
-        let waits = |on, awaited, place| Next::Waits(Wait { on, awaited, place });
+        let waits = |on: ProcessName, awaited, place| {
+            let on = on.resolved();
+            Next::Waits(Wait { on, awaited, place })
+        };
         match head {
             Head::Send(sent) => self.step(r, sent, None, |message| Kind::Send {
-                to: sent.to,
+                to: sent.to.resolved(),
                 message,
             }),
             Head::Receive(sent) => self.step(r, sent, sent.cell, |message| Kind::Receive {
-                from: sent.from,
+                from: sent.from.resolved(),
                 message,
             }),
             Head::Local(local, place) => Next::local(r, local, memory, place),
@@ -147,16 +151,20 @@ impl Choreography {
     ) -> Next {
         let head = self.head(r);
         match head {
-            Head::Send(sent) => match (self.message(sent), self.head(sent.to)) {
-                (Err(fault), _) => Next::Faulted(fault),
-                (Ok(_), Head::Await(awaited)) if awaited.from == r => Next::Partner(sent.to),
-                _ => Next::Waits(Wait {
-                    on: sent.to,
-                    awaited: Awaited::Receiver,
-                    place: sent.place,
-                }),
-            },
-            Head::Await(awaited @ &Interaction { from, .. }) => {
+            Head::Send(sent) => {
+                let to = sent.to.resolved();
+                match (self.message(sent), self.head(to)) {
+                    (Err(fault), _) => Next::Faulted(fault),
+                    (Ok(_), Head::Await(awaited)) if awaited.from == r => Next::Partner(to),
+                    _ => Next::Waits(Wait {
+                        on: to,
+                        awaited: Awaited::Receiver,
+                        place: sent.place,
+                    }),
+                }
+            }
+            Head::Await(awaited) => {
+                let from = awaited.from.resolved();
                 match offered(from, r).map(|sent| self.message(sent)) {
                     Some(Ok((message, risk))) => {
                         let both = Kind::Communicate { from, message };
@@ -191,11 +199,12 @@ impl Choreography {
     fn message(&self, interaction: &Interaction) -> Result<(Message, Option<Expr>), Fault> {
         Ok(match &interaction.payload {
             Payload::Expression(formula) => {
-                let computed = formula.compute(&self.memories[interaction.from.index()])?;
+                let sender = interaction.from.resolved();
+                let computed = formula.compute(&self.memories[sender.index()])?;
                 (Message::Value(computed.value), computed.risk)
             }
             Payload::Label(label) => (Message::Label(*label), None),
-            Payload::Name(name) => (Message::Name(*name), None),
+            Payload::Name(name) => (Message::Name(name.resolved()), None),
             Payload::InFlight(message) => (message.clone(), None),
         })
     }

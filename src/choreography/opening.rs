@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::{Call, Part, Procedures, Sequence, Start};
-use crate::value::{Name, ProcedureId, Process, Signature};
+use crate::value::{Name, ProcedureId, Process, ProcessName, Signature};
 
 pub struct Opening<'a> {
     pub procedures: &'a Procedures,
@@ -51,10 +51,18 @@ impl<'a> Opening<'a> {
 
     /// The body of a procedure, with proxies for its started parameters.
     pub fn body(&self, id: ProcedureId) -> Sequence {
-        let mut bodies = self.bodies.borrow_mut();
-        bodies
+        let open = || {
+            let proxies: Vec<_> = self
+                .parameters(id)
+                .into_iter()
+                .map(ProcessName::from)
+                .collect();
+            self.procedures[id].body_for(&proxies)
+        };
+        self.bodies
+            .borrow_mut()
             .entry(id)
-            .or_insert_with(|| self.procedures[id].body_for(&self.parameters(id)))
+            .or_insert_with(open)
             .clone()
     }
 
@@ -114,7 +122,10 @@ impl<'a> Opening<'a> {
     /// What the parameters stand for in a procedure, with proxies for the started ones.
     pub fn arguments(&self, within: Option<ProcedureId>) -> Vec<Process> {
         let parameters = within.map_or_else(Vec::new, |id| self.parameters(id));
-        let opened = |own: &Process| own.binding().map_or(*own, |at| parameters[at]);
+        let opened = |own: &ProcessName| match own.binding() {
+            Some(at) => parameters[at],
+            None => own.resolved(),
+        };
         self.procedures
             .arguments(within)
             .iter()

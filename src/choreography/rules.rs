@@ -16,7 +16,7 @@ use super::{
 };
 use crate::base::rope::Replacement::{Many, Nothing, One};
 use crate::base::{Fingerprint, deep};
-use crate::value::{Expected, Kind, Message, Name, Next, Process, ProcessSet, Step};
+use crate::value::{Expected, Kind, Message, Name, Next, Process, ProcessName, ProcessSet, Step};
 
 /// One use of a rule of the precongruence `⪯`.
 pub struct Rewritten {
@@ -341,8 +341,8 @@ pub fn reductions(state: &Choreography, is_synchronous: bool) -> Vec<(Step, Sequ
         }
         Instruction::Conditional(own) => {
             let test = &own.test;
-            let steps =
-                Next::decide(test.decider, &test.guard, memory(test.decider), test.place).steps();
+            let decider = test.decider.resolved();
+            let steps = Next::decide(decider, &test.guard, memory(decider), test.place).steps();
             let taken = |step: Step| {
                 let Kind::Decide(branch) = step.action.kind else {
                     return None;
@@ -358,9 +358,13 @@ pub fn reductions(state: &Choreography, is_synchronous: bool) -> Vec<(Step, Sequ
             process,
             local,
             place,
-        } => Next::local(*process, local, memory(*process), *place),
+        } => {
+            let r = process.resolved();
+            Next::local(r, local, memory(r), *place)
+        }
         Instruction::Start(own) if own.scope.is_empty() => {
-            Next::start(own.parent, own.name, memory(own.parent), own.place)
+            let parent = own.parent.resolved();
+            Next::start(parent, own.name, memory(parent), own.place)
         }
         Instruction::Start(_)
         | Instruction::Call(_)
@@ -378,17 +382,13 @@ fn communication(
     rest: Sequence,
     is_synchronous: bool,
 ) -> Option<(Step, Sequence)> {
-    let &Interaction {
-        from,
-        to,
-        cell,
-        place,
-        ..
-    } = own;
+    let &Interaction { cell, place, .. } = own;
+    let from = own.from.resolved();
+    let to = own.to.resolved();
     let message = match &own.payload {
         Payload::Expression(e) => Message::Value(e.evaluate(&state.memories[from.index()]).ok()?),
         Payload::Label(label) => Message::Label(*label),
-        Payload::Name(name) => Message::Name(*name),
+        Payload::Name(name) => Message::Name(name.resolved()),
         Payload::InFlight(message) => message.clone(),
     };
     match own.half {
@@ -424,7 +424,7 @@ fn pn(instruction: &Instruction) -> ProcessSet {
     pn
 }
 
-fn only(r: Process) -> ProcessSet {
+fn only(r: ProcessName) -> ProcessSet {
     let mut set = ProcessSet::default();
     set.insert(r);
     set

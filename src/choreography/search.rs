@@ -14,7 +14,7 @@ use super::{
     Call, Conditional, Instruction, Interaction, Procedures, Sequence, Start, Test, turns,
 };
 use crate::base::{Span, deep};
-use crate::value::{Branch, Local, ProcedureId, Process};
+use crate::value::{Branch, Local, ProcedureId, Process, ProcessName};
 
 /// The first thing that a process has to do.
 #[derive(Clone, Copy, Debug)]
@@ -27,9 +27,9 @@ pub enum Head<'a> {
     Decide(&'a Test),
     Start(&'a Start),
     /// The process has to wait for the given decider, because it does different things in the two branches.
-    Undecided(Process, Span),
+    Undecided(ProcessName, Span),
     /// Like `Undecided`, but the decider has not been started yet. The process given is the one that has to start it.
-    Unstarted(Process, Span),
+    Unstarted(ProcessName, Span),
     /// The search came back to a call that it was already inside, so unfolding never brings the process to an action.
     Starved(&'a Call),
     Finished,
@@ -167,9 +167,9 @@ impl<'a> HeadSearch<'a> {
     fn eta_start(&mut self, start: &'a Start) -> Head<'a> {
         self.note(Hop::Within(start));
         // Outside this start there is one binder fewer, so a de Bruijn index is one less.
-        let outside = |on: Process| {
+        let outside = |on: ProcessName| {
             on.binding()
-                .map_or(on, |number| Process::bound(number - 1, on.name()))
+                .map_or(on, |number| ProcessName::bound(number - 1, on.name()))
         };
         match deep(|| self.head(&start.scope)) {
             Head::Undecided(on, _) | Head::Unstarted(on, _) if on.binding() == Some(0) => {

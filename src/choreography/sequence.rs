@@ -124,7 +124,7 @@ mod tests {
         };
         let process = Process::new(number % 100, Name::new("p"));
         Rc::new(Instruction::Local {
-            process,
+            process: process.into(),
             local: Local::Assign(Name::DEFAULT_CELL, value),
             place: Span::default(),
         })

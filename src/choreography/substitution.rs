@@ -12,10 +12,10 @@ use rustc_hash::FxHashMap;
 use super::term::Passed;
 use super::{Call, Conditional, Instruction, Interaction, Payload, Sequence, Start, Test};
 use crate::base::deep;
-use crate::value::{Name, Process, Signature};
+use crate::value::{Name, ProcessName, Signature};
 
 /// Substitutes `names[i]` for the free index i. Higher free indices are lowered by the number of names.
-pub fn substitute(term: &Sequence, names: &[Process]) -> Sequence {
+pub fn substitute(term: &Sequence, names: &[ProcessName]) -> Sequence {
     if names.is_empty() {
         return term.clone();
     }
@@ -29,7 +29,7 @@ pub fn substitute(term: &Sequence, names: &[Process]) -> Sequence {
 }
 
 struct Substitution<'a> {
-    names: &'a [Process],
+    names: &'a [ProcessName],
     /// The spellings of the binders that the substitution is inside. The innermost is last.
     binders: Vec<Name>,
     /// Whether any of `names` is itself a bound name. An inner binder with the same spelling would then seem to capture
@@ -40,19 +40,19 @@ struct Substitution<'a> {
 }
 
 impl Substitution<'_> {
-    fn process(&self, process: Process) -> Process {
+    fn process(&self, process: ProcessName) -> ProcessName {
         let depth = self.binders.len();
         let Some(number) = process.binding() else {
             return process;
         };
         let Some(free) = number.checked_sub(depth) else {
-            return Process::bound(number, self.binders[depth - 1 - number]);
+            return ProcessName::bound(number, self.binders[depth - 1 - number]);
         };
         match self.names.get(free) {
-            Some(name) => name
-                .binding()
-                .map_or(*name, |outer| Process::bound(outer + depth, name.name())),
-            None => Process::bound(number - self.names.len(), process.name()),
+            Some(name) => name.binding().map_or(*name, |outer| {
+                ProcessName::bound(outer + depth, name.name())
+            }),
+            None => ProcessName::bound(number - self.names.len(), process.name()),
         }
     }
 
@@ -166,7 +166,7 @@ impl Substitution<'_> {
     }
 
     fn call(&self, call: &Call, passed: &Passed) -> Call {
-        let replace = |all: &[Process]| {
+        let replace = |all: &[ProcessName]| {
             all.iter()
                 .map(|&one| self.process(one))
                 .collect::<Rc<[_]>>()

@@ -10,14 +10,15 @@ use rustc_hash::FxHashMap;
 use super::{Sequence, substitution};
 use crate::base::{Span, deep};
 use crate::value::{
-    Branch, Expected, Formula, Local, Message, Name, ProcedureId, Process, ProcessSet, Signature,
+    Branch, Expected, Formula, Local, Message, Name, ProcedureId, Process, ProcessName, ProcessSet,
+    Signature,
 };
 
 /// The paper's `η`: a communication or a selection, before or after its send.
 #[derive(Clone, Debug)]
 pub struct Interaction {
-    pub from: Process,
-    pub to: Process,
+    pub from: ProcessName,
+    pub to: ProcessName,
     pub payload: Payload,
     /// Where the receiver stores a value; `None` for a label.
     pub cell: Option<Name>,
@@ -53,7 +54,7 @@ pub enum Payload {
     /// `p -> q[L]`
     Label(Name),
     /// `p.@w -> q`
-    Name(Process),
+    Name(ProcessName),
     /// `<p, v> -> q` or `<p, [L]> -> q`
     InFlight(Message),
 }
@@ -73,9 +74,10 @@ impl Interaction {
     }
 
     /// The process name that it carries, if it is `p.@w -> q`.
-    pub fn name(&self) -> Option<Process> {
+    pub fn name(&self) -> Option<ProcessName> {
         match self.payload {
-            Payload::Name(name) | Payload::InFlight(Message::Name(name)) => Some(name),
+            Payload::Name(name) => Some(name),
+            Payload::InFlight(Message::Name(process)) => Some(process.into()),
             Payload::Expression(_)
             | Payload::Label(_)
             | Payload::InFlight(Message::Value(_) | Message::Label(_)) => None,
@@ -91,7 +93,7 @@ impl Interaction {
     }
 
     pub fn has_bound_name(&self) -> bool {
-        self.from.is_bound() || self.to.is_bound() || self.name().is_some_and(Process::is_bound)
+        self.from.is_bound() || self.to.is_bound() || self.name().is_some_and(ProcessName::is_bound)
     }
 
     /// Splits it into a send and a receive, joined by `x`. Returns `None` if it is already a half, or has been sent.
@@ -128,13 +130,13 @@ impl Interaction {
 
     /// Whether a process has still to send it.
     #[inline]
-    pub fn is_unsent_by(&self, process: Process) -> bool {
-        self.from == process && self.sends()
+    pub fn is_unsent_by(&self, process: impl Into<ProcessName>) -> bool {
+        self.from == process.into() && self.sends()
     }
 
     #[inline]
-    pub fn is_received_by(&self, process: Process) -> bool {
-        self.to == process && self.receives()
+    pub fn is_received_by(&self, process: impl Into<ProcessName>) -> bool {
+        self.to == process.into() && self.receives()
     }
 
     #[inline]
@@ -156,7 +158,7 @@ impl Interaction {
 /// Everything about a conditional except its branches. Steps inside the branches do not change it, so it is shared.
 #[derive(Clone, Debug)]
 pub struct Test {
-    pub decider: Process,
+    pub decider: ProcessName,
     pub guard: Formula,
     /// From `if` to the end of the guard.
     pub place: Span,
@@ -207,7 +209,7 @@ impl Drop for Conditional {
 /// `p start w; C`
 #[derive(Debug)]
 pub struct Start {
-    pub parent: Process,
+    pub parent: ProcessName,
     /// The name from which the child's own name is made: a child `w` of `p` is called `p/w`.
     pub name: Name,
     /// How the child is spelt in the scope. This differs from `name` only where that would hide another bound name.
@@ -221,7 +223,7 @@ pub struct Start {
 impl Start {
     /// Its scope, with a process substituted for the child's bound name.
     pub fn open(&self, child: Process) -> Sequence {
-        substitution::substitute(&self.scope, &[child])
+        substitution::substitute(&self.scope, &[child.into()])
     }
 }
 
@@ -246,7 +248,7 @@ pub struct Call {
 /// left to substitute.
 #[derive(Debug)]
 pub struct Passed {
-    pub names: Rc<[Process]>,
+    pub names: Rc<[ProcessName]>,
     /// For each name, whether it is in the `pn` of the body.
     pub acting: Rc<[bool]>,
     /// The body with these names substituted, computed when it is first needed.
@@ -254,10 +256,10 @@ pub struct Passed {
 }
 
 /// Identifies the body of a call: its procedure, and the started processes that it passes.
-pub type CallKey = (ProcedureId, Option<Rc<[Process]>>);
+pub type CallKey = (ProcedureId, Option<Rc<[ProcessName]>>);
 
 impl Call {
-    pub fn names(&self) -> &[Process] {
+    pub fn names(&self) -> &[ProcessName] {
         self.started.as_ref().map_or(&[], |passed| &passed.names)
     }
 
@@ -288,7 +290,7 @@ pub enum Instruction {
     Multicom(Box<[Interaction]>),
     /// `p.x := e` or `assert p.e`
     Local {
-        process: Process,
+        process: ProcessName,
         local: Local,
         place: Span,
     },
@@ -376,7 +378,7 @@ impl Instruction {
     /// parts.
     #[inline]
     pub(super) fn reach(&self) -> usize {
-        let of = |name: Process| name.binding().map_or(0, |number| number + 1);
+        let of = |name: ProcessName| name.binding().map_or(0, |number| number + 1);
         let of_one = |one: &Interaction| {
             let carried = one.name().map_or(0, of);
             of(one.from).max(of(one.to)).max(carried)
@@ -434,7 +436,11 @@ impl Instruction {
 
 /// The positions in a multicom of the interactions that a process takes part in. It does all its sends first, and then
 /// all its receives, and they are returned in that order.
-pub fn turns(interactions: &[Interaction], r: Process) -> impl DoubleEndedIterator<Item = usize> {
+pub fn turns(
+    interactions: &[Interaction],
+    r: impl Into<ProcessName>,
+) -> impl DoubleEndedIterator<Item = usize> {
+    let r = r.into();
     let sends = (0..interactions.len()).filter(move |&at| interactions[at].is_unsent_by(r));
     sends.chain((0..interactions.len()).filter(move |&at| interactions[at].is_received_by(r)))
 }
@@ -444,7 +450,7 @@ pub fn turns(interactions: &[Interaction], r: Process) -> impl DoubleEndedIterat
 pub struct Procedure {
     pub signature: Signature,
     /// The arguments of this copy: first those of the definitions around it, then its own.
-    pub arguments: Rc<[Process]>,
+    pub arguments: Rc<[ProcessName]>,
     pub body: Sequence,
     /// The position of its definition among those written.
     pub definition: usize,
@@ -456,7 +462,7 @@ pub struct Procedure {
 
 impl Procedure {
     /// Its body, with processes for its started parameters.
-    pub fn body_for(&self, names: &[Process]) -> Sequence {
+    pub fn body_for(&self, names: &[ProcessName]) -> Sequence {
         substitution::substitute(&self.body, names)
     }
 }
@@ -511,7 +517,7 @@ impl Procedures {
     }
 
     /// What the parameters stand for in a procedure. The main choreography has none.
-    pub fn arguments(&self, within: Option<ProcedureId>) -> &[Process] {
+    pub fn arguments(&self, within: Option<ProcedureId>) -> &[ProcessName] {
         within.map_or(&[], |id| &self[id].arguments)
     }
 }
@@ -544,7 +550,7 @@ impl Hash for Instruction {
 
             Instruction::Call(call) => {
                 call.procedure.hash(state);
-                Process::hash_slice(call.names(), state);
+                ProcessName::hash_slice(call.names(), state);
             }
             Instruction::Start(start) => (start.parent, start.name, &start.scope).hash(state),
             Instruction::Parallel(parts) => parts.hash(state),

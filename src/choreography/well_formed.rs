@@ -9,28 +9,28 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Half, Instruction, Payload, Procedures, Sequence, Test};
 use crate::base::{Span, deep};
-use crate::value::{Message, Name, ProcedureId, Process, ProcessSet};
+use crate::value::{Message, Name, ProcedureId, Process, ProcessName, ProcessSet};
 
 #[derive(Clone, Copy, Debug)]
 pub enum IllFormed {
     /// A message in flight comes after an unsent communication on its channel.
     Overtakes {
-        from: Process,
-        to: Process,
+        from: ProcessName,
+        to: ProcessName,
         in_flight: Span,
         unsent: Span,
     },
     /// A message is received between a send `-> $x` on its channel and the receive of `$x`.
     OutOfOrder {
-        from: Process,
-        to: Process,
+        from: ProcessName,
+        to: ProcessName,
         received: Span,
         sent_before: Span,
     },
     /// The branches of a conditional hold different messages on a channel.
     Uneven {
-        from: Process,
-        to: Process,
+        from: ProcessName,
+        to: ProcessName,
         conditional: Span,
     },
     InProcedure(Span),
@@ -83,14 +83,14 @@ fn first_runtime_term(term: &Sequence) -> Option<Span> {
     })
 }
 
-type Channels<'a> = BTreeMap<(Process, Process), Vec<&'a Message>>;
+type Channels<'a> = BTreeMap<(ProcessName, ProcessName), Vec<&'a Message>>;
 
 /// The check of messages in flight. It reads the term in order, and remembers what may have come before.
 #[derive(Clone)]
 struct InFlightCheck<'a> {
     procedures: &'a Procedures,
     /// The first unsent communication on each channel.
-    unsent: BTreeMap<(Process, Process), Span>,
+    unsent: BTreeMap<(ProcessName, ProcessName), Span>,
     called: std::collections::BTreeSet<ProcedureId>,
     /// The first message in flight that came after an unsent one on its channel.
     overtaking: Option<IllFormed>,
@@ -165,7 +165,7 @@ impl<'a> InFlightCheck<'a> {
 struct PairCheck<'a> {
     procedures: &'a Procedures,
     /// For each channel, the sends whose receive is still to come, oldest first.
-    open: BTreeMap<(Process, Process), VecDeque<(Name, Span)>>,
+    open: BTreeMap<(ProcessName, ProcessName), VecDeque<(Name, Span)>>,
     /// The calls that have been searched since the last send, with the processes that they are passed. Searching one of
     /// them again would find nothing new.
     searched: FxHashSet<(ProcedureId, Vec<Option<Process>>)>,
@@ -209,10 +209,7 @@ impl PairCheck<'_> {
                 Some(number + 1),
             ),
             (Instruction::Call(call), _) => {
-                let passed = call
-                    .names()
-                    .iter()
-                    .map(|&name| (!name.is_bound()).then_some(name));
+                let passed = call.names().iter().map(|name| name.known());
                 if !self.searched.insert((call.procedure, passed.collect())) {
                     return Ok(());
                 }

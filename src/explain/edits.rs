@@ -8,10 +8,10 @@ use crate::base::Span;
 use crate::choreography::{Layout, Procedures};
 use crate::projection::{Amendment, Edit, Selection};
 use crate::syntax::{SourceFile, bracketed, first_token, last_token};
-use crate::value::{Branch, Name, Process};
+use crate::value::{Branch, Name, ProcessName};
 
 /// The sender and the receiver of a selection. Inside a procedure, they have the names of its parameters.
-pub fn ends(selection: Selection, procedures: &Procedures) -> (Process, Process) {
+pub fn ends(selection: Selection, procedures: &Procedures) -> (ProcessName, ProcessName) {
     let definition = selection.within.map(|id| procedures[id].definition);
     let parameters = definition.map_or(&[][..], |at| &procedures.written[at].arguments);
     (

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::{Behaviour, BehaviourNode, Definitions, Prefix};
 use crate::value::{
     Action, Awaited, Computed, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next,
-    Process, Step, Wait,
+    Process, ProcessName, Step, Wait,
 };
 
 /// The paper's `p ▷ B` with its memory.
@@ -48,11 +48,21 @@ impl Actor {
         &self.folded
     }
 
+    /// The process that its next action sends to or receives from.
+    #[inline]
+    pub fn peer(&self) -> Option<Process> {
+        self.exposed
+            .node()?
+            .prefix
+            .peer()
+            .map(ProcessName::resolved)
+    }
+
     /// The sender that it is waiting to receive from, if its next action is a receive.
     #[inline]
     pub fn listens_to(&self) -> Option<Process> {
         let prefix = &self.exposed.node()?.prefix;
-        prefix.peer().filter(|_| prefix.is_receive())
+        self.peer().filter(|_| prefix.is_receive())
     }
 
     /// What it does next, given the first message from the process that it listens to.
@@ -60,54 +70,41 @@ impl Actor {
         let Some(node) = self.exposed.node() else {
             return Next::Finished;
         };
-        let ready = |kind, cell| Next::Ready(Step::new(self.process, kind, cell, node.place));
-        let receive = |from, message: &Message, cell: Option<Name>| {
-            ready(
-                Kind::Receive {
-                    from,
-                    message: message.clone(),
-                },
-                cell,
-            )
+        let step = |kind, cell| Step::new(self.process, kind, cell, node.place);
+        let send = |to: ProcessName, message| {
+            let to = to.resolved();
+            step(Kind::Send { to, message }, None)
         };
-        let waits = |on, awaited| {
+        let receive = |from: ProcessName, message: &Message, cell: Option<Name>| {
+            let from = from.resolved();
+            let message = message.clone();
+            Next::Ready(step(Kind::Receive { from, message }, cell))
+        };
+        let awaits = |from: ProcessName, expected| {
             Next::Waits(Wait {
-                on,
-                awaited,
+                on: from.resolved(),
+                awaited: match incoming {
+                    Some(other) => Awaited::Wrong(other.clone(), expected),
+                    None => Awaited::Message(expected),
+                },
                 place: node.place,
             })
         };
-        let awaits = |from, expected| match incoming {
-            Some(other) => waits(from, Awaited::Wrong(other.clone(), expected)),
-            None => waits(from, Awaited::Message(expected)),
-        };
-        if node.prefix.peer() == Some(self.process) {
+        if self.peer() == Some(self.process) {
             return Next::Faulted(Fault::at(node.place, FaultKind::ToItself));
         }
         match (&node.prefix, incoming) {
             // Com-S
             (&Prefix::Send(to, ref value), _) => match value.compute(&self.memory) {
                 Ok(Computed { value, risk }) => {
-                    let message = Message::Value(value);
-                    let send = Kind::Send { to, message };
-                    Next::Ready(Step::new(self.process, send, None, node.place).at_risk(risk))
+                    Next::Ready(send(to, Message::Value(value)).at_risk(risk))
                 }
                 Err(fault) => Next::Faulted(fault),
             },
-            (&Prefix::Select(to, label), _) => ready(
-                Kind::Send {
-                    to,
-                    message: Message::Label(label),
-                },
-                None,
-            ),
-            (&Prefix::SendName(to, name), _) => ready(
-                Kind::Send {
-                    to,
-                    message: Message::Name(name),
-                },
-                None,
-            ),
+            (&Prefix::Select(to, label), _) => Next::Ready(send(to, Message::Label(label))),
+            (&Prefix::SendName(to, name), _) => {
+                Next::Ready(send(to, Message::Name(name.resolved())))
+            }
             // Com-R
             (&Prefix::Receive(from, cell), Some(value @ Message::Value(_))) => {
                 receive(from, value, Some(cell))
@@ -164,7 +161,8 @@ impl Actor {
             .take(LOOKED_AT)
             .flat_map(|node| node.prefix.mentions());
         mentions
-            .filter(|&other| !other.is_bound() && other != self.process)
+            .filter_map(ProcessName::known)
+            .filter(|&other| other != self.process)
             .collect()
     }
 

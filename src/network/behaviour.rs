@@ -14,19 +14,19 @@ use smallvec::SmallVec;
 
 use super::names::FreeNames;
 use crate::base::{Fingerprint, Span};
-use crate::value::{Formula, Local, Name, ProcedureId, Process, Signature};
+use crate::value::{Formula, Local, Name, ProcedureId, ProcessName, Signature};
 
 /// What a behaviour does first. Each has one continuation, except where noted.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Prefix {
     /// `q!e`
-    Send(Process, Formula),
+    Send(ProcessName, Formula),
     /// `q+L`
-    Select(Process, Name),
+    Select(ProcessName, Name),
     /// `p?x`
-    Receive(Process, Name),
+    Receive(ProcessName, Name),
     /// `p&{L: …, M: …}`, with a continuation for each label.
-    Offer(Process, SmallVec<[Name; 4]>),
+    Offer(ProcessName, SmallVec<[Name; 4]>),
     /// `x := e` or `assert e`
     Local(Local),
     /// `if e`, with a continuation for `then` and one for `else`.
@@ -34,20 +34,20 @@ pub enum Prefix {
     /// `X(a, b)`. It passes only started processes, since a procedure has a copy for each list of fixed ones.
     Call(ProcedureId, Names),
     /// `q!@w`
-    SendName(Process, Process),
+    SendName(ProcessName, ProcessName),
     /// `p?@w`, which receives a name from p and binds it to w.
-    ReceiveName(Process, Process),
+    ReceiveName(ProcessName, ProcessName),
     Start(Start),
 }
 
-pub type Names = SmallVec<[Process; 2]>;
+pub type Names = SmallVec<[ProcessName; 2]>;
 
 /// `start w { B }`
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Start {
     /// The name from which the child's own name is made: a child `w` of `p` is called `p/w`.
     pub name: Name,
-    pub binder: Process,
+    pub binder: ProcessName,
     pub child: Behaviour,
 }
 
@@ -76,7 +76,7 @@ impl Prefix {
     }
 
     /// The process that it sends to or receives from.
-    pub fn peer(&self) -> Option<Process> {
+    pub fn peer(&self) -> Option<ProcessName> {
         match self {
             Prefix::Send(peer, _)
             | Prefix::Select(peer, _)

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 
 use super::{Behaviour, BehaviourNode, Prefix, Start};
 use crate::base::deep;
-use crate::value::Process;
+use crate::value::ProcessName;
 
 /// A set of levels, with a bit for each. Levels from 63 on share the last bit, so for them the set may be too large.
 #[derive(Clone, Copy, Default)]
@@ -35,7 +35,7 @@ impl FreeNames {
         if let Some(number) = prefix.binds().filter(|&number| number < Self::REST) {
             free &= !Self::bit(number);
         }
-        for number in prefix.mentions().filter_map(Process::binding) {
+        for number in prefix.mentions().filter_map(ProcessName::binding) {
             free |= Self::bit(number);
         }
         FreeNames(free)
@@ -53,7 +53,7 @@ impl FreeNames {
 impl Prefix {
     /// The name that it binds for what follows.
     #[inline]
-    pub fn binder(&self) -> Option<Process> {
+    pub fn binder(&self) -> Option<ProcessName> {
         match self {
             Prefix::ReceiveName(_, binder) | Prefix::Start(Start { binder, .. }) => Some(*binder),
             Prefix::Send(..)
@@ -73,7 +73,7 @@ impl Prefix {
     }
 
     /// Replaces its binder, if it has one.
-    pub fn with_binder(mut self, other: Process) -> Prefix {
+    pub fn with_binder(mut self, other: ProcessName) -> Prefix {
         if let Prefix::ReceiveName(_, binder) | Prefix::Start(Start { binder, .. }) = &mut self {
             *binder = other;
         }
@@ -82,7 +82,7 @@ impl Prefix {
 
     /// Applies `new` to each name that it mentions. Its binder and its child stay as they are.
     #[inline]
-    pub fn renamed(mut self, new: impl Fn(Process) -> Process) -> Prefix {
+    pub fn renamed(mut self, new: impl Fn(ProcessName) -> ProcessName) -> Prefix {
         match &mut self {
             Prefix::Send(peer, _)
             | Prefix::Select(peer, _)
@@ -101,7 +101,7 @@ impl Prefix {
 
     /// Its peer, and the names that it passes on.
     #[inline]
-    pub fn mentions(&self) -> impl Iterator<Item = Process> {
+    pub fn mentions(&self) -> impl Iterator<Item = ProcessName> {
         let passed = match self {
             Prefix::SendName(_, name) => std::slice::from_ref(name),
             Prefix::Call(_, names) => names,
@@ -120,7 +120,7 @@ impl Prefix {
 
 impl Behaviour {
     /// Substitutes `processes` for the bound names with the levels `first`, `first + 1` and so on.
-    pub fn substitute(&self, first: usize, processes: &[Process]) -> Behaviour {
+    pub fn substitute(&self, first: usize, processes: &[ProcessName]) -> Behaviour {
         let numbers = first..first + processes.len();
         let mask = numbers
             .clone()
@@ -135,8 +135,8 @@ impl Behaviour {
     }
 
     /// Substitutes a process for the name that `binder` binds.
-    pub fn bind(&self, binder: Process, process: Process) -> Behaviour {
-        self.substitute(binder.binding().unwrap_or_default(), &[process])
+    pub fn bind(&self, binder: ProcessName, name: impl Into<ProcessName>) -> Behaviour {
+        self.substitute(binder.binding().unwrap_or_default(), &[name.into()])
     }
 }
 
@@ -144,7 +144,7 @@ struct Substitution<'a> {
     numbers: Range<usize>,
     /// The levels as a `FreeNames`. A behaviour that has none of them free is shared and not copied.
     mask: u64,
-    processes: &'a [Process],
+    processes: &'a [ProcessName],
     /// The result for each node so far, so that shared nodes stay shared.
     done: FxHashMap<*const BehaviourNode, Behaviour>,
 }
@@ -184,7 +184,7 @@ impl Substitution<'_> {
         Behaviour::branching(prefix, node.place, &branches, self.behaviour(&node.after))
     }
 
-    fn process(&self, name: Process) -> Process {
+    fn process(&self, name: ProcessName) -> ProcessName {
         match name.binding() {
             Some(number) if self.numbers.contains(&number) => {
                 self.processes[number - self.numbers.start]

@@ -9,7 +9,7 @@ use super::style::Style;
 use super::text::{Notation, Role, Text};
 use crate::base::deep;
 use crate::network::{Behaviour, BehaviourNode, Definition, Prefix};
-use crate::value::{Local, Name, ProcedureId, Process, Shape, Signature};
+use crate::value::{Local, Name, ProcedureId, ProcessName, Shape, Signature};
 
 /// A callback that may replace a part of a behaviour by a call. It is given the part's start, its end and its depth.
 pub(super) type Outliner<'a> = dyn FnMut(&Behaviour, &Behaviour, usize) -> Option<Text> + 'a;
@@ -96,7 +96,7 @@ impl<'a> BehaviourPrinter<'a> {
             Prefix::Call(procedure, names) => {
                 let mut signature = (self.signature)(*procedure);
                 if !names.is_empty() {
-                    let passed = |own: &Process| {
+                    let passed = |own: &ProcessName| {
                         own.binding()
                             .and_then(|number| names.get(number).copied())
                             .unwrap_or(*own)
@@ -415,7 +415,7 @@ impl<'a> Writer<'a, '_> {
     /// Writes `p&{left: B, right: B}`. The head is just `p&{`, because the branches come between the labels.
     fn offer(
         &mut self,
-        from: Process,
+        from: ProcessName,
         labels: &[Name],
         node: &BehaviourNode,
         end: &Behaviour,

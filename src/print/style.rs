@@ -2,7 +2,7 @@
 
 use super::expr::spell;
 use super::text::{Notation, Role, Text};
-use crate::value::{Expr, Memory, Message, Name, Process, Value};
+use crate::value::{Expr, Memory, Message, Name, ProcessName, Value};
 
 /// How terms are spelt.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +64,7 @@ impl Style {
     }
 
     /// A message that has been sent and not yet received, as in `<p, v>`.
-    pub fn in_flight(self, from: Process, message: &Message) -> Text {
+    pub fn in_flight(self, from: impl Into<ProcessName>, message: &Message) -> Text {
         let content = match message {
             // Without brackets, the `>` of a comparison would be read as the end of the message.
             Message::Value(Value::Symbolic(expr))
@@ -74,10 +74,10 @@ impl Style {
             }
             _ => self.message(message),
         };
-        self.angled(from, content)
+        self.angled(from.into(), content)
     }
 
-    pub(super) fn angled(self, from: Process, content: Text) -> Text {
+    pub(super) fn angled(self, from: ProcessName, content: Text) -> Text {
         Text::from(self.notation.pick("⟨", "<"))
             .process(from)
             .comma()
@@ -86,7 +86,7 @@ impl Style {
     }
 
     /// `start w`, or `start w as w'` where the name would hide another.
-    pub fn start(self, name: Name, binder: Process) -> Text {
+    pub fn start(self, name: Name, binder: ProcessName) -> Text {
         let mut text = Text::default().keyword("start").tie();
         if name != binder.name() {
             text = text.plain(name.as_str()).keyword(" as ");

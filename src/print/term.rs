@@ -14,7 +14,7 @@ use crate::base::{Span, deep};
 use crate::choreography::{
     Conditional, Half, Instruction, Interaction, Payload, Procedure, Procedures, Sequence, Start,
 };
-use crate::value::{Local, Name, ProcedureId, Process, Shape};
+use crate::value::{Local, Name, ProcedureId, Process, ProcessName, Shape};
 
 /// What one row shows.
 #[derive(Clone, Copy)]
@@ -230,7 +230,7 @@ impl<'a> Outline<'a> {
         if !is_last {
             self.push(Part::Punctuation("{"), depth);
         }
-        let (parent, others): (Vec<_>, Vec<_>) = watched.iter().partition(|&&r| r == start.parent);
+        let (parent, others): (Vec<_>, Vec<_>) = watched.iter().partition(|&&r| start.parent == r);
         self.marked(Part::Instruction(instruction), inner, &parent);
         if let Some(row) = self.rows.last_mut().filter(|_| !start.scope.is_empty()) {
             row.semicolon = true;
@@ -271,7 +271,7 @@ impl<'a> Outline<'a> {
         let [then, otherwise] = conditional.branches();
         let (decider, others): (Vec<_>, Vec<_>) = watched
             .iter()
-            .partition(|&&r| r == conditional.test.decider);
+            .partition(|&&r| conditional.test.decider == r);
         self.marked(head, depth, &decider);
         self.sequence(then, depth + 1, &others);
         // `else if` is used only at the end of a sequence, because the parser would take what follows as part of the
@@ -383,7 +383,7 @@ impl Style {
         }
     }
 
-    pub fn local(self, process: Process, local: &Local) -> Text {
+    pub fn local(self, process: ProcessName, local: &Local) -> Text {
         let at = Text::from(process).plain(".");
         match local {
             Local::Assign(cell, value) => at.cell(*cell).plain(" := ").and(self.expr(&value.expr)),
@@ -395,7 +395,7 @@ impl Style {
     }
 
     pub fn start_of(self, start: &Start) -> Text {
-        let child = Process::bound(0, start.binder);
+        let child = ProcessName::bound(0, start.binder);
         Text::from(start.parent)
             .tie()
             .and(self.start(start.name, child))

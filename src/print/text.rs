@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use super::doc::{Break, Doc, Form};
-use crate::value::{Name, Process, Signature};
+use crate::value::{Name, Process, ProcessName, Signature};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Plain,
     Sign(Sign),
     Keyword,
-    Process(Process),
+    Process(ProcessName),
     /// An expression or a variable, still to be evaluated.
     Expression,
     Value,
@@ -45,7 +45,8 @@ impl Text {
         self.with(Role::Keyword, text)
     }
 
-    pub fn process(self, process: Process) -> Text {
+    pub fn process(self, process: impl Into<ProcessName>) -> Text {
+        let process = process.into();
         self.with(Role::Process(process), process.name().as_str())
     }
 
@@ -168,6 +169,12 @@ impl From<String> for Text {
 
 impl From<Process> for Text {
     fn from(process: Process) -> Text {
+        Text::default().process(process)
+    }
+}
+
+impl From<ProcessName> for Text {
+    fn from(process: ProcessName) -> Text {
         Text::default().process(process)
     }
 }

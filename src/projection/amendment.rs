@@ -10,7 +10,7 @@ use super::flow_graph::{FlowGraph, PointId, PointKind};
 use crate::base::Span;
 use crate::choreography::Opening;
 use crate::network::Prefix;
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{Name, ProcedureId, Process, ProcessName};
 
 /// A process as the source text of a definition names it. A definition has a copy for each list of arguments, but an
 /// edit is written once, so it needs a name that is right in every copy.
@@ -46,14 +46,15 @@ impl Party {
                 let index = child.index() + started_parameters(within, opening);
                 Process::new(index, child.name())
             }
-            Party::Process(_) | Party::Parameter(_) => self.given(&opening.arguments(within)),
+            Party::Process(process) => process,
+            Party::Parameter(position) => opening.arguments(within)[position],
         }
     }
 
-    /// The process to show for this party in a message, given the arguments of the copy.
-    pub fn given(self, arguments: &[Process]) -> Process {
+    /// The name to show for this party in a message, given the arguments of the copy.
+    pub fn given(self, arguments: &[ProcessName]) -> ProcessName {
         match self {
-            Party::Process(process) | Party::Child(process) => process,
+            Party::Process(process) | Party::Child(process) => process.into(),
             Party::Parameter(position) => arguments[position],
         }
     }
@@ -184,10 +185,10 @@ pub fn start_branches(graph: &mut FlowGraph, point: PointId, edits: &Edits) {
             graph.insert(
                 point,
                 branch,
-                Prefix::Offer(from, smallvec![selection.label]),
+                Prefix::Offer(from.into(), smallvec![selection.label]),
             );
         } else if from == player && after.is_none() {
-            graph.insert(point, branch, Prefix::Select(to, selection.label));
+            graph.insert(point, branch, Prefix::Select(to.into(), selection.label));
         }
     }
 }
@@ -209,7 +210,7 @@ fn change_selection(graph: &mut FlowGraph, point: PointId, edit: Edit) {
         (Edit::Insert { .. }, _) => {
             if from.in_copy(within, graph.opening) == here.at.player {
                 let to = to.in_copy(within, graph.opening);
-                graph.insert(point, 0, Prefix::Select(to, label));
+                graph.insert(point, 0, Prefix::Select(to.into(), label));
             }
         }
     }

@@ -14,7 +14,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::network::Prefix;
-use crate::value::{Name, Process};
+use crate::value::{Name, Process, ProcessName};
 
 /// The bound names in scope while one process is projected.
 pub struct Binders {
@@ -27,7 +27,7 @@ pub struct Binders {
     levels: FxHashMap<Name, usize>,
     /// A stack of the names in scope. Each entry is a process as the choreography names it, and the bound name that the
     /// behaviour uses for it.
-    in_scope: Vec<(Process, Process)>,
+    in_scope: Vec<(ProcessName, ProcessName)>,
 }
 
 impl Binders {
@@ -48,7 +48,7 @@ impl Binders {
     }
 
     /// Brings a process into scope at the next level, and returns its bound name. For a `start w`, `child_name` is `w`.
-    pub fn learn(&mut self, process: Process, child_name: Option<Name>) -> Process {
+    pub fn learn(&mut self, process: ProcessName, child_name: Option<Name>) -> ProcessName {
         let level = self.in_scope.len();
         let wanted = process.name();
         let spelling = self
@@ -69,7 +69,7 @@ impl Binders {
                 }
                 spelling
             });
-        let binder = Process::bound(level, *spelling);
+        let binder = ProcessName::bound(level, *spelling);
         self.in_scope.push((process, binder));
         binder
     }
@@ -79,7 +79,7 @@ impl Binders {
     }
 
     /// The name that the behaviour uses for a process: its latest bound name, or else its own name.
-    pub fn name_for(&self, process: Process) -> Process {
+    pub fn name_for(&self, process: ProcessName) -> ProcessName {
         let latest = self.in_scope.iter().rfind(|(own, _)| *own == process);
         latest.map_or(process, |(_, binder)| *binder)
     }

@@ -119,7 +119,7 @@ impl Projector<'_> {
                 let (w, scope) = self.opening.scope(start, depth);
                 let own = Start {
                     name: start.name,
-                    binder: self.binders.learn(w, Some(start.name)),
+                    binder: self.binders.learn(w.into(), Some(start.name)),
                     child: self.sequence(&scope, w, depth + 1, Behaviour::END)?,
                 };
                 let rest = self.sequence(&scope, r, depth + 1, next)?;
@@ -177,7 +177,7 @@ impl Projector<'_> {
         let parameters = self.opening.parameters(id);
         let mut names = Vec::new();
         for at in self.opening.procedures.needs(part) {
-            names.push(self.binders.learn(parameters[at], None));
+            names.push(self.binders.learn(parameters[at].into(), None));
         }
         let body = self.sequence(&self.opening.body(id), r, parameters.len(), Behaviour::END)?;
         let signature = self.opening.signature(part).taking(&names);

@@ -16,7 +16,7 @@ use super::share::{Share, shares};
 use crate::base::{Span, Successors, bisimilar, deep};
 use crate::choreography::{Conditional, Opening, Part, Sequence};
 use crate::network::{Behaviour, Names, Prefix, Start};
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{ProcedureId, Process, ProcessName};
 
 pub type PointId = usize;
 
@@ -160,7 +160,7 @@ impl<'a> FlowGraph<'a> {
     /// Gives each point a class, such that points of one class are bisimilar: they do the same, whatever their
     /// procedures are named. With `ignores_names`, they may do it with different processes.
     pub fn classes(&self, ignores_names: bool) -> Vec<usize> {
-        let anyone = Process::parameter(Name::DEFAULT_CELL);
+        let anyone = ProcessName::NOBODY;
         bisimilar(self.points.iter().map(|point| {
             let mut next = point.next.clone();
             let action = match &point.kind {
@@ -239,7 +239,7 @@ impl<'a> FlowGraph<'a> {
                 let begins = self.sequence(&scope, inside, END);
                 let action = Prefix::Start(Start {
                     name: start.name,
-                    binder: child,
+                    binder: child.into(),
                     child: Behaviour::END,
                 });
                 self.add(

@@ -21,7 +21,7 @@ use super::merge::meeting_point;
 use super::registers::is_register;
 use crate::base::{Successors, bisimilar};
 use crate::network::{Behaviour, Definition, Definitions, Names, Prefix};
-use crate::value::{Name, ProcedureId, Process, Signature};
+use crate::value::{Name, ProcedureId, ProcessName, Signature};
 
 pub fn fold(mut machine: Machine, graph: &FlowGraph) -> (Behaviour, Definitions) {
     minimise(&mut machine);
@@ -83,7 +83,7 @@ pub fn fold(mut machine: Machine, graph: &FlowGraph) -> (Behaviour, Definitions)
         let mut body = unfolded[start].clone();
         let mut parameters = Vec::new();
         for (number, register) in registers.into_iter().enumerate() {
-            let parameter = Process::bound(number, register.name());
+            let parameter = ProcessName::bound(number, register.name());
             body = body.bind(numbering.name(register), parameter);
             parameters.push(parameter);
         }
@@ -97,7 +97,7 @@ pub fn fold(mut machine: Machine, graph: &FlowGraph) -> (Behaviour, Definitions)
 struct Numbering {
     /// The level of the first register. Lower levels are kept for parameters, which count from 0 in each procedure.
     first: usize,
-    registers: IndexSet<Process>,
+    registers: IndexSet<ProcessName>,
 }
 
 impl Numbering {
@@ -113,9 +113,9 @@ impl Numbering {
         Numbering { first, registers }
     }
 
-    fn name(&self, name: Process) -> Process {
+    fn name(&self, name: ProcessName) -> ProcessName {
         match self.registers.get_index_of(&name) {
-            Some(at) => Process::bound(self.first + at, name.name()),
+            Some(at) => ProcessName::bound(self.first + at, name.name()),
             None => name,
         }
     }
@@ -130,7 +130,7 @@ impl Numbering {
 }
 
 /// Liveness analysis: for each state, the registers that some path from it reads before it writes them.
-fn live_registers(machine: &Machine, order: &[usize]) -> Vec<BTreeSet<Process>> {
+fn live_registers(machine: &Machine, order: &[usize]) -> Vec<BTreeSet<ProcessName>> {
     let mut live = vec![BTreeSet::new(); machine.states.len()];
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {

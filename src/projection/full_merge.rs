@@ -34,7 +34,7 @@ use super::trail::{Calls, Place};
 use crate::base::{Fingerprint, Span, Successors};
 use crate::choreography::Part;
 use crate::network::{Names, Prefix};
-use crate::value::{ProcedureId, Process};
+use crate::value::{ProcedureId, ProcessName};
 
 /// A behaviour as a graph with cycles.
 pub struct Machine {
@@ -385,7 +385,8 @@ impl<'a, 'b, 'c, 'd> Construction<'a, 'b, 'c, 'd> {
             // If the process is sent a name that it already has, it goes on using the old one, which is also the name
             // that it uses inside calls.
             let fixed = self.places.graph.fixed;
-            let is_known = |name: &Process| is_register(*name) || fixed.contains(name);
+            let is_known =
+                |&name: &ProcessName| is_register(name) || fixed.iter().any(|&r| name == r);
             learnt = self.places.received(&places).filter(is_known).or(learnt);
         }
         let turns = self.places.turns(heads, learnt);

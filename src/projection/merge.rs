@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use crate::base::deep;
 use crate::network::{Behaviour, BehaviourNode, Prefix, Start};
-use crate::value::{ProcedureId, Process};
+use crate::value::{ProcedureId, ProcessName};
 
 /// Returns `(B1 ⊔ B2); next`, given `B1; next` and `B2; next`. Calls of two different procedures are merged on trust
 /// and added to `calls`. The caller must check that their projections are equal.
@@ -151,7 +151,7 @@ fn binds_for(branches: &[Behaviour], ending: &Behaviour) -> bool {
             && behaviour != ending
             && seen.insert(behaviour.address())
         {
-            let bound = node.prefix.binder().and_then(Process::binding);
+            let bound = node.prefix.binder().and_then(ProcessName::binding);
             if bound.is_some_and(|number| used.may_hold(number)) {
                 return true;
             }

@@ -41,9 +41,13 @@ impl Need<'_> {
         Party::of(self.r, self.within, self.opening)
     }
 
+    pub fn decider(&self) -> Process {
+        self.conditional.test.decider.resolved()
+    }
+
     /// A new selection from the decider at the start of each branch. This always tells the process.
     pub fn in_both_branches(&self) -> Edits {
-        let decider = self.conditional.test.decider;
+        let decider = self.decider();
         let labels = self.usual_labels();
         [0, 1].map(|side| self.insert(side, decider, labels[side], None))
     }
@@ -85,7 +89,7 @@ impl Need<'_> {
                 edits.push(self.insert(side, own.from, own.label, Some(own.place)));
             }
         }
-        let decider = self.conditional.test.decider;
+        let decider = self.decider();
         let relay = self.teller(1 - side).filter(|&from| from != decider);
         for from in [decider].into_iter().chain(relay) {
             if usual != fresh && other.is_none_or(|other| other.label != usual) {
@@ -108,7 +112,7 @@ impl Need<'_> {
         moved_from: Option<Span>,
     ) -> Option<Edit> {
         let mut after = None;
-        if from != self.conditional.test.decider {
+        if from != self.decider() {
             let branch = self.conditional.branches()[side].iter();
             let mut earlier = branch.take_while(|instruction| !instruction.names(self.r));
             let (tells_sender, _) =
@@ -167,6 +171,7 @@ impl Need<'_> {
                 if let Some((&Interaction { from, place, .. }, label)) =
                     selection_to(instruction, r)
                 {
+                    let from = from.resolved();
                     return Some(Told {
                         from: outside(from),
                         label,
@@ -181,7 +186,12 @@ impl Need<'_> {
             }
             let call = first_call?;
             let (procedure, player) = self.opening.part(call, r);
-            passed = Some(call.names().iter().copied().map(outside).collect());
+            passed = Some(
+                call.names()
+                    .iter()
+                    .map(|name| outside(name.resolved()))
+                    .collect(),
+            );
             term = self.opening.body(procedure);
             within = Some(procedure);
             r = player;
@@ -207,7 +217,8 @@ impl Need<'_> {
             for instruction in terms.pop_front()?.naming(self.r) {
                 let tells = |one: &&Interaction| one.to == self.r && one.label().is_some();
                 if let Some(selection) = instruction.interactions().iter().find(tells) {
-                    return Some(selection.from);
+                    // A sender that is started inside the branch cannot be used before that.
+                    return selection.from.known();
                 }
                 terms.extend(instruction.sequences());
                 if let Instruction::Call(call) = &**instruction {
@@ -221,7 +232,7 @@ impl Need<'_> {
     /// The labels to use for `then` and `else`: those that the decider already sends to others, without their payload
     /// types, or else `yes` and `no`.
     fn usual_labels(&self) -> [Name; 2] {
-        let decider = self.conditional.test.decider;
+        let decider = self.decider();
         let first_label = |branch: &Sequence| {
             let all = branch
                 .naming(decider)

@@ -18,7 +18,7 @@ use super::registers::{Entry, Table, TableId, Tables, free_register, is_register
 use super::trail::{Calls, Passage, Place, TrailId, Trails};
 use crate::base::{Fingerprint, limit};
 use crate::network::{Names, Prefix};
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{Name, ProcedureId, ProcessName};
 
 /// How many more places may be visited. The number of sets of places can be exponential or infinite.
 pub struct Budget(pub usize);
@@ -323,7 +323,7 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// Chooses a register for the name that the action at these places binds, if it binds one. The register is unused
     /// at all of the places, and in all their callers.
-    pub fn register(&mut self, places: &[Place]) -> Result<Option<Process>, Exhausted> {
+    pub fn register(&mut self, places: &[Place]) -> Result<Option<ProcessName>, Exhausted> {
         let Some(binder) = places.first().and_then(|&first| self.binder(first)) else {
             return Ok(None);
         };
@@ -334,7 +334,10 @@ impl<'a, 'b> Places<'a, 'b> {
                 let table = self.tables.get(own.names);
                 looked_at += 1 + table.len();
                 let held = table.iter().map(|entry| entry.held_in);
-                taken.extend(held.filter(|&name| is_register(name)).map(Process::name));
+                taken.extend(
+                    held.filter(|&name| is_register(name))
+                        .map(ProcessName::name),
+                );
             }
         }
         self.budget.spend(looked_at / 8)?;
@@ -344,7 +347,7 @@ impl<'a, 'b> Places<'a, 'b> {
     }
 
     /// If these places all receive a name, and it is the same process or register at all of them, returns that.
-    pub fn received(&self, places: &[Place]) -> Option<Process> {
+    pub fn received(&self, places: &[Place]) -> Option<ProcessName> {
         let mut meanings = places
             .iter()
             .map(|place| match self.graph.points[place.point].kind {
@@ -363,7 +366,7 @@ impl<'a, 'b> Places<'a, 'b> {
         let parameters = self.graph.opening.parameters(body.part.0);
         let mut entries: Vec<Entry> = Vec::new();
         for level in self.graph.opening.procedures.needs(body.part) {
-            let process = parameters[level];
+            let process = ProcessName::from(parameters[level]);
             let held_in = free_register(process.name(), |word| {
                 entries.iter().any(|entry| entry.held_in.name() == word)
                     || self.graph.fixed.iter().any(|r| r.name() == word)
@@ -381,7 +384,7 @@ impl<'a, 'b> Places<'a, 'b> {
 
     /// The places that follow these actions or calls, grouped by the edge that leads to them. If the actions bind a
     /// name, the register `learnt` holds it from then on.
-    pub fn turns(&mut self, heads: &[Head], learnt: Option<Process>) -> Turns {
+    pub fn turns(&mut self, heads: &[Head], learnt: Option<ProcessName>) -> Turns {
         let mut turns = Turns::default();
         for head in heads {
             if !matches!(head.finding, Finding::Action | Finding::Call(_)) {
@@ -427,7 +430,7 @@ impl<'a, 'b> Places<'a, 'b> {
         )
     }
 
-    fn binder(&self, place: Place) -> Option<Process> {
+    fn binder(&self, place: Place) -> Option<ProcessName> {
         let PointKind::Act(action) = &self.graph.points[place.point].kind else {
             return None;
         };
@@ -513,7 +516,7 @@ impl<'a, 'b> Places<'a, 'b> {
             let held_in = self.tables.look_up(call.names, passed[level]);
             entries.push(Entry {
                 level,
-                process,
+                process: process.into(),
                 held_in,
             });
         }
@@ -525,7 +528,7 @@ impl<'a, 'b> Places<'a, 'b> {
     }
 
     /// The place after an action, where the name that it binds is held in `learnt`.
-    fn past(&mut self, mut place: Place, branch: usize, learnt: Option<Process>) -> Place {
+    fn past(&mut self, mut place: Place, branch: usize, learnt: Option<ProcessName>) -> Place {
         let point = &self.graph.points[place.point];
         if let Some((process, held_in)) = self.binder(place).zip(learnt) {
             let level = point.at.names;

@@ -27,7 +27,7 @@ use super::summary::{Difference, Key, Outcome, Rest, Summaries, Unproven, unite}
 use crate::base::{Fingerprint, Span, deep, limit};
 use crate::choreography::{Call, Choreography, Conditional, Procedures, Sequence, Start};
 use crate::network::{self, Actor, Behaviour, Definitions, Names, Prefix};
-use crate::value::{Name, Process};
+use crate::value::{Process, ProcessName};
 
 /// How closely two prefixes must agree.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -122,12 +122,12 @@ struct Proxies {
     /// All positions below this one are in use.
     next: usize,
     /// The proxy that each bound name of the term stands for. The innermost is last.
-    bound: Vec<Process>,
+    bound: Vec<ProcessName>,
 }
 
 impl Proxies {
     #[inline]
-    fn meaning(&self, name: Process) -> Process {
+    fn meaning(&self, name: ProcessName) -> ProcessName {
         match name.binding() {
             Some(distance) => self.bound[self.bound.len() - 1 - distance],
             None => name,
@@ -190,7 +190,7 @@ impl Comparison<'_> {
                 self.with_proxy(start, |this, child| this.start(start, child, running))
             }
             Share::InScope(start) => self.with_proxy(start, |this, child| {
-                this.proxies.bound.push(child);
+                this.proxies.bound.push(child.into());
                 let outcome = this.sequence(&start.scope, running);
                 this.proxies.bound.pop();
                 outcome
@@ -256,9 +256,11 @@ impl Comparison<'_> {
         self.proxies.next = outer;
         // The proxy will be reused. If the rest of the behaviour still refers to this child, it must not appear to
         // refer to the next one, so it is given a name that matches no process.
-        let nobody = Process::parameter(Name::DEFAULT_CELL);
+
         let rest = outcome?.into_iter();
-        Ok(rest.map(|rest| rest.replacing(child, nobody)).collect())
+        Ok(rest
+            .map(|rest| rest.replacing(child.into(), ProcessName::NOBODY))
+            .collect())
     }
 
     /// Compares a start by the process itself. The child's behaviour has to cover all that the child does in the scope.
@@ -269,14 +271,14 @@ impl Comparison<'_> {
             _ => {
                 let projected = Prefix::Start(network::Start {
                     name: start.name,
-                    binder: child,
+                    binder: child.into(),
                     child: Behaviour::END,
                 });
                 return Err(differs(Some((projected, start.place)), &running));
             }
         };
         let scope = start.open(child);
-        let bound = running.clone().bind(own.binder, child);
+        let bound = running.clone().bind(own.binder, child.into());
         let parent = std::mem::replace(&mut self.r, child);
         let outcome = self.sequence(&scope, bound.alone().at(&own.child));
         self.r = parent;
@@ -365,9 +367,10 @@ impl Comparison<'_> {
 
     /// Compares the body of a call. Proxies that neither the arguments nor the behaviour refer to are free again inside
     /// it.
-    fn body(&mut self, call: &Call, names: &[Process], running: Stack) -> Outcome {
+    fn body(&mut self, call: &Call, names: &[ProcessName], running: Stack) -> Outcome {
         let in_use = running.held().chain(names.iter().copied());
-        let positions = in_use.filter_map(|name| name.index().checked_sub(self.first_proxy));
+        let positions =
+            in_use.filter_map(|name| name.known()?.index().checked_sub(self.first_proxy));
         let inside = Proxies {
             inherited: positions.collect(),
             ..Proxies::default()

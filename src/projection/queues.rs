@@ -27,7 +27,7 @@ fn collect<'a>(term: &'a Sequence, queues: &mut Queues<'a>) {
         for interaction in instruction.interactions() {
             if let Payload::InFlight(message) = &interaction.payload {
                 queues
-                    .entry((interaction.to, interaction.from))
+                    .entry((interaction.to.resolved(), interaction.from.resolved()))
                     .or_default()
                     .push(message);
             }

@@ -10,17 +10,15 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::value::{Name, Process};
+use crate::value::{Name, ProcessName};
 
-/// Every register is a `Process` with this index, which no real process has. Registers differ from each other by name.
-const REGISTER: usize = i16::MAX as usize;
-
-pub fn is_register(name: Process) -> bool {
-    name.index() == REGISTER
+/// A register is a placeholder, and nothing else in a flow graph is one.
+pub fn is_register(name: ProcessName) -> bool {
+    matches!(name, ProcessName::Placeholder(_))
 }
 
 /// The first of the registers `w`, `w'`, `w'2` and so on that is not taken. Reusing them keeps the places finite.
-pub fn free_register(wanted: Name, is_taken: impl Fn(Name) -> bool) -> Process {
+pub fn free_register(wanted: Name, is_taken: impl Fn(Name) -> bool) -> ProcessName {
     let mut word = wanted;
     let mut tries = 0;
     while is_taken(word) {
@@ -30,7 +28,7 @@ pub fn free_register(wanted: Name, is_taken: impl Fn(Name) -> bool) -> Process {
             _ => Name::new(&format!("{wanted}'{tries}")),
         };
     }
-    Process::new(REGISTER, word)
+    ProcessName::Placeholder(word)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,9 +36,9 @@ pub struct Entry {
     /// How many names were in scope before this one. The entry is dropped at a point that has no more than that.
     pub level: usize,
     /// The process, as the current procedure of the choreography names it.
-    pub process: Process,
+    pub process: ProcessName,
     /// Its register, or the fixed process that it is known to be.
-    pub held_in: Process,
+    pub held_in: ProcessName,
 }
 
 /// The register that holds each name at one place. The latest entry is last.
@@ -71,7 +69,7 @@ impl Tables {
     }
 
     /// The register that holds a process. A process with no entry stands for itself.
-    pub fn look_up(&self, id: TableId, process: Process) -> Process {
+    pub fn look_up(&self, id: TableId, process: ProcessName) -> ProcessName {
         let latest = self.get(id).iter().rfind(|entry| entry.process == process);
         latest.map_or(process, |entry| entry.held_in)
     }

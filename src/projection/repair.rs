@@ -223,6 +223,7 @@ impl<'a> Repair<'a> {
     /// The fixed processes whose behaviours these edits may change, in any copy of the edited definitions.
     fn touched(&self, edits: &Edits) -> BTreeSet<Process> {
         let procedures = self.opening.procedures;
+        // `None` stands for any started process.
         let mut touched = BTreeSet::new();
         for edit in edits.iter().flatten() {
             let selection = edit.selection();
@@ -231,24 +232,23 @@ impl<'a> Repair<'a> {
                     (Party::Parameter(position), Some(within)) => {
                         for copy in &procedures.specialised {
                             if copy.definition == procedures[within].definition {
-                                touched.insert(copy.arguments[position]);
+                                touched.insert(copy.arguments[position].known());
                             }
                         }
                     }
                     _ => {
-                        touched.insert(party.in_copy(selection.within, self.opening));
+                        let r = party.in_copy(selection.within, self.opening);
+                        touched.insert(Some(r).filter(|&r| self.opening.level(r).is_none()));
                     }
                 }
             }
         }
         // A started process is part of its ancestor's behaviour. We do not know whose child it is, so every parent
         // counts.
-        let all = touched.len();
-        touched.retain(|&r| self.opening.level(r).is_none());
-        if touched.len() < all {
-            touched.extend(&self.parents);
+        if touched.contains(&None) {
+            touched.extend(self.parents.iter().copied().map(Some));
         }
-        touched
+        touched.into_iter().flatten().collect()
     }
 
     /// The second phase. The order matters: if an outer conditional keeps a new selection from the decider, the inner
@@ -363,7 +363,7 @@ impl<'a> Repair<'a> {
                 };
                 let lack = Lack {
                     process: need.r,
-                    decider: test.decider,
+                    decider: need.decider(),
                     within: need.within,
                     edits: self.plan.0[&test.place][&need.party()],
                     common_label: need.common_label(),
@@ -390,10 +390,8 @@ impl<'a> Repair<'a> {
 fn parents(term: &Sequence, opening: &Opening) -> BTreeSet<Process> {
     let mut parents = BTreeSet::new();
     for instruction in opening.procedures.instructions_with(term) {
-        if let Instruction::Start(start) = instruction
-            && !start.parent.is_bound()
-        {
-            parents.insert(start.parent);
+        if let Instruction::Start(start) = instruction {
+            parents.extend(start.parent.known());
         }
     }
     parents

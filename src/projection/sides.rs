@@ -15,7 +15,7 @@ use super::places::{Exhausted, Finding, Head, Places, Reach, Way, acting, digest
 use super::trail::{Calls, Passage};
 use crate::base::Span;
 use crate::network::Prefix;
-use crate::value::{ProcedureId, Process};
+use crate::value::{ProcedureId, Process, ProcessName};
 
 /// Why a process has to know which branch is taken.
 pub struct Witness {
@@ -164,7 +164,7 @@ fn witness(places: &Places, heads: [Head; 2], is_uneven: bool) -> Witness {
                 // The path is read backwards, so the actions collected so far are the child's. They are replaced by its
                 // start.
                 shared = vec![start.clone()];
-                descendant = descendant.or(start.binder());
+                descendant = descendant.or(start.binder().and_then(ProcessName::known));
             }
             (Passage::Perform, PointKind::Act(_)) => shared.extend(places.action_at(trail.from)),
             (Passage::Perform, PointKind::Call(part, _)) => {

@@ -9,14 +9,14 @@ use std::rc::Rc;
 
 use crate::base::Fingerprint;
 use crate::network::{Behaviour, BehaviourNode, Definitions, Prefix};
-use crate::value::Process;
+use crate::value::ProcessName;
 
 #[derive(Clone, Default)]
 pub struct Stack {
     /// What is left of the current procedure. A finished top is popped, so this is `END` only if nothing is below it.
     top: Behaviour,
     /// The processes that the bound names of the top stand for, sorted by level. `None` if it has none.
-    names: Option<Rc<[(usize, Process)]>>,
+    names: Option<Rc<[(usize, ProcessName)]>>,
     below: Option<Rc<Caller>>,
 }
 
@@ -24,7 +24,7 @@ struct Caller {
     running: Stack,
     fingerprint: Fingerprint,
     /// The result of `running.held()`, kept so that a deep stack is not read again at each call.
-    held: BTreeSet<Process>,
+    held: BTreeSet<ProcessName>,
 }
 
 impl Drop for Caller {
@@ -68,7 +68,7 @@ impl Stack {
     }
 
     /// The bound names that the top may still use.
-    fn live_names(&self) -> impl Iterator<Item = (usize, Process)> {
+    fn live_names(&self) -> impl Iterator<Item = (usize, ProcessName)> {
         let free = self.top.free();
         let all = self.names.as_deref().unwrap_or_default().iter().copied();
         all.filter(move |(number, _)| free.may_hold(*number))
@@ -79,7 +79,7 @@ impl Stack {
     }
 
     /// The processes that the top or any caller may still use through a bound name.
-    pub fn held(&self) -> impl Iterator<Item = Process> {
+    pub fn held(&self) -> impl Iterator<Item = ProcessName> {
         let own = self.live_names().map(|(_, process)| process);
         let callers = self.below.iter().flat_map(|caller| &caller.held);
         own.chain(callers.copied())
@@ -87,7 +87,7 @@ impl Stack {
 
     /// The process that a name in the top stands for.
     #[inline]
-    pub fn meaning(&self, name: Process) -> Process {
+    pub fn meaning(&self, name: ProcessName) -> ProcessName {
         let Some((number, names)) = name.binding().zip(self.names.as_ref()) else {
             return name;
         };
@@ -96,7 +96,7 @@ impl Stack {
     }
 
     /// Makes `binder` stand for `process` in the top.
-    pub fn bind(mut self, binder: Process, process: Process) -> Stack {
+    pub fn bind(mut self, binder: ProcessName, process: ProcessName) -> Stack {
         let number = binder.binding().unwrap_or_default();
         let mut names: Vec<_> = self
             .live_names()
@@ -109,7 +109,7 @@ impl Stack {
     }
 
     /// Makes every bound name that stands for `old` stand for `new`, in the callers too.
-    pub fn replacing(self, old: Process, new: Process) -> Stack {
+    pub fn replacing(self, old: ProcessName, new: ProcessName) -> Stack {
         if self.held().all(|own| own != old) {
             return self;
         }

@@ -10,7 +10,7 @@ use super::expansion::Round;
 use super::{Diagnostic, Refusal};
 use crate::base::{Span, limit};
 use crate::choreography::{Half, Layout, Spelling};
-use crate::value::{Formula, Functions, Initial, Joint, Local, Name, Process};
+use crate::value::{Formula, Functions, Initial, Joint, Local, Name, Process, ProcessName};
 
 /// The processes of a program, numbered by first mention across its files.
 #[derive(Default)]
@@ -71,12 +71,12 @@ pub enum Who {
 impl Who {
     /// The process that this stands for when its definition has these arguments. A position past the arguments belongs
     /// to a name that the body binds, so it gives a bound name.
-    pub fn given(self, arguments: &[Process]) -> Process {
+    pub fn given(self, arguments: &[ProcessName]) -> ProcessName {
         match self {
-            Who::Process(process) => process,
+            Who::Process(process) => process.into(),
             Who::Parameter(position) => match arguments.get(position as usize) {
                 Some(argument) => *argument,
-                None => Process::bound(position as usize, Name::DEFAULT_CELL),
+                None => ProcessName::bound(position as usize, Name::DEFAULT_CELL),
             },
         }
     }

@@ -143,7 +143,7 @@ fn load_files(
         let blank = Memory::with(functions, namesakes.clone()).in_nursery(nursery.as_ref());
         let mut usage = Usage::new(blank);
         for cell in init.iter().chain(&inputs) {
-            usage.writes(cell.process, cell.cell);
+            usage.writes(cell.process.into(), cell.cell);
         }
         loaded.init.push(Rc::new(Init {
             cells: init,
@@ -424,14 +424,14 @@ impl Loaded {
         warnings.extend(tree.remarks.iter().cloned());
         for cell in &tree.init {
             for formula in cell.formulas() {
-                usage.reads(cell.process, formula);
+                usage.reads(cell.process.into(), formula);
             }
         }
         warnings.extend(usage.misspelt_truths());
         warnings.extend(usage.forgotten_values(file));
         if is_first {
             warnings.extend(usage.idle_settings(settings));
-            self.written = usage.written;
+            self.written = usage.written_by_fixed();
         }
         self.warnings.extend(warnings);
         self.ensures.extend(tree.ensures.iter().cloned());

@@ -33,7 +33,9 @@ use refusal::Refusal;
 pub use rewrite::{compatible, rewrite};
 pub use source::{Source, SourceFile, Sources};
 
-use crate::value::{Joint, Memory, Message, Name, Process, Value};
+use crate::base::Span;
+use crate::choreography::IllFormed;
+use crate::value::{Joint, Memory, Message, Name, ProcessName, Value};
 
 /// Each `const` of a loaded program's first file, in order, with its value under the `--set`s.
 pub fn constants(setup_sources: &Sources) -> Vec<(Name, Value)> {
@@ -66,12 +68,22 @@ pub fn expression(text: &str) -> Result<crate::value::Formula, Diagnostic> {
 
 /// Evaluates a message that the file gives as already sent. It uses an empty memory, so any variable in it is an
 /// unknown of the sender.
-fn constant(content: &ast::Content, sender: Process, blank: &Memory) -> Result<Message, Refusal> {
+fn constant(
+    content: &ast::Content,
+    sender: ProcessName,
+    place: Span,
+    blank: &Memory,
+) -> Result<Message, Refusal> {
+    // Outside a procedure, every name here is that of a fixed process.
+    let fixed = |name: ProcessName| {
+        name.known()
+            .ok_or(Refusal::IllFormed(IllFormed::InProcedure(place)))
+    };
     match content {
         ast::Content::Label(label) => Ok(Message::Label(*label)),
-        ast::Content::Name(who) => Ok(Message::Name(who.given(&[]))),
+        ast::Content::Name(who) => Ok(Message::Name(fixed(who.given(&[]))?)),
         ast::Content::Value(value) => value
-            .evaluate(&blank.of(sender))
+            .evaluate(&blank.of(fixed(sender)?))
             .map(Message::Value)
             .map_err(Refusal::Initial),
     }

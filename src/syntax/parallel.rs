@@ -8,10 +8,10 @@ use std::slice;
 use super::Diagnostic;
 use super::ast::{Block, Form, Statement, Who};
 use crate::base::Span;
-use crate::value::Process;
+use crate::value::ProcessName;
 
 /// The error for a process that `part` shares with an earlier one of `parts`.
-pub fn shared_process(process: Process, part: &Block, parts: &[Block]) -> Diagnostic {
+pub fn shared_process(process: ProcessName, part: &Block, parts: &[Block]) -> Diagnostic {
     let mut error = Diagnostic::error(format!("{process} is in two parallel parts"))
         .help("parallel parts have different processes; join these with `;` instead");
     if let (Some(first), Some(last)) = (part.first(), part.last()) {

@@ -3,7 +3,7 @@
 use super::{Diagnostic, foreign};
 use crate::base::{Span, limit};
 use crate::choreography::IllFormed;
-use crate::value::{Fault, Name, Process};
+use crate::value::{Fault, Name, Process, ProcessName};
 
 pub enum Refusal {
     Syntax(Box<Diagnostic>),
@@ -42,9 +42,9 @@ pub enum Refusal {
         place: Span,
         definition: Span,
     },
-    RepeatedArgument(Process, Span),
+    RepeatedArgument(ProcessName, Span),
     SelfCommunication {
-        process: Process,
+        process: ProcessName,
         place: Span,
         called: Option<Span>,
     },

@@ -15,10 +15,10 @@ use rustc_hash::FxBuildHasher;
 use super::Refusal;
 use super::ast::{Call, Unit, Who};
 use crate::base::{Span, limit};
-use crate::value::{ProcedureId, Process, ProcessSet, Signature};
+use crate::value::{ProcedureId, ProcessName, ProcessSet, Signature};
 
 /// Identifies a copy by the position of its definition and by its arguments.
-type Key = (usize, Rc<[Process]>);
+type Key = (usize, Rc<[ProcessName]>);
 
 pub struct Instance {
     /// The first call that reaches it.
@@ -30,7 +30,7 @@ pub struct Resolved {
     pub procedure: Option<ProcedureId>,
     pub signature: Signature,
     /// The started processes that the call passes, one for each bound name of the procedure.
-    pub started: Vec<Process>,
+    pub started: Vec<ProcessName>,
 }
 
 /// How much has been copied so far, across the processes of a file.
@@ -66,7 +66,7 @@ impl<'a> Instances<'a> {
     fn reach(
         &mut self,
         calls: &[Call],
-        caller: &[Process],
+        caller: &[ProcessName],
         copied: &mut Copied,
     ) -> Result<Vec<ProcedureId>, Refusal> {
         let reached = calls.iter().map(|call| {
@@ -93,7 +93,11 @@ impl<'a> Instances<'a> {
     }
 
     /// The copy that a call needs, and the started processes that it passes.
-    fn target(&self, call: &Call, caller: &[Process]) -> Result<(Key, Vec<Process>), Refusal> {
+    fn target(
+        &self,
+        call: &Call,
+        caller: &[ProcessName],
+    ) -> Result<(Key, Vec<ProcessName>), Refusal> {
         let given = || call.arguments.iter().map(|who| who.given(caller));
         let definition = &self.unit.definitions[call.definition];
         let mut seen = rustc_hash::FxHashSet::default();
@@ -111,7 +115,7 @@ impl<'a> Instances<'a> {
                 .zip(&definition.parameters)
                 .map(|(process, &name)| {
                     if process.is_bound() {
-                        Process::bound(started.insert_full(process).0, name)
+                        ProcessName::bound(started.insert_full(process).0, name)
                     } else {
                         process
                     }
@@ -124,7 +128,7 @@ impl<'a> Instances<'a> {
 
     /// Finds the copy that a call reaches. There may be none if the call is in a definition that never runs, and is
     /// only displayed.
-    pub fn resolve(&self, call: &Call, caller: &[Process]) -> Result<Resolved, Refusal> {
+    pub fn resolve(&self, call: &Call, caller: &[ProcessName]) -> Result<Resolved, Refusal> {
         let (key, started) = self.target(call, caller)?;
         Ok(Resolved {
             procedure: self
@@ -179,7 +183,7 @@ impl<'a> Instances<'a> {
     }
 
     /// The signature of a copy. It leaves out the arguments of the enclosing definitions, as the source does.
-    pub fn signature(&self, definition: usize, arguments: &[Process]) -> Signature {
+    pub fn signature(&self, definition: usize, arguments: &[ProcessName]) -> Signature {
         let written = &self.unit.definitions[definition];
         Signature {
             name: written.name,
@@ -188,19 +192,19 @@ impl<'a> Instances<'a> {
     }
 
     /// Each copy in the order of their numbers, with the position of its definition and its arguments.
-    pub fn iter(&self) -> impl Iterator<Item = (usize, &Rc<[Process]>, &Instance)> {
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &Rc<[ProcessName]>, &Instance)> {
         self.table
             .iter()
             .map(|(key, instance)| (key.0, &key.1, instance))
     }
 
     /// Arguments that stand for the parameters of a definition.
-    pub fn stand_ins(&self, definition: usize) -> Rc<[Process]> {
+    pub fn stand_ins(&self, definition: usize) -> Rc<[ProcessName]> {
         self.unit.definitions[definition]
             .parameters
             .iter()
             .copied()
-            .map(Process::parameter)
+            .map(ProcessName::Placeholder)
             .collect()
     }
 

@@ -14,7 +14,7 @@ use crate::choreography::{
     Call, Conditional, Half, IllFormed, Instruction, Interaction, Knowledge, Passed, Payload,
     Procedure, Procedures, Sequence, Start, Test, well_formed,
 };
-use crate::value::{Name, ProcedureId, Process, ProcessSet, Signature};
+use crate::value::{Name, ProcedureId, Process, ProcessName, ProcessSet, Signature};
 
 pub struct Lowered {
     pub term: Sequence,
@@ -54,7 +54,7 @@ pub fn lower(
 
     let mut procedures = Procedures::default();
     let mut bodies = vec![None; unit.definitions.len()];
-    let procedure = |definition, arguments: Rc<[Process]>, body, calls| {
+    let procedure = |definition, arguments: Rc<[ProcessName]>, body, calls| {
         let signature = instances.signature(definition, &arguments);
         let written = &unit.definitions[definition];
         Procedure {
@@ -134,7 +134,7 @@ pub fn lower(
 
 /// The copy of a definition that is being made.
 struct Copying<'a> {
-    arguments: &'a [Process],
+    arguments: &'a [ProcessName],
     called: Option<Span>,
     /// It is false for a definition that is only checked and displayed.
     runs: bool,
@@ -175,18 +175,18 @@ impl Lowering<'_> {
 
     fn start(
         &mut self,
-        parent: Process,
+        parent: ProcessName,
         child: Child,
         place: Span,
         rest: &[Statement],
         copying: &Copying,
     ) -> Result<Start, Refusal> {
-        let one_further = |own: &Process| {
+        let one_further = |own: &ProcessName| {
             own.binding()
-                .map_or(*own, |number| Process::bound(number + 1, own.name()))
+                .map_or(*own, |number| ProcessName::bound(number + 1, own.name()))
         };
         let mut arguments: Vec<_> = copying.arguments.iter().map(one_further).collect();
-        arguments.push(Process::bound(0, child.binder));
+        arguments.push(ProcessName::bound(0, child.binder));
         let scope = self.block(
             rest,
             &Copying {
@@ -346,7 +346,7 @@ impl Lowering<'_> {
         let payload = match &written.content {
             content if written.in_flight => {
                 self.needs_async(place, copying);
-                Payload::InFlight(constant(content, from, &self.usage.blank)?)
+                Payload::InFlight(constant(content, from, place, &self.usage.blank)?)
             }
             Content::Label(label) => {
                 if written.is_dotted {
@@ -417,7 +417,8 @@ impl Lowering<'_> {
             let shared = part
                 .pn()
                 .members(self.processes)
-                .find(|process| named.contains(*process));
+                .find(|process| named.contains(*process))
+                .map(ProcessName::from);
             let shared = shared.or_else(|| {
                 bound_in(block, copying)
                     .into_iter()
@@ -440,7 +441,7 @@ impl Lowering<'_> {
 
 /// The processes that were started outside a block, and that it acts with or passes on. They are still bound names
 /// here, so the block's `pn` does not hold them.
-fn bound_in(block: &Block, copying: &Copying) -> BTreeSet<Process> {
+fn bound_in(block: &Block, copying: &Copying) -> BTreeSet<ProcessName> {
     if !copying.arguments.iter().any(|own| own.is_bound()) {
         return BTreeSet::new();
     }

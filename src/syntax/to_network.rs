@@ -11,7 +11,7 @@ use super::usage::Usage;
 use super::{Diagnostic, Refusal, constant, control};
 use crate::base::{Span, closest, deep};
 use crate::network::{Actor, Behaviour, Definition, Definitions, Inbox, Network, Prefix, Start};
-use crate::value::{Memory, Name, ProcedureId, Process};
+use crate::value::{Memory, Name, ProcedureId, Process, ProcessName};
 
 type Declared = FxHashMap<Process, Span>;
 
@@ -46,9 +46,9 @@ pub fn lower(
         let mut lowering = Lowering {
             // A child can call its parent's procedures, so we cannot tell here which process runs an instruction.
             process: if starts {
-                Process::parameter(process.name())
+                ProcessName::Placeholder(process.name())
             } else {
-                process
+                process.into()
             },
             instances: &instances,
             acts,
@@ -60,15 +60,13 @@ pub fn lower(
             let from = queued.from.given(&[]);
             if from == process {
                 return Err(Refusal::SelfCommunication {
-                    process,
+                    process: from,
                     place: queued.place,
                     called: None,
                 });
             }
-            network.inboxes[process.index()].push(
-                from,
-                constant(&queued.content, from, &lowering.usage.blank)?,
-            );
+            let message = constant(&queued.content, from, queued.place, &lowering.usage.blank)?;
+            network.inboxes[process.index()].push(from.resolved(), message);
         }
         let main = lowering.block(&actor.unit.main.block, &[], Behaviour::END)?;
         network.actors[process.index()] = Actor::new(
@@ -82,7 +80,7 @@ pub fn lower(
 }
 
 struct Lowering<'a> {
-    process: Process,
+    process: ProcessName,
     instances: &'a Instances<'a>,
     /// For each definition, whether it ever takes a step.
     acts: Vec<bool>,
@@ -122,7 +120,7 @@ impl Lowering<'_> {
     fn block(
         &mut self,
         block: &Block,
-        arguments: &[Process],
+        arguments: &[ProcessName],
         mut next: Behaviour,
     ) -> Result<Behaviour, Refusal> {
         // A behaviour is built from its end. We go on after an error, so as to report the one that is first in the
@@ -138,7 +136,7 @@ impl Lowering<'_> {
                     .max()
                     .map_or(0, |last| last + 1)
             });
-            arguments.to_mut().push(Process::bound(*number, binder));
+            arguments.to_mut().push(ProcessName::bound(*number, binder));
             *number += 1;
         }
         let mut in_scope = arguments.len();
@@ -158,7 +156,7 @@ impl Lowering<'_> {
     fn statement(
         &mut self,
         statement: &Statement,
-        arguments: &[Process],
+        arguments: &[ProcessName],
         next: Behaviour,
     ) -> Result<Behaviour, Refusal> {
         let mut place = statement.place;
@@ -233,8 +231,8 @@ impl Lowering<'_> {
         ))
     }
 
-    fn other(&self, process: Process, place: Span) -> Result<Process, Refusal> {
-        if process == self.process && !process.is_parameter() {
+    fn other(&self, process: ProcessName, place: Span) -> Result<ProcessName, Refusal> {
+        if process == self.process && process.known().is_some() {
             Err(Refusal::SelfCommunication {
                 process,
                 place,
@@ -245,12 +243,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn peer(&self, process: Process, place: Span) -> Result<Process, Refusal> {
+    fn peer(&self, process: ProcessName, place: Span) -> Result<ProcessName, Refusal> {
         self.other(self.declared(process, place)?, place)
     }
 
-    fn declared(&self, process: Process, place: Span) -> Result<Process, Refusal> {
-        if !process.is_parameter() && !self.declared.contains_key(&process) {
+    fn declared(&self, name: ProcessName, place: Span) -> Result<ProcessName, Refusal> {
+        if let Some(process) = name.known()
+            && !self.declared.contains_key(&process)
+        {
             if let Some(bound) = self.place_of_binder(process.name()) {
                 let error = Diagnostic::error(format!("`{process}` names no process here"))
                     .at(place, "outside the sequence that binds it")
@@ -271,7 +271,7 @@ impl Lowering<'_> {
                 similar,
             });
         }
-        Ok(process)
+        Ok(name)
     }
 
     /// The first start or receive of this process that binds a word.

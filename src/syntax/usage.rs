@@ -8,7 +8,8 @@ use super::lint::{MOST_COMPARED, MOST_WARNINGS, numbered_alike};
 use super::{Diagnostic, Severity, SourceFile};
 use crate::base::{Span, closest, count, list, shell};
 use crate::value::{
-    Binary, Expr, Formula, Initial, Local, Memory, Name, Process, Shape, Standard, Unary,
+    Binary, Expr, Formula, Initial, Local, Memory, Name, Process, ProcessName, Shape, Standard,
+    Unary,
 };
 
 /// What a file uses. It is gathered while the file is lowered to terms.
@@ -18,13 +19,13 @@ pub struct Usage {
     pub blank: Memory,
     /// For each function and number of arguments, the first place where it is applied to that many.
     applied: IndexMap<(Name, usize), Span, FxBuildHasher>,
-    read: IndexMap<(Process, Name), Span, FxBuildHasher>,
-    pub written: FxHashSet<(Process, Name)>,
+    read: IndexMap<(ProcessName, Name), Span, FxBuildHasher>,
+    written: FxHashSet<(ProcessName, Name)>,
     /// The variables that stand where `true` or `false` is needed.
-    truths: FxHashSet<(Process, Name)>,
+    truths: FxHashSet<(ProcessName, Name)>,
     unused: Vec<(Name, Span)>,
     /// The receiver and the label of each `p -> q.ok`, and where that is first written.
-    dotted: IndexMap<(Process, Name), Span, FxBuildHasher>,
+    dotted: IndexMap<(ProcessName, Name), Span, FxBuildHasher>,
 }
 
 impl Usage {
@@ -120,7 +121,7 @@ impl Usage {
             .any(|cell| cell.1 == name)
     }
 
-    pub fn reads(&mut self, process: Process, formula: &Formula) {
+    pub fn reads(&mut self, process: ProcessName, formula: &Formula) {
         self.applies(&formula.expr, formula.place);
         formula.expr.each_variable(&mut |name| {
             let first = self.read.entry((process, name)).or_insert(formula.place);
@@ -129,7 +130,7 @@ impl Usage {
     }
 
     /// Like `reads`, for a guard or a claim. It also notes which variables must be `true` or `false`.
-    pub fn tests(&mut self, process: Process, formula: &Formula) {
+    pub fn tests(&mut self, process: ProcessName, formula: &Formula) {
         self.reads(process, formula);
         let mut truths = vec![&formula.expr];
         while let Some(expr) = truths.pop() {
@@ -144,11 +145,11 @@ impl Usage {
         }
     }
 
-    pub fn writes(&mut self, process: Process, cell: Name) {
+    pub fn writes(&mut self, process: ProcessName, cell: Name) {
         self.written.insert((process, cell));
     }
 
-    pub fn takes(&mut self, process: Process, local: &Local) {
+    pub fn takes(&mut self, process: ProcessName, local: &Local) {
         match local {
             Local::Assign(cell, value) => {
                 self.reads(process, value);
@@ -158,7 +159,15 @@ impl Usage {
         }
     }
 
-    pub fn selects_after_dot(&mut self, receiver: Process, label: Name, place: Span) {
+    /// The cells of fixed processes that are given a value anywhere.
+    pub fn written_by_fixed(&self) -> FxHashSet<(Process, Name)> {
+        let cells = self.written.iter();
+        cells
+            .filter_map(|&(name, cell)| Some((name.known()?, cell)))
+            .collect()
+    }
+
+    pub fn selects_after_dot(&mut self, receiver: ProcessName, label: Name, place: Span) {
         self.dotted.entry((receiver, label)).or_insert(place);
     }
 
@@ -196,7 +205,7 @@ impl Usage {
     ) -> impl Iterator<Item = Diagnostic> {
         let idle = settings
             .iter()
-            .filter(|set| !self.read.contains_key(&(set.process, set.cell)));
+            .filter(|set| !self.read.contains_key(&(set.process.into(), set.cell)));
         idle.take(MOST_WARNINGS).map(
             |Initial {
                  process,
@@ -251,7 +260,7 @@ impl Usage {
         let unset = self
             .read
             .iter()
-            .filter(|(cell, _)| !cell.0.is_parameter() && !self.written.contains(cell));
+            .filter(|(cell, _)| cell.0.known().is_some() && !self.written.contains(cell));
         let mut unset: Vec<_> = unset
             .map(|(&(process, name), &place)| (place, process, name))
             .collect();
@@ -287,8 +296,8 @@ impl Usage {
 }
 
 fn symbolic(
-    unset: &[(Span, Process, Name)],
-    truths: &FxHashSet<(Process, Name)>,
+    unset: &[(Span, ProcessName, Name)],
+    truths: &FxHashSet<(ProcessName, Name)>,
 ) -> Option<Diagnostic> {
     const LISTED: usize = 20;
     let (_, process, name) = unset.first()?;

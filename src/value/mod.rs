@@ -17,6 +17,7 @@ mod nursery;
 mod operator;
 mod procedure;
 mod process;
+mod process_name;
 mod risk;
 mod standard;
 #[cfg(test)]
@@ -37,4 +38,5 @@ pub use name::Name;
 pub use nursery::Nursery;
 pub use procedure::{ProcedureId, Signature};
 pub use process::{Process, ProcessSet};
+pub use process_name::ProcessName;
 pub use standard::Standard;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::name::Name;
-use super::process::Process;
+use super::process_name::ProcessName;
 
 /// One procedure of a file, specialised to one list of arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -20,12 +20,12 @@ impl ProcedureId {
 #[derive(Clone, Debug)]
 pub struct Signature {
     pub name: Name,
-    pub processes: Rc<[Process]>,
+    pub processes: Rc<[ProcessName]>,
 }
 
 impl Signature {
     /// The same with more parameters at the end.
-    pub fn taking(&self, names: &[Process]) -> Signature {
+    pub fn taking(&self, names: &[ProcessName]) -> Signature {
         Signature {
             name: self.name,
             processes: [&self.processes, names].concat().into(),

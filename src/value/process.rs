@@ -1,113 +1,33 @@
 //! Processes, and sets of them. Such a set is what the paper's `pn` ("process names") gives for a term.
 
-use std::cmp::Ordering;
 use std::fmt;
-use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::Name;
+use super::{Name, ProcessName};
 
-/// A process: its position in the program, and its name, so that it can be shown without a table. Positions above those
-/// of real processes encode a `parameter` or a `bound` name.
-#[derive(Clone, Copy, Debug)]
+/// A process of a run. It carries its name, so that it can be shown without a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Process {
     index: u16,
     name: Name,
 }
 
 impl Process {
-    const PARAMETER: u16 = crate::base::limit::PROCESSES as u16;
-    const BOUND: u16 = 1 << 15;
-
     pub fn new(index: usize, name: Name) -> Process {
-        debug_assert!(index < Self::BOUND.into());
+        debug_assert!(index <= u16::MAX.into());
         Process {
             index: index as u16,
             name,
         }
     }
 
-    /// A stand-in for a process parameter, in a definition that is displayed and never run.
-    pub fn parameter(name: Name) -> Process {
-        Process {
-            index: Self::PARAMETER,
-            name,
-        }
-    }
-
-    /// A variable for a process, which a start, a receive or a call will fill in. Two bound names are equal if their
-    /// numbers are, whatever they are called.
-    pub fn bound(number: usize, name: Name) -> Process {
-        Process {
-            index: Self::BOUND + number as u16,
-            name,
-        }
-    }
-
-    /// The number of a bound name.
-    #[inline]
-    pub fn binding(self) -> Option<usize> {
-        self.index.checked_sub(Self::BOUND).map(usize::from)
-    }
-
-    pub fn is_bound(self) -> bool {
-        self.index >= Self::BOUND
-    }
-
-    /// Whether it is a parameter or a bound name, and so not a real process.
-    pub fn is_parameter(self) -> bool {
-        self.index == Self::PARAMETER || self.is_bound()
-    }
-
-    /// What equality, order and hashing look at. The name of a bound name is left out.
-    #[inline]
-    fn key(self) -> (u16, Name) {
-        (
-            self.index,
-            if self.is_bound() {
-                Name::DEFAULT_CELL
-            } else {
-                self.name
-            },
-        )
-    }
-
+    /// Its number. The fixed processes come first, and then those that are started.
     pub fn index(self) -> usize {
         self.index.into()
     }
 
     pub fn name(self) -> Name {
         self.name
-    }
-}
-
-impl PartialEq for Process {
-    #[inline]
-    fn eq(&self, other: &Process) -> bool {
-        self.index == other.index && (self.name == other.name || self.is_bound())
-    }
-}
-
-impl Eq for Process {}
-
-impl Ord for Process {
-    #[inline]
-    fn cmp(&self, other: &Process) -> Ordering {
-        self.key().cmp(&other.key())
-    }
-}
-
-impl PartialOrd for Process {
-    #[inline]
-    fn partial_cmp(&self, other: &Process) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Hash for Process {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.key().hash(state);
     }
 }
 
@@ -150,14 +70,17 @@ impl ProcessSet {
             .all(|index| theirs.binary_search(&index).is_err())
     }
 
-    /// Adds a process. A bound name is ignored, since it is not a process yet.
+    /// Adds the process that a name stands for, if that is known.
     #[inline]
-    pub fn insert(&mut self, process: Process) {
+    pub fn insert(&mut self, name: impl Into<ProcessName>) {
+        let Some(process) = name.into().known() else {
+            return;
+        };
         let at = process.index() / 64;
         let bit = 1 << (process.index % 64);
         if at == 0 {
             self.low |= bit;
-        } else if !process.is_bound() && !self.contains(process) {
+        } else if !self.contains(process) {
             self.high_words(at)[at - 1] |= bit;
         }
     }

@@ -100,9 +100,6 @@ impl Theme {
     }
 
     pub fn process(self, process: Process) -> Style {
-        if process.is_parameter() {
-            return Style::new();
-        }
         self.coloured(PROCESS_COLOURS[process.index() % PROCESS_COLOURS.len()])
     }
 
@@ -110,7 +107,7 @@ impl Theme {
         match role {
             Role::Plain | Role::Sign(_) | Role::Expression | Role::Label => Style::new(),
             Role::Keyword | Role::Procedure | Role::Value => BOLD,
-            Role::Process(process) => self.process(process),
+            Role::Process(name) => name.known().map_or_else(Style::new, |r| self.process(r)),
             Role::Symbolic => Style::new().add_modifier(Modifier::ITALIC),
             Role::Aside => FAINT,
         }

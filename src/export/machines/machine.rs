@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::base::{Successors, bisimilar, limit};
 use crate::network::{Behaviour, BehaviourNode, Definition, Definitions, Prefix};
 use crate::print::{BehaviourPrinter, Notation};
-use crate::value::{Name, ProcedureId, Process};
+use crate::value::{Name, ProcedureId, ProcessName};
 
 /// The kind of a transition, which decides how its edge is drawn.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -209,7 +209,7 @@ impl<'a> Builder<'a> {
 }
 
 /// Whether a call's arguments are spelt like the procedure's parameters. Only then can the body be drawn in its place.
-fn keeps_names(definition: &Definition, names: &[Process]) -> bool {
+fn keeps_names(definition: &Definition, names: &[ProcessName]) -> bool {
     let parameters = definition
         .signature
         .processes

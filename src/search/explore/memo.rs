@@ -21,6 +21,7 @@ use smallvec::SmallVec;
 use super::bound::{self, Held};
 use super::parts::{Cursor, PartId, Parts};
 use crate::base::Span;
+use crate::network::Actor;
 use crate::run::{Semantics, State};
 use crate::search::verdict::Violations;
 use crate::value::{Awaited, Branch, Claim, Kind, Next, Process, Wait};
@@ -195,8 +196,8 @@ fn other_slot(state: &State, r: usize) -> u16 {
     let inbox = |owner: usize| state.processes().len() + owner;
     let actor = state.network.as_ref().map(|network| &network.actors[r]);
     let peer = actor
-        .and_then(|actor| actor.behaviour().node())
-        .map(|node| node.prefix.peer());
+        .filter(|actor| !actor.behaviour().is_end())
+        .map(Actor::peer);
     let is_receiving = actor.is_some_and(|actor| actor.listens_to().is_some());
     let slot = match peer {
         // The process has finished, and any message in its inbox is an orphan.

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::budget::Budget;
 use crate::choreography::{Interaction, Payload, Spelling};
 use crate::network::{Behaviour, BehaviourNode, Prefix};
-use crate::value::{Formula, Local, Message, Name, Process};
+use crate::value::{Formula, Local, Message, Process};
 
 /// The instruction that an edge stands for.
 #[derive(Clone, Hash)]
@@ -63,9 +63,10 @@ impl Standstill<'_> {
         match &node.prefix {
             Prefix::Local(local) => alone(Deed::Local(r, local.clone())),
             Prefix::If(guard) => alone(Deed::Decide(r, guard.clone())),
-            Prefix::Send(to, _) | Prefix::Select(to, _) => {
-                let (interaction, left) = meet(r, sent(&node.prefix)?.1, *to, self.node(*to)?)?;
-                let after = vec![vec![(r, node.after.clone()), (*to, left)]];
+            Prefix::Send(..) | Prefix::Select(..) => {
+                let (to, payload) = sent(&node.prefix)?;
+                let (interaction, left) = meet(r, payload, to, self.node(to)?)?;
+                let after = vec![vec![(r, node.after.clone()), (to, left)]];
                 Some(Edge {
                     deed: Deed::Interactions(vec![interaction]),
                     after,
@@ -110,8 +111,8 @@ impl Standstill<'_> {
 
 fn sent(prefix: &Prefix) -> Option<(Process, Payload)> {
     match prefix {
-        Prefix::Send(to, value) => Some((*to, Payload::Expression(value.clone()))),
-        Prefix::Select(to, label) => Some((*to, Payload::Label(*label))),
+        Prefix::Send(to, value) => Some((to.known()?, Payload::Expression(value.clone()))),
+        Prefix::Select(to, label) => Some((to.known()?, Payload::Label(*label))),
         Prefix::Receive(..)
         | Prefix::Offer(..)
         | Prefix::Local(_)
@@ -132,8 +133,8 @@ fn meet(
 ) -> Option<(Interaction, Behaviour)> {
     let mut interaction = Interaction {
         half: None,
-        from,
-        to,
+        from: from.into(),
+        to: to.into(),
         payload,
         cell: None,
         place: receiver.place,
@@ -227,7 +228,7 @@ impl Exchange<'_> {
         let (head, from) = loop {
             let head = self.head(to);
             match head.node()?.prefix {
-                Prefix::Receive(from, _) | Prefix::Offer(from, _) => break (head, from),
+                Prefix::Receive(from, _) | Prefix::Offer(from, _) => break (head, from.known()?),
                 _ => self.send(to)?,
             }
         };

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::Fingerprint;
 use crate::network::{Behaviour, Definitions, Network, Prefix};
-use crate::value::Process;
+use crate::value::{Process, ProcessName};
 
 /// A summary of all that a behaviour may still do, through any branch or call.
 #[derive(Default)]
@@ -32,7 +32,9 @@ impl Future {
             else {
                 continue;
             };
-            future.peers.extend(node.prefix.peer());
+            future
+                .peers
+                .extend(node.prefix.peer().and_then(ProcessName::known));
             pending.extend(node.branches());
             if let Prefix::Call(id, _) = node.prefix {
                 future.has_calls = true;

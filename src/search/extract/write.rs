@@ -243,7 +243,7 @@ fn line(deed: &Deed) -> String {
         Deed::Interactions(all) => style
             .instruction(&Instruction::Multicom(all.as_slice().into()))
             .to_string(),
-        Deed::Local(r, local) => style.local(*r, local).to_string(),
+        Deed::Local(r, local) => style.local((*r).into(), local).to_string(),
         Deed::Fork => "{".to_owned(),
         Deed::Decide(r, guard) => format!("if {r}.{}", style.operand(&guard.expr)),
     }

@@ -425,7 +425,7 @@ impl<'a> Verifier<'a> {
         }
         for peer in networks
             .into_iter()
-            .filter_map(|network| network.actors[r.index()].behaviour().node()?.prefix.peer())
+            .filter_map(|network| network.actors[r.index()].peer())
         {
             witnesses.queues.push((r, peer));
             if self.first.semantics == Semantics::Sync {

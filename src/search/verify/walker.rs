@@ -391,7 +391,7 @@ impl Walker {
         let mut ranked = Touched::new();
         for at in 0..touched.len() {
             let r = touched[at].index();
-            let peer = |network: &Network| network.actors[r].behaviour().node()?.prefix.peer();
+            let peer = |network: &Network| network.actors[r].peer();
             let other = match &self.partner {
                 Partner::Network(network) => peer(network),
                 Partner::None | Partner::Term(_) => None,

@@ -10,7 +10,7 @@ use crate::base::{Span, deep, limit};
 use crate::choreography::Layout;
 use crate::syntax::ast::{Block, Conditional, Form, Statement, Who};
 use crate::syntax::{ConditionalCopy, Diagnostic, Refusal, foreign};
-use crate::value::{Expr, Formula, Local, Name, Process, Shape};
+use crate::value::{Expr, Formula, Local, Name, ProcessName, Shape};
 
 impl Reader<'_> {
     pub fn optional_term(&mut self, pair: Option<Pair>) -> Result<Block, Refusal> {
@@ -191,7 +191,10 @@ impl Reader<'_> {
                 }
                 if let Err(Refusal::Twice { name, .. }) = no_repeats("argument", words.into_iter())
                 {
-                    return Err(Refusal::RepeatedArgument(Process::parameter(name), place));
+                    return Err(Refusal::RepeatedArgument(
+                        ProcessName::Placeholder(name),
+                        place,
+                    ));
                 }
                 let arguments = parts
                     .map(|argument| self.who(&argument))
