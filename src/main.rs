@@ -12,6 +12,7 @@ mod projection;
 mod recording;
 mod run;
 mod search;
+mod sides;
 mod syntax;
 #[cfg(test)]
 mod testing;

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use super::rules::{self, Rewritten};
 use super::{Choreography, Half, Instruction, Sequence};
 use crate::base::deep;
-use crate::value::{Kind, Name, Step};
+use crate::value::{Kind, Name, Nursery, Step};
 
 pub struct Chain {
     pub first: Sequence,
@@ -36,7 +36,7 @@ impl Chain {
     const SWAPS_APART: usize = 5;
 
     /// Derives an enabled step.
-    pub fn new(state: &Choreography, step: &Step) -> Result<Chain, NoChain> {
+    pub fn new(state: &Choreography, nursery: &Nursery, step: &Step) -> Result<Chain, NoChain> {
         let written = &state.procedures.variables;
         let mut names = (0..).map(|primes| Name::new(&format!("x{}", "'".repeat(primes))));
         let mut builder = Builder {
@@ -54,7 +54,7 @@ impl Chain {
             ..state.clone()
         };
         let is_synchronous = matches!(step.action.kind, Kind::Communicate { .. });
-        let mut reductions = rules::reductions(&rewritten, is_synchronous).into_iter();
+        let mut reductions = rules::reductions(&rewritten, nursery, is_synchronous).into_iter();
         let (_, last) = reductions
             .find(|(own, _)| own.action == step.action)
             .ok_or(NoChain::NotDerived)?;

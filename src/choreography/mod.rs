@@ -30,8 +30,8 @@ pub use term::{
 pub use well_formed::{IllFormed, unfoldable_send, well_formed};
 
 use crate::value::{
-    Awaited, Expr, Fault, Kind, Memory, Message, Name, Next, Process, ProcessName, ProcessSet,
-    Step, Wait,
+    Awaited, Expr, Fault, Kind, Memory, Message, Name, Next, Nursery, Process, ProcessName,
+    ProcessSet, Step, Wait,
 };
 
 /// The paper's `C, σ`.
@@ -58,21 +58,21 @@ impl Choreography {
     }
 
     /// What a process does next in aMC.
-    pub fn next_async(&self, r: Process) -> Next {
-        self.alone(r, self.head(r))
+    pub fn next_async(&self, r: Process, nursery: &Nursery) -> Next {
+        self.alone(r, self.head(r), nursery)
     }
 
     /// What a process does next in MC: a communication is ready when it comes first for both ends.
-    pub fn next_sync(&self, r: Process) -> Next {
-        self.synchronous(r, |from, to| match self.head(from) {
+    pub fn next_sync(&self, r: Process, nursery: &Nursery) -> Next {
+        self.synchronous(r, nursery, |from, to| match self.head(from) {
             Head::Send(interaction) if interaction.to == to => Some(interaction),
             _ => None,
         })
     }
 
     /// As in MC, but a communication need not come first for its sender if only other sends come before it.
-    pub fn next_overtake(&self, r: Process) -> Next {
-        self.synchronous(r, |from, to| {
+    pub fn next_overtake(&self, r: Process, nursery: &Nursery) -> Next {
+        self.synchronous(r, nursery, |from, to| {
             overtake::overtaking(&self.term, &self.procedures, from, to).map(|(sent, _)| sent)
         })
     }
@@ -112,7 +112,7 @@ impl Choreography {
     }
 
     /// What a process can do without a partner. In aMC that covers every step.
-    fn alone(&self, r: Process, head: Head) -> Next {
+    fn alone(&self, r: Process, head: Head, nursery: &Nursery) -> Next {
         let memory = &self.memories[r.index()];
         let waits = |on: ProcessName, awaited, place| {
             let on = on.resolved();
@@ -129,7 +129,7 @@ impl Choreography {
             }),
             Head::Local(local, place) => Next::local(r, local, memory, place),
             Head::Decide(test) => Next::decide(r, &test.guard, memory, test.place),
-            Head::Start(start) => Next::start(r, start.name, memory, start.place),
+            Head::Start(start) => Next::start(r, start.name, memory, nursery, start.place),
             Head::Await(unsent) => waits(
                 unsent.from,
                 Awaited::Message(unsent.expected()),
@@ -147,6 +147,7 @@ impl Choreography {
     fn synchronous<'a>(
         &'a self,
         r: Process,
+        nursery: &Nursery,
         offered: impl Fn(Process, Process) -> Option<&'a Interaction>,
     ) -> Next {
         let head = self.head(r);
@@ -170,10 +171,10 @@ impl Choreography {
                         let both = Kind::Communicate { from, message };
                         Next::Ready(Step::new(r, both, awaited.cell, awaited.place).at_risk(risk))
                     }
-                    _ => self.alone(r, head),
+                    _ => self.alone(r, head, nursery),
                 }
             }
-            _ => self.alone(r, head),
+            _ => self.alone(r, head, nursery),
         }
     }
 

@@ -16,7 +16,9 @@ use super::{
 };
 use crate::base::rope::Replacement::{Many, Nothing, One};
 use crate::base::{Fingerprint, deep};
-use crate::value::{Expected, Kind, Message, Name, Next, Process, ProcessName, ProcessSet, Step};
+use crate::value::{
+    Expected, Kind, Message, Name, Next, Nursery, Process, ProcessName, ProcessSet, Step,
+};
 
 /// One use of a rule of the precongruence `⪯`.
 pub struct Rewritten {
@@ -327,7 +329,11 @@ pub fn rename(term: &Sequence, at: usize, x: Name) -> Option<Rewritten> {
 
 /// The reductions of the first instruction of a term, each with the term after it: Com-S, Com-R and their like in aMC,
 /// Com and its like in MC, and Then and Else in both. Ours: Assign, Assert and Start.
-pub fn reductions(state: &Choreography, is_synchronous: bool) -> Vec<(Step, Sequence)> {
+pub fn reductions(
+    state: &Choreography,
+    nursery: &Nursery,
+    is_synchronous: bool,
+) -> Vec<(Step, Sequence)> {
     let Some(first) = state.term.get(0) else {
         return Vec::new();
     };
@@ -364,7 +370,7 @@ pub fn reductions(state: &Choreography, is_synchronous: bool) -> Vec<(Step, Sequ
         }
         Instruction::Start(own) if own.scope.is_empty() => {
             let parent = own.parent.resolved();
-            Next::start(parent, own.name, memory(parent), own.place)
+            Next::start(parent, own.name, memory(parent), nursery, own.place)
         }
         Instruction::Start(_)
         | Instruction::Call(_)

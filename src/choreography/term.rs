@@ -475,12 +475,6 @@ pub type Part = (ProcedureId, Process);
 #[derive(Debug, Default)]
 pub struct Knowledge(pub(super) FxHashMap<Part, BTreeSet<usize>>);
 
-impl Knowledge {
-    pub fn needs(&self, part: Part) -> impl Iterator<Item = usize> {
-        self.0.get(&part).into_iter().flatten().copied()
-    }
-}
-
 /// The definitions of a choreography. They never change, and never block a step.
 #[derive(Debug, Default)]
 pub struct Procedures {
@@ -488,8 +482,7 @@ pub struct Procedures {
     pub specialised: Vec<Procedure>,
     /// The definitions as they were written, with placeholders for their parameters.
     pub written: Vec<Procedure>,
-    /// `None` unless the choreography starts processes or sends names.
-    pub knowledge: Option<Knowledge>,
+    pub knowledge: Knowledge,
     /// Each `$x` that the main choreography was written with.
     pub variables: Vec<Name>,
 }
@@ -511,9 +504,7 @@ impl Procedures {
 
     /// The positions of the started parameters whose names the process of a part has to be given.
     pub fn needs(&self, part: Part) -> impl Iterator<Item = usize> {
-        self.knowledge
-            .iter()
-            .flat_map(move |known| known.needs(part))
+        self.knowledge.0.get(&part).into_iter().flatten().copied()
     }
 
     /// What the parameters stand for in a procedure. The main choreography has none.

@@ -167,15 +167,33 @@ impl Check {
         warnings.retain(|warning| !text.warned.contains(&key(warning)));
         text.warned.extend(warnings.iter().map(key));
         self.show(path, &warnings, &program.sources)?;
-        let exit = self.show_errors(path, program)?;
+        let differences = match program.own_network() {
+            Some(_) if program.ill_formed.is_none() => {
+                explain::differences(&program.start(Semantics::Async)?)
+            }
+            _ => Vec::new(),
+        };
+        let exit = self.show_errors(path, program)?.max(self.show(
+            path,
+            &differences,
+            &program.sources,
+        )?);
         self.show(path, obstacle.as_slice(), &program.sources)?;
         if exit != Exit::Clean {
             return Ok(exit);
         }
         let processes = count(program.processes.len(), "process");
-        let summary = match (&program.choreography, &program.setup.against) {
+        let summary = match (program.choreography(), &program.setup.against) {
             (Some(_), Some(network)) => {
-                format!("{} has the shape of its projection", visible(&network.name))
+                let caveat = match differences.len() {
+                    0 => "",
+                    1 => ", but may compute other values: see the warning",
+                    _ => ", but may compute other values: see the warnings",
+                };
+                format!(
+                    "{} has the shape of its projection{caveat}",
+                    visible(&network.name)
+                )
             }
             (Some(_), None) if program.is_scribble() => {
                 let subject = program
@@ -201,10 +219,7 @@ impl Check {
         let errors = match program.own_projection() {
             None => explain::projection_errors(program),
             Some(Err(failure)) => explain::explain_unprojectable(program, &failure),
-            Some(Ok(_)) => {
-                let differences = explain::differences(&program.start(Semantics::Async)?);
-                return self.show(path, &differences, &program.sources);
-            }
+            Some(Ok(_)) => Vec::new(),
         };
         if self.json {
             self.show(path, &errors, &program.sources)

@@ -46,7 +46,7 @@ impl Explore {
         let dot = self.dot_output()?;
 
         let mut watcher = Watcher::new(self.max_states, MOST_STATES)?;
-        if first.network.is_some() && first.semantics != Semantics::Overtake {
+        if first.network().is_some() && first.semantics != Semantics::Overtake {
             let large = Diagnostic::new(Severity::Note, "this graph is getting large");
             watcher.advice = Some(
                 large.help("`chordbg verify` needs only one schedule, and no bound on queues"),

@@ -170,7 +170,7 @@ impl Export {
             // A lecture may have several programs, and only one of them needs to have the process.
             let found = states.iter().map(|state| state.program.process_named(word));
             match found.reduce(Result::or) {
-                Some(Ok(r)) => part.processes.push(r.name()),
+                Some(Ok(name)) => part.processes.push(name),
                 Some(Err(why)) => return Err(Diagnostic::usage(format!("--process: {why}"))),
                 None => {}
             }

@@ -31,7 +31,7 @@ impl Extract {
             ..SearchOptions::default()
         };
         let first = options.program.start(&options.file)?;
-        if first.choreography.is_some() {
+        if first.choreography().is_some() {
             let title = format!(
                 "{} is a choreography, where a network belongs",
                 first.program.name()

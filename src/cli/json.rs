@@ -76,7 +76,7 @@ impl Fired {
             choreography: state
                 .takes(Side::Choreography, step)
                 .then(|| rule(Side::Choreography)),
-            network: (state.network.is_some() && menu.is_followed(step))
+            network: (state.network().is_some() && menu.is_followed(step))
                 .then(|| rule(Side::Network)),
         };
         Fired {

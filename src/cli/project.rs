@@ -13,6 +13,7 @@ use crate::export::state_machines;
 use crate::print::{actor_source, network_source};
 use crate::run::{Program, Setup};
 use crate::syntax::{Diagnostic, Severity};
+use crate::value::Process;
 
 #[derive(Args)]
 pub struct Project {
@@ -44,7 +45,7 @@ impl Project {
             protocol: self.protocol,
             ..files::source(&self.file)?.into()
         })?;
-        if program.choreography.is_none() && self.to == Target::Sp {
+        if program.choreography().is_none() && self.to == Target::Sp {
             let title = format!(
                 "{} is a network, where a choreography belongs",
                 program.name()
@@ -58,10 +59,10 @@ impl Project {
         }
         let only = self
             .process
-            .map(|name| program.process_named(&name).map_err(Diagnostic::usage))
+            .map(|word| fixed_process(&program, &word))
             .transpose()?;
         let exit = exit::complain(&program, Severity::Warning);
-        let source = match (&program.network, only.map(|process| process.index())) {
+        let source = match (program.network(), only.map(|process| process.index())) {
             _ if program.ill_formed.is_some() => String::new(),
             (Some(network), at) if self.to == Target::Dot => {
                 let actors = at.map_or(&network.actors[..], |at| &network.actors[at..=at]);
@@ -74,4 +75,15 @@ impl Project {
         io::stdout().write_all(source.as_bytes())?;
         Ok(exit)
     }
+}
+
+/// The process that `--process` names. One that a run starts has no behaviour of its own until then.
+fn fixed_process(program: &Program, word: &str) -> Result<Process, Diagnostic> {
+    let name = program.process_named(word).map_err(Diagnostic::usage)?;
+    program.fixed(name).ok_or_else(|| {
+        let ancestor = name.as_str().split('/').next().unwrap_or_default();
+        Diagnostic::usage(format!("`{name}` exists only in a run that starts it")).help(format!(
+            "what it does is written inside its `start`; see `--process {ancestor}`"
+        ))
+    })
 }

@@ -37,7 +37,7 @@ fn padded(state: &State, process: Process) -> String {
 /// The line for a step that is about to be taken.
 pub fn step(out: &mut impl Write, state: &State, step: &Step) -> io::Result<()> {
     // Lines that are already printed cannot be widened, so we leave room for names such as `p/w/w` from the start.
-    let children = if state.program.moves_names() {
+    let children = if state.program.mobile.is_some() {
         "/w/w".len()
     } else {
         0
@@ -50,14 +50,10 @@ pub fn step(out: &mut impl Write, state: &State, step: &Step) -> io::Result<()> 
         ),
         Style::PLAIN.step(step)
     );
-    let sides = [
-        ("C", Side::Choreography, state.choreography.is_some()),
-        ("P", Side::Network, state.network.is_some()),
-    ];
-    let rules = sides
+    let rules = [("C", Side::Choreography), ("P", Side::Network)]
         .into_iter()
-        .filter(|side| side.2)
-        .map(|(letter, side, _)| match state.takes(side, step) {
+        .filter(|&(_, side)| state.sides.has(side))
+        .map(|(letter, side)| match state.takes(side, step) {
             true => format!("{letter}|{:6}", rule_name(state, step, side)),
             false => format!("{letter}|cannot"),
         });
@@ -79,8 +75,7 @@ pub fn state(
 ) -> io::Result<()> {
     let narrator = Narrator::plain(state);
     if let Some(choreography) = state
-        .choreography
-        .as_ref()
+        .choreography()
         .filter(|choreography| !choreography.term.is_empty())
     {
         writeln!(out, "choreography")?;

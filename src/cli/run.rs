@@ -74,7 +74,7 @@ impl Run {
             let goes_past_a_break = wanted.is_some() && schedule.names_a_side();
             let step = match wanted {
                 _ if (broken && !goes_past_a_break)
-                    || state.program.has_too_many_processes()
+                    || state.has_too_many_processes()
                     || self.max_steps == Some(state.steps) =>
                 {
                     None
@@ -128,7 +128,7 @@ impl Run {
         }
         out.flush()?;
         report::explain(state, &failures, self.json);
-        if state.program.has_too_many_processes() {
+        if state.has_too_many_processes() {
             return Ok(Exit::LimitReached);
         }
         let stuck = menu.is_stuck() && state.status(menu) != crate::run::Status::Finished;

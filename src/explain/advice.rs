@@ -28,7 +28,8 @@ pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<
 }
 
 fn adapt(errors: &mut [Diagnostic], program: &Program, failure: &Unprojectable) {
-    let (Some(choreography), Unprojectable::Unaware(amendments)) = (&program.choreography, failure)
+    let (Some(choreography), Unprojectable::Unaware(amendments)) =
+        (program.choreography(), failure)
     else {
         return;
     };

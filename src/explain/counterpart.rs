@@ -17,7 +17,7 @@ const MOST_STEPS: usize = 20_000;
 /// The projection of a process, and then the behaviour that the user wrote for it.
 fn both(program: &Program, r: Process) -> Option<[&Actor; 2]> {
     let projected = program.own_network()?.actors.get(r.index())?;
-    let written = program.network.as_ref()?.actors.get(r.index())?;
+    let written = program.network()?.actors.get(r.index())?;
     Some([projected, written])
 }
 

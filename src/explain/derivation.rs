@@ -23,8 +23,7 @@ pub fn rule_name(state: &State, step: &Step, side: Side) -> &'static str {
     let label = matches!(step.action.message(), Some(Message::Label(_)));
     let overtakes = |from| {
         state
-            .choreography
-            .as_ref()
+            .choreography()
             .is_some_and(|term| term.overtaken(from, step.action.process) > 0)
     };
     let name = matches!(step.action.message(), Some(Message::Name(_)));
@@ -90,7 +89,7 @@ impl Narrator<'_> {
 
     fn in_choreography(self, step: &Step) -> Vec<Inference> {
         const MOST: usize = 24;
-        let Some(choreography) = &self.state.choreography else {
+        let Some(choreography) = self.state.choreography() else {
             return Vec::new();
         };
         if step.is_network_only {
@@ -326,7 +325,7 @@ impl Narrator<'_> {
     }
 
     fn in_network(self, step: &Step) -> Vec<Inference> {
-        let Some(network) = &self.state.network else {
+        let Some(network) = self.state.network() else {
             return Vec::new();
         };
         let r = step.action.process;
@@ -378,12 +377,11 @@ impl Narrator<'_> {
     /// them.
     fn in_network_by_overtaking(self, from: Process, step: &Step) -> Vec<Inference> {
         const MOST: usize = 8;
-        let alone = State {
-            choreography: None,
+        let mut state = State {
             semantics: Semantics::Async,
             ..self.state.clone()
         };
-        let mut state = alone;
+        state.sides.keep_the_network();
         let mut inferences = Vec::new();
         let r = step.action.process;
         while let Some(own) = state.next(r).step().or(state.next(from).step()).cloned() {

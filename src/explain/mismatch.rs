@@ -69,8 +69,7 @@ impl Narrator<'_> {
             Mismatch::Memory(r, cell) => {
                 let theirs = self
                     .state
-                    .network
-                    .as_ref()
+                    .network()
                     .and_then(|network| network.actors[r.index()].memory.get(*cell));
                 let values = [self.state.memory(*r).get(*cell), theirs];
                 let said = values.map(|value| {
@@ -143,17 +142,14 @@ impl Narrator<'_> {
         let said = |prefix: Option<Text>| {
             prefix.map_or("ends".into(), |prefix| Text::from("does ").and(prefix))
         };
-        let ours = self
-            .state
-            .choreography
-            .as_ref()
-            .zip(projected.as_ref())
-            .map(|(choreography, (prefix, place))| {
+        let ours = self.state.choreography().zip(projected.as_ref()).map(
+            |(choreography, (prefix, place))| {
                 let printer = BehaviourPrinter::styled(self.style, |id| {
                     choreography.procedures[id].signature.clone()
                 });
                 printer.prefix(prefix).and(self.at(Some(*place)))
-            });
+            },
+        );
         let theirs = running
             .node()
             .map(|node| self.prefix(r, &node.prefix).and(self.at(Some(node.place))));

@@ -236,7 +236,7 @@ impl<'a> Narrator<'a> {
 
     /// Prints the running behaviours of one process.
     pub fn printer(self, r: Process) -> Option<BehaviourPrinter<'a>> {
-        let definitions = &self.state.network.as_ref()?.actors[r.index()].definitions;
+        let definitions = &self.state.network()?.actors[r.index()].definitions;
         Some(BehaviourPrinter::styled(self.style, |id| {
             definitions[id].signature.clone()
         }))
@@ -251,7 +251,7 @@ impl<'a> Narrator<'a> {
     /// A process's behaviour on one line of about this width.
     pub fn behaviour(self, r: Process, width: usize) -> Option<Text> {
         Some(self.printer(r)?.summary(
-            self.state.network.as_ref()?.actors[r.index()].behaviour(),
+            self.state.network()?.actors[r.index()].behaviour(),
             &Behaviour::END,
             width,
         ))

@@ -35,7 +35,7 @@ impl Narrator<'_> {
             Text::from("this term is not well-formed: a queue would deliver in another order")
         });
         Standing {
-            lockstep: match (lockstep, &self.state.choreography) {
+            lockstep: match (lockstep, self.state.choreography()) {
                 (Some(Ok(Agreement::Whole)), _) => (Tone::Good, "lockstep"),
                 (Some(Ok(Agreement::GaveUp(_))), _) => (Tone::Neutral, "lockstep so far"),
                 (Some(Err(_)), _) => (Tone::Bad, "lockstep broken"),

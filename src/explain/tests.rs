@@ -8,6 +8,7 @@ use crate::projection::Pruning;
 use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
 use crate::syntax::Source;
 use crate::testing::{after, start, walk};
+use crate::value::Name;
 
 /// A choreography beside a network that claims to be its projection, so that behaviours are compared too.
 fn beside(choreography: &str, network: &str) -> State {
@@ -185,7 +186,7 @@ fn running_far_ahead_of_a_loop_stays_comparable() {
 fn rules(text: &str, semantics: Semantics, before: &str, process: &str) -> [String; 2] {
     let state = after(start(text, semantics), before);
     let step = state
-        .next(state.program.process_named(process).unwrap())
+        .next(state.process(Name::new(process)).unwrap())
         .step()
         .unwrap()
         .clone();

@@ -19,7 +19,7 @@ pub fn projection_errors(program: &Program) -> Vec<Diagnostic> {
 /// Gives one diagnostic for each conditional in the text. A conditional that needs selections only because of the
 /// repairs of others comes last.
 pub fn explain_unprojectable(program: &Program, failure: &Unprojectable) -> Vec<Diagnostic> {
-    let Some(choreography) = &program.choreography else {
+    let Some(choreography) = program.choreography() else {
         return Vec::new();
     };
     let procedures = &*choreography.procedures;

@@ -9,14 +9,14 @@ use super::command::{command, verify_command};
 use super::counterpart::{is_alike_but_for_guards, last_action};
 use crate::base::{Span, shell};
 use crate::projection::{Likeness, Pruning, Unproven};
-use crate::run::{Depth, Mismatch, Program, State};
+use crate::run::{Depth, Mismatch, Program, Sides, State};
 use crate::syntax::{Diagnostic, Severity, process_places};
 use crate::value::{Name, Process};
 
 /// Compares each hand-written process with its projection. `first` is the first state of a choreography that projects,
 /// with the hand-written network as its other side.
 pub fn differences(first: &State) -> Vec<Diagnostic> {
-    let (Some(choreography), Some(network)) = (&first.choreography, &first.network) else {
+    let Sides::Both(choreography, network) = &first.sides else {
         return Vec::new();
     };
     let program = &*first.program;

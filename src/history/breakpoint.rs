@@ -42,9 +42,11 @@ impl Breakpoint {
         }
         let condition = read_condition(text, program)?;
         for &(_, process, cell) in &condition.cells {
-            let r = program.process_named(process.as_str())?;
+            program.process_named(process.as_str())?;
             // Only a fixed process is checked, since what a started process writes is known only in a run.
-            if program.processes.contains(&r) && !program.written.contains(&(r, cell)) {
+            if let Some(r) = program.fixed(process)
+                && !program.written.contains(&(r, cell))
+            {
                 let own = program.written.iter().filter(|written| written.0 == r);
                 let similar = closest(cell.as_str(), own.map(|written| written.1.as_str()));
                 let hint = similar.map(|similar| format!("; did you mean `{r}.{similar}`?"));
@@ -84,12 +86,12 @@ impl Breakpoint {
     fn named(word: &str, program: &Program) -> Result<Breakpoint, String> {
         let name = syntax::normalise(word);
         let procedures = procedures(program);
-        if program.process(name).is_none() && procedures.contains(&name) {
+        if !program.may_have(name) && procedures.contains(&name) {
             return Ok(Breakpoint::Procedure(name));
         }
         program
             .process_named(word)
-            .map(|r| Breakpoint::Process(r.name()))
+            .map(Breakpoint::Process)
             .map_err(
                 |why| match closest(word, procedures.iter().map(|name| name.as_str())) {
                     Some(similar) => format!(
@@ -161,8 +163,8 @@ fn read_condition(text: &str, program: &Program) -> Result<Joint, String> {
         let word = &rest[..rest.len() - after.len()];
         if begins_word && word.contains('/') && after.starts_with('.') {
             match program.process_named(word) {
-                Ok(r) => {
-                    plain += &format!("{stem}{}", started.insert_full(r.name()).0);
+                Ok(name) => {
+                    plain += &format!("{stem}{}", started.insert_full(name).0);
                     rest = after;
                     continue;
                 }
@@ -201,7 +203,7 @@ fn begins_with_process(word: &str, program: &Program) -> bool {
 
 /// Whether a step unfolds a call of a procedure, on the side that leads.
 fn enters(state: &State, step: &Step, name: Name) -> bool {
-    if let Some(choreography) = &state.choreography {
+    if let Some(choreography) = state.choreography() {
         let route = choreography.route(step.action.process);
         return route
             .iter()
@@ -210,7 +212,7 @@ fn enters(state: &State, step: &Step, name: Name) -> bool {
     let actors = step
         .action
         .actors()
-        .filter_map(|r| Some(&state.network.as_ref()?.actors[r.index()]));
+        .filter_map(|r| Some(&state.network()?.actors[r.index()]));
     for actor in actors {
         let mut behaviour = Some(actor.folded().clone());
         while let Some(folded) = behaviour {
@@ -227,7 +229,7 @@ fn enters(state: &State, step: &Step, name: Name) -> bool {
 
 /// The procedures that can be called, on the side that leads.
 fn procedures(program: &Program) -> Vec<Name> {
-    if let Some(choreography) = &program.choreography {
+    if let Some(choreography) = program.choreography() {
         return choreography
             .procedures
             .specialised
@@ -236,7 +238,10 @@ fn procedures(program: &Program) -> Vec<Name> {
             .map(|procedure| procedure.signature.name)
             .collect();
     }
-    let actors = program.network.iter().flat_map(|network| &network.actors);
+    let actors = program
+        .network()
+        .into_iter()
+        .flat_map(|network| &network.actors);
     actors
         .flat_map(|actor| actor.definitions.0.values())
         .map(|definition| definition.signature.name)
@@ -246,7 +251,7 @@ fn procedures(program: &Program) -> Vec<Name> {
 /// The source spans of all the instructions that are steps, on the side that leads.
 fn places(program: &Program) -> Vec<Span> {
     let mut places = Vec::new();
-    if let Some(choreography) = &program.choreography {
+    if let Some(choreography) = program.choreography() {
         for instruction in choreography
             .procedures
             .instructions_with(&choreography.term)
@@ -266,7 +271,11 @@ fn places(program: &Program) -> Vec<Span> {
         }
         return places;
     }
-    for actor in program.network.iter().flat_map(|network| &network.actors) {
+    for actor in program
+        .network()
+        .into_iter()
+        .flat_map(|network| &network.actors)
+    {
         for node in actor.nodes() {
             if node.prefix.callee().is_none() {
                 places.push(node.place);
@@ -306,7 +315,7 @@ mod tests {
         let first = start(text, Semantics::Async);
         let read = |text| Breakpoint::parse(text, &first.program);
         let before = after(first.clone(), "a a a/w b");
-        let second = before.next(first.program.process_named("a/w#2").unwrap());
+        let second = before.next(before.process(Name::new("a/w#2")).unwrap());
         let step = second.step().unwrap();
         let state = after(before.clone(), "a/w#2");
         for (condition, stops) in [

@@ -28,9 +28,9 @@ pub struct Chart<'a> {
 impl<'a> Chart<'a> {
     pub fn new(start: &'a State, steps: &[&'a Step]) -> Chart<'a> {
         let mut initial = Vec::new();
-        if let Some(choreography) = &start.choreography {
+        if let Some(choreography) = start.choreography() {
             initial.extend(queues(&choreography.term));
-        } else if let Some(network) = &start.network {
+        } else if let Some(network) = start.network() {
             for (to, from, queue) in network.queues() {
                 initial.push(((to, from), queue.messages()));
             }

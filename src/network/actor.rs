@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::{Behaviour, BehaviourNode, Definitions, Prefix};
 use crate::value::{
     Action, Awaited, Computed, Expected, Fault, FaultKind, Kind, Memory, Message, Name, Next,
-    Process, ProcessName, Step, Wait,
+    Nursery, Process, ProcessName, Step, Wait,
 };
 
 /// The paper's `p ▷ B` with its memory.
@@ -66,7 +66,7 @@ impl Actor {
     }
 
     /// What it does next, given the first message from the process that it listens to.
-    pub fn next(&self, incoming: Option<&Message>) -> Next {
+    pub fn next(&self, incoming: Option<&Message>, nursery: &Nursery) -> Next {
         let Some(node) = self.exposed.node() else {
             return Next::Finished;
         };
@@ -122,7 +122,7 @@ impl Actor {
             (&Prefix::ReceiveName(from, _), _) => awaits(from, Expected::Name),
             // Start
             (Prefix::Start(start), _) => {
-                Next::start(self.process, start.name, &self.memory, node.place)
+                Next::start(self.process, start.name, &self.memory, nursery, node.place)
             }
             (Prefix::Local(local), _) => Next::local(self.process, local, &self.memory, node.place),
             // Then and Else

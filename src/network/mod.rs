@@ -8,7 +8,6 @@ mod names;
 mod queue;
 
 use std::hash::{Hash, Hasher};
-use std::rc::Rc;
 
 pub use actor::Actor;
 pub use behaviour::{Behaviour, BehaviourNode, Definition, Definitions, Names, Prefix, Start};
@@ -71,7 +70,7 @@ impl Hash for Inbox {
 }
 
 /// The paper's `N`. Both lists are indexed by `Process::index`.
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug, Default, Hash)]
 pub struct Network {
     pub actors: Vec<Actor>,
     pub inboxes: Vec<Inbox>,
@@ -80,25 +79,25 @@ pub struct Network {
 impl Network {
     /// What a process does next in aSP.
     #[inline]
-    pub fn next_async(&self, r: Process) -> Next {
+    pub fn next_async(&self, r: Process, nursery: &Nursery) -> Next {
         let actor = &self.actors[r.index()];
         let inbox = &self.inboxes[r.index()];
         let incoming = actor
             .listens_to()
             .and_then(|from| inbox.queue(from)?.peek());
-        actor.next(incoming)
+        actor.next(incoming, nursery)
     }
 
     /// What a process does next in SP, where Com and Sel join a send and its receive.
-    pub fn next_sync(&self, r: Process) -> Next {
+    pub fn next_sync(&self, r: Process, nursery: &Nursery) -> Next {
         let actor = &self.actors[r.index()];
         if let Some(from) = actor.listens_to() {
-            let offered = self.actors[from.index()].next(None);
+            let offered = self.actors[from.index()].next(None, nursery);
             let sent = offered
                 .step()
                 .filter(|step| step.action.peer() == Some(r))
                 .and_then(|step| step.action.message());
-            return match (actor.next(sent), sent) {
+            return match (actor.next(sent, nursery), sent) {
                 (Next::Ready(step), Some(message)) => {
                     let message = message.clone();
                     let both = Kind::Communicate { from, message };
@@ -108,7 +107,7 @@ impl Network {
                 (waiting, _) => waiting,
             };
         }
-        match actor.next(None) {
+        match actor.next(None, nursery) {
             Next::Ready(Step {
                 action:
                     Action {
@@ -120,7 +119,7 @@ impl Network {
             }) => {
                 let receiver = &self.actors[to.index()];
                 let is_ready = receiver.listens_to() == Some(r)
-                    && receiver.next(Some(&message)).step().is_some();
+                    && receiver.next(Some(&message), nursery).step().is_some();
                 if is_ready {
                     Next::Partner(to)
                 } else {
@@ -135,7 +134,8 @@ impl Network {
         }
     }
 
-    /// Takes a step that one of the `next` functions returned for this state.
+    /// Takes a step that one of the `next` functions returned for this state. For a start, `make_room` must have
+    /// made an entry for the child.
     pub fn fire(&mut self, step: &Step) {
         let r = step.action.process;
         match &step.action.kind {
@@ -144,7 +144,6 @@ impl Network {
             Kind::Communicate { from, .. } => self.actors[from.index()].advance(step),
             &Kind::Start { child, .. } => {
                 if let Some(actor) = self.actors[r.index()].offspring(child) {
-                    self.make_room(child, actor.memory.nursery());
                     self.actors[child.index()] = actor;
                 }
             }
@@ -160,8 +159,7 @@ impl Network {
     }
 
     /// Extends both lists so that they have an entry for `r`. The new entries are actors with nothing to do.
-    pub fn make_room(&mut self, r: Process, nursery: Option<&Rc<Nursery>>) {
-        let Some(nursery) = nursery else { return };
+    pub fn make_room(&mut self, r: Process, nursery: &Nursery) {
         for index in self.actors.len()..=r.index() {
             self.actors.push(Actor::absent(nursery.process(index)));
             self.inboxes.push(Inbox::default());

@@ -108,7 +108,7 @@ mod tests {
         let mut kept = QueuesOfParts::default();
         for steps in ["p*3000", "q*5", "p*7", "r*900", "q", "p*1000 q*1000"] {
             state = after(state, steps);
-            let term = &state.choreography.as_ref().unwrap().term;
+            let term = &state.choreography().unwrap().term;
             assert!(term.len() > QueuesOfParts::LONGEST_PART && kept.queues(term) == queues(term));
         }
     }

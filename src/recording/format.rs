@@ -174,7 +174,7 @@ pub struct ActionLine {
 impl ActionLine {
     /// Finds the step that this line describes, if it is enabled in `state`.
     pub fn step_in(&self, state: &State) -> Option<Step> {
-        let process = state.program.process(normalise(&self.process))?;
+        let process = state.process(normalise(&self.process))?;
         let side = self.side.map(Side::from);
         let mut branches = [None, Some(Branch::Then), Some(Branch::Else)].into_iter();
         branches.find_map(|branch| {

@@ -271,8 +271,7 @@ impl Line<'_> {
             Entry::Switch { semantics, steps } => {
                 let start = history
                     .state()
-                    .program
-                    .start(self.semantics(&semantics)?)
+                    .restarted(self.semantics(&semantics)?)
                     .map_err(|rejected| self.with_stored_place(rejected))?;
                 history.restart(Cause::Switch, start.clone(), &self.steps(&steps, start)?);
             }

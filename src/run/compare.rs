@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Menu, Semantics, State, Stray, Touched};
+use super::{Menu, Semantics, Sides, State, Stray, Touched};
 use crate::choreography::Choreography;
 use crate::network::Network;
 use crate::projection::{Difference, QueuesOfParts, Unproven};
@@ -47,8 +47,8 @@ pub type Lockstep = Result<Agreement, Box<Mismatch>>;
 impl State {
     /// Compares the two sides. Returns `None` if the state has only one.
     pub fn lockstep(&self, menu: &Menu, depth: Depth) -> Option<Lockstep> {
-        let choreography = self.choreography.as_ref()?;
-        let network = self.network.as_ref()?;
+        let choreography = self.choreography()?;
+        let network = self.network()?;
         let mismatch = (self.strayed.clone().map(Mismatch::Strayed))
             .or_else(|| actions(self.processes(), menu))
             .or_else(|| self.memories(choreography, network));
@@ -62,7 +62,7 @@ impl State {
     /// Whether the sides differ at `Depth::Actions`. They must have agreed before the last step, so that only the
     /// processes which it touched need to be compared.
     pub fn has_parted(&self, menu: &Menu, touched: &Touched) -> bool {
-        let (Some(choreography), Some(network)) = (&self.choreography, &self.network) else {
+        let Sides::Both(choreography, network) = &self.sides else {
             return false;
         };
         let Touched::Some(touched) = touched else {

@@ -111,10 +111,7 @@ impl State {
     }
 
     pub fn status(&self, menu: &Menu) -> Status {
-        let network_alone = self
-            .network
-            .as_ref()
-            .filter(|_| self.choreography.is_none());
+        let network_alone = self.network().filter(|_| self.choreography().is_none());
         if !menu.is_stuck() {
             Status::Running
         } else if menu
@@ -142,7 +139,7 @@ impl State {
         const FEW: usize = 12;
         let action = &step.action;
         let mut touched: SmallVec<[Process; 2]> = smallvec![action.process];
-        let is_local = match (&action.kind, &self.choreography) {
+        let is_local = match (&action.kind, self.choreography()) {
             _ if self.semantics != Semantics::Async || step.is_network_only => false,
             (Kind::Decide(_), Some(_)) if self.processes().len() <= FEW => false,
             (Kind::Decide(_), Some(choreography)) => {

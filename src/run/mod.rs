@@ -10,9 +10,10 @@ mod schedule;
 mod state;
 mod waiting;
 
+pub use crate::sides::{Side, Sides};
 pub use compare::{Agreement, Depth, Lockstep, Mismatch, agree};
 pub use menu::{Menu, Touched};
 pub use program::{Program, Rejected, Semantics, Setup};
 pub use schedule::{Move, Random, Schedule};
-pub use state::{Side, State, Status, Stray};
+pub use state::{State, Status, Stray};
 pub use waiting::{End, Failure, Waiting};

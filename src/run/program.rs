@@ -11,8 +11,9 @@ use crate::choreography::Choreography;
 use crate::network::Network;
 use crate::print::header_source;
 use crate::projection::{Projection, Pruning, QueuesOfParts, Unprojectable, project};
+use crate::sides::Sides;
 use crate::syntax::{self, Diagnostic, Source, Sources};
-use crate::value::{Init, Inputs, Joint, Memory, Name, Process};
+use crate::value::{Init, Inputs, Joint, Memory, Name, Process, lineage};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Semantics {
@@ -105,9 +106,8 @@ pub struct Program {
     pub sources: Rc<Sources>,
     /// The fixed processes: those that the program begins with.
     pub processes: Vec<Process>,
-    pub choreography: Option<Choreography>,
-    /// The projection of the choreography, or a network that was written by hand.
-    pub network: Option<Network>,
+    /// The network is the projection of the choreography, or was written by hand.
+    pub sides: Sides,
     /// The initial values of the memories, for each file.
     pub init: Vec<Rc<Init>>,
     pub inputs: Inputs,
@@ -132,6 +132,8 @@ pub struct Program {
     pub(super) asynchronous: Option<Span>,
     /// Where the program starts a process or sends a name, if it does.
     pub mobile: Option<Span>,
+    /// The names that follow `start`.
+    started: FxHashSet<Name>,
 }
 
 impl Program {
@@ -153,8 +155,7 @@ impl Program {
             })?;
         let syntax::Loaded {
             processes,
-            choreography,
-            mut network,
+            mut sides,
             init,
             inputs,
             unknowns,
@@ -164,18 +165,19 @@ impl Program {
             asynchronous,
             ill_formed,
             mobile,
+            started,
             mut warnings,
         } = loaded;
         let mut unprojectable = None;
         let mut pruning = None;
-        if let (Some(choreography), None) = (&choreography, &network) {
+        if let Sides::Choreography(choreography) = &sides {
             match project(choreography, &processes) {
                 Ok(projection) => {
                     pruning = Some(RefCell::new(Pruning::new(&projection)));
                     if sources.files()[0].is_scribble() {
                         warnings.extend(super::overloads::overloaded_labels(&projection.network));
                     }
-                    network = Some(projection.network);
+                    sides = sides.with_network(projection.network);
                 }
                 Err(failure) => unprojectable = Some(failure),
             }
@@ -184,8 +186,7 @@ impl Program {
             setup,
             sources,
             processes,
-            choreography,
-            network,
+            sides,
             init,
             inputs,
             unknowns,
@@ -200,13 +201,22 @@ impl Program {
             asynchronous,
             ill_formed,
             mobile,
+            started,
         }))
+    }
+
+    pub fn choreography(&self) -> Option<&Choreography> {
+        self.sides.choreography()
+    }
+
+    pub fn network(&self) -> Option<&Network> {
+        self.sides.network()
     }
 
     /// The projection of a choreography whose network was written by hand.
     pub fn own_projection(&self) -> Option<Result<Projection, Unprojectable>> {
         self.setup.against.as_ref()?;
-        Some(project(self.choreography.as_ref()?, &self.processes))
+        Some(project(self.choreography()?, &self.processes))
     }
 
     /// The network of `own_projection`, if there is one. It is projected only once.
@@ -217,7 +227,7 @@ impl Program {
 
     /// Whether the choreography projects. It is `None` if there is no choreography, or if the merge passed its limit.
     pub fn projects(&self) -> Option<bool> {
-        self.choreography.as_ref()?;
+        self.choreography()?;
         let own = self.own_projection().and_then(Result::err);
         match own.as_ref().or(self.unprojectable.as_ref()) {
             None => Some(true),
@@ -233,39 +243,31 @@ impl Program {
         }
     }
 
-    pub fn moves_names(&self) -> bool {
-        self.mobile.is_some()
+    /// The fixed process with this name.
+    pub fn fixed(&self, name: Name) -> Option<Process> {
+        self.processes.iter().copied().find(|r| r.name() == name)
     }
 
-    /// Whether a start has met the limit on processes, in any state.
-    pub fn has_too_many_processes(&self) -> bool {
-        self.blank
-            .nursery()
-            .is_some_and(|nursery| nursery.has_refused())
+    /// Whether a run could have a process of this name: a fixed one, or one that it starts.
+    pub fn may_have(&self, name: Name) -> bool {
+        lineage(name).is_some_and(|(ancestor, starts)| {
+            self.fixed(ancestor).is_some() && starts.iter().all(|own| self.started.contains(own))
+        })
     }
 
-    /// The process with this name, which may be a fixed one or one that a run might start.
-    pub fn process(&self, name: Name) -> Option<Process> {
-        if let Some(nursery) = self.blank.nursery() {
-            return nursery.named(name);
+    /// The name of the process that the user means, or a sentence that says no run has such a process.
+    pub fn process_named(&self, word: &str) -> Result<Name, String> {
+        let name = syntax::normalise(word);
+        if self.may_have(name) {
+            return Ok(name);
         }
-        self.processes
-            .iter()
-            .copied()
-            .find(|process| process.name() == name)
-    }
-
-    /// The process that the user means, or a sentence that says there is none.
-    pub fn process_named(&self, word: &str) -> Result<Process, String> {
-        self.process(syntax::normalise(word)).ok_or_else(|| {
-            let names = || self.processes.iter().map(|process| process.name().as_str());
-            match crate::base::closest(word, names()) {
-                Some(similar) => format!("there is no process `{word}`; did you mean `{similar}`?"),
-                None => format!(
-                    "there is no process `{word}`; there are {}",
-                    crate::base::list(names().map(str::to_owned), "and")
-                ),
-            }
+        let names = || self.processes.iter().map(|process| process.name().as_str());
+        Err(match crate::base::closest(word, names()) {
+            Some(similar) => format!("there is no process `{word}`; did you mean `{similar}`?"),
+            None => format!(
+                "there is no process `{word}`; there are {}",
+                crate::base::list(names().map(str::to_owned), "and")
+            ),
         })
     }
 

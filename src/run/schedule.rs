@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{Menu, Semantics, Side, State};
+use crate::base::limit;
 use crate::syntax::Diagnostic;
 use crate::value::{Branch, Kind, Next, Process, Step};
 
@@ -68,16 +69,14 @@ impl State {
 
     /// Whether the user can pick steps on a side. Under `overtake` the network can only follow the choreography.
     pub fn offers(&self, side: Side) -> bool {
-        match side {
-            Side::Choreography => self.choreography.is_some(),
-            Side::Network => self.network.is_some() && self.semantics != Semantics::Overtake,
-        }
+        self.sides.has(side)
+            && (side == Side::Choreography || self.semantics != Semantics::Overtake)
     }
 
     /// Like `pick`, for a move from another run. A started process may have had another number there, so it is found by
     /// name.
     pub fn pick_by_name(&self, wanted: Move) -> Option<Step> {
-        let process = self.program.process(wanted.process.name())?;
+        let process = self.process(wanted.process.name())?;
         self.pick(Move { process, ..wanted })
     }
 
@@ -165,10 +164,13 @@ impl Schedule {
     pub fn moves(&self, state: &State) -> Result<impl Iterator<Item = Move> + use<>, Diagnostic> {
         let mut moves = Vec::new();
         for turn in &self.0 {
-            let process = state
+            let refusal = |why| Diagnostic::usage(format!("--steps: {why}"));
+            let name = state
                 .program
                 .process_named(&turn.process)
-                .map_err(|why| Diagnostic::usage(format!("--steps: {why}")))?;
+                .map_err(refusal)?;
+            let too_many = || refusal(format!("it names more than {} processes", limit::PROCESSES));
+            let process = state.nursery.number(name).ok_or_else(too_many)?;
             let one = Move {
                 process,
                 side: turn.side,

@@ -3,24 +3,24 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Move, Program, Rejected, Semantics};
+use super::{Move, Program, Rejected, Semantics, Side, Sides};
 use crate::base::{Fingerprint, Span};
 use crate::choreography::{Choreography, Hop, Instruction};
 use crate::network::Network;
 use crate::projection;
 use crate::syntax::Diagnostic;
-use crate::value::{Action, InputError, Kind, Memory, Message, Next, Process, Setting, Step};
+use crate::value::{
+    Action, InputError, Kind, Memory, Message, Name, Next, Nursery, Process, Setting, Step,
+};
 
-/// A state has a choreography, a network, or both. If it has both, the choreography *leads*: steps are chosen there,
-/// and the network has to follow.
-///
-/// Cloning one costs a few words for each process, since terms, memories and queues are shared.
+/// Cloning a state costs a few words for each process, since terms, memories and queues are shared.
 #[derive(Clone)]
 pub struct State {
     pub program: Rc<Program>,
     pub semantics: Semantics,
-    pub choreography: Option<Choreography>,
-    pub network: Option<Network>,
+    pub sides: Sides,
+    /// Numbers the processes. All the states of a run share it.
+    pub nursery: Rc<Nursery>,
     /// The processes in the order of their numbers, up to the last one that has been started. Both sides have an entry
     /// for each.
     pub processes: Rc<Vec<Process>>,
@@ -30,30 +30,6 @@ pub struct State {
     /// The latest step in which the two sides stored a value in different variables: first as the choreography took it,
     /// then as the network did.
     pub stored_apart: Option<Rc<[Step; 2]>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Choreography,
-    Network,
-}
-
-impl Side {
-    pub const BOTH: [Side; 2] = [Side::Choreography, Side::Network];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Side::Choreography => "choreography",
-            Side::Network => "network",
-        }
-    }
-
-    pub fn other(self) -> Side {
-        match self {
-            Side::Choreography => Side::Network,
-            Side::Network => Side::Choreography,
-        }
-    }
 }
 
 /// The first step of a run that one side took and the other could not.
@@ -91,8 +67,7 @@ impl fmt::Debug for State {
         f.debug_struct("State")
             .field("semantics", &self.semantics)
             .field("steps", &self.steps)
-            .field("choreography", &self.choreography)
-            .field("network", &self.network)
+            .field("sides", &self.sides)
             .finish_non_exhaustive()
     }
 }
@@ -101,7 +76,7 @@ impl Program {
     /// The first state, unless this semantics cannot run the program.
     pub fn start(self: &Rc<Self>, semantics: Semantics) -> Result<State, Rejected> {
         let refusal = match (semantics, self.asynchronous) {
-            (Semantics::Overtake, _) if self.choreography.is_none() => Diagnostic::error(
+            (Semantics::Overtake, _) if self.choreography().is_none() => Diagnostic::error(
                 "`overtake` is a rule for choreographies, and this is a network alone",
             )
             .help("use `--semantics async` or `--semantics sync`"),
@@ -123,18 +98,34 @@ impl Program {
 
 impl State {
     fn new(program: Rc<Program>, semantics: Semantics) -> State {
-        let choreography = program.choreography.clone();
-        let network = program.network.clone();
         State {
             processes: Rc::new(program.processes.clone()),
+            nursery: Rc::new(Nursery::new(&program.processes)),
+            sides: program.sides.clone(),
             program,
             semantics,
-            choreography,
-            network,
             steps: 0,
             strayed: None,
             stored_apart: None,
         }
+    }
+
+    #[inline]
+    pub fn choreography(&self) -> Option<&Choreography> {
+        self.sides.choreography()
+    }
+
+    #[inline]
+    pub fn network(&self) -> Option<&Network> {
+        self.sides.network()
+    }
+
+    /// The first state of this run under another semantics. Processes keep their numbers, so that steps can be compared.
+    pub fn restarted(&self, semantics: Semantics) -> Result<State, Rejected> {
+        Ok(State {
+            nursery: self.nursery.clone(),
+            ..self.program.start(semantics)?
+        })
     }
 
     /// A copy of this first state, with the given values for its inputs and unknowns.
@@ -142,24 +133,35 @@ impl State {
         let mut state = self.clone();
         let init = &self.program.init;
         let first = init[0].memories_for(settings)?;
-        if let Some(network) = &mut state.network {
+        if let Some(network) = state.sides.network_mut() {
             network.set_memories(match init.get(1) {
                 Some(own) => own.memories_for(settings)?,
                 None => first.clone(),
             });
         }
-        if let Some(choreography) = &mut state.choreography {
+        if let Some(choreography) = state.sides.choreography_mut() {
             choreography.memories = first;
         }
         Ok(state)
     }
 
-    /// Frees the numbers of processes that were started after this state, so that later runs can reuse them. The caller
-    /// must not use any state with more processes than this one again.
-    pub fn forget_later_processes(&self) {
-        if let Some(nursery) = self.program.blank.nursery() {
-            nursery.keep_first(self.processes.len());
+    /// This state as the first of a new run, which numbers later processes for itself. A search begins with this, so that
+    /// its result does not depend on what other searches have started.
+    pub fn forked(&self) -> State {
+        State {
+            nursery: Rc::new(Nursery::new(&self.processes)),
+            ..self.clone()
         }
+    }
+
+    /// Whether a start has met the limit on processes, in any state of this run.
+    pub fn has_too_many_processes(&self) -> bool {
+        self.nursery.has_refused()
+    }
+
+    /// The process of this name, if it exists in this state.
+    pub fn process(&self, name: Name) -> Option<Process> {
+        self.nursery.find(name).filter(|&r| self.has(r))
     }
 
     /// The processes in the order of their numbers. One that only other runs have started is listed too, as if it had
@@ -173,14 +175,9 @@ impl State {
         if !self.needs_a_start(r) {
             return true;
         }
-        let actor = self
-            .network
-            .as_ref()
-            .and_then(|network| network.actors.get(r.index()));
-        // The memory of a started process has a nursery. That of a mere placeholder does not.
+        let in_network = |network: &Network| network.actors[r.index()].memory.is_of_a_child();
         r.index() < self.processes.len()
-            && (self.memory(r).nursery().is_some()
-                || actor.is_some_and(|own| own.memory.nursery().is_some()))
+            && (self.memory(r).is_of_a_child() || self.network().is_some_and(in_network))
     }
 
     /// Whether a process comes into being by a `start`, and so is not a fixed one. It may not have been started yet.
@@ -202,9 +199,9 @@ impl State {
     pub fn of_network(&self, network: Network) -> State {
         State {
             program: self.program.clone(),
-            choreography: None,
+            nursery: self.nursery.clone(),
             processes: Rc::new(network.actors.iter().map(|actor| actor.process).collect()),
-            network: Some(network),
+            sides: Sides::Network(network),
             strayed: self.strayed.clone(),
             stored_apart: self.stored_apart.clone(),
             ..*self
@@ -212,37 +209,39 @@ impl State {
     }
 
     fn make_room(&mut self, child: Process) {
-        let Some(nursery) = self.program.blank.nursery() else {
-            return;
-        };
+        let nursery = &self.nursery;
         let missing = self.processes.len()..=child.index();
         Rc::make_mut(&mut self.processes).extend(missing.map(|index| nursery.process(index)));
-        if let Some(choreography) = &mut self.choreography {
+        if let Some(choreography) = self.sides.choreography_mut() {
             choreography.make_room(child);
         }
-        if let Some(network) = &mut self.network {
-            network.make_room(child, Some(nursery));
+        if let Some(network) = self.sides.network_mut() {
+            network.make_room(child, nursery);
         }
     }
 
     /// What a process can do on the side that leads.
     #[inline]
     pub fn next(&self, r: Process) -> Next {
-        match (&self.choreography, self.semantics) {
+        match (self.choreography(), self.semantics) {
             _ if r.index() >= self.processes.len() => Next::Finished,
-            (Some(choreography), Semantics::Async) => choreography.next_async(r),
-            (Some(choreography), Semantics::Sync) => choreography.next_sync(r),
-            (Some(choreography), Semantics::Overtake) => choreography.next_overtake(r),
+            (Some(choreography), Semantics::Async) => choreography.next_async(r, &self.nursery),
+            (Some(choreography), Semantics::Sync) => choreography.next_sync(r, &self.nursery),
+            (Some(choreography), Semantics::Overtake) => {
+                choreography.next_overtake(r, &self.nursery)
+            }
             (None, _) => self.next_in_network(r),
         }
     }
 
     #[inline]
     pub fn next_in_network(&self, r: Process) -> Next {
-        match (&self.network, self.semantics) {
+        match (self.network(), self.semantics) {
             _ if r.index() >= self.processes.len() => Next::Finished,
-            (Some(network), Semantics::Sync) => network.next_sync(r),
-            (Some(network), Semantics::Async | Semantics::Overtake) => network.next_async(r),
+            (Some(network), Semantics::Sync) => network.next_sync(r, &self.nursery),
+            (Some(network), Semantics::Async | Semantics::Overtake) => {
+                network.next_async(r, &self.nursery)
+            }
             (None, _) => Next::Finished,
         }
     }
@@ -250,7 +249,7 @@ impl State {
     /// The source text of the `else` branch of the conditional that a process is at, or an empty span if that is
     /// unknown.
     pub fn else_branch(&self, r: Process) -> Span {
-        if let Some(choreography) = &self.choreography {
+        if let Some(choreography) = self.choreography() {
             let found = choreography.route(r).into_iter().find_map(|hop| match hop {
                 Hop::Found(Instruction::Conditional(own)) => own.test.otherwise,
                 _ => None,
@@ -258,8 +257,7 @@ impl State {
             return found.map(|layout| layout.place).unwrap_or_default();
         }
         let node = self
-            .network
-            .as_ref()
+            .network()
             .and_then(|network| network.actors[r.index()].behaviour().node());
         let start =
             node.and_then(|node| node.branches().get(1).filter(|start| **start != node.after));
@@ -269,7 +267,7 @@ impl State {
     }
 
     pub fn has_both_sides(&self) -> bool {
-        self.choreography.is_some() && self.network.is_some()
+        matches!(self.sides, Sides::Both(..))
     }
 
     /// The enabled step that is this action, if there is one.
@@ -304,9 +302,13 @@ impl State {
         }
         let mut half = before.clone();
         half.fire(step);
-        match owing {
-            Side::Choreography => half.choreography.clone_from(&before.choreography),
-            Side::Network => half.network.clone_from(&before.network),
+        if let (Sides::Both(choreography, network), Sides::Both(old_choreography, old_network)) =
+            (&mut half.sides, &before.sides)
+        {
+            match owing {
+                Side::Choreography => choreography.clone_from(old_choreography),
+                Side::Network => network.clone_from(old_network),
+            }
         }
         [before, half]
     }
@@ -322,10 +324,12 @@ impl State {
         } else if self.has_both_sides() && !self.follow(step) {
             self.stray(step, self.next_in_network(r));
         }
-        match (&mut self.choreography, &mut self.network) {
-            (Some(choreography), _) if !step.is_network_only => choreography.fire(step),
-            (_, Some(network)) => network.fire(step),
-            (_, None) => {}
+        match &mut self.sides {
+            Sides::Both(_, network) if step.is_network_only => network.fire(step),
+            Sides::Both(choreography, _) | Sides::Choreography(choreography) => {
+                choreography.fire(step)
+            }
+            Sides::Network(network) => network.fire(step),
         }
         self.steps += 1;
     }
@@ -340,9 +344,9 @@ impl State {
     /// Whether a side takes part in an enabled step.
     pub fn takes(&self, side: Side, step: &Step) -> bool {
         match (side, self.semantics) {
-            (Side::Choreography, _) => self.choreography.is_some() && !step.is_network_only,
+            (Side::Choreography, _) => self.choreography().is_some() && !step.is_network_only,
             (Side::Network, Semantics::Overtake) => {
-                self.network.is_some() && self.clone().follow(step)
+                self.network().is_some() && self.clone().follow(step)
             }
             (Side::Network, Semantics::Async | Semantics::Sync) => {
                 let mut own = self.next_in_network(step.action.process).steps();
@@ -374,7 +378,7 @@ impl State {
             from,
             message: message.clone(),
         };
-        for _ in 0..=self.choreography.as_ref()?.overtaken(from, to) {
+        for _ in 0..=self.choreography()?.overtaken(from, to) {
             if let Some(own) = self.fire_in_network(to, |own| own.kind == receive) {
                 return Some(own);
             }
@@ -388,30 +392,30 @@ impl State {
             .next_in_network(r)
             .steps()
             .find(|own| wanted(&own.action))?;
-        self.network.as_mut()?.fire(&own);
+        self.sides.network_mut()?.fire(&own);
         Some(own)
     }
 
     /// A process's memory on the side that leads.
     pub fn memory(&self, r: Process) -> &Memory {
-        match (&self.choreography, &self.network) {
-            (Some(choreography), _) => &choreography.memories[r.index()],
-            (None, Some(network)) => &network.actors[r.index()].memory,
-            (None, None) => unreachable!("a program has a choreography or a network"),
+        match &self.sides {
+            Sides::Choreography(choreography) | Sides::Both(choreography, _) => {
+                &choreography.memories[r.index()]
+            }
+            Sides::Network(network) => &network.actors[r.index()].memory,
         }
     }
 
     /// The messages that wait, by receiver and then sender: the network's, or the term's if there is no network.
     pub fn queues(&self) -> Vec<((Process, Process), Vec<&Message>)> {
-        match (&self.network, &self.choreography) {
-            (Some(network), _) => network
+        match &self.sides {
+            Sides::Network(network) | Sides::Both(_, network) => network
                 .queues()
                 .map(|(to, from, queue)| ((to, from), queue.messages()))
                 .collect(),
-            (None, choreography) => choreography
-                .iter()
-                .flat_map(|choreography| projection::queues(&choreography.term))
-                .collect(),
+            Sides::Choreography(choreography) => {
+                projection::queues(&choreography.term).into_iter().collect()
+            }
         }
     }
 
@@ -419,10 +423,9 @@ impl State {
     /// share it too.
     pub fn sketch(&self) -> Fingerprint {
         let term = self
-            .choreography
-            .as_ref()
+            .choreography()
             .map(|choreography| (&choreography.term, &choreography.memories));
-        let network = self.network.as_ref().map(|network| {
+        let network = self.network().map(|network| {
             (
                 &network.actors,
                 network
@@ -436,7 +439,7 @@ impl State {
 
     /// Whether two states of one program are the same, however they were reached.
     pub fn same_as(&self, other: &State) -> bool {
-        let networks = self.network.as_ref().zip(other.network.as_ref());
+        let networks = self.network().zip(other.network());
         self.sketch() == other.sketch()
             && networks.is_none_or(|(ours, theirs)| ours.queues().eq(theirs.queues()))
     }

@@ -160,7 +160,7 @@ impl State {
                 .find(|&&r| waiting.is_deadlocked(r))
                 .map(|&r| Failure::Deadlock(r, side.clone()))
         });
-        let orphan = self.network.iter().find_map(|network| {
+        let orphan = self.network().into_iter().find_map(|network| {
             let (to, from, queue) = network
                 .queues()
                 .find(|(to, ..)| network.actors[to.index()].behaviour().is_end())?;
@@ -210,7 +210,7 @@ impl State {
     /// A memory with the cells of several processes, in which a formula such as `p.x == q.y` can be evaluated.
     pub fn joint_memory(&self, joint: &Joint) -> Memory {
         joint.memory(self.program.blank.clone(), |name| {
-            Some(self.memory(self.program.process(name).filter(|&r| self.has(r))?))
+            Some(self.memory(self.process(name)?))
         })
     }
 }

@@ -94,11 +94,11 @@ impl Findings {
             self.see_fault(fault);
         }
         // A synchronous send that is never received never becomes a step, but computing its value may still fault.
-        if let (Some(network), Semantics::Sync) = (&state.network, state.semantics) {
+        if let (Some(network), Semantics::Sync) = (state.network(), state.semantics) {
             for step in network
                 .actors
                 .iter()
-                .filter_map(|actor| actor.next(None).steps().next())
+                .filter_map(|actor| actor.next(None, &state.nursery).steps().next())
             {
                 self.see_risk(&step);
             }

@@ -8,7 +8,7 @@ use super::label::Label;
 use super::limits::{Halt, MOST_EXCESS, MOST_NESTING, nesting};
 use crate::base::{Fingerprint, count, limit, list};
 use crate::print::Style;
-use crate::run::State;
+use crate::run::{Sides, State};
 use crate::syntax::Diagnostic;
 use crate::value::{Fault, Name, Process};
 
@@ -195,14 +195,12 @@ impl SampledRun {
     }
 
     fn recursion(&self) -> Option<Hint> {
-        let length = |state: &State, r: Process| match (&state.network, &state.choreography) {
-            (Some(network), _) => network
+        let length = |state: &State, r: Process| match &state.sides {
+            Sides::Network(network) | Sides::Both(_, network) => network
                 .actors
                 .get(r.index())
                 .map_or(0, |actor| actor.behaviour().length() as usize),
-            (None, term) => term
-                .as_ref()
-                .map_or(0, |choreography| choreography.term.naming(r).count()),
+            Sides::Choreography(choreography) => choreography.term.naming(r).count(),
         };
         let r = self.states[2]
             .processes()

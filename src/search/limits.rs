@@ -75,8 +75,7 @@ pub type Watch<'a> = dyn FnMut(Progress) -> Result<(), Halt> + 'a;
 /// How deep the conditionals of a state's term are nested.
 pub fn nesting(state: &State) -> usize {
     state
-        .choreography
-        .as_ref()
+        .choreography()
         .map_or(0, |choreography| term_nesting(&choreography.term))
 }
 

@@ -158,10 +158,10 @@ impl Report {
         let first = &self.first;
         match property {
             Property::Ensured if first.program.ensures.is_empty() => Some("there is no `ensure`"),
-            Property::Lockstep | Property::SyncEquivalent if first.choreography.is_none() => {
+            Property::Lockstep | Property::SyncEquivalent if first.choreography().is_none() => {
                 Some("there is no choreography")
             }
-            Property::Lockstep if first.network.is_none() => Some("there is no network"),
+            Property::Lockstep if first.network().is_none() => Some("there is no network"),
             Property::SyncEquivalent if first.semantics != Semantics::Async => {
                 Some("it is checked under async")
             }

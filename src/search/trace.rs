@@ -31,7 +31,7 @@ impl Trace {
         let last_steps = &steps[steps.len().saturating_sub(Self::IN_WORDS)..];
         let in_words = |step: &Step| format!("{} {}", step.action.process, Style::PLAIN.step(step));
         // A hand-written network is searched alone if its choreography does not project.
-        let is_alone = first.choreography.is_none() && first.program.choreography.is_some();
+        let is_alone = first.choreography().is_none() && first.program.choreography().is_some();
         let side = is_alone.then_some(Side::Network);
         Trace {
             property: counterexample.property,

@@ -15,14 +15,13 @@ use super::{lint, on_large_stack, parameters, scribble, unknowns};
 use crate::base::{Span, closest};
 use crate::choreography::{Choreography, unfoldable_send};
 use crate::network::Network;
-use crate::value::{Init, Initial, Inputs, Joint, Memory, Name, Nursery, Process};
+use crate::sides::Sides;
+use crate::value::{Init, Initial, Inputs, Joint, Memory, Name, Process};
 
 /// What the files say, before anything is projected.
 pub struct Loaded {
     pub processes: Vec<Process>,
-    pub choreography: Option<Choreography>,
-    /// A hand-written network, alone or beside the choreography.
-    pub network: Option<Network>,
+    pub sides: Sides,
     /// The `init` lines of each file, from which the first memories are computed.
     pub init: Vec<Rc<Init>>,
     pub inputs: Inputs,
@@ -39,6 +38,8 @@ pub struct Loaded {
     pub ill_formed: Option<Diagnostic>,
     /// The place of the first start or name in a message, if there is one.
     pub mobile: Option<Span>,
+    /// The names that follow `start`.
+    pub started: FxHashSet<Name>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -90,8 +91,7 @@ fn load_files(
     let warnings = lint::misspelt_processes(&roster, &declared).collect();
     let processes: Vec<_> = roster.iter().map(|(process, _)| process).collect();
     let mobile = trees.iter().find_map(|tree| tree.mobility.first);
-    let given = trees.iter().flat_map(|tree| &tree.mobility.children);
-    let nursery = mobile.map(|_| Rc::new(Nursery::new(&processes, given.map(|child| child.name))));
+    let children = trees.iter().flat_map(|tree| &tree.mobility.children);
     let functions = &trees[0].functions;
     let blank = Memory::with(functions.clone(), Rc::default());
     let mut settings = Vec::new();
@@ -113,11 +113,11 @@ fn load_files(
         unknown.shift_remove(&(input.process, input.cell));
     }
     let namesakes = Rc::new(unknowns::namesakes(&unknown));
-    let blank = Memory::with(functions.clone(), namesakes.clone()).in_nursery(nursery.as_ref());
+    let blank = Memory::with(functions.clone(), namesakes.clone());
     let mut loaded = Loaded {
         processes,
-        choreography: None,
-        network: None,
+        // The first file replaces this.
+        sides: Sides::Network(Network::default()),
         init: Vec::new(),
         inputs: Inputs::default(),
         unknowns: unknown.into_iter().collect(),
@@ -127,6 +127,7 @@ fn load_files(
         asynchronous: None,
         ill_formed: None,
         mobile,
+        started: children.map(|child| child.name).collect(),
         warnings,
     };
     let inputs: Vec<_> = lines
@@ -140,7 +141,7 @@ fn load_files(
         let mut functions = functions.clone();
         functions.defined.extend(tree.functions.defined.clone());
         functions.standard.extend(tree.functions.standard.clone());
-        let blank = Memory::with(functions, namesakes.clone()).in_nursery(nursery.as_ref());
+        let blank = Memory::with(functions, namesakes.clone());
         let mut usage = Usage::new(blank);
         for cell in init.iter().chain(&inputs) {
             usage.writes(cell.process.into(), cell.cell);
@@ -330,10 +331,10 @@ impl Loaded {
         self.inputs = Inputs::of(&self.init)?;
         let settings = self.inputs.first()?.settings;
         let memories = |init: &Init| init.memories_for(&settings);
-        if let Some(choreography) = &mut self.choreography {
+        if let Some(choreography) = self.sides.choreography_mut() {
             choreography.memories = memories(&self.init[0])?;
         }
-        if let Some(network) = &mut self.network {
+        if let Some(network) = self.sides.network_mut() {
             network.set_memories(memories(&self.init[self.init.len() - 1])?);
         }
         Ok(())
@@ -348,7 +349,7 @@ impl Loaded {
         mut usage: Usage,
     ) -> Result<(), Refusal> {
         let mut warnings = Vec::new();
-        let is_first = self.choreography.is_none();
+        let is_first = self.sides.choreography().is_none();
         for unit in tree.body.units() {
             control::guarded(unit)?;
             control::stops(unit)?;
@@ -383,7 +384,7 @@ impl Loaded {
                     warnings.extend(unfoldable_send(&lowered.term).map(lint::outside_the_theorem));
                 }
                 warnings.extend(lint::variables_taken_for_processes(unit, roster));
-                self.choreography = Some(Choreography {
+                self.sides = Sides::Choreography(Choreography {
                     term: lowered.term,
                     procedures: Rc::new(lowered.procedures),
                     memories: Vec::new(),
@@ -400,7 +401,7 @@ impl Loaded {
                 self.asynchronous = self.asynchronous.or(actors
                     .iter()
                     .find_map(|actor| Some(actor.queue.first()?.place)));
-                self.network = Some(network);
+                self.sides = self.sides.with_network(network);
             }
         }
         if file.source.legacy {

@@ -118,11 +118,10 @@ pub fn lower(
     procedures.variables = lowering.variables;
     let out_of_order =
         well_formed(&term, &procedures, processes.len()).map_err(Refusal::IllFormed)?;
+    // Fixed processes all know each other, so the walk would find nothing in a program that has no others.
     if mobility.first.is_some() {
-        procedures.knowledge = Some(
-            Knowledge::of(&term, &procedures, processes)
-                .map_err(|all| strangers::diagnostic(all, mobility, file))?,
-        );
+        procedures.knowledge = Knowledge::of(&term, &procedures, processes)
+            .map_err(|all| strangers::diagnostic(all, mobility, file))?;
     }
     Ok(Lowered {
         term,

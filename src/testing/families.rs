@@ -206,12 +206,13 @@ fn loops_are_what_they_write_out() {
             theirs.program.header_source(),
             "{case}"
         );
-        let network = |state: &State| state.network.as_ref().map(network_source);
+        let network = |state: &State| state.network().map(network_source);
         assert_eq!(network(&ours), network(&theirs), "{case}");
-        projected += usize::from(ours.network.is_some());
+        projected += usize::from(ours.network().is_some());
         let run = |first| {
-            let seen =
-                |(state, steps): (State, String)| (steps, state.choreography.unwrap().memories);
+            let seen = |(state, steps): (State, String)| {
+                (steps, state.choreography().unwrap().memories.clone())
+            };
             walk(first, seed, 40).map(seen).collect::<Vec<_>>()
         };
         let ours = run(ours);

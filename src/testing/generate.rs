@@ -558,7 +558,7 @@ fn every_program_loads_and_every_choreography_projects() {
         }
         assert!(
             super::start(&network(seed), Semantics::Async)
-                .choreography
+                .choreography()
                 .is_none()
         );
     }

@@ -73,7 +73,7 @@ fn one_error_has_all_the_introductions() {
         let (last, steps) = walk(first, seed, usize::MAX).last().unwrap();
         assert!(last.has_both_sides(), "{after}");
         assert!(
-            last.choreography.unwrap().term.is_empty(),
+            last.choreography().unwrap().term.is_empty(),
             "{steps} in\n{after}"
         );
         repaired += 1;

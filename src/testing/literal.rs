@@ -11,7 +11,7 @@ use crate::choreography::rules::{self, Rewritten};
 use crate::choreography::{Chain, Choreography, Instruction, NoChain, Sequence};
 use crate::run::{Program, Semantics, State};
 use crate::syntax::Source;
-use crate::value::{Name, Process, Step};
+use crate::value::{Name, Nursery, Process, Step};
 
 /// A choreography of a few instructions, whose branches often start alike. It need not project.
 struct Small {
@@ -86,6 +86,7 @@ impl Small {
 struct Oracle<'a> {
     state: &'a Choreography,
     processes: &'a [Process],
+    nursery: &'a Nursery,
     is_synchronous: bool,
     /// Whether to drop the side condition of Eta-Eta, which shows that the comparison can fail.
     is_broken: bool,
@@ -106,7 +107,7 @@ impl Oracle<'_> {
                 term: term.clone(),
                 ..self.state.clone()
             };
-            let reductions = rules::reductions(&rewritten, self.is_synchronous);
+            let reductions = rules::reductions(&rewritten, self.nursery, self.is_synchronous);
             steps.extend(reductions.iter().map(|(step, _)| describe(step)));
             if seen.len() > Self::MOST_TERMS {
                 continue;
@@ -189,10 +190,11 @@ fn compare(programs: u64, is_broken: bool) -> ([usize; 3], Option<String>) {
         };
         let text = Small::program(seed, is_synchronous);
         for (state, steps) in walk(start(&text, semantics), seed, 3) {
-            let choreography = state.choreography.as_ref().unwrap();
+            let choreography = state.choreography().unwrap();
             let oracle = Oracle {
                 state: choreography,
                 processes: state.processes(),
+                nursery: &state.nursery,
                 is_synchronous,
                 is_broken,
             };
@@ -251,7 +253,7 @@ fn every_enabled_step_has_a_chain_that_ends_in_the_term_after_it() {
             };
             for (state, steps) in walk(first, seed, 12) {
                 for step in state.menu().steps() {
-                    match Chain::new(state.choreography.as_ref().unwrap(), &step) {
+                    match Chain::new(state.choreography().unwrap(), &state.nursery, &step) {
                         Ok(chain) => {
                             used.extend(chain.rewrites.iter().map(|(line, _)| line.rule.name))
                         }
@@ -270,11 +272,11 @@ fn every_enabled_step_has_a_chain_that_ends_in_the_term_after_it() {
 
 fn rules_for(state: &State, process: &str) -> Vec<(&'static str, usize)> {
     let step = state
-        .next(state.program.process_named(process).unwrap())
+        .next(state.process(Name::new(process)).unwrap())
         .steps()
         .next()
         .unwrap();
-    let chain = Chain::new(state.choreography.as_ref().unwrap(), &step).unwrap();
+    let chain = Chain::new(state.choreography().unwrap(), &state.nursery, &step).unwrap();
     chain
         .rewrites
         .iter()

@@ -6,7 +6,7 @@ use crate::print::{Outline, Style, network_source};
 use crate::run::{Agreement, Depth, Program, Semantics, Setup, State};
 use crate::search::{Limits, Verdict, explore::explore, verify::verify};
 use crate::syntax::Source;
-use crate::value::{Kind, Step};
+use crate::value::{Kind, Name, Step};
 
 fn against(choreography: &str, network: &str) -> State {
     let setup = Setup {
@@ -92,7 +92,7 @@ fn a_printed_projection_reads_back_in_lockstep() {
         let text = mobile::choreography(seed);
         let first = start(&text, Semantics::Async);
         super::started::assert_reads_back(&first, "", seed + 1);
-        let printed = network_source(first.network.as_ref().unwrap());
+        let printed = network_source(first.network().unwrap());
         for (state, steps) in walk(against(&text, &printed), seed, 60) {
             states += 1;
             assert!(
@@ -118,16 +118,15 @@ fn a_printed_term_does_what_the_term_does() {
             Semantics::Async,
         );
         for r in ["P", "Q", "P", "P"] {
-            let next = state.program.process_named(r).map(|r| state.next(r));
+            let next = state.process(Name::new(r)).map(|r| state.next(r));
             if let Some(step) = next
-                .ok()
                 .and_then(|next| next.step().cloned())
                 .filter(|step| step.action.child().is_none() && step.cell.is_none())
             {
                 state.fire(&step);
             }
         }
-        let choreography = state.choreography.as_ref().unwrap();
+        let choreography = state.choreography().unwrap();
         let outline = Outline::whole(&choreography.term).with_definitions(&choreography.procedures);
         let lines: Vec<_> = outline
             .rows
@@ -170,7 +169,7 @@ fn a_printed_term_does_what_the_term_does() {
 fn unfolding_renames_a_binder_that_would_hide_an_argument() {
     let text = "def X(a, r) { r.x := 1; a start w; w.1 -> a } main { p start w; X(w, r) }";
     let state = after(start(text, Semantics::Async), "r");
-    let outline = Outline::whole(&state.choreography.as_ref().unwrap().term);
+    let outline = Outline::whole(&state.choreography().unwrap().term);
     let rows: Vec<_> = outline
         .rows
         .iter()

@@ -28,8 +28,7 @@ fn whatever_projects_stays_in_lockstep() {
         let Some((text, first)) = tangled::choreography(seed) else {
             continue;
         };
-        let Ok(projection) = project(first.choreography.as_ref().unwrap(), first.processes())
-        else {
+        let Ok(projection) = project(first.choreography().unwrap(), first.processes()) else {
             continue;
         };
         if projection.fully_merged.is_empty() {

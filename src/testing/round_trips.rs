@@ -72,7 +72,7 @@ fn printed_size(term: &Sequence, left: &mut usize) -> Option<()> {
 
 /// The term of a state, and the procedures that it calls.
 fn whole(state: &State) -> (String, BTreeMap<String, String>) {
-    let choreography = state.choreography.as_ref().unwrap();
+    let choreography = state.choreography().unwrap();
     let mut called = BTreeMap::new();
     let term = structure(&choreography.term, choreography, &mut called);
     (term, called)
@@ -109,7 +109,7 @@ fn a_printed_term_parses_to_the_same_term() {
         };
         let first = start(&text, Semantics::Async);
         // Definitions are listed side by side, so an inner one would lose the parameters of those around it.
-        let written = &first.choreography.as_ref().unwrap().procedures.written;
+        let written = &first.choreography().unwrap().procedures.written;
         if written
             .iter()
             .any(|procedure| procedure.arguments.len() > procedure.signature.processes.len())
@@ -117,7 +117,7 @@ fn a_printed_term_parses_to_the_same_term() {
             continue;
         }
         for (state, steps) in walk(first, seed, 20).step_by(4) {
-            let choreography = state.choreography.as_ref().unwrap();
+            let choreography = state.choreography().unwrap();
             // Steps inside conditionals share their branches, and a term can double in print with each.
             if printed_size(&choreography.term, &mut 2_000).is_none() {
                 break;
@@ -149,7 +149,7 @@ fn a_printed_projection_reads_back_in_lockstep_with_its_choreography() {
     for seed in seeds(300) {
         let text = generate::choreography(seed, Features::ALL);
         let program = start(&text, Semantics::Async).program;
-        let printed = program.header_source() + &network_source(program.network.as_ref().unwrap());
+        let printed = program.header_source() + &network_source(program.network().unwrap());
         let setup = Setup {
             against: Some(Source::new("printed.sp", &printed)),
             ..program.setup.clone()
@@ -178,8 +178,7 @@ fn a_printed_network_is_the_same_network() {
         let text = generate::network(seed);
         let first = start(&text, Semantics::Async);
         processes += first.processes().len();
-        let printed =
-            first.program.header_source() + &network_source(first.network.as_ref().unwrap());
+        let printed = first.program.header_source() + &network_source(first.network().unwrap());
         assert!(
             start(&printed, Semantics::Async).same_as(&first),
             "{text}\nprinted as\n{printed}"

@@ -99,7 +99,7 @@ fn it_projects_just_if_the_original_does_and_takes_the_same_steps() {
             original.program.projects(),
             "{case}"
         );
-        let choreography = original.choreography.as_ref().unwrap();
+        let choreography = original.choreography().unwrap();
         let Ok(projection) = project(choreography, original.processes()) else {
             refused += 1;
             continue;
@@ -136,7 +136,7 @@ fn it_projects_just_if_the_original_does_and_takes_the_same_steps() {
 
 /// The printed projection is a network with the shape of the projection, and runs in lockstep.
 pub(super) fn assert_reads_back(first: &State, prelude: &str, seed: u64) {
-    let printed = network_source(first.network.as_ref().unwrap());
+    let printed = network_source(first.network().unwrap());
     let case = format!(
         "{}\nprinted as\n{printed}",
         first.program.setup.program.text
@@ -186,11 +186,11 @@ fn names_that_move_inside_loops_and_branches_are_merged_soundly() {
         let Some((text, first)) = tangled::with_names(seed) else {
             continue;
         };
-        let choreography = first.choreography.as_ref().unwrap();
+        let choreography = first.choreography().unwrap();
         let Ok(projection) = project(choreography, first.processes()) else {
             continue;
         };
-        if !projection.fully_merged.is_empty() && first.program.moves_names() {
+        if !projection.fully_merged.is_empty() && first.program.mobile.is_some() {
             fully_merged += 1;
             assert_lockstep(first.program.start(Semantics::Sync).unwrap(), seed, &text);
             assert_lockstep(first.clone(), seed, &text);

@@ -137,20 +137,11 @@ fn a_synchronous_communication_is_a_send_and_its_receive() {
             generate::choreography(seed, Features::SYNCHRONOUS),
             generate::network(seed),
         ] {
-            let Ok(first) = start(&text, Semantics::Async)
-                .program
-                .start(Semantics::Sync)
-            else {
+            let Ok(mut first) = start(&text, Semantics::Async).restarted(Semantics::Sync) else {
                 continue;
             };
-            for (state, steps) in walk(
-                State {
-                    choreography: None,
-                    ..first
-                },
-                seed,
-                40,
-            ) {
+            first.sides.keep_the_network();
+            for (state, steps) in walk(first, seed, 40) {
                 for step in state.menu().steps() {
                     let Kind::Communicate { from, message } = step.action.kind.clone() else {
                         continue;
@@ -244,7 +235,7 @@ fn a_chain_of_waiting_ends_where_it_says() {
             };
             assert!(right, "{r} ends at {end:?}: {case}");
             assert!(
-                state.choreography.is_none() || matches!(end, End::Moves(_) | End::Faulted(_)),
+                state.choreography().is_none() || matches!(end, End::Moves(_) | End::Faulted(_)),
                 "{case}"
             );
             ends.insert(std::mem::discriminant(&end));

@@ -305,13 +305,13 @@ pub fn toggle_breakpoint(scene: &mut Scene, text: &str) -> bool {
 
 /// Switches to the next semantics that can run the program, and carries the run over.
 pub fn switch(scene: &mut Scene) {
-    let program = scene.state().program.clone();
-    let now = scene.state().semantics;
+    let state = scene.state();
+    let now = state.semantics;
     let mut others = Semantics::ALL;
     others.rotate_left(now as usize);
-    let start = match program.start(others[1]) {
+    let start = match state.restarted(others[1]) {
         Ok(start) => start,
-        Err(_) if let Ok(start) = program.start(others[2]) => start,
+        Err(_) if let Ok(start) = state.restarted(others[2]) => start,
         Err(rejected) => {
             return scene.tell(format!(
                 "This program stays under {now}: {}.",

@@ -53,7 +53,7 @@ pub fn first_warning(scene: &Scene) -> Option<Text> {
 /// Extracts a choreography from a network that has none, and runs the two side by side.
 pub fn extract(scene: &mut Scene) {
     let state = scene.state();
-    if state.choreography.is_some() {
+    if state.choreography().is_some() {
         return scene.tell("There is a choreography already.");
     }
     let found = extract::extract(&state.program).map_err(Rejected::from);

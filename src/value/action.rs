@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use super::nursery::Nursery;
 use super::{
     Branch, Claim, Computed, Expr, Fault, FaultKind, Formula, Guard, Local, Memory, Name, Process,
     Value,
@@ -230,8 +231,14 @@ impl Next {
         evaluated.map_or_else(Next::Faulted, Next::Ready)
     }
 
-    pub fn start(process: Process, name: Name, memory: &Memory, place: Span) -> Next {
-        match memory.next_child(process, name) {
+    pub fn start(
+        process: Process,
+        name: Name,
+        memory: &Memory,
+        nursery: &Nursery,
+        place: Span,
+    ) -> Next {
+        match nursery.child(process, name, memory.children(name)) {
             Some(child) => {
                 Next::Ready(Step::new(process, Kind::Start { child, name }, None, place))
             }

@@ -10,7 +10,7 @@ use super::datum::Value;
 use super::expr::{Expr, Shape, Unknown};
 use super::function::Functions;
 use super::name::Name;
-use super::nursery::Nursery;
+
 use super::process::Process;
 use crate::base::Fingerprint;
 
@@ -21,8 +21,8 @@ pub struct Memory {
     fingerprint: Fingerprint,
     /// No step changes the context, so it is left out of the digest.
     context: Option<Rc<Context>>,
-    /// This is present only in a program that starts processes or sends names, and only once the owner exists.
-    family: Option<Rc<Family>>,
+    /// How many children of each name the owner has started. The count decides what the next child is called.
+    children: Option<Rc<RedBlackTreeMap<Name, u32>>>,
 }
 
 /// What evaluating an expression needs besides the cells.
@@ -30,16 +30,16 @@ pub struct Memory {
 struct Context {
     functions: Rc<Functions>,
     owner: Option<Name>,
-    /// The names of cells that may be unknown in more than one process. In a started process this is `None`, and any
-    /// name is taken to be one of them.
-    namesakes: Option<Rc<FxHashSet<Name>>>,
+    origin: Origin,
 }
 
-/// How many children of each name the owner has started. The count decides what the next child is called.
+/// How the owner came to be.
 #[derive(Clone, Debug)]
-struct Family {
-    nursery: Rc<Nursery>,
-    children: RedBlackTreeMap<Name, u32>,
+enum Origin {
+    /// The namesakes are the names of cells that may be unknown in more than one process.
+    Fixed { namesakes: Rc<FxHashSet<Name>> },
+    /// One `start` may make many processes, so any cell may have a namesake.
+    Started,
 }
 
 impl Memory {
@@ -48,7 +48,7 @@ impl Memory {
         let context = Context {
             functions: Rc::new(functions),
             owner: None,
-            namesakes: Some(namesakes),
+            origin: Origin::Fixed { namesakes },
         };
         Memory {
             context: Some(Rc::new(context)),
@@ -65,60 +65,43 @@ impl Memory {
         memory
     }
 
-    /// Lets the owner start processes, if the program has a nursery. The digest changes, so that a process with no
-    /// cells differs from one that has not been started.
-    pub fn in_nursery(mut self, nursery: Option<&Rc<Nursery>>) -> Memory {
-        if let Some(nursery) = nursery {
-            self.family = Some(Rc::new(Family {
-                nursery: nursery.clone(),
-                children: RedBlackTreeMap::new(),
-            }));
-            self.fingerprint.toggle(Fingerprint::of("exists"));
-        }
-        self
-    }
-
-    pub fn nursery(&self) -> Option<&Rc<Nursery>> {
-        self.family.as_ref().map(|family| &family.nursery)
-    }
-
-    /// The first memory of a child that this memory's owner starts.
+    /// The first memory of a child that this memory's owner starts. Its digest differs from that of an empty memory,
+    /// so that a child with no cells differs from one that has not been started.
     pub fn for_child(&self, child: Process) -> Memory {
         let context = self.context.as_ref().map(|parent| Context {
             functions: parent.functions.clone(),
             owner: Some(child.name()),
-            namesakes: None,
+            origin: Origin::Started,
         });
-        let empty = Memory {
+        Memory {
             context: context.map(Rc::new),
+            fingerprint: Fingerprint::of("started"),
             ..Memory::default()
-        };
-        empty.in_nursery(self.nursery())
+        }
     }
 
-    /// The process that `start name` would create next. It is `None` at the limit on processes.
-    pub fn next_child(&self, owner: Process, name: Name) -> Option<Process> {
-        let family = self.family.as_ref()?;
-        family.nursery.child(
-            owner,
-            name,
-            family.children.get(&name).copied().unwrap_or(0),
-        )
+    pub fn is_of_a_child(&self) -> bool {
+        let origin = self.context.as_ref().map(|context| &context.origin);
+        matches!(origin, Some(Origin::Started))
+    }
+
+    /// How many times the owner has taken `start name`.
+    pub fn children(&self, name: Name) -> u32 {
+        let count = self.children.as_ref().and_then(|all| all.get(&name));
+        count.copied().unwrap_or(0)
     }
 
     pub fn count_child(&mut self, name: Name) {
-        if let Some(family) = self.family.as_mut().map(Rc::make_mut) {
-            let count = family.children.get(&name).copied().unwrap_or(0) + 1;
-            family.children.insert_mut(name, count);
-            self.fingerprint
-                .toggle(Fingerprint::of(("child", name, count)));
-        }
+        let count = self.children(name) + 1;
+        Rc::make_mut(self.children.get_or_insert_default()).insert_mut(name, count);
+        self.fingerprint
+            .toggle(Fingerprint::of(("child", name, count)));
     }
 
     /// The digest of the cells alone, without the counts of children.
     pub fn cells_digest(&self) -> Fingerprint {
         let mut digest = self.fingerprint;
-        if self.family.is_some() {
+        if self.children.is_some() {
             digest.toggle(self.without_cells().fingerprint);
         }
         digest
@@ -151,12 +134,15 @@ impl Memory {
         let shape = match self.context.as_deref() {
             Some(Context {
                 owner: Some(owner),
-                namesakes,
+                origin,
                 ..
             }) => Shape::Unknown(Unknown {
                 owner: *owner,
                 cell,
-                has_namesake: namesakes.as_ref().is_none_or(|all| all.contains(&cell)),
+                has_namesake: match origin {
+                    Origin::Fixed { namesakes } => namesakes.contains(&cell),
+                    Origin::Started => true,
+                },
             }),
             _ => Shape::Variable(cell),
         };

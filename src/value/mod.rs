@@ -35,7 +35,7 @@ pub use inputs::{InputError, Inputs, Problem};
 pub use local::Local;
 pub use memory::Memory;
 pub use name::Name;
-pub use nursery::Nursery;
+pub use nursery::{Nursery, lineage};
 pub use procedure::{ProcedureId, Signature};
 pub use process::{Process, ProcessSet};
 pub use process_name::ProcessName;

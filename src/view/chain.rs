@@ -89,7 +89,7 @@ impl ShownChain {
     /// Builds the chain for the step of `r`. The error is a sentence that tells the user why there is none.
     pub fn new(scene: &Scene, r: Process) -> Result<ShownChain, Text> {
         let narrator = scene.narrator();
-        let Some(choreography) = &narrator.state.choreography else {
+        let Some(choreography) = narrator.state.choreography() else {
             return Err("Only a choreography is rewritten, and this is a network alone.".into());
         };
         let Some(step) = scene.steps_with(r).find(|step| !step.is_network_only) else {
@@ -97,7 +97,7 @@ impl ShownChain {
                 .process(r)
                 .plain(" a step in the choreography. Press w for why."));
         };
-        let chain = Chain::new(choreography, step).map_err(|why| match (why, narrator.state.semantics) {
+        let chain = Chain::new(choreography, &narrator.state.nursery, step).map_err(|why| match (why, narrator.state.semantics) {
             (NoChain::TooLong, _) => format!("This takes more than {} rewrites. Press w for their outline.", Chain::MOST_LINES),
             (NoChain::NotDerived, Semantics::Overtake) => {
                 "No rewriting brings this step to the front: only the older rule allows it. Press w to see how.".to_owned()

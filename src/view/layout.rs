@@ -34,7 +34,7 @@ pub fn panes(scene: &Scene, columns: u16) -> Vec<Pane> {
     let mut panes = vec![Pane::Steps];
     if scene.source_open {
         panes.push(Pane::Source);
-    } else if scene.state().choreography.is_some() {
+    } else if scene.state().choreography().is_some() {
         panes.push(Pane::Term);
     }
     panes.extend([Pane::Processes, Pane::Queues]);

@@ -38,7 +38,7 @@ pub fn held(scene: &Scene, room: Room) -> (Sheet<'_>, Option<Rows>) {
 fn arranged<'a>(scene: &'a Scene, room: Room, old: Option<&Rows>) -> (Sheet<'a>, Option<Rows>) {
     let theme = scene.theme;
     let state = scene.state();
-    let Some(network) = &state.network else {
+    let Some(network) = state.network() else {
         return (unprojectable(scene, room), None);
     };
     let source = match &state.program.setup.against {
@@ -104,7 +104,7 @@ fn shown<'a>(scene: &Scene, network: &'a Network, room: Room) -> (Vec<&'a Actor>
 
 /// Whether the pane has room for all that it shows, with nothing elided.
 pub fn fits(scene: &Scene, room: Room) -> bool {
-    let Some(network) = &scene.state().network else {
+    let Some(network) = scene.state().network() else {
         return unprojectable(scene, room).height(room.lines + 1) <= room.lines;
     };
     let (actors, folded) = shown(scene, network, room);

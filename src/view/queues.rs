@@ -15,7 +15,7 @@ const PER_ROW: usize = 200;
 /// How many lines the pane takes in a column of this height. The answer seldom changes, so that the panes stay put.
 pub fn height(scene: &Scene, column: usize) -> usize {
     let state = scene.state();
-    let used = match &state.network {
+    let used = match state.network() {
         Some(_) if state.semantics == Semantics::Sync => return 1,
         Some(network) => network.queues().count(),
         None => state.queues().len() + remembering(scene).len(),
@@ -30,7 +30,7 @@ fn remembering(scene: &Scene) -> Vec<Process> {
         .processes()
         .iter()
         .copied()
-        .filter(|&r| state.network.is_none() && !state.memory(r).is_empty())
+        .filter(|&r| state.network().is_none() && !state.memory(r).is_empty())
         .collect()
 }
 
@@ -56,7 +56,7 @@ fn channel(step: Option<&Step>) -> Option<(Process, Process)> {
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
     let theme = scene.theme;
     let state = scene.state();
-    let title = if state.network.is_some() {
+    let title = if state.network().is_some() {
         "Queues"
     } else {
         "In flight, and memory"

@@ -187,7 +187,7 @@ impl Scene {
 
     /// The side whose queues and memories are shown: the network, if there is one.
     pub fn side_of_queues(&self) -> Side {
-        match self.state().network {
+        match self.state().network() {
             Some(_) => Side::Network,
             None => Side::Choreography,
         }
@@ -288,11 +288,7 @@ impl Scene {
     /// The process whose derivation or chain of rewrites this slide keeps open.
     pub fn explained(&self) -> Option<Process> {
         match self.exhibit? {
-            Exhibit::Why(name) | Exhibit::Chain(name) => self
-                .state()
-                .program
-                .process(name)
-                .filter(|&r| self.state().has(r)),
+            Exhibit::Why(name) | Exhibit::Chain(name) => self.state().process(name),
             Exhibit::Chart => None,
         }
     }

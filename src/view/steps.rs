@@ -251,22 +251,12 @@ impl Listing<'_> {
 fn rules(scene: &Scene, step: &Step) -> String {
     let state = scene.state_of_steps();
     let mut rules = String::new();
-    for (side, letter, is_there, can) in [
-        (
-            Side::Choreography,
-            'C',
-            state.choreography.is_some(),
-            !step.is_network_only,
-        ),
-        (
-            Side::Network,
-            'P',
-            state.network.is_some(),
-            scene.facts.menu.is_followed(step),
-        ),
+    for (side, letter, can) in [
+        (Side::Choreography, 'C', !step.is_network_only),
+        (Side::Network, 'P', scene.facts.menu.is_followed(step)),
     ] {
         let rule = match scene.history.owing() {
-            _ if !is_there => continue,
+            _ if !state.sides.has(side) => continue,
             Some(owing) if owing != side => "done",
             _ if !can => "cannot",
             _ => rule_name(state, step, side),

@@ -14,7 +14,7 @@ use crate::run::Side;
 use crate::value::{Kind, Process};
 
 pub fn sheet(scene: &Scene, room: Room) -> Sheet<'_> {
-    let Some(choreography) = &scene.state().choreography else {
+    let Some(choreography) = scene.state().choreography() else {
         return Sheet::of_lines("Choreography", Vec::new());
     };
     let mut movers = Vec::new();
@@ -187,7 +187,8 @@ fn changed_rows(scene: &Scene, outline: &Outline) -> Vec<usize> {
             found.into_iter().rev().collect()
         }
         Kind::Decide(branch) => {
-            let Some(before) = tree.state(parent).choreography else {
+            let earlier = tree.state(parent);
+            let Some(before) = earlier.choreography() else {
                 return Vec::new();
             };
             let taken = before.route(r).into_iter().find_map(|hop| match hop {

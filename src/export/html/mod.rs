@@ -144,7 +144,7 @@ impl Data {
             slide.facts.push(self.line([fact]));
         }
         for pane in PANES {
-            if pane.0 != Pane::Term || scene.state().choreography.is_some() {
+            if pane.0 != Pane::Term || scene.state().choreography().is_some() {
                 slide.panes.push(self.pane(scene, pane));
             }
         }

@@ -17,7 +17,7 @@ use crate::base::count;
 use crate::explain::{Tone, rule_name};
 use crate::history::{Cause, Event, Exhibit, StateId, Tree};
 use crate::print::Text;
-use crate::run::{Semantics, Side, State};
+use crate::run::{Semantics, Side, Sides, State};
 use crate::value::Step;
 use crate::view::{self, Scene, ShownChain};
 use markup::Typesetter;
@@ -260,10 +260,10 @@ impl Writer<'_> {
 
     fn start(&mut self, tree: &Tree, id: StateId, state: &State) -> String {
         let [choreography, network] = state.semantics.calculi();
-        let sides = match (&state.choreography, &state.network) {
-            (Some(_), Some(_)) => format!("{choreography} and {network}"),
-            (Some(_), None) => format!("{choreography}, with no projection"),
-            (None, _) => network.to_owned(),
+        let sides = match state.sides {
+            Sides::Both(..) => format!("{choreography} and {network}"),
+            Sides::Choreography(_) => format!("{choreography}, with no projection"),
+            Sides::Network(_) => network.to_owned(),
         };
         let earlier = id
             .number()

@@ -81,11 +81,11 @@ impl<'a> Items<'a> {
     }
 
     pub fn describe(&mut self) {
-        if let Some(choreography) = &self.state.choreography {
+        if let Some(choreography) = self.state.choreography() {
             self.term(choreography);
         }
         self.memory();
-        if let Some(network) = &self.state.network {
+        if let Some(network) = self.state.network() {
             self.network(network);
         }
     }

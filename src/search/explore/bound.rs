@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::network::Queue;
 use crate::projection;
-use crate::run::{End, Menu, Semantics, State, Waiting};
+use crate::run::{End, Menu, Semantics, Sides, State, Waiting};
 use crate::search::limits::{Halt, MOST_EXCESS};
 use crate::value::{Awaited, Kind, Next, Process, Step, Wait};
 
@@ -72,25 +72,24 @@ fn lengthens(state: &State, step: &Step) -> Option<(Process, usize)> {
 
 #[inline]
 fn length(state: &State, to: Process, from: Process) -> usize {
-    match (&state.network, &state.choreography) {
-        (Some(network), _) => network.inboxes[to.index()]
+    match &state.sides {
+        Sides::Network(network) | Sides::Both(_, network) => network.inboxes[to.index()]
             .queue(from)
             .map_or(0, Queue::len),
-        (None, Some(choreography)) => projection::queues(&choreography.term)
+        Sides::Choreography(choreography) => projection::queues(&choreography.term)
             .get(&(to, from))
             .map_or(0, Vec::len),
-        (None, None) => 0,
     }
 }
 
 /// `lengthens` under `overtake`. When a communication overtakes earlier ones of its sender, the network has to make
 /// those sends first, and they wait in their queues.
 fn overtaken(state: &State, step: &Step, sender: Process) -> Option<(Process, usize)> {
-    if state.network.is_none() {
+    if state.network().is_none() {
         // Without a network nothing is held. The overtaken sends are still counted, so that the search gives up if
         // they pile up without end.
         let r = step.action.process;
-        return Some((r, state.choreography.as_ref()?.overtaken(sender, r)));
+        return Some((r, state.choreography()?.overtaken(sender, r)));
     }
     let mut after = state.clone();
     after.fire(step);

@@ -104,7 +104,7 @@ fn node(
 /// The lines of a state's box: the term or else the behaviours, the queues unless the term shows them, and the
 /// memories.
 fn describe(state: &State) -> Vec<String> {
-    let mut lines = match &state.choreography {
+    let mut lines = match state.choreography() {
         Some(choreography) if choreography.term.is_empty() => vec!["0".to_owned()],
         Some(choreography) => first_lines(
             Outline::new(&choreography.term, &[])
@@ -125,7 +125,7 @@ fn describe(state: &State) -> Vec<String> {
             )
         }
     };
-    let choreography = state.choreography.as_ref();
+    let choreography = state.choreography();
     let term_shows_queues = choreography.is_some_and(|own| own.term.holds_in_flight());
     if !term_shows_queues {
         let queues = state.queues().into_iter().map(|((to, from), messages)| {

@@ -27,7 +27,7 @@ pub fn check(
     let mut twin = synchronous.clone();
     if !search.parts.include_the_term() {
         // A state is then identified by its network alone, so the second search need not step the choreography.
-        twin.choreography = None;
+        twin.sides.keep_the_network();
     }
     // One state more is enough: if `sync` has that many, at least one of them is missing under `async`.
     let limits = Limits {

@@ -194,7 +194,7 @@ impl Memo {
 #[cold]
 fn other_slot(state: &State, r: usize) -> u16 {
     let inbox = |owner: usize| state.processes().len() + owner;
-    let actor = state.network.as_ref().map(|network| &network.actors[r]);
+    let actor = state.network().map(|network| &network.actors[r]);
     let peer = actor
         .filter(|actor| !actor.behaviour().is_end())
         .map(Actor::peer);
@@ -236,8 +236,8 @@ fn stance(state: &State, r: Process, next: &Next, bound: usize) -> Stance {
         }
         Next::Finished => Stance::Finished {
             has_mail: state
-                .network
-                .iter()
+                .network()
+                .into_iter()
                 .any(|network| network.inboxes[r.index()].queues().next().is_some()),
         },
     }
@@ -251,7 +251,7 @@ fn effects(
     next: &Next,
     other: u16,
 ) -> SmallVec<[Effect; 2]> {
-    let Some(network) = &mut cursor.state.network else {
+    let Some(network) = cursor.state.sides.network_mut() else {
         return SmallVec::new();
     };
     let effects = next.choices().map(|(step, branch)| {

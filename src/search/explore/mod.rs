@@ -41,7 +41,7 @@ impl Exploration {
 }
 
 pub fn explore(first: &State, limits: Limits, watch: &mut Watch) -> Exploration {
-    first.forget_later_processes();
+    let first = &first.forked();
     let mut search = Explorer::new(first, limits);
     let mut counterexamples = Vec::new();
     let ended = search
@@ -80,7 +80,7 @@ pub fn nearest_failures(
     watch: &mut Watch,
 ) -> Vec<Counterexample> {
     const NEAR: u32 = 20_000;
-    first.forget_later_processes();
+    let first = &first.forked();
     let limits = Limits {
         queue_bound: USUAL_QUEUE_BOUND,
         max_states: if has_one {
@@ -127,7 +127,7 @@ fn check_whole_graph(
     }
     found.extend(diamond::check(first, &mut search.graph, watch)?);
     if first.semantics == Semantics::Async
-        && first.choreography.is_some()
+        && first.choreography().is_some()
         && first.program.start(Semantics::Sync).is_ok()
     {
         let synchronous = State {

@@ -71,17 +71,16 @@ impl Parts {
 
     pub fn new(first: &State) -> Parts {
         let processes = first
-            .network
-            .as_ref()
-            .filter(|_| !first.program.moves_names())
+            .network()
+            .filter(|_| first.program.mobile.is_none())
             .map_or(0, |network| network.actors.len());
         let paired =
             first.program.setup.against.is_some() || first.semantics == Semantics::Overtake;
         Parts {
             actors: (0..processes).map(|_| Slot::new()).collect(),
             inboxes: (0..processes).map(|_| Slot::new()).collect(),
-            terms: (paired || first.network.is_none()).then(Slot::new),
-            wholes: first.program.moves_names().then(Slot::new),
+            terms: (paired || first.network().is_none()).then(Slot::new),
+            wholes: first.program.mobile.is_some().then(Slot::new),
             kept: 0,
             room: Self::LEAST_ROOM,
         }
@@ -99,15 +98,15 @@ impl Parts {
 
     pub fn row(&mut self, state: &State) -> Vec<PartId> {
         if let Some(wholes) = &mut self.wholes {
-            let term = state.choreography.as_ref().filter(|_| self.terms.is_some());
+            let term = state.choreography().filter(|_| self.terms.is_some());
             let term = term.map(|own| (&own.term, &own.memories, state.strayed.is_some()));
-            return vec![wholes.number((&state.network, term))];
+            return vec![wholes.number((state.network(), term))];
         }
         let mut row = Vec::with_capacity(2 * self.actors.len() + 1);
-        if let Some(network) = &state.network {
+        if let Some(network) = state.network() {
             row.extend((0..2 * self.actors.len()).map(|slot| self.intern(network, slot)));
         }
-        if let (Some(terms), Some(choreography)) = (&mut self.terms, &state.choreography) {
+        if let (Some(terms), Some(choreography)) = (&mut self.terms, state.choreography()) {
             row.push(terms.number((
                 &choreography.term,
                 &choreography.memories,
@@ -185,7 +184,7 @@ impl Cursor {
     }
 
     pub fn load(&mut self, parts: &Parts) -> &mut State {
-        if let Some(network) = &mut self.state.network {
+        if let Some(network) = self.state.sides.network_mut() {
             for (slot, (loaded, &part)) in self.loaded.iter_mut().zip(&self.row).enumerate() {
                 if std::mem::replace(loaded, part) != part {
                     parts.load(network, slot, part);

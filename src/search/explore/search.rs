@@ -129,10 +129,11 @@ impl Explorer {
             self.cursor.state = Rc::unwrap_or_clone(parent);
             self.cursor.state.fire(&step);
         }
-        if let Some(rider) = self.riders.pop_front() {
-            let mut choreography = Rc::unwrap_or_clone(rider.before);
+        if let Some(rider) = self.riders.pop_front()
+            && let Some(choreography) = self.cursor.state.sides.choreography_mut()
+        {
+            *choreography = Rc::unwrap_or_clone(rider.before);
             choreography.fire(&rider.step);
-            self.cursor.state.choreography = Some(choreography);
             self.cursor.state.strayed = rider.strayed;
         }
     }
@@ -143,7 +144,7 @@ impl Explorer {
         let state = self.cursor.load(&self.parts);
         let menu = &mut self.menu;
         state.fill(menu);
-        if state.program.has_too_many_processes() {
+        if state.has_too_many_processes() {
             return Err(Halt::Processes);
         }
         let mut violations = Violations::default();
@@ -208,7 +209,7 @@ impl Explorer {
     /// every state, but takes only the steps that lead to new states.
     fn visit_network(&mut self, id: StateNumber, memo: &mut Memo) -> Result<(), Halt> {
         memo.survey(&mut self.cursor, &mut self.parts);
-        let is_alone = self.cursor.state.choreography.is_none();
+        let is_alone = self.cursor.state.choreography().is_none();
         let remembered = if is_alone { memo.judgement() } else { None };
         let judgement = match remembered {
             Some(known) => {
@@ -247,7 +248,7 @@ impl Explorer {
     }
 
     fn add_rider(&mut self, step: Step, strayed: Option<Rc<Stray>>) {
-        if let Some(choreography) = &self.cursor.state.choreography {
+        if let Some(choreography) = self.cursor.state.choreography() {
             let before = self
                 .shared
                 .get_or_insert_with(|| Rc::new(choreography.clone()))

@@ -39,7 +39,7 @@ pub fn check(
         }
         // A network with no step and no failure has finished. A choreography alone may have no step and still starve a
         // process, behind a call that recurses for ever.
-        if movers.contains(&true) || first.network.is_none() {
+        if movers.contains(&true) || first.network().is_none() {
             components.extend(ids.min().map(|nearest| (nearest, movers)));
         }
     });

@@ -30,13 +30,13 @@ use crate::explain::{Narrator, verify_command};
 use crate::network::Prefix;
 use crate::print::{BehaviourPrinter, Notation, Style};
 use crate::projection::{Deed, Likeness, Pruning, Reason, Unprojectable};
-use crate::run::{Program, Semantics, Setup, State};
+use crate::run::{Program, Semantics, Setup, Sides, State};
 use crate::syntax::{Diagnostic, Source};
 
 /// Extracts a choreography from a program that is a network alone. The result is set up as `--against` would be: the
 /// choreography's text is the program, and the network is compared with it.
 pub fn extract(program: &std::rc::Rc<Program>) -> Result<Setup, Diagnostic> {
-    let (Some(network), Ok(first)) = (&program.network, program.start(Semantics::Async)) else {
+    let (Some(network), Ok(first)) = (program.network(), program.start(Semantics::Async)) else {
         return Err(Diagnostic::usage("there is no network to extract from"));
     };
     if let Some(place) = program.mobile {
@@ -124,7 +124,7 @@ fn check(setup: &Setup) -> Result<(), Diagnostic> {
         ));
     }
     let first = program.start(Semantics::Async).map_err(|_| none_found())?;
-    let (Some(choreography), Some(network)) = (&first.choreography, &first.network) else {
+    let Sides::Both(choreography, network) = &first.sides else {
         return Err(none_found());
     };
     let mut pruning = Pruning::by(Likeness::Whole);

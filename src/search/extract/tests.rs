@@ -23,8 +23,7 @@ fn a_projection_is_extracted_in_lockstep() {
         let first = start(&text, Semantics::Async);
         // A recursive call that is not last has no finite graph, and takes long to show that.
         let Some(network) = first
-            .network
-            .as_ref()
+            .network()
             .filter(|network| network.actors.iter().all(only_last_calls_recur))
         else {
             continue;

@@ -335,8 +335,8 @@ impl Guesser<'_, '_> {
             counterexample.guesses = guesses.to_vec();
             if let Some(mut grounded) = self.ground(&counterexample, budget) {
                 let mut without_guesses = self.first.clone();
-                if grounded.first.choreography.is_none() {
-                    without_guesses.choreography = None;
+                if grounded.first.choreography().is_none() {
+                    without_guesses.sides.keep_the_network();
                 }
                 grounded.name_branches(&without_guesses);
                 found.push(grounded);

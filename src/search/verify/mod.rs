@@ -41,14 +41,14 @@ pub fn verify(
     most_states: u32,
     watch: &mut Watch,
 ) -> Result<Report, &'static str> {
-    let sides = Sides::new(first, earlier)?;
+    let afresh = || Comparison::new(first, earlier);
     let Pass {
         mut report,
         has_grown,
         ..
-    } = sides.search(Symbols::Kept, most_states, watch);
+    } = afresh()?.search(Symbols::Kept, most_states, watch);
     if has_grown && !report.was_interrupted() {
-        let mut second = sides.search(Symbols::Forgotten, most_states, watch);
+        let mut second = afresh()?.search(Symbols::Forgotten, most_states, watch);
         if second.is_confirmed && second.report.halt.is_none() {
             std::mem::swap(&mut report, &mut second.report);
         }
@@ -56,22 +56,21 @@ pub fn verify(
     }
     if report.halt.is_some() && !report.was_interrupted() {
         let has_one = !report.counterexamples.is_empty();
-        report.add(sides.nearest_failures(most_states, has_one, watch));
-        report.for_any_values = sides.holding_for_any_values(&report, most_states, watch);
+        report.add(afresh()?.nearest_failures(most_states, has_one, watch));
+        report.for_any_values = afresh()?.holding_for_any_values(&report, most_states, watch);
     }
-    first.forget_later_processes();
     Ok(report)
 }
 
 /// Runs only the first of the searches, from the first state of a run. Guessing uses this for each of its trials.
 pub fn verify_once(first: &State, most_states: u32, watch: &mut Watch) -> Option<Report> {
-    let sides = Sides::new(first, &[]).ok()?;
-    Some(sides.search(Symbols::Kept, most_states, watch).report)
+    let comparison = Comparison::new(first, &[]).ok()?;
+    Some(comparison.search(Symbols::Kept, most_states, watch).report)
 }
 
 /// Why a state cannot be verified, if there is a reason.
 pub fn obstacle(state: &State) -> Option<&'static str> {
-    match (state.semantics, &state.network) {
+    match (state.semantics, state.network()) {
         (Semantics::Overtake, _) => {
             Some("under `overtake` one step can disable another, so only `explore` applies")
         }
@@ -81,8 +80,9 @@ pub fn obstacle(state: &State) -> Option<&'static str> {
 }
 
 /// The network that is searched, and what it is compared with.
-struct Sides<'a> {
-    first: &'a State,
+struct Comparison {
+    /// The first state of a run of its own, so that each search numbers the started processes afresh.
+    first: State,
     /// The state from which counterexamples are replayed. It is `first`, without its choreography if that cannot be
     /// compared.
     searched: State,
@@ -101,37 +101,39 @@ struct Pass {
     is_confirmed: bool,
 }
 
-impl Sides<'_> {
-    fn new<'a>(first: &'a State, earlier: &[Step]) -> Result<Sides<'a>, &'static str> {
-        let (None, Some(written)) = (obstacle(first), &first.network) else {
+impl Comparison {
+    fn new(first: &State, earlier: &[Step]) -> Result<Comparison, &'static str> {
+        let first = &first.forked();
+        let (None, Some(written)) = (obstacle(first), first.network()) else {
             return Err(obstacle(first).unwrap_or_default());
         };
-        let mut sides = Sides {
-            first,
+        let mut comparison = Comparison {
+            first: first.clone(),
             searched: first.clone(),
             network: written.clone(),
             partner: Partner::None,
             uncompared: None,
         };
-        let Some(choreography) = &first.choreography else {
-            return Ok(sides);
+        let Some(choreography) = first.choreography() else {
+            return Ok(comparison);
         };
         if first.program.setup.against.is_none() {
-            sides.partner = Partner::Term(choreography.clone());
+            comparison.partner = Partner::Term(choreography.clone());
         } else if let Some(projection) = first.program.own_network() {
-            sides.network = catch_up(first, projection, earlier)?;
-            sides.network.set_memories(choreography.memories.clone());
-            sides.partner = Partner::Network(written.clone());
+            comparison.network = catch_up(first, projection, earlier)?;
+            comparison
+                .network
+                .set_memories(choreography.memories.clone());
+            comparison.partner = Partner::Network(written.clone());
         } else {
-            sides.uncompared =
+            comparison.uncompared =
                 Some("the choreography does not project, so only `chordbg explore` can tell");
-            sides.searched.choreography = None;
+            comparison.searched.sides.keep_the_network();
         }
-        Ok(sides)
+        Ok(comparison)
     }
 
     fn search(&self, symbols: Symbols, most_states: u32, watch: &mut Watch) -> Pass {
-        self.first.forget_later_processes();
         if let Some(report) = self.parted_at_the_start() {
             return Pass {
                 report,
@@ -140,12 +142,12 @@ impl Sides<'_> {
             };
         }
         let walker = Walker::new(
-            self.first.semantics,
+            &self.first,
             self.network.clone(),
             self.partner.clone(),
             symbols,
         );
-        let mut search = Verifier::new(self.first, walker, most_states);
+        let mut search = Verifier::new(&self.first, walker, most_states);
         let halt = search.run(watch).err();
         let has_grown = halt.is_some() && search.has_grown();
         let why = halt.filter(|&halt| halt != Halt::Value).map(|halt| {
@@ -166,7 +168,7 @@ impl Sides<'_> {
             _ => self.uncompared,
         };
         let coverage = Coverage::OneSchedule { uncompared };
-        let mut report = Report::new(self.first, search.states(), coverage, findings);
+        let mut report = Report::new(&self.first, search.states(), coverage, findings);
         report.halt = why.or(report.halt);
         let mut is_confirmed = true;
         for found in &search.found {
@@ -187,10 +189,10 @@ impl Sides<'_> {
         let mut findings = Findings::default();
         findings.parted = true;
         let coverage = Coverage::OneSchedule { uncompared: None };
-        let mut report = Report::new(self.first, 1, coverage, findings);
+        let mut report = Report::new(&self.first, 1, coverage, findings);
         report.add([parted]);
         for property in Property::OF_ONE_STATE {
-            report.add(Counterexample::of_state(self.first, &[], property));
+            report.add(Counterexample::of_state(&self.first, &[], property));
         }
         Some(report)
     }
@@ -200,7 +202,7 @@ impl Sides<'_> {
     fn counterexample(&self, found: &Found, symbols: Symbols) -> Option<Counterexample> {
         let first = &self.searched;
         let initial = |to: usize, from: usize| {
-            let queue = first.network.as_ref().and_then(|network| {
+            let queue = first.network().and_then(|network| {
                 network
                     .inboxes
                     .get(to)?
@@ -237,7 +239,7 @@ impl Sides<'_> {
         let found = nearest_failures(&alone, most_states, has_one, watch);
         found
             .iter()
-            .filter_map(|own| own.replayed_from(self.first))
+            .filter_map(|own| own.replayed_from(&self.first))
             .collect()
     }
 
@@ -250,13 +252,13 @@ impl Sides<'_> {
     ) -> Vec<Property> {
         let mut open = vec![Property::DeadlockFree, Property::OrphanFree];
         open.retain(|&property| !report.fails(property));
-        let Some(written) = self.first.network.as_ref().filter(|_| !open.is_empty()) else {
+        let Some(written) = self.first.network().filter(|_| !open.is_empty()) else {
             return Vec::new();
         };
-        self.first.forget_later_processes();
+
         let network = forget::forget_values(written);
-        let walker = Walker::new(self.first.semantics, network, Partner::None, Symbols::Kept);
-        let mut search = Verifier::new(self.first, walker, most_states);
+        let walker = Walker::new(&self.first, network, Partner::None, Symbols::Kept);
+        let mut search = Verifier::new(&self.first, walker, most_states);
         if search.run(watch).is_err() {
             return Vec::new();
         }
@@ -272,5 +274,5 @@ fn catch_up(state: &State, projection: &Network, steps: &[Step]) -> Result<Netwo
     for step in steps {
         alone.fire(&alone.enabled(&step.action).ok_or(LOST)?);
     }
-    alone.network.ok_or(LOST)
+    alone.network().cloned().ok_or(LOST)
 }

@@ -97,8 +97,7 @@ impl<'a> Verifier<'a> {
     pub fn new(first: &'a State, walker: Walker, most_states: u32) -> Verifier<'a> {
         let patience = 64 + 8 * walker.network.actors.len();
         let most_nesting = first
-            .choreography
-            .as_ref()
+            .choreography()
             .map_or(0, |own| term_nesting(&own.term))
             + MOST_NESTING;
         let mut components = Components::default();
@@ -165,7 +164,7 @@ impl<'a> Verifier<'a> {
         let Some(&PathEntry { node, taken }) = self.path.last() else {
             return Ok(false);
         };
-        if self.first.program.has_too_many_processes() {
+        if self.first.has_too_many_processes() {
             return Err(Halt::Processes);
         }
         // A new state follows one process. If that process is at an open guard, the state has a second edge, for

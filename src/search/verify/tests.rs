@@ -17,8 +17,7 @@ fn verified(first: &State) -> Report {
 
 /// A projection with one action left out, doubled or changed.
 fn with_a_slip(first: &State, seed: u64) -> Option<String> {
-    let text =
-        first.program.header_source() + &crate::print::network_source(first.network.as_ref()?);
+    let text = first.program.header_source() + &crate::print::network_source(first.network()?);
     let (from, to) = [
         ("!1", "!2"),
         ("+a", "+b"),

@@ -4,6 +4,8 @@
 //! digests of the actors and queues that change. Going back uses an undo log: the first time that a process or a queue
 //! changes after a mark, its old value is saved.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -11,8 +13,8 @@ use super::agenda::Agenda;
 use crate::base::{Fingerprint, Polynomial};
 use crate::choreography::{Choreography, Sequence};
 use crate::network::{Actor, Inbox, Network};
-use crate::run::{Semantics, agree};
-use crate::value::{Kind, Memory, Next, Process, ProcessSet, Step};
+use crate::run::{Semantics, State, agree};
+use crate::value::{Kind, Memory, Next, Nursery, Process, ProcessSet, Step};
 
 /// Whether a search keeps a symbolic value that has grown, or replaces it by `?`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,6 +77,7 @@ pub struct Mark {
 
 pub struct Walker {
     semantics: Semantics,
+    nursery: Rc<Nursery>,
     symbols: Symbols,
     pub has_forgotten: bool,
     pub network: Network,
@@ -90,14 +93,11 @@ pub struct Walker {
 }
 
 impl Walker {
-    pub fn new(
-        semantics: Semantics,
-        network: Network,
-        partner: Partner,
-        symbols: Symbols,
-    ) -> Walker {
+    /// `first` gives the semantics, and the numbers of the processes.
+    pub fn new(first: &State, network: Network, partner: Partner, symbols: Symbols) -> Walker {
         let mut walker = Walker {
-            semantics,
+            semantics: first.semantics,
+            nursery: first.nursery.clone(),
             symbols,
             has_forgotten: false,
             partner,
@@ -213,7 +213,7 @@ impl Walker {
             touched.push(peer);
         }
         if let Some(child) = step.action.child() {
-            self.make_room(r, child);
+            self.make_room(child);
         }
         for &changed in &touched {
             self.save(changed);
@@ -292,16 +292,12 @@ impl Walker {
     }
 
     /// Adds an empty place for a child. The place remains if the start is undone, but then adds nothing to the digest.
-    fn make_room(&mut self, parent: Process, child: Process) {
-        let nursery = self.network.actors[parent.index()]
-            .memory
-            .nursery()
-            .cloned();
-        self.network.make_room(child, nursery.as_ref());
+    fn make_room(&mut self, child: Process) {
+        self.network.make_room(child, &self.nursery);
         match &mut self.partner {
             Partner::None => {}
             Partner::Term(choreography) => choreography.make_room(child),
-            Partner::Network(network) => network.make_room(child, nursery.as_ref()),
+            Partner::Network(network) => network.make_room(child, &self.nursery),
         }
         self.infos
             .resize(self.network.actors.len(), ProcessInfo::default());
@@ -331,8 +327,8 @@ impl Walker {
 
     fn next_in(&self, network: &Network, r: Process) -> Next {
         match self.semantics {
-            Semantics::Sync => network.next_sync(r),
-            Semantics::Async | Semantics::Overtake => network.next_async(r),
+            Semantics::Sync => network.next_sync(r, &self.nursery),
+            Semantics::Async | Semantics::Overtake => network.next_async(r, &self.nursery),
         }
     }
 
@@ -341,9 +337,9 @@ impl Walker {
             Partner::None => None,
             Partner::Network(network) => Some(self.next_in(network, r)),
             Partner::Term(choreography) if self.semantics == Semantics::Sync => {
-                Some(choreography.next_sync(r))
+                Some(choreography.next_sync(r, &self.nursery))
             }
-            Partner::Term(choreography) => Some(choreography.next_async(r)),
+            Partner::Term(choreography) => Some(choreography.next_async(r, &self.nursery)),
         }
     }
 

@@ -16,11 +16,9 @@ pub fn generated(seed: u64) -> Setup {
         5 => source(mobile::choreography(seed)).into(),
         6 => source(include_str!("../../../samples/library.scr").to_owned()).into(),
         7 => {
-            let projected = start(&mobile::choreography(seed / 16), Default::default())
-                .network
-                .unwrap();
+            let projected = start(&mobile::choreography(seed / 16), Default::default());
             Setup {
-                against: Some(source(network_source(&projected))),
+                against: Some(source(network_source(projected.network().unwrap()))),
                 ..source(mobile::choreography(seed / 32)).into()
             }
         }
@@ -113,7 +111,7 @@ fn by_name(state: &State) -> String {
         lines.push(format!("{to} {from} {messages:?}"));
     }
     lines.sort();
-    if let Some(choreography) = &state.choreography {
+    if let Some(choreography) = state.choreography() {
         let rows = Outline::new(&choreography.term, &[]).rows;
         lines.extend(rows.iter().map(|row| row.line(Style::PLAIN).to_string()));
     }
@@ -127,7 +125,7 @@ fn described(app: &App) -> String {
         "{} {} {} {}",
         state.program.setup.program.text,
         state.semantics,
-        if state.program.moves_names() {
+        if state.program.mobile.is_some() {
             by_name(state)
         } else {
             format!("{:?}", state.sketch())

@@ -54,7 +54,7 @@ fn is_held(state: &State, step: &Step, bound: usize) -> bool {
         _ => None,
     };
     let next = |r: Process| {
-        if state.network.is_some() {
+        if state.network().is_some() {
             state.next_in_network(r)
         } else {
             state.next(r)
@@ -71,14 +71,13 @@ fn is_held(state: &State, step: &Step, bound: usize) -> bool {
 
 /// Breadth-first over whole states, with nothing packed or remembered.
 fn plain_search(first: &State, bound: usize) -> Summary {
-    let has_term = first.network.is_none() || first.program.setup.against.is_some();
+    let has_term = first.network().is_none() || first.program.setup.against.is_some();
     let identity = |state: &State| {
         let term = state
-            .choreography
-            .as_ref()
+            .choreography()
             .filter(|_| has_term)
             .map(|own| (&own.term, &own.memories));
-        Fingerprint::of((term, &state.network))
+        Fingerprint::of((term, state.network()))
     };
     let mut seen = HashSet::from([identity(first)]);
     let mut frontier = VecDeque::from([first.clone()]);
@@ -158,8 +157,7 @@ fn hand_projections() -> impl Iterator<Item = State> {
     (0..120).map(|seed| {
         let text = choreography(seed, Features::SYNCHRONOUS);
         let program = start(&text, Semantics::Async).program;
-        let projected =
-            program.header_source() + &network_source(program.network.as_ref().unwrap());
+        let projected = program.header_source() + &network_source(program.network().unwrap());
         against(
             &text,
             &projected.replacen("+L", "+R", seed as usize % 2),
@@ -206,7 +204,7 @@ fn so_do_terms_alone() {
             Semantics::Async,
         )
     });
-    let ended = compare(all.filter(|first| first.network.is_none()));
+    let ended = compare(all.filter(|first| first.network().is_none()));
     // A term with no step would agree with any search.
     let branching = ended
         .iter()
