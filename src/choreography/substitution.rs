@@ -105,7 +105,9 @@ impl Substitution<'_> {
     fn interaction(&self, interaction: &Interaction) -> Interaction {
         let payload = match interaction.payload {
             Payload::Name(name) => Payload::Name(self.process(name)),
-            ref other => other.clone(),
+            Payload::Expression(_) | Payload::Label(_) | Payload::InFlight(_) => {
+                interaction.payload.clone()
+            }
         };
         Interaction {
             from: self.process(interaction.from),

@@ -287,7 +287,8 @@ impl Narrator<'_> {
         let expr = match instruction {
             Instruction::Local { local, .. } => Some(&local.formula().expr),
             Instruction::Conditional(conditional) => Some(&conditional.test.guard.expr),
-            _ => instruction
+            Instruction::Call(_) | Instruction::Start(_) | Instruction::Parallel(_) => None,
+            Instruction::Interaction(_) | Instruction::Multicom(_) => instruction
                 .interactions()
                 .iter()
                 .find_map(|one| match &one.payload {

@@ -249,7 +249,21 @@ impl Statement {
             Form::Conditional(conditional) => &conditional.branches,
             Form::Group(block) => std::slice::from_ref(block),
             Form::Parallel(blocks) | Form::Offer(_, _, blocks) => blocks,
-            _ => &[],
+            // The child's block is another process's behaviour, so it is not a part of this one.
+            Form::Spawn(..) => &[],
+            Form::Local(..)
+            | Form::Call(_)
+            | Form::Zero
+            | Form::Stop
+            | Form::Interaction(_)
+            | Form::Multicom(_)
+            | Form::Multicast(_)
+            | Form::Start(..)
+            | Form::Send(..)
+            | Form::Receive(..)
+            | Form::Select(..)
+            | Form::SendName(..)
+            | Form::ReceiveName(..) => &[],
         }
     }
 

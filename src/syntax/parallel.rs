@@ -79,7 +79,15 @@ pub fn named_in(statements: &[Statement]) -> BTreeSet<Who> {
             Form::Conditional(conditional) => named.extend(conditional.decider),
             Form::Start(parent, _) => named.extend([parent]),
             Form::Call(call) => named.extend(&call.arguments),
-            _ => {}
+            Form::Group(_) | Form::Parallel(_) | Form::Zero | Form::Stop => {}
+            // These occur only in a behaviour.
+            Form::Send(..)
+            | Form::Receive(..)
+            | Form::Select(..)
+            | Form::Offer(..)
+            | Form::SendName(..)
+            | Form::ReceiveName(..)
+            | Form::Spawn(..) => {}
         }
     }
     named

@@ -295,6 +295,22 @@ impl Lowering<'_> {
 fn binder(statement: &Statement) -> Option<Name> {
     match statement.form {
         Form::ReceiveName(_, binder) | Form::Spawn(ast::Child { binder, .. }, _) => Some(binder),
-        _ => None,
+        Form::Conditional(_)
+        | Form::Local(..)
+        | Form::Call(_)
+        | Form::Group(_)
+        | Form::Zero
+        | Form::Stop
+        | Form::Send(..)
+        | Form::Receive(..)
+        | Form::Select(..)
+        | Form::Offer(..)
+        | Form::SendName(..) => None,
+        // These occur only in a choreography.
+        Form::Interaction(_)
+        | Form::Multicom(_)
+        | Form::Multicast(_)
+        | Form::Parallel(_)
+        | Form::Start(..) => None,
     }
 }

@@ -34,7 +34,10 @@ fn structure(term: &Sequence, of: &Choreography, called: &mut BTreeMap<String, S
                 }
                 name
             }
-            _ => String::new(),
+            Instruction::Start(start) => format!("{} start {}", start.parent, start.name),
+            Instruction::Interaction(_) | Instruction::Multicom(_) | Instruction::Parallel(_) => {
+                String::new()
+            }
         };
         let interactions = instruction.interactions().iter().map(|one| {
             let payload = match &one.payload {
