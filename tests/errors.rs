@@ -12,6 +12,10 @@ fn a_missing_word() {
         ("if p.e p.1 -> q else 0", "has no `then`"),
         ("def X = p.1 -> q; X\nX", "has no `in`"),
         ("def X = p.1 -> q\ndef Y = q.1 -> p\nin X; Y", "has no `in`"),
+        (
+            "def X = if p.e then { p.1 -> q } else { 0 }\nX",
+            "has no `in`",
+        ),
         ("def X { p.1 -> q }", "no `main`"),
         ("X(p) { p.1 -> q } main { X(a) }", "starts with `def`"),
         ("p.1 -> ;", "not followed by a receiver"),
@@ -259,6 +263,9 @@ fn a_slip_between_processes() {
             "expected `|>`, found `:`",
         ),
         ("p |> q!1 | ?x", "expected a process"),
+        ("p |> q?x;\nq |> p!1", "a `|` is missing"),
+        ("p |> q!1 | q |> ", "has no behaviour"),
+        ("p |> | q |> 0", "has no behaviour"),
         ("p[q!1 | q[p?x]", "`[` is never closed"),
         ("p { q!1 | q |> p?x", "`{` is never closed"),
     ];
@@ -375,6 +382,10 @@ fn what_a_choreography_lacks() {
         ("a.1 -> s.x or b.2 -> s.x", "no races"),
         ("main { a.b<->c; stop }", "`a: b <-> c`"),
         ("main { a spawns b; stop }", "`p start w`"),
+        ("m spawn w; m.1 -> w", "write `m start w`"),
+        ("m starts w; m.1 -> w", "write `m start w`"),
+        ("m start w { m.1 -> w }", "write `m start w;`"),
+        ("start w; m.1 -> w", "write `p start w`"),
         (
             "main { if a.e then a.1 -> b; stop else stop endif }",
             "no `endif`",

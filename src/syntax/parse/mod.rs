@@ -16,6 +16,7 @@ mod interaction;
 mod lacking;
 mod loops;
 mod mobility;
+mod process_slips;
 mod reader;
 mod scope;
 mod slip;

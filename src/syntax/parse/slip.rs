@@ -6,6 +6,7 @@
 use super::grammar::Rule;
 use super::surroundings::{Surroundings, ends_instruction};
 use super::token::{QUOTES, Token, tokens};
+use crate::base::Span;
 use crate::syntax::refusal::colour_code;
 use crate::syntax::{Diagnostic, SourceFile};
 
@@ -17,6 +18,8 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
         Surroundings::misplaced_member,
         Surroundings::wrong_input,
         Surroundings::value_without_sender,
+        Surroundings::wrong_start,
+        Surroundings::missing_behaviour,
         Surroundings::other_language,
         Surroundings::race,
         Surroundings::introduction,
@@ -43,6 +46,7 @@ pub fn explain(file: &SourceFile, at: usize, expected: &[Rule]) -> Diagnostic {
         Surroundings::missing_in,
         Surroundings::branch_cut_by_bar,
         Surroundings::misplaced_word,
+        Surroundings::missing_bar,
         Surroundings::missing_semicolon,
     ];
     let diagnostic = slips
@@ -465,10 +469,34 @@ impl Surroundings<'_> {
             && count("in") < count("def") + count("for") + self.open_definitions.len())
         .then(|| {
             Diagnostic::error("this definition has no `in`")
-                .at(self.gap(), "write `in` where its body ends")
+                .at(
+                    self.end_of_body(*definition),
+                    "write `in` where its body ends",
+                )
                 .at(self.place(*definition), "it starts here")
                 .help("a definition is followed by what uses it: `def X = … in X`")
         })
+    }
+
+    /// Where the body of a definition seems to end. No `;` is needed after a `}`, so the grammar may have read on into a
+    /// line that is indented no further than the `def`.
+    fn end_of_body(&self, definition: Token) -> Span {
+        let text = &self.file.source.text;
+        let column =
+            |token: Token| token.start - text[..token.start].rfind('\n').map_or(0, |at| at + 1);
+        let leaves_the_body = |close: Token, next: Token| {
+            close.text == "}"
+                && close.start > definition.start
+                && text[close.end()..next.start].contains('\n')
+                && next.is_word()
+                && next.text != "else"
+                && column(next) <= column(definition)
+        };
+        let earlier = self.earlier();
+        let end = earlier
+            .windows(2)
+            .rfind(|pair| leaves_the_body(pair[0], pair[1]));
+        end.map_or(self.gap(), |pair| self.place(pair[0]).after())
     }
 
     /// Recognises `if p.e then a | b else c`, where the `|` ends the conditional before its `else`.
