@@ -170,6 +170,23 @@ fn a_hand_written_network_is_compared_without_running() {
 }
 
 #[test]
+fn the_last_line_of_check_does_not_hide_another_expression() {
+    Folder::with("a.mc", "p start w; p.1 -> w")
+        .and("a.sp", "p |> start w { p? }; w!2")
+        .run(&["check", "a.mc", "--against", "a.sp"])
+        .exits(0)
+        .prints("but may compute other values: see the warning");
+}
+
+#[test]
+fn project_says_where_the_behaviour_of_a_child_is() {
+    Folder::with("a.mc", "p start w; p.1 -> w")
+        .run(&["project", "a.mc", "--process", "p/w"])
+        .exits(2)
+        .says("see `--process p`");
+}
+
+#[test]
 fn a_comparison_that_gives_up_proves_nothing() {
     // The network's recursion piles up what it would do after a call that never returns.
     let network =
