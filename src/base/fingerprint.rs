@@ -12,6 +12,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use smallvec::SmallVec;
+
 /// A 128-bit digest. The default, all zeros, is the digest of the empty set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fingerprint(pub [u64; 2]);
@@ -27,13 +29,9 @@ impl Hash for Fingerprint {
 
 impl Fingerprint {
     pub fn of(parts: impl Hash) -> Fingerprint {
-        let mut bytes = Buffer {
-            inline: [0; Buffer::INLINE],
-            length: 0,
-            spilled: Vec::new(),
-        };
+        let mut bytes = Buffer::default();
         parts.hash(&mut bytes);
-        let digest = xxhash_rust::xxh3::xxh3_128(bytes.all());
+        let digest = xxhash_rust::xxh3::xxh3_128(&bytes.0);
         Fingerprint([digest as u64, (digest >> 64) as u64])
     }
 
@@ -43,43 +41,19 @@ impl Fingerprint {
     }
 }
 
-/// Collects the bytes to be hashed. Every step of a run takes several digests, nearly all of a few small fields.
-/// Writing those to a fixed array compiles to plain stores, and allocates nothing.
-struct Buffer {
-    inline: [u8; Buffer::INLINE],
-    length: usize,
-    /// Holds all the bytes instead, once `inline` is too small.
-    spilled: Vec<u8>,
-}
-
-impl Buffer {
-    const INLINE: usize = 128;
-
-    fn all(&self) -> &[u8] {
-        self.inline.get(..self.length).unwrap_or(&self.spilled)
-    }
-
-    #[cold]
-    fn spill(&mut self, bytes: &[u8]) {
-        if self.spilled.is_empty() {
-            self.spilled.extend_from_slice(&self.inline[..self.length]);
-        }
-        self.spilled.extend_from_slice(bytes);
-    }
-}
+/// Collects the bytes to be hashed. Every step of a run takes several digests, nearly all of a few small fields, so
+/// those need no allocation.
+#[derive(Default)]
+struct Buffer(SmallVec<[u8; 128]>);
 
 impl Hasher for Buffer {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
-        match self.inline.get_mut(self.length..self.length + bytes.len()) {
-            Some(room) => room.copy_from_slice(bytes),
-            None => self.spill(bytes),
-        }
-        self.length += bytes.len();
+        self.0.extend_from_slice(bytes);
     }
 
     fn finish(&self) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(self.all())
+        xxhash_rust::xxh3::xxh3_64(&self.0)
     }
 }
 
