@@ -143,7 +143,7 @@ impl Projector<'_> {
         depth: usize,
         mut next: Behaviour,
     ) -> Option<Behaviour> {
-        let own: Vec<_> = shares(term, r).collect();
+        let own = shares(term, r);
         // The loop below goes backwards, so it must begin with every name in scope that r receives in this sequence.
         for share in &own {
             if let Share::Action(Prefix::ReceiveName(_, name), _) = share {

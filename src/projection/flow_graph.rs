@@ -191,7 +191,7 @@ impl<'a> FlowGraph<'a> {
     /// Adds the points of a term, from the last to the first, and returns the first.
     fn sequence(&mut self, term: &Sequence, mut at: Standpoint, mut next: PointId) -> PointId {
         let is_name = |share: &Share| matches!(share, Share::Action(Prefix::ReceiveName(..), _));
-        let own: Vec<_> = shares(term, at.player).collect();
+        let own = shares(term, at.player);
         at.names += own.iter().filter(|share| is_name(share)).count();
         deep(|| {
             for share in own.into_iter().rev() {

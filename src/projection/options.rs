@@ -206,7 +206,8 @@ impl Need<'_> {
         (then.from == otherwise.from && then.label == otherwise.label).then_some(then.label)
     }
 
-    /// A process that sends `r` a selection in a branch. Unlike `told`, this also looks inside nested conditionals.
+    /// A process that sends `r` a selection in a branch, and so could pass the decision on in the other branch too.
+    /// Unlike `told`, this also looks inside nested conditionals.
     fn teller(&self, side: usize) -> Option<Process> {
         const MOST_TERMS: usize = 32;
         if let Some(told) = self.told(side) {

@@ -152,7 +152,7 @@ impl Comparison<'_> {
         match term.halves() {
             Some(halves) if term.len() >= Pruning::WORTH_KEEPING => {
                 self.part(term.fingerprint(), running, |this, running| {
-                    this.in_turn(halves, running, |this, half, running| {
+                    this.in_turn(&halves, running, |this, half, running| {
                         this.sequence(half, running)
                     })
                 })
@@ -162,13 +162,12 @@ impl Comparison<'_> {
     }
 
     fn shares(&mut self, term: &Sequence, mut running: Stack) -> Outcome {
-        let mut all = shares(term, self.r);
+        let all = shares(term, self.r);
         // Most shares are actions, which leave exactly one behaviour. We need a list of behaviours only from the first
         // other share on.
-        while let Some(share) = all.next() {
-            let Share::Action(action, place) = &share else {
-                let rest = std::iter::once(share).chain(all);
-                return deep(|| self.in_turn(rest, running, Self::share));
+        for (at, share) in all.iter().enumerate() {
+            let Share::Action(action, place) = share else {
+                return deep(|| self.in_turn(&all[at..], running, Self::share));
             };
             running = self.after(action, *place, running)?;
         }
@@ -202,9 +201,9 @@ impl Comparison<'_> {
     /// Takes one projected prefix off the running behaviour.
     fn after(&self, action: &Prefix, place: Span, running: Stack) -> Result<Stack, Unproven> {
         let running = running.expose(self.running);
-        let ours = action.mentions().map(|name| self.proxies.meaning(name));
+        let peer = action.peer().map(|name| self.proxies.meaning(name));
         if let Some(node) = running.node()
-            && ours.eq(node.prefix.mentions().map(|name| running.meaning(name)))
+            && peer == node.prefix.peer().map(|name| running.meaning(name))
         {
             match (action, &node.prefix) {
                 (Prefix::Offer(_, label), _) => {
@@ -215,6 +214,11 @@ impl Comparison<'_> {
                 (&Prefix::ReceiveName(_, name), &Prefix::ReceiveName(_, binder)) => {
                     let name = self.proxies.meaning(name);
                     return Ok(running.clone().bind(binder, name).at(&node.after));
+                }
+                (&Prefix::SendName(_, ours), &Prefix::SendName(_, theirs))
+                    if self.proxies.meaning(ours) == running.meaning(theirs) =>
+                {
+                    return Ok(running.at(&node.after));
                 }
                 (ours, theirs) if self.are_alike(ours, theirs) => {
                     return Ok(running.at(&node.after));
@@ -256,7 +260,6 @@ impl Comparison<'_> {
         self.proxies.next = outer;
         // The proxy will be reused. If the rest of the behaviour still refers to this child, it must not appear to
         // refer to the next one, so it is given a name that matches no process.
-
         let rest = outcome?.into_iter();
         Ok(rest
             .map(|rest| rest.replacing(child.into(), ProcessName::NOBODY))
@@ -287,7 +290,7 @@ impl Comparison<'_> {
         self.sequence(&scope, bound.at(after))
     }
 
-    /// Whether two prefixes agree, given that they mention the same processes.
+    /// Whether two prefixes agree, given that they have the same peer.
     #[inline]
     fn are_alike(&self, ours: &Prefix, theirs: &Prefix) -> bool {
         let is_shape_enough = self.likeness == Likeness::Shape;
@@ -299,19 +302,21 @@ impl Comparison<'_> {
             }
             (Prefix::Select(_, a), Prefix::Select(_, b))
             | (Prefix::Receive(_, a), Prefix::Receive(_, b)) => a == b,
-            (Prefix::SendName(..), Prefix::SendName(..)) => true,
             (
                 Prefix::If(_)
                 | Prefix::Send(..)
                 | Prefix::Local(_)
                 | Prefix::Select(..)
-                | Prefix::Receive(..)
-                | Prefix::SendName(..),
+                | Prefix::Receive(..),
                 _,
             ) => false,
-            // These affect what follows them, so `after`, `start` and `call` compare them.
+            // These hold names or affect what follows them, so `after`, `start` and `call` compare them.
             (
-                Prefix::Offer(..) | Prefix::ReceiveName(..) | Prefix::Start(_) | Prefix::Call(..),
+                Prefix::Offer(..)
+                | Prefix::SendName(..)
+                | Prefix::ReceiveName(..)
+                | Prefix::Start(_)
+                | Prefix::Call(..),
                 _,
             ) => false,
         }
@@ -385,7 +390,7 @@ impl Comparison<'_> {
     /// Follows several parts in order, continuing from every behaviour that the previous part may leave.
     fn in_turn<T>(
         &mut self,
-        parts: impl IntoIterator<Item = T>,
+        parts: &[T],
         running: Stack,
         follow: impl Fn(&mut Self, &T, Stack) -> Outcome,
     ) -> Outcome {
@@ -395,7 +400,7 @@ impl Comparison<'_> {
             // `unite` takes time quadratic in the number of behaviours, so that is charged to the budget.
             self.spend(ways.len() * ways.len() / 256)?;
             for running in ways {
-                unite(&mut rest, follow(self, &part, running)?);
+                unite(&mut rest, follow(self, part, running)?);
             }
         }
         Ok(rest)

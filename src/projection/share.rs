@@ -4,7 +4,7 @@
 //! In `p.e -> q; if q.g then C1 else C2`, the shares of q are the action `p?` and a conditional that it decides. Those
 //! of p are the action `q!e` and, if p occurs in a branch, a conditional that it has to follow.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
 use crate::base::Span;
 use crate::choreography::{
@@ -31,33 +31,33 @@ pub enum Share<'a> {
 
 /// The shares of a process in a term, in order. Instructions that do not involve the process are skipped, and so are
 /// calls of procedures in which it does nothing.
-pub fn shares(term: &Sequence, r: Process) -> impl Iterator<Item = Share<'_>> {
-    term.naming(r)
-        .flat_map(move |instruction| shares_in(instruction, r))
-}
-
-#[inline]
-fn shares_in(instruction: &Instruction, r: Process) -> SmallVec<[Share<'_>; 1]> {
-    let only = match instruction {
-        Instruction::Interaction(one) => Share::Action(prefix(one, r), one.place),
-        Instruction::Multicom(all) => {
-            let action = |at: usize| Share::Action(prefix(&all[at], r), all[at].place);
-            return turns(all, r).map(action).collect();
+pub fn shares(term: &Sequence, r: Process) -> Vec<Share<'_>> {
+    let mut shares = Vec::new();
+    for instruction in term.naming(r) {
+        match &**instruction {
+            Instruction::Interaction(one) => shares.push(Share::Action(prefix(one, r), one.place)),
+            Instruction::Multicom(all) => {
+                for at in turns(all, r) {
+                    shares.push(Share::Action(prefix(&all[at], r), all[at].place));
+                }
+            }
+            Instruction::Local { local, place, .. } => {
+                shares.push(Share::Action(Prefix::Local(local.clone()), *place));
+            }
+            Instruction::Conditional(own) if own.test.decider == r => {
+                shares.push(Share::Decides(own));
+            }
+            Instruction::Conditional(other) => shares.push(Share::Follows(other)),
+            Instruction::Call(call) => shares.push(Share::Call(call)),
+            Instruction::Start(own) if own.parent == r => shares.push(Share::Starts(own)),
+            Instruction::Start(other) => shares.push(Share::InScope(other)),
+            Instruction::Parallel(parts) => {
+                let own = parts.iter().filter(|part| part.pn().contains(r));
+                shares.extend(own.map(Share::Beside));
+            }
         }
-        Instruction::Local { local, place, .. } => {
-            Share::Action(Prefix::Local(local.clone()), *place)
-        }
-        Instruction::Conditional(own) if own.test.decider == r => Share::Decides(own),
-        Instruction::Conditional(other) => Share::Follows(other),
-        Instruction::Call(call) => Share::Call(call),
-        Instruction::Start(own) if own.parent == r => Share::Starts(own),
-        Instruction::Start(other) => Share::InScope(other),
-        Instruction::Parallel(parts) => {
-            let own = parts.iter().filter(|part| part.pn().contains(r));
-            return own.map(Share::Beside).collect();
-        }
-    };
-    smallvec![only]
+    }
+    shares
 }
 
 /// `⟦η⟧r`, for a process at one end of an interaction.
